@@ -1,0 +1,9 @@
+using System.Runtime.InteropServices;
+
+namespace Macaw.Dsp;
+
+/// <summary>A single-precision complex sample, laid out as C's <c>float complex</c> and NumPy's <c>complex64</c>.</summary>
+/// <param name="Real">The in-phase part.</param>
+/// <param name="Imaginary">The quadrature part.</param>
+[StructLayout(LayoutKind.Sequential)]
+public readonly record struct ComplexSingle(float Real, float Imaginary);

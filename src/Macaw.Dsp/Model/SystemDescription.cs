@@ -1,0 +1,46 @@
+using System.Numerics;
+
+namespace Macaw.Dsp;
+
+/// <summary>The values of a system description, unchecked. The defaults are the reference system; <see cref="RadioSystem"/> checks them.</summary>
+public sealed record SystemDescription
+{
+    /// <summary>Antennas along the horizontal axis, 8 to 512.</summary>
+    public int AntennasY { get; init; } = 128;
+
+    /// <summary>Antennas along the vertical axis, 8 to 512.</summary>
+    public int AntennasZ { get; init; } = 128;
+
+    /// <summary>The distance between neighbouring antennas; half a wavelength when null.</summary>
+    public double? AntennaSpacingMetres { get; init; }
+
+    /// <summary>The frequency at the middle of the pilot band.</summary>
+    public double CarrierHz { get; init; } = 15e9;
+
+    /// <summary>Pilot subcarriers, 8 to 4096.</summary>
+    public int Subcarriers { get; init; } = 128;
+
+    /// <summary>The distance between neighbouring pilots.</summary>
+    public double PilotSpacingHz { get; init; } = 781250;
+
+    /// <summary>Observations in each symbol.</summary>
+    public int RfChains { get; init; } = 16;
+
+    /// <summary>Symbols in a frame.</summary>
+    public int Symbols { get; init; } = 16;
+
+    /// <summary>The time from one symbol to the next. Without it, frequency offsets are known only in cycles per symbol.</summary>
+    public double? SymbolPeriodSeconds { get; init; }
+
+    /// <summary>Subcarriers whose samples are ignored, whatever they hold.</summary>
+    public IReadOnlyList<int> NullSubcarriers { get; init; } = [];
+
+    /// <summary>The transmitted value on each subcarrier, divided out on arrival; all 1 when null.</summary>
+    public IReadOnlyList<Complex>? Pilots { get; init; }
+
+    /// <summary>The range of the nearest scatterer to search for; a tenth of sqrt(diagonal^3 / wavelength) when null.</summary>
+    public double? MinRangeMetres { get; init; }
+
+    /// <summary>How the antennas are combined into observations.</summary>
+    public required CombinerDescription Combiner { get; init; }
+}
