@@ -1,0 +1,80 @@
+using Macaw.Dsp;
+
+namespace Macaw.Native;
+
+// The structs of macaw.h, field for field. Released fields never move. A struct that grows keeps its FirstSize, and has
+// no padding, since a later field could not tell its own bytes from an old caller's padding.
+
+/// <summary>A struct that starts with its own size, as the caller compiled it.</summary>
+internal interface ISized
+{
+    static abstract string Name { get; }
+
+    /// <summary>The size in the first release: the least that a caller may pass.</summary>
+    static abstract int FirstSize { get; }
+}
+
+internal readonly record struct NativeOptions(uint Size, int Paths, int MaxPaths, int Threads, double BudgetMs) : ISized
+{
+    public static string Name => "macaw_options";
+
+    public static int FirstSize => 24;
+
+    public EstimatorOptions ToOptions()
+    {
+        EstimatorOptions defaults = new();
+        return defaults with
+        {
+            Paths = Paths == 0 ? null : Paths,
+            MaxPaths = MaxPaths == 0 ? defaults.MaxPaths : MaxPaths,
+            Threads = Threads == 0 ? defaults.Threads : Threads,
+
+            // The conversion saturates and takes NaN to zero, so the estimator refuses both as out of range.
+            Budget = BudgetMs == 0 ? null : TimeSpan.FromTicks((long)Math.Ceiling(BudgetMs * TimeSpan.TicksPerMillisecond)),
+        };
+    }
+}
+
+internal readonly record struct NativeInfo(
+    uint Size, int AntennasY, int AntennasZ, int Subcarriers, int RfChains, int Symbols, int VectorBits, int Reserved) : ISized
+{
+    public static string Name => "macaw_info";
+
+    public static int FirstSize => 32;
+
+    public static NativeInfo Of(RadioSystem system, int vectorBits) =>
+        new(0, system.AntennasY, system.AntennasZ, system.Subcarriers, system.RfChains, system.Symbols, vectorBits, 0);
+}
+
+internal readonly record struct NativeResult(
+    uint Size, EstimateStatus Status, StatusReasons Reasons, int PathCount, double SnrDb, double NoiseVariance, double NmseDb) : ISized
+{
+    public static string Name => "macaw_result";
+
+    public static int FirstSize => 40;
+
+    public static NativeResult Of(ChannelEstimate estimate) => new(
+        0, estimate.Status, estimate.Reasons, estimate.Paths.Length,
+        estimate.SnrDb ?? double.NaN, estimate.NoiseVariance ?? double.NaN, estimate.NmseDb ?? double.NaN);
+}
+
+internal readonly record struct NativePath(
+    uint Size, uint Reserved, double GainReal, double GainImaginary, double DelaySeconds, double DirectionY, double DirectionZ,
+    double CurvatureYY, double CurvatureYZ, double CurvatureZZ, double CubicYYY, double CubicYYZ, double CubicYZZ, double CubicZZZ,
+    double TiltY, double TiltZ, double CyclesPerSymbol, double AzimuthDegrees, double ElevationDegrees, double NearRadiusMetres, double FarRadiusMetres)
+    : ISized
+{
+    public static string Name => "macaw_path";
+
+    public static int FirstSize => 160;
+
+    public static NativePath Of(in PropagationPath path, RadioSystem system)
+    {
+        PathGeometry geometry = path.Geometry(system);
+        return new(
+            0, 0, path.Gain.Real, path.Gain.Imaginary, path.DelaySeconds, path.DirectionY, path.DirectionZ,
+            path.CurvatureYY, path.CurvatureYZ, path.CurvatureZZ, path.CubicYYY, path.CubicYYZ, path.CubicYZZ, path.CubicZZZ,
+            path.TiltY, path.TiltZ, path.CyclesPerSymbol, geometry.AzimuthDegrees ?? double.NaN, geometry.ElevationDegrees ?? double.NaN,
+            geometry.NearRadiusMetres ?? double.NaN, geometry.FarRadiusMetres ?? double.NaN);
+    }
+}

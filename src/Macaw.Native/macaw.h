@@ -1,0 +1,149 @@
+/*
+ * Macaw RT: channel estimation for very large antenna arrays. C99 and C++.
+ *
+ * Errors      A function that can fail returns MACAW_SUCCESS or an error code, and macaw_last_error() says why.
+ *             A frame that cannot be estimated is no error: its result has a status that says so.
+ * Memory      The caller owns every buffer, and no pointer is kept after a call returns.
+ *             After macaw_create, a call that succeeds allocates nothing.
+ * Threads     Give each thread its own estimator. One may move between threads, but a call that overlaps
+ *             another on the same estimator is refused.
+ * Structs     Later releases may add fields at the end. Set `size` to the sizeof the struct before passing it;
+ *             the library touches no more than that many bytes, and zeroes output fields that it does not know.
+ * Processor   The default x86-64 build needs AVX2 and FMA. On a processor that lacks what the build needs,
+ *             the first call prints a message and aborts the process.
+ */
+#ifndef MACAW_H
+#define MACAW_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct macaw_estimator macaw_estimator;
+
+/* What functions return. */
+enum {
+    MACAW_SUCCESS = 0,
+    MACAW_ERROR_ARGUMENT = 1, /* a null pointer, a wrong length or size, an estimator that does not exist */
+    MACAW_ERROR_INPUT = 2,    /* the system description or an option's value is refused */
+    MACAW_ERROR_BUSY = 3,     /* another thread is inside a call on this estimator */
+    MACAW_ERROR_MEMORY = 4,
+    MACAW_ERROR_INTERNAL = 5
+};
+
+/* macaw_result.status */
+enum {
+    MACAW_STATUS_NO_SIGNAL = 0, /* no path stands out of the noise */
+    MACAW_STATUS_OK = 1,        /* an estimate from a whole frame */
+    MACAW_STATUS_DEGRADED = 2,  /* an estimate, with reasons to trust it less */
+    MACAW_STATUS_INVALID = 3    /* the frame is unusable */
+};
+
+/* Bits of macaw_result.reasons. Later releases may add more. */
+enum {
+    MACAW_REASON_SYMBOLS_MISSING = 1,
+    MACAW_REASON_BUDGET_SPENT = 2,
+    MACAW_REASON_UNEXPLAINED_ENERGY = 4,
+    MACAW_REASON_NOT_FINITE = 8,
+    MACAW_REASON_TOO_FEW_SYMBOLS = 16,
+    MACAW_REASON_SUSPECT_FORMAT = 64 /* the samples look as if read with the wrong width or byte order */
+};
+
+/* Bits of macaw_estimate's flags. */
+enum {
+    MACAW_TRACK = 1 /* start from this estimator's last paths, if it has any; keep an estimator for each stream */
+};
+
+/* Zero means the default in every field: macaw_options options = {.size = sizeof options}; */
+typedef struct macaw_options {
+    uint32_t size;
+    int32_t paths;     /* fixes the path count, 1 to 64; by default it is found from the frame */
+    int32_t max_paths; /* caps a count that is found, 1 to 64; 32 by default */
+    int32_t threads;   /* threads that share a frame, the caller's included, 1 to 64; 1 by default */
+    double budget_ms;  /* time for a frame, after which the best so far is returned as degraded; none by default */
+} macaw_options;
+
+typedef struct macaw_info {
+    uint32_t size;
+    int32_t antennas_y;
+    int32_t antennas_z;
+    int32_t subcarriers;
+    int32_t rf_chains;
+    int32_t symbols;
+    int32_t vector_bits; /* the width of this build's kernels: 128, 256 or 512 */
+    int32_t reserved;
+} macaw_info;
+
+/* A value that is not known is NaN. */
+typedef struct macaw_result {
+    uint32_t size;
+    int32_t status;
+    uint32_t reasons;
+    uint32_t path_count;
+    double snr_db;
+    double noise_variance; /* of one complex sample, after the pilots are divided out */
+    double nmse_db;        /* the predicted error over the whole channel */
+} macaw_result;
+
+/* One wave at the array; docs/signal-model.md has the formula. y and z count antennas from the array's centre. */
+typedef struct macaw_path {
+    uint32_t size;
+    uint32_t reserved;
+    double gain[2];           /* real, imaginary; per antenna, in the units of the samples */
+    double delay_s;           /* modulo 1 / pilot_spacing_hz */
+    double direction[2];      /* y, z; cycles per antenna */
+    double curvature[3];      /* yy, yz, zz; cycles per antenna squared */
+    double cubic[4];          /* yyy, yyz, yzz, zzz; cycles per antenna cubed; 0 unless the data supports it */
+    double tilt[2];           /* y, z; nepers per antenna; 0 unless the data supports it */
+    double cycles_per_symbol; /* frequency offset times symbol period; 0 unless the data supports it */
+    double azimuth_deg;       /* toward the last scatterer; NaN if not known */
+    double elevation_deg;     /* likewise */
+    double radii_m[2];        /* the wavefront's principal radii, smaller first; NaN if flat or not known */
+} macaw_path;
+
+/* The library's version, as "major.minor.patch". */
+const char *macaw_version(void);
+
+/* One line of UTF-8 on the calling thread's last failure, or "". Valid until that thread's next failure or its end. */
+const char *macaw_last_error(void);
+
+/* Makes an estimator from the text of a system description. options may be NULL. On failure *estimator is NULL. */
+int macaw_create(const char *system_json, const macaw_options *options, macaw_estimator **estimator);
+
+/* The same from a file: a system description or a capture's .sigmf-meta. A dense combiner needs this form. */
+int macaw_create_from_file(const char *path, const macaw_options *options, macaw_estimator **estimator);
+
+int macaw_get_info(macaw_estimator *estimator, macaw_info *info);
+
+/*
+ * Estimates one frame. The paths stay in the estimator until its next estimate.
+ *
+ * samples          [symbol][subcarrier][chain], I before Q, as float complex; sample_count complex values,
+ *                  which must be symbols x subcarriers x rf_chains
+ * symbols_present  NULL if the frame is whole; otherwise a byte for each symbol, 0 if it is missing.
+ *                  The places of missing symbols may hold anything.
+ * flags            0 or MACAW_TRACK
+ */
+int macaw_estimate(macaw_estimator *estimator, const float *samples, size_t sample_count,
+                   const uint8_t *symbols_present, uint32_t flags, macaw_result *result);
+
+/* Copies a path of the last estimate. index runs from 0, the strongest, to path_count - 1. */
+int macaw_get_path(macaw_estimator *estimator, uint32_t index, macaw_path *path);
+
+/*
+ * Writes the channel of the last estimate as [subcarrier][z][y], I before Q; zeros if it has no paths.
+ * value_count complex values are written: antennas_y x antennas_z for each subcarrier from first_subcarrier on.
+ */
+int macaw_reconstruct(macaw_estimator *estimator, uint32_t first_subcarrier, float *channel, size_t value_count);
+
+/* Ends an estimator; later ones reuse its memory. NULL is allowed. */
+int macaw_destroy(macaw_estimator *estimator);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
