@@ -4,7 +4,7 @@ using Macaw.Dsp.Descriptions;
 namespace Macaw.Pipeline.Captures;
 
 /// <summary>Loads system descriptions.</summary>
-internal static class SystemFile
+public static class SystemFile
 {
     private const int MaxBytes = 32 << 20;
 

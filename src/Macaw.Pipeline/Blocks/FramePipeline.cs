@@ -1,0 +1,143 @@
+using System.Diagnostics;
+using System.IO.Pipelines;
+using System.Runtime.ExceptionServices;
+using Macaw.Dsp;
+using Macaw.Pipeline.Ingest;
+using Macaw.Pipeline.Metrics;
+
+namespace Macaw.Pipeline.Blocks;
+
+/// <summary>
+/// The pipeline behind live input and replay: ingest on the caller's thread, then a thread for each worker and one for the
+/// publisher. Call <see cref="Start"/>, feed it from one thread, then call <see cref="Complete"/>.
+/// </summary>
+internal sealed class FramePipeline : IFrameSink, IDisposable
+{
+    private readonly IEstimateSubscriber[] subscribers;
+    private readonly FramePool pool;
+    private readonly FrameQueues queues;
+    private readonly TaskCompletionSource published = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private ExceptionDispatchInfo? failure;
+
+    /// <exception cref="InputException">An option is out of range.</exception>
+    public FramePipeline(RadioSystem system, MacawOptions options, params IEnumerable<IEstimateSubscriber> subscribers)
+    {
+        options.Validate();
+        (System, Options, this.subscribers) = (system, options, [.. subscribers]);
+        Sizes = new PipelineSizes(system, options);
+        pool = new FramePool(system, Sizes.Pool, resident: Sizes.InFlight + 1);
+        queues = new FrameQueues(options, Sizes, pool);
+        Metrics = new PipelineMetrics(options.Deadline, () => new QueueDepths(queues.WaitingForWorker, queues.WaitingForPublisher, pool.Lent));
+    }
+
+    public RadioSystem System { get; }
+
+    public MacawOptions Options { get; }
+
+    public PipelineSizes Sizes { get; }
+
+    public PipelineMetrics Metrics { get; }
+
+    /// <summary>Receives H for every record, zeros without an estimate: <c>[subcarrier, z, y]</c> in pieces, on the publisher's thread.</summary>
+    public Action<ReadOnlySpan<ComplexSingle>>? ChannelOutput { get; init; }
+
+    /// <summary>Sees every frame as it closes, before it can be shed. It runs on the ingest thread and must copy what it keeps.</summary>
+    public Action<Frame>? Tap { get; set; }
+
+    /// <summary>Ends when the last record is out, or as soon as a worker or subscriber has thrown.</summary>
+    public Task Finished => published.Task;
+
+    /// <summary>Starts the threads, and returns when every stage has been compiled and run once.</summary>
+    public void Start()
+    {
+        Rehearsal.RunOnce();
+        StartThreads();
+    }
+
+    /// <summary>Starts the threads, and returns when the estimators are warm.</summary>
+    public void StartThreads()
+    {
+        ReconstructBlock? reconstruct = ChannelOutput is null ? null : new ReconstructBlock(System, ChannelOutput);
+        List<Task> warm = [];
+        for (int worker = 0; worker < Sizes.Workers; worker++)
+        {
+            EstimateBlock block = new(System, Options.Estimator, queues, worker);
+            TaskCompletionSource ready = new();
+            warm.Add(ready.Task);
+            StartThread($"macaw worker {worker}", () => block.Run(ready.SetResult), () => ready.TrySetResult());
+        }
+
+        StartThread("macaw publisher", new PublishBlock(queues, reconstruct, subscribers, Metrics).Run, () => published.TrySetResult());
+        Task.WaitAll(warm);
+        failure?.Throw();
+    }
+
+    /// <summary>Lends a frame to fill, for <see cref="Submit"/> or <see cref="Return"/>.</summary>
+    public Frame Rent() => pool.TryRent() ?? throw new InvalidOperationException("The source holds more frames than the stream limit allows.");
+
+    public void Return(Frame frame) => pool.Return(frame);
+
+    /// <summary>Takes a filled frame. It waits for room under <see cref="OverloadPolicy.Wait"/>, and rethrows what a later stage has thrown.</summary>
+    /// <param name="frame">A rented frame, with its identity set.</param>
+    /// <param name="arrived">When its last byte arrived, or was due, in Stopwatch ticks. Latency counts from here.</param>
+    public void Submit(Frame frame, long arrived)
+    {
+        Metrics.CountFrame();
+        Metrics.Count(Fault.MissingSymbols, frame.MissingSymbols);
+        Tap?.Invoke(frame);
+        frame.Times = new FrameTimes { Arrived = arrived, Queued = Stopwatch.GetTimestamp() };
+        queues.Add(frame);
+        failure?.Throw();
+    }
+
+    /// <summary>A parser and assembler that feed this pipeline: framed blocks, or samples alone if <see cref="MacawOptions.Raw"/> is set.</summary>
+    public ByteIngest CreateIngest() => new(System, Options.Raw, new FrameAssembler(this, System.Symbols, Sizes.Streams, Options.FrameTimeout, Metrics), Metrics);
+
+    /// <summary>Feeds the pipeline from <paramref name="reader"/> on this thread, until the input ends or <paramref name="stop"/> is cancelled.</summary>
+    /// <exception cref="InputException">The input held bytes, but no block that fits the system.</exception>
+    public void Read(PipeReader reader, CancellationToken stop)
+    {
+        ByteIngest ingest = CreateIngest();
+        new PipePump(reader, ingest).Run(Finished, stop);
+        failure?.Throw();
+        if (!stop.IsCancellationRequested && ingest.Refusal is { } refusal)
+        {
+            throw new InputException(refusal);
+        }
+    }
+
+    /// <summary>Publishes every frame that has no estimate yet as dropped, now and from now on. Any thread may call it.</summary>
+    public void Hurry() => queues.Hurry();
+
+    /// <summary>Waits until every frame has been published, and rethrows what a stage has thrown.</summary>
+    public void Complete()
+    {
+        queues.Complete();
+        Finished.Wait();
+        failure?.Throw();
+    }
+
+    /// <summary>Lets the threads end, without publishing any more.</summary>
+    public void Dispose() => queues.Abort();
+
+    private void StartThread(string name, Action body, Action ended)
+    {
+        Thread thread = new(() =>
+        {
+            try
+            {
+                body();
+            }
+            catch (Exception exception)
+            {
+                // The feeding thread rethrows it; left here it would end the process.
+                Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(exception), null);
+                queues.Abort();
+            }
+
+            ended();
+        })
+        { Name = name, IsBackground = true };
+        thread.Start();
+    }
+}

@@ -1,0 +1,24 @@
+using Macaw.Dsp;
+
+namespace Macaw.Pipeline.Blocks;
+
+/// <summary>Builds H a few subcarriers at a time, so that memory does not grow with the size of the channel.</summary>
+internal sealed class ReconstructBlock(RadioSystem system, Action<ReadOnlySpan<ComplexSingle>> output)
+{
+    /// <summary>1 MiB: large enough for efficient writes, small enough to stay near the core.</summary>
+    private const int PieceValues = 1 << 17;
+
+    private readonly ChannelReconstructor reconstructor = new(system);
+    private readonly ComplexSingle[] piece = new ComplexSingle[Math.Clamp(PieceValues / system.Antennas, 1, system.Subcarriers) * system.Antennas];
+
+    public void Write(ReadOnlySpan<PropagationPath> paths)
+    {
+        int step = piece.Length / system.Antennas;
+        for (int first = 0; first < system.Subcarriers; first += step)
+        {
+            Span<ComplexSingle> part = piece.AsSpan(0, Math.Min(step, system.Subcarriers - first) * system.Antennas);
+            reconstructor.Reconstruct(paths, first, part);
+            output(part);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+using System.Buffers;
+using System.IO.Pipelines;
+using Macaw.Dsp;
+using Macaw.Pipeline.Ingest;
+using Macaw.Pipeline.Metrics;
+using Macaw.Pipeline.Publishing;
+
+namespace Macaw.Pipeline.Blocks;
+
+/// <summary>Sends a few made-up frames through a tiny pipeline, so that no real frame waits for the compiler or a static constructor.</summary>
+internal static class Rehearsal
+{
+    private static readonly Lazy<bool> Done = new(Run);
+
+    public static void RunOnce() => _ = Done.Value;
+
+    private static bool Run()
+    {
+        RadioSystem system = new(new SystemDescription
+        {
+            AntennasY = 8,
+            AntennasZ = 8,
+            Subcarriers = 16,
+            RfChains = 4,
+            Symbols = 4,
+            SymbolPeriodSeconds = 1e-5,
+            Combiner = CombinerDescription.SeededSrft(1),
+        });
+        JsonLinesWriter json = new(system, _ => { });
+        MacawOptions options = new() { Track = true, QueueFrames = 1, MaxStreams = 2, Deadline = TimeSpan.FromSeconds(1) };
+        using FramePipeline pipeline = new(system, options, json) { ChannelOutput = _ => { } };
+
+        // Before there is a worker to take them, most of these frames are shed.
+        Pipe pipe = new(new PipeOptions(pauseWriterThreshold: 0));
+        WriteBlocks(system, pipe.Writer);
+        pipe.Writer.Complete();
+        pipeline.Read(pipe.Reader, CancellationToken.None);
+        pipeline.StartThreads();
+        foreach (WireFormat format in Enum.GetValues<WireFormat>())
+        {
+            FrameAssembler assembler = new(pipeline, system.Symbols, 1, options.FrameTimeout, pipeline.Metrics);
+            new RawParser(system, format, assembler, pipeline.Metrics).Parse(new ReadOnlySequence<byte>(new byte[system.SamplesPerFrame * 8]), last: true);
+        }
+
+        pipeline.Complete();
+
+        ChannelEstimate estimate = new() { SnrDb = 1.5, NoiseVariance = 1e-7, NmseDb = -40.1 };
+        estimate.ResizePaths(1)[0] = new PropagationPath
+        {
+            Gain = 0.1,
+            CurvatureYY = 1e-4,
+            CurvatureZZ = 2e-4,
+            CubicYYY = 1e-7,
+            TiltY = 1e-3,
+            CyclesPerSymbol = 1e-3,
+        };
+        json.OnEstimate(new FrameEstimate(default, estimate, new FrameTimes { Started = 1 }, 0));
+        return true;
+    }
+
+    private static void WriteBlocks(RadioSystem system, IBufferWriter<byte> output)
+    {
+        ComplexSingle[] samples = new ComplexSingle[system.SamplesPerFrame];
+        BlockEncoder floats = new(system, WireFormat.Cf32), integers = new(system, WireFormat.Ci16);
+        floats.WriteFrame(new FrameId(0, 1, 0), samples, output);
+        output.Write("MCWS and garbage"u8);
+        floats.WriteSymbol(new FrameId(0, 1, 0), 0, samples.AsSpan(0, system.SamplesPerSymbol), output);
+        integers.WriteSymbol(new FrameId(0, 3, 0), 1, samples.AsSpan(0, system.SamplesPerSymbol), output);
+        integers.WriteFrame(new FrameId(0, 4, 0), samples, output);
+        floats.WriteFrame(new FrameId(0, 0, 0), samples, output);
+    }
+}

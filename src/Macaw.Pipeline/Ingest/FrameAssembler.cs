@@ -1,0 +1,216 @@
+using System.Diagnostics;
+using Macaw.Pipeline.Blocks;
+using Macaw.Pipeline.Metrics;
+
+namespace Macaw.Pipeline.Ingest;
+
+/// <summary>
+/// Gathers symbols into frames, for each stream. A block with an old frame number may be a straggler or the start of a new
+/// numbering, so such blocks are gathered aside until what follows shows which. One thread uses it.
+/// </summary>
+internal sealed class FrameAssembler(IFrameSink sink, int symbols, int maxStreams, TimeSpan? timeout, PipelineMetrics metrics)
+{
+    /// <summary>No link holds a block back for more frames than this.</summary>
+    private const ulong LongestDelayFrames = 16;
+
+    private readonly StreamState[] states = [.. Enumerable.Range(0, maxStreams).Select(_ => new StreamState())];
+    private readonly long? timeoutTicks = (long?)(timeout?.TotalSeconds * Stopwatch.Frequency);
+    private int streamCount;
+    private long arrived;
+    private long heard;
+
+    /// <summary>Time spent pushing back. The sender could not be heard then, so it does not count toward a time-out.</summary>
+    private long deafTicks;
+
+    private Span<StreamState> Streams => states.AsSpan(0, streamCount);
+
+    /// <summary>Sets when the bytes that follow arrived, in Stopwatch ticks.</summary>
+    public void SetArrival(long ticks) => (arrived, heard) = (ticks, ticks - deafTicks);
+
+    public void Add(FrameId id, int symbol, WireFormat format, ReadOnlySpan<byte> samples, uint checksum)
+    {
+        if (Find(id.Stream) is not { } stream)
+        {
+            return;
+        }
+
+        PartialFrame place = Place(stream, id);
+        place.Add(id, symbol, format, samples, checksum, metrics);
+        if (place.Symbols < symbols)
+        {
+            return;
+        }
+
+        if (place == stream.Open)
+        {
+            Close(stream, place);
+        }
+        else
+        {
+            Settle(stream, restart: place.Number != stream.LastClosed || place.Digest != stream.LastDigest);
+        }
+    }
+
+    /// <summary>Notes a symbol that arrived unusable: its frame gets a record even if nothing else of it comes.</summary>
+    public void AddDamaged(FrameId id)
+    {
+        if (Find(id.Stream) is { } stream)
+        {
+            Place(stream, id);
+        }
+    }
+
+    /// <summary>Notes that a symbol of this frame is still coming in, which holds off its time-out.</summary>
+    public void KeepOpen(FrameId id)
+    {
+        foreach (StreamState stream in Streams)
+        {
+            if (stream.Id == id.Stream && stream.Open.Number == id.Number)
+            {
+                stream.Open.Heard = heard;
+            }
+        }
+    }
+
+    /// <summary>Closes the frames that have been silent too long. Call it only when all the input that has arrived has been added.</summary>
+    /// <returns>Milliseconds until the next time-out, or <see cref="Timeout.Infinite"/>.</returns>
+    public int CloseExpired(long now)
+    {
+        if (timeoutTicks is not { } allowed)
+        {
+            return Timeout.Infinite;
+        }
+
+        long cutoff = now - deafTicks - allowed, oldest = long.MaxValue;
+        foreach (StreamState stream in Streams)
+        {
+            if (stream.Open.Frame is not null && stream.Open.Heard <= cutoff)
+            {
+                metrics.Count(Fault.TimedOutFrames);
+                Close(stream, stream.Open);
+            }
+
+            if (stream.Aside.Frame is not null && stream.Aside.Heard <= cutoff)
+            {
+                Settle(stream, LooksLikeRestart(stream));
+            }
+
+            oldest = stream.Open.Frame is null ? oldest : Math.Min(oldest, stream.Open.Heard);
+            oldest = stream.Aside.Frame is null ? oldest : Math.Min(oldest, stream.Aside.Heard);
+        }
+
+        return oldest == long.MaxValue ? Timeout.Infinite : 1 + (int)Stopwatch.GetElapsedTime(cutoff, oldest).TotalMilliseconds;
+    }
+
+    /// <summary>Closes every frame and forgets every numbering: the input has ended, or its writer has left.</summary>
+    public void CloseAll()
+    {
+        foreach (StreamState stream in Streams)
+        {
+            Settle(stream, LooksLikeRestart(stream));
+            Close(stream, stream.Open);
+        }
+
+        streamCount = 0;
+    }
+
+    /// <summary>A stream's state. A new stream past the limit replaces the one that has been between frames longest, or is refused.</summary>
+    private StreamState? Find(uint id)
+    {
+        StreamState? spare = null;
+        foreach (StreamState stream in Streams)
+        {
+            if (stream.Id == id)
+            {
+                return stream;
+            }
+
+            spare = stream.Open.Frame is null && (spare is null || stream.Open.Heard < spare.Open.Heard) ? stream : spare;
+        }
+
+        spare = streamCount < states.Length ? states[streamCount++] : spare;
+        if (spare is null)
+        {
+            metrics.Count(Fault.RefusedBlocks);
+            return null;
+        }
+
+        Settle(spare, LooksLikeRestart(spare));
+        (spare.Id, spare.LastClosed) = (id, null);
+        return spare;
+    }
+
+    /// <summary>The place for a block of this frame, after closing whatever its arrival ends.</summary>
+    private PartialFrame Place(StreamState stream, FrameId id)
+    {
+        if (stream.Aside.Number is { } aside && aside != id.Number)
+        {
+            Settle(stream, restart: stream.IsOld(id.Number) && id.Number > aside && LooksLikeRestart(stream));
+        }
+
+        PartialFrame place = stream.IsOld(id.Number) ? stream.Aside : stream.Open;
+        if (place.Number != id.Number)
+        {
+            Close(stream, place);
+            if (place == stream.Open && stream.LastClosed is { } last)
+            {
+                metrics.Count(Fault.SkippedFrames, (long)Math.Min(id.Number - last - 1, int.MaxValue));
+            }
+
+            place.Open(sink.Rent(), id);
+        }
+
+        (place.Arrived, place.Heard) = (arrived, heard);
+        return place;
+    }
+
+    /// <summary>Judges a frame set aside that will not become whole.</summary>
+    private bool LooksLikeRestart(StreamState stream) =>
+        stream.Aside.Number is { } number && number != stream.LastClosed
+        && (2 * stream.Aside.Symbols >= symbols || (stream.Open.Number ?? stream.LastClosed) - number > LongestDelayFrames);
+
+    /// <summary>Publishes the frame set aside as the first of a new numbering, or counts its blocks as late.</summary>
+    private void Settle(StreamState stream, bool restart)
+    {
+        if (restart)
+        {
+            metrics.Count(Fault.Restarts);
+            Close(stream, stream.Open);
+            Close(stream, stream.Aside);
+        }
+        else if (stream.Aside.Frame is not null)
+        {
+            metrics.Count(Fault.LateBlocks, stream.Aside.Symbols);
+            sink.Return(stream.Aside.Take());
+        }
+    }
+
+    private void Close(StreamState stream, PartialFrame place)
+    {
+        if (place.Frame is null)
+        {
+            return;
+        }
+
+        (stream.LastClosed, stream.LastDigest) = (place.Number, place.Digest);
+        long start = Stopwatch.GetTimestamp();
+        sink.Submit(place.Take(), place.Arrived);
+        deafTicks += Stopwatch.GetTimestamp() - start;
+    }
+
+    private sealed class StreamState
+    {
+        public uint Id { get; set; }
+
+        public PartialFrame Open { get; } = new();
+
+        /// <summary>Blocks with an old frame number.</summary>
+        public PartialFrame Aside { get; } = new();
+
+        public ulong? LastClosed { get; set; }
+
+        public ulong LastDigest { get; set; }
+
+        public bool IsOld(ulong number) => number <= LastClosed || number < Open.Number;
+    }
+}

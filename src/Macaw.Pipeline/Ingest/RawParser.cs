@@ -1,0 +1,69 @@
+using System.Buffers;
+using Macaw.Dsp;
+using Macaw.Pipeline.Blocks;
+using Macaw.Pipeline.Metrics;
+
+namespace Macaw.Pipeline.Ingest;
+
+/// <summary>Parses samples without headers, as stream 0. A sample's place in the stream says which frame and symbol it belongs to.</summary>
+internal sealed class RawParser(RadioSystem system, WireFormat format, FrameAssembler assembler, PipelineMetrics metrics)
+    : SymbolParser(system.SamplesPerSymbol * format.BytesPerSample())
+{
+    private readonly int symbolBytes = system.SamplesPerSymbol * format.BytesPerSample();
+    private ulong frame;
+    private int symbol;
+
+    /// <summary>The rest of a symbol whose start was lost.</summary>
+    private long bytesToSkip;
+
+    private FrameId Id => new(0, frame, 0);
+
+    public override long Parse(ReadOnlySequence<byte> bytes, bool last)
+    {
+        long offered = bytes.Length;
+        if (bytesToSkip > 0 && offered > 0)
+        {
+            long skipped = Math.Min(bytesToSkip, offered);
+            assembler.AddDamaged(Id);
+            bytes = bytes.Slice(skipped);
+            bytesToSkip -= skipped;
+            if (bytesToSkip == 0)
+            {
+                Step();
+            }
+        }
+
+        for (; bytes.Length >= symbolBytes; bytes = bytes.Slice(symbolBytes))
+        {
+            assembler.Add(Id, symbol, format, Front(bytes, symbolBytes), checksum: 0);
+            Step();
+        }
+
+        if (!last)
+        {
+            assembler.KeepOpen(Id);
+            return offered - bytes.Length;
+        }
+
+        if (!bytes.IsEmpty)
+        {
+            metrics.Count(Fault.TruncatedBlocks);
+            assembler.AddDamaged(Id);
+        }
+
+        // The next writer starts at a frame.
+        frame += symbol > 0 || !bytes.IsEmpty || bytesToSkip > 0 ? 1u : 0;
+        (symbol, bytesToSkip) = (0, 0);
+        return offered;
+    }
+
+    /// <summary>Says that the next byte starts sample <paramref name="sample"/> of the stream. Nothing may be left unparsed.</summary>
+    public void Seek(ulong sample)
+    {
+        (frame, ulong withinFrame) = Math.DivRem(sample, (ulong)system.SamplesPerFrame);
+        (symbol, int withinSymbol) = Math.DivRem((int)withinFrame, system.SamplesPerSymbol);
+        bytesToSkip = withinSymbol == 0 ? 0 : symbolBytes - withinSymbol * format.BytesPerSample();
+    }
+
+    private void Step() => (frame, symbol) = symbol + 1 < system.Symbols ? (frame, symbol + 1) : (frame + 1, 0);
+}

@@ -1,0 +1,90 @@
+using Macaw.Dsp;
+
+namespace Macaw.Pipeline;
+
+/// <summary>What happens when frames arrive faster than they can be estimated and published.</summary>
+public enum OverloadPolicy
+{
+    /// <summary>The oldest waiting frame is shed, and published as <see cref="EstimateStatus.Dropped"/>.</summary>
+    Drop = 0,
+
+    /// <summary>Input is left unread until there is room, which pushes back on the sender.</summary>
+    Wait = 1,
+}
+
+/// <summary>How a complex sample is laid out on the wire: I, then Q, little-endian.</summary>
+public enum WireFormat
+{
+    /// <summary>Two 32-bit floats.</summary>
+    Cf32 = 0,
+
+    /// <summary>Two 16-bit integers, scaled to [-1, 1) on arrival.</summary>
+    Ci16 = 1,
+}
+
+/// <summary>The choices of a pipeline.</summary>
+public sealed record MacawOptions
+{
+    internal const int WorkerLimit = 64;
+    internal const int QueueLimit = 1024;
+    internal const int StreamLimit = 1024;
+
+    /// <summary>The choices of each worker's estimator. Its <see cref="EstimatorOptions.BusyWait"/> applies to the workers too.</summary>
+    public EstimatorOptions Estimator { get; init; } = new();
+
+    /// <summary>Frames estimated at the same time, 1 to 64. Results do not depend on it.</summary>
+    public int Workers { get; init; } = 1;
+
+    /// <summary>Whether each frame starts from the last estimate of its stream.</summary>
+    public bool Track { get; init; }
+
+    /// <summary>What happens when the queue is full.</summary>
+    public OverloadPolicy Overload { get; init; }
+
+    /// <summary>Frames that may wait for a worker, 1 to 1024. Each further stream with a frame waiting adds one place.</summary>
+    public int QueueFrames { get; init; } = 8;
+
+    /// <summary>Streams that may be part-way through a frame at the same time, 1 to 1024.</summary>
+    public int MaxStreams { get; init; } = 64;
+
+    /// <summary>The silence after which a frame that lacks symbols is closed. Never when null.</summary>
+    public TimeSpan? FrameTimeout { get; init; } = TimeSpan.FromMilliseconds(500);
+
+    /// <summary>The latency above which a frame counts as a missed deadline. It changes no estimate.</summary>
+    public TimeSpan? Deadline { get; init; }
+
+    /// <summary>The format of input that is samples alone. When null the input is framed blocks.</summary>
+    public WireFormat? Raw { get; init; }
+
+    /// <exception cref="InputException">A value is out of range.</exception>
+    internal void Validate()
+    {
+        ArgumentNullException.ThrowIfNull(Estimator);
+        Estimator.Validate();
+        RequireCount(Workers, WorkerLimit, "the worker count");
+        RequireCount(QueueFrames, QueueLimit, "the queue length");
+        RequireCount(MaxStreams, StreamLimit, "the stream limit");
+        RequireTime(FrameTimeout, "the frame time-out");
+        RequireTime(Deadline, "the deadline");
+        if (!Enum.IsDefined(Overload) || (Raw is { } raw && !Enum.IsDefined(raw)))
+        {
+            throw new InputException("the overload policy or the raw format is not one of its named values");
+        }
+    }
+
+    private static void RequireCount(int value, int most, string name)
+    {
+        if (value < 1 || value > most)
+        {
+            throw new InputException($"{name} must be 1 to {most}, not {value}");
+        }
+    }
+
+    private static void RequireTime(TimeSpan? value, string name)
+    {
+        if (value <= TimeSpan.Zero || value > TimeSpan.FromHours(1))
+        {
+            throw new InputException($"{name} must be above zero and at most an hour");
+        }
+    }
+}
