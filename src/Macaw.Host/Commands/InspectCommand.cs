@@ -1,8 +1,125 @@
 using System.CommandLine;
+using Macaw.Dsp.Descriptions;
+using Macaw.Host.Replay;
+using Macaw.Pipeline.Captures;
 
 namespace Macaw.Host.Commands;
 
+/// <summary><c>macaw inspect</c>: what a capture holds, without estimating it.</summary>
 internal static class InspectCommand
 {
-    public static Command Create() => new("inspect", "Not built yet.");
+    private const int NameWidth = 15, ListedStreams = 16, ListedPeaks = 8, PlotColumns = 64, PlotRows = 8;
+
+    /// <summary>Chance puts no more floats than this on one value, even with the coarse grid of a converter.</summary>
+    private const int MostAtPeak = 16;
+
+    /// <summary>A peak is listed if it is this far above the floor, and not so far below the strongest that it may be a sidelobe.</summary>
+    private const double PeakOverFloorDb = 3, PeakRangeDb = 30;
+
+    public static Command Create()
+    {
+        Command command = new("inspect", "Show what a capture holds: system, frames, gaps, level, clipping, dead chains, delay profile.");
+        CaptureArguments source = new(command);
+        command.SetAction((parsed, stop) =>
+        {
+            using Capture capture = source.Open(parsed);
+            source.ShowWarnings();
+            CaptureSurvey survey = new(capture, stop);
+            (string Name, string Value)[] facts =
+            [
+                ("Capture", UserText.OneLine(parsed.GetRequiredValue(source.Path))),
+                ("Form", $"{capture.Form}, {capture.Encoding}"
+                    + (survey.MislabelledFrames > 0 ? $"; the samples look mislabelled in {Words.Count(survey.MislabelledFrames, "frame")}" : "")),
+                .. Words.Describe(capture.System), .. Frames(survey), .. Levels(survey.Levels, capture.Encoding), .. Delays(survey.Delays),
+            ];
+            Array.ForEach(facts, fact => Console.WriteLine($"{fact.Name,-NameWidth}{fact.Value}".TrimEnd()));
+            return Task.FromResult(ExitCodes.Done);
+        });
+        return command;
+    }
+
+    private static IEnumerable<(string, string)> Frames(CaptureSurvey survey)
+    {
+        yield return ("Frames", $"{survey.Frames}" + (survey.Streams.Count > 1 ? $" in {survey.Streams.Count} streams" : ""));
+        foreach ((uint number, var stream) in survey.Streams.Take(ListedStreams))
+        {
+            (ulong from, ulong to) = (stream.First.TimestampNs, stream.Last.TimestampNs);
+            yield return ("", $"stream {number}: {Words.Count(stream.Frames, "frame")}, numbered {stream.First.Number} to {stream.Last.Number}"
+                + (from > 0 && to > from ? $", over {(to - from) / 1e9:G4} s" : ""));
+        }
+
+        IEnumerable<string> gaps = survey.FirstGaps.Select(gap => (survey.Streams.Count > 1 ? $"stream {gap.Stream}: " : "")
+            + (gap.Frames.First == gap.Frames.Last ? $"{gap.Frames.First}" : $"{gap.Frames.First}-{gap.Frames.Last}"));
+        string?[] breaks =
+        [
+            survey.Gaps > 0 ? $"{survey.Gaps}, of {survey.SkippedFrames} frame{(survey.SkippedFrames == 1 ? "" : "s")} in all "
+                + $"({string.Join(", ", gaps)}{(survey.Gaps > survey.FirstGaps.Count ? ", ..." : "")})" : null,
+            survey.MissingSymbols > 0 ? $"{Words.Count(survey.MissingSymbols, "symbol")} missing from {Words.Count(survey.PartialFrames, "frame")}" : null,
+            survey.Restarts > 0 ? $"the numbering restarts {Words.Count(survey.Restarts, "time")}" : null,
+        ];
+        yield return ("Gaps", List(breaks.OfType<string>(), "; "));
+    }
+
+    private static IEnumerable<(string, string)> Levels(SampleLevels levels, SampleEncoding encoding)
+    {
+        if (levels.NotFinite > 0)
+        {
+            yield return ("Not finite", Words.Count(levels.NotFinite, "sample"));
+        }
+
+        if (levels.Count == 0)
+        {
+            yield break;
+        }
+
+        bool floats = encoding.Kind == 'f';
+        long clipped = !floats ? levels.Clipped : levels.Peak > 0 && levels.AtPeak > MostAtPeak ? levels.AtPeak : 0;
+        double[] chains = levels.ChainDb();
+        IEnumerable<string> Between(double least, double most) =>
+            chains.Index().Where(chain => chain.Item >= least && chain.Item < most).Select(chain => $"{chain.Index}");
+        yield return ("Level", levels.Peak == 0 ? "silence: every sample is zero"
+            : $"{10 * Math.Log10(levels.MeanPower):F1} {(floats ? "dB" : "dBFS")} mean power, rms {Math.Sqrt(levels.MeanPower):G3}, largest I or Q {levels.Peak:G3}");
+        yield return ("Clipping", clipped == 0 ? "none"
+            : $"{clipped} I or Q values ({50.0 * clipped / levels.Count:G2} %) are at {(floats ? "the same largest value" : "full scale")}; lower the gain");
+        yield return ("Dead chains", List(Between(double.NegativeInfinity, SampleLevels.DeadDb), ", "));
+        if (Between(SampleLevels.DeadDb, SampleLevels.WeakDb).Any())
+        {
+            yield return ("Weak chains", List(Between(SampleLevels.DeadDb, SampleLevels.WeakDb), ", ") + "; they may hear only noise");
+        }
+
+        foreach ((int row, double[] part) in chains.Chunk(8).Index())
+        {
+            yield return (row == 0 ? "Chains (dB)" : "", string.Concat(part.Select(db => double.IsFinite(db) ? $"{db,6:+0.0;-0.0;0.0} " : "   off ")));
+        }
+    }
+
+    private static IEnumerable<(string, string)> Delays(DelayProfile profile)
+    {
+        if (profile.Points() is not [_, ..] points)
+        {
+            yield break;
+        }
+
+        double floor = points.Select(point => point.Db).Order().ElementAt(points.Length / 4);
+        IEnumerable<string> peaks = points
+            .Where((point, at) => point.Db > points[(at + points.Length - 1) % points.Length].Db && point.Db >= points[(at + 1) % points.Length].Db)
+            .Where(point => point.Db > Math.Max(floor + PeakOverFloorDb, -PeakRangeDb))
+            .OrderByDescending(point => point.Db).Take(ListedPeaks).OrderBy(point => point.DelaySeconds)
+            .Select(point => $"{point.DelaySeconds * 1e9:F0} ns ({point.Db:0;-0;0} dB)");
+        yield return ("Delay peaks", List(peaks, ", "));
+        yield return ("Delay profile", $"in dB below the peak; the floor is at {floor:F1} dB");
+
+        double[] columns = [.. points.Chunk(Math.Max(points.Length / PlotColumns, 1)).Select(chunk => chunk.Max(point => point.Db))];
+        double step = Math.Clamp(Math.Ceiling(-floor / PlotRows + 0.5), 1, 6);
+        for (int row = 1; row <= PlotRows; row++)
+        {
+            double level = -row * step;
+            yield return ($"{level,NameWidth - 2}", $"|{string.Concat(columns.Select(db => db >= level ? '#' : ' '))}");
+        }
+
+        yield return ("", $"+{new string('-', columns.Length)}");
+        yield return ("", " 0" + $"{points[1].DelaySeconds * points.Length * 1e9:G5} ns".PadLeft(columns.Length - 1));
+    }
+
+    private static string List(IEnumerable<string> items, string separator) => string.Join(separator, items.DefaultIfEmpty("none"));
 }

@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
+using Macaw.Pipeline.Blocks;
 
 namespace Macaw.Pipeline.Captures;
 
@@ -17,7 +18,7 @@ internal sealed class SigmfWriter : IDisposable
     private readonly FileStream meta, data;
     private readonly byte[] entry, silence;
     private long frames, tailOffset, nextGlobalIndex;
-    private FrameLabel implied;
+    private FrameId implied;
 
     /// <summary>Creates the recording.</summary>
     /// <param name="name">Its stem, or the name of either file.</param>
@@ -74,19 +75,19 @@ internal sealed class SigmfWriter : IDisposable
     }
 
     /// <summary>Appends a frame.</summary>
-    /// <param name="label">Its stream, number and timestamp.</param>
+    /// <param name="id">Its stream, number and timestamp.</param>
     /// <param name="samples">In the order <c>[symbol][subcarrier][chain]</c>.</param>
     /// <param name="symbolsPresent">For each symbol, whether it arrived; empty if all did. A missing one is stored as zeros.</param>
     /// <exception cref="IOException">The disk is full. The frames before this one still replay.</exception>
-    public void Write(FrameLabel label, ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent = default)
+    public void Write(FrameId id, ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent = default)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(samples.Length, system.SamplesPerFrame);
         bool whole = !symbolsPresent.Contains(false);
 
-        // The label goes first: samples without it would replay under the wrong number.
-        if (frames == 0 || label != implied || !whole)
+        // The segment goes first: samples without it would replay under the wrong number.
+        if (frames == 0 || id != implied || !whole)
         {
-            AddSegment(label, whole ? [] : symbolsPresent);
+            AddSegment(id, whole ? [] : symbolsPresent);
         }
 
         ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(samples);
@@ -104,7 +105,7 @@ internal sealed class SigmfWriter : IDisposable
 
         frames++;
         nextGlobalIndex += system.Symbols * system.Subcarriers;
-        implied = new FrameLabel(label.Stream, label.Frame + 1);
+        implied = new FrameId(id.Stream, id.Number + 1, 0);
     }
 
     public void Dispose()
@@ -142,7 +143,7 @@ internal sealed class SigmfWriter : IDisposable
         return text.WrittenSpan.ToArray();
     }
 
-    private void AddSegment(FrameLabel label, ReadOnlySpan<bool> symbolsPresent)
+    private void AddSegment(FrameId id, ReadOnlySpan<bool> symbolsPresent)
     {
         const double MaxSigmfFrequency = 1e12;
         long perFrame = system.Symbols * system.Subcarriers;
@@ -150,9 +151,9 @@ internal sealed class SigmfWriter : IDisposable
         Append(frames > 0 ? ",\n    {\"core:sample_start\": "u8 : "\n    {\"core:sample_start\": "u8, frames * perFrame, ref length);
 
         // Other SigMF tools see a gap by this index, which can only run forward.
-        if (label.Frame < (ulong)(long.MaxValue / perFrame / 2) && (long)label.Frame * perFrame >= nextGlobalIndex)
+        if (id.Number < (ulong)(long.MaxValue / perFrame / 2) && (long)id.Number * perFrame >= nextGlobalIndex)
         {
-            nextGlobalIndex = (long)label.Frame * perFrame;
+            nextGlobalIndex = (long)id.Number * perFrame;
         }
 
         Append(", \"core:global_index\": "u8, nextGlobalIndex, ref length);
@@ -161,11 +162,11 @@ internal sealed class SigmfWriter : IDisposable
             Append(", \"core:frequency\": "u8, system.CarrierHz, ref length);
         }
 
-        Append(", \"macaw:stream\": "u8, label.Stream, ref length);
-        Append(", \"macaw:frame\": "u8, label.Frame, ref length);
-        if (label.TimestampNs != 0)
+        Append(", \"macaw:stream\": "u8, id.Stream, ref length);
+        Append(", \"macaw:frame\": "u8, id.Number, ref length);
+        if (id.TimestampNs != 0)
         {
-            Append(", \"macaw:timestamp_ns\": "u8, label.TimestampNs, ref length);
+            Append(", \"macaw:timestamp_ns\": "u8, id.TimestampNs, ref length);
         }
 
         int firstMissing = symbolsPresent.IndexOf(false);

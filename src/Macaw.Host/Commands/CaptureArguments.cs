@@ -1,0 +1,65 @@
+using System.CommandLine;
+using Macaw.Dsp;
+using Macaw.Dsp.Descriptions;
+using Macaw.Pipeline.Captures;
+
+namespace Macaw.Host.Commands;
+
+/// <summary>The argument and flags that name a capture, for every command that reads one.</summary>
+internal sealed class CaptureArguments
+{
+    private readonly Option<string> raw = new("--raw")
+    {
+        HelpName = "DATATYPE",
+        Description = "Read a headerless file of this SigMF datatype, such as cf32_le or ci16_le.",
+    };
+
+    private readonly Option<string> recording = new("--recording") { HelpName = "NAME", Description = "The recording to read from an archive of several." };
+    private readonly List<string> held = [];
+    private bool released;
+
+    /// <summary>Adds them to <paramref name="command"/>.</summary>
+    public CaptureArguments(Command command, bool optional = false)
+    {
+        Path.Arity = optional ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne;
+        command.Arguments.Add(Path);
+        command.Options.Add(System);
+        command.Options.Add(raw);
+        command.Options.Add(recording);
+    }
+
+    public Argument<string> Path { get; } = new("CAPTURE")
+    {
+        Description = "A SigMF recording (either file, the stem, or a .sigmf archive), a .npy array, a saved framed stream, or a headerless file.",
+    };
+
+    public Option<string> System { get; } = new("--system") { HelpName = "FILE", Description = "A system description, which overrides the capture's own." };
+
+    /// <summary>Opens the capture. Its warnings wait for <see cref="ShowWarnings"/>, so that a refusal is the only line.</summary>
+    public Capture Open(ParseResult parsed)
+    {
+        SampleEncoding? encoding = parsed.GetValue(raw) is not { } name ? null : SampleEncoding.Parse(name)
+            ?? throw new InputException($"--raw: {UserText.Quote(name)} is not known; the datatypes are {string.Join(", ", SampleEncoding.All)}");
+        return Capture.Open(parsed.GetRequiredValue(Path), new CaptureOptions(parsed.GetValue(System), encoding, parsed.GetValue(recording)) { Warn = Warn });
+    }
+
+    /// <summary>Writes the warnings so far to standard error, and later ones as they come.</summary>
+    public void ShowWarnings()
+    {
+        released = true;
+        held.ForEach(Warn);
+        held.Clear();
+    }
+
+    public void Warn(string message)
+    {
+        if (released)
+        {
+            Console.Error.WriteLine($"macaw: warning: {message}");
+        }
+        else
+        {
+            held.Add(message);
+        }
+    }
+}

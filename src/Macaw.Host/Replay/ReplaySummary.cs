@@ -1,0 +1,38 @@
+using Macaw.Dsp;
+using Macaw.Pipeline;
+using Macaw.Pipeline.Captures;
+using Macaw.Pipeline.Metrics;
+using Macaw.Pipeline.Publishing;
+
+namespace Macaw.Host.Replay;
+
+/// <summary>How a replay went, in the words that the terminal and the report share.</summary>
+internal sealed record ReplaySummary(PipelineMetrics Metrics, MacawOptions Options, TruthScore? Score, TimeSpan Elapsed, bool Stopped)
+{
+    private static readonly EstimateStatus[] Order =
+        [EstimateStatus.Ok, EstimateStatus.Degraded, EstimateStatus.NoSignal, EstimateStatus.Invalid, EstimateStatus.Dropped];
+
+    public bool AllWell => Metrics.Published > 0 && Metrics[EstimateStatus.Ok] == Metrics.Published && Score is not { Overconfident: > 0 };
+
+    /// <summary>The count of each status; then latency, if it was asked about; then the score.</summary>
+    public string[] Lines()
+    {
+        string statuses = string.Join(", ", Order.Where(status => Metrics[status] > 0).Select(status => $"{Metrics[status]} {StatusText.Of(status)}"));
+        List<string> lines = [$"{(Stopped ? "stopped after " : "")}{Words.Count(Metrics.Published, "frame")} in {Elapsed.TotalSeconds:F2} s: {statuses}".TrimEnd(':', ' ')];
+        if (Options.Overload == OverloadPolicy.Drop || Options.Deadline is not null)
+        {
+            LatencySummary latency = Metrics.Latency(Stage.Total);
+            lines.Add($"latency: p50 {latency.P50:F0} us, p99 {latency.P99:F0} us, maximum {latency.Max:F0} us"
+                + (Options.Deadline is null ? "" : $"; {Metrics.MissedDeadlines} missed the deadline"));
+        }
+
+        if (Score is not null)
+        {
+            lines.Add(Score.Scored == 0 ? "no frame was scored: the truth file has no paths for these streams and frame numbers"
+                : $"true NMSE over {Words.Count(Score.Scored, "frame")}: mean {Score.MeanNmseDb:F1} dB, worst {Score.WorstNmseDb:F1} dB, {Score.Overconfident} overconfident"
+                    + (Score.Unscored > 0 ? $"; {Score.Unscored} more had no true paths" : ""));
+        }
+
+        return [.. lines];
+    }
+}

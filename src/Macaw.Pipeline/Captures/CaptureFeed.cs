@@ -1,0 +1,65 @@
+using System.Diagnostics;
+using Macaw.Dsp;
+using Macaw.Pipeline.Blocks;
+
+namespace Macaw.Pipeline.Captures;
+
+/// <summary>Feeds a capture to a started pipeline, reading each frame straight into the pipeline's own buffer.</summary>
+internal sealed class CaptureFeed(Capture capture, FramePipeline pipeline)
+{
+    public FrameRange Range { get; init; } = FrameRange.All;
+
+    /// <summary>Keeps real time, and makes latency count from when each frame was due. As fast as the pipeline takes them when null.</summary>
+    public ReplayClock? Clock { get; init; }
+
+    /// <summary>Sees each frame that is not mislabelled, before the pipeline does.</summary>
+    public Action<Frame>? Tap { get; init; }
+
+    /// <summary>Runs on this thread until the capture ends or <paramref name="stop"/> is cancelled.</summary>
+    public void Run(CancellationToken stop)
+    {
+        long? start = null;
+        while (!stop.IsCancellationRequested && capture.MoveNext())
+        {
+            if (!Range.Contains(capture.Id.Number))
+            {
+                continue;
+            }
+
+            Frame frame = pipeline.Rent();
+            frame.Id = capture.Id;
+            if (capture.Read(frame.Samples, frame.Present))
+            {
+                Tap?.Invoke(frame);
+            }
+            else
+            {
+                frame.Unusable = StatusReasons.SuspectFormat;
+            }
+
+            long arrived = Stopwatch.GetTimestamp();
+            if (Clock is not null)
+            {
+                arrived = (start ??= arrived) + (long)(Clock.Due(frame.Id) * Stopwatch.Frequency);
+                if (!WaitUntil(arrived, stop))
+                {
+                    pipeline.Return(frame);
+                    return;
+                }
+            }
+
+            pipeline.Submit(frame, arrived);
+        }
+    }
+
+    private static bool WaitUntil(long due, CancellationToken stop)
+    {
+        // A sleep is good only to about a millisecond, so the last one is spent yielding.
+        for (double left; (left = Stopwatch.GetElapsedTime(Stopwatch.GetTimestamp(), due).TotalMilliseconds) > 0 && !stop.IsCancellationRequested;)
+        {
+            _ = left >= 2 ? stop.WaitHandle.WaitOne((int)left - 1) : Thread.Yield();
+        }
+
+        return !stop.IsCancellationRequested;
+    }
+}
