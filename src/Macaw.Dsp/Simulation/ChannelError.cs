@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace Macaw.Dsp.Simulation;
 
@@ -63,26 +65,23 @@ internal static class ChannelError
         return products;
     }
 
-    /// <summary>One wave of unit gain along one row of antennas.</summary>
+    /// <summary>One wave of unit gain along one row of antennas, padded with zeros to whole vectors.</summary>
     private sealed class Tones(RadioSystem system, Wave wave)
     {
-        private readonly double[] cycles = new double[system.AntennasY];
-        private readonly double[] amplitudes = new double[system.AntennasY];
-        private readonly ComplexVector atCarrier = new(system.AntennasY);
-        private readonly ComplexVector halfStep = new(system.AntennasY);
-        private readonly ComplexVector halfBand = new(system.AntennasY);
+        private readonly double[] cycles = new double[Padded(system)];
+        private readonly double[] amplitudes = new double[Padded(system)];
+        private readonly ComplexVector atCarrier = new(Padded(system));
+        private readonly ComplexVector halfStep = new(Padded(system));
+        private readonly ComplexVector halfBand = new(Padded(system));
 
         public void Load(int iz)
         {
-            wave.SampleRow(system, iz, cycles, amplitudes);
+            Span<double> row = cycles.AsSpan(0, system.AntennasY);
+            wave.SampleRow(system, iz, row, amplitudes);
             atCarrier.SetLags(cycles);
             atCarrier.SetProduct(atCarrier, amplitudes);
-            double delayCycles = Math.IEEERemainder(wave.Path.DelaySeconds * system.PilotSpacingHz, 2), split = system.PilotSpacingHz / system.CarrierHz;
-            foreach (ref double value in cycles.AsSpan())
-            {
-                value = delayCycles + split * value;
-            }
-
+            TensorPrimitives.Multiply(row, system.PilotSpacingHz / system.CarrierHz, row);
+            TensorPrimitives.Add(row, Math.IEEERemainder(wave.Path.DelaySeconds * system.PilotSpacingHz, 2), row);
             halfStep.SetLags(cycles, 0.5);
             halfBand.SetLags(cycles, 0.5 * system.Subcarriers);
         }
@@ -91,18 +90,36 @@ internal static class ChannelError
         {
             double count = system.Subcarriers, square = count * count;
             double second = (square - 1) / 6, fourth = (square - 9) / 20, sixth = (square - 25) / 42;
-            Complex sum = default;
-            for (int iy = 0; iy < cycles.Length; iy++)
+            Vector<double> one = Vector<double>.One, limit = new(SeriesLimit * SeriesLimit / square), real = default, imaginary = default;
+            Products steps = new(halfStep, other.halfStep), bands = new(halfBand, other.halfBand), values = new(atCarrier, other.atCarrier);
+            for (int at = 0; at < cycles.Length / Vector<double>.Count; at++)
             {
-                Complex step = Complex.Conjugate(halfStep[iy]) * other.halfStep[iy], band = Complex.Conjugate(halfBand[iy]) * other.halfBand[iy];
-                double sineSquared = step.Imaginary * step.Imaginary;
-                double kernel = sineSquared * square > SeriesLimit * SeriesLimit
-                    ? band.Imaginary / step.Imaginary
-                    : Math.CopySign(count, band.Real * step.Real) * (1 - second * sineSquared * (1 - fourth * sineSquared * (1 - sixth * sineSquared)));
-                sum += Complex.Conjugate(atCarrier[iy]) * other.atCarrier[iy] * kernel;
+                Vector<double> sine = steps.Imaginary(at), sineSquared = sine * sine;
+                Vector<double> series = Vector.CopySign(new(count), bands.Real(at) * steps.Real(at))
+                    * (one - second * sineSquared * (one - fourth * sineSquared * (one - sixth * sineSquared)));
+                Vector<double> kernel = Vector.ConditionalSelect(Vector.GreaterThan(sineSquared, limit), bands.Imaginary(at) / sine, series);
+                real += kernel * values.Real(at);
+                imaginary += kernel * values.Imaginary(at);
             }
 
-            return sum;
+            return new Complex(Vector.Sum(real), Vector.Sum(imaginary));
         }
+
+        private static int Padded(RadioSystem system) => ((system.AntennasY - 1) / Vector<double>.Count + 1) * Vector<double>.Count;
+    }
+
+    /// <summary>The conjugates of one row times another, a vector at a time.</summary>
+    private readonly ref struct Products(ComplexVector left, ComplexVector right)
+    {
+        private readonly Span<Vector<double>> leftReal = ComplexVector.Lanes(left.Real);
+        private readonly Span<Vector<double>> leftImaginary = ComplexVector.Lanes(left.Imaginary);
+        private readonly Span<Vector<double>> rightReal = ComplexVector.Lanes(right.Real);
+        private readonly Span<Vector<double>> rightImaginary = ComplexVector.Lanes(right.Imaginary);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector<double> Real(int at) => leftReal[at] * rightReal[at] + leftImaginary[at] * rightImaginary[at];
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector<double> Imaginary(int at) => leftReal[at] * rightImaginary[at] - leftImaginary[at] * rightReal[at];
     }
 }

@@ -52,12 +52,19 @@ internal sealed class RowTransform
                 continue;
             }
 
-            folded.Clear();
             for (int row = 0; row < length; row++)
             {
+                ComplexVector sum = folded.Row(row, width);
+                if (radix == 2)
+                {
+                    sum.SetButterfly(twiddles[residue * stride * row], source.Row(row, width), 1 - 2 * residue, source.Row(row + length, width));
+                    continue;
+                }
+
+                sum.Clear();
                 for (int from = row; from < length * radix; from += length)
                 {
-                    folded.Row(row, width).Add(twiddles[residue * stride * from % rows], source.Row(from, width));
+                    sum.Add(twiddles[residue * stride * from % rows], source.Row(from, width));
                 }
             }
 
