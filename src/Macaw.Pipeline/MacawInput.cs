@@ -1,4 +1,5 @@
 using System.IO.Pipelines;
+using Macaw.Pipeline.Blocks;
 
 namespace Macaw.Pipeline;
 
@@ -26,7 +27,7 @@ public sealed class MacawInput
     public Task Completion => completion.Task;
 
     /// <summary>Feeds <paramref name="pipeline"/> on this thread and drains it, then tells the writer and <see cref="Completion"/>.</summary>
-    internal void Feed(Blocks.FramePipeline pipeline, CancellationToken stop)
+    internal void Feed(FramePipeline pipeline, CancellationToken stop)
     {
         try
         {

@@ -1,20 +1,38 @@
 using Macaw.Pipeline.Blocks;
+using Macaw.Pipeline.Metrics;
 using Microsoft.Extensions.Hosting;
 
 namespace Macaw.Pipeline;
 
-/// <summary>Feeds a started pipeline on the calling thread until its input ends or <paramref name="stop"/> is cancelled, then drains it.</summary>
-internal delegate void PipelineFeed(FramePipeline pipeline, CancellationToken stop);
-
-/// <summary>Runs the pipeline for the life of the host.</summary>
-internal sealed class MacawService(FramePipeline pipeline, PipelineFeed feed) : BackgroundService
+/// <summary>Runs the pipeline on <see cref="MacawInput"/> for the life of the host.</summary>
+internal sealed class MacawService(FramePipeline pipeline, MacawInput input) : BackgroundService
 {
+    private readonly PipelineMeter meter = new(pipeline.Metrics);
+    private readonly CancellationTokenSource stopping = new();
+    private Task feeding = Task.CompletedTask;
+
+    /// <summary>Feeding starts here, because a host that stops at once never calls <see cref="ExecuteAsync"/>, and the input must still be drained.</summary>
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         pipeline.Start();
+        CancellationToken stop = stopping.Token;
+        feeding = Task.Factory.StartNew(() => input.Feed(pipeline, stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         return base.StartAsync(cancellationToken);
     }
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
-        Task.Factory.StartNew(() => feed(pipeline, stoppingToken), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    public override async Task StopAsync(CancellationToken cancellationToken)
+    {
+        await stopping.CancelAsync().ConfigureAwait(false);
+        await feeding.WaitAsync(cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await base.StopAsync(cancellationToken).ConfigureAwait(false);
+    }
+
+    public override void Dispose()
+    {
+        meter.Dispose();
+        stopping.Dispose();
+        base.Dispose();
+    }
+
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) => feeding;
 }

@@ -28,7 +28,6 @@ public static class MacawServiceCollectionExtensions
         services.TryAddSingleton(system);
         services.AddSingleton(_ => new MacawInput());
         services.AddSingleton(provider => new FramePipeline(system, options, provider.GetServices<IEstimateSubscriber>()));
-        services.TryAddSingleton<PipelineFeed>(provider => provider.GetRequiredService<MacawInput>().Feed);
         return services.AddHostedService<MacawService>();
     }
 }

@@ -1,26 +1,37 @@
 using System.Runtime.InteropServices;
+using System.Text;
 
 namespace Macaw.Host.Transports;
 
-/// <summary>The system calls that .NET does not offer: waiting on a pipe with a time-out, opening a FIFO without blocking, and seeing a broken pipe. Constants are Linux's.</summary>
+/// <summary>
+/// The system calls that .NET does not offer: waiting on a pipe with a time-out, opening a FIFO without blocking, seeing a
+/// broken pipe, and pinning a thread. The constants are Linux's.
+/// </summary>
 internal static class Libc
 {
-    public const int ReadOnly = 0;
-    public const int WriteOnly = 1;
-    public const int Create = 0x40;
-    public const int Truncate = 0x200;
-    public const int NonBlocking = 0x800;
-    public const int CloseOnExec = 0x80000;
-
     public const int Interrupted = 4;
-    public const int NoReader = 6;
     public const int WouldBlock = 11;
     public const int BrokenPipe = 32;
-    public const int ConnectionReset = 104;
-    public const int TimedOut = 110;
 
     public const short Readable = 1;
     public const short Writable = 4;
+
+    private const int NonBlocking = 0x800;
+    private const int CloseOnExec = 0x80000;
+
+    /// <summary>Opens a path to read without ever blocking; -1 on failure.</summary>
+    public static int OpenToRead(string path) => Open(Terminated(path), NonBlocking | CloseOnExec);
+
+    /// <summary>A descriptor that becomes readable once 8 bytes are written to it; -1 on failure.</summary>
+    public static int CreateEvent() => EventDescriptor(0, CloseOnExec);
+
+    /// <summary>The file type bits of what a path leads to; 0 if there is nothing.</summary>
+    public static int TypeBits(string path)
+    {
+        const int CurrentFolder = -100, TypeOnly = 1, ModeOffset = 28;
+        byte[] status = new byte[256];
+        return Statx(CurrentFolder, Terminated(path), 0, TypeOnly, status) == 0 ? BitConverter.ToUInt16(status, ModeOffset) & 0xF000 : 0;
+    }
 
     [DllImport("libc", EntryPoint = "read", SetLastError = true)]
     public static extern nint Read(int descriptor, ref byte buffer, nint count);
@@ -33,6 +44,17 @@ internal static class Libc
 
     [DllImport("libc", EntryPoint = "sched_setaffinity", SetLastError = true)]
     public static extern int SetAffinity(int thread, nint size, byte[] mask);
+
+    private static byte[] Terminated(string path) => Encoding.UTF8.GetBytes(path + '\0');
+
+    [DllImport("libc", EntryPoint = "open", SetLastError = true)]
+    private static extern int Open(byte[] path, int flags);
+
+    [DllImport("libc", EntryPoint = "eventfd", SetLastError = true)]
+    private static extern int EventDescriptor(uint value, int flags);
+
+    [DllImport("libc", EntryPoint = "statx")]
+    private static extern int Statx(int folder, byte[] path, int flags, uint mask, [Out] byte[] status);
 
     [StructLayout(LayoutKind.Sequential)]
     public record struct PollRequest(int Descriptor, short Events, short Returned = 0);

@@ -110,11 +110,15 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
     public void Hurry() => queues.Hurry();
 
     /// <summary>Waits until every frame has been published, and rethrows what a stage has thrown.</summary>
-    public void Complete()
+    public void Complete() => TryComplete(Timeout.InfiniteTimeSpan);
+
+    /// <summary>As <see cref="Complete"/>, but false if records are still waiting after <paramref name="patience"/>. It may be called again.</summary>
+    public bool TryComplete(TimeSpan patience)
     {
         queues.Complete();
-        Finished.Wait();
+        bool finished = Finished.Wait(patience);
         failure?.Throw();
+        return finished;
     }
 
     /// <summary>Lets the threads end, without publishing any more.</summary>

@@ -40,8 +40,8 @@ internal sealed class FrameQueues
         shedWhenFull = options.Overload == OverloadPolicy.Drop;
         work = new Signal(options.Estimator.BusyWait);
         tracks = options.Track ? new StreamTracks(sizes.Streams) : null;
-        waiting = Bounded<Frame>(sizes.Waiting);
-        tickets = Bounded<Ticket>(shedWhenFull ? Backlog : sizes.Pool);
+        waiting = GrownChannel.Create<Frame>(sizes.Waiting);
+        tickets = GrownChannel.Create<Ticket>(shedWhenFull ? Backlog : sizes.Pool);
         waitingByStream = new Dictionary<uint, int>(sizes.Waiting);
     }
 
@@ -186,21 +186,6 @@ internal sealed class FrameQueues
 
     /// <summary>Releases every waiting thread; nothing more is published.</summary>
     public void Abort() => Set(ref aborted);
-
-    /// <summary>A channel whose store has grown to its bound already, so that a first backlog allocates nothing.</summary>
-    private static Channel<T> Bounded<T>(int capacity)
-    {
-        Channel<T> channel = Channel.CreateBounded<T>(capacity);
-        while (channel.Writer.TryWrite(default!))
-        {
-        }
-
-        while (channel.Reader.TryRead(out _))
-        {
-        }
-
-        return channel;
-    }
 
     private void Set(ref bool flag)
     {

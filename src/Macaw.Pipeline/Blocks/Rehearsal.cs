@@ -12,27 +12,44 @@ internal static class Rehearsal
 {
     private static readonly Lazy<bool> Done = new(Run);
 
+    public static RadioSystem System { get; } = new(new SystemDescription
+    {
+        AntennasY = 8,
+        AntennasZ = 8,
+        Subcarriers = 16,
+        RfChains = 4,
+        Symbols = 4,
+        SymbolPeriodSeconds = 1e-5,
+        Combiner = CombinerDescription.SeededSrft(1),
+    });
+
     public static void RunOnce() => _ = Done.Value;
+
+    /// <summary>Four frames of <see cref="System"/> in both formats, with garbage, a late block, a gap and a restart.</summary>
+    public static byte[] Blocks()
+    {
+        ArrayBufferWriter<byte> output = new();
+        ComplexSingle[] samples = new ComplexSingle[System.SamplesPerFrame];
+        BlockEncoder floats = new(System, WireFormat.Cf32), integers = new(System, WireFormat.Ci16);
+        floats.WriteFrame(new FrameId(0, 1, 0), samples, output);
+        output.Write("MCWS and garbage"u8);
+        floats.WriteSymbol(new FrameId(0, 1, 0), 0, samples.AsSpan(0, System.SamplesPerSymbol), output);
+        integers.WriteSymbol(new FrameId(0, 3, 0), 1, samples.AsSpan(0, System.SamplesPerSymbol), output);
+        integers.WriteFrame(new FrameId(0, 4, 0), samples, output);
+        floats.WriteFrame(new FrameId(0, 0, 0), samples, output);
+        return output.WrittenSpan.ToArray();
+    }
 
     private static bool Run()
     {
-        RadioSystem system = new(new SystemDescription
-        {
-            AntennasY = 8,
-            AntennasZ = 8,
-            Subcarriers = 16,
-            RfChains = 4,
-            Symbols = 4,
-            SymbolPeriodSeconds = 1e-5,
-            Combiner = CombinerDescription.SeededSrft(1),
-        });
+        RadioSystem system = System;
         JsonLinesWriter json = new(system, _ => { });
         MacawOptions options = new() { Track = true, QueueFrames = 1, MaxStreams = 2, Deadline = TimeSpan.FromSeconds(1) };
         using FramePipeline pipeline = new(system, options, json) { ChannelOutput = _ => { } };
 
-        // Before there is a worker to take them, most of these frames are shed.
-        Pipe pipe = new(new PipeOptions(pauseWriterThreshold: 0));
-        WriteBlocks(system, pipe.Writer);
+        // Before there is a worker to take them, most of these frames are shed. Small segments make some blocks straddle two.
+        Pipe pipe = new(new PipeOptions(pauseWriterThreshold: 0, minimumSegmentSize: 1024));
+        pipe.Writer.Write(Blocks());
         pipe.Writer.Complete();
         pipeline.Read(pipe.Reader, CancellationToken.None);
         pipeline.StartThreads();
@@ -56,17 +73,5 @@ internal static class Rehearsal
         };
         json.OnEstimate(new FrameEstimate(default, estimate, new FrameTimes { Started = 1 }, 0));
         return true;
-    }
-
-    private static void WriteBlocks(RadioSystem system, IBufferWriter<byte> output)
-    {
-        ComplexSingle[] samples = new ComplexSingle[system.SamplesPerFrame];
-        BlockEncoder floats = new(system, WireFormat.Cf32), integers = new(system, WireFormat.Ci16);
-        floats.WriteFrame(new FrameId(0, 1, 0), samples, output);
-        output.Write("MCWS and garbage"u8);
-        floats.WriteSymbol(new FrameId(0, 1, 0), 0, samples.AsSpan(0, system.SamplesPerSymbol), output);
-        integers.WriteSymbol(new FrameId(0, 3, 0), 1, samples.AsSpan(0, system.SamplesPerSymbol), output);
-        integers.WriteFrame(new FrameId(0, 4, 0), samples, output);
-        floats.WriteFrame(new FrameId(0, 0, 0), samples, output);
     }
 }

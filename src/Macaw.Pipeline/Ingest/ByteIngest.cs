@@ -30,11 +30,14 @@ internal sealed class ByteIngest(RadioSystem system, WireFormat? raw, FrameAssem
     /// <summary>Uses up the rest of <paramref name="reader"/>'s bytes, so that nothing is spliced to them. Frames stay open.</summary>
     public void Cut(PipeReader reader, in ReadResult read) => Advance(reader, read.Buffer, last: true);
 
-    /// <summary>After a cut in raw input, says which sample of the stream comes next.</summary>
-    public void Seek(ulong sample) => (parser as RawParser)?.Seek(sample);
+    /// <summary>After a cut in raw input, says which byte of the stream comes next.</summary>
+    public void Seek(ulong position) => (parser as RawParser)?.Seek(position);
 
     /// <inheritdoc cref="FrameAssembler.CloseExpired"/>
-    public int CloseExpired() => assembler.CloseExpired(Stopwatch.GetTimestamp());
+    public void CloseExpired() => assembler.CloseExpired(Stopwatch.GetTimestamp());
+
+    /// <inheritdoc cref="FrameAssembler.MillisecondsToTimeOut"/>
+    public int MillisecondsToTimeOut() => assembler.MillisecondsToTimeOut(Stopwatch.GetTimestamp());
 
     /// <summary>Ends one writer's input: uses up its bytes, closes every frame and forgets its numbering.</summary>
     public void Finish(PipeReader reader, in ReadResult read)

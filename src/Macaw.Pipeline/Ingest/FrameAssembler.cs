@@ -72,16 +72,10 @@ internal sealed class FrameAssembler(IFrameSink sink, int symbols, int maxStream
         }
     }
 
-    /// <summary>Closes the frames that have been silent too long. Call it only when all the input that has arrived has been added.</summary>
-    /// <returns>Milliseconds until the next time-out, or <see cref="Timeout.Infinite"/>.</returns>
-    public int CloseExpired(long now)
+    /// <summary>Closes the frames that have been silent too long. Call it after adding input or waiting for it in vain, never with input known to be unread.</summary>
+    public void CloseExpired(long now)
     {
-        if (timeoutTicks is not { } allowed)
-        {
-            return Timeout.Infinite;
-        }
-
-        long cutoff = now - deafTicks - allowed, oldest = long.MaxValue;
+        long? cutoff = now - deafTicks - timeoutTicks;
         foreach (StreamState stream in Streams)
         {
             if (stream.Open.Frame is not null && stream.Open.Heard <= cutoff)
@@ -94,12 +88,22 @@ internal sealed class FrameAssembler(IFrameSink sink, int symbols, int maxStream
             {
                 Settle(stream, LooksLikeRestart(stream));
             }
+        }
+    }
 
+    /// <summary>How long input may be waited for before a frame times out; <see cref="Timeout.Infinite"/> if none can.</summary>
+    public int MillisecondsToTimeOut(long now)
+    {
+        long oldest = long.MaxValue;
+        foreach (StreamState stream in Streams)
+        {
             oldest = stream.Open.Frame is null ? oldest : Math.Min(oldest, stream.Open.Heard);
             oldest = stream.Aside.Frame is null ? oldest : Math.Min(oldest, stream.Aside.Heard);
         }
 
-        return oldest == long.MaxValue ? Timeout.Infinite : 1 + (int)Stopwatch.GetElapsedTime(cutoff, oldest).TotalMilliseconds;
+        return oldest == long.MaxValue || timeoutTicks is not { } allowed
+            ? Timeout.Infinite
+            : (int)Math.Max(Math.Ceiling(Stopwatch.GetElapsedTime(now - deafTicks, oldest + allowed).TotalMilliseconds), 0);
     }
 
     /// <summary>Closes every frame and forgets every numbering: the input has ended, or its writer has left.</summary>

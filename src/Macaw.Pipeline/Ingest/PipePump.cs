@@ -48,7 +48,8 @@ internal sealed class PipePump(PipeReader reader, ByteIngest ingest)
             pending.UnsafeOnCompleted(wake);
             while (readable.Version == seen)
             {
-                readable.Sleep(seen, ingest.CloseExpired());
+                ingest.CloseExpired();
+                readable.Sleep(seen, ingest.MillisecondsToTimeOut());
             }
         }
 

@@ -57,12 +57,12 @@ internal sealed class RawParser(RadioSystem system, WireFormat format, FrameAsse
         return offered;
     }
 
-    /// <summary>Says that the next byte starts sample <paramref name="sample"/> of the stream. Nothing may be left unparsed.</summary>
-    public void Seek(ulong sample)
+    /// <summary>Says that the next byte is at <paramref name="position"/> in the stream. Nothing may be left unparsed.</summary>
+    public void Seek(ulong position)
     {
-        (frame, ulong withinFrame) = Math.DivRem(sample, (ulong)system.SamplesPerFrame);
-        (symbol, int withinSymbol) = Math.DivRem((int)withinFrame, system.SamplesPerSymbol);
-        bytesToSkip = withinSymbol == 0 ? 0 : symbolBytes - withinSymbol * format.BytesPerSample();
+        (frame, ulong withinFrame) = Math.DivRem(position, (ulong)(symbolBytes * system.Symbols));
+        (symbol, int withinSymbol) = Math.DivRem((int)withinFrame, symbolBytes);
+        bytesToSkip = withinSymbol == 0 ? 0 : symbolBytes - withinSymbol;
     }
 
     private void Step() => (frame, symbol) = symbol + 1 < system.Symbols ? (frame, symbol + 1) : (frame + 1, 0);

@@ -22,6 +22,7 @@ internal enum Fault
     BadMessages,
     LostSamples,
     ConsumerDisconnects,
+    UnheardRecords,
     UnrecordedFrames,
 }
 
@@ -50,6 +51,7 @@ internal static class Faults
         Fault.BadMessages => "messages without a readable GNU Radio tag header were skipped; check pass_tags",
         Fault.LostSamples => "GNU Radio's item offsets show lost samples",
         Fault.ConsumerDisconnects => "the consumer left, and records that it had not read are lost; waiting for the next",
+        Fault.UnheardRecords => "records were published while no ZeroMQ subscriber was connected",
         Fault.UnrecordedFrames => "frames are missing from the recording, because the disk is slow or has failed",
         _ => throw new ArgumentOutOfRangeException(nameof(fault)),
     };

@@ -1,0 +1,57 @@
+using System.Globalization;
+using Macaw.Dsp;
+using Macaw.Dsp.Descriptions;
+using Macaw.Host.Settings;
+using Macaw.Pipeline.Blocks;
+using Macaw.Pipeline.Metrics;
+using Serilog;
+using Serilog.Core;
+using Serilog.Formatting;
+using Serilog.Formatting.Compact;
+using Serilog.Formatting.Display;
+
+namespace Macaw.Host.Live;
+
+/// <summary>Every line that a live run logs.</summary>
+internal sealed class RunLog(ILogger log)
+{
+    private const string TextTemplate = "{Timestamp:yyyy-MM-dd HH:mm:ss.fff} {Level:u3} {Message:l}{NewLine}";
+
+    /// <summary>Logs to standard error from a thread of its own, so that a reader that stalls holds up nothing else.</summary>
+    public static Logger Create(RunSettings settings)
+    {
+        ITextFormatter format = settings.JsonLog ? new RenderedCompactJsonFormatter() : new MessageTemplateTextFormatter(TextTemplate, CultureInfo.InvariantCulture);
+        return new LoggerConfiguration()
+            .MinimumLevel.Is(settings.LogLevel)
+            .WriteTo.Async(sink => sink.Console(format, standardErrorFromLevel: Serilog.Events.LogEventLevel.Verbose), bufferSize: 1000)
+            .CreateLogger();
+    }
+
+    public void Ready(string input, string output, FramePipeline pipeline) => log.Information(
+        "ready: reading {Input:l}, writing {Output:l}; workers {Workers}, threads {Threads}, overload {Overload:l}, stream limit {Streams}",
+        input, output, pipeline.Sizes.Workers, pipeline.Options.Estimator.Threads, pipeline.Options.Overload.ToString().ToLowerInvariant(), pipeline.Sizes.Streams);
+
+    public void Fault(string name, long total, string meaning) => log.Warning("{Fault:l} {Total}: {Meaning:l}", name, total, meaning);
+
+    public void RecordingFailed(string cause) => log.Error("the recording has stopped, and estimation goes on: {Cause:l}", UserText.OneLine(cause));
+
+    public void FailedWhileStopping(string cause) => log.Error("while stopping: {Cause:l}", UserText.OneLine(cause));
+
+    public void Unpublished(long records) => log.Error("unpublished {Unpublished}: the output did not take these records", records);
+
+    public void Latency(Stage stage, LatencySummary latency) => log.Information(
+        "latency_us {Stage,-13:l} p50 {P50,8:F0}  p90 {P90,8:F0}  p99 {P99,8:F0}  p99.9 {P999,8:F0}  max {Max,8:F0}",
+        stage.Name(), latency.P50, latency.P90, latency.P99, latency.P999, latency.Max);
+
+    public void Statistics(string heading, PipelineMetrics metrics)
+    {
+        (LatencySummary total, QueueDepths depths) = (metrics.Latency(Stage.Total), metrics.Depths);
+        log.Information(
+            "{Heading:l}: frames_in {FramesIn}, ok {Ok}, degraded {Degraded}, no_signal {NoSignal}, invalid {Invalid}, dropped {Dropped}; "
+            + "missed_deadlines {MissedDeadlines}; latency_us p50 {P50:F0}, p99 {P99:F0}, max {Max:F0}; "
+            + "queued {EstimateQueue} + {PublishQueue}, buffers_lent {BuffersLent}; gc {Collections}, allocated_bytes {AllocatedBytes}",
+            heading, metrics.FramesIn, metrics[EstimateStatus.Ok], metrics[EstimateStatus.Degraded], metrics[EstimateStatus.NoSignal],
+            metrics[EstimateStatus.Invalid], metrics[EstimateStatus.Dropped], metrics.MissedDeadlines, total.P50, total.P99, total.Max,
+            depths.Estimate, depths.Publish, depths.BuffersLent, GC.CollectionCount(0), GC.GetTotalAllocatedBytes());
+    }
+}

@@ -1,0 +1,90 @@
+using System.Net;
+using System.Net.Sockets;
+using Macaw.Dsp;
+
+namespace Macaw.Host.Transports;
+
+/// <summary>A listening TCP or Unix socket. Disposing it removes a Unix socket's file.</summary>
+internal sealed class Listener : IDisposable
+{
+    private const int Backlog = 16;
+
+    /// <summary>A TCP peer that vanishes without closing is given up after about 5 + 3 x 2 seconds.</summary>
+    private const int KeepAliveIdleSeconds = 5, KeepAliveIntervalSeconds = 2, KeepAliveProbes = 3;
+
+    public Listener(Endpoint endpoint)
+    {
+        EndPoint address = endpoint.Kind == EndpointKind.Unix ? UnixAddress(endpoint) : endpoint.Resolve();
+        Socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Unspecified);
+        try
+        {
+            Socket.Bind(address);
+            Socket.Listen(Backlog);
+        }
+        catch (SocketException failure)
+        {
+            Socket.Dispose();
+            throw endpoint.Failed($"cannot listen: {failure.Message}");
+        }
+
+        Endpoint = Socket.LocalEndPoint is IPEndPoint bound ? endpoint with { Port = bound.Port } : endpoint;
+    }
+
+    public Socket Socket { get; }
+
+    /// <summary>With the port that it really has.</summary>
+    public Endpoint Endpoint { get; }
+
+    public Socket Accept()
+    {
+        Socket peer = Socket.Accept();
+        if (Endpoint.Kind == EndpointKind.Tcp)
+        {
+            peer.NoDelay = true;
+            peer.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
+            peer.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveTime, KeepAliveIdleSeconds);
+            peer.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveInterval, KeepAliveIntervalSeconds);
+            peer.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveRetryCount, KeepAliveProbes);
+        }
+
+        return peer;
+    }
+
+    public void Dispose() => Socket.Dispose();
+
+    /// <summary>Clears the path of a socket that a killed process left. Anything else there stays.</summary>
+    private static UnixDomainSocketEndPoint UnixAddress(Endpoint endpoint)
+    {
+        const int LongestPathBytes = 107;
+        if (System.Text.Encoding.UTF8.GetByteCount(endpoint.Place) > LongestPathBytes)
+        {
+            throw new InputException($"{endpoint}: the path of a socket is limited to {LongestPathBytes} bytes");
+        }
+
+        if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(endpoint.Place))))
+        {
+            throw new InputException($"{endpoint}: its folder does not exist");
+        }
+
+        UnixDomainSocketEndPoint address = new(endpoint.Place);
+        if (!endpoint.IsSocketFile)
+        {
+            return Path.Exists(endpoint.Place) ? throw new InputException($"{endpoint}: exists, and is not a socket") : address;
+        }
+
+        using Socket probe = new(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified) { Blocking = false };
+        try
+        {
+            probe.Connect(address);
+        }
+        catch (SocketException failure)
+        {
+            if (failure.SocketErrorCode == SocketError.ConnectionRefused)
+            {
+                File.Delete(endpoint.Place);
+            }
+        }
+
+        return address;
+    }
+}
