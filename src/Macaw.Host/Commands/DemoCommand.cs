@@ -1,8 +1,68 @@
 using System.CommandLine;
+using System.IO.Pipelines;
+using System.IO.Pipes;
+using System.Text;
+using Macaw.Dsp;
+using Macaw.Host.Settings;
+using Macaw.Host.Simulation;
+using Macaw.Host.Transports;
+using Macaw.Pipeline;
+using Macaw.Pipeline.Blocks;
 
 namespace Macaw.Host.Commands;
 
+/// <summary><c>macaw demo</c>: simulated frames through an operating-system pipe and the live pipeline, beside their truth.</summary>
 internal static class DemoCommand
 {
-    public static Command Create() => new("demo", "Not built yet.");
+    private const int FrameCount = 20;
+
+    /// <summary>Slow enough that a modest machine shows its latency, and not a growing queue.</summary>
+    private const double PeriodSeconds = 25e-3;
+
+    private const int ReadBytes = 1 << 17;
+
+    public static Command Create()
+    {
+        SystemOption system = new();
+        Command command = new("demo", "Send simulated frames through a pipe, and show the estimates beside the truth.") { system };
+        SceneFlags scenes = SceneFlags.AddTo(command);
+        command.SetAction((parsed, stop) => Task.FromResult(Run(scenes.Read(parsed, system.Load(parsed)) with { PeriodSeconds = PeriodSeconds }, stop)));
+        return command;
+    }
+
+    private static int Run(Scenario scenario, CancellationToken stop)
+    {
+        Console.Error.WriteLine($"macaw: simulating {FrameCount} frames and sending them through a pipe");
+        SimulatedFrame[] frames = [.. scenario.Frames(FrameCount, stop)];
+        Keeper keeper = new();
+        using FramePipeline pipeline = new(scenario.System, PipelineFlags.Live with { Overload = OverloadPolicy.Wait, FrameTimeout = null }, keeper);
+        pipeline.Start();
+
+        using AnonymousPipeServerStream radio = new(PipeDirection.Out);
+        using AnonymousPipeClientStream receiver = new(PipeDirection.In, radio.ClientSafePipeHandle);
+        Task sending = Task.Factory.StartNew(
+            () =>
+            {
+                using (radio)
+                {
+                    new FrameSender(scenario).Send(frames, radio, stop);
+                }
+            },
+            CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        pipeline.Read(PipeReader.Create(receiver, new StreamPipeReaderOptions(bufferSize: ReadBytes)), stop);
+        pipeline.Complete();
+        sending.Wait(stop);
+        stop.ThrowIfCancellationRequested();
+
+        using Stream output = StandardOutput.Open();
+        output.Write(Encoding.UTF8.GetBytes(new DemoReport(scenario, frames, keeper.Estimates).Text(pipeline.Metrics)));
+        return ExitCodes.Done;
+    }
+
+    private sealed class Keeper : IEstimateSubscriber
+    {
+        public ChannelEstimate[] Estimates { get; } = [.. Enumerable.Range(0, FrameCount).Select(_ => new ChannelEstimate())];
+
+        public void OnEstimate(FrameEstimate estimate) => estimate.CopyTo(Estimates[estimate.Frame]);
+    }
 }

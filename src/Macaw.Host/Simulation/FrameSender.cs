@@ -1,0 +1,52 @@
+using System.Buffers;
+using Macaw.Pipeline;
+using Macaw.Pipeline.Blocks;
+using Macaw.Pipeline.Captures;
+using Macaw.Pipeline.Ingest;
+
+namespace Macaw.Host.Simulation;
+
+/// <summary>Writes simulated frames to a stream, as a radio would.</summary>
+internal sealed class FrameSender(Scenario scenario, WireFormat format = WireFormat.Cf32, bool raw = false)
+{
+    /// <summary>Whether each frame waits for its time. If not, frames go as fast as they are made and taken.</summary>
+    public bool Paced { get; init; } = true;
+
+    /// <summary>Receives the paths of each frame that is sent.</summary>
+    public TruthWriter? Truth { get; init; }
+
+    /// <summary>Sends <paramref name="frames"/>, numbered from 0, until they end or <paramref name="stop"/> is cancelled.</summary>
+    public void Send(IEnumerable<SimulatedFrame> frames, Stream output, CancellationToken stop)
+    {
+        BlockEncoder encoder = new(scenario.System, format);
+        ArrayBufferWriter<byte> bytes = new();
+        Pacer? pacer = null;
+        long number = 0;
+        foreach (SimulatedFrame frame in frames)
+        {
+            bytes.ResetWrittenCount();
+            if (raw)
+            {
+                int length = frame.Samples.Length * format.BytesPerSample();
+                WireSamples.Encode(format, frame.Samples, bytes.GetSpan(length)[..length]);
+                bytes.Advance(length);
+            }
+            else
+            {
+                encoder.WriteFrame(new FrameId(0, (ulong)number, scenario.TimestampNs(number)), frame.Samples, bytes);
+            }
+
+            if (stop.IsCancellationRequested || pacer?.WaitFor(number, stop) == false)
+            {
+                return;
+            }
+
+            Truth?.Write(0, (ulong)number, frame.Scene.Paths);
+            output.Write(bytes.WrittenSpan);
+            number++;
+
+            // The clock starts once the reader has taken a frame, so that its start-up is not followed by a burst.
+            pacer ??= Paced ? new Pacer(scenario.PeriodSeconds) : null;
+        }
+    }
+}
