@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using Macaw.Dsp.Simulation;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
@@ -32,6 +33,9 @@ internal sealed class SphericalFit(RadioSystem system)
         4 * system.WavelengthMetres / Math.Pow(system.AntennaSpacingMetres * Math.Max(system.AntennasY, system.AntennasZ), 2),
     ];
 
+    /// <summary>An eighth of a cycle at the array's edge.</summary>
+    private double CurvatureStep => units[2] / 4;
+
     /// <summary>SWC-Fitting: the best spherical wave for each true path, then the gains that best fit the whole true channel.</summary>
     public PropagationPath[] Fit(Scene scene)
     {
@@ -47,18 +51,13 @@ internal sealed class SphericalFit(RadioSystem system)
     /// <summary>Searches direction and curvature for the highest cosine similarity at the carrier.</summary>
     public (SphericalWave Sphere, double Similarity) Best(Wave wave)
     {
-        double[] cycles = new double[system.Antennas], amplitudes = new double[system.Antennas];
-        ComplexVector field = new(system.Antennas);
-        wave.Sample(system, cycles, amplitudes);
-        field.SetLags(cycles);
-        field.SetProduct(field, amplitudes);
-
+        ComplexVector field = UnitField(wave);
         (SphericalWave sphere, double magnitude) = Curvatures(wave.Path)
             .Select(curvature => BestDirection(field, wave.Path, curvature))
             .OrderByDescending(start => start.Magnitude).Take(Starts)
             .Select(start => Climb(field, start.Sphere, 1e-7))
             .MaxBy(peak => peak.Magnitude);
-        return (sphere, Math.Min(1, magnitude / Math.Sqrt(field.Energy * system.Antennas)));
+        return (sphere, Math.Min(1, magnitude));
     }
 
     /// <summary>Newton's method on the magnitude of a sphere's correlation with <paramref name="field"/>, up to the nearest peak.</summary>
@@ -86,6 +85,18 @@ internal sealed class SphericalFit(RadioSystem system)
         return (start, here.Total.Magnitude);
     }
 
+    /// <summary>The wave at the carrier, scaled so that its correlation with a wave of unit amplitude is their cosine similarity.</summary>
+    private ComplexVector UnitField(Wave wave)
+    {
+        double[] cycles = new double[system.Antennas], amplitudes = new double[system.Antennas];
+        ComplexVector field = new(system.Antennas);
+        wave.Sample(system, cycles, amplitudes);
+        TensorPrimitives.Divide(amplitudes, TensorPrimitives.Norm<double>(amplitudes) * Math.Sqrt(system.Antennas), amplitudes);
+        field.SetLags(cycles);
+        field.SetProduct(field, amplitudes);
+        return field;
+    }
+
     private double[] NewtonStep(SphericalWave sphere, Moments moments)
     {
         if (moments.Total == 0)
@@ -104,19 +115,18 @@ internal sealed class SphericalFit(RadioSystem system)
         return [.. step.Select(count => count / shrink)];
     }
 
-    /// <summary>A grid an eighth of a cycle apart at the array's edge, around the curvatures that match a principal direction or an axis.</summary>
+    /// <summary>A grid around the curvatures that match a principal direction or an axis.</summary>
     private IEnumerable<double> Curvatures(PropagationPath path)
     {
         PathGeometry geometry = path.Geometry(system);
         Quadratic unit = new SphericalWave(path.DirectionY, path.DirectionZ, 1).Phase(system);
-        double step = units[2] / 4;
         long[] anchors =
         [
             .. new[] { 1 / geometry.NearRadiusMetres ?? 0, 1 / geometry.FarRadiusMetres ?? 0, path.CurvatureYY / unit.YY, path.CurvatureZZ / unit.ZZ }
-                .Where(double.IsFinite).Select(curvature => (long)Math.Round(curvature / step)),
+                .Where(double.IsFinite).Select(curvature => (long)Math.Round(curvature / CurvatureStep)),
         ];
         return anchors.SelectMany(anchor => Enumerable.Range(-CurvaturesPerSide, 2 * CurvaturesPerSide + 1).Select(offset => anchor + offset))
-            .Where(index => index >= anchors.Min() && index <= anchors.Max()).Distinct().Select(index => index * step);
+            .Where(index => index >= anchors.Min() && index <= anchors.Max()).Distinct().Select(index => index * CurvatureStep);
     }
 
     /// <summary>Scans the directions that the wave takes somewhere on the array once <paramref name="curvature"/> is taken out.</summary>

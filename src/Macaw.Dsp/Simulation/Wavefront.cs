@@ -40,6 +40,10 @@ internal readonly record struct Wavefront(
         }
     }
 
+    /// <summary>A wave that meets the array head-on, with its principal directions along the array's axes.</summary>
+    public static Wavefront HeadOn(double radiusYMetres, double radiusZMetres) =>
+        new(new(0, 1, 0), new(0, 0, 1), new(-1, 0, 0), 1 / radiusYMetres, 0, 1 / radiusZMetres, 0, 1);
+
     /// <summary>The wave that reaches the array's centre from a point source, by any number of bounces; with none, the line of sight.</summary>
     public static Wavefront Trace(Vector3D source, params ReadOnlySpan<Reflector> reflectors)
     {
