@@ -1,0 +1,79 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Macaw.Dsp.Kernels;
+
+/// <summary>Complex values, each row as its real parts and then its imaginary parts, both padded with zeros to whole blocks.</summary>
+internal sealed unsafe class ComplexMatrix
+{
+    /// <summary>Kernels work on up to this many rows at once, so spare rows fill the last group.</summary>
+    public const int RowGroup = 8;
+
+    private readonly RealMatrix storage;
+
+    public ComplexMatrix(int rows, int columns)
+    {
+        (Rows, Columns, Width) = (rows, columns, RealMatrix.WholeBlocks(columns));
+
+        // An odd number of cache lines to a row spreads a column over all the cache's sets.
+        storage = new RealMatrix((rows + RowGroup - 1) & -RowGroup, 2 * Width + RealMatrix.Block);
+        Pitch = storage.Pitch;
+        Pointer = storage.Pointer;
+    }
+
+    public int Rows { get; }
+
+    public int Columns { get; }
+
+    /// <summary>Columns with their padding: the distance from a real part to its imaginary part.</summary>
+    public int Width { get; }
+
+    /// <summary>Floats from one row to the next.</summary>
+    public int Pitch { get; }
+
+    /// <summary>For kernels only; valid while this object is reachable.</summary>
+    public float* Pointer { get; }
+
+    public ComplexRow this[int row] => new(storage[row][..(2 * Width)]);
+
+    public Complex this[int row, int column]
+    {
+        get => this[row][column];
+        set
+        {
+            ComplexRow values = this[row];
+            values[column] = value;
+        }
+    }
+
+    /// <summary>Copies into a matrix of the same size.</summary>
+    public void CopyTo(ComplexMatrix destination) => storage.CopyTo(destination.storage);
+
+    public void Clear(int firstRow, int rows) => storage.Clear(firstRow, rows);
+}
+
+/// <summary>One row of a <see cref="ComplexMatrix"/>, with its padding.</summary>
+internal readonly unsafe ref struct ComplexRow(Span<float> values)
+{
+    private readonly Span<float> values = values;
+
+    public int Width => values.Length >> 1;
+
+    public Span<float> Re => values[..Width];
+
+    public Span<float> Im => values[Width..];
+
+    /// <summary>For kernels only.</summary>
+    public float* Pointer => (float*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(values));
+
+    public Complex this[int column]
+    {
+        get => new(values[column], values[Width + column]);
+        set => (values[column], values[Width + column]) = ((float)value.Real, (float)value.Imaginary);
+    }
+
+    public void Clear() => values.Clear();
+
+    public void CopyTo(ComplexRow destination) => values.CopyTo(destination.values);
+}

@@ -1,0 +1,212 @@
+using System.Runtime.CompilerServices;
+
+namespace Macaw.Dsp.Kernels;
+
+internal enum FftSign
+{
+    /// <summary>Sums with exp(-j 2 pi k n / length).</summary>
+    Minus,
+
+    /// <summary>Sums with exp(+j 2 pi k n / length), unscaled.</summary>
+    Plus,
+}
+
+internal abstract partial class Kernel
+{
+    /// <summary>
+    /// Transforms whole blocks of columns in place, down the rows. Columns sit in the lanes, so nothing is shuffled.
+    /// Bin k is left in row <c>plan.Position[k]</c>. The error is within 1e-6 of the output's root mean square.
+    /// </summary>
+    public abstract void Transform(FftPlan plan, FftSign sign, int firstColumn, int columns, ComplexMatrix matrix);
+}
+
+internal sealed unsafe partial class Kernel<T>
+{
+    [MethodImpl(Hot)]
+    public override void Transform(FftPlan plan, FftSign sign, int firstColumn, int columns, ComplexMatrix matrix)
+    {
+        // Exchanging the real and imaginary parts turns one sign of the transform into the other.
+        nint im = sign == FftSign.Minus ? matrix.Width : -matrix.Width;
+        float* first = matrix.Pointer + firstColumn + (sign == FftSign.Minus ? 0 : matrix.Width);
+        for (int column = 0; column < columns; column += T.Count)
+        {
+            TransformLanes(plan, first + column, im, matrix.Pitch);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private static void TransformLanes(FftPlan plan, float* first, nint im, nint pitch)
+    {
+        float* end = first + plan.Length * pitch;
+        foreach (FftPass pass in plan.Passes)
+        {
+            switch (pass.Radix)
+            {
+                case 2:
+                    LastRadix2(first, end, im, pitch);
+                    break;
+                case 4 when pass.Span == 4:
+                    PlainRadix4(first, end, im, pitch);
+                    break;
+                case 4:
+                    PlainRadix4(first, end, im, pass.Span / 4 * pitch);
+                    TwiddledRadix4(pass, first, end, im, pitch);
+                    break;
+                case 8:
+                    LastRadix8(first, end, im, pitch);
+                    break;
+                default:
+                    OddRadix(pass, first, end, im, pitch);
+                    break;
+            }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private static void LastRadix2(float* first, float* end, nint im, nint pitch)
+    {
+        for (float* a = first; a < end; a += 2 * pitch)
+        {
+            float* b = a + pitch;
+            T aRe = T.Load(a), aIm = T.Load(a + im), bRe = T.Load(b), bIm = T.Load(b + im);
+            Put(a, im, aRe + bRe, aIm + bIm);
+            Put(b, im, aRe - bRe, aIm - bIm);
+        }
+    }
+
+    /// <summary>The first butterfly of each group, whose twiddles are all 1.</summary>
+    [MethodImpl(Hot)]
+    private static void PlainRadix4(float* first, float* end, nint im, nint step)
+    {
+        for (float* a = first; a < end; a += 4 * step)
+        {
+            float* b = a + step, c = b + step, d = c + step;
+            Radix4(T.Load(a), T.Load(a + im), T.Load(b), T.Load(b + im), T.Load(c), T.Load(c + im), T.Load(d), T.Load(d + im), a, im, step);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private static void TwiddledRadix4(FftPass pass, float* first, float* end, nint im, nint pitch)
+    {
+        nint step = pass.Span / 4 * pitch;
+        for (float* group = first; group < end; group += 4 * step)
+        {
+            float* twiddle = pass.Twiddles.Pointer + 8;
+            for (float* a = group + pitch; a < group + step; a += pitch, twiddle += 8)
+            {
+                float* b = a + step, c = b + step, d = c + step;
+                T aRe = T.Load(a), aIm = T.Load(a + im), cRe = T.Load(c), cIm = T.Load(c + im);
+                T evenSumRe = aRe + cRe, evenSumIm = aIm + cIm, evenDifferenceRe = aRe - cRe, evenDifferenceIm = aIm - cIm;
+                T bRe = T.Load(b), bIm = T.Load(b + im), dRe = T.Load(d), dIm = T.Load(d + im);
+                T oddSumRe = bRe + dRe, oddSumIm = bIm + dIm, oddDifferenceRe = bRe - dRe, oddDifferenceIm = bIm - dIm;
+                Put(a, im, evenSumRe + oddSumRe, evenSumIm + oddSumIm);
+                PutTurned(c, im, evenSumRe - oddSumRe, evenSumIm - oddSumIm, twiddle + 4);
+                PutTurned(b, im, evenDifferenceRe + oddDifferenceIm, evenDifferenceIm - oddDifferenceRe, twiddle + 2);
+                PutTurned(d, im, evenDifferenceRe - oddDifferenceIm, evenDifferenceIm + oddDifferenceRe, twiddle + 6);
+            }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private static void LastRadix8(float* first, float* end, nint im, nint pitch)
+    {
+        T half = T.Broadcast(0.70710678f);
+        for (float* row = first; row < end; row += 8 * pitch)
+        {
+            // Sums of rows four apart make the even bins, and their differences, turned by eighths, the odd ones.
+            Fold(row, im, 4 * pitch, out T sum0Re, out T sum0Im, out T odd0Re, out T odd0Im);
+            Fold(row + pitch, im, 4 * pitch, out T sum1Re, out T sum1Im, out T odd1Re, out T odd1Im);
+            Fold(row + 2 * pitch, im, 4 * pitch, out T sum2Re, out T sum2Im, out T odd2Re, out T odd2Im);
+            Fold(row + 3 * pitch, im, 4 * pitch, out T sum3Re, out T sum3Im, out T odd3Re, out T odd3Im);
+            Radix4(sum0Re, sum0Im, sum1Re, sum1Im, sum2Re, sum2Im, sum3Re, sum3Im, row, im, 2 * pitch);
+
+            T minusRe = odd1Re - odd3Re, minusIm = odd1Im - odd3Im, plusRe = odd1Re + odd3Re, plusIm = odd1Im + odd3Im;
+            T baseRe = odd0Re + odd2Im, baseIm = odd0Im - odd2Re, turnedRe = minusRe + plusIm, turnedIm = minusIm - plusRe;
+            Put(row + pitch, im, T.AddProduct(baseRe, half, turnedRe), T.AddProduct(baseIm, half, turnedIm));
+            Put(row + 5 * pitch, im, T.SubtractProduct(baseRe, half, turnedRe), T.SubtractProduct(baseIm, half, turnedIm));
+            (baseRe, baseIm, turnedRe, turnedIm) = (odd0Re - odd2Im, odd0Im + odd2Re, minusRe - plusIm, minusIm + plusRe);
+            Put(row + 3 * pitch, im, T.SubtractProduct(baseRe, half, turnedRe), T.SubtractProduct(baseIm, half, turnedIm));
+            Put(row + 7 * pitch, im, T.AddProduct(baseRe, half, turnedRe), T.AddProduct(baseIm, half, turnedIm));
+        }
+    }
+
+    /// <summary>Any odd radix. Rows n and radix - n are folded first, so that each root is used as two real factors.</summary>
+    [MethodImpl(Hot)]
+    private static void OddRadix(FftPass pass, float* first, float* end, nint im, nint pitch)
+    {
+        int radix = pass.Radix, pairs = radix / 2;
+        nint step = pass.Span / radix * pitch;
+        float* roots = pass.Roots.Pointer;
+        float* folded = stackalloc float[4 * pairs * T.Count];
+        for (float* group = first; group < end; group += radix * step)
+        {
+            float* twiddle = pass.Twiddles.Pointer;
+            for (float* row = group; row < group + step; row += pitch, twiddle += 2 * radix)
+            {
+                T firstRe = T.Load(row), firstIm = T.Load(row + im), totalRe = firstRe, totalIm = firstIm;
+                float* pair = folded;
+                for (int n = 1; n <= pairs; n++, pair += 4 * T.Count)
+                {
+                    Fold(row + n * step, im, (radix - 2 * n) * step, out T sumRe, out T sumIm, out T differenceRe, out T differenceIm);
+                    Put(pair, T.Count, sumRe, sumIm);
+                    Put(pair + 2 * T.Count, T.Count, differenceRe, differenceIm);
+                    totalRe += sumRe;
+                    totalIm += sumIm;
+                }
+
+                Put(row, im, totalRe, totalIm);
+                for (int bin = 1; bin <= pairs; bin++)
+                {
+                    T evenRe = firstRe, evenIm = firstIm, oddRe = default, oddIm = default;
+                    pair = folded;
+                    for (int n = 0, root = bin; n < pairs; n++, pair += 4 * T.Count, root += root + bin >= radix ? bin - radix : bin)
+                    {
+                        T cos = T.Broadcast(roots[2 * root]), sin = T.Broadcast(roots[2 * root + 1]);
+                        evenRe = T.AddProduct(evenRe, cos, T.Load(pair));
+                        evenIm = T.AddProduct(evenIm, cos, T.Load(pair + T.Count));
+                        oddRe = T.AddProduct(oddRe, sin, T.Load(pair + 2 * T.Count));
+                        oddIm = T.AddProduct(oddIm, sin, T.Load(pair + 3 * T.Count));
+                    }
+
+                    PutTurned(row + bin * step, im, evenRe - oddIm, evenIm + oddRe, twiddle + 2 * bin);
+                    PutTurned(row + (radix - bin) * step, im, evenRe + oddIm, evenIm - oddRe, twiddle + 2 * (radix - bin));
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static void Radix4(T aRe, T aIm, T bRe, T bIm, T cRe, T cIm, T dRe, T dIm, float* row, nint im, nint step)
+    {
+        T evenRe = aRe + cRe, evenIm = aIm + cIm, oddRe = bRe + dRe, oddIm = bIm + dIm;
+        Put(row, im, evenRe + oddRe, evenIm + oddIm);
+        Put(row + 2 * step, im, evenRe - oddRe, evenIm - oddIm);
+        (evenRe, evenIm, oddRe, oddIm) = (aRe - cRe, aIm - cIm, bRe - dRe, bIm - dIm);
+        Put(row + step, im, evenRe + oddIm, evenIm - oddRe);
+        Put(row + 3 * step, im, evenRe - oddIm, evenIm + oddRe);
+    }
+
+    [MethodImpl(Inline)]
+    private static void Fold(float* row, nint im, nint apart, out T sumRe, out T sumIm, out T differenceRe, out T differenceIm)
+    {
+        T aRe = T.Load(row), aIm = T.Load(row + im), bRe = T.Load(row + apart), bIm = T.Load(row + apart + im);
+        sumRe = aRe + bRe;
+        sumIm = aIm + bIm;
+        differenceRe = aRe - bRe;
+        differenceIm = aIm - bIm;
+    }
+
+    [MethodImpl(Inline)]
+    private static void Put(float* row, nint im, T real, T imaginary)
+    {
+        T.Store(row, real);
+        T.Store(row + im, imaginary);
+    }
+
+    [MethodImpl(Inline)]
+    private static void PutTurned(float* row, nint im, T real, T imaginary, float* twiddle)
+    {
+        T cos = T.Broadcast(twiddle[0]), sin = T.Broadcast(twiddle[1]);
+        Put(row, im, ProductRe(real, imaginary, cos, sin), ProductIm(real, imaginary, cos, sin));
+    }
+}

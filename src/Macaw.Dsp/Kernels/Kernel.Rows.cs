@@ -1,0 +1,129 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Macaw.Dsp.Kernels;
+
+// Element-wise work on rows of equal width. A destination may be one of the sources.
+internal abstract partial class Kernel
+{
+    /// <summary>The sum of <c>conj(left) * right</c>.</summary>
+    public abstract Complex Dot(ComplexRow left, ComplexRow right);
+
+    /// <summary>The sum of <c>|row|^2</c>.</summary>
+    public abstract double Energy(ComplexRow row);
+
+    /// <summary><c>destination = factor * source</c>.</summary>
+    public abstract void Scale(ComplexRow source, Complex factor, ComplexRow destination);
+
+    /// <summary><c>destination += factor * source</c>.</summary>
+    public abstract void AddScaled(ComplexRow source, Complex factor, ComplexRow destination);
+
+    /// <summary><c>destination = left * right</c>.</summary>
+    public abstract void Multiply(ComplexRow left, ComplexRow right, ComplexRow destination);
+
+    /// <summary><c>destination = weights * source</c>, with real weights.</summary>
+    public abstract void Weight(ComplexRow source, ReadOnlySpan<float> weights, ComplexRow destination);
+}
+
+internal sealed unsafe partial class Kernel<T>
+{
+    [MethodImpl(Hot)]
+    public override Complex Dot(ComplexRow left, ComplexRow right)
+    {
+        nint width = left.Width;
+        float* a = left.Pointer, b = right.Pointer;
+        T reRe = default, imIm = default, reIm = default, imRe = default;
+        for (float* end = a + width; a < end; a += T.Count, b += T.Count)
+        {
+            T aRe = T.Load(a), aIm = T.Load(a + width), bRe = T.Load(b), bIm = T.Load(b + width);
+            reRe = T.AddProduct(reRe, aRe, bRe);
+            imIm = T.AddProduct(imIm, aIm, bIm);
+            reIm = T.AddProduct(reIm, aRe, bIm);
+            imRe = T.AddProduct(imRe, aIm, bRe);
+        }
+
+        (float real, float imaginary) = T.Sum(reRe + imIm, reIm - imRe);
+        return new Complex(real, imaginary);
+    }
+
+    [MethodImpl(Hot)]
+    public override double Energy(ComplexRow row)
+    {
+        nint width = row.Width;
+        T real = default, imaginary = default;
+        for (float* at = row.Pointer, end = at + width; at < end; at += T.Count)
+        {
+            T re = T.Load(at), im = T.Load(at + width);
+            real = T.AddProduct(real, re, re);
+            imaginary = T.AddProduct(imaginary, im, im);
+        }
+
+        (float first, float second) = T.Sum(real, imaginary);
+        return (double)first + second;
+    }
+
+    [MethodImpl(Hot)]
+    public override void Scale(ComplexRow source, Complex factor, ComplexRow destination)
+    {
+        nint width = source.Width;
+        T factorRe = T.Broadcast((float)factor.Real), factorIm = T.Broadcast((float)factor.Imaginary);
+        for (float* from = source.Pointer, to = destination.Pointer, end = from + width; from < end; from += T.Count, to += T.Count)
+        {
+            T re = T.Load(from), im = T.Load(from + width);
+            Put(to, width, ProductRe(re, im, factorRe, factorIm), ProductIm(re, im, factorRe, factorIm));
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void AddScaled(ComplexRow source, Complex factor, ComplexRow destination) =>
+        AddScaled(source.Pointer, source.Width, (float)factor.Real, (float)factor.Imaginary, destination.Pointer);
+
+    [MethodImpl(Hot)]
+    public override void Multiply(ComplexRow left, ComplexRow right, ComplexRow destination) =>
+        Multiply(left.Pointer, right.Pointer, left.Width, destination.Pointer);
+
+    [MethodImpl(Hot)]
+    public override void Weight(ComplexRow source, ReadOnlySpan<float> weights, ComplexRow destination)
+    {
+        nint width = source.Width;
+        float* from = source.Pointer, to = destination.Pointer;
+        fixed (float* weight = weights[..source.Width])
+        {
+            for (nint at = 0; at < width; at += T.Count)
+            {
+                T factor = T.Load(weight + at);
+                Put(to + at, width, factor * T.Load(from + at), factor * T.Load(from + width + at));
+            }
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static void AddScaled(float* from, nint width, float real, float imaginary, float* to)
+    {
+        T factorRe = T.Broadcast(real), factorIm = T.Broadcast(imaginary);
+        for (float* end = from + width; from < end; from += T.Count, to += T.Count)
+        {
+            T sumRe = T.Load(to), sumIm = T.Load(to + width);
+            Accumulate(ref sumRe, ref sumIm, T.Load(from), T.Load(from + width), factorRe, factorIm);
+            Put(to, width, sumRe, sumIm);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static void Multiply(float* left, float* right, nint width, float* to)
+    {
+        for (float* end = left + width; left < end; left += T.Count, right += T.Count, to += T.Count)
+        {
+            T aRe = T.Load(left), aIm = T.Load(left + width), bRe = T.Load(right), bIm = T.Load(right + width);
+            Put(to, width, ProductRe(aRe, aIm, bRe, bIm), ProductIm(aRe, aIm, bRe, bIm));
+        }
+    }
+
+    /// <summary><c>sum += left * right</c>.</summary>
+    [MethodImpl(Inline)]
+    private static void Accumulate(ref T sumRe, ref T sumIm, T leftRe, T leftIm, T rightRe, T rightIm)
+    {
+        sumRe = T.SubtractProduct(T.AddProduct(sumRe, leftRe, rightRe), leftIm, rightIm);
+        sumIm = T.AddProduct(T.AddProduct(sumIm, leftIm, rightRe), leftRe, rightIm);
+    }
+}

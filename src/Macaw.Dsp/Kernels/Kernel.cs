@@ -1,0 +1,52 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+
+namespace Macaw.Dsp.Kernels;
+
+/// <summary>
+/// The vector kernels at one width. They hold no state and check no lengths: every matrix is padded to whole blocks of
+/// <see cref="RealMatrix.Block"/> floats, and callers size their matrices when they are built.
+/// </summary>
+internal abstract partial class Kernel
+{
+    /// <summary>Compiled optimised at the first call, even in a host that compiles in tiers, and never merged into a caller.</summary>
+    private protected const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
+
+    private protected const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    public abstract int Bits { get; }
+
+    /// <summary>The kernels of <paramref name="bits"/> bits, or the widest that the processor has. Null if it lacks that width.</summary>
+    public static Kernel? Find(int? bits)
+    {
+        // Vector512.IsHardwareAccelerated is false on processors that slow their clock for it, where it still wins here.
+        if (Avx512F.IsSupported && bits is null or 512)
+        {
+            return new Kernel<Lanes512>();
+        }
+
+        if (Avx2.IsSupported && Fma.IsSupported && bits is null or 256)
+        {
+            return new Kernel<Lanes256>();
+        }
+
+        return bits is null or 128 ? new Kernel<Lanes128>() : null;
+    }
+
+    public static Kernel Create(int? bits = null) =>
+        Find(bits) ?? throw new PlatformNotSupportedException($"This processor has no {bits}-bit vectors.");
+}
+
+internal sealed partial class Kernel<T> : Kernel
+    where T : struct, ILanes<T>
+{
+    public override int Bits => T.Count * 32;
+
+    /// <summary>The real part of a complex product.</summary>
+    [MethodImpl(Inline)]
+    private static T ProductRe(T leftRe, T leftIm, T rightRe, T rightIm) => T.SubtractProduct(leftRe * rightRe, leftIm, rightIm);
+
+    /// <summary>The imaginary part of a complex product.</summary>
+    [MethodImpl(Inline)]
+    private static T ProductIm(T leftRe, T leftIm, T rightRe, T rightIm) => T.AddProduct(leftRe * rightIm, leftIm, rightRe);
+}

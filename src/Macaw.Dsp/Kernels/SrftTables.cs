@@ -1,0 +1,57 @@
+using System.Numerics;
+
+namespace Macaw.Dsp.Kernels;
+
+/// <summary>
+/// A subsampled randomised Fourier transform, laid out for its pruned evaluation: a full transform along z, and then one
+/// dot product along y for each observation.
+/// </summary>
+internal sealed class SrftTables
+{
+    public SrftTables(int antennasY, int antennasZ, int[] rows, double[] phaseTurns)
+    {
+        Plan = new FftPlan(antennasZ);
+        Turns = new RealMatrix(RealMatrix.WholeBlocks(antennasY) / RealMatrix.Block * antennasZ, RealMatrix.Block);
+        for (int antenna = 0; antenna < phaseTurns.Length; antenna++)
+        {
+            (int z, int y) = Math.DivRem(antenna, antennasY);
+            Turns[y / RealMatrix.Block * antennasZ + z][y % RealMatrix.Block] = (float)Math.IEEERemainder(phaseTurns[antenna], 1);
+        }
+
+        Phases = new ComplexMatrix(antennasZ, antennasY);
+        for (int antenna = 0; antenna < phaseTurns.Length; antenna++)
+        {
+            Phases[antenna / antennasY, antenna % antennasY] = Complex.FromPolarCoordinates(1, 2 * Math.PI * Math.IEEERemainder(phaseTurns[antenna], 1));
+        }
+
+        Twiddles = new ComplexMatrix(antennasY, antennasY);
+        foreach (int bin in rows.Select(row => row % antennasY).Distinct())
+        {
+            for (int y = 0; y < antennasY; y++)
+            {
+                Twiddles[bin, y] = Complex.FromPolarCoordinates(1 / Math.Sqrt(phaseTurns.Length), -2 * Math.PI * (bin * y % antennasY) / antennasY);
+            }
+        }
+
+        Taps = [.. rows.Select((row, observation) => new SrftTap(observation, row % antennasY, row / antennasY, Plan.Position[row / antennasY]))];
+        Array.Sort(Taps, (left, right) => (left.Position, left.BinY).CompareTo((right.Position, right.BinY)));
+    }
+
+    /// <summary>The transform along z.</summary>
+    public FftPlan Plan { get; }
+
+    /// <summary>Each antenna's phase in turns, as strips one block wide: row <c>strip * antennasZ + z</c>.</summary>
+    public RealMatrix Turns { get; }
+
+    /// <summary>Each antenna's phase as a complex factor, [z, y].</summary>
+    public ComplexMatrix Phases { get; }
+
+    /// <summary>For each bin along y, the weights of its dot product, with the transform's whole scale.</summary>
+    public ComplexMatrix Twiddles { get; }
+
+    /// <summary>The observations, in the order in which their rows lie in memory after the transform.</summary>
+    public SrftTap[] Taps { get; }
+}
+
+/// <summary>One observation: its two Fourier bins, and the row in which the transform along z leaves it.</summary>
+internal readonly record struct SrftTap(int Observation, int BinY, int BinZ, int Position);
