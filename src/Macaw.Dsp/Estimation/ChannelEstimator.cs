@@ -1,21 +1,27 @@
+using Macaw.Dsp.Estimation;
+
 namespace Macaw.Dsp;
 
 /// <summary>Estimates the paths in one frame after another, without allocating. One thread at a time may call it.</summary>
 public sealed class ChannelEstimator : IDisposable
 {
-    private readonly RadioSystem system;
+    private readonly EstimationContext context;
+    private readonly Rounds rounds;
+    private bool disposed;
 
     /// <summary>Builds every table and buffer that <paramref name="system"/> needs.</summary>
     /// <exception cref="InputException">An option is out of range.</exception>
     public ChannelEstimator(RadioSystem system, EstimatorOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(system);
-        options?.Validate();
-        this.system = system;
+        options ??= new EstimatorOptions();
+        options.Validate();
+        context = new EstimationContext(system, options);
+        rounds = new Rounds(context);
     }
 
     /// <summary>The width of the kernels in use.</summary>
-    internal int VectorBits { get; } = 128;
+    internal int VectorBits => context.Kernel.Bits;
 
     /// <summary>Estimates a whole frame from nothing.</summary>
     /// <param name="samples">The frame, in the order <c>[symbol][subcarrier][chain]</c>.</param>
@@ -31,15 +37,69 @@ public sealed class ChannelEstimator : IDisposable
         ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, ReadOnlySpan<PropagationPath> previous, ChannelEstimate destination)
     {
         ArgumentNullException.ThrowIfNull(destination);
-        ArgumentOutOfRangeException.ThrowIfNotEqual(samples.Length, system.SamplesPerFrame);
-        destination.Clear(EstimateStatus.NoSignal, StatusReasons.None);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(samples.Length, context.System.SamplesPerFrame);
+        if (!symbolsPresent.IsEmpty)
+        {
+            ArgumentOutOfRangeException.ThrowIfNotEqual(symbolsPresent.Length, context.System.Symbols);
+        }
+
+        Run(samples, symbolsPresent, previous, ignoreBudget: false, destination);
     }
 
     /// <summary>Runs every stage once on made-up frames, so that the first real frame pays for no compilation.</summary>
-    public void WarmUp() => Estimate(new ComplexSingle[system.SamplesPerFrame], new ChannelEstimate());
+    public void WarmUp()
+    {
+        WarmUpFrames frames = new(context);
+        ChannelEstimate estimate = new();
+        Run(frames.Crowded(), [], [], ignoreBudget: true, estimate);
+        Run(frames.Crowded(), frames.AllButOneSymbol, estimate.Paths, ignoreBudget: true, estimate);
+        Run(frames.Unmatched(), [], [], ignoreBudget: true, estimate);
+    }
 
     /// <summary>Stops the extra threads, if there are any.</summary>
     public void Dispose()
     {
+        disposed = true;
+        context.Dispose();
+    }
+
+    private void Run(
+        ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, ReadOnlySpan<PropagationPath> previous, bool ignoreBudget, ChannelEstimate destination)
+    {
+        ObjectDisposedException.ThrowIf(disposed, this);
+        context.Clock.Start(ignoreBudget);
+        context.Team.OpenFrame();
+        try
+        {
+            StatusReasons fault = context.Frame.Load(samples, symbolsPresent);
+            context.Clock.Charge(Stage.Prepare);
+            if (fault != StatusReasons.None)
+            {
+                destination.Clear(EstimateStatus.Invalid, fault);
+            }
+            else if (context.Frame.Energy == 0)
+            {
+                destination.Clear(EstimateStatus.NoSignal, context.Frame.IsWhole ? StatusReasons.None : StatusReasons.SymbolsMissing);
+                destination.NoiseVariance = 0;
+            }
+            else
+            {
+                bool tracked = !previous.IsEmpty && rounds.Track(previous);
+                if (!tracked)
+                {
+                    rounds.Acquire();
+                }
+
+                rounds.Assessment.Write(destination);
+                destination.Tracked = tracked;
+                context.Clock.Charge(Stage.Refine);
+            }
+
+            destination.Ticks = context.Clock.Ticks;
+        }
+        finally
+        {
+            context.Team.CloseFrame();
+        }
     }
 }

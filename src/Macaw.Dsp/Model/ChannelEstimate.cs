@@ -18,7 +18,7 @@ public sealed class ChannelEstimate
     /// <summary>The mean power of the noiseless observations over the noise variance. Null if not known.</summary>
     public double? SnrDb { get; internal set; }
 
-    /// <summary>The noise variance of one complex sample, after the pilots are divided out. Null if not known.</summary>
+    /// <summary>The noise variance of one complex sample as received. Null if not known.</summary>
     public double? NoiseVariance { get; internal set; }
 
     /// <summary>The predicted normalised mean square error over the whole channel. Null without an estimate.</summary>

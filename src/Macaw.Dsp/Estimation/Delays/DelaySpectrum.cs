@@ -1,0 +1,187 @@
+using System.Numerics;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Estimation.Delays;
+
+/// <summary>
+/// The residual's observations as a function of delay, at twice the resolution of the band, and the noise level that it shows.
+/// A delay is counted in ticks: whole numbers, <see cref="TicksPerBin"/> to a bin, which wrap at <see cref="Ticks"/>.
+/// A snapshot is the row of observations at one delay, with the noise variance of a single sample.
+/// </summary>
+internal sealed class DelaySpectrum : IParallelJob
+{
+    public const int TicksPerBin = 32;
+
+    /// <summary>With bins half a cell apart, this many interpolate between them to about -50 dB.</summary>
+    private const int Taps = 6;
+
+    private readonly EstimationContext context;
+    private readonly FftPlan plan;
+    private readonly ComplexMatrix windows;
+
+    // The even bins, and the odd ones: each is a transform of the band's own length.
+    private readonly ComplexMatrix[] halves;
+    private readonly double[] energies;
+    private readonly double[] sorted;
+    private readonly Complex[] taps = new Complex[TicksPerBin * Taps];
+    private readonly Complex[] response;
+    private ComplexMatrix? source;
+
+    public DelaySpectrum(EstimationContext context)
+    {
+        this.context = context;
+        int subcarriers = context.System.Subcarriers;
+        plan = new FftPlan(FftPlan.FastLength(subcarriers));
+        halves = [new(plan.Length, context.System.Observations), new(plan.Length, context.System.Observations)];
+        (energies, sorted, response) = (new double[Bins], new double[plan.Length], new Complex[Bins]);
+        windows = new ComplexMatrix(2, subcarriers);
+        ComplexMatrix loneWave = new(plan.Length, 2);
+        for (int at = 0; at < subcarriers; at++)
+        {
+            double weight = context.Frequencies.Values[0][at];
+            for (int half = 0; half < 2; half++)
+            {
+                windows[half, at] = Complex.FromPolarCoordinates(weight, Math.Tau * half * at / Bins);
+                loneWave[at, half] = weight * windows[half, at];
+            }
+        }
+
+        context.Kernel.Transform(plan, FftSign.Plus, 0, 2, loneWave);
+        for (int bin = 0; bin < Bins; bin++)
+        {
+            response[bin] = loneWave[plan.Position[bin >> 1], bin & 1];
+        }
+
+        for (int at = 0; at < taps.Length; at++)
+        {
+            // A sinc under a window close to Kaiser's, moved to the middle of the band.
+            double bins = (double)(at / Taps) / TicksPerBin - (at % Taps - (Taps / 2 - 1)), edge = bins / (Taps / 2);
+            double sinc = bins == 0 ? 1 : double.SinPi(bins) / (Math.PI * bins);
+            taps[at] = Complex.FromPolarCoordinates(sinc * Math.Exp(4.2 * (Math.Sqrt(1 - edge * edge) - 1)), Math.PI * (subcarriers - 1) * bins / Bins);
+        }
+    }
+
+    public int Bins => 2 * plan.Length;
+
+    public int Ticks => Bins * TicksPerBin;
+
+    /// <summary>Ticks in one over the bandwidth.</summary>
+    public double TicksPerCell => (double)Ticks / context.System.Subcarriers;
+
+    /// <summary>The energy of each bin's snapshot.</summary>
+    public ReadOnlySpan<double> Energies => energies;
+
+    /// <summary>The noise variance of one sample, as measured; zero for a noiseless frame that is fitted exactly.</summary>
+    public double MeasuredNoise { get; private set; }
+
+    /// <summary>The mean energy of a snapshot that holds only noise.</summary>
+    public double NoiseEnergy => context.Noise * context.Frame.Observations;
+
+    /// <summary>Transforms the residual, and sets the context's noise variance from it.</summary>
+    public void Update(ComplexMatrix residual)
+    {
+        source = residual;
+        context.Team.Run(this, 2);
+        MeasuredNoise = TypicalEnergy() / context.Frame.Observations;
+        context.Noise = Math.Max(MeasuredNoise, Thresholds.QuietestNoise * context.Frame.Energy);
+    }
+
+    /// <summary>The energy that noise alone exceeds as seldom as a normal variable exceeds <paramref name="deviations"/>.</summary>
+    public double Gate(double deviations) => NoiseEnergy * GammaQuantile(deviations);
+
+    /// <summary>Writes the snapshot at a delay. Its phase is that of the lowest subcarrier.</summary>
+    public void Snapshot(int ticks, ComplexRow destination)
+    {
+        (int bin, int fraction) = Math.DivRem(Wrap(ticks), TicksPerBin);
+        if (fraction == 0)
+        {
+            Row(bin).CopyTo(destination);
+            return;
+        }
+
+        destination.Clear();
+        for (int tap = 0; tap < Taps; tap++)
+        {
+            context.Kernel.AddScaled(Row(TapBin(bin, tap)), taps[fraction * Taps + tap], destination);
+        }
+    }
+
+    /// <summary>Writes the snapshot at a path's delay, in cycles per subcarrier, with the phase of the middle of the band.</summary>
+    public void CentredSnapshot(double delay, ComplexRow destination)
+    {
+        double ticks = Math.Round(delay * Ticks);
+        Snapshot((int)(ticks % Ticks), destination);
+        context.Kernel.Scale(destination, Complex.FromPolarCoordinates(1, -Math.PI * (context.System.Subcarriers - 1) * ticks / Ticks), destination);
+    }
+
+    /// <summary>The share of a path's snapshot that appears <paramref name="ticks"/> later than its delay.</summary>
+    public Complex Leakage(int ticks)
+    {
+        (int bin, int fraction) = Math.DivRem(Wrap(ticks), TicksPerBin);
+        Complex sum = default;
+        for (int tap = 0; tap < Taps; tap++)
+        {
+            sum += taps[fraction * Taps + tap] * response[TapBin(bin, tap)];
+        }
+
+        return sum;
+    }
+
+    /// <summary>The distance between two delays, the short way round, in cells.</summary>
+    public double CellsApart(int left, int right)
+    {
+        int apart = Wrap(left - right);
+        return Math.Min(apart, Ticks - apart) / TicksPerCell;
+    }
+
+    void IParallelJob.Run(int part, Workspace workspace)
+    {
+        ComplexMatrix half = halves[part];
+        for (int column = 0; column < half.Width; column += RealMatrix.Block)
+        {
+            context.Kernel.ScaleRows(source!, windows[part], new ColumnRange(column, RealMatrix.Block), half);
+            context.Kernel.Transform(plan, FftSign.Plus, column, RealMatrix.Block, half);
+        }
+
+        for (int bin = part; bin < Bins; bin += 2)
+        {
+            energies[bin] = context.Kernel.Energy(Row(bin));
+        }
+    }
+
+    private int Wrap(int ticks) => ticks % Ticks is var rest && rest < 0 ? rest + Ticks : ticks % Ticks;
+
+    private int TapBin(int bin, int tap) => (bin + tap - (Taps / 2 - 1) + Bins) % Bins;
+
+    private ComplexRow Row(int bin) => halves[bin & 1][plan.Position[bin >> 1]];
+
+    /// <summary>Wilson and Hilferty's approximation, for the energy of a noise snapshot over its mean.</summary>
+    private double GammaQuantile(double deviations)
+    {
+        double variance = 1.0 / (9 * context.Frame.Observations), root = Math.Max(1 - variance + deviations * Math.Sqrt(variance), 0.05);
+        return root * root * root;
+    }
+
+    /// <summary>
+    /// The median finds the noise while paths fill under half of the bins, and the emptiest bin bounds it when they fill more.
+    /// The mean of the bins that then look like noise is steadier than either.
+    /// </summary>
+    private double TypicalEnergy()
+    {
+        for (int at = 0; at < sorted.Length; at++)
+        {
+            sorted[at] = energies[2 * at];
+        }
+
+        Array.Sort(sorted);
+        double rough = Math.Min(sorted[sorted.Length / 2] / GammaQuantile(0), sorted[0] / GammaQuantile(-4.5));
+        double limit = rough * GammaQuantile(3), sum = 0;
+        int count = 0;
+        for (; count < sorted.Length && sorted[count] <= limit; count++)
+        {
+            sum += sorted[count];
+        }
+
+        return sum / count;
+    }
+}

@@ -1,0 +1,125 @@
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Estimation.Delays;
+
+/// <summary>
+/// Separates the delay spectrum into components by RELAX (Li and Stoica): take the strongest peak that the components so far do not
+/// explain, then refit each component's delay and snapshot with the others taken out.
+/// </summary>
+internal sealed class Relax(EstimationContext context, DelaySpectrum spectrum, int capacity)
+{
+    /// <summary>Two components closer than this many cells would share their noise more than they separate their paths.</summary>
+    private const double MinCellsApart = 0.6;
+
+    /// <summary>A new component moves its neighbours up to this many cells away by enough to refit them at once.</summary>
+    private const double NeighbourCells = 2.5;
+
+    /// <summary>The spacing of the three delays through which a component's peak is fitted.</summary>
+    private const double ProbeCells = 0.15;
+
+    private readonly ComplexMatrix snapshots = new(capacity + 1, context.System.Observations);
+    private readonly int[] delays = new int[capacity];
+
+    public int Count { get; private set; }
+
+    private ComplexRow Spare => snapshots[capacity];
+
+    /// <summary>A component's delay in ticks.</summary>
+    public int Delay(int component) => delays[component];
+
+    public ComplexRow Snapshot(int component) => snapshots[component];
+
+    public void Clear() => Count = 0;
+
+    /// <summary>Adds a component at the strongest remaining peak, if its energy passes <paramref name="gate"/>.</summary>
+    public bool TryAdd(double gate)
+    {
+        if (Count == capacity || StrongestRemainder(gate) is not { } ticks)
+        {
+            return false;
+        }
+
+        int added = Count++;
+        delays[added] = ticks;
+        Refit(added);
+        for (int other = 0; other < added; other++)
+        {
+            if (spectrum.CellsApart(delays[other], ticks) < NeighbourCells)
+            {
+                Refit(other);
+            }
+        }
+
+        Refit(added);
+        return true;
+    }
+
+    /// <summary>Refits every component once more.</summary>
+    public void Settle()
+    {
+        for (int component = 0; component < Count; component++)
+        {
+            Refit(component);
+        }
+    }
+
+    private int? StrongestRemainder(double gate)
+    {
+        int? best = null;
+        double bestEnergy = gate;
+        ReadOnlySpan<double> energies = spectrum.Energies;
+        for (int bin = 0; bin < energies.Length; bin++)
+        {
+            // Taking components out can hardly raise a bin, so most bins need no second look.
+            int ticks = bin * DelaySpectrum.TicksPerBin;
+            if (energies[bin] > 0.9 * bestEnergy && IsClear(ticks, except: -1) && Remainder(ticks, except: -1, Spare) is var energy && energy > bestEnergy)
+            {
+                (best, bestEnergy) = (ticks, energy);
+            }
+        }
+
+        return best;
+    }
+
+    private void Refit(int component)
+    {
+        int ticks = delays[component], probe = (int)(ProbeCells * spectrum.TicksPerCell);
+        double before = Remainder(ticks - probe, component, Spare), after = Remainder(ticks + probe, component, Spare);
+        double here = Remainder(ticks, component, snapshots[component]), bend = 2 * here - before - after;
+        double probes = bend > 0 ? Math.Clamp((after - before) / (2 * bend), -2, 2) : Math.Sign(after - before);
+        int moved = ticks + (int)Math.Round(probes * probe);
+        if (moved != ticks && IsClear(moved, component))
+        {
+            delays[component] = moved;
+            Remainder(moved, component, snapshots[component]);
+        }
+    }
+
+    private bool IsClear(int ticks, int except)
+    {
+        for (int other = 0; other < Count; other++)
+        {
+            if (other != except && spectrum.CellsApart(delays[other], ticks) < MinCellsApart)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Writes the snapshot at a delay less the leakage of every component but one, and returns its energy.</summary>
+    private double Remainder(int ticks, int except, ComplexRow destination)
+    {
+        spectrum.Snapshot(ticks, destination);
+        for (int other = 0; other < Count; other++)
+        {
+            if (other != except)
+            {
+                context.Kernel.AddScaled(snapshots[other], -spectrum.Leakage(ticks - delays[other]), destination);
+            }
+        }
+
+        return context.Kernel.Energy(destination);
+    }
+}

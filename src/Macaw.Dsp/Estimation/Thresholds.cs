@@ -1,0 +1,26 @@
+namespace Macaw.Dsp.Estimation;
+
+/// <summary>What counts as a path. Energies are in noise variances, summed over a whole frame.</summary>
+internal sealed class Thresholds(RadioSystem system)
+{
+    /// <summary>
+    /// Noise is taken to be at least this share of a frame's energy. It ends the search 75 dB down on a noiseless frame,
+    /// well above what single precision leaves behind.
+    /// </summary>
+    public const double QuietestNoise = 1e-9;
+
+    /// <summary>
+    /// A new path must explain this much. The best fit to noise grows with the log of the delays and directions searched;
+    /// the margin covers the search over curvature. 28 on the reference system, where noise reaches about 20.
+    /// </summary>
+    public double Accept { get; } = Math.Log((double)system.Antennas * system.Subcarriers) + 13.5;
+
+    /// <summary>A path that the others could replace for less than this is removed.</summary>
+    public double Keep => Accept - 8;
+
+    /// <summary>The strongest path must reach this, or the frame has no signal: under one false alarm in a thousand frames.</summary>
+    public double Signal => Accept + 4;
+
+    /// <summary>A path under this is near enough to the limit to suggest that others lie just below it.</summary>
+    public double Faint => Accept * 16;
+}

@@ -1,0 +1,53 @@
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Estimation.Wavefronts;
+
+/// <summary>
+/// A curvature in spectral bins: each second derivative of the phase times the array's size along both its axes.
+/// <c>YY</c> is then the number of bins that the wave's direction sweeps from one side of the array to the other.
+/// </summary>
+internal readonly record struct Chirp(double YY, double YZ, double ZZ)
+{
+    /// <summary>Beyond this the bank of curvatures would grow too large to search.</summary>
+    private const double WidestSweep = 128;
+
+    public static Chirp operator +(Chirp left, Chirp right) => new(left.YY + right.YY, left.YZ + right.YZ, left.ZZ + right.ZZ);
+
+    /// <summary>The curvature of a point source on boresight at the minimum range: no convex wavefront from further away exceeds it.</summary>
+    public static Chirp Limit(RadioSystem system)
+    {
+        double perAntenna = system.AntennaSpacingMetres * system.AntennaSpacingMetres / (system.WavelengthMetres * system.MinRangeMetres);
+        double Sweep(int antennas) => Math.Min(perAntenna * antennas * antennas, Math.Min(antennas, WidestSweep));
+        return new Chirp(Sweep(system.AntennasY), 0, Sweep(system.AntennasZ));
+    }
+
+    /// <summary>Whether this lies between a plane wave and <paramref name="limit"/>, give or take <paramref name="slack"/> bins.</summary>
+    public bool IsFeasible(Chirp limit, double slack) =>
+        IsConvex(YY + slack, ZZ + slack) && IsConvex(limit.YY - YY + slack, limit.ZZ - ZZ + slack);
+
+    /// <summary>The phase in cycles on a grid that spans the array in so many columns and rows.</summary>
+    public Polynomial Cycles(double columns, double rows)
+    {
+        Polynomial cycles = default;
+        cycles[Polynomial.YY] = YY / (2 * columns * columns);
+        cycles[Polynomial.YZ] = YZ / (columns * rows);
+        cycles[Polynomial.ZZ] = ZZ / (2 * rows * rows);
+        return cycles;
+    }
+
+    private bool IsConvex(double yy, double zz) => yy >= 0 && zz >= 0 && yy * zz >= YZ * YZ;
+}
+
+/// <summary>A first guess at a wavefront: its direction in bins, its curvature, and the power of its matched filter.</summary>
+internal readonly record struct Focus(double BinY, double BinZ, Chirp Chirp, double Power);
+
+/// <summary>A rectangle of spectral bins. It may run past the spectrum's edge, and then wraps.</summary>
+internal readonly record struct SpectralBox(int FirstY, int FirstZ, int CountY, int CountZ)
+{
+    public int CentreY => FirstY + CountY / 2;
+
+    public int CentreZ => FirstZ + CountZ / 2;
+
+    /// <summary>The box of another size around the same centre.</summary>
+    public SpectralBox Resized(int countY, int countZ) => new(CentreY - countY / 2, CentreZ - countZ / 2, countY, countZ);
+}

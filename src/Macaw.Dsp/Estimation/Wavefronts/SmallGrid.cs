@@ -1,0 +1,113 @@
+using System.Numerics;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Estimation.Wavefronts;
+
+/// <summary>
+/// A spectral box turned back into a wave, on a square grid that spans the array with only as many points as the box needs.
+/// The wave is conjugated, as the back-projection is, and its direction is counted from the box's centre.
+/// </summary>
+internal sealed class SmallGrid
+{
+    /// <summary>Steps of the curvature scan, in bins. Half a step along any axis costs about an eighth of the power.</summary>
+    private const double AxisStep = 3, CrossStep = 1.5;
+
+    private readonly Kernel kernel;
+    private readonly RadioSystem system;
+    private readonly PlaneTransform inverse;
+    private readonly PlaneTransform padded;
+    private readonly RealMatrix power;
+    private readonly Wave dechirp;
+    private readonly Complex[] centringY;
+    private readonly Complex[] centringZ;
+    private SpectralBox box;
+
+    public SmallGrid(RadioSystem system, Kernel kernel, int size)
+    {
+        (this.system, this.kernel, Size) = (system, kernel, size);
+        Values = new ComplexMatrix(size, size);
+        inverse = new PlaneTransform(kernel, size, size);
+        padded = new PlaneTransform(kernel, 2 * size, 2 * size);
+        power = new RealMatrix(2 * size, 2 * size);
+        dechirp = new Wave(size, size);
+        Differences = new PhaseDifferences(Values, padded);
+
+        // Half a grid step and half an antenna put the grid's centre on the array's; the scale makes a sum over the grid one over the antennas.
+        Complex[] Centring(int antennas) =>
+            [.. Enumerable.Range(-size / 2, size).Select(bin => Complex.FromPolarCoordinates(1.0 / size, Math.PI * bin * (1.0 / size - 1.0 / antennas)))];
+        (centringY, centringZ) = (Centring(system.AntennasY), Centring(system.AntennasZ));
+    }
+
+    public int Size { get; }
+
+    /// <summary>[z, y].</summary>
+    public ComplexMatrix Values { get; }
+
+    public PhaseDifferences Differences { get; }
+
+    /// <summary>Inverts the part of <paramref name="spectrum"/> in a box no larger than the grid.</summary>
+    public void Load(PlaneTransform spectrum, SpectralBox bins)
+    {
+        box = bins;
+        inverse.Input.Clear(0, Size);
+        int firstZ = PowerPlane.Wrap(box.FirstZ, system.AntennasZ);
+        for (int y = box.FirstY - box.CentreY, lastY = y + box.CountY; y < lastY; y++)
+        {
+            ComplexRow from = spectrum.Row(PowerPlane.Wrap(box.CentreY + y, system.AntennasY)), to = inverse.Input[y & (Size - 1)];
+            Complex factor = centringY[y + Size / 2];
+            for (int z = box.FirstZ - box.CentreZ, lastZ = z + box.CountZ, bin = firstZ; z < lastZ; z++, bin = bin + 1 == system.AntennasZ ? 0 : bin + 1)
+            {
+                to[z & (Size - 1)] = from[bin] * factor * centringZ[z + Size / 2];
+            }
+        }
+
+        inverse.Run(FftSign.Plus, Size, Size);
+        for (int z = 0; z < Size; z++)
+        {
+            inverse.Row(z).CopyTo(Values[z]);
+        }
+    }
+
+    /// <summary>Finds the direction by taking <paramref name="chirp"/> out and looking for the peak of the spectrum.</summary>
+    public Focus Dechirp(Chirp chirp)
+    {
+        (int row, int column) = power.Locate(PeakPower(chirp), power.Rows, power.Rows);
+        (double y, double z, double top) = power.Summit(row < Size ? row : row - 2 * Size, column < Size ? column : column - 2 * Size);
+        return new Focus(box.CentreY + y / 2, box.CentreZ + z / 2, chirp, top);
+    }
+
+    /// <summary>
+    /// Tries every feasible curvature from <paramref name="low"/> to <paramref name="high"/> bins beyond <paramref name="removed"/>.
+    /// Phase differences square the noise; this does not, so it finds fainter paths at some hundred times the cost.
+    /// </summary>
+    public Focus Scan(Chirp removed, double low, double high, Chirp limit)
+    {
+        Chirp best = default;
+        float bestPower = 0;
+        double widest = Math.Ceiling((high - low) / 2 / CrossStep) * CrossStep;
+        for (double yy = low; yy <= high; yy += AxisStep)
+        {
+            for (double zz = low; zz <= high; zz += AxisStep)
+            {
+                for (double yz = -widest; yz <= widest; yz += CrossStep)
+                {
+                    Chirp chirp = new(yy, yz, zz);
+                    if ((removed + chirp).IsFeasible(limit, AxisStep / 3) && PeakPower(chirp) is var peak && peak > bestPower)
+                    {
+                        (best, bestPower) = (chirp, peak);
+                    }
+                }
+            }
+        }
+
+        return Dechirp(best);
+    }
+
+    private float PeakPower(Chirp chirp)
+    {
+        dechirp.Set(chirp.Cycles(Size, Size));
+        kernel.Modulate(Values, dechirp, padded.Input);
+        padded.Run(FftSign.Minus, Size, Size);
+        return padded.Power(0, power);
+    }
+}
