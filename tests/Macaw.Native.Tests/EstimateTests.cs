@@ -1,0 +1,136 @@
+using System.Text;
+using Macaw.Dsp;
+using Macaw.Dsp.Descriptions;
+using Macaw.Dsp.Simulation;
+using static Macaw.Native.Tests.Api;
+
+namespace Macaw.Native.Tests;
+
+public sealed unsafe class EstimateTests : IDisposable
+{
+    private static readonly RadioSystem Radio = new(SystemJson.Parse(Encoding.UTF8.GetBytes(SystemText), "test"));
+
+    private readonly ComplexSingle[] frame = Frame(noiseSeed: 1);
+    private readonly ChannelEstimator managed = new(Radio);
+    private readonly ChannelEstimate expected = new();
+    private readonly nint handle;
+
+    public EstimateTests() => Assert.Equal(ErrorCode.Success, Open(SystemText, out handle));
+
+    public void Dispose()
+    {
+        managed.Dispose();
+        Destroy(handle);
+    }
+
+    [Fact]
+    public void Paths_and_channel_are_the_managed_estimator_s()
+    {
+        managed.Estimate(frame, expected);
+        Assert.Equal(EstimateStatus.Ok, expected.Status);
+        AssertExpected(Run(handle, frame));
+
+        ComplexSingle[] wanted = new ComplexSingle[3 * Radio.Antennas], got = new ComplexSingle[wanted.Length];
+        new ChannelReconstructor(Radio).Reconstruct(expected.Paths, 37, wanted);
+        fixed (ComplexSingle* channel = got)
+        {
+            Assert.Equal(ErrorCode.Success, Reconstruct(handle, 37, channel, (nuint)got.Length));
+        }
+
+        Assert.Equal(wanted, got);
+    }
+
+    [Fact]
+    public void Tracking_starts_from_the_last_estimate_only_when_asked()
+    {
+        ComplexSingle[] next = Frame(noiseSeed: 2);
+        managed.Estimate(frame, expected);
+        AssertExpected(Run(handle, frame, flags: 1));
+        managed.Estimate(next, [], expected.Paths, expected);
+        Assert.True(expected.Tracked);
+        AssertExpected(Run(handle, next, flags: 1));
+        managed.Estimate(frame, expected);
+        AssertExpected(Run(handle, frame));
+    }
+
+    [Fact]
+    public void A_missing_symbol_degrades_and_any_other_byte_means_present()
+    {
+        byte[] present = [.. Enumerable.Range(0, 16).Select(symbol => (byte)(17 * symbol))];
+        frame[0] = new ComplexSingle(float.NaN, 0);
+        managed.Estimate(frame, [.. present.Select(flag => flag != 0)], [], expected);
+        Assert.Equal((EstimateStatus.Degraded, StatusReasons.SymbolsMissing), (expected.Status, expected.Reasons));
+        AssertExpected(Run(handle, frame, present));
+    }
+
+    [Fact]
+    public void An_unusable_frame_is_a_status_and_leaves_no_old_paths()
+    {
+        Assert.NotEqual(0, Run(handle, frame).PathCount);
+        frame[9] = new ComplexSingle(0, float.PositiveInfinity);
+        NativeResult result = Run(handle, frame);
+        Assert.Equal((EstimateStatus.Invalid, StatusReasons.NotFinite, 0, double.NaN), (result.Status, result.Reasons, result.PathCount, result.NmseDb));
+    }
+
+    [Fact]
+    public void Options_reach_the_estimator()
+    {
+        NativeOptions options = Sized<NativeOptions>() with { Paths = 2, Threads = 2 };
+        Assert.Equal(ErrorCode.Success, Open(SystemText, out nint two, &options));
+        Assert.Equal(2, Run(two, frame).PathCount);
+        Assert.Equal(ErrorCode.Success, Destroy(two));
+        Assert.Equal(new EstimatorOptions { MaxPaths = 5, Budget = TimeSpan.FromMicroseconds(1500) }, new NativeOptions(24, 0, 5, 0, 1.5).ToOptions());
+    }
+
+    [Fact]
+    public void A_frame_allocates_nothing()
+    {
+        ComplexSingle[] channel = new ComplexSingle[Radio.Antennas];
+        long allocated = 0;
+        for (int round = 0; round < 2; round++)
+        {
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            NativeResult result = Sized<NativeResult>();
+            NativePath path = Sized<NativePath>();
+            ErrorCode codes;
+            fixed (ComplexSingle* samples = frame, values = channel)
+            {
+                codes = Estimate(handle, samples, (nuint)frame.Length, null, 0, &result) | Estimate(handle, samples, (nuint)frame.Length, null, 1, &result)
+                    | GetPath(handle, 0, &path) | Reconstruct(handle, 0, values, (nuint)channel.Length);
+            }
+
+            allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+            Assert.Equal(ErrorCode.Success, codes);
+        }
+
+        Assert.Equal(0, allocated);
+    }
+
+    private static ComplexSingle[] Frame(ulong noiseSeed) =>
+        new ChannelSimulator(Radio).Frame(Scenes.Random(Radio, 3, new SceneOptions { Paths = 3 }), 20, noiseSeed);
+
+    private static NativeResult Run(nint estimator, ComplexSingle[] frame, byte[]? present = null, uint flags = 0)
+    {
+        NativeResult result = Sized<NativeResult>();
+        fixed (ComplexSingle* samples = frame)
+        fixed (byte* symbols = present)
+        {
+            Assert.Equal(ErrorCode.Success, Estimate(estimator, samples, (nuint)frame.Length, symbols, flags, &result));
+        }
+
+        return result;
+    }
+
+    private void AssertExpected(NativeResult result)
+    {
+        Assert.Equal(
+            (expected.Status, expected.Reasons, expected.Paths.Length, expected.SnrDb, expected.NoiseVariance, expected.NmseDb),
+            (result.Status, result.Reasons, result.PathCount, result.SnrDb, result.NoiseVariance, result.NmseDb));
+        for (int index = 0; index < result.PathCount; index++)
+        {
+            NativePath path = Sized<NativePath>();
+            Assert.Equal(ErrorCode.Success, GetPath(handle, (uint)index, &path));
+            Assert.Equal(NativePath.Of(expected.Paths[index], Radio), path with { Size = 0 });
+        }
+    }
+}
