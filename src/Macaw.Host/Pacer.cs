@@ -24,9 +24,11 @@ internal sealed class Pacer(double periodSeconds, long start)
     public long Due(long index) => start + (long)Math.Min(index * periodSeconds * Stopwatch.Frequency, long.MaxValue / 2);
 
     /// <summary>Waits until an event is due. False if <paramref name="stop"/> was cancelled.</summary>
-    public bool WaitFor(long index, CancellationToken stop)
+    public bool WaitFor(long index, CancellationToken stop) => WaitUntil(Due(index), stop);
+
+    /// <summary>Waits until a time. False if <paramref name="stop"/> was cancelled.</summary>
+    public static bool WaitUntil(long due, CancellationToken stop)
     {
-        long due = Due(index);
         while (!stop.IsCancellationRequested)
         {
             double left = (due - Stopwatch.GetTimestamp()) / (double)Stopwatch.Frequency;
