@@ -12,6 +12,9 @@ internal sealed class SphericalFit(RadioSystem system)
     /// <summary>Directions tried in each beam width: a peak between two of them loses at most 0.4 dB an axis.</summary>
     private const int Oversampling = 3;
 
+    /// <summary>It bounds the work. A wave that spreads over more directions than this also has wider peaks.</summary>
+    private const int DirectionsPerSide = 64;
+
     /// <summary>Curvatures tried on each side of one that focuses the wave along some line; further out it is blurred both ways.</summary>
     private const int CurvaturesPerSide = 12;
 
@@ -142,7 +145,8 @@ internal sealed class SphericalFit(RadioSystem system)
 
     private static IEnumerable<double> Directions(double reach, double beamWidth)
     {
-        int side = (int)Math.Ceiling(Math.Min(reach, 0.5) / beamWidth * Oversampling);
-        return Enumerable.Range(-side, 2 * side + 1).Select(index => index * beamWidth / Oversampling);
+        double widest = Math.Min(reach, 0.5), step = Math.Max(beamWidth / Oversampling, widest / DirectionsPerSide);
+        int side = (int)Math.Ceiling(widest / step);
+        return Enumerable.Range(-side, 2 * side + 1).Select(index => index * step);
     }
 }
