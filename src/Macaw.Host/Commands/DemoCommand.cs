@@ -3,6 +3,7 @@ using System.IO.Pipelines;
 using System.IO.Pipes;
 using System.Text;
 using Macaw.Dsp;
+using Macaw.Host.Live;
 using Macaw.Host.Settings;
 using Macaw.Host.Simulation;
 using Macaw.Host.Transports;
@@ -18,8 +19,6 @@ internal static class DemoCommand
 
     /// <summary>Slow enough that a modest machine shows its latency, and not a growing queue.</summary>
     private const double PeriodSeconds = 25e-3;
-
-    private const int ReadBytes = 1 << 17;
 
     public static Command Create()
     {
@@ -37,6 +36,10 @@ internal static class DemoCommand
         Keeper keeper = new();
         using FramePipeline pipeline = new(scenario.System, PipelineFlags.Live with { Overload = OverloadPolicy.Wait, FrameTimeout = null }, keeper);
         pipeline.Start();
+        if (OperatingSystem.IsLinux())
+        {
+            TransportRehearsal.Run();
+        }
 
         using AnonymousPipeServerStream radio = new(PipeDirection.Out);
         using AnonymousPipeClientStream receiver = new(PipeDirection.In, radio.ClientSafePipeHandle);
@@ -49,7 +52,15 @@ internal static class DemoCommand
                 }
             },
             CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        pipeline.Read(PipeReader.Create(receiver, new StreamPipeReaderOptions(bufferSize: ReadBytes)), stop);
+        if (OperatingSystem.IsLinux())
+        {
+            DescriptorReader.ReadOnce(pipeline, (int)receiver.SafePipeHandle.DangerousGetHandle(), "the pipe", stop);
+        }
+        else
+        {
+            pipeline.Read(PipeReader.Create(receiver), stop);
+        }
+
         pipeline.Complete();
         sending.Wait(stop);
         stop.ThrowIfCancellationRequested();

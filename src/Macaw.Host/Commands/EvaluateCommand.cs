@@ -1,8 +1,8 @@
 using System.CommandLine;
-using System.Runtime.InteropServices;
 using System.Text;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
+using Macaw.Host.Profiling;
 using Macaw.Host.Replay;
 using Macaw.Host.Settings;
 using Macaw.Host.Studies;
@@ -63,12 +63,13 @@ internal sealed class EvaluateCommand
 
         using Stream summary = UserFiles.Create(summaryPath), console = StandardOutput.Open();
         run.Reported += text => Array.ForEach([summary, console], stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+        MachineFacts machine = MachineFacts.Read();
         run.Report($"""
             # Macaw RT evaluation{(run.Quick ? ", quick mode" : "")}
 
             {string.Join('\n', Words.Describe(run.System).Select(fact => $"- {fact.Name}: {fact.Value}"))}
             - Seed: {run.Seed}
-            - Machine: {RuntimeInformation.ProcessArchitecture}, {Words.Count(Environment.ProcessorCount, "core")}, {RuntimeInformation.FrameworkDescription}
+            - Machine: {machine.Processor}, {Words.Count(machine.Cores, "core")}, {machine.VectorBits}-bit vectors, {machine.Runtime}
             """);
         foreach ((_, Action<StudyRun> study) in Studies.Where(study => chosen.Contains(study.Name)))
         {

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Diagnostics;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Captures;
@@ -21,7 +22,7 @@ internal sealed class FrameSender(Scenario scenario, WireFormat format = WireFor
         BlockEncoder encoder = new(scenario.System, format);
         ArrayBufferWriter<byte> bytes = new();
         Pacer? pacer = null;
-        long number = 0;
+        long number = 0, scheduled = 0;
         foreach (SimulatedFrame frame in frames)
         {
             bytes.ResetWrittenCount();
@@ -36,17 +37,20 @@ internal sealed class FrameSender(Scenario scenario, WireFormat format = WireFor
                 encoder.WriteFrame(new FrameId(0, (ulong)number, scenario.TimestampNs(number)), frame.Samples, bytes);
             }
 
-            if (stop.IsCancellationRequested || pacer?.WaitFor(number, stop) == false)
+            if (stop.IsCancellationRequested || pacer?.WaitFor(scheduled, stop) == false)
             {
                 return;
             }
 
             Truth?.Write(0, (ulong)number, frame.Scene.Paths);
             output.Write(bytes.WrittenSpan);
-            number++;
+            (number, scheduled) = (number + 1, scheduled + 1);
 
-            // The clock starts once the reader has taken a frame, so that its start-up is not followed by a burst.
-            pacer ??= Paced ? new Pacer(scenario.PeriodSeconds) : null;
+            // A reader that has stalled, as one does while it starts, would shed a burst that tried to catch up.
+            if (Paced && (pacer is null || Stopwatch.GetTimestamp() > pacer.Due(scheduled + 1)))
+            {
+                (pacer, scheduled) = (new Pacer(scenario.PeriodSeconds), 1);
+            }
         }
     }
 }

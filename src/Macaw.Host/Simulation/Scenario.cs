@@ -1,5 +1,6 @@
 using Macaw.Dsp;
 using Macaw.Dsp.Simulation;
+using Macaw.Host.Replay;
 
 namespace Macaw.Host.Simulation;
 
@@ -63,5 +64,5 @@ internal sealed record Scenario(RadioSystem System, SceneKind Kind, ulong Seed)
     }
 
     public override string ToString() => FormattableString.Invariant(
-        $"{SceneFlags.Name(Kind)} scene{(Walks ? " with a walking user" : "s")}, {Replay.Words.Count(Options.Paths, "path")}, SNR {SnrDb} dB, seed {Seed}");
+        $"{SceneFlags.Name(Kind)} scene{(Walks ? " with a walking user" : "s")}, {Words.Count(Options.Paths, "path")}, SNR {SnrDb} dB, seed {Seed}");
 }

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Macaw.Dsp;
 using Macaw.Dsp.Analysis;
 using Macaw.Dsp.Simulation;
+using Macaw.Host.Reports;
 using Macaw.Host.Simulation;
 
 namespace Macaw.Host.Studies;
@@ -21,7 +22,7 @@ internal sealed record Method(string Key, string Label, int Style, bool IsRefere
 
     public static Method Fitting { get; } = new("swc_fitting", "SWC-Fitting", 3, IsReference: true);
 
-    public static Method Bound { get; } = new("bound_anisotropic", "Bound, anisotropic", Reports.Chart.Neutral, IsReference: true);
+    public static Method Bound { get; } = new("bound_anisotropic", "Bound, anisotropic", Chart.Neutral, IsReference: true);
 
     public static Method SphericalBound { get; } = new("bound_spherical", "Bound, spherical", 4, IsReference: true);
 }
@@ -37,8 +38,7 @@ internal sealed record Score(SceneKind Kind, int Frame, double SnrDb, Method Met
 
     public double NmseDb => 10 * Math.Log10(Nmse);
 
-    /// <summary>Marked ok with an error that matters, above -30 dB, and that is over 6 dB worse than predicted.</summary>
-    public bool IsOverconfident => Status == EstimateStatus.Ok && NmseDb > -30 && NmseDb > PredictedDb + 6;
+    public bool IsOverconfident => ChannelError.IsOverconfident(Status, NmseDb, PredictedDb);
 }
 
 /// <summary>Runs every method on the same frames. All but our default are told the path count. One thread at a time may call it.</summary>

@@ -1,5 +1,6 @@
 using Macaw.Dsp;
 using Macaw.Dsp.Simulation;
+using Macaw.Host.Replay;
 using Macaw.Host.Reports;
 using Macaw.Host.Simulation;
 using Macaw.Pipeline.Publishing;
@@ -44,15 +45,11 @@ internal sealed class EstimatorStudy(StudyRun run, string name, (SceneKind Kind,
         }));
         run.SaveSvg(name, [.. kinds.Select((kind, at) => Plot(kind.Title, curves, kind.Kind, withLegend: at % 2 == 1)).Chunk(2)]);
 
-        foreach ((SceneKind kind, string title) in kinds)
-        {
-            run.ReportTable(
-                $"{title}: mean NMSE in dB over {scenes} of them, by SNR",
-                [title, .. snrsDb.Select(snrDb => $"{snrDb} dB"), "ms a frame"],
-                curves.Where(curve => curve.Kind == kind).Select(curve => (string[])
-                    [curve.Method.Label, .. curve.Points.Select(MeanDb).Select(db => db < ExactDb ? "exact" : $"{db:F1}"), $"{curve.Milliseconds:F1}"]));
-        }
-
+        run.ReportTable(
+            $"Mean NMSE in dB over {Words.Count(scenes, "scene")} of each kind",
+            ["SNR (dB)", .. snrsDb.Select(snrDb => $"{snrDb}"), "ms a frame"],
+            kinds.SelectMany(kind => curves.Where(curve => curve.Kind == kind.Kind).Select(curve => (string[])
+                [curve.Method.Label, .. curve.Points.Select(MeanDb).Select(db => db < ExactDb ? "exact" : $"{db:F1}"), $"{curve.Milliseconds:F1}"]).Prepend([$"**{kind.Title}**"])));
         run.ReportTable(
             "What each estimator said of its own frames",
             ["Estimator", "Frames", "ok", "Overconfident", "Median error less predicted (dB)"],
