@@ -11,28 +11,27 @@ internal static class PrometheusEndpoint
 {
     public static IDisposable Open(Endpoint address)
     {
-        // The listener answers only to the host name in its prefix; + is any name, on every interface.
-        bool everywhere = address.Resolve().Address.Equals(IPAddress.Any);
+        // The listener answers only to the host names in its prefixes; + is any name, on every interface.
+        IPAddress resolved = address.Resolve().Address;
+        string[] names = resolved.Equals(IPAddress.Any) ? ["+"]
+            : resolved.Equals(IPAddress.Loopback) && Dns.GetHostAddresses("localhost")[0].Equals(resolved) ? ["127.0.0.1", "localhost"]
+            : [address.Place];
         try
         {
             return Sdk.CreateMeterProviderBuilder()
                 .AddMeter(PipelineMeter.Name)
                 .AddPrometheusHttpListener(options =>
                 {
-                    (options.Host, options.Port) = (everywhere ? "127.0.0.1" : address.Place, address.Port);
                     (options.ScopeInfoEnabled, options.TargetInfoEnabled, options.ScrapeResponseCacheDurationMilliseconds) = (false, false, 0);
                     options.ConfigureHttpListener = (_, listener) =>
                     {
-                        if (everywhere)
-                        {
-                            listener.Prefixes.Clear();
-                            listener.Prefixes.Add($"http://+:{address.Port}/metrics/");
-                        }
+                        listener.Prefixes.Clear();
+                        Array.ForEach(names, name => listener.Prefixes.Add($"http://{name}:{address.Port}/metrics/"));
                     };
                 })
                 .Build();
         }
-        catch (Exception failure) when (failure is InvalidOperationException or HttpListenerException)
+        catch (Exception failure) when (failure is InvalidOperationException or HttpListenerException or ArgumentException)
         {
             throw new IOException($"--metrics {address.Place}:{address.Port}: cannot listen: {failure.GetBaseException().Message}", failure);
         }

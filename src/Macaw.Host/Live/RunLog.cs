@@ -27,6 +27,9 @@ internal sealed class RunLog(ILogger log)
             .CreateLogger();
     }
 
+    /// <summary>Builds every event, and writes none.</summary>
+    public static Logger CreateSilent() => new LoggerConfiguration().CreateLogger();
+
     public void Ready(string input, string output, FramePipeline pipeline) => log.Information(
         "ready: reading {Input:l}, writing {Output:l}; workers {Workers}, threads {Threads}, overload {Overload:l}, stream limit {Streams}",
         input, output, pipeline.Sizes.Workers, pipeline.Options.Estimator.Threads, pipeline.Options.Overload.ToString().ToLowerInvariant(), pipeline.Sizes.Streams);

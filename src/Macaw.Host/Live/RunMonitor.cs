@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Macaw.Dsp;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Metrics;
 
@@ -70,7 +71,7 @@ internal sealed class RunMonitor(FramePipeline pipeline, RunLog log, TimeSpan? s
             }
         }
 
-        if (metrics[Dsp.EstimateStatus.Dropped] is var dropped && drops.IsDue(dropped, quiet))
+        if (metrics[EstimateStatus.Dropped] is var dropped && drops.IsDue(dropped, quiet))
         {
             log.Fault("dropped", dropped, "frames were shed, because they came faster than they could be estimated and published");
         }

@@ -12,10 +12,10 @@ namespace Macaw.Host.Live;
 internal sealed class RunWorker : IHostedService, IDisposable
 {
     /// <summary>After a stop, frames that still have no estimate by this time are published as dropped.</summary>
-    private static readonly TimeSpan HurryAfter = TimeSpan.FromMilliseconds(450);
+    private static readonly TimeSpan HurryAfter = TimeSpan.FromMilliseconds(400);
 
     /// <summary>After a stop, a consumer that has not taken its records by this time is given up.</summary>
-    private static readonly TimeSpan GiveUpAfter = TimeSpan.FromMilliseconds(600);
+    private static readonly TimeSpan GiveUpAfter = TimeSpan.FromMilliseconds(550);
 
     /// <summary>After the end of the input, how long the last records wait for a consumer to replace one that left.</summary>
     private static readonly TimeSpan ReplacementTime = TimeSpan.FromSeconds(2);
