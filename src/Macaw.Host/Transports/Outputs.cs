@@ -78,7 +78,7 @@ internal abstract class RelayOutput(PipelineMetrics metrics) : IOutput
 internal sealed class FifoOutput(Endpoint endpoint, PipelineMetrics metrics) : RelayOutput(metrics)
 {
     /// <summary>Opening waits for a reader. It starts now, so that a reader that opens its end first does not wait for the first record.</summary>
-    private Task<FileStream>? first = Task.Run(() => Open(endpoint));
+    private Task<FileStream>? first = Task.Factory.StartNew(() => Open(endpoint), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     public override string Name => $"FIFO {endpoint}";
 
