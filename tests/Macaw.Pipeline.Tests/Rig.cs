@@ -42,6 +42,9 @@ internal static class Rig
         pipeline.Submit(frame, Stopwatch.GetTimestamp());
     }
 
+    /// <summary>Runs blocking work without taking a thread from the pool.</summary>
+    public static Task OnOwnThread(Action work) => Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
     public static void WaitUntil(Func<bool> condition) => Assert.True(SpinWait.SpinUntil(condition, Patience), "the condition never held");
 }
 

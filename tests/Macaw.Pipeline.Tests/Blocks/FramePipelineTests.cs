@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.IO.Pipelines;
 using Macaw.Dsp;
+using Macaw.Dsp.Simulation;
 using Macaw.Pipeline.Blocks;
 
 namespace Macaw.Pipeline.Tests.Blocks;
@@ -36,5 +37,51 @@ public sealed class FramePipelineTests
         }
 
         Assert.Equal((30, 30, 0), (pipeline.Metrics.FramesIn, pipeline.Metrics.Published, pipeline.Metrics.Depths.BuffersLent));
+    }
+
+    [Fact]
+    public void Tracking_survives_a_NaN_and_starts_cold_after_a_restart_or_for_another_stream()
+    {
+        ComplexSingle[] good = Rig.Samples(1), bad = [new(float.NaN, 0), .. good[1..]];
+        Collector collector = new();
+        using FramePipeline pipeline = new(Rig.System, Waiting with { Track = true, MaxStreams = 1 }, collector);
+        pipeline.Start();
+        foreach ((uint stream, ulong number) in new (uint, ulong)[] { (0, 5), (0, 6), (0, 7), (0, 0), (1, 1), (1, 2) })
+        {
+            pipeline.Submit(new FrameId(stream, number, 0), number == 6 ? bad : good);
+        }
+
+        pipeline.Complete();
+        Assert.Equal(StatusReasons.NotFinite, collector.Records[1].Estimate.Reasons);
+        Assert.Equal([false, false, true, false, false, true], collector.Records.Select(record => record.Estimate.Tracked));
+    }
+
+    [Fact]
+    public void The_channel_comes_in_pieces_with_a_row_for_every_record()
+    {
+        // 48 subcarriers of 4096 antennas make one whole piece and one half.
+        RadioSystem system = new(Rig.System.Description with { AntennasY = 64, AntennasZ = 64, Subcarriers = 48 });
+        List<ComplexSingle> channel = [];
+        Collector collector = new();
+        using FramePipeline pipeline = new(system, Waiting, collector) { ChannelOutput = piece => channel.AddRange(piece) };
+        pipeline.Start();
+        pipeline.Submit(default, new ChannelSimulator(system).Frame(Scenes.Random(system, 1, new SceneOptions { Paths = 1 }), 20, 1));
+        pipeline.Submit(default, new ComplexSingle[system.SamplesPerFrame]);
+        pipeline.Complete();
+
+        ComplexSingle[] expected = new ComplexSingle[2 * 48 * 4096];
+        new ChannelReconstructor(system).Reconstruct(collector.Records[0].Estimate.Paths, 0, expected.AsSpan(0, 48 * 4096));
+        float size = (float)collector.Records[0].Estimate.Paths[0].Gain.Magnitude;
+        Assert.Equal(expected.Length, channel.Count);
+        Assert.InRange(expected.Zip(channel).Max(pair => float.Hypot(pair.First.Real - pair.Second.Real, pair.First.Imaginary - pair.Second.Imaginary)), 0, 1e-3 * size);
+    }
+
+    [Fact]
+    public void The_largest_frames_get_a_pool_of_bounded_size()
+    {
+        RadioSystem largest = new(Rig.System.Description with { AntennasY = 32, AntennasZ = 32, Subcarriers = 4096, RfChains = 32, Symbols = 32 });
+        PipelineSizes sizes = new(largest, new MacawOptions { Workers = 64, QueueFrames = 1024, MaxStreams = 1024 });
+
+        Assert.InRange(sizes.Pool * 8L * largest.SamplesPerFrame, 1, 768L << 20);
     }
 }
