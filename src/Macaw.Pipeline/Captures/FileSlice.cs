@@ -8,7 +8,7 @@ internal sealed class FileSlice : Stream
 {
     private readonly FileStream file;
     private readonly Microsoft.Win32.SafeHandles.SafeFileHandle handle;
-    private readonly long start;
+    private readonly long start, limit;
 
     public FileSlice(string path, string? member = null, long start = 0, long? length = null)
     {
@@ -20,9 +20,9 @@ internal sealed class FileSlice : Stream
 
         file = UserFiles.OpenRead(path);
         handle = file.SafeFileHandle;
-        this.start = start;
+        (this.start, limit) = (start, length ?? long.MaxValue);
         Name = UserText.OneLine(member is null ? path : $"{path} ({member})");
-        Length = Math.Clamp(file.Length - start, 0, length ?? long.MaxValue);
+        Length = Math.Clamp(file.Length - start, 0, limit);
     }
 
     /// <summary>What to call it in messages.</summary>
@@ -34,6 +34,7 @@ internal sealed class FileSlice : Stream
 
     public override bool CanWrite => false;
 
+    /// <summary>As it was when opened. A file that is still being written can be read past it.</summary>
     public override long Length { get; }
 
     public override long Position { get; set; }
@@ -52,7 +53,7 @@ internal sealed class FileSlice : Stream
 
     public override int Read(Span<byte> buffer)
     {
-        int read = RandomAccess.Read(handle, buffer[..(int)Math.Clamp(Length - Position, 0, buffer.Length)], start + Math.Min(Position, Length));
+        int read = RandomAccess.Read(handle, buffer[..(int)Math.Clamp(limit - Position, 0, buffer.Length)], start + Position);
         Position += read;
         return read;
     }

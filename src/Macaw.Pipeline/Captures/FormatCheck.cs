@@ -29,7 +29,13 @@ internal sealed class FormatCheck(RadioSystem system, SampleEncoding labelled)
     /// <summary>Null if the label is believable.</summary>
     public SampleEncoding? LikelierEncoding(ReadOnlySpan<byte> frame, ReadOnlySpan<bool> symbolsPresent)
     {
-        ReadOnlySpan<byte> bytes = Gather(frame, symbolsPresent);
+        ReadOnlySpan<byte> bytes = Gather(frame, symbolsPresent, BlockBytes);
+        if (labelled.Kind != 'f' && bytes.Length < Math.Min(frame.Length, blocks.Length) / 8)
+        {
+            // Signed read as unsigned puts a value at full scale in most blocks. Single values still tell that from clipping.
+            bytes = Gather(frame, symbolsPresent, labelled.Bits / 8);
+        }
+
         bool plain = false;
         double labelledScore = bytes.IsEmpty ? 0 : Score(bytes, labelled, out plain);
         if (plain || bytes.IsEmpty)
@@ -95,7 +101,10 @@ internal sealed class FormatCheck(RadioSystem system, SampleEncoding labelled)
 
         double deviation = normals == 0 ? 0 : Math.Sqrt(Math.Max(squares / normals - sum * sum / normals / normals, 0));
         plain = subnormals == 0 && deviation < PlainExponentDeviation;
-        return (normals * (exponentBits - GaussianBits(deviation) + BitOperations.TrailingZeroCount(used)) + zeros * encoding.Bits) / count;
+
+        // A float made from something narrower has at least a byte of zeros; fewer than that may be chance.
+        int unused = BitOperations.TrailingZeroCount(used) is var bits and >= 8 ? bits : 0;
+        return (normals * (exponentBits - GaussianBits(deviation) + unused) + zeros * encoding.Bits) / count;
     }
 
     /// <summary>The entropy of a Gaussian rounded to whole numbers.</summary>
@@ -119,35 +128,35 @@ internal sealed class FormatCheck(RadioSystem system, SampleEncoding labelled)
         return word;
     }
 
-    /// <summary>Leaves out what is not noise-like in a sound capture: null subcarriers, missing symbols, silence and clipping.</summary>
-    private ReadOnlySpan<byte> Gather(ReadOnlySpan<byte> frame, ReadOnlySpan<bool> symbolsPresent)
+    /// <summary>Leaves out what is not noise-like in a sound capture: null subcarriers, missing symbols, silence, and each piece that is clipped.</summary>
+    private ReadOnlySpan<byte> Gather(ReadOnlySpan<byte> frame, ReadOnlySpan<bool> symbolsPresent, int pieceBytes)
     {
         // An odd stride does not keep to the same chains and subcarriers.
-        int stride = BlockBytes * ((frame.Length / blocks.Length + 1) | 1), subcarrierBytes = system.RfChains * labelled.Bytes, length = 0;
-        for (int start = 0; start + BlockBytes <= frame.Length && length < blocks.Length; start += stride)
+        int stride = BlockBytes * (((frame.Length - 1) / blocks.Length + 1) | 1), subcarrierBytes = system.RfChains * labelled.Bytes, length = 0;
+        for (int start = 0; start + BlockBytes <= frame.Length; start += stride)
         {
             ReadOnlySpan<byte> block = frame.Slice(start, BlockBytes);
-            bool usable = block.ContainsAnyExcept((byte)0) && !IsClipped(block);
+            bool usable = block.ContainsAnyExcept((byte)0);
             for (int row = start / subcarrierBytes; row * subcarrierBytes < start + BlockBytes; row++)
             {
                 usable &= symbolsPresent[row / system.Subcarriers] && !system.IsNull(row % system.Subcarriers);
             }
 
-            if (usable)
+            for (int at = 0; usable && at < BlockBytes; at += pieceBytes)
             {
-                block.CopyTo(blocks.AsSpan(length));
-                length += BlockBytes;
+                block.Slice(at, pieceBytes).CopyTo(blocks.AsSpan(length));
+                length += IsClipped(block.Slice(at, pieceBytes)) ? 0 : pieceBytes;
             }
         }
 
-        return blocks.AsSpan(0, length);
+        return blocks.AsSpan(0, length - length % BlockBytes);
     }
 
-    private bool IsClipped(ReadOnlySpan<byte> block)
+    private bool IsClipped(ReadOnlySpan<byte> piece)
     {
-        for (int at = 0; labelled.Kind != 'f' && at < BlockBytes * 8 / labelled.Bits; at++)
+        for (int at = 0; labelled.Kind != 'f' && at < piece.Length * 8 / labelled.Bits; at++)
         {
-            if (Math.Abs(Integer(block, at, labelled)) >= (1L << (labelled.Bits - 1)) - 1)
+            if (Math.Abs(Integer(piece, at, labelled)) >= (1L << (labelled.Bits - 1)) - 1)
             {
                 return true;
             }

@@ -56,10 +56,17 @@ internal sealed class SigmfReader(string metaName, Func<string, FileSlice> open,
     /// <summary>Before version 1 the extensions were an object, which could not mark one as required.</summary>
     private static void CheckExtensions(JsonField? extensions)
     {
-        foreach (JsonField extension in extensions?.Kind == JsonTokenType.StartArray ? extensions.Items : [])
+        foreach (JsonField extension in extensions?.Kind == JsonTokenType.StartArray ? extensions.Items.Where(item => item.Kind == JsonTokenType.StartObject) : [])
         {
-            if (extension.Kind == JsonTokenType.StartObject && extension.Optional("optional")?.AsBoolean() == false
-                && extension.Required("name").AsString() is var name && !Spelling.Same(name, "macaw"))
+            string name = extension.Optional("name")?.AsString() ?? "";
+            if (Spelling.Same(name, "macaw"))
+            {
+                if (extension.Optional("version") is { } version && version.AsString().TrimStart(' ', 'v').Split('.')[0] != "1")
+                {
+                    throw version.Refuse($"version {UserText.Quote(version.AsString())} of the macaw extension is not known; this release reads 1.x");
+                }
+            }
+            else if (extension.Optional("optional")?.AsBoolean() == false)
             {
                 throw extension.Refuse($"the recording cannot be read without the extension {UserText.Quote(name)}; if it can, mark that as optional");
             }

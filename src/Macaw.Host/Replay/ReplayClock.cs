@@ -1,6 +1,6 @@
 using Macaw.Pipeline.Blocks;
 
-namespace Macaw.Pipeline.Captures;
+namespace Macaw.Host.Replay;
 
 /// <summary>
 /// When each frame of a capture is due in real time. A stream follows its own timestamps, or where it has none, its frame

@@ -1,8 +1,9 @@
 using System.Diagnostics;
 using Macaw.Dsp;
 using Macaw.Pipeline.Blocks;
+using Macaw.Pipeline.Captures;
 
-namespace Macaw.Pipeline.Captures;
+namespace Macaw.Host.Replay;
 
 /// <summary>Feeds a capture to a started pipeline, reading each frame straight into the pipeline's own buffer.</summary>
 internal sealed class CaptureFeed(Capture capture, FramePipeline pipeline)
@@ -18,7 +19,7 @@ internal sealed class CaptureFeed(Capture capture, FramePipeline pipeline)
     /// <summary>Runs on this thread until the capture ends or <paramref name="stop"/> is cancelled.</summary>
     public void Run(CancellationToken stop)
     {
-        long? start = null;
+        Pacer? nanoseconds = null;
         while (!stop.IsCancellationRequested && capture.MoveNext())
         {
             if (!Range.Contains(capture.Id.Number))
@@ -40,8 +41,10 @@ internal sealed class CaptureFeed(Capture capture, FramePipeline pipeline)
             long arrived = Stopwatch.GetTimestamp();
             if (Clock is not null)
             {
-                arrived = (start ??= arrived) + (long)(Clock.Due(frame.Id) * Stopwatch.Frequency);
-                if (!WaitUntil(arrived, stop))
+                nanoseconds ??= new Pacer(1e-9, arrived);
+                long due = (long)(Clock.Due(frame.Id) * 1e9);
+                arrived = nanoseconds.Due(due);
+                if (!nanoseconds.WaitFor(due, stop))
                 {
                     pipeline.Return(frame);
                     return;
@@ -50,16 +53,5 @@ internal sealed class CaptureFeed(Capture capture, FramePipeline pipeline)
 
             pipeline.Submit(frame, arrived);
         }
-    }
-
-    private static bool WaitUntil(long due, CancellationToken stop)
-    {
-        // A sleep is good only to about a millisecond, so the last one is spent yielding.
-        for (double left; (left = Stopwatch.GetElapsedTime(Stopwatch.GetTimestamp(), due).TotalMilliseconds) > 0 && !stop.IsCancellationRequested;)
-        {
-            _ = left >= 2 ? stop.WaitHandle.WaitOne((int)left - 1) : Thread.Yield();
-        }
-
-        return !stop.IsCancellationRequested;
     }
 }
