@@ -61,11 +61,7 @@ internal sealed class ProfileCommand
         }
     }
 
-    private static ProfileRun Try(FrameSupply supply, ProfilePlan plan, CancellationToken stop)
-    {
-        Console.Error.WriteLine($"macaw: trying {plan.FramesPerSecond:0.#} frames a second");
-        return Profiler.Run(supply, plan, stop);
-    }
+    private static void Show(RateTrial trial) => Console.Error.WriteLine($"macaw: {trial.FramesPerSecond:0.#} frames a second {trial.Result}");
 
     private int Run(ParseResult parsed, CancellationToken stop)
     {
@@ -88,7 +84,7 @@ internal sealed class ProfileCommand
 
         source.ShowWarnings();
         using ExitDelay untilWritten = new();
-        RateSearch? found = searching ? RateSearch.Find(plan, trial => Try(supply, trial, stop)) : null;
+        RateSearch? found = searching ? RateSearch.Find(plan, trial => Profiler.Run(supply, trial, stop), Show) : null;
         ProfileSummary summary = new(supply, found?.Shown ?? Profiler.Run(supply, plan, stop), found, MachineFacts.Read());
         int count = summary.Run.Frames.Count;
         if (!summary.Interrupted && supply.Length is null && (wanted is null ? !searching && count == plan.Frames : count < wanted))
@@ -134,6 +130,7 @@ internal sealed class ProfileCommand
             Walks = plan.Pipeline.Track,
             PeriodSeconds = plan.PeriodSeconds,
         };
+        Console.Error.WriteLine("macaw: simulating the frames, then sending them");
         return FrameSupply.Simulate(scenario, plan.Frames, stop);
     }
 

@@ -22,7 +22,7 @@ internal sealed record RateSearch(ProfileRun Shown, IReadOnlyList<RateTrial> Tri
     public double? FramesPerSecond => Trials.Where(trial => trial.Passed).Max(trial => (double?)trial.FramesPerSecond);
 
     /// <summary>Doubles or halves the rate of <paramref name="plan"/> until the verdict changes, then bisects.</summary>
-    public static RateSearch Find(ProfilePlan plan, Func<ProfilePlan, ProfileRun> measure)
+    public static RateSearch Find(ProfilePlan plan, Func<ProfilePlan, ProfileRun> measure, Action<RateTrial>? tried = null)
     {
         // With frames a deadline apart, one that is on time is out before the next comes. A lower rate cannot help.
         double lowest = Math.Min(plan.FramesPerSecond, 1e6 / plan.DeadlineMicroseconds!.Value);
@@ -38,6 +38,7 @@ internal sealed record RateSearch(ProfileRun Shown, IReadOnlyList<RateTrial> Tri
             }
 
             trials.Add(new RateTrial(rate, run.Sustainable, run.Missed!.Value, run.Load, run[ProfileStage.EndToEnd][plan.Percentile]));
+            tried?.Invoke(trials[^1]);
             (passed, failed) = (run.Sustainable ? rate : passed, run.Sustainable ? failed : rate);
             shown = run.Sustainable || passed is null ? run : shown!;
             if (failed <= lowest || passed >= HighestRate || failed <= passed * Precision)
