@@ -218,8 +218,8 @@ internal sealed class TypedJson : IDisposable
 
         // The framework quotes all the text that follows a bad literal.
         message = message.Length > 160 ? $"{message[..20]}...{message[^100..]}" : message;
-        bool blank = ended && buffer.AsSpan(start, end - start).Trim(" \t\r\n"u8) is [] or [(byte)','];
-        string cause = !blank ? $"not valid JSON: {UserText.OneLine(message)}"
+        bool atEnd = ended && buffer.AsSpan(start, end - start).Trim(" \t\r\n"u8) is [] or [(byte)','];
+        string cause = !atEnd ? $"not valid JSON: {UserText.OneLine(message)}"
             : Token == JsonTokenType.None ? "it is empty, where JSON is expected" : "the JSON is cut short, or has a stray comma at its end";
         return new InputException($"{Source}, line {fault.LineNumber + 1}: {cause}", fault);
     }

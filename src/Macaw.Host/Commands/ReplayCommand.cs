@@ -70,13 +70,22 @@ internal sealed class ReplayCommand
         IEstimateSubscriber?[] subscribers = [score, history, new JsonLinesWriter(system, score is null ? records.Write : line => WriteScored(records, line, score))];
         using FramePipeline pipeline = new(system, options, subscribers.OfType<IEstimateSubscriber>()) { ChannelOutput = channelFile is null ? null : channelFile.Write };
 
-        // Only a replay that keeps time cares what its first frame costs.
-        (pace is null ? pipeline.StartThreads : (Action)pipeline.Start)();
+        // Only a replay that keeps time cares what its first frame costs, and so pays for a rehearsal.
+        if (pace is null)
+        {
+            pipeline.StartThreads();
+        }
+        else
+        {
+            pipeline.Start();
+        }
+
         long start = Stopwatch.GetTimestamp();
         bool showProgress = !Console.IsErrorRedirected && (outPath is not null || Console.IsOutputRedirected);
         using (showProgress ? new ReplayProgress(capture, pipeline.Metrics) : null)
         {
-            new CaptureFeed(capture, pipeline) { Range = range, Clock = pace is { } time ? new ReplayClock(time) : null, Tap = history is null ? null : history.OnFrame }.Run(stop);
+            ReplayClock? clock = pace is { } time ? new ReplayClock(time) : null;
+            new CaptureFeed(capture, pipeline) { Range = range, Clock = clock, Tap = history is null ? null : history.OnFrame }.Run(stop);
             pipeline.Complete();
         }
 

@@ -36,9 +36,14 @@ internal sealed class FormatCheck(RadioSystem system, SampleEncoding labelled)
             bytes = Gather(frame, symbolsPresent, labelled.Bits / 8);
         }
 
-        bool plain = false;
-        double labelledScore = bytes.IsEmpty ? 0 : Score(bytes, labelled, out plain);
-        if (plain || bytes.IsEmpty)
+        if (bytes.IsEmpty)
+        {
+            return null;
+        }
+
+        // Floats that share nearly one exponent need no comparison, which keeps the usual case quick.
+        double labelledScore = Score(bytes, labelled, out bool plain);
+        if (plain)
         {
             return null;
         }
@@ -91,7 +96,8 @@ internal sealed class FormatCheck(RadioSystem system, SampleEncoding labelled)
             int exponent = (int)(word >> fractionBits) & notFinite;
             if (exponent == 0)
             {
-                _ = word << (64 - fractionBits) == 0 ? zeros++ : subnormals++;
+                bool isZero = word << (64 - fractionBits) == 0;
+                (zeros, subnormals) = isZero ? (zeros + 1, subnormals) : (zeros, subnormals + 1);
             }
             else if (exponent != notFinite)
             {

@@ -6,7 +6,7 @@ namespace Macaw.Pipeline.Captures;
 /// <summary>Cuts runs of samples into frames, without reading any. A frame that the last run does not finish is left over.</summary>
 internal sealed class FrameCutter(IEnumerable<SampleRun> source, RadioSystem system, int sampleBytes) : IDisposable
 {
-    private readonly IEnumerator<SampleRun> runs = source.Where(run => run.Count > 0).GetEnumerator();
+    private readonly IEnumerator<SampleRun> runs = source.GetEnumerator();
     private SampleRun? run;
     private long taken;
 
@@ -20,13 +20,16 @@ internal sealed class FrameCutter(IEnumerable<SampleRun> source, RadioSystem sys
     /// <summary>At the end, the samples of the unfinished last frame.</summary>
     public long LeftOver { get; private set; }
 
+    /// <summary>Where the latest run ends in the file.</summary>
+    public long EndOffset { get; private set; }
+
     public bool MoveNext()
     {
         Pieces.Clear();
         int length = system.SamplesPerFrame, reached = 0;
         while (reached < length)
         {
-            if (run is null || taken == run.Count)
+            while (run is null || taken == run.Count)
             {
                 if (!runs.MoveNext())
                 {
@@ -35,6 +38,7 @@ internal sealed class FrameCutter(IEnumerable<SampleRun> source, RadioSystem sys
                 }
 
                 (run, taken) = (runs.Current, 0);
+                EndOffset = run.Offset + run.Count * sampleBytes;
             }
 
             (Int128 frame, Int128 place) = Int128.DivRem(run.Position + taken, length);

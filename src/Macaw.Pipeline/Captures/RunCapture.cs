@@ -13,15 +13,14 @@ internal sealed class RunCapture : PackedCapture
     public RunCapture(RadioSystem system, FileSlice data, string form, SampleEncoding encoding, IEnumerable<SampleRun> runs, long endOffset, Action<string> warn)
         : base(system, data, form, encoding, warn)
     {
-        long reached = 0;
-        using (FrameCutter counter = new(runs.Select(run => { reached = run.Offset + run.Count * encoding.Bytes; return run; }), system, encoding.Bytes))
+        using (FrameCutter counter = new(runs, system, encoding.Bytes))
         {
             while (counter.MoveNext())
             {
                 frames++;
             }
 
-            long leftOver = counter.LeftOver * encoding.Bytes + Math.Max(endOffset - reached, 0);
+            long leftOver = counter.LeftOver * encoding.Bytes + Math.Max(endOffset - counter.EndOffset, 0);
             if (leftOver > 0)
             {
                 warn($"{data.Name}: is cut short: {leftOver} bytes ({leftOver / encoding.Bytes} samples) are left over after {frames} whole frames; "

@@ -30,14 +30,14 @@ internal sealed class SigmfSegments(
         // The state at the start of the run in hand, in SigMF's units; its length is known once the next segment is.
         SampleRun? run = null;
         Int128 offset = 0, globalIndex = 0, position = 0;
-        long start = 0, origin = 0;
+        long start = 0;
         foreach (JsonField segment in Segments())
         {
             JsonField? startField = segment.Optional("core:sample_start");
             if (run is null)
             {
                 // Indices should count from core:offset, but some writers count from the start of the file.
-                start = origin = Count(startField, firstIndex) >= firstIndex ? firstIndex : 0;
+                start = Count(startField, firstIndex) >= firstIndex ? firstIndex : 0;
                 globalIndex = firstIndex;
             }
 
@@ -53,7 +53,7 @@ internal sealed class SigmfSegments(
             {
                 CheckCarrier(segment.Optional("core:frequency"));
                 position = FirstPosition(segment, globalIndex);
-                if (start + length > origin)
+                if (length > 0)
                 {
                     yield return Lead(segment, samples, ref position);
                 }

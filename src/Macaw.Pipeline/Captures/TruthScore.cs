@@ -9,9 +9,6 @@ internal sealed class TruthScore : IEstimateSubscriber, IDisposable
     /// <summary>How far the order of records may differ from the truth file's.</summary>
     private const int MaxWaiting = 256;
 
-    /// <summary>An estimate marked ok is overconfident when its error is above the first, and more than the second above its prediction.</summary>
-    private const double NotableErrorDb = -30, OverconfidentDb = 6;
-
     private readonly RadioSystem system;
     private readonly TruthReader reader;
     private readonly List<TruthFrame> waiting = [];
@@ -60,7 +57,7 @@ internal sealed class TruthScore : IEstimateSubscriber, IDisposable
         }
 
         (Scored, errorSum, worst, LatestNmseDb) = (Scored + 1, errorSum + error, Math.Max(worst, error), 10 * Math.Log10(error));
-        Overconfident += estimate.Status == EstimateStatus.Ok && LatestNmseDb > NotableErrorDb && LatestNmseDb > estimate.NmseDb + OverconfidentDb ? 1 : 0;
+        Overconfident += ChannelError.IsOverconfident(estimate.Status, LatestNmseDb, estimate.NmseDb) ? 1 : 0;
     }
 
     public void Dispose() => reader.Dispose();
@@ -72,17 +69,22 @@ internal sealed class TruthScore : IEstimateSubscriber, IDisposable
         int at = waiting.FindIndex(reached);
         while (at < 0 && reader.Read() is { } next)
         {
-            waiting.RemoveRange(0, waiting.Count / MaxWaiting);
+            if (waiting.Count == MaxWaiting)
+            {
+                waiting.RemoveAt(0);
+            }
+
             waiting.Add(next);
             at = reached(next) ? waiting.Count - 1 : -1;
         }
 
-        if (at < 0 || waiting[at] is not { } found || found.Frame != frame)
+        if (at < 0 || waiting[at].Frame != frame)
         {
             return null;
         }
 
+        PropagationPath[] paths = waiting[at].Paths;
         waiting.RemoveAt(at);
-        return found.Paths;
+        return paths;
     }
 }
