@@ -25,6 +25,9 @@ internal sealed class PolarPursuit
     /// <summary>A step is not worth taking if it would lower the residual above the noise by under 0.04 dB.</summary>
     private const double LeastGain = 0.01;
 
+    /// <summary>Half a step from its true delay, a path leaves -30 dB behind.</summary>
+    private const int StepsPerDelayCell = 32;
+
     private const int MaxRefinements = 6;
 
     private readonly RadioSystem system;
@@ -83,7 +86,22 @@ internal sealed class PolarPursuit
 
         ComplexVector field = response.Combiner.Adjoint(observed);
         SphericalWave codeword = codebook.Match(field, Math.Max(delaySeconds * RadioSystem.SpeedOfLight, system.MinRangeMetres));
-        return Build(climber.Climb(field, codeword, ClimbTolerance).Sphere, delaySeconds);
+        SphericalWave sphere = climber.Climb(field, codeword, ClimbTolerance).Sphere;
+        return Build(sphere, DelayOf(sphere, delaySeconds, residual));
+    }
+
+    /// <summary>Paths less than a delay cell apart make one peak between them. Through its own beam, each has its own.</summary>
+    private double DelayOf(SphericalWave sphere, double roughSeconds, ComplexVector residual)
+    {
+        ComplexVector beam = response.Observe(sphere.Phase(system), 0, double.PositiveInfinity, Sensitivity.UnitGain)[0].Observations[0], spectrum = new(system.Subcarriers);
+        for (int subcarrier = 0; subcarrier < spectrum.Length; subcarrier++)
+        {
+            spectrum[subcarrier] = beam.Inner(residual.Row(subcarrier, beam.Length));
+        }
+
+        return Enumerable.Range(-StepsPerDelayCell, 2 * StepsPerDelayCell + 1)
+            .Select(step => roughSeconds + step / (StepsPerDelayCell * system.BandwidthHz))
+            .MaxBy(delaySeconds => response.Pilots(delaySeconds).Inner(spectrum).Magnitude);
     }
 
     /// <summary>The energy at each delay from zero up to one over the pilot spacing. White noise puts its whole energy in every bin.</summary>

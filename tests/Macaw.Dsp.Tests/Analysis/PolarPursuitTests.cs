@@ -34,6 +34,15 @@ public sealed class PolarPursuitTests
     }
 
     [Fact]
+    public void Paths_under_a_delay_cell_apart_do_not_cost_it_a_weak_one()
+    {
+        RadioSystem system = RadioSystem.Reference;
+        Scene scene = Scenes.Random(system, SeededRandom.Derive(1, 2), SceneKind.Spherical);
+
+        Assert.InRange(ChannelError.NmseDb(system, scene, new PolarPursuit(system).Estimate(new ChannelSimulator(system).Frame(scene, 10, 1), 6)), -47, -39);
+    }
+
+    [Fact]
     public void On_curved_reflectors_it_comes_close_to_the_best_spherical_fit()
     {
         RadioSystem system = new(Radio);
