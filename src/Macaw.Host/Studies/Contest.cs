@@ -75,8 +75,8 @@ internal sealed class Contest(RadioSystem system) : IDisposable
                 long start = Stopwatch.GetTimestamp();
                 estimator.Estimate(samples, estimate);
                 double milliseconds = Stopwatch.GetElapsedTime(start).TotalMilliseconds;
-                scores.Add(Of(method, ChannelError.Nmse(system, scene, estimate.Paths), milliseconds)
-                    with { Status = estimate.Status, PredictedDb = estimate.NmseDb, Paths = estimate.Paths.Length });
+                Score score = Of(method, ChannelError.Nmse(system, scene, estimate.Paths), milliseconds);
+                scores.Add(score with { Status = estimate.Status, PredictedDb = estimate.NmseDb, Paths = estimate.Paths.Length });
             }
 
             (PropagationPath[] pursued, double pursuitMs) = Timed(() => pursuit.Estimate(samples, scene.Waves.Count));
