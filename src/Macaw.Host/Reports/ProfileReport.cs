@@ -42,7 +42,7 @@ internal static class ProfileReport
             .Figure(Stages(run))
             .Table(ProfileSummary.StageHeader, summary.StageRows('\u2002'))
             .Heading("Latency over time")
-            .Figure(OverTime(run), Group(run) > 1 ? $"Each marker is the slowest of {Group(run)} neighbouring frames." : null)
+            .Figure(OverTime(run), (Group(run) > 1 ? $"Each marker is the slowest of {Group(run)} neighbouring frames. " : "") + "Dropped frames have no latency; any are drawn along the top.")
             .Heading("Deadline misses");
         return Misses(page, run).ToString();
     }
