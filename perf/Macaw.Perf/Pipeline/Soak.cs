@@ -1,5 +1,7 @@
 using System.Globalization;
+using System.Text.Json;
 using Macaw.Dsp;
+using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Perf.Pipeline;
 
@@ -21,7 +23,14 @@ internal static class Soak
         (double minutes, double rate) = (numbers.Length > 0 ? numbers[0] : 10, numbers.Length > 1 ? numbers[1] : 10);
         ComplexSingle[][] scenes = [.. Enumerable.Range(1, 8).Select(seed => ReferenceTraffic.Samples((ulong)seed))];
         DirectoryInfo folder = Directory.CreateTempSubdirectory("macaw-soak-");
-        SoakRun[] runs = [.. Transports.Select((transport, seed) => new SoakRun(transport, folder.FullName, new FaultyRadio(scenes, seed)))];
+        string systemFile = Path.Combine(folder.FullName, "reference.json");
+        using (FileStream file = File.Create(systemFile))
+        using (Utf8JsonWriter json = new(file))
+        {
+            SystemJson.Write(json, ReferenceTraffic.System.Description);
+        }
+
+        SoakRun[] runs = [.. Transports.Select((transport, seed) => new SoakRun(transport, systemFile, new FaultyRadio(scenes, seed)))];
         Console.WriteLine($"Reference frames for {minutes} minutes, {rate} a second on each transport.");
         try
         {

@@ -49,6 +49,8 @@ internal sealed class RunEndpoints : IDisposable
 
     public void Open(FramePipeline pipeline)
     {
+        TransportRehearsal.Compile([GetType(), .. settings.Record is null ? [] : new[] { typeof(RecordBlock), typeof(SigmfWriter) }]);
+        TransportRehearsal.Compile(settings.Tags is null ? [] : [typeof(TagHeader), typeof(GnuRadioStream)]);
         prometheus = settings.Metrics is null ? null : PrometheusEndpoint.Open(settings.Metrics);
         input = settings.In switch
         {
@@ -71,6 +73,8 @@ internal sealed class RunEndpoints : IDisposable
             capture = new SigmfWriter(settings.Record, System, settings.Overwrite, "Recorded by macaw run.");
             Recorder = new RecordBlock(pipeline, frame => capture.Write(frame.Id, frame.Samples, frame.Present));
         }
+
+        TransportRehearsal.Compile(input.GetType(), output.GetType());
     }
 
     /// <summary>Reads until the input ends or is stopped, then closes it, so that a sender is not left talking to nobody.</summary>

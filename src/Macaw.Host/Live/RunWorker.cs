@@ -44,6 +44,11 @@ internal sealed class RunWorker : IHostedService, IDisposable
     {
         pipeline.Start();
         cancellationToken.ThrowIfCancellationRequested();
+        if (settings.In.IsZeroMq || settings.Out.IsZeroMq)
+        {
+            TransportRehearsal.RunZeroMq();
+        }
+
         TransportRehearsal.Run();
         endpoints.Open(pipeline);
         Completion = Task.Factory.StartNew(Supervise, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);

@@ -1,9 +1,12 @@
 using System.IO.Pipes;
+using System.Reflection;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Macaw.Dsp;
 using Macaw.Host.Transports;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
+using Macaw.Pipeline.Ingest;
 using Serilog.Core;
 
 namespace Macaw.Host.Live;
@@ -19,7 +22,8 @@ internal static class TransportRehearsal
         new StreamOutput(writer, "").Write(Rehearsal.Blocks());
         writer.SafePipeHandle.Dispose();
         DescriptorReader.ReadOnce(pipeline, (int)reader.DangerousGetHandle(), "", CancellationToken.None);
-        StandardOutput.Open().Write([]);
+        Compile(typeof(FrameAssembler), typeof(ByteFeed), typeof(StandardOutput));
+        Marshal.PrelinkAll(typeof(Libc));
 
         // The account at exit has to be out within a second of a signal, on a busy machine too.
         pipeline.Metrics.CountRecord(EstimateStatus.Ok, default);
@@ -30,5 +34,32 @@ internal static class TransportRehearsal
 
         // What starting up has left behind is collected now, and not in the middle of a frame.
         GC.Collect();
+    }
+
+    /// <summary>NetMQ comes uncompiled, which would cost the first frame 20 ms, so a message goes through it over loopback.</summary>
+    public static void RunZeroMq()
+    {
+        using FramePipeline pipeline = new(Rehearsal.System, new MacawOptions { MaxStreams = 1 });
+        using ZeroMqOutput output = new(new Endpoint(EndpointKind.ZmqPush, "127.0.0.1"), pipeline.Metrics);
+        using ZeroMqInput input = new(output.Endpoint with { Kind = EndpointKind.ZmqPull }, tags: null);
+        using CancellationTokenSource heard = new(TimeSpan.FromSeconds(5));
+        pipeline.Tap = _ => heard.Cancel();
+        output.Write(Rehearsal.Blocks());
+        input.Run(pipeline, heard.Token);
+    }
+
+    /// <summary>Compiles every method of these types and their base classes: for code that cannot be tried without a peer, or a side effect.</summary>
+    public static void Compile(params IEnumerable<Type> types)
+    {
+        const BindingFlags Own = BindingFlags.DeclaredOnly | BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
+        foreach (Type type in types)
+        {
+            foreach (MethodInfo method in type.GetMethods(Own).Where(method => !method.IsAbstract && !method.ContainsGenericParameters))
+            {
+                RuntimeHelpers.PrepareMethod(method.MethodHandle);
+            }
+
+            Compile(type.BaseType?.Assembly == type.Assembly ? [type.BaseType] : []);
+        }
     }
 }

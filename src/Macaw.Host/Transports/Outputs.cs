@@ -30,6 +30,7 @@ internal sealed class StreamOutput(Stream stream, string name) : IOutput
 /// <summary>A FIFO or a listening socket, written to one consumer after another. A record that one did not take goes to the next.</summary>
 internal abstract class RelayOutput(PipelineMetrics metrics) : IOutput
 {
+    private Task<Stream>? next;
     private Stream? consumer;
     private volatile bool deserted;
 
@@ -41,7 +42,7 @@ internal abstract class RelayOutput(PipelineMetrics metrics) : IOutput
     {
         while (true)
         {
-            consumer ??= WaitForConsumer();
+            consumer ??= next!.GetAwaiter().GetResult();
             deserted = false;
             if (!HasBeenReplaced(consumer) && TryWrite(consumer, line))
             {
@@ -52,10 +53,14 @@ internal abstract class RelayOutput(PipelineMetrics metrics) : IOutput
             metrics.Count(Fault.ConsumerDisconnects);
             consumer.Dispose();
             consumer = null;
+            ExpectConsumer();
         }
     }
 
     public virtual void Dispose() => consumer?.Dispose();
+
+    /// <summary>Starts waiting in the background, so that neither a consumer nor the first record pays for the other's arrival.</summary>
+    protected void ExpectConsumer() => next = Task.Factory.StartNew(WaitForConsumer, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     protected abstract Stream WaitForConsumer();
 
@@ -75,24 +80,35 @@ internal abstract class RelayOutput(PipelineMetrics metrics) : IOutput
     }
 }
 
-internal sealed class FifoOutput(Endpoint endpoint, PipelineMetrics metrics) : RelayOutput(metrics)
+internal sealed class FifoOutput : RelayOutput
 {
-    /// <summary>Opening waits for a reader. It starts now, so that a reader that opens its end first does not wait for the first record.</summary>
-    private Task<FileStream>? first = Task.Factory.StartNew(() => Open(endpoint), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    private readonly Endpoint endpoint;
+
+    public FifoOutput(Endpoint endpoint, PipelineMetrics metrics)
+        : base(metrics)
+    {
+        this.endpoint = endpoint;
+        ExpectConsumer();
+    }
 
     public override string Name => $"FIFO {endpoint}";
 
-    protected override Stream WaitForConsumer() => Interlocked.Exchange(ref first, null)?.GetAwaiter().GetResult() ?? Open(endpoint);
-
-    private static FileStream Open(Endpoint endpoint) => endpoint.IsFifo ? UserFiles.Create(endpoint.Place) : throw endpoint.Failed("the FIFO has been removed");
+    protected override Stream WaitForConsumer() => endpoint.IsFifo ? UserFiles.Create(endpoint.Place) : throw endpoint.Failed("the FIFO has been removed");
 }
 
-internal sealed class SocketOutput(Endpoint endpoint, PipelineMetrics metrics) : RelayOutput(metrics)
+internal sealed class SocketOutput : RelayOutput
 {
     /// <summary>As a pipe's. The kernel's own choice grows to megabytes, all of it stale records for a slow consumer.</summary>
     private const int SendBufferBytes = 64 << 10;
 
-    private readonly Listener listener = new(endpoint);
+    private readonly Listener listener;
+
+    public SocketOutput(Endpoint endpoint, PipelineMetrics metrics)
+        : base(metrics)
+    {
+        listener = new Listener(endpoint);
+        ExpectConsumer();
+    }
 
     public override string Name => listener.Endpoint.ToString();
 

@@ -148,10 +148,13 @@ internal sealed class ZeroMqOutput : IOutput
             throw endpoint.Failed($"cannot bind: {failure.InnerException?.Message ?? failure.Message}");
         }
 
-        Name = (endpoint with { Port = new Uri(socket.Options.LastEndpoint!).Port }).ToString();
+        Endpoint = endpoint with { Port = new Uri(socket.Options.LastEndpoint!).Port };
     }
 
-    public string Name { get; }
+    /// <summary>With the port that it really has.</summary>
+    public Endpoint Endpoint { get; }
+
+    public string Name => Endpoint.ToString();
 
     /// <summary>PUSH cannot tell a consumer that has left from one that has stalled.</summary>
     public bool IsDeserted => deserted;
