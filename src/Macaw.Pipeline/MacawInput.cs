@@ -31,9 +31,16 @@ public sealed class MacawInput
     {
         try
         {
-            pipeline.Read(pipe.Reader, stop);
+            try
+            {
+                pipeline.Read(pipe.Reader, stop);
+            }
+            finally
+            {
+                pipeline.Complete();
+            }
+
             pipe.Reader.Complete();
-            pipeline.Complete();
             completion.SetResult();
         }
         catch (Exception failure)

@@ -77,6 +77,20 @@ public sealed class AddMacawTests
     }
 
     [Fact]
+    public async Task A_writer_that_fails_still_gets_a_record_for_its_open_frame()
+    {
+        Collector collector = new();
+        using IHost host = await StartAsync(Waiting, collector);
+        MacawInput input = host.Services.GetRequiredService<MacawInput>();
+        await input.Writer.WriteAsync(Rig.Blocks(default, Rig.Samples(1)).AsMemory(..^1), Token);
+        Rig.WaitUntil(() => host.Services.GetRequiredService<FramePipeline>().Metrics.Depths.BuffersLent == 1);
+        await input.Writer.CompleteAsync(new IOException("radio"));
+
+        await Assert.ThrowsAsync<IOException>(() => input.Completion.WaitAsync(Rig.Patience, Token));
+        Assert.Single(collector.Records);
+    }
+
+    [Fact]
     public void Bad_options_and_a_second_pipeline_are_refused_at_once()
     {
         Assert.Contains("worker count", Assert.Throws<InputException>(() => new ServiceCollection().AddMacaw(Rig.System, new MacawOptions { Workers = 0 })).Message);

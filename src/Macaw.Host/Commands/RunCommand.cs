@@ -3,6 +3,7 @@ using Macaw.Host.Live;
 using Macaw.Host.Settings;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Hosting.Systemd;
 using Serilog.Core;
 
 namespace Macaw.Host.Commands;
@@ -29,7 +30,10 @@ internal static class RunCommand
     {
         await using Logger log = RunLog.Create(settings);
         HostApplicationBuilder builder = Microsoft.Extensions.Hosting.Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddSystemd().AddSingleton(settings).AddSingleton(new RunLog(log)).AddSingleton<RunWorker>();
+
+        // AddSystemd would ask who the parent process is, and so stay silent behind a wrapper. Without NOTIFY_SOCKET these send nothing.
+        builder.Services.AddSingleton<ISystemdNotifier, SystemdNotifier>().AddSingleton<IHostLifetime, SystemdLifetime>();
+        builder.Services.AddSingleton(settings).AddSingleton(new RunLog(log)).AddSingleton<RunWorker>();
         builder.Services.AddHostedService(services => services.GetRequiredService<RunWorker>());
         using IHost host = builder.Build();
         RunWorker worker = host.Services.GetRequiredService<RunWorker>();

@@ -31,8 +31,9 @@ internal sealed class RunLog(ILogger log)
     public static Logger CreateSilent() => new LoggerConfiguration().CreateLogger();
 
     public void Ready(string input, string output, FramePipeline pipeline) => log.Information(
-        "ready: reading {Input:l}, writing {Output:l}; workers {Workers}, threads {Threads}, overload {Overload:l}, stream limit {Streams}",
-        input, output, pipeline.Sizes.Workers, pipeline.Options.Estimator.Threads, pipeline.Options.Overload.ToString().ToLowerInvariant(), pipeline.Sizes.Streams);
+        "ready: reading {Input:l}, writing {Output:l}; workers {Workers}, threads {Threads}, queue_frames {Queue}, max_streams {Streams}, overload {Overload:l}",
+        input, output, pipeline.Sizes.Workers, pipeline.Options.Estimator.Threads, pipeline.Sizes.Queue, pipeline.Sizes.Streams,
+        pipeline.Options.Overload.ToString().ToLowerInvariant());
 
     public void Fault(string name, long total, string meaning) => log.Warning("{Fault:l} {Total}: {Meaning:l}", name, total, meaning);
 

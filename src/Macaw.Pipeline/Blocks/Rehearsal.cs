@@ -56,7 +56,7 @@ internal static class Rehearsal
         foreach (WireFormat format in Enum.GetValues<WireFormat>())
         {
             FrameAssembler assembler = new(pipeline, system.Symbols, 1, options.FrameTimeout, pipeline.Metrics);
-            new RawParser(system, format, assembler, pipeline.Metrics).Parse(new ReadOnlySequence<byte>(new byte[system.SamplesPerFrame * 8]), last: true);
+            new RawParser(system, format, assembler, pipeline.Metrics).Parse(new ReadOnlySequence<byte>(Blocks()), last: true);
         }
 
         pipeline.Complete();

@@ -51,6 +51,9 @@ internal sealed class ByteIngest(RadioSystem system, WireFormat? raw, FrameAssem
         assembler.CloseAll();
     }
 
+    /// <inheritdoc cref="FrameAssembler.CloseAll"/>
+    public void CloseAll() => assembler.CloseAll();
+
     private void Advance(PipeReader reader, in ReadOnlySequence<byte> bytes, bool last)
     {
         long used = parser.Parse(bytes, last);

@@ -34,6 +34,9 @@ internal sealed class PipePump(PipeReader reader, ByteIngest ingest)
         finally
         {
             ended.Cancel();
+
+            // A writer that fails leaves frames open, and they get their records too.
+            ingest.CloseAll();
         }
     }
 

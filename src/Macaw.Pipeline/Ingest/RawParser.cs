@@ -1,6 +1,7 @@
 using System.Buffers;
 using Macaw.Dsp;
 using Macaw.Pipeline.Blocks;
+using Macaw.Pipeline.Captures;
 using Macaw.Pipeline.Metrics;
 
 namespace Macaw.Pipeline.Ingest;
@@ -9,6 +10,10 @@ namespace Macaw.Pipeline.Ingest;
 internal sealed class RawParser(RadioSystem system, WireFormat format, FrameAssembler assembler, PipelineMetrics metrics)
     : SymbolParser(system.SamplesPerSymbol * format.BytesPerSample())
 {
+    /// <summary>A wrong format is wrong in every frame, so an occasional look finds it at no real cost.</summary>
+    private const int FramesPerFormatCheck = 64;
+
+    private readonly FormatCheck check = new(system, SampleEncoding.Parse(format.Name())!.Value);
     private readonly int symbolBytes = system.SamplesPerSymbol * format.BytesPerSample();
     private ulong frame;
     private int symbol;
@@ -35,7 +40,13 @@ internal sealed class RawParser(RadioSystem system, WireFormat format, FrameAsse
 
         for (; bytes.Length >= symbolBytes; bytes = bytes.Slice(symbolBytes))
         {
-            assembler.Add(Id, symbol, format, Front(bytes, symbolBytes), checksum: 0);
+            ReadOnlySpan<byte> samples = Front(bytes, symbolBytes);
+            if (symbol == 0 && frame % FramesPerFormatCheck == 0 && (check.LikelierEncoding(samples, [true]) is not null || BlockHeader.TryRead(samples, out _)))
+            {
+                metrics.Count(Fault.SuspectFormats);
+            }
+
+            assembler.Add(Id, symbol, format, samples, checksum: 0);
             Step();
         }
 

@@ -78,6 +78,20 @@ public sealed class SocketRunTests : IDisposable
     }
 
     [Fact]
+    public void Systemd_is_told_once_the_run_is_listening_and_when_it_stops()
+    {
+        using Socket systemd = new(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified) { ReceiveTimeout = (int)MacawProcess.Patience.TotalMilliseconds };
+        systemd.Bind(new UnixDomainSocketEndPoint(folder["notify"]));
+        using MacawProcess macaw = new(Arguments("--in", $"unix:{folder["in"]}"), new Dictionary<string, string> { ["NOTIFY_SOCKET"] = folder["notify"] });
+        byte[] message = new byte[64];
+
+        Assert.Equal("READY=1"u8, message.AsSpan(0, systemd.Receive(message)));
+        Assert.True(Path.Exists(folder["in"]));
+        macaw.Stop();
+        Assert.Equal("STOPPING=1"u8, message.AsSpan(0, systemd.Receive(message)));
+    }
+
+    [Fact]
     public void A_dead_socket_is_replaced_and_a_live_one_or_a_file_is_left_alone()
     {
         Endpoint endpoint = new(EndpointKind.Unix, folder["socket"]);

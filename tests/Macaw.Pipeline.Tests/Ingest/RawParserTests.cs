@@ -1,5 +1,9 @@
+using System.Buffers;
+using System.IO.Pipelines;
 using CsCheck;
+using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Ingest;
+using Macaw.Pipeline.Metrics;
 using static Macaw.Pipeline.Tests.Ingest.IngestRig;
 
 namespace Macaw.Pipeline.Tests.Ingest;
@@ -26,6 +30,22 @@ public sealed class RawParserTests
 
         Assert.Equal(frames, rig.Summary);
         rig.AssertNothingSpliced();
+    }
+
+    [Theory]
+    [InlineData(WireFormat.Cf32, WireFormat.Cf32, false, 0)]
+    [InlineData(WireFormat.Ci16, WireFormat.Ci16, false, 0)]
+    [InlineData(WireFormat.Cf32, WireFormat.Ci16, false, 1)]
+    [InlineData(WireFormat.Ci16, WireFormat.Cf32, false, 1)]
+    [InlineData(WireFormat.Ci16, WireFormat.Ci16, true, 1)]
+    public void A_wrong_format_or_a_framed_stream_is_noticed(WireFormat sent, WireFormat told, bool framed, int suspects)
+    {
+        using FramePipeline pipeline = new(Rig.System, new MacawOptions { Raw = told });
+        byte[] blocks = Rig.Blocks(default, Rig.Samples(1), sent);
+        byte[] bytes = framed ? blocks : [.. blocks.Chunk(blocks.Length / Rig.System.Symbols).SelectMany(block => block[BlockHeader.Size..])];
+        pipeline.Read(PipeReader.Create(new ReadOnlySequence<byte>(bytes)), CancellationToken.None);
+
+        Assert.Equal(suspects, pipeline.Metrics[Fault.SuspectFormats]);
     }
 
     private static byte[] Raw(int first, int frames, WireFormat format) =>
