@@ -1,0 +1,63 @@
+using System.Numerics;
+using Macaw.Dsp.Estimation.Wavefronts;
+using Macaw.Dsp.Kernels;
+using MathNet.Numerics.IntegralTransforms;
+
+namespace Macaw.Dsp.Tests.Kernels;
+
+public class FftTests
+{
+    [Theory]
+    [ClassData(typeof(Widths))]
+    public void Every_length_matches_MathNet_in_both_signs(int bits)
+    {
+        Kernel kernel = Plain.KernelOf(bits);
+        Random random = new(bits);
+        foreach (int length in Enumerable.Range(2, 140).Concat([192, 256, 384, 500, 509, 511, 512, 1024, 3072, 4096]))
+        {
+            FftPlan plan = new(length);
+            FftSign sign = length % 3 == 0 ? FftSign.Plus : FftSign.Minus;
+            ComplexMatrix matrix = random.NextMatrix(length, 19);
+            int column = random.Next(19);
+            Complex[] expected = Plain.Table(length, 1, (row, _) => matrix[row, column]);
+            Fourier.Forward(expected, FourierOptions.NoScaling | (sign == FftSign.Plus ? FourierOptions.InverseExponent : 0));
+            kernel.Transform(plan, sign, 0, 19, matrix);
+            Plain.AssertClose(expected, Plain.Table(length, 1, (bin, _) => matrix[plan.Position[bin], column]), 3e-6);
+        }
+    }
+
+    [Theory]
+    [ClassData(typeof(Widths))]
+    public void A_padded_plane_transform_matches_the_double_sum(int bits)
+    {
+        Kernel kernel = Plain.KernelOf(bits);
+        Random random = new(bits);
+        for (int trial = 0; trial < 12; trial++)
+        {
+            (int rows, int columns) = (random.Next(8, 36), random.Next(8, 36));
+            (int usedRows, int usedColumns) = (random.Next(1, rows + 1), random.Next(1, columns + 1));
+            PlaneTransform transform = new(kernel, rows, columns);
+            ComplexMatrix input = random.NextMatrix(rows, columns);
+            Complex[] cells = input.Cells();
+            input.CopyTo(transform.Input);
+            transform.Run(FftSign.Minus, usedRows, usedColumns);
+            Complex[] expected = Plain.Table(columns, rows, (across, down) => Plain.Sum(usedRows, row => Plain.Sum(usedColumns, column =>
+                cells[row * columns + column] * Complex.FromPolarCoordinates(1, -Math.Tau * ((double)row * down / rows + (double)column * across / columns)))));
+            Plain.AssertClose(expected, Plain.Table(columns, rows, (across, down) => transform[across, down]), 3e-6);
+
+            RealMatrix power = new(columns + 1, rows);
+            float peak = transform.Power(1, power);
+            Complex[] squares = [.. expected.Select(value => new Complex(value.Magnitude * value.Magnitude, 0))];
+            Plain.AssertClose(squares, Plain.Table(columns, rows, (across, down) => power[across + 1][down]), 1e-5);
+            Assert.Equal(1, peak / squares.Max(value => value.Real), 1e-5);
+        }
+    }
+
+    [Theory]
+    [InlineData(8, 8)]
+    [InlineData(33, 48)]
+    [InlineData(99, 128)]
+    [InlineData(3000, 3072)]
+    [InlineData(4096, 4096)]
+    public void Fast_lengths_are_powers_of_two_or_three_quarters_of_one(int least, int expected) => Assert.Equal(expected, FftPlan.FastLength(least));
+}
