@@ -20,8 +20,8 @@ internal sealed class Acquisition : IParallelJob
     /// <summary>How far a delay must stand out, in deviations: as a rule, and in a frame that has faint paths or none yet.</summary>
     private const double UsualGate = 3.8, FaintGate = 2.4;
 
-    /// <summary>Searches that may fail in one frame.</summary>
-    private const int MaxFailures = 6;
+    /// <summary>Nor does one that explains this share of its own spectral box, and half as much again as a path must.</summary>
+    private const double ConvincingPurity = 0.75;
 
     /// <summary>Frequency offsets are searched up to this many cycles a frame, in steps of half a cycle.</summary>
     private const int WidestOffset = 4;
@@ -30,9 +30,8 @@ internal sealed class Acquisition : IParallelJob
     private readonly DelaySpectrum spectrum;
     private readonly Relax relax;
     private readonly Candidate[] candidates;
-    private readonly List<(int Delay, double Energy)> attempts;
+    private readonly DelayAttempts attempts;
     private int count;
-    private int failures;
     private bool forced;
     private double strongestExcess;
     private double sharedOffset;
@@ -40,9 +39,9 @@ internal sealed class Acquisition : IParallelJob
     public Acquisition(EstimationContext context, DelaySpectrum spectrum)
     {
         (this.context, this.spectrum) = (context, spectrum);
-        relax = new Relax(context, spectrum, context.Paths.Capacity + 2 * MaxFailures);
+        relax = new Relax(context, spectrum, context.Paths.Capacity + 2 * DelayAttempts.MaxFailures);
         candidates = new Candidate[context.Paths.Capacity];
-        attempts = new List<(int, double)>(3 * context.Paths.Capacity + MaxFailures);
+        attempts = new DelayAttempts(spectrum, context.Paths.Capacity);
     }
 
     private enum Outcome
@@ -53,17 +52,14 @@ internal sealed class Acquisition : IParallelJob
     }
 
     /// <summary>Forgets what was tried on the last frame.</summary>
-    public void Reset()
-    {
-        attempts.Clear();
-        failures = 0;
-    }
+    public void Reset() => attempts.Clear();
 
     /// <summary>Adds the paths that stand out of the residual, and returns whether there were any. The delay spectrum must be current.</summary>
     public bool FindSignificant()
     {
         int before = context.Paths.Count;
-        while (context.Paths.Count == before && failures < MaxFailures && Separate(Math.Min(context.Paths.Capacity - before, attempts.Capacity - attempts.Count)))
+        attempts.BeginRound(before);
+        while (context.Paths.Count == before && !attempts.Exhausted && Separate(context.Paths.Capacity - before))
         {
             Search(force: false);
             if (context.Clock.CutShort)
@@ -103,7 +99,7 @@ internal sealed class Acquisition : IParallelJob
         double convincing = Math.Max(ConvincingShare * excess, needed);
         candidate.Offset = sharedOffset;
         Focus focus = Glance(candidate, workspace);
-        if (!forced && search.Energy(focus) < convincing)
+        if (!forced && search.Energy(focus) < (focus.Purity > ConvincingPurity ? Math.Min(convincing, 1.5 * needed) : convincing))
         {
             if (excess < PersistDepth * strongestExcess || context.Clock.MustStop())
             {
@@ -145,7 +141,7 @@ internal sealed class Acquisition : IParallelJob
         for (int step = -steps; step <= steps && !context.Clock.MustStop(); step++)
         {
             Candidate trial = candidate with { Offset = step / (2.0 * symbols) };
-            if (Glance(trial, workspace) is var other && other.Power > 1.5 * focus.Power | (candidate.Offset != sharedOffset && other.Power > focus.Power))
+            if (Glance(trial, workspace) is var other && other.Power > focus.Power && workspace.Search.Energy(other) > LeastExplained(candidate.Energy))
             {
                 (candidate, focus) = (trial, other);
             }
@@ -165,29 +161,17 @@ internal sealed class Acquisition : IParallelJob
         {
             int component = relax.Count - 1;
             double energy = context.Kernel.Energy(relax.Snapshot(component));
-            if (!WasTried(relax.Delay(component), energy))
+            if (!attempts.HasFailed(relax.Delay(component), energy))
             {
-                gate = count == 0 ? Math.Max(gate, spectrum.NoiseEnergy + RoundDepth * (energy - spectrum.NoiseEnergy)) : gate;
-                gate = count == 0 && energy > spectrum.Gate(UsualGate) ? Math.Max(gate, spectrum.Gate(UsualGate)) : gate;
+                // Doubtful delays wait until the clear ones have been fitted.
+                double floor = energy > spectrum.Gate(UsualGate) ? spectrum.Gate(UsualGate) : gate;
+                gate = count > 0 ? gate : Math.Max(floor, spectrum.NoiseEnergy + RoundDepth * (energy - spectrum.NoiseEnergy));
                 candidates[count++] = new Candidate { Component = component, FirstDelay = relax.Delay(component), FirstEnergy = energy };
             }
         }
 
         context.Clock.Charge(Stage.Delays);
         return count > 0;
-    }
-
-    private bool WasTried(int delay, double energy)
-    {
-        foreach ((int triedDelay, double triedEnergy) in attempts)
-        {
-            if (spectrum.CellsApart(delay, triedDelay) < 0.5 && Math.Abs(energy - triedEnergy) < 0.1 * triedEnergy)
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 
     private void Search(bool force)
@@ -230,16 +214,12 @@ internal sealed class Acquisition : IParallelJob
 
         if (!forced)
         {
-            attempts.Add((candidate.FirstDelay, candidate.FirstEnergy));
+            attempts.Add(candidate.FirstDelay, candidate.FirstEnergy, candidate.Outcome == Outcome.Found);
         }
 
         if (candidate.Outcome == Outcome.Found)
         {
-            context.Paths.Add(path, candidate.Wavefront.Energy);
-        }
-        else
-        {
-            failures++;
+            context.Paths.Add(path, candidate.Wavefront.Energy).IsProven = candidate.Wavefront.Energy > LeastExplained(candidate.Energy);
         }
     }
 

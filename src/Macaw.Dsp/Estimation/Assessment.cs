@@ -9,14 +9,31 @@ internal sealed class Assessment(EstimationContext context, DelaySpectrum spectr
     /// <summary>With more than this share of the signal unexplained (-13 dB), an estimate is not ok.</summary>
     private const double MuchUnexplained = 0.05;
 
-    /// <summary>A delay bin this many deviations over the noise counts as unexplained signal.</summary>
-    private const double StandsOut = 3.5;
+    /// <summary>
+    /// A delay bin this many deviations over the noise counts as unexplained signal. Less is asked within a few cells of a path,
+    /// where missed paths and misfit mostly lie, and where there are few bins for noise to raise.
+    /// </summary>
+    private const double StandsOut = 4, StandsOutNearPath = 2.4, NearCells = 2.5;
 
     /// <summary>Single precision leaves this share of a frame's energy as noise, however exact the input.</summary>
     private const double RoundingNoise = 1e-14;
 
     /// <summary>Whether any path is too strong to be noise.</summary>
-    public bool HasSignal => context.Paths.Strongest?.Energy > context.Thresholds.Signal * context.Noise;
+    public bool HasSignal
+    {
+        get
+        {
+            foreach (PathModel path in context.Paths)
+            {
+                if (path.IsProven && path.Energy > context.Thresholds.Signal * context.Noise)
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
+    }
 
     /// <summary>Whether the paths leave much of the signal unexplained. One bin at the edge of the noise is not much.</summary>
     public bool LeavesMuch => Unexplained() is var energy && energy > MuchUnexplained * (Fitted + energy) && energy > spectrum.Gate(6) - spectrum.NoiseEnergy;
@@ -63,13 +80,27 @@ internal sealed class Assessment(EstimationContext context, DelaySpectrum spectr
     /// <summary>The residual's energy above the noise, in the bins where it stands out. A sum over all bins would be mostly their noise.</summary>
     private double Unexplained()
     {
-        double gate = spectrum.Gate(StandsOut), sum = 0;
-        foreach (double energy in spectrum.Energies)
+        double gate = spectrum.Gate(StandsOut), nearGate = spectrum.Gate(StandsOutNearPath), sum = 0;
+        for (int bin = 0; bin < spectrum.Bins; bin++)
         {
-            sum += energy > gate ? energy - spectrum.NoiseEnergy : 0;
+            double energy = spectrum.Energies[bin];
+            sum += energy > gate || (energy > nearGate && IsNearPath((double)bin / spectrum.Bins)) ? energy - spectrum.NoiseEnergy : 0;
         }
 
         return sum * context.Frequencies.ActiveSubcarriers / spectrum.Bins;
+    }
+
+    private bool IsNearPath(double delay)
+    {
+        foreach (PathModel path in context.Paths)
+        {
+            if (Math.Abs(Math.IEEERemainder(delay - path.Now.Delay, 1)) * context.System.Subcarriers < NearCells)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>The Cramér-Rao bound: each real unknown takes up half a noise variance.</summary>
@@ -90,7 +121,7 @@ internal sealed class Assessment(EstimationContext context, DelaySpectrum spectr
         double energy = 0, limit = context.Thresholds.Accept * context.Noise;
         foreach (PathModel path in context.Paths)
         {
-            energy += limit * Math.Min(1.5, 6 * limit / path.Energy);
+            energy += limit * Math.Min(1, Math.Pow(2 * limit / path.Energy, 2));
         }
 
         return energy;

@@ -86,6 +86,9 @@ internal sealed class PathModel(int maxOrders, int observations)
     /// <summary>Whether the aliases of its direction have been tried.</summary>
     public bool AliasesTried { get; set; }
 
+    /// <summary>False for a path that is there only to make up a fixed count.</summary>
+    public bool IsProven { get; set; }
+
     /// <summary>The observations of one column at one order, without the gain.</summary>
     public ComplexRow this[int column, int order] => rows[order * Columns + column];
 
@@ -93,6 +96,6 @@ internal sealed class PathModel(int maxOrders, int observations)
     public void Reset(in PathParameters parameters, double expectedEnergy)
     {
         now = parameters with { Gain = default };
-        (Orders, Energy, ProbedAt, AliasesTried) = (0, expectedEnergy, double.PositiveInfinity, false);
+        (Orders, Energy, ProbedAt, AliasesTried, IsProven) = (0, expectedEnergy, double.PositiveInfinity, false, true);
     }
 }

@@ -26,7 +26,11 @@ internal sealed class PathSet(int capacity, int maxOrders, int observations)
 
     public PathModel this[int index] => pool[index];
 
-    public void Add(in PathParameters parameters, double expectedEnergy) => pool[Count++].Reset(parameters, expectedEnergy);
+    public PathModel Add(in PathParameters parameters, double expectedEnergy)
+    {
+        pool[Count].Reset(parameters, expectedEnergy);
+        return pool[Count++];
+    }
 
     public void RemoveAt(int index)
     {

@@ -39,7 +39,11 @@ internal readonly record struct Chirp(double YY, double YZ, double ZZ)
 }
 
 /// <summary>A first guess at a wavefront: its direction in bins, its curvature, and the power of its matched filter.</summary>
-internal readonly record struct Focus(double BinY, double BinZ, Chirp Chirp, double Power);
+internal readonly record struct Focus(double BinY, double BinZ, Chirp Chirp, double Power)
+{
+    /// <summary>The share of its spectral box's energy above the floor that the guess explains, if that is known.</summary>
+    public double Purity { get; init; }
+}
 
 /// <summary>A rectangle of spectral bins. It may run past the spectrum's edge, and then wraps.</summary>
 internal readonly record struct SpectralBox(int FirstY, int FirstZ, int CountY, int CountZ)

@@ -40,6 +40,9 @@ internal sealed class CoarseRecovery
     /// <summary>The last smoothed spectrum's peak over its mean.</summary>
     public double Contrast { get; private set; }
 
+    /// <summary>The mean power of a bin of the last spectrum: the leakage of so few observations, and their noise.</summary>
+    public double Floor { get; private set; }
+
     /// <summary>Takes <paramref name="chirp"/> out of a back-projected snapshot and boxes the strongest patch of its spectrum.</summary>
     public SpectralBox Find(ComplexMatrix backProjection, Chirp chirp)
     {
@@ -58,7 +61,7 @@ internal sealed class CoarseRecovery
         power.Extend(0, binsY, binsZ, Smoothing - 1);
         kernel.SumShifted(power, alongRow, power.Rows, binsZ, halfSmoothed);
         PlaneStatistics statistics = kernel.SumShifted(halfSmoothed, downColumn, binsY, binsZ, smoothed);
-        Contrast = statistics.Peak / statistics.Mean;
+        (Contrast, Floor) = (statistics.Peak / statistics.Mean, statistics.Mean / (Smoothing * Smoothing));
 
         // On a small array a path lifts the deviation so far that nothing would pass the paper's threshold.
         double threshold = Math.Min(statistics.Mean + ThresholdDeviations * statistics.Deviation, (statistics.Mean + statistics.Peak) / 2);

@@ -68,6 +68,18 @@ internal sealed class SmallGrid
         }
     }
 
+    /// <summary>The power that a wave would have if it explained the whole box.</summary>
+    public double BoxPower()
+    {
+        double energy = 0;
+        for (int z = 0; z < Size; z++)
+        {
+            energy += kernel.Energy(Values[z]);
+        }
+
+        return energy * Size * Size;
+    }
+
     /// <summary>Finds the direction by taking <paramref name="chirp"/> out and looking for the peak of the spectrum.</summary>
     public Focus Dechirp(Chirp chirp)
     {

@@ -121,7 +121,8 @@ internal sealed class WavefrontSearch
         Chirp chirp = removed == default
             ? grid.Differences.Estimate(-Overhang * widest - Slack, Highest(limit.YY), Highest(limit.ZZ))
             : grid.Differences.Estimate(-1.5 * bank.Step, 1.5 * bank.Step, 1.5 * bank.Step);
-        return grid.Dechirp(chirp) with { Chirp = removed + chirp };
+        Focus focus = grid.Dechirp(chirp);
+        return focus with { Chirp = removed + chirp, Purity = focus.Power / Math.Max(grid.BoxPower() - recovery.Floor * box.CountY * box.CountZ, focus.Power) };
     }
 
     private Focus ByScan(Chirp removed, double low, double high)
