@@ -1,8 +1,51 @@
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using Macaw.Perf.Pipeline;
+using Macaw.Perf.Tables;
 
 namespace Macaw.Perf;
 
 internal static class Program
 {
-    private static void Main(string[] args) => BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(args);
+    private const string Usage = """
+        dotnet run -c Release --project perf/Macaw.Perf -- COMMAND
+          table [SECONDS]   the speed table at each vector width; SECONDS is the length of its paced run (60)
+          growth            time and memory against array size, subcarriers and paths
+          bench [OPTIONS]   BenchmarkDotNet cases for each kernel and stage, as in: bench --filter '*Kernel*'
+          soak [OPTIONS]    a long run of the real executable, with faults
+        """;
+
+    private static int Main(string[] args)
+    {
+        try
+        {
+            return args switch
+            {
+                ["table"] => SpeedTable.PrintEveryWidth(60),
+                ["table", string text] when int.TryParse(text, out int seconds) && seconds > 0 => SpeedTable.PrintEveryWidth(seconds),
+                [SpeedTable.OneWidthCommand, string text] when int.TryParse(text, out int seconds) => SpeedTable.Print(seconds),
+                ["growth"] => GrowthTable.Print(),
+                ["bench", .. string[] rest] => Bench(rest),
+                ["soak", .. string[] rest] => Soak.Run(rest),
+                _ => Refuse(Usage),
+            };
+        }
+        catch (DllNotFoundException)
+        {
+            return Refuse("The unit of time is FFTW's transform, and libfftw3f.so.3 was not found. On Debian: apt-get install libfftw3-single3");
+        }
+    }
+
+    /// <summary>In this process, so that the cases run with the product's own runtime settings.</summary>
+    private static int Bench(string[] args) => BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly)
+        .Run(args, DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance).AsDefault()))
+        .Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;
+
+    private static int Refuse(string message)
+    {
+        Console.Error.WriteLine(message);
+        return 2;
+    }
 }
