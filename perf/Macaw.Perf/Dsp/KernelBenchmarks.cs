@@ -76,10 +76,10 @@ public class KernelBenchmarks
     }
 
     [Benchmark]
-    public void Combine() => combiner.Apply(scratch, degree: 0, 0, results);
+    public void Combine() => combiner.Apply(scratch, degree: 0, results);
 
     [Benchmark]
-    public void CombineWithDerivatives() => combiner.Apply(scratch, degree: 2, 0, results);
+    public void CombineCubicMoments() => combiner.Apply(scratch, degree: 3, results);
 
     [Benchmark]
     public void BackProject() => combiner.BackProject(scratch, vectors[0], scratch.Planes[1]);

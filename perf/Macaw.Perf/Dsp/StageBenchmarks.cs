@@ -67,7 +67,7 @@ public class StageBenchmarks : IDisposable
     public void HardWavefront() => context.Team.Own.Search.Persist(context.Team.Own.Search.Glance(relax.Snapshot(0)), double.PositiveInfinity);
 
     [Benchmark]
-    public void WavefrontFit() => context.Team.Own.Search.Refine(relax.Snapshot(0), focus);
+    public void WavefrontFit() => context.Team.Own.Search.Refine(relax.Snapshot(0), focus, context.Team.Own.Moments);
 
     [Benchmark]
     public void JointFit()

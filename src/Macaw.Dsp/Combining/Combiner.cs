@@ -21,9 +21,9 @@ internal abstract class Combiner(RadioSystem system)
 
     /// <summary>
     /// Writes W applied to the scratch's wave times each term of <see cref="Basis"/> up to <paramref name="degree"/>, a row
-    /// for each from <paramref name="firstRow"/>: the wave's observations, and their derivatives by its phase.
+    /// for each: the wave's observations, and their derivatives by its phase.
     /// </summary>
-    public abstract void Apply(ArrayScratch scratch, int degree, int firstRow, ComplexMatrix destination);
+    public abstract void Apply(ArrayScratch scratch, int degree, ComplexMatrix destination);
 
     /// <summary>
     /// Writes the conjugate of <c>W^H observations</c> as [z, y]. In that form a plain product with a wave, summed over the

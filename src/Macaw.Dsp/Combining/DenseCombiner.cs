@@ -35,7 +35,7 @@ internal sealed class DenseCombiner : Combiner
 
     public override double Scale { get; }
 
-    public override void Apply(ArrayScratch scratch, int degree, int firstRow, ComplexMatrix destination)
+    public override void Apply(ArrayScratch scratch, int degree, ComplexMatrix destination)
     {
         Span<Complex> moments = stackalloc Complex[Polynomial.CubicTerms];
         scratch.Kernel.Fill(scratch.Wave, scratch.Planes[0]);
@@ -44,7 +44,7 @@ internal sealed class DenseCombiner : Combiner
             scratch.Kernel.Moments(weights[observation], scratch.Planes[0], Basis.AlongY, Basis.AlongZ, degree, moments);
             for (int term = 0; term < Polynomial.Terms(degree); term++)
             {
-                destination[firstRow + term, observation] = moments[term];
+                destination[term, observation] = moments[term];
             }
         }
     }

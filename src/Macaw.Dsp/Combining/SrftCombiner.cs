@@ -9,8 +9,8 @@ internal sealed class SrftCombiner(RadioSystem system, SrftDescription descripti
 
     public override double Scale => 1;
 
-    public override void Apply(ArrayScratch scratch, int degree, int firstRow, ComplexMatrix destination) =>
-        scratch.Kernel.SrftApply(tables, scratch.Wave, Basis.AlongY, Basis.AlongZ, degree, scratch.Planes, firstRow, destination);
+    public override void Apply(ArrayScratch scratch, int degree, ComplexMatrix destination) =>
+        scratch.Kernel.SrftApply(tables, scratch.Wave, Basis.AlongY, Basis.AlongZ, degree, scratch.Planes, destination);
 
     public override void BackProject(ArrayScratch scratch, ComplexRow observations, ComplexMatrix destination) =>
         scratch.Kernel.SrftBackProject(tables, observations, scratch.Planes[0], destination);

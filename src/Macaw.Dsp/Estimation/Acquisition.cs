@@ -115,7 +115,7 @@ internal sealed class Acquisition : IParallelJob
 
         // A fit can add only so much to a guess.
         bool hopeful = forced || search.Energy(focus) > 0.6 * needed;
-        candidate.Wavefront = hopeful ? search.Refine(workspace.Rows[1], focus) : search.Rough(focus);
+        candidate.Wavefront = hopeful ? search.Refine(workspace.Rows[1], focus, context.Paths[context.Paths.Count + part].MomentRows) : default;
         candidate.Outcome = forced || candidate.Wavefront.Energy > needed ? Outcome.Found : Outcome.Failed;
     }
 
@@ -190,15 +190,15 @@ internal sealed class Acquisition : IParallelJob
         context.Clock.Charge(Stage.Delays);
         context.Team.Run(this, count);
         int firstNew = context.Paths.Count;
-        foreach (ref readonly Candidate candidate in candidates.AsSpan(0, count))
+        for (int at = 0; at < count; at++)
         {
-            Admit(candidate, firstNew);
+            Admit(candidates[at], firstNew + at, firstNew);
         }
 
         context.Clock.Charge(Stage.Wavefronts);
     }
 
-    private void Admit(in Candidate candidate, int firstNew)
+    private void Admit(in Candidate candidate, int spare, int firstNew)
     {
         PathParameters path = new()
         {
@@ -219,7 +219,9 @@ internal sealed class Acquisition : IParallelJob
 
         if (candidate.Outcome == Outcome.Found)
         {
-            context.Paths.Add(path, candidate.Wavefront.Energy).IsProven = candidate.Wavefront.Energy > LeastExplained(candidate.Energy);
+            PathModel model = context.Paths.Add(spare, path, candidate.Wavefront.Energy);
+            (model.Anchor, model.Moments) = (new PathParameters { Phase = candidate.Wavefront.Anchor }, MomentKind.AtCarrier);
+            model.IsProven = candidate.Wavefront.Energy > LeastExplained(candidate.Energy);
         }
     }
 

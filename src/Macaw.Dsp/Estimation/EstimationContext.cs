@@ -26,7 +26,7 @@ internal sealed class EstimationContext : IDisposable
         Frame = new ObservedFrame(system, Kernel);
         Clock = new FrameClock(options.Budget);
         Paths = new PathSet(MaxPaths + SparePaths, Frequencies.MaxOrders, system.Observations);
-        Team = new WorkerTeam(options, () => new Workspace(system, Kernel, Frame));
+        Team = new WorkerTeam(options, () => new Workspace(system, Kernel, Frame, Frequencies));
     }
 
     public RadioSystem System { get; }

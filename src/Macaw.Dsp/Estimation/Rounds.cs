@@ -18,6 +18,7 @@ internal sealed class Rounds
     private readonly JointRefinement refinement;
     private readonly FurtherTerms furtherTerms;
     private readonly DirectionAliases aliases;
+    private readonly AnchorCache anchors;
 
     public Rounds(EstimationContext context)
     {
@@ -27,6 +28,7 @@ internal sealed class Rounds
         refinement = new JointRefinement(context);
         furtherTerms = new FurtherTerms(context, spectrum);
         aliases = new DirectionAliases(context, refinement);
+        anchors = new AnchorCache(context);
         Assessment = new Assessment(context, spectrum, refinement.Residual);
     }
 
@@ -49,6 +51,7 @@ internal sealed class Rounds
             PathConversion.Adopt(path, context);
         }
 
+        anchors.Anchor();
         Fit();
         if (context.Paths.Count == 0 || context.Frame.Energy - refinement.Residual.Energy < SameScene * signal)
         {
@@ -95,7 +98,7 @@ internal sealed class Rounds
         }
 
         // The first noise variance is too high when the paths' own sidelobes exceed the noise.
-        if (NeedsMoreOrders() && !context.Clock.MustStop())
+        if (refinement.IsCoarse && !context.Clock.MustStop())
         {
             refinement.Fit();
             Measure();
@@ -104,22 +107,9 @@ internal sealed class Rounds
 
     private bool ImprovePaths()
     {
-        bool changed = aliases.Resolve() || furtherTerms.Review() || NeedsMoreOrders();
+        bool changed = aliases.Resolve() || furtherTerms.Review() || refinement.IsCoarse;
         context.Clock.Charge(Stage.Refine);
         return changed;
-    }
-
-    private bool NeedsMoreOrders()
-    {
-        foreach (PathModel path in context.Paths)
-        {
-            if (refinement.Evaluator.NeedsMoreOrders(path))
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 
     private void Fit()

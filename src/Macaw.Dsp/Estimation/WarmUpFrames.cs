@@ -22,7 +22,7 @@ internal sealed class WarmUpFrames(EstimationContext context)
             radians[Polynomial.YY] = radians[Polynomial.ZZ] = 0.3 * path * path * Math.Sqrt(system.AntennasY) / 2;
             radians[Polynomial.YYZ] = 0.2;
             context.Team.Own.Array.Wave.Set(context.Combiner.Basis.ToCycles(radians));
-            context.Combiner.Apply(context.Team.Own.Array, degree: 0, 0, observations);
+            context.Combiner.Apply(context.Team.Own.Array, degree: 0, observations);
             Add(observations[0], delay: path / 2 * 0.25, cyclesPerSymbol: 0.2 / system.Symbols, frame);
         }
 

@@ -35,7 +35,11 @@ internal sealed unsafe class ComplexMatrix
     /// <summary>For kernels only; valid while this object is reachable.</summary>
     public float* Pointer { get; }
 
-    public ComplexRow this[int row] => new(storage[row][..(2 * Width)]);
+    public ComplexRow this[int row]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(storage.Start(row, 2 * Width));
+    }
 
     public Complex this[int row, int column]
     {

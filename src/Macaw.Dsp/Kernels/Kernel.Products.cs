@@ -5,7 +5,7 @@ namespace Macaw.Dsp.Kernels;
 /// <summary>Whole blocks of neighbouring columns.</summary>
 internal readonly record struct ColumnRange(int First, int Count);
 
-// Matrix products, four rows of the result at a time: up to three spare rows past the last are written too.
+// Matrix products. Those that fill a matrix do four rows at a time, so up to three spare rows past the last are written too.
 internal abstract partial class Kernel
 {
     /// <summary>
@@ -17,6 +17,12 @@ internal abstract partial class Kernel
 
     /// <summary><c>destination[r] = sum over j of conj(basis[r, j]) * source[j]</c>, for each of <paramref name="rows"/>.</summary>
     public abstract void Project(ComplexMatrix basis, ComplexMatrix source, int rows, ColumnRange columns, ComplexMatrix destination);
+
+    /// <summary><c>destination = sum over j &lt; terms of conj(weights[firstWeight + j]) * source[firstRow + j]</c>.</summary>
+    public abstract void Mix(ComplexRow weights, int firstWeight, ComplexMatrix source, int firstRow, int terms, ComplexRow destination);
+
+    /// <summary><c>destination[j]</c> is the sum of <c>conj(left) * right[rows[j]]</c>.</summary>
+    public abstract void Dots(ComplexRow left, ComplexMatrix right, ReadOnlySpan<int> rows, Span<ComplexSingle> destination);
 
     /// <summary><c>destination[r] = factors[r] * source[r]</c>; the destination's further rows become zero.</summary>
     public abstract void ScaleRows(ComplexMatrix source, ComplexRow factors, ColumnRange columns, ComplexMatrix destination);
@@ -88,6 +94,54 @@ internal sealed unsafe partial class Kernel<T>
                 Put(to + 2 * pitch, width, cRe, cIm);
                 Put(to + 3 * pitch, width, dRe, dIm);
             }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void Mix(ComplexRow weights, int firstWeight, ComplexMatrix source, int firstRow, int terms, ComplexRow destination)
+    {
+        nint width = source.Width, pitch = source.Pitch, weightIm = weights.Width;
+        float* first = weights.Pointer + firstWeight, end = first + terms, from = source.Pointer + firstRow * pitch, to = destination.Pointer;
+        for (float* last = to + width; to < last; from += T.Count, to += T.Count)
+        {
+            T reRe = default, imIm = default, reIm = default, imRe = default;
+            for (float* weight = first, row = from; weight < end; weight++, row += pitch)
+            {
+                T re = T.Load(row), im = T.Load(row + width), cos = T.Broadcast(*weight), sin = T.Broadcast(weight[weightIm]);
+                reRe = T.AddProduct(reRe, cos, re);
+                imIm = T.AddProduct(imIm, sin, im);
+                reIm = T.AddProduct(reIm, cos, im);
+                imRe = T.AddProduct(imRe, sin, re);
+            }
+
+            Put(to, width, reRe + imIm, reIm - imRe);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void Dots(ComplexRow left, ComplexMatrix right, ReadOnlySpan<int> rows, Span<ComplexSingle> destination)
+    {
+        nint width = right.Width, pitch = right.Pitch;
+        for (int at = 0, last = rows.Length - 1; at <= last; at += 4)
+        {
+            // A short last group repeats its last row.
+            (int second, int third, int fourth) = (Math.Min(at + 1, last), Math.Min(at + 2, last), Math.Min(at + 3, last));
+            float* own = left.Pointer, a = right.Pointer + rows[at] * pitch, b = right.Pointer + rows[second] * pitch;
+            float* c = right.Pointer + rows[third] * pitch, d = right.Pointer + rows[fourth] * pitch;
+            T aRe = default, aIm = default, bRe = default, bIm = default, cRe = default, cIm = default, dRe = default, dIm = default;
+            for (nint re = 0, im = width; re < width; re += T.Count, im += T.Count)
+            {
+                T cos = T.Load(own + re), sin = T.Load(own + im);
+                Accumulate(ref aIm, ref aRe, T.Load(a + im), T.Load(a + re), cos, sin);
+                Accumulate(ref bIm, ref bRe, T.Load(b + im), T.Load(b + re), cos, sin);
+                Accumulate(ref cIm, ref cRe, T.Load(c + im), T.Load(c + re), cos, sin);
+                Accumulate(ref dIm, ref dRe, T.Load(d + im), T.Load(d + re), cos, sin);
+            }
+
+            destination[fourth] = T.Sum(dRe, dIm);
+            destination[third] = T.Sum(cRe, cIm);
+            destination[second] = T.Sum(bRe, bIm);
+            destination[at] = T.Sum(aRe, aIm);
         }
     }
 

@@ -5,12 +5,12 @@ namespace Macaw.Dsp.Kernels;
 internal abstract partial class Kernel
 {
     /// <summary>
-    /// Applies W to a wave times each polynomial term up to <paramref name="degree"/>, into rows of
-    /// <paramref name="destination"/> from <paramref name="firstRow"/>. Terms that differ only along y share one transform.
+    /// Applies W to a wave times each polynomial term up to <paramref name="degree"/>, into the first rows of
+    /// <paramref name="destination"/>. Terms that differ only along y share one transform.
     /// <paramref name="planes"/> is scratch space: degree + 1 matrices of the array's size.
     /// </summary>
     public abstract void SrftApply(
-        SrftTables tables, Wave wave, RealMatrix weightsY, RealMatrix weightsZ, int degree, ComplexMatrix[] planes, int firstRow, ComplexMatrix destination);
+        SrftTables tables, Wave wave, RealMatrix weightsY, RealMatrix weightsZ, int degree, ComplexMatrix[] planes, ComplexMatrix destination);
 
     /// <summary>Writes <c>conj(W^H observations)</c> as [z, y]. <paramref name="scratch"/> has the array's size.</summary>
     public abstract void SrftBackProject(SrftTables tables, ComplexRow observations, ComplexMatrix scratch, ComplexMatrix destination);
@@ -20,7 +20,7 @@ internal sealed unsafe partial class Kernel<T>
 {
     [MethodImpl(Hot)]
     public override void SrftApply(
-        SrftTables tables, Wave wave, RealMatrix weightsY, RealMatrix weightsZ, int degree, ComplexMatrix[] planes, int firstRow, ComplexMatrix destination)
+        SrftTables tables, Wave wave, RealMatrix weightsY, RealMatrix weightsZ, int degree, ComplexMatrix[] planes, ComplexMatrix destination)
     {
         nint width = planes[0].Width, pitch = planes[0].Pitch;
         for (int column = 0; column < wave.Columns; column += T.Count)
@@ -37,7 +37,6 @@ internal sealed unsafe partial class Kernel<T>
             TransformLanes(tables.Plan, strip, width, pitch);
         }
 
-        float* first = destination.Pointer + firstRow * destination.Pitch;
         for (int start = 0; start < tables.Taps.Length; start += TapsInCache)
         {
             ReadOnlySpan<SrftTap> taps = tables.Taps.AsSpan(start, Math.Min(TapsInCache, tables.Taps.Length - start));
@@ -46,16 +45,16 @@ internal sealed unsafe partial class Kernel<T>
                 switch (degree - power)
                 {
                     case 0:
-                        SampleRows<One>(taps, tables.Twiddles, planes[power], weightsY, power, first, destination);
+                        SampleRows<One>(taps, tables.Twiddles, planes[power], weightsY, power, destination);
                         break;
                     case 1:
-                        SampleRows<Two>(taps, tables.Twiddles, planes[power], weightsY, power, first, destination);
+                        SampleRows<Two>(taps, tables.Twiddles, planes[power], weightsY, power, destination);
                         break;
                     case 2:
-                        SampleRows<Three>(taps, tables.Twiddles, planes[power], weightsY, power, first, destination);
+                        SampleRows<Three>(taps, tables.Twiddles, planes[power], weightsY, power, destination);
                         break;
                     default:
-                        SampleRows<Four>(taps, tables.Twiddles, planes[power], weightsY, power, first, destination);
+                        SampleRows<Four>(taps, tables.Twiddles, planes[power], weightsY, power, destination);
                         break;
                 }
             }
@@ -114,11 +113,11 @@ internal sealed unsafe partial class Kernel<T>
     /// <summary>The dot products along y of one plane, for every term with that plane's power of z.</summary>
     [MethodImpl(Hot)]
     private static void SampleRows<TCount>(
-        ReadOnlySpan<SrftTap> taps, ComplexMatrix twiddles, ComplexMatrix plane, RealMatrix weightsY, int powerZ, float* first, ComplexMatrix destination)
+        ReadOnlySpan<SrftTap> taps, ComplexMatrix twiddles, ComplexMatrix plane, RealMatrix weightsY, int powerZ, ComplexMatrix destination)
         where TCount : struct, ICount
     {
         nint pitch = plane.Pitch, im = destination.Width, termPitch = destination.Pitch;
-        float* term0 = first + Polynomial.Term(0, powerZ) * termPitch, term1 = first + Polynomial.Term(1, powerZ) * termPitch;
+        float* first = destination.Pointer, term0 = first + Polynomial.Term(0, powerZ) * termPitch, term1 = first + Polynomial.Term(1, powerZ) * termPitch;
         foreach (ref readonly SrftTap tap in taps)
         {
             RowMoments<TCount> moments = default;

@@ -11,6 +11,9 @@ internal abstract partial class Kernel
     /// <summary>Writes one row of a wave's values.</summary>
     public abstract void FillRow(Wave wave, int row, ComplexRow destination);
 
+    /// <summary>From amplitudes in the real parts and turns in the imaginary parts to complex values.</summary>
+    public abstract void Phasors(ComplexRow polar, ComplexRow destination);
+
     /// <summary><c>destination = source * wave</c> over the wave's rows and columns, in the corner of both matrices.</summary>
     public abstract void Modulate(ComplexMatrix source, Wave wave, ComplexMatrix destination);
 
@@ -43,6 +46,17 @@ internal sealed unsafe partial class Kernel<T>
             T slope = T.AddProduct(T.Load(byColumn + Wave.Slope * width), z, T.Load(byColumn + Wave.Bend * width));
             Phasor(T.AddProduct(T.Load(byColumn) + turnsZ, z, slope), amplitudeZ * T.Load(byColumn + Wave.Amplitude * width), out T re, out T im);
             Put(to, destination.Width, re, im);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void Phasors(ComplexRow polar, ComplexRow destination)
+    {
+        nint width = polar.Width;
+        for (float* from = polar.Pointer, to = destination.Pointer, end = from + width; from < end; from += T.Count, to += T.Count)
+        {
+            Phasor(T.Load(from + width), T.Load(from), out T re, out T im);
+            Put(to, width, re, im);
         }
     }
 

@@ -30,9 +30,21 @@ internal sealed unsafe class RealMatrix
     public float* Pointer { get; }
 
     /// <summary>A row with its padding.</summary>
-    public Span<float> this[int row] => storage.AsSpan(start + row * Pitch, Pitch);
+    public Span<float> this[int row]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Start(row, Pitch);
+    }
 
     public static int WholeBlocks(int count) => (count + Block - 1) & -Block;
+
+    /// <summary>The first <paramref name="count"/> floats of a row, which must not be more than it has.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<float> Start(int row, int count)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)row, (uint)Rows, nameof(row));
+        return MemoryMarshal.CreateSpan(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(storage), start + row * Pitch), count);
+    }
 
     public void CopyTo(RealMatrix destination) => storage.AsSpan(start, Rows * Pitch).CopyTo(destination.storage.AsSpan(destination.start));
 

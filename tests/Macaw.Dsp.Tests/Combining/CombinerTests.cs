@@ -39,11 +39,11 @@ public class CombinerTests
             scratch.Wave.Set(cycles, 0.01, -0.02);
             for (int degree = 0; degree <= 3; degree++)
             {
-                ComplexMatrix moments = new(12, system.Observations);
-                combiner.Apply(scratch, degree, 2, moments);
+                ComplexMatrix moments = new(10, system.Observations);
+                combiner.Apply(scratch, degree, moments);
                 for (int powerY = 0; powerY <= degree; powerY++)
                 {
-                    int powerZ = degree - powerY, term = 2 + Polynomial.Term(powerY, powerZ);
+                    int powerZ = degree - powerY, term = Polynomial.Term(powerY, powerZ);
                     double Weight(int antenna) => combiner.Basis.AlongY[powerY][antenna % columns] * combiner.Basis.AlongZ[powerZ][antenna / columns];
                     Plain.AssertClose(
                         Plain.Table(1, system.Observations, (_, row) => Plain.Sum(system.Antennas, antenna => W(row, antenna) * wave[antenna] * Weight(antenna))),
@@ -53,7 +53,7 @@ public class CombinerTests
 
                 Plain.AssertClose(
                     Plain.Table(1, system.Observations, (_, row) => Plain.Sum(system.Antennas, antenna => W(row, antenna) * wave[antenna])),
-                    Plain.Table(1, system.Observations, (_, row) => moments[2, row]),
+                    Plain.Table(1, system.Observations, (_, row) => moments[0, row]),
                     2e-5);
             }
 

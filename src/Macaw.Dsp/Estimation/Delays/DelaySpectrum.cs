@@ -24,7 +24,7 @@ internal sealed class DelaySpectrum : IParallelJob
     private readonly double[] energies;
     private readonly double[] sorted;
     private readonly Complex[] taps = new Complex[TicksPerBin * Taps];
-    private readonly Complex[] response;
+    private readonly Complex[] leakage;
     private ComplexMatrix? source;
 
     public DelaySpectrum(EstimationContext context)
@@ -33,7 +33,7 @@ internal sealed class DelaySpectrum : IParallelJob
         int subcarriers = context.System.Subcarriers;
         plan = new FftPlan(FftPlan.FastLength(subcarriers));
         halves = [new(plan.Length, context.System.Observations), new(plan.Length, context.System.Observations)];
-        (energies, sorted, response) = (new double[Bins], new double[plan.Length], new Complex[Bins]);
+        (energies, sorted, leakage) = (new double[Bins], new double[plan.Length], new Complex[Ticks]);
         windows = new ComplexMatrix(2, subcarriers);
         ComplexMatrix loneWave = new(plan.Length, 2);
         for (int at = 0; at < subcarriers; at++)
@@ -46,18 +46,19 @@ internal sealed class DelaySpectrum : IParallelJob
             }
         }
 
-        context.Kernel.Transform(plan, FftSign.Plus, 0, 2, loneWave);
-        for (int bin = 0; bin < Bins; bin++)
-        {
-            response[bin] = loneWave[plan.Position[bin >> 1], bin & 1];
-        }
-
         for (int at = 0; at < taps.Length; at++)
         {
             // A sinc under a window close to Kaiser's, moved to the middle of the band.
             double bins = (double)(at / Taps) / TicksPerBin - (at % Taps - (Taps / 2 - 1)), edge = bins / (Taps / 2);
             double sinc = bins == 0 ? 1 : double.SinPi(bins) / (Math.PI * bins);
             taps[at] = Complex.FromPolarCoordinates(sinc * Math.Exp(4.2 * (Math.Sqrt(1 - edge * edge) - 1)), Math.PI * (subcarriers - 1) * bins / Bins);
+        }
+
+        context.Kernel.Transform(plan, FftSign.Plus, 0, 2, loneWave);
+        for (int at = 0; at < Ticks * Taps; at++)
+        {
+            int ticks = at / Taps, bin = TapBin(ticks / TicksPerBin, at % Taps);
+            leakage[ticks] += taps[at % taps.Length] * loneWave[plan.Position[bin >> 1], bin & 1];
         }
     }
 
@@ -115,17 +116,7 @@ internal sealed class DelaySpectrum : IParallelJob
     }
 
     /// <summary>The share of a path's snapshot that appears <paramref name="ticks"/> later than its delay.</summary>
-    public Complex Leakage(int ticks)
-    {
-        (int bin, int fraction) = Math.DivRem(Wrap(ticks), TicksPerBin);
-        Complex sum = default;
-        for (int tap = 0; tap < Taps; tap++)
-        {
-            sum += taps[fraction * Taps + tap] * response[TapBin(bin, tap)];
-        }
-
-        return sum;
-    }
+    public Complex Leakage(int ticks) => leakage[Wrap(ticks)];
 
     /// <summary>The distance between two delays, the short way round, in cells.</summary>
     public double CellsApart(int left, int right)
@@ -149,9 +140,9 @@ internal sealed class DelaySpectrum : IParallelJob
         }
     }
 
-    private int Wrap(int ticks) => ticks % Ticks is var rest && rest < 0 ? rest + Ticks : ticks % Ticks;
+    private int Wrap(int ticks) => Cyclic.Wrap(ticks, Ticks);
 
-    private int TapBin(int bin, int tap) => (bin + tap - (Taps / 2 - 1) + Bins) % Bins;
+    private int TapBin(int bin, int tap) => Cyclic.Wrap(bin + tap - (Taps / 2 - 1), Bins);
 
     private ComplexRow Row(int bin) => halves[bin & 1][plan.Position[bin >> 1]];
 

@@ -64,7 +64,7 @@ internal sealed class DirectionAliases(EstimationContext context, JointRefinemen
 
     private void Become(PathModel path, in PathParameters parameters)
     {
-        (path.Now, path.Orders) = (parameters, 0);
+        (path.Now, path.Moments) = (parameters, MomentKind.None);
         refinement.Refresh();
     }
 

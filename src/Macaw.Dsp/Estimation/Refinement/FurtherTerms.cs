@@ -42,7 +42,7 @@ internal sealed class FurtherTerms(EstimationContext context, DelaySpectrum spec
             path.ProbedAt = level;
             context.Kernel.Scale(snapshot, path.Now.Gain.Magnitude / path.Now.Gain, snapshot);
             bool offset = !path.Now.HasOffset && OffsetFall(path, snapshot) > OffsetWorth * level;
-            bool shape = !path.Now.HasShape && ShapeFall(path, snapshot, workspace) > ShapeWorth * level;
+            bool shape = !path.Now.HasShape && ShapeFall(path, snapshot) > ShapeWorth * level;
             path.Now.HasOffset |= offset;
             path.Now.HasShape |= shape;
             changed[part] = offset || shape;
@@ -78,31 +78,24 @@ internal sealed class FurtherTerms(EstimationContext context, DelaySpectrum spec
     private double OffsetFall(PathModel path, ComplexRow snapshot)
     {
         ComplexRow column = path[PathModel.ByOffset, 0], model = path[PathModel.Model, 0];
+        context.Kernel.Weight(model, context.Frame.SymbolTimes[0], column);
         double shared = context.Kernel.Dot(model, column).Magnitude, slope = context.Kernel.Dot(column, snapshot).Imaginary;
         double whole = context.Kernel.Energy(column), own = whole - shared * shared / context.Kernel.Energy(model);
         return own > 1e-3 * whole ? slope * slope / own : 0;
     }
 
-    /// <summary>
-    /// What a step in the six shape terms would explain. One adjoint gives all their slopes, and in the aperture's basis their
-    /// normal matrix is close to the identity times the number of observations.
-    /// </summary>
-    private double ShapeFall(PathModel path, ComplexRow snapshot, Workspace workspace)
+    /// <summary>What a step in the six shape terms would explain. In the aperture's basis they are all but independent.</summary>
+    private double ShapeFall(PathModel path, ComplexRow snapshot)
     {
-        ComplexMatrix[] planes = workspace.Array.Planes;
-        context.Frame.Ramp(-path.Now.CyclesPerSymbol, workspace.Rows[0]);
-        context.Kernel.Multiply(snapshot, workspace.Rows[0], snapshot);
-        context.Combiner.BackProject(workspace.Array, snapshot, planes[1]);
-        workspace.Array.Wave.Set(context.Combiner.Basis.ToCycles(path.Now.Phase));
-        context.Kernel.Fill(workspace.Array.Wave, planes[0]);
-        Span<Complex> slopes = stackalloc Complex[Polynomial.CubicTerms];
-        context.Kernel.Moments(planes[0], planes[1], context.Combiner.Basis.AlongY, context.Combiner.Basis.AlongZ, degree: 3, slopes);
-        double squares = slopes[Polynomial.Y].Real * slopes[Polynomial.Y].Real + slopes[Polynomial.Z].Real * slopes[Polynomial.Z].Real;
-        foreach (Complex slope in slopes[Polynomial.YYY..])
+        double fall = 0;
+        foreach (int term in (ReadOnlySpan<int>)[Polynomial.Y, Polynomial.Z, Polynomial.YYY, Polynomial.YYZ, Polynomial.YZZ, Polynomial.ZZZ])
         {
-            squares += slope.Imaginary * slope.Imaginary;
+            ComplexRow column = path.Build(context.Kernel, term, 0);
+            Complex product = context.Kernel.Dot(column, snapshot);
+            double slope = term <= Polynomial.Z ? product.Real : product.Imaginary;
+            fall += slope * slope / context.Kernel.Energy(column);
         }
 
-        return squares / context.Frame.Observations;
+        return fall;
     }
 }

@@ -22,11 +22,17 @@ internal sealed class GainFit(EstimationContext context, Residual residual)
         int size = 2 * paths.Count;
         for (int at = 0; at < paths.Count; at++)
         {
-            Column model = Model(paths[at]);
-            (correlations[2 * at], correlations[2 * at + 1]) = Parts(model.Correlate(context.Kernel, residual));
+            PathModel path = paths[at];
+            Complex correlation = default;
+            for (int order = 0; order < path.Orders; order++)
+            {
+                correlation += context.Kernel.Dot(path[PathModel.Model, order], residual.Projection(path.FirstRow + order));
+            }
+
+            (correlations[2 * at], correlations[2 * at + 1]) = Parts(correlation);
             for (int other = 0; other <= at; other++)
             {
-                (double real, double imaginary) = Parts(model.Dot(Model(paths[other]), context.Kernel, residual));
+                (double real, double imaginary) = Parts(InnerProduct(path, paths[other]));
                 int corner = 2 * at * size + 2 * other;
                 (gram[corner], gram[corner + 1], gram[corner + size], gram[corner + size + 1]) = (real, -imaginary, imaginary, real);
             }
@@ -60,9 +66,23 @@ internal sealed class GainFit(EstimationContext context, Residual residual)
         return least;
     }
 
-    private static Column Model(PathModel path) => new(path, PathModel.Model, path.Orders);
-
     private static (double Real, double Imaginary) Parts(Complex value) => (value.Real, value.Imaginary);
 
     private static double Power(PathModel path) => path.Now.Gain.Real * path.Now.Gain.Real + path.Now.Gain.Imaginary * path.Now.Gain.Imaginary;
+
+    /// <summary>Of two paths over the whole frame, the first conjugated. It factors into frequency and observations.</summary>
+    private Complex InnerProduct(PathModel left, PathModel right)
+    {
+        Complex sum = default;
+        for (int theirs = 0; theirs < right.Orders; theirs++)
+        {
+            ComplexRow row = right[PathModel.Model, theirs], overlaps = residual.Overlaps(right.FirstRow + theirs);
+            for (int own = 0; own < left.Orders; own++)
+            {
+                sum += overlaps[left.FirstRow + own] * context.Kernel.Dot(left[PathModel.Model, own], row);
+            }
+        }
+
+        return sum;
+    }
 }

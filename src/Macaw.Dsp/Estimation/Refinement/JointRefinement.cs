@@ -19,7 +19,11 @@ internal sealed class JointRefinement
     /// <summary>The share of a step's fall that the approximations in the normal matrix may leave undone.</summary>
     private const double MatrixError = 0.004;
 
+    /// <summary>After a step that is predicted this well, and no longer than this in radians squared, its matrix serves for one more.</summary>
+    private const double GoodPrediction = 0.05, ShortStep = 0.2;
+
     private readonly EstimationContext context;
+    private readonly PathEvaluator evaluator;
     private readonly NormalEquations equations;
     private readonly GainFit gains;
     private readonly PathParameters[] saved;
@@ -27,16 +31,31 @@ internal sealed class JointRefinement
     public JointRefinement(EstimationContext context)
     {
         this.context = context;
-        Evaluator = new PathEvaluator(context);
+        evaluator = new PathEvaluator(context);
         Residual = new Residual(context);
         equations = new NormalEquations(context, Residual);
         gains = new GainFit(context, Residual);
         saved = new PathParameters[context.Paths.Capacity];
     }
 
-    public PathEvaluator Evaluator { get; }
-
     public Residual Residual { get; }
+
+    /// <summary>Whether some path was modelled for a higher noise level than the frame has turned out to have.</summary>
+    public bool IsCoarse
+    {
+        get
+        {
+            foreach (PathModel path in context.Paths)
+            {
+                if (evaluator.IsCoarse(path, Tolerance(Residual.Energy)))
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
+    }
 
     /// <summary>Brings the residual up to date after paths were added, removed or changed.</summary>
     public void Refresh() => Refresh(Residual.Energy);
@@ -68,7 +87,7 @@ internal sealed class JointRefinement
 
     private void Refresh(double expectedEnergy)
     {
-        Evaluator.Refresh(Tolerance(expectedEnergy));
+        evaluator.Refresh(Tolerance(expectedEnergy));
         Residual.Update();
     }
 
@@ -99,7 +118,7 @@ internal sealed class JointRefinement
 
     private void Converge(double leastEnergy)
     {
-        double damping = LeastDamping;
+        (double damping, bool keepMatrix) = (LeastDamping, false);
         for (int steps = 0; steps < MaxSteps && context.Paths.Count > 0; steps++)
         {
             double before = Residual.Energy;
@@ -108,6 +127,7 @@ internal sealed class JointRefinement
             // A path that is far under the limit will not recover, and would only wander.
             if (Prune(leastEnergy / 4, context.Paths.Count))
             {
+                keepMatrix = false;
                 continue;
             }
 
@@ -117,8 +137,8 @@ internal sealed class JointRefinement
                 return;
             }
 
-            equations.Build();
-            if (Step(ref damping, rounding: 1e-6 * before))
+            equations.Build(keepMatrix);
+            if (Step(ref damping, ref keepMatrix, rounding: 1e-6 * before))
             {
                 return;
             }
@@ -126,7 +146,7 @@ internal sealed class JointRefinement
     }
 
     /// <summary>Takes one step, with more damping until it lowers the energy. True if there is no point in another.</summary>
-    private bool Step(ref double damping, double rounding)
+    private bool Step(ref double damping, ref bool keepMatrix, double rounding)
     {
         PathSet paths = context.Paths;
         double start = Residual.Energy;
@@ -150,6 +170,7 @@ internal sealed class JointRefinement
                 // What a step leaves undone is about its fall times the square of the relative error of its prediction.
                 double miss = Math.Max(Math.Abs(fall - predicted) - rounding, 0) / Math.Max(predicted, double.Epsilon);
                 double left = predicted * Math.Min(MatrixError + longest + 4 * miss * miss + 100 * damping, 1);
+                keepMatrix = !keepMatrix && miss < GoodPrediction && longest < ShortStep;
                 damping = Math.Max(fall > predicted / 4 ? damping / 10 : damping * 2, LeastDamping);
                 return left < CloseEnough * tolerance || Math.Abs(fall) < CloseEnough * tolerance;
             }

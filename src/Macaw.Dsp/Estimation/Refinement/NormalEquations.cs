@@ -4,146 +4,118 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// The Gauss-Newton equations of all paths together. The gradient is exact. The matrix comes from each column's main orders,
+/// The Gauss-Newton equations of all paths together. The gradient uses every order. The matrix comes from each column's main orders,
 /// scaled up to the column's whole energy: still a Gram matrix, so it stays positive where paths overlap in delay and angle.
-/// Every unknown is the root mean square of the change that it makes in a path's phase or log amplitude.
 /// </summary>
-internal sealed class NormalEquations(EstimationContext context, Residual residual) : IParallelJob
+internal sealed class NormalEquations : IParallelJob
 {
-    /// <summary>The largest step of one path, in radians; the derivatives say little beyond it.</summary>
-    private const double LongestStep = 0.8;
-
-    /// <summary>An amplitude that varies more than this, in nepers, is no longer a tilt.</summary>
-    private const double SteepestTilt = 1;
-
-    private readonly Cholesky solver = new(context.Paths.Capacity * PathModel.MaxUnknowns);
-    private readonly double[] matrix = new double[context.Paths.Capacity * PathModel.MaxUnknowns * context.Paths.Capacity * PathModel.MaxUnknowns];
-    private readonly double[] gradient = new double[context.Paths.Capacity * PathModel.MaxUnknowns];
-    private readonly double[] step = new double[context.Paths.Capacity * PathModel.MaxUnknowns];
-    private readonly Derivative[] derivatives = new Derivative[context.Paths.Capacity * PathModel.MaxUnknowns];
-    private readonly int[] firstDerivative = new int[context.Paths.Capacity + 1];
-    private int count;
+    private readonly EstimationContext context;
+    private readonly Residual residual;
+    private readonly PathJacobian[] jacobians;
+    private readonly Cholesky solver;
+    private readonly double[] matrix;
+    private readonly double[] gradient;
+    private readonly double[] step;
+    private double factoredDamping;
+    private bool fillingMatrix;
     private int unknowns;
 
-    /// <summary>Builds the equations from a residual whose projections are current.</summary>
-    public void Build()
+    public NormalEquations(EstimationContext context, Residual residual)
     {
-        count = unknowns = 0;
+        (this.context, this.residual) = (context, residual);
+        int most = context.Paths.Capacity * PathModel.MaxUnknowns;
+        jacobians = [.. Enumerable.Range(0, context.Paths.Capacity).Select(_ => new PathJacobian(context))];
+        (solver, matrix, gradient, step) = (new Cholesky(most), new double[most * most], new double[most], new double[most]);
+    }
+
+    /// <summary>Builds the equations from a residual whose projections are current. The matrix may be kept while the paths and their unknowns stay.</summary>
+    public void Build(bool keepMatrix)
+    {
+        unknowns = 0;
         for (int at = 0; at < context.Paths.Count; at++)
         {
-            PathModel path = context.Paths[at];
-            Complex gain = path.Now.Gain, lagging = -Complex.ImaginaryOne * gain;
-            Add(path, PathModel.Model, gain, paired: true);
-            Add(path, PathModel.ByDelay, lagging, paired: false);
-            for (int term = 1; term < path.Now.PhaseTerms; term++)
-            {
-                Add(path, term, lagging, paired: path.Now.HasShape && term <= Polynomial.Z);
-            }
-
-            if (path.Now.HasOffset)
-            {
-                Add(path, PathModel.ByOffset, -lagging, paired: false);
-            }
-
-            firstDerivative[at + 1] = count;
+            jacobians[at].FirstUnknown = unknowns;
+            unknowns += context.Paths[at].Now.Unknowns;
         }
 
+        fillingMatrix = false;
         context.Team.Run(this, context.Paths.Count);
+        if (!keepMatrix)
+        {
+            (fillingMatrix, factoredDamping) = (true, double.NaN);
+            context.Team.Run(this, context.Paths.Count);
+        }
     }
 
     /// <summary>Solves with Marquardt's damping. Returns the fall in energy that the step predicts, or null if there is no solution.</summary>
-    public double? Solve(double damping) => solver.TryFactor(matrix, unknowns, damping) ? solver.Solve(gradient, step) : null;
+    public double? Solve(double damping)
+    {
+        if (damping != factoredDamping)
+        {
+            factoredDamping = solver.TryFactor(matrix, unknowns, damping) ? damping : double.NaN;
+        }
+
+        return damping == factoredDamping ? solver.Solve(gradient, step) : null;
+    }
 
     /// <summary>Moves every path by the step. Returns the variance of the longest step, in radians squared.</summary>
     public double Apply()
     {
         double longest = 0;
-        for (int at = 0, first = 0; at < context.Paths.Count; first += context.Paths[at++].Now.Unknowns)
+        for (int at = 0; at < context.Paths.Count; at++)
         {
-            double variance = 0;
-            foreach (double change in step.AsSpan(first, context.Paths[at].Now.Unknowns))
-            {
-                variance += change * change;
-            }
-
-            longest = Math.Max(longest, variance);
-            double shrink = Math.Min(1, LongestStep / Math.Sqrt(variance));
-            foreach (ref readonly Derivative derivative in derivatives.AsSpan(firstDerivative[at]..firstDerivative[at + 1]))
-            {
-                Move(ref context.Paths[at].Now, derivative.Column.Index, shrink * step[derivative.Unknown], derivative.Paired ? shrink * step[derivative.Unknown + 1] : 0);
-            }
+            longest = Math.Max(longest, jacobians[at].Move(context.Paths[at], step));
         }
 
         return longest;
     }
 
-    /// <summary>Fills one path's rows of the lower triangle.</summary>
     void IParallelJob.Run(int part, Workspace workspace)
     {
-        for (int at = firstDerivative[part]; at < firstDerivative[part + 1]; at++)
+        if (!fillingMatrix)
         {
-            ref readonly Derivative own = ref derivatives[at];
-            Span<double> row = matrix.AsSpan(own.Unknown * unknowns);
-            foreach (ref readonly Derivative other in derivatives.AsSpan(0, at + 1))
+            jacobians[part].Build(context.Paths[part], residual, gradient);
+            return;
+        }
+
+        matrix.AsSpan(jacobians[part].FirstUnknown * unknowns, context.Paths[part].Now.Unknowns * unknowns).Clear();
+        for (int other = 0; other <= part; other++)
+        {
+            AddBlock(part, other);
+        }
+    }
+
+    /// <summary>An inner product over the frame is one over frequency times one over the observations.</summary>
+    private void AddBlock(int path, int otherPath)
+    {
+        (PathModel own, PathModel other) = (context.Paths[path], context.Paths[otherPath]);
+        ReadOnlySpan<JacobianPiece> otherPieces = jacobians[otherPath].Pieces;
+        Span<ComplexSingle> products = stackalloc ComplexSingle[otherPieces.Length];
+        foreach (ref readonly JacobianPiece piece in jacobians[path].Pieces)
+        {
+            context.Kernel.Dots(own[piece.Column, piece.Order], other.Columns, jacobians[otherPath].PieceRows, products);
+            ComplexRow overlaps = residual.Overlaps(own.FirstRow + piece.Order);
+            Span<double> row = matrix.AsSpan(piece.Unknown * unknowns, unknowns), pairedRow = piece.Paired ? matrix.AsSpan((piece.Unknown + 1) * unknowns, unknowns) : [];
+            for (int at = 0; at < otherPieces.Length; at++)
             {
-                Complex entry = Complex.Conjugate(own.Factor) * other.Factor * own.Column.Dot(other.Column, context.Kernel, residual);
-                row[other.Unknown] = entry.Real;
-                if (other.Paired)
+                ref readonly JacobianPiece theirs = ref otherPieces[at];
+                Complex entry = Complex.Conjugate(piece.Factor * overlaps[other.FirstRow + theirs.Order]) * theirs.Factor * new Complex(products[at].Real, products[at].Imaginary);
+                row[theirs.Unknown] += entry.Real;
+                if (theirs.Paired)
                 {
-                    row[other.Unknown + 1] = -entry.Imaginary;
+                    row[theirs.Unknown + 1] -= entry.Imaginary;
                 }
 
-                if (own.Paired)
+                if (piece.Paired)
                 {
-                    row[unknowns + other.Unknown] = entry.Imaginary;
+                    pairedRow[theirs.Unknown] += entry.Imaginary;
                 }
 
-                if (own.Paired && other.Paired)
+                if (piece.Paired && theirs.Paired)
                 {
-                    row[unknowns + other.Unknown + 1] = entry.Real;
+                    pairedRow[theirs.Unknown + 1] += entry.Real;
                 }
             }
         }
     }
-
-    private void Add(PathModel path, int index, Complex factor, bool paired)
-    {
-        // The derivative by delay lies one order higher than the path.
-        Column whole = new(path, index, path.Orders), main = whole with { Orders = Math.Min(path.MainOrders + (index == PathModel.ByDelay ? 1 : 0), path.Orders) };
-        Complex slope = Complex.Conjugate(factor) * whole.Correlate(context.Kernel, residual);
-        double mainEnergy = main.Energy(context.Kernel);
-        derivatives[count++] = new Derivative(main, mainEnergy > 0 ? factor * Math.Sqrt(whole.Energy(context.Kernel) / mainEnergy) : default, unknowns, paired);
-        gradient[unknowns++] = slope.Real;
-        if (paired)
-        {
-            gradient[unknowns++] = slope.Imaginary;
-        }
-    }
-
-    private void Move(ref PathParameters path, int column, double change, double paired)
-    {
-        switch (column)
-        {
-            case PathModel.Model:
-                path.Gain *= new Complex(1 + change, paired);
-                break;
-            case PathModel.ByDelay:
-                path.Delay += change / (Math.Tau * context.Frequencies.SubcarrierSpread);
-                break;
-            case PathModel.ByOffset:
-                path.CyclesPerSymbol += change / (Math.Tau * context.Frame.SymbolSpread);
-                break;
-            default:
-                path.Phase[column] += change;
-                ref double tilt = ref column == Polynomial.Y ? ref path.TiltY : ref path.TiltZ;
-                tilt = Math.Clamp(tilt + paired, -SteepestTilt, SteepestTilt);
-                break;
-        }
-    }
-
-    /// <summary>
-    /// An unknown that moves the model by <paramref name="Factor"/> times a column. If it is paired, the next unknown moves it by j times
-    /// that: the gain's phase after its magnitude, an amplitude tilt after a direction.
-    /// </summary>
-    private readonly record struct Derivative(Column Column, Complex Factor, int Unknown, bool Paired);
 }

@@ -26,8 +26,12 @@ internal sealed class PathSet(int capacity, int maxOrders, int observations)
 
     public PathModel this[int index] => pool[index];
 
-    public PathModel Add(in PathParameters parameters, double expectedEnergy)
+    public PathModel Add(in PathParameters parameters, double expectedEnergy) => Add(Count, parameters, expectedEnergy);
+
+    /// <summary>Adds a path in the spare model at <paramref name="spare"/>, whose buffers the caller has been filling. Later spares stay where they are.</summary>
+    public PathModel Add(int spare, in PathParameters parameters, double expectedEnergy)
     {
+        (pool[Count], pool[spare]) = (pool[spare], pool[Count]);
         pool[Count].Reset(parameters, expectedEnergy);
         return pool[Count++];
     }

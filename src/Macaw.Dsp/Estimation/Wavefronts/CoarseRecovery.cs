@@ -86,7 +86,7 @@ internal sealed class CoarseRecovery
         (int firstY, int countY, int firstZ, int countZ) = searchY ? (start, length, across.First, across.Count) : (across.First, across.Count, start, length);
         Span<float> totals = sums.AsSpan(0, length);
         totals.Fill((float)(-threshold * across.Count));
-        for (int y = 0, row = PowerPlane.Wrap(firstY, binsY), firstColumn = PowerPlane.Wrap(firstZ, binsZ); y < countY; y++, row = row + 1 == binsY ? 0 : row + 1)
+        for (int y = 0, row = Cyclic.Wrap(firstY, binsY), firstColumn = Cyclic.Wrap(firstZ, binsZ); y < countY; y++, row = row + 1 == binsY ? 0 : row + 1)
         {
             ReadOnlySpan<float> cells = smoothed[row];
             for (int z = 0, column = firstColumn; z < countZ; z++, column = column + 1 == binsZ ? 0 : column + 1)

@@ -6,8 +6,6 @@ namespace Macaw.Dsp.Estimation.Wavefronts;
 /// <summary>Look-ups in a power spectrum, which wraps along both axes.</summary>
 internal static class PowerPlane
 {
-    public static int Wrap(int bin, int count) => bin % count is var rest && rest < 0 ? rest + count : bin % count;
-
     /// <summary>Repeats a spectrum, which starts at <paramref name="firstRow"/>, over the rest of its rows and <paramref name="extraRows"/> more.</summary>
     public static void Extend(this RealMatrix plane, int firstRow, int rows, int columns, int extraRows)
     {

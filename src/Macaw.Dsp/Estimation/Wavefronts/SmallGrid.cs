@@ -50,10 +50,10 @@ internal sealed class SmallGrid
     {
         box = bins;
         inverse.Input.Clear(0, Size);
-        int firstZ = PowerPlane.Wrap(box.FirstZ, system.AntennasZ);
+        int firstZ = Cyclic.Wrap(box.FirstZ, system.AntennasZ);
         for (int y = box.FirstY - box.CentreY, lastY = y + box.CountY; y < lastY; y++)
         {
-            ComplexRow from = spectrum.Row(PowerPlane.Wrap(box.CentreY + y, system.AntennasY)), to = inverse.Input[y & (Size - 1)];
+            ComplexRow from = spectrum.Row(Cyclic.Wrap(box.CentreY + y, system.AntennasY)), to = inverse.Input[y & (Size - 1)];
             Complex factor = centringY[y + Size / 2];
             for (int z = box.FirstZ - box.CentreZ, lastZ = z + box.CountZ, bin = firstZ; z < lastZ; z++, bin = bin + 1 == system.AntennasZ ? 0 : bin + 1)
             {

@@ -16,20 +16,23 @@ internal sealed class WavefrontFit(RadioSystem system, ObservedFrame frame, Arra
     private const int Unknowns = Polynomial.QuadraticTerms + 1;
 
     private readonly Combiner combiner = Combiner.Of(system);
-    private readonly ComplexMatrix columns = new(Polynomial.QuadraticTerms + 1, system.Observations);
+    private readonly ComplexMatrix mask = new(1, system.Observations);
     private readonly Cholesky solver = new(Unknowns);
     private readonly double[] normal = new double[Unknowns * Unknowns];
     private readonly double[] gradient = new double[Unknowns];
     private readonly double[] step = new double[Unknowns];
 
-    /// <summary>Improves <paramref name="phase"/>, in radians in the aperture's basis, and returns the energy that it explains.</summary>
-    public double Refine(ComplexRow snapshot, ref Polynomial phase)
+    /// <summary>
+    /// Improves <paramref name="phase"/>, in radians in the aperture's basis. The last evaluation is left in <paramref name="columns"/>, where
+    /// the joint fit takes it up as the path's moments.
+    /// </summary>
+    public Wavefront Refine(ComplexRow snapshot, Polynomial phase, ComplexMatrix columns)
     {
-        Polynomial trial = phase;
+        Polynomial trial = phase, anchor = phase;
         double explained = 0, damping = 1e-3;
         for (int evaluation = 0; evaluation < MaxEvaluations; evaluation++)
         {
-            Evaluate(trial);
+            Evaluate(anchor = trial, columns);
             double energy = scratch.Kernel.Energy(columns[0]);
             Complex gain = scratch.Kernel.Dot(columns[0], snapshot) / energy;
             double trialExplained = gain.Magnitude * gain.Magnitude * energy;
@@ -37,7 +40,7 @@ internal sealed class WavefrontFit(RadioSystem system, ObservedFrame frame, Arra
             {
                 (phase, explained) = (trial, trialExplained);
                 damping /= 10;
-                BuildNormalEquations(snapshot, gain);
+                BuildNormalEquations(snapshot, gain, columns);
             }
             else
             {
@@ -64,31 +67,29 @@ internal sealed class WavefrontFit(RadioSystem system, ObservedFrame frame, Arra
 
             if (variance < SmallStep)
             {
-                phase = trial;
-                return explained + rise;
+                return new Wavefront(trial, anchor, explained + rise);
             }
         }
 
-        return explained;
+        return new Wavefront(phase, anchor, explained);
     }
 
-    private void Evaluate(in Polynomial phase)
+    private void Evaluate(in Polynomial phase, ComplexMatrix columns)
     {
         scratch.Wave.Set(combiner.Basis.ToCycles(phase));
-        combiner.Apply(scratch, degree: 2, 0, columns);
+        combiner.Apply(scratch, degree: 3, columns);
         if (!frame.IsWhole)
         {
-            ComplexRow mask = columns[Polynomial.QuadraticTerms];
-            frame.Ramp(0, mask);
+            frame.Ramp(0, mask[0]);
             for (int term = 0; term < Polynomial.QuadraticTerms; term++)
             {
-                scratch.Kernel.Multiply(columns[term], mask, columns[term]);
+                scratch.Kernel.Multiply(columns[term], mask[0], columns[term]);
             }
         }
     }
 
     /// <summary>Unknown 0 moves the model by the gain times column 0, and unknown t + 1 by -j times the gain times column t.</summary>
-    private void BuildNormalEquations(ComplexRow snapshot, Complex gain)
+    private void BuildNormalEquations(ComplexRow snapshot, Complex gain, ComplexMatrix columns)
     {
         double power = gain.Magnitude * gain.Magnitude;
         for (int term = 0; term < Polynomial.QuadraticTerms; term++)

@@ -3,8 +3,11 @@ using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Wavefronts;
 
-/// <summary>A snapshot's strongest wavefront: its phase in radians in the aperture's basis, and the energy that it explains.</summary>
-internal readonly record struct Wavefront(Polynomial Phase, double Energy);
+/// <summary>
+/// A snapshot's strongest wavefront: its phase in radians in the aperture's basis, the phase at which its moments were last taken, and the
+/// energy that it explains.
+/// </summary>
+internal readonly record struct Wavefront(Polynomial Phase, Polynomial Anchor, double Energy);
 
 /// <summary>Finds the direction and curvature of the strongest path in one snapshot. Each thread has its own.</summary>
 internal sealed class WavefrontSearch
@@ -83,23 +86,15 @@ internal sealed class WavefrontSearch
     /// <summary>The energy that a guess explains, as far as its matched filter tells.</summary>
     public double Energy(Focus focus) => focus.Power / frame.Observations;
 
-    /// <summary>A guess as it stands.</summary>
-    public Wavefront Rough(Focus focus)
+    /// <summary>Fits a guess to the snapshot, and leaves the wavefront's moments in <paramref name="moments"/>.</summary>
+    public Wavefront Refine(ComplexRow snapshot, Focus focus, ComplexMatrix moments)
     {
         Polynomial cycles = focus.Chirp.Cycles(system.AntennasY, system.AntennasZ);
         cycles[Polynomial.Y] = Math.IEEERemainder(focus.BinY / system.AntennasY, 1);
         cycles[Polynomial.Z] = Math.IEEERemainder(focus.BinZ / system.AntennasZ, 1);
         Polynomial phase = combiner.Basis.ToRadians(cycles);
         phase[Polynomial.Constant] = 0;
-        return new Wavefront(phase, Energy(focus));
-    }
-
-    /// <summary>A guess, fitted to the snapshot.</summary>
-    public Wavefront Refine(ComplexRow snapshot, Focus focus)
-    {
-        Polynomial phase = Rough(focus).Phase;
-        double energy = fit.Refine(snapshot, ref phase);
-        return new Wavefront(phase, energy);
+        return fit.Refine(snapshot, phase, moments);
     }
 
     private static Focus Better(Focus left, Focus right) => right.Power > left.Power ? right : left;

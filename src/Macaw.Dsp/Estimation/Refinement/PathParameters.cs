@@ -1,0 +1,53 @@
+using System.Numerics;
+using Macaw.Dsp.Combining;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Estimation.Refinement;
+
+/// <summary>A path in the terms that fit best: everything is counted from the mean over the array, not from its centre.</summary>
+internal struct PathParameters
+{
+    /// <summary>In the frame's scale, such that the path's energy is about its square times the number of observations.</summary>
+    public Complex Gain;
+
+    /// <summary>In cycles per subcarrier.</summary>
+    public double Delay;
+
+    /// <summary>In radians at the carrier, in the aperture's basis; the constant term is zero.</summary>
+    public Polynomial Phase;
+
+    /// <summary>In nepers, as coefficients of the aperture's linear polynomials.</summary>
+    public double TiltY, TiltZ;
+
+    public double CyclesPerSymbol;
+
+    /// <summary>Whether the frequency offset is fitted.</summary>
+    public bool HasOffset;
+
+    /// <summary>Whether cubic phase and amplitude tilt are fitted.</summary>
+    public bool HasShape;
+
+    public readonly int PhaseTerms => HasShape ? Polynomial.CubicTerms : Polynomial.QuadraticTerms;
+
+    /// <summary>Real unknowns: gain, delay, direction and curvature make eight.</summary>
+    public readonly int Unknowns => 8 + (HasOffset ? 1 : 0) + (HasShape ? 6 : 0);
+
+    /// <summary>The variance over the array of the difference between two paths' phases.</summary>
+    public readonly double PhaseDistance(in Polynomial other)
+    {
+        double variance = 0;
+        for (int term = 1; term < Polynomial.CubicTerms; term++)
+        {
+            variance += (Phase[term] - other[term]) * (Phase[term] - other[term]);
+        }
+
+        return variance;
+    }
+
+    /// <summary>Applies W to the wave, at a frequency given over the carrier's, times each term of a cubic: the first ten rows of <paramref name="destination"/>.</summary>
+    public readonly void TakeMoments(Combiner combiner, ArrayScratch scratch, double relativeFrequency, ComplexMatrix destination)
+    {
+        scratch.Wave.Set(combiner.Basis.ToCycles(Phase).Times(relativeFrequency), TiltY * combiner.Basis.SlopeY, TiltZ * combiner.Basis.SlopeZ);
+        combiner.Apply(scratch, degree: 3, destination);
+    }
+}
