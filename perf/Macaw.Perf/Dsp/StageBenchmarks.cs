@@ -51,7 +51,7 @@ public class StageBenchmarks : IDisposable
     [Benchmark]
     public void Relax()
     {
-        for (relax.Clear(); relax.TryAdd(spectrum.Gate(4));)
+        for (relax.Clear(); relax.TryAdd(spectrum.Gate(4), spectrum.Gate(4));)
         {
         }
 
@@ -62,9 +62,9 @@ public class StageBenchmarks : IDisposable
     [Benchmark]
     public void Wavefront() => context.Team.Own.Search.Glance(relax.Snapshot(0));
 
-    /// <summary>The same, then the dechirp bank and the curvature scans, with no early exit.</summary>
+    /// <summary>The dechirp bank and the curvature scans, with no early exit.</summary>
     [Benchmark]
-    public void HardWavefront() => context.Team.Own.Search.Persist(context.Team.Own.Search.Glance(relax.Snapshot(0)), double.PositiveInfinity);
+    public void HardWavefront() => context.Team.Own.Search.Persist(relax.Snapshot(0), focus, new Conviction(double.PositiveInfinity, 0), farOnly: false);
 
     [Benchmark]
     public void WavefrontFit() => context.Team.Own.Search.Refine(relax.Snapshot(0), focus, context.Team.Own.Moments);

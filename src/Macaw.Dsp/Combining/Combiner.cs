@@ -39,6 +39,6 @@ internal sealed class ArrayScratch(RadioSystem system, Kernel kernel)
 
     public Wave Wave { get; } = new(system.AntennasZ, system.AntennasY);
 
-    /// <summary>Four matrices of the array's size, which any call to a combiner may overwrite.</summary>
-    public ComplexMatrix[] Planes { get; } = [.. Enumerable.Range(0, 4).Select(_ => new ComplexMatrix(system.AntennasZ, system.AntennasY))];
+    /// <summary>Two matrices of the array's size. Applying a combiner overwrites both, and back-projecting the first.</summary>
+    public ComplexMatrix[] Planes { get; } = [.. Enumerable.Range(0, 2).Select(_ => new ComplexMatrix(system.AntennasZ, system.AntennasY))];
 }

@@ -14,14 +14,14 @@ internal sealed class Acquisition : IParallelJob
     /// <summary>Only delays within 10 dB of the strongest get the costly searches; the others wait for a cleaner residual.</summary>
     private const double PersistDepth = 0.1;
 
-    /// <summary>A first guess that explains this share of its snapshot's energy above the noise needs no second opinion.</summary>
-    private const double ConvincingShare = 0.4;
+    /// <summary>
+    /// How far a delay must stand out, in deviations: as a rule, where noise passes in one frame of a hundred; in a frame that has faint paths; and in
+    /// such a frame near a known path, since paths come in clusters.
+    /// </summary>
+    private const double UsualGate = 4, FaintGate = 3.2, FaintNearGate = 1;
 
-    /// <summary>How far a delay must stand out, in deviations: as a rule, and in a frame that has faint paths or none yet.</summary>
-    private const double UsualGate = 3.8, FaintGate = 2.4;
-
-    /// <summary>Nor does one that explains this share of its own spectral box, and half as much again as a path must.</summary>
-    private const double ConvincingPurity = 0.75;
+    /// <summary>A delay under this many deviations may well be noise, and is not worth the whole search unless the frame has faint paths.</summary>
+    private const double DoubtfulGate = 5;
 
     /// <summary>Frequency offsets are searched up to this many cycles a frame, in steps of half a cycle.</summary>
     private const int WidestOffset = 4;
@@ -51,6 +51,8 @@ internal sealed class Acquisition : IParallelJob
         Deferred,
     }
 
+    private bool HasFaintPaths => context.Paths.CountBelow(context.Thresholds.Faint * context.Noise) > 0;
+
     /// <summary>Forgets what was tried on the last frame.</summary>
     public void Reset() => attempts.Clear();
 
@@ -75,7 +77,7 @@ internal sealed class Acquisition : IParallelJob
     public bool FindExactly(int wanted)
     {
         relax.Clear();
-        for (count = 0; count < wanted && relax.TryAdd(gate: -1); count++)
+        for (count = 0; count < wanted && relax.TryAdd(gate: -1, nearGate: -1); count++)
         {
             candidates[count].Component = count;
         }
@@ -96,25 +98,25 @@ internal sealed class Acquisition : IParallelJob
 
         WavefrontSearch search = workspace.Search;
         double excess = candidate.Energy - spectrum.NoiseEnergy, needed = LeastExplained(candidate.Energy);
-        double convincing = Math.Max(ConvincingShare * excess, needed);
+        Conviction conviction = new(needed * context.Frame.Observations, excess * context.Frame.Observations);
         candidate.Offset = sharedOffset;
         Focus focus = Glance(candidate, workspace);
-        if (!forced && search.Energy(focus) < (focus.Purity > ConvincingPurity ? Math.Min(convincing, 1.5 * needed) : convincing))
+        if (!forced && !conviction.IsMet(focus))
         {
             if (excess < PersistDepth * strongestExcess || context.Clock.MustStop())
             {
                 return;
             }
 
-            focus = search.Persist(focus, convincing);
-            if (search.Energy(focus) < needed && excess > 2 * spectrum.NoiseEnergy)
+            focus = search.Persist(workspace.Rows[1], focus, conviction, farOnly: candidate.Energy < spectrum.Gate(HasFaintPaths ? FaintGate : DoubtfulGate));
+            if (focus.Power < conviction.Needed && excess > 2 * spectrum.NoiseEnergy)
             {
-                focus = SearchOffsets(ref candidate, focus, workspace);
+                focus = SearchOffsets(ref candidate, focus, conviction.Needed, workspace);
             }
         }
 
         // A fit can add only so much to a guess.
-        bool hopeful = forced || search.Energy(focus) > 0.6 * needed;
+        bool hopeful = forced || focus.Power > 0.6 * conviction.Needed;
         candidate.Wavefront = hopeful ? search.Refine(workspace.Rows[1], focus, context.Paths[context.Paths.Count + part].MomentRows) : default;
         candidate.Outcome = forced || candidate.Wavefront.Energy > needed ? Outcome.Found : Outcome.Failed;
     }
@@ -135,13 +137,13 @@ internal sealed class Acquisition : IParallelJob
     }
 
     /// <summary>An offset of a cycle a frame hides a path completely, so a strong delay without a wavefront is tried at other offsets.</summary>
-    private Focus SearchOffsets(ref Candidate candidate, Focus focus, Workspace workspace)
+    private Focus SearchOffsets(ref Candidate candidate, Focus focus, double needed, Workspace workspace)
     {
         int symbols = context.System.Symbols, steps = Math.Min(2 * WidestOffset, symbols - 1);
         for (int step = -steps; step <= steps && !context.Clock.MustStop(); step++)
         {
             Candidate trial = candidate with { Offset = step / (2.0 * symbols) };
-            if (Glance(trial, workspace) is var other && other.Power > focus.Power && workspace.Search.Energy(other) > LeastExplained(candidate.Energy))
+            if (Glance(trial, workspace) is var other && other.Power > Math.Max(focus.Power, needed))
             {
                 (candidate, focus) = (trial, other);
             }
@@ -154,20 +156,25 @@ internal sealed class Acquisition : IParallelJob
     /// <summary>Lists up to <paramref name="room"/> delays that stand out and have not been tried as they now are.</summary>
     private bool Separate(int room)
     {
-        bool faint = context.Paths.Count == 0 || context.Paths.CountBelow(context.Thresholds.Faint * context.Noise) > 0;
-        double gate = spectrum.Gate(faint ? FaintGate : UsualGate);
+        double usual = spectrum.Gate(UsualGate);
+        (double gate, double nearGate) = HasFaintPaths ? (spectrum.Gate(FaintGate), spectrum.Gate(FaintNearGate)) : (usual, usual);
         relax.Clear();
-        for (count = 0; count < room && relax.TryAdd(gate);)
+        for (count = 0; count < room && relax.TryAdd(gate, nearGate);)
         {
             int component = relax.Count - 1;
             double energy = context.Kernel.Energy(relax.Snapshot(component));
-            if (!attempts.HasFailed(relax.Delay(component), energy))
+            if (attempts.HasFailed(relax.Delay(component), energy))
             {
-                // Doubtful delays wait until the clear ones have been fitted.
-                double floor = energy > spectrum.Gate(UsualGate) ? spectrum.Gate(UsualGate) : gate;
-                gate = count > 0 ? gate : Math.Max(floor, spectrum.NoiseEnergy + RoundDepth * (energy - spectrum.NoiseEnergy));
-                candidates[count++] = new Candidate { Component = component, FirstDelay = relax.Delay(component), FirstEnergy = energy };
+                continue;
             }
+
+            // Doubtful delays wait until the clear ones have been fitted.
+            if (count == 0 && energy > usual)
+            {
+                gate = nearGate = Math.Max(usual, spectrum.NoiseEnergy + RoundDepth * (energy - spectrum.NoiseEnergy));
+            }
+
+            candidates[count++] = new Candidate { Component = component, FirstDelay = relax.Delay(component), FirstEnergy = energy };
         }
 
         context.Clock.Charge(Stage.Delays);

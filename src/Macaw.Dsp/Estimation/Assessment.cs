@@ -10,10 +10,10 @@ internal sealed class Assessment(EstimationContext context, DelaySpectrum spectr
     private const double MuchUnexplained = 0.05;
 
     /// <summary>
-    /// A delay bin this many deviations over the noise counts as unexplained signal. Less is asked within a few cells of a path,
-    /// where missed paths and misfit mostly lie, and where there are few bins for noise to raise.
+    /// A delay bin this many deviations over the noise counts as unexplained signal. Near a path, where missed paths
+    /// and misfit mostly lie and there are few bins for noise to raise, what passes a lower mark counts too.
     /// </summary>
-    private const double StandsOut = 4, StandsOutNearPath = 2.4, NearCells = 2.5;
+    private const double StandsOut = 4, StandsOutNearPath = 1.5;
 
     /// <summary>Single precision leaves this share of a frame's energy as noise, however exact the input.</summary>
     private const double RoundingNoise = 1e-14;
@@ -84,23 +84,10 @@ internal sealed class Assessment(EstimationContext context, DelaySpectrum spectr
         for (int bin = 0; bin < spectrum.Bins; bin++)
         {
             double energy = spectrum.Energies[bin];
-            sum += energy > gate || (energy > nearGate && IsNearPath((double)bin / spectrum.Bins)) ? energy - spectrum.NoiseEnergy : 0;
+            sum += energy > gate ? energy - spectrum.NoiseEnergy : energy > nearGate && spectrum.IsNearPath(bin) ? energy - nearGate : 0;
         }
 
         return sum * context.Frequencies.ActiveSubcarriers / spectrum.Bins;
-    }
-
-    private bool IsNearPath(double delay)
-    {
-        foreach (PathModel path in context.Paths)
-        {
-            if (Math.Abs(Math.IEEERemainder(delay - path.Now.Delay, 1)) * context.System.Subcarriers < NearCells)
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 
     /// <summary>The Cramér-Rao bound: each real unknown takes up half a noise variance.</summary>
@@ -121,7 +108,7 @@ internal sealed class Assessment(EstimationContext context, DelaySpectrum spectr
         double energy = 0, limit = context.Thresholds.Accept * context.Noise;
         foreach (PathModel path in context.Paths)
         {
-            energy += limit * Math.Min(1, Math.Pow(2 * limit / path.Energy, 2));
+            energy += limit * Math.Min(1, Math.Pow(1.5 * limit / path.Energy, 2));
         }
 
         return energy;

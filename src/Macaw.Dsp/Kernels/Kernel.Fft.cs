@@ -14,20 +14,20 @@ internal enum FftSign
 internal abstract partial class Kernel
 {
     /// <summary>
-    /// Transforms whole blocks of columns in place, down the rows. Columns sit in the lanes, so nothing is shuffled.
+    /// Transforms the first columns in place, down the rows. Columns sit in the lanes, so nothing is shuffled.
     /// Bin k is left in row <c>plan.Position[k]</c>. The error is within 1e-6 of the output's root mean square.
     /// </summary>
-    public abstract void Transform(FftPlan plan, FftSign sign, int firstColumn, int columns, ComplexMatrix matrix);
+    public abstract void Transform(FftPlan plan, FftSign sign, int columns, ComplexMatrix matrix);
 }
 
 internal sealed unsafe partial class Kernel<T>
 {
     [MethodImpl(Hot)]
-    public override void Transform(FftPlan plan, FftSign sign, int firstColumn, int columns, ComplexMatrix matrix)
+    public override void Transform(FftPlan plan, FftSign sign, int columns, ComplexMatrix matrix)
     {
         // Exchanging the real and imaginary parts turns one sign of the transform into the other.
         nint im = sign == FftSign.Minus ? matrix.Width : -matrix.Width;
-        float* first = matrix.Pointer + firstColumn + (sign == FftSign.Minus ? 0 : matrix.Width);
+        float* first = matrix.Pointer + (sign == FftSign.Minus ? 0 : matrix.Width);
         for (int column = 0; column < columns; column += T.Count)
         {
             TransformLanes(plan, first + column, im, matrix.Pitch);

@@ -23,9 +23,6 @@ internal abstract partial class Kernel
 
     /// <summary><c>destination[j]</c> is the sum of <c>conj(left) * right[rows[j]]</c>.</summary>
     public abstract void Dots(ComplexRow left, ComplexMatrix right, ReadOnlySpan<int> rows, Span<ComplexSingle> destination);
-
-    /// <summary><c>destination[r] = factors[r] * source[r]</c>; the destination's further rows become zero.</summary>
-    public abstract void ScaleRows(ComplexMatrix source, ComplexRow factors, ColumnRange columns, ComplexMatrix destination);
 }
 
 internal sealed unsafe partial class Kernel<T>
@@ -77,11 +74,14 @@ internal sealed unsafe partial class Kernel<T>
             {
                 T aRe = default, aIm = default, bRe = default, bIm = default, cRe = default, cIm = default, dRe = default, dIm = default;
                 float* a = basis.Pointer + row * basisPitch, c = a + 2 * basisPitch, vector = source.Pointer + column;
-                nint nextIm = basisPitch + basisIm;
+
+                // No hardware prefetcher follows a column, so the passes over this strip fetch the next one's two halves by turns.
+                nint nextIm = basisPitch + basisIm, ahead = RealMatrix.Block + ((row & 4) == 0 ? 0 : width);
                 for (float* end = a + source.Rows; a < end; vector += pitch, a++, c++)
                 {
                     // With the parts of the source and of the sum exchanged, a plain product conjugates the basis.
                     T re = T.Load(vector), im = T.Load(vector + width);
+                    Prefetch(vector + ahead);
                     Accumulate(ref aIm, ref aRe, im, re, T.Broadcast(*a), T.Broadcast(a[basisIm]));
                     Accumulate(ref bIm, ref bRe, im, re, T.Broadcast(a[basisPitch]), T.Broadcast(a[nextIm]));
                     Accumulate(ref cIm, ref cRe, im, re, T.Broadcast(*c), T.Broadcast(c[basisIm]));
@@ -142,26 +142,6 @@ internal sealed unsafe partial class Kernel<T>
             destination[third] = T.Sum(cRe, cIm);
             destination[second] = T.Sum(bRe, bIm);
             destination[at] = T.Sum(aRe, aIm);
-        }
-    }
-
-    [MethodImpl(Hot)]
-    public override void ScaleRows(ComplexMatrix source, ComplexRow factors, ColumnRange columns, ComplexMatrix destination)
-    {
-        nint width = source.Width, pitch = source.Pitch, factorIm = factors.Width;
-        for (nint column = columns.First, last = column + columns.Count; column < last; column += T.Count)
-        {
-            float* from = source.Pointer + column, to = destination.Pointer + column, end = to + destination.Rows * pitch;
-            for (float* factor = factors.Pointer, stop = factor + source.Rows; factor < stop; factor++, from += pitch, to += pitch)
-            {
-                T re = T.Load(from), im = T.Load(from + width), cos = T.Broadcast(*factor), sin = T.Broadcast(factor[factorIm]);
-                Put(to, width, ProductRe(re, im, cos, sin), ProductIm(re, im, cos, sin));
-            }
-
-            for (; to < end; to += pitch)
-            {
-                Put(to, width, default, default);
-            }
         }
     }
 

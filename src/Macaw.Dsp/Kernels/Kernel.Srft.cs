@@ -7,7 +7,7 @@ internal abstract partial class Kernel
     /// <summary>
     /// Applies W to a wave times each polynomial term up to <paramref name="degree"/>, into the first rows of
     /// <paramref name="destination"/>. Terms that differ only along y share one transform.
-    /// <paramref name="planes"/> is scratch space: degree + 1 matrices of the array's size.
+    /// <paramref name="planes"/> is scratch space: two matrices of the array's size.
     /// </summary>
     public abstract void SrftApply(
         SrftTables tables, Wave wave, RealMatrix weightsY, RealMatrix weightsZ, int degree, ComplexMatrix[] planes, ComplexMatrix destination);
@@ -22,41 +22,40 @@ internal sealed unsafe partial class Kernel<T>
     public override void SrftApply(
         SrftTables tables, Wave wave, RealMatrix weightsY, RealMatrix weightsZ, int degree, ComplexMatrix[] planes, ComplexMatrix destination)
     {
+        // One power of z at a time, so that two planes are enough and they stay in the second-level cache. The wave's own comes last.
         nint width = planes[0].Width, pitch = planes[0].Pitch;
-        for (int column = 0; column < wave.Columns; column += T.Count)
+        for (int power = degree; power >= 0; power--)
         {
-            // The wave's own strip is transformed last, so that its weighted copies read it from the first-level cache.
-            float* strip = planes[0].Pointer + column;
-            CombinedStrip(tables, wave, column, strip, width, pitch);
-            for (int power = degree; power > 0; power--)
+            ComplexMatrix plane = planes[Math.Min(power, 1)];
+            for (int column = 0; column < wave.Columns; column += T.Count)
             {
-                WeightStrip(strip, width, pitch, weightsZ.Pointer + power * weightsZ.Pitch, wave.Rows, planes[power].Pointer + column);
-                TransformLanes(tables.Plan, planes[power].Pointer + column, width, pitch);
+                if (power == degree)
+                {
+                    CombinedStrip(tables, wave, column, planes[0].Pointer + column, width, pitch);
+                }
+
+                if (power > 0)
+                {
+                    WeightStrip(planes[0].Pointer + column, width, pitch, weightsZ.Pointer + power * weightsZ.Pitch, wave.Rows, plane.Pointer + column);
+                }
+
+                TransformLanes(tables.Plan, plane.Pointer + column, width, pitch);
             }
 
-            TransformLanes(tables.Plan, strip, width, pitch);
-        }
-
-        for (int start = 0; start < tables.Taps.Length; start += TapsInCache)
-        {
-            ReadOnlySpan<SrftTap> taps = tables.Taps.AsSpan(start, Math.Min(TapsInCache, tables.Taps.Length - start));
-            for (int power = 0; power <= degree; power++)
+            switch (degree - power)
             {
-                switch (degree - power)
-                {
-                    case 0:
-                        SampleRows<One>(taps, tables.Twiddles, planes[power], weightsY, power, destination);
-                        break;
-                    case 1:
-                        SampleRows<Two>(taps, tables.Twiddles, planes[power], weightsY, power, destination);
-                        break;
-                    case 2:
-                        SampleRows<Three>(taps, tables.Twiddles, planes[power], weightsY, power, destination);
-                        break;
-                    default:
-                        SampleRows<Four>(taps, tables.Twiddles, planes[power], weightsY, power, destination);
-                        break;
-                }
+                case 0:
+                    SampleRows<One>(tables, plane, weightsY, power, destination);
+                    break;
+                case 1:
+                    SampleRows<Two>(tables, plane, weightsY, power, destination);
+                    break;
+                case 2:
+                    SampleRows<Three>(tables, plane, weightsY, power, destination);
+                    break;
+                default:
+                    SampleRows<Four>(tables, plane, weightsY, power, destination);
+                    break;
             }
         }
     }
@@ -72,15 +71,12 @@ internal sealed unsafe partial class Kernel<T>
             AddScaled(tables.Twiddles.Pointer + tap.BinY * pitch, width, *value, -value[observations.Width], scratch.Pointer + tap.BinZ * pitch);
         }
 
-        Transform(tables.Plan, FftSign.Minus, 0, scratch.Columns, scratch);
+        Transform(tables.Plan, FftSign.Minus, scratch.Columns, scratch);
         for (int row = 0; row < scratch.Rows; row++)
         {
             Multiply(scratch.Pointer + tables.Plan.Position[row] * pitch, tables.Phases.Pointer + row * pitch, width, destination.Pointer + row * pitch);
         }
     }
-
-    /// <summary>So few observations that their twiddles stay in the first-level cache from one plane to the next.</summary>
-    private const int TapsInCache = 8;
 
     /// <summary>One register's columns of the wave times the antennas' phases.</summary>
     [MethodImpl(Hot)]
@@ -112,16 +108,16 @@ internal sealed unsafe partial class Kernel<T>
 
     /// <summary>The dot products along y of one plane, for every term with that plane's power of z.</summary>
     [MethodImpl(Hot)]
-    private static void SampleRows<TCount>(
-        ReadOnlySpan<SrftTap> taps, ComplexMatrix twiddles, ComplexMatrix plane, RealMatrix weightsY, int powerZ, ComplexMatrix destination)
+    private static void SampleRows<TCount>(SrftTables tables, ComplexMatrix plane, RealMatrix weightsY, int powerZ, ComplexMatrix destination)
         where TCount : struct, ICount
     {
-        nint pitch = plane.Pitch, im = destination.Width, termPitch = destination.Pitch;
+        float* rows = plane.Pointer, twiddles = tables.Twiddles.Pointer, weights = weightsY.Pointer;
+        nint width = plane.Width, pitch = plane.Pitch, im = destination.Width, termPitch = destination.Pitch;
         float* first = destination.Pointer, term0 = first + Polynomial.Term(0, powerZ) * termPitch, term1 = first + Polynomial.Term(1, powerZ) * termPitch;
-        foreach (ref readonly SrftTap tap in taps)
+        foreach (ref readonly SrftTap tap in tables.Taps.AsSpan())
         {
             RowMoments<TCount> moments = default;
-            moments.Add(plane.Pointer + tap.Position * pitch, twiddles.Pointer + tap.BinY * pitch, plane.Width, weightsY.Pointer);
+            moments.Add(rows + tap.Position * pitch, twiddles + tap.BinY * pitch, width, weights);
             PutSum(term0 + tap.Observation, im, moments.Re0, moments.Im0);
             if (TCount.Value > 1)
             {

@@ -37,10 +37,19 @@ internal abstract partial class Kernel
         Find(bits) ?? throw new PlatformNotSupportedException($"This processor has no {bits}-bit vectors.");
 }
 
-internal sealed partial class Kernel<T> : Kernel
+internal sealed unsafe partial class Kernel<T> : Kernel
     where T : struct, ILanes<T>
 {
     public override int Bits => T.Count * 32;
+
+    [MethodImpl(Inline)]
+    private static void Prefetch(float* address)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch1(address);
+        }
+    }
 
     /// <summary>The real part of a complex product.</summary>
     [MethodImpl(Inline)]

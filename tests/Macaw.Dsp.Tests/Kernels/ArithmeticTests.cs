@@ -24,6 +24,8 @@ public class ArithmeticTests
             Plain.AssertClose([.. x.Zip(y, Complex.Multiply)], result.Cells(), 1e-6);
             kernel.Weight(a[0], b[0].Re, result[0]);
             Plain.AssertClose([.. x.Zip(y, (left, right) => left * right.Real)], result.Cells(), 1e-6);
+            kernel.Phasors(a[0], result[0]);
+            Plain.AssertClose([.. x.Select(value => Complex.FromPolarCoordinates(value.Real, Math.Tau * value.Imaginary))], result.Cells(), 1e-5);
             kernel.AddScaled(a[0], factor, b[0]);
             Plain.AssertClose([.. x.Zip(y, (left, right) => right + left * factor)], b.Cells(), 1e-6);
         }
@@ -39,7 +41,7 @@ public class ArithmeticTests
         {
             (int rows, int terms, int columns) = (random.Next(1, 40), random.Next(1, 14), random.Next(1, 70));
             ComplexMatrix frame = random.NextMatrix(rows, columns), basis = random.NextMatrix(terms, rows), vectors = random.NextMatrix(terms, columns);
-            ComplexMatrix difference = new(rows, columns), projections = new(terms, columns), scaled = random.NextMatrix(rows + 3, columns);
+            ComplexMatrix difference = new(rows, columns), projections = new(terms, columns);
             ColumnRange all = new(0, frame.Width);
 
             double energy = kernel.SubtractProduct(frame, basis, vectors, rows, terms, all, difference);
@@ -50,8 +52,16 @@ public class ArithmeticTests
             kernel.Project(basis, frame, terms, all, projections);
             Plain.AssertClose(Plain.Table(terms, columns, (term, column) => Plain.Sum(rows, at => Complex.Conjugate(basis[term, at]) * frame[at, column])), projections.Cells(), 2e-6);
 
-            kernel.ScaleRows(frame, basis[0], all, scaled);
-            Plain.AssertClose(Plain.Table(rows + 3, columns, (row, column) => row < rows ? basis[0, row] * frame[row, column] : 0), scaled.Cells(), 2e-6);
+            ComplexMatrix mixed = new(1, columns);
+            kernel.Mix(basis[0], rows / 2, frame, rows / 3, rows - rows / 2, mixed[0]);
+            Plain.AssertClose(
+                Plain.Table(1, columns, (_, column) => Plain.Sum(rows - rows / 2, at => Complex.Conjugate(basis[0, rows / 2 + at]) * frame[rows / 3 + at, column])), mixed.Cells(), 5e-6);
+
+            int[] chosen = [.. Enumerable.Range(0, terms).Select(_ => random.Next(rows))];
+            ComplexSingle[] products = new ComplexSingle[terms];
+            kernel.Dots(vectors[0], frame, chosen, products);
+            Plain.AssertClose(
+                [.. chosen.Select(row => Plain.Sum(columns, at => Complex.Conjugate(vectors[0, at]) * frame[row, at]))], [.. products.Select(Simulation.LiteralModel.Widen)], 5e-6);
         }
     }
 

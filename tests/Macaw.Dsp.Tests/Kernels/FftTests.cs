@@ -21,7 +21,7 @@ public class FftTests
             int column = random.Next(19);
             Complex[] expected = Plain.Table(length, 1, (row, _) => matrix[row, column]);
             Fourier.Forward(expected, FourierOptions.NoScaling | (sign == FftSign.Plus ? FourierOptions.InverseExponent : 0));
-            kernel.Transform(plan, sign, 0, 19, matrix);
+            kernel.Transform(plan, sign, 19, matrix);
             Plain.AssertClose(expected, Plain.Table(length, 1, (bin, _) => matrix[plan.Position[bin], column]), 3e-6);
         }
     }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Macaw.Dsp.Estimation.Refinement;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Delays;
@@ -54,7 +55,7 @@ internal sealed class DelaySpectrum : IParallelJob
             taps[at] = Complex.FromPolarCoordinates(sinc * Math.Exp(4.2 * (Math.Sqrt(1 - edge * edge) - 1)), Math.PI * (subcarriers - 1) * bins / Bins);
         }
 
-        context.Kernel.Transform(plan, FftSign.Plus, 0, 2, loneWave);
+        context.Kernel.Transform(plan, FftSign.Plus, 2, loneWave);
         for (int at = 0; at < Ticks * Taps; at++)
         {
             int ticks = at / Taps, bin = TapBin(ticks / TicksPerBin, at % Taps);
@@ -125,15 +126,32 @@ internal sealed class DelaySpectrum : IParallelJob
         return Math.Min(apart, Ticks - apart) / TicksPerCell;
     }
 
+    /// <summary>Whether a bin lies within a few cells of one of the paths in hand.</summary>
+    public bool IsNearPath(int bin)
+    {
+        const double NearCells = 2.5;
+        foreach (PathModel path in context.Paths)
+        {
+            double apart = (double)bin / Bins - path.Now.Delay;
+            if (Math.Abs(apart - Math.Round(apart)) * context.System.Subcarriers < NearCells)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     void IParallelJob.Run(int part, Workspace workspace)
     {
         ComplexMatrix half = halves[part];
-        for (int column = 0; column < half.Width; column += RealMatrix.Block)
+        for (int subcarrier = 0; subcarrier < source!.Rows; subcarrier++)
         {
-            context.Kernel.ScaleRows(source!, windows[part], new ColumnRange(column, RealMatrix.Block), half);
-            context.Kernel.Transform(plan, FftSign.Plus, column, RealMatrix.Block, half);
+            context.Kernel.Scale(source[subcarrier], windows[part, subcarrier], half[subcarrier]);
         }
 
+        half.Clear(source.Rows, half.Rows - source.Rows);
+        context.Kernel.Transform(plan, FftSign.Plus, half.Width, half);
         for (int bin = part; bin < Bins; bin += 2)
         {
             energies[bin] = context.Kernel.Energy(Row(bin));

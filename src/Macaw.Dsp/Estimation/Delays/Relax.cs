@@ -31,10 +31,10 @@ internal sealed class Relax(EstimationContext context, DelaySpectrum spectrum, i
 
     public void Clear() => Count = 0;
 
-    /// <summary>Adds a component at the strongest remaining peak, if its energy passes <paramref name="gate"/>.</summary>
-    public bool TryAdd(double gate)
+    /// <summary>Adds a component at the strongest remaining peak, if its energy passes <paramref name="gate"/>, or <paramref name="nearGate"/> near a known path.</summary>
+    public bool TryAdd(double gate, double nearGate)
     {
-        if (Count == capacity || StrongestRemainder(gate) is not { } ticks)
+        if (Count == capacity || StrongestRemainder(gate, nearGate) is not { } ticks)
         {
             return false;
         }
@@ -63,16 +63,17 @@ internal sealed class Relax(EstimationContext context, DelaySpectrum spectrum, i
         }
     }
 
-    private int? StrongestRemainder(double gate)
+    private int? StrongestRemainder(double gate, double nearGate)
     {
         int? best = null;
-        double bestEnergy = gate;
+        double bestEnergy = nearGate;
         ReadOnlySpan<double> energies = spectrum.Energies;
         for (int bin = 0; bin < energies.Length; bin++)
         {
             // Taking components out can hardly raise a bin, so most bins need no second look.
             int ticks = bin * DelaySpectrum.TicksPerBin;
-            if (energies[bin] > 0.9 * bestEnergy && IsClear(ticks, except: -1) && Remainder(ticks, except: -1, Spare) is var energy && energy > bestEnergy)
+            if (energies[bin] > 0.9 * bestEnergy && IsClear(ticks, except: -1) && Remainder(ticks, except: -1, Spare) is var energy
+                && energy > bestEnergy && (energy > gate || spectrum.IsNearPath(bin)))
             {
                 (best, bestEnergy) = (ticks, energy);
             }

@@ -45,6 +45,17 @@ internal readonly record struct Focus(double BinY, double BinZ, Chirp Chirp, dou
     public double Purity { get; init; }
 }
 
+/// <summary>When a first guess needs no second opinion. Powers are those of the matched filter: an energy times the number of observations.</summary>
+/// <param name="Needed">The power that any path must have.</param>
+/// <param name="Available">The snapshot's power above the noise.</param>
+internal readonly record struct Conviction(double Needed, double Available)
+{
+    /// <summary>A guess must explain this share of its snapshot; or, as when paths share a delay, this share of its own spectral box.</summary>
+    private const double SnapshotShare = 0.4, BoxShare = 0.75;
+
+    public bool IsMet(Focus focus) => focus.Power >= Math.Max(SnapshotShare * Available, Needed) || (focus.Purity > BoxShare && focus.Power >= 1.5 * Needed);
+}
+
 /// <summary>A rectangle of spectral bins. It may run past the spectrum's edge, and then wraps.</summary>
 internal readonly record struct SpectralBox(int FirstY, int FirstZ, int CountY, int CountZ)
 {

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using Macaw.Dsp.Combining;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Wavefronts;
@@ -14,23 +16,19 @@ internal sealed class CoarseRecovery
     private readonly int binsY;
     private readonly int binsZ;
     private readonly int widestBox;
-    private readonly Wave dechirp;
     private readonly RealMatrix power;
-    private readonly RealMatrix halfSmoothed;
-    private readonly RealMatrix smoothed;
     private readonly int[] alongRow = [.. Enumerable.Range(0, Smoothing)];
     private readonly int[] downColumn;
     private readonly float[] sums;
 
-    public CoarseRecovery(RadioSystem system, Kernel kernel, int widestBox)
+    public CoarseRecovery(RadioSystem system, ArrayScratch scratch, int widestBox)
     {
-        (this.kernel, binsY, binsZ, this.widestBox) = (kernel, system.AntennasY, system.AntennasZ, widestBox);
-        dechirp = new Wave(binsZ, binsY);
-        Spectrum = new PlaneTransform(kernel, binsZ, binsY);
+        (kernel, binsY, binsZ, this.widestBox) = (scratch.Kernel, system.AntennasY, system.AntennasZ, widestBox);
+
+        // Working in the combiner's planes, and smoothing in place, keeps a path's whole search in the second-level cache.
+        Spectrum = new PlaneTransform(kernel, scratch.Planes[1], binsY == binsZ ? scratch.Planes[0] : new ComplexMatrix(binsY, binsZ));
         power = new RealMatrix(binsY + Smoothing - 1, RealMatrix.WholeBlocks(binsZ) + Smoothing - 1);
-        halfSmoothed = new RealMatrix(power.Rows, binsZ);
-        smoothed = new RealMatrix(binsY, binsZ);
-        downColumn = [.. alongRow.Select(row => row * halfSmoothed.Pitch)];
+        downColumn = [.. alongRow.Select(row => row * power.Pitch)];
         sums = new float[widestBox];
     }
 
@@ -43,29 +41,19 @@ internal sealed class CoarseRecovery
     /// <summary>The mean power of a bin of the last spectrum: the leakage of so few observations, and their noise.</summary>
     public double Floor { get; private set; }
 
-    /// <summary>Takes <paramref name="chirp"/> out of a back-projected snapshot and boxes the strongest patch of its spectrum.</summary>
-    public SpectralBox Find(ComplexMatrix backProjection, Chirp chirp)
+    /// <summary>Boxes the strongest patch in the spectrum of a back-projected snapshot, which the caller has put in <see cref="Spectrum"/>'s input.</summary>
+    public SpectralBox Find()
     {
-        if (chirp == default)
-        {
-            backProjection.CopyTo(Spectrum.Input);
-        }
-        else
-        {
-            dechirp.Set(chirp.Cycles(binsY, binsZ));
-            kernel.Modulate(backProjection, dechirp, Spectrum.Input);
-        }
-
         Spectrum.Run(FftSign.Minus, binsZ, binsY);
         Spectrum.Power(0, power);
         power.Extend(0, binsY, binsZ, Smoothing - 1);
-        kernel.SumShifted(power, alongRow, power.Rows, binsZ, halfSmoothed);
-        PlaneStatistics statistics = kernel.SumShifted(halfSmoothed, downColumn, binsY, binsZ, smoothed);
+        kernel.SumShifted(power, alongRow, power.Rows, binsZ, power);
+        PlaneStatistics statistics = kernel.SumShifted(power, downColumn, binsY, binsZ, power);
         (Contrast, Floor) = (statistics.Peak / statistics.Mean, statistics.Mean / (Smoothing * Smoothing));
 
         // On a small array a path lifts the deviation so far that nothing would pass the paper's threshold.
         double threshold = Math.Min(statistics.Mean + ThresholdDeviations * statistics.Deviation, (statistics.Mean + statistics.Peak) / 2);
-        (int peakY, int peakZ) = smoothed.Locate(statistics.Peak, binsY, binsZ);
+        (int peakY, int peakZ) = power.Locate(statistics.Peak, binsY, binsZ);
 
         // Plain sums over whole rows and columns drown the path, so each search sums only across the other's current extent.
         (int First, int Count) alongY = (peakY, 1), alongZ = (peakZ, 1);
@@ -79,6 +67,17 @@ internal sealed class CoarseRecovery
         return new SpectralBox(alongY.First + Smoothing / 2, alongZ.First + Smoothing / 2, alongY.Count, alongZ.Count);
     }
 
+    private static float Sum(ReadOnlySpan<float> cells)
+    {
+        float sum = 0;
+        foreach (float cell in cells)
+        {
+            sum += cell;
+        }
+
+        return sum;
+    }
+
     /// <summary>The run of bins along one axis, in a window centred on the peak, whose excess over the threshold has the largest sum.</summary>
     private (int First, int Count) Kadane(int peak, (int First, int Count) across, bool searchY, double threshold)
     {
@@ -86,12 +85,19 @@ internal sealed class CoarseRecovery
         (int firstY, int countY, int firstZ, int countZ) = searchY ? (start, length, across.First, across.Count) : (across.First, across.Count, start, length);
         Span<float> totals = sums.AsSpan(0, length);
         totals.Fill((float)(-threshold * across.Count));
-        for (int y = 0, row = Cyclic.Wrap(firstY, binsY), firstColumn = Cyclic.Wrap(firstZ, binsZ); y < countY; y++, row = row + 1 == binsY ? 0 : row + 1)
+        firstZ = Cyclic.Wrap(firstZ, binsZ);
+        int beforeEdge = Math.Min(countZ, binsZ - firstZ);
+        for (int y = 0; y < countY; y++)
         {
-            ReadOnlySpan<float> cells = smoothed[row];
-            for (int z = 0, column = firstColumn; z < countZ; z++, column = column + 1 == binsZ ? 0 : column + 1)
+            ReadOnlySpan<float> cells = power[Cyclic.Wrap(firstY + y, binsY)], near = cells.Slice(firstZ, beforeEdge), wrapped = cells[..(countZ - beforeEdge)];
+            if (searchY)
             {
-                totals[searchY ? y : z] += cells[column];
+                totals[y] += Sum(near) + Sum(wrapped);
+            }
+            else
+            {
+                TensorPrimitives.Add(totals[..beforeEdge], near, totals[..beforeEdge]);
+                TensorPrimitives.Add(totals[beforeEdge..], wrapped, totals[beforeEdge..]);
             }
         }
 

@@ -30,7 +30,8 @@ internal sealed class DechirpBank
     private readonly Chirp[] chirps;
     private readonly int[] offsets;
     private readonly float[] scores;
-    private readonly int extraRows;
+    private readonly int reachY;
+    private readonly int reachZ;
 
     public DechirpBank(RadioSystem system, Kernel kernel)
     {
@@ -44,11 +45,10 @@ internal sealed class DechirpBank
         scores = new float[chirps.Length];
 
         (int Y, int Z)[] shifts = [.. chirps.SelectMany(chirp => Enumerable.Range(0, Tiles).Select(tile => Shift(chirp, tile)))];
-        int reachY = shifts.Max(shift => Math.Abs(shift.Y)), reachZ = shifts.Max(shift => Math.Abs(shift.Z));
-        extraRows = 2 * reachY;
-        spectra = new RealMatrix(Tiles * (y.Cells + extraRows), z.Cells + 2 * reachZ);
+        (reachY, reachZ) = (shifts.Max(shift => Math.Abs(shift.Y)), shifts.Max(shift => Math.Abs(shift.Z)));
+        spectra = new RealMatrix(Tiles * RowsPerTile, z.Cells + 2 * reachZ);
         sum = new RealMatrix(y.Cells, z.Cells);
-        offsets = [.. shifts.Select((shift, at) => (at % Tiles * (y.Cells + extraRows) + reachY + shift.Y) * spectra.Pitch + reachZ + shift.Z)];
+        offsets = [.. shifts.Select((shift, at) => (at % Tiles * RowsPerTile + reachY + shift.Y) * spectra.Pitch + reachZ + shift.Z)];
     }
 
     /// <summary>The grid's step in bins: a true curvature lies within about half of it from one on the grid.</summary>
@@ -56,10 +56,18 @@ internal sealed class DechirpBank
 
     private int Tiles => y.Tiles * z.Tiles;
 
-    /// <summary>Scores every curvature for a back-projected snapshot. <paramref name="scratch"/> has the array's size.</summary>
-    public void Rank(ComplexMatrix backProjection, ComplexMatrix scratch)
+    private int RowsPerTile => y.Cells + 2 * reachY;
+
+    /// <summary>
+    /// Takes the tiles' spectra of a back-projected snapshot, turned so that the direction of <paramref name="hint"/> lies in the middle of their
+    /// first quarter. <paramref name="scratch"/> has the array's size.
+    /// </summary>
+    public void Load(ComplexMatrix backProjection, Focus hint, ComplexMatrix scratch)
     {
-        dechirp.Set(bias.Cycles(y.Antennas, z.Antennas));
+        Polynomial cycles = bias.Cycles(y.Antennas, z.Antennas);
+        cycles[Polynomial.Y] = hint.BinY / y.Antennas - 0.25 - (double)reachY / y.Cells;
+        cycles[Polynomial.Z] = hint.BinZ / z.Antennas - 0.25 - (double)reachZ / z.Cells;
+        dechirp.Set(cycles);
         kernel.Modulate(backProjection, dechirp, scratch);
         for (int tile = 0; tile < Tiles; tile++)
         {
@@ -72,13 +80,18 @@ internal sealed class DechirpBank
             }
 
             transform.Run(FftSign.Minus, z.Length, y.Length);
-            transform.Power(tile * (y.Cells + extraRows), spectra);
-            spectra.Extend(tile * (y.Cells + extraRows), y.Cells, z.Cells, extraRows);
+            transform.Power(tile * RowsPerTile, spectra);
+            spectra.Extend(tile * RowsPerTile, y.Cells, z.Cells, 2 * reachY);
         }
+    }
 
+    /// <summary>Scores every curvature: over all directions, or at a quarter of the cost over those near the hint.</summary>
+    public void Rank(bool nearHint)
+    {
+        (int rows, int columns) = nearHint ? (y.Cells / 2, z.Cells / 2) : (y.Cells, z.Cells);
         for (int at = 0; at < chirps.Length; at++)
         {
-            scores[at] = kernel.SumShifted(spectra, offsets.AsSpan(at * Tiles, Tiles), y.Cells, z.Cells, sum).Peak;
+            scores[at] = kernel.SumShifted(spectra, offsets.AsSpan(at * Tiles, Tiles), rows, columns, sum).Peak;
         }
     }
 

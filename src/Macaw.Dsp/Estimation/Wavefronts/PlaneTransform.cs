@@ -4,14 +4,18 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Wavefronts;
 
 /// <summary>A two-dimensional transform. Its result is transposed: a row for each bin along the input's columns.</summary>
-internal sealed class PlaneTransform(Kernel kernel, int rows, int columns)
+internal sealed class PlaneTransform(Kernel kernel, ComplexMatrix input, ComplexMatrix output)
 {
-    private readonly FftPlan down = new(rows);
-    private readonly FftPlan across = new(columns);
-    private readonly ComplexMatrix output = new(columns, rows);
+    private readonly FftPlan down = new(input.Rows);
+    private readonly FftPlan across = new(input.Columns);
+
+    public PlaneTransform(Kernel kernel, int rows, int columns)
+        : this(kernel, new ComplexMatrix(rows, columns), new ComplexMatrix(columns, rows))
+    {
+    }
 
     /// <summary>Overwritten by <see cref="Run"/>.</summary>
-    public ComplexMatrix Input { get; } = new(rows, columns);
+    public ComplexMatrix Input => input;
 
     public Complex this[int columnBin, int rowBin] => Row(columnBin)[rowBin];
 
@@ -20,11 +24,12 @@ internal sealed class PlaneTransform(Kernel kernel, int rows, int columns)
     /// <summary>Transforms the corner of <see cref="Input"/> that is in use, as if the rest were zero.</summary>
     public void Run(FftSign sign, int usedRows, int usedColumns)
     {
+        (int rows, int columns) = (input.Rows, input.Columns);
         Input.Clear(usedRows, rows - usedRows);
-        kernel.Transform(down, sign, 0, usedColumns, Input);
+        kernel.Transform(down, sign, usedColumns, Input);
         kernel.Transpose(Input, down.Position, rows, usedColumns, output);
         output.Clear(usedColumns, columns - usedColumns);
-        kernel.Transform(across, sign, 0, rows, output);
+        kernel.Transform(across, sign, rows, output);
     }
 
     /// <summary>Writes the result's power in natural order from <paramref name="firstRow"/>, and returns its peak.</summary>

@@ -27,10 +27,10 @@ internal sealed class WavefrontSearch
     private const int BankTries = 3;
 
     private readonly RadioSystem system;
-    private readonly ObservedFrame frame;
     private readonly ArrayScratch scratch;
     private readonly Combiner combiner;
     private readonly Chirp limit;
+    private readonly ComplexMatrix backProjection;
     private readonly SmallGrid[] grids;
     private readonly CoarseRecovery recovery;
     private readonly DechirpBank bank;
@@ -38,8 +38,9 @@ internal sealed class WavefrontSearch
 
     public WavefrontSearch(RadioSystem system, ObservedFrame frame, ArrayScratch scratch)
     {
-        (this.system, this.frame, this.scratch) = (system, frame, scratch);
+        (this.system, this.scratch) = (system, scratch);
         combiner = Combiner.Of(system);
+        backProjection = new ComplexMatrix(system.AntennasZ, system.AntennasY);
         limit = Chirp.Limit(system);
         List<SmallGrid> sizes = [new SmallGrid(system, scratch.Kernel, SmallestGrid)];
         while (sizes[^1].Size < Math.Max(limit.YY, limit.ZZ) + 6)
@@ -48,43 +49,50 @@ internal sealed class WavefrontSearch
         }
 
         grids = [.. sizes];
-        recovery = new CoarseRecovery(system, scratch.Kernel, grids[^1].Size - 2 * BoxMargin);
+        recovery = new CoarseRecovery(system, scratch, grids[^1].Size - 2 * BoxMargin);
         bank = new DechirpBank(system, scratch.Kernel);
         fit = new WavefrontFit(system, frame, scratch);
     }
 
-    // The combiner itself works only in the first plane while it back-projects.
-    private ComplexMatrix BackProjection => scratch.Planes[1];
-
     /// <summary>The paper's search: box, phase differences, dechirp.</summary>
     public Focus Glance(ComplexRow snapshot)
     {
-        combiner.BackProject(scratch, snapshot, BackProjection);
-        return ByPhaseDifferences(default);
+        combiner.BackProject(scratch, snapshot, recovery.Spectrum.Input);
+        return ByPhaseDifferences(recovery.Find(), default);
     }
 
-    /// <summary>Our additions, for near and faint paths: follows <see cref="Glance"/> until a guess explains <paramref name="enough"/> energy.</summary>
-    public Focus Persist(Focus best, double enough)
+    /// <summary>
+    /// Our additions, cheapest first, until a guess is convincing.
+    /// With <paramref name="farOnly"/>, only the scan for a faint path of mild curvature.
+    /// </summary>
+    public Focus Persist(ComplexRow snapshot, Focus best, Conviction conviction, bool farOnly)
     {
-        bank.Rank(BackProjection, scratch.Planes[0]);
+        combiner.BackProject(scratch, snapshot, backProjection);
         (Chirp Chirp, double Contrast) sharpest = default;
-        for (int attempt = 0; attempt < BankTries && Energy(best) < enough; attempt++)
+        if (!farOnly)
         {
-            Chirp chirp = bank.TakeBest();
-            best = Better(best, ByPhaseDifferences(chirp));
-            sharpest = recovery.Contrast > sharpest.Contrast ? (chirp, recovery.Contrast) : sharpest;
+            bank.Load(backProjection, best, scratch.Planes[0]);
+            for (int attempt = 0; attempt <= BankTries && !conviction.IsMet(best); attempt++)
+            {
+                // The first guess is mostly a fragment of the path, so one try near it comes before the search of all directions.
+                if (attempt < 2)
+                {
+                    bank.Rank(nearHint: attempt == 0);
+                }
+
+                Chirp chirp = bank.TakeBest();
+                best = Better(best, ByPhaseDifferences(BoxWithout(chirp), chirp));
+                sharpest = recovery.Contrast > sharpest.Contrast ? (chirp, recovery.Contrast) : sharpest;
+            }
         }
 
-        if (Energy(best) < enough)
+        if (!conviction.IsMet(best))
         {
             best = Better(best, ByScan(default, Slack, SmallestGrid - 2));
         }
 
-        return Energy(best) < enough ? Better(best, ByScan(sharpest.Chirp, -0.67 * bank.Step, 0.7 * bank.Step)) : best;
+        return farOnly || conviction.IsMet(best) ? best : Better(best, ByScan(sharpest.Chirp, -0.67 * bank.Step, 0.7 * bank.Step));
     }
-
-    /// <summary>The energy that a guess explains, as far as its matched filter tells.</summary>
-    public double Energy(Focus focus) => focus.Power / frame.Observations;
 
     /// <summary>Fits a guess to the snapshot, and leaves the wavefront's moments in <paramref name="moments"/>.</summary>
     public Wavefront Refine(ComplexRow snapshot, Focus focus, ComplexMatrix moments)
@@ -99,9 +107,15 @@ internal sealed class WavefrontSearch
 
     private static Focus Better(Focus left, Focus right) => right.Power > left.Power ? right : left;
 
-    private Focus ByPhaseDifferences(Chirp removed)
+    private SpectralBox BoxWithout(Chirp chirp)
     {
-        SpectralBox box = recovery.Find(BackProjection, removed);
+        scratch.Wave.Set(chirp.Cycles(system.AntennasY, system.AntennasZ));
+        scratch.Kernel.Modulate(backProjection, scratch.Wave, recovery.Spectrum.Input);
+        return recovery.Find();
+    }
+
+    private Focus ByPhaseDifferences(SpectralBox box, Chirp removed)
+    {
         box = Clip(box, box.CountY + 2 * BoxMargin, box.CountZ + 2 * BoxMargin);
         int size = 0;
         while (grids[size].Size < Math.Max(box.CountY, box.CountZ))
@@ -117,12 +131,13 @@ internal sealed class WavefrontSearch
             ? grid.Differences.Estimate(-Overhang * widest - Slack, Highest(limit.YY), Highest(limit.ZZ))
             : grid.Differences.Estimate(-1.5 * bank.Step, 1.5 * bank.Step, 1.5 * bank.Step);
         Focus focus = grid.Dechirp(chirp);
-        return focus with { Chirp = removed + chirp, Purity = focus.Power / Math.Max(grid.BoxPower() - recovery.Floor * box.CountY * box.CountZ, focus.Power) };
+        double boxPower = grid.BoxPower() - recovery.Floor * box.CountY * box.CountZ;
+        return focus with { Chirp = removed + chirp, Purity = focus.Power / Math.Max(boxPower, focus.Power) };
     }
 
     private Focus ByScan(Chirp removed, double low, double high)
     {
-        SpectralBox box = recovery.Find(BackProjection, removed);
+        SpectralBox box = BoxWithout(removed);
         grids[0].Load(recovery.Spectrum, Clip(box, SmallestGrid, SmallestGrid));
         Focus focus = grids[0].Scan(removed, low, high, limit);
         return focus with { Chirp = removed + focus.Chirp };
