@@ -51,7 +51,8 @@ internal sealed class PathResponse(RadioSystem system)
     public SeparableFrame[] Observe(Quadratic phase, double delaySeconds, double tolerance, params Sensitivity[] sensitivities)
     {
         FrequencyNodes nodes = new(system, phase.Reach(system), tolerance);
-        Dictionary<Quadratic, ComplexVector[]> observed = sensitivities.Select(item => item.Shape).Distinct().ToDictionary(shape => shape, _ => new ComplexVector[nodes.Count]);
+        Dictionary<Quadratic, ComplexVector[]> observed =
+            sensitivities.Select(item => item.Shape).Distinct().ToDictionary(shape => shape, _ => new ComplexVector[nodes.Count]);
         for (int node = 0; node < nodes.Count; node++)
         {
             ComplexVector wave = aperture.Wave(phase, 1 + nodes.OffsetsHz[node] / system.CarrierHz);
@@ -77,7 +78,8 @@ internal sealed class PathResponse(RadioSystem system)
         ComplexVector spectrum = new(pilots.Length);
         for (int subcarrier = 0; subcarrier < spectrum.Length; subcarrier++)
         {
-            spectrum[subcarrier] = sensitivity.Scale * pilots[subcarrier] * (shares[subcarrier] * (sensitivity.AtCarrier + sensitivity.PerHz * system.OffsetHz(subcarrier)));
+            double weight = shares[subcarrier] * (sensitivity.AtCarrier + sensitivity.PerHz * system.OffsetHz(subcarrier));
+            spectrum[subcarrier] = sensitivity.Scale * pilots[subcarrier] * weight;
         }
 
         return spectrum;

@@ -93,7 +93,8 @@ internal sealed class PolarPursuit
     /// <summary>Paths less than a delay cell apart make one peak between them. Through its own beam, each has its own.</summary>
     private double DelayOf(SphericalWave sphere, double roughSeconds, ComplexVector residual)
     {
-        ComplexVector beam = response.Observe(sphere.Phase(system), 0, double.PositiveInfinity, Sensitivity.UnitGain)[0].Observations[0], spectrum = new(system.Subcarriers);
+        ComplexVector beam = response.Observe(sphere.Phase(system), 0, double.PositiveInfinity, Sensitivity.UnitGain)[0].Observations[0];
+        ComplexVector spectrum = new(system.Subcarriers);
         for (int subcarrier = 0; subcarrier < spectrum.Length; subcarrier++)
         {
             spectrum[subcarrier] = beam.Inner(residual.Row(subcarrier, beam.Length));
@@ -137,8 +138,7 @@ internal sealed class PolarPursuit
         double damping = 0, noise = DelayProfile(solution.Residual).Median();
         for (int attempt = 0; attempt < MaxRefinements; attempt++)
         {
-            columns ??= [.. solution.Atoms.Zip(solution.Gains).SelectMany(path => response.Observe(
-                path.First.Sphere.Phase(system), path.First.DelaySeconds, DerivativeTolerance, Sensitivity.Of(system, path.Second, path.First.Sphere.Derivatives(system))))];
+            columns ??= [.. solution.Atoms.Zip(solution.Gains, Derivatives).SelectMany(ofOnePath => ofOnePath)];
             Matrix<double> slope = CreateMatrix.DenseOfColumnArrays([.. columns.Select(column => column.Inner(solution.Residual).Real)]);
             double[] step = NormalEquations.Solve(NormalEquations.Gram(columns), slope, damping).ToColumnMajorArray();
             double cost = solution.Residual.Energy, promised = step.Select((change, row) => change * slope[row, 0]).Sum();
@@ -147,8 +147,7 @@ internal sealed class PolarPursuit
                 break;
             }
 
-            Solution trial = Project(frame, [.. solution.Atoms.Zip(
-                step.Chunk(columns.Length / solution.Atoms.Length), (atom, change) => Build(atom.Sphere.Moved(change.AsSpan(3)), atom.DelaySeconds + change[2]))]);
+            Solution trial = Project(frame, [.. solution.Atoms.Zip(step.Chunk(columns.Length / solution.Atoms.Length), Moved)]);
             double fall = cost - trial.Residual.Energy;
 
             // The derivatives are the dear part, so they are kept for as long as they predict well.
@@ -158,8 +157,14 @@ internal sealed class PolarPursuit
         return solution;
     }
 
+    private SeparableFrame[] Derivatives(Atom atom, Complex gain) =>
+        response.Observe(atom.Sphere.Phase(system), atom.DelaySeconds, DerivativeTolerance, Sensitivity.Of(system, gain, atom.Sphere.Derivatives(system)));
+
     private Atom Build(SphericalWave sphere, double delaySeconds) =>
         new(sphere, delaySeconds, response.Observe(sphere.Phase(system), delaySeconds, ModelTolerance, Sensitivity.UnitGain)[0]);
+
+    /// <summary>The change is in the order of <see cref="Sensitivity.Of"/>. Its gain is passed over, since least squares sets that anew.</summary>
+    private Atom Moved(Atom atom, double[] change) => Build(atom.Sphere.Moved(change.AsSpan(3)), atom.DelaySeconds + change[2]);
 
     private static Solution Project(ComplexVector frame, Atom[] atoms)
     {

@@ -111,7 +111,8 @@ internal sealed class SphericalFit(RadioSystem system)
         Quadratic[] shapes = sphere.Derivatives(system);
         Complex[] first = [.. shapes.Select((shape, at) => units[at] * moments.Of(shape, Quadratic.One) / moments.Total)];
         Evd<double> bend = CreateMatrix.Dense(3, 3, (row, column) =>
-            Math.Tau * (units[row] * units[column] * moments.Of(shapes[row], shapes[column]) / moments.Total - first[row] * first[column]).Real).Evd(Symmetricity.Symmetric);
+            Math.Tau * (units[row] * units[column] * moments.Of(shapes[row], shapes[column]) / moments.Total - first[row] * first[column]).Real)
+            .Evd(Symmetricity.Symmetric);
         double[] step = [.. bend.EigenVectors * bend.EigenVectors.TransposeThisAndMultiply(CreateVector.Dense(3, at => -first[at].Imaginary))
             .MapIndexed((at, slope) => slope / Math.Max(bend.EigenValues[at].Magnitude, 1e-9))];
         double shrink = Math.Max(1, step.Max(Math.Abs) / LongestStep);

@@ -37,7 +37,8 @@ internal static class ChannelError
     }
 
     /// <summary>Whether an estimate is marked ok with an error that matters, above -30 dB, and that is over 6 dB worse than it predicts.</summary>
-    public static bool IsOverconfident(EstimateStatus? status, double? nmseDb, double? predictedDb) => status == EstimateStatus.Ok && nmseDb > -30 && nmseDb > predictedDb + 6;
+    public static bool IsOverconfident(EstimateStatus? status, double? nmseDb, double? predictedDb) =>
+        status == EstimateStatus.Ok && nmseDb > -30 && nmseDb > predictedDb + 6;
 
     /// <summary>For each pair of waves, the sum over H of the first one's conjugate times the second.</summary>
     public static Complex[,] InnerProducts(RadioSystem system, IReadOnlyList<Wave> waves)

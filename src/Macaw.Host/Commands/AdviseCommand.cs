@@ -54,7 +54,8 @@ internal sealed class AdviseCommand
         double nearest = radio.DiagonalMetres / 4;
         if (distance < nearest)
         {
-            throw new InputException($"{(headOn ? radii : reflector).Name}: {distance:G3} m is too near for this array; the least is {nearest:G3} m, a quarter of its diagonal");
+            throw new InputException(
+                $"{(headOn ? radii : reflector).Name}: {distance:G3} m is too near for this array; the least is {nearest:G3} m, a quarter of its diagonal");
         }
 
         ModelAdvice advice = new(radio, wave, distance, enough);
@@ -78,7 +79,8 @@ internal sealed class AdviseCommand
     {
         Vector3D? Point(Option<string[]> option) =>
             Read(parsed, option, value => Math.Abs(value) <= FarMetres, "a number from -1e9 to 1e9") is [double x, double y, double z] ? new(x, y, z) : null;
-        double bend = values.Number(curvature, 0, 1e6) ?? throw new InputException("--reflector needs --curvature: one over the cylinder's radius in metres, or 0 for a flat wall");
+        double bend = values.Number(curvature, 0, 1e6)
+            ?? throw new InputException("--reflector needs --curvature: one over the cylinder's radius in metres, or 0 for a flat wall");
         Vector3D point = Point(reflector)!.Value, along = Point(axis) ?? new(0, 0, 1), source = Point(user) ?? point - point.Unit * FarMetres;
         string? fault =
             !(point.X > 0.01 * point.Length) ? "--reflector: must be in front of the array, where x is positive, and not graze it"
@@ -134,7 +136,8 @@ internal sealed class AdviseCommand
     private static double[]? Read(ParseResult parsed, Option<string[]> option, Func<double, bool> allowed, string expected)
     {
         double One(string text) =>
-            double.TryParse(text.Equals("inf", StringComparison.OrdinalIgnoreCase) ? "Infinity" : text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && allowed(value)
+            double.TryParse(text.Equals("inf", StringComparison.OrdinalIgnoreCase) ? "Infinity" : text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && allowed(value)
                 ? value : throw new InputException($"{option.Name}: {UserText.Quote(text)} is not {expected}");
         return parsed.GetValue(option) is not { Length: > 0 } texts ? null
             : texts.Length == option.Arity.MaximumNumberOfValues ? [.. texts.Select(One)]

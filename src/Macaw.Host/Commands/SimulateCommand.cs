@@ -22,7 +22,8 @@ internal sealed class SimulateCommand
     private const double IntegerLevel = 1.0 / 32;
 
     private readonly SystemOption system = new();
-    private readonly Option<string> output = new("--out") { HelpName = "NAME", Description = "Write a SigMF capture and NAME.truth.jsonl. Without it, stream to standard output." };
+    private readonly Option<string> output =
+        new("--out") { HelpName = "NAME", Description = "Write a SigMF capture and NAME.truth.jsonl. Without it, stream to standard output." };
     private readonly Option<string> truth = new("--truth") { HelpName = "FILE", Description = "Write the true paths here." };
     private readonly Setting frames = new("frames", "N", "How many frames; 0 streams until stopped. [default: 20]");
     private readonly Setting period = new("period_ms", "MS", "The time from one frame to the next. [default: 10]");

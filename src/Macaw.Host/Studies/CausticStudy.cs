@@ -26,7 +26,8 @@ internal static class CausticStudy
     {
         int steps = run.Quick ? 31 : 81;
         double[][,] maps = run.Map("caustics", Planes.Length, plane => Similarities(Planes[plane], steps));
-        Dictionary<Example, double> best = new[] { Sphere, Anisotropic }.ToDictionary(example => example, example => new SphericalFit(Radio).Best(new Wave(example.Path)).Similarity);
+        Dictionary<Example, double> best = new[] { Sphere, Anisotropic }
+            .ToDictionary(example => example, example => new SphericalFit(Radio).Best(new Wave(example.Path)).Similarity);
 
         run.SaveCsv("caustics", "wave,plane,x_m,y_m,z_m,similarity",
             from pair in Planes.Zip(maps)
@@ -61,7 +62,8 @@ internal static class CausticStudy
                 .Line(null, [(plane.CutMetres, -HalfWidthMetres), (plane.CutMetres, HalfWidthMetres)], dashed: true, style: Chart.Alarm);
     }
 
-    private static IEnumerable<(int Across, int Up)> Cells(int steps) => from across in Enumerable.Range(0, steps) from up in Enumerable.Range(0, steps) select (across, up);
+    private static IEnumerable<(int Across, int Up)> Cells(int steps) =>
+        from across in Enumerable.Range(0, steps) from up in Enumerable.Range(0, steps) select (across, up);
 
     private sealed record Example(string Key, string Title, double RadiusY, double RadiusZ)
     {

@@ -58,7 +58,8 @@ internal sealed class Contest(RadioSystem system) : IDisposable
         CleanFrame clean = simulator.Observe(scene);
         (PropagationPath[] fitted, double fittingMs) = Timed(() => fitting.Fit(scene));
         double fittingNmse = ChannelError.Nmse(system, scene, fitted);
-        List<(Method Method, (double PerNoise, double Ms) Result)> bounds = [(Method.Bound, Timed(() => bound.PerNoiseVariance(scene.Paths, WavefrontModel.Anisotropic)))];
+        List<(Method Method, (double PerNoise, double Ms) Result)> bounds =
+            [(Method.Bound, Timed(() => bound.PerNoiseVariance(scene.Paths, WavefrontModel.Anisotropic)))];
         if (scenario.Kind == SceneKind.Spherical)
         {
             bounds.Add((Method.SphericalBound, Timed(() => bound.PerNoiseVariance(scene.Paths, WavefrontModel.Spherical))));

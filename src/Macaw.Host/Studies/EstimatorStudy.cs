@@ -23,7 +23,10 @@ internal sealed class EstimatorStudy(StudyRun run, string name, (SceneKind Kind,
 
     public static void OnHardScenes(StudyRun run) => new EstimatorStudy(
         run, "hard",
-        [(SceneKind.Near, "Near scatterers"), (SceneKind.SameDelay, "Paths at the same delay"), (SceneKind.Moving, "Moving user"), (SceneKind.Cylinders, "Exact cylinders")],
+        [
+            (SceneKind.Near, "Near scatterers"), (SceneKind.SameDelay, "Paths at the same delay"),
+            (SceneKind.Moving, "Moving user"), (SceneKind.Cylinders, "Exact cylinders"),
+        ],
         run.Quick ? [0, 20] : [-10, 0, 10, 20], run.Scenes ?? (run.Quick ? 1 : 50)).Run();
 
     private void Run()
@@ -38,18 +41,19 @@ internal sealed class EstimatorStudy(StudyRun run, string name, (SceneKind Kind,
         run.SaveCsv(name, "scene,method,snr_db,nmse_db,median_nmse_db,ms_per_frame",
             from curve in curves
             from point in curve.Points
-            select new object?[] { SceneFlags.Name(curve.Kind), curve.Method.Key, point.Key, MeanDb(point), point.Select(score => score.NmseDb).Median(), curve.Milliseconds });
+            let medianDb = point.Select(score => score.NmseDb).Median()
+            select new object?[] { SceneFlags.Name(curve.Kind), curve.Method.Key, point.Key, MeanDb(point), medianDb, curve.Milliseconds });
         run.SaveCsv($"{name}-frames", "scene,frame,snr_db,method,nmse_db,predicted_nmse_db,status,paths", scores.Select(score => new object?[]
         {
-            SceneFlags.Name(score.Kind), score.Frame, score.SnrDb, score.Method.Key, score.NmseDb, score.PredictedDb, score.Status is { } status ? StatusText.Of(status) : null, score.Paths,
+            SceneFlags.Name(score.Kind), score.Frame, score.SnrDb, score.Method.Key, score.NmseDb,
+            score.PredictedDb, score.Status is { } status ? StatusText.Of(status) : null, score.Paths,
         }));
         run.SaveSvg(name, [.. kinds.Select((kind, at) => Plot(kind.Title, curves, kind.Kind, withLegend: at % 2 == 1)).Chunk(2)]);
 
         run.ReportTable(
             $"Mean NMSE in dB over {Words.Count(scenes, "scene")} of each kind",
             ["SNR (dB)", .. snrsDb.Select(snrDb => $"{snrDb}"), "ms a frame"],
-            kinds.SelectMany(kind => curves.Where(curve => curve.Kind == kind.Kind).Select(curve => (string[])
-                [curve.Method.Label, .. curve.Points.Select(MeanDb).Select(db => db < ExactDb ? "exact" : $"{db:F1}"), $"{curve.Milliseconds:F1}"]).Prepend([$"**{kind.Title}**"])));
+            kinds.SelectMany(kind => curves.Where(curve => curve.Kind == kind.Kind).Select(Row).Prepend([$"**{kind.Title}**"])));
         run.ReportTable(
             "What each estimator said of its own frames",
             ["Estimator", "Frames", "ok", "Overconfident", "Median error less predicted (dB)"],
@@ -75,6 +79,9 @@ internal sealed class EstimatorStudy(StudyRun run, string name, (SceneKind Kind,
         }
     }
 
+    private static string[] Row(Curve curve) =>
+        [curve.Method.Label, .. curve.Points.Select(MeanDb).Select(db => db < ExactDb ? "exact" : $"{db:F1}"), $"{curve.Milliseconds:F1}"];
+
     private static Chart Plot(string title, Curve[] curves, SceneKind kind, bool withLegend)
     {
         double[] all = [.. curves.SelectMany(curve => curve.Points.Select(MeanDb)).Where(db => db >= ExactDb)];
@@ -83,7 +90,8 @@ internal sealed class EstimatorStudy(StudyRun run, string name, (SceneKind Kind,
         chart.Model.IsLegendVisible = withLegend;
         foreach ((_, Method method, IGrouping<double, Score>[] points, _) in curves.Where(curve => curve.Kind == kind))
         {
-            chart.Line(method.Label, points.Select(point => (point.Key, MeanDb(point) is >= ExactDb and var db ? db : double.NaN)), !method.IsReference, method.IsReference, method.Style);
+            IEnumerable<(double, double)> line = points.Select(point => (point.Key, MeanDb(point) is >= ExactDb and var db ? db : double.NaN));
+            chart.Line(method.Label, line, markers: !method.IsReference, dashed: method.IsReference, method.Style);
         }
 
         return chart;

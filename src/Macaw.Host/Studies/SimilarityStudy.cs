@@ -20,9 +20,11 @@ internal static class SimilarityStudy
         run.SaveCsv("similarity", "antennas_y,antennas_z,incidence_deg,anisotropy,similarity_bound,best_spherical_similarity",
             samples.Select(sample => new object?[] { sample.AntennasY, sample.AntennasZ, sample.IncidenceDegrees, sample.Anisotropy, sample.Bound, sample.Best }));
 
-        Chart chart = new($"The best spherical wave for {count} random wavefronts", new ChartAxis("Anisotropy parameter"), new ChartAxis("Cosine similarity") { Minimum = 0, Step = 0.2 });
+        Chart chart = new(
+            $"The best spherical wave for {count} random wavefronts", new ChartAxis("Anisotropy parameter"), new ChartAxis("Cosine similarity") { Minimum = 0, Step = 0.2 });
         chart.Scatter("Best sphere", samples.Select(sample => (sample.Anisotropy, sample.Best)), radius: 1.8, style: 0)
-            .Line("Median", samples.Chunk(count / Intervals).Select(bin => (bin.Average(sample => sample.Anisotropy), bin.Select(sample => sample.Best).Median())), style: 4)
+            .Line("Median", samples.Chunk(count / Intervals)
+                .Select(bin => (bin.Average(sample => sample.Anisotropy), bin.Select(sample => sample.Best).Median())), style: 4)
             .Line("Bound", Enumerable.Range(0, 201).Select(step => step * MostAnisotropy / 200).Select(mu => (mu, Anisotropy.SimilarityBound(mu))), style: Chart.Neutral);
         run.SaveSvg("similarity", [chart]);
         run.ReportTable("The similarity bound against a search", ["Random wavefronts", "Below the bound", "Worst shortfall", "Median excess"],

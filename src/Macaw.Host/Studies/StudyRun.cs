@@ -59,7 +59,8 @@ internal sealed class StudyRun(RadioSystem system, string folder, CancellationTo
     {
         XNamespace svg = "http://www.w3.org/2000/svg";
         int width = rows.Max(row => row.Sum(chart => chart.Width)), top = 0;
-        XElement picture = new(svg + "svg", new XElement(svg + "rect", new XAttribute("width", "100%"), new XAttribute("height", "100%"), new XAttribute("fill", "white")));
+        XElement picture = new(
+            svg + "svg", new XElement(svg + "rect", new XAttribute("width", "100%"), new XAttribute("height", "100%"), new XAttribute("fill", "white")));
         foreach (Chart[] row in rows)
         {
             int left = 0;
@@ -91,7 +92,8 @@ internal sealed class StudyRun(RadioSystem system, string folder, CancellationTo
     /// <summary>One line that is redrawn on a terminal; in a log, a line for each quarter.</summary>
     private static void ShowProgress(string label, int done, int count, TimeSpan elapsed)
     {
-        string line = $"macaw: {label}: {done} of {count}, " + (done < count ? $"{elapsed.TotalSeconds * (count - done) / done:F0} s left" : $"took {elapsed.TotalSeconds:F0} s");
+        string line = $"macaw: {label}: {done} of {count}, "
+            + (done < count ? $"{elapsed.TotalSeconds * (count - done) / done:F0} s left" : $"took {elapsed.TotalSeconds:F0} s");
         if (!Console.IsErrorRedirected)
         {
             Console.Error.Write($"{line,-70}{(done < count ? '\r' : '\n')}");

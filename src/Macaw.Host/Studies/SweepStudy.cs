@@ -34,7 +34,8 @@ internal static class SweepStudy
         run.ReportTable(
             "NMSE of the best spherical wave: the value swept, then ours / published",
             ["Sweep", "1", "2", "3", "4", "5"],
-            entries.GroupBy(entry => entry.Sweep).Select(sweep => sweep.Select(entry => $"{entry.Value}: {Show(entry.Nmse)} / {Show(entry.Published)}").Prepend(sweep.Key.Title)));
+            entries.GroupBy(entry => entry.Sweep)
+                .Select(sweep => sweep.Select(entry => $"{entry.Value}: {Show(entry.Nmse)} / {Show(entry.Published)}").Prepend(sweep.Key.Title)));
     }
 
     private static Entry Measure(Sweep sweep, int at)
