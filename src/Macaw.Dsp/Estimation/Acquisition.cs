@@ -111,6 +111,12 @@ internal sealed class Acquisition : IParallelJob
             focus = search.Persist(workspace.Rows[1], focus, conviction, farOnly: candidate.Energy < spectrum.Gate(HasFaintPaths ? FaintGate : DoubtfulGate));
             if (focus.Power < conviction.Needed && excess > 2 * spectrum.NoiseEnergy)
             {
+                // An offset is mostly common to all paths, so the others wait for what the first delay finds.
+                if (part > 0)
+                {
+                    return;
+                }
+
                 focus = SearchOffsets(ref candidate, focus, conviction.Needed, workspace);
             }
         }

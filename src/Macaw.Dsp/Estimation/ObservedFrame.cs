@@ -9,6 +9,9 @@ namespace Macaw.Dsp.Estimation;
 /// </summary>
 internal sealed class ObservedFrame
 {
+    /// <summary>Observations in one part of a job. It is fixed, so that sums do not depend on the number of threads.</summary>
+    private const int PartColumns = 64;
+
     private readonly RadioSystem system;
     private readonly Kernel kernel;
     private readonly bool[] present;
@@ -20,6 +23,7 @@ internal sealed class ObservedFrame
         (this.system, this.kernel) = (system, kernel);
         present = new bool[system.Symbols];
         Samples = new ComplexMatrix(system.Subcarriers, system.Observations);
+        Parts = [.. Enumerable.Range(0, Samples.Width).Chunk(PartColumns).Select(columns => new ColumnRange(columns[0], columns.Length))];
         unwind = [.. Enumerable.Range(0, system.Subcarriers).Select(at => Complex.FromPolarCoordinates(1, -system.Pilot(at).Phase))];
         List<Range> runs = [];
         for (int first = 0, end; first < system.Subcarriers; first = end + 1)
@@ -43,6 +47,9 @@ internal sealed class ObservedFrame
 
     /// <summary>[subcarrier, observation].</summary>
     public ComplexMatrix Samples { get; }
+
+    /// <summary>How every job over the whole frame is cut, so that a thread meets the same columns in each and finds them in its cache.</summary>
+    public ColumnRange[] Parts { get; }
 
     /// <summary>What the input was multiplied by.</summary>
     public double Scale { get; private set; }

@@ -38,6 +38,7 @@ internal sealed class Rounds
     public void Acquire()
     {
         Restart();
+        Measure();
         Complete();
     }
 
@@ -45,6 +46,8 @@ internal sealed class Rounds
     public bool Track(ReadOnlySpan<PropagationPath> previous)
     {
         Restart();
+        spectrum.UpdateNoise(context.Frame.Samples);
+        context.Clock.Charge(Stage.Delays);
         double signal = context.Frame.Energy - spectrum.NoiseEnergy * context.Frequencies.ActiveSubcarriers;
         foreach (ref readonly PropagationPath path in previous[..Math.Min(previous.Length, context.MaxPaths)])
         {
@@ -67,7 +70,6 @@ internal sealed class Rounds
         context.Paths.Clear();
         acquisition.Reset();
         refinement.Residual.Update();
-        Measure();
     }
 
     private void Complete()

@@ -24,9 +24,14 @@ internal sealed class DelaySpectrum : IParallelJob
     private readonly ComplexMatrix[] halves;
     private readonly double[] energies;
     private readonly double[] sorted;
+
+    // For each part of a job: a kernel's scratch, and the energy of each row of each half over the part's columns.
+    private readonly RealMatrix[] scratch;
+    private readonly RealMatrix partEnergies;
     private readonly Complex[] taps = new Complex[TicksPerBin * Taps];
     private readonly Complex[] leakage;
     private ComplexMatrix? source;
+    private int halvesWanted;
 
     public DelaySpectrum(EstimationContext context)
     {
@@ -35,6 +40,8 @@ internal sealed class DelaySpectrum : IParallelJob
         plan = new FftPlan(FftPlan.FastLength(subcarriers));
         halves = [new(plan.Length, context.System.Observations), new(plan.Length, context.System.Observations)];
         (energies, sorted, leakage) = (new double[Bins], new double[plan.Length], new Complex[Ticks]);
+        scratch = [.. context.Frame.Parts.Select(_ => new RealMatrix(1, plan.Length * RealMatrix.Block))];
+        partEnergies = new RealMatrix(2 * scratch.Length, plan.Length);
         windows = new ComplexMatrix(2, subcarriers);
         ComplexMatrix loneWave = new(plan.Length, 2);
         for (int at = 0; at < subcarriers; at++)
@@ -80,13 +87,10 @@ internal sealed class DelaySpectrum : IParallelJob
     public double NoiseEnergy => context.Noise * context.Frame.Observations;
 
     /// <summary>Transforms the residual, and sets the context's noise variance from it.</summary>
-    public void Update(ComplexMatrix residual)
-    {
-        source = residual;
-        context.Team.Run(this, 2);
-        MeasuredNoise = TypicalEnergy() / context.Frame.Observations;
-        context.Noise = Math.Max(MeasuredNoise, Thresholds.QuietestNoise * context.Frame.Energy);
-    }
+    public void Update(ComplexMatrix residual) => Measure(residual, 2);
+
+    /// <summary>Sets the noise variance alone, at half the cost. Nothing else is current until the next <see cref="Update"/>.</summary>
+    public void UpdateNoise(ComplexMatrix residual) => Measure(residual, 1);
 
     /// <summary>The energy that noise alone exceeds as seldom as a normal variable exceeds <paramref name="deviations"/>.</summary>
     public double Gate(double deviations) => NoiseEnergy * GammaQuantile(deviations);
@@ -144,18 +148,28 @@ internal sealed class DelaySpectrum : IParallelJob
 
     void IParallelJob.Run(int part, Workspace workspace)
     {
-        ComplexMatrix half = halves[part];
-        for (int subcarrier = 0; subcarrier < source!.Rows; subcarrier++)
+        for (int half = 0; half < halvesWanted; half++)
         {
-            context.Kernel.Scale(source[subcarrier], windows[part, subcarrier], half[subcarrier]);
+            context.Kernel.Spectra(plan, source!, windows[half], context.Frame.Parts[part], halves[half], scratch[part], partEnergies[2 * part + half]);
+        }
+    }
+
+    private void Measure(ComplexMatrix residual, int halfCount)
+    {
+        (source, halvesWanted) = (residual, halfCount);
+        context.Team.Run(this, scratch.Length);
+        energies.AsSpan().Clear();
+        for (int row = 0; row < partEnergies.Rows; row += 3 - halfCount)
+        {
+            ReadOnlySpan<float> part = partEnergies[row];
+            for (int at = 0; at < plan.Length; at++)
+            {
+                energies[2 * at + (row & 1)] += part[plan.Position[at]];
+            }
         }
 
-        half.Clear(source.Rows, half.Rows - source.Rows);
-        context.Kernel.Transform(plan, FftSign.Plus, half.Width, half);
-        for (int bin = part; bin < Bins; bin += 2)
-        {
-            energies[bin] = context.Kernel.Energy(Row(bin));
-        }
+        MeasuredNoise = TypicalEnergy() / context.Frame.Observations;
+        context.Noise = Math.Max(MeasuredNoise, Thresholds.QuietestNoise * context.Frame.Energy);
     }
 
     private int Wrap(int ticks) => Cyclic.Wrap(ticks, Ticks);

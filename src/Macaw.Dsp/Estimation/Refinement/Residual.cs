@@ -9,9 +9,6 @@ namespace Macaw.Dsp.Estimation.Refinement;
 /// </summary>
 internal sealed class Residual : IParallelJob
 {
-    /// <summary>Observations in one part of a job. It is fixed, so that sums do not depend on the number of threads.</summary>
-    private const int PartColumns = 64;
-
     private readonly EstimationContext context;
     private readonly ComplexMatrix difference;
     private readonly ComplexMatrix frequencyVectors;
@@ -32,7 +29,7 @@ internal sealed class Residual : IParallelJob
         frequencyVectors = new ComplexMatrix(most, subcarriers);
         (observations, projections, overlaps) = (new(most, columns), new(most, columns), new(most, most));
         (phasor, delayWave) = (new ComplexMatrix(1, subcarriers), new Wave(1, subcarriers));
-        partEnergies = new double[(columns + PartColumns - 1) / PartColumns];
+        partEnergies = new double[context.Frame.Parts.Length];
     }
 
     /// <summary>[subcarrier, observation].</summary>
@@ -111,7 +108,7 @@ internal sealed class Residual : IParallelJob
 
     void IParallelJob.Run(int part, Workspace workspace)
     {
-        ColumnRange columns = new(part * PartColumns, Math.Min(PartColumns, difference.Width - part * PartColumns));
+        ColumnRange columns = context.Frame.Parts[part];
         if (projecting)
         {
             context.Kernel.Project(frequencyVectors, Values, rows, columns, projections);

@@ -1,0 +1,64 @@
+using System.Runtime.CompilerServices;
+
+namespace Macaw.Dsp.Kernels;
+
+internal abstract partial class Kernel
+{
+    /// <summary>
+    /// Multiplies each row of <paramref name="source"/> by its value in <paramref name="window"/>, pads with rows of zeros, and transforms down the
+    /// rows with <see cref="FftSign.Plus"/> into <paramref name="destination"/>. The plan's length is even. The energy of each row of the result
+    /// over these columns goes to <paramref name="energies"/>, by way of <paramref name="scratch"/>, which has a block for each row.
+    /// </summary>
+    public abstract void Spectra(
+        FftPlan plan, ComplexMatrix source, ComplexRow window, ColumnRange columns, ComplexMatrix destination, RealMatrix scratch, Span<float> energies);
+}
+
+internal sealed unsafe partial class Kernel<T>
+{
+    [MethodImpl(Hot)]
+    public override void Spectra(
+        FftPlan plan, ComplexMatrix source, ComplexRow window, ColumnRange columns, ComplexMatrix destination, RealMatrix scratch, Span<float> energies)
+    {
+        nint width = source.Width, pitch = source.Pitch;
+        new Span<float>(scratch.Pointer, plan.Length * T.Count).Clear();
+
+        // One strip of lanes stays in the first-level cache through all three steps.
+        for (nint column = columns.First, last = column + columns.Count; column < last; column += T.Count)
+        {
+            float* strip = destination.Pointer + column;
+            WindowStrip(source.Pointer + column, window, source.Rows, plan.Length, strip, width, pitch);
+            TransformLanes(plan, strip + width, -width, pitch);
+            for (float* row = strip, sum = scratch.Pointer, end = sum + plan.Length * T.Count; sum < end; row += pitch, sum += T.Count)
+            {
+                T re = T.Load(row), im = T.Load(row + width);
+                Prefetch(row + RealMatrix.Block);
+                Prefetch(row + RealMatrix.Block + width);
+                T.Store(sum, T.AddProduct(T.AddProduct(T.Load(sum), re, re), im, im));
+            }
+        }
+
+        for (int row = 0; row < plan.Length; row += 2)
+        {
+            (energies[row], energies[row + 1]) = T.Sum(T.Load(scratch.Pointer + row * T.Count), T.Load(scratch.Pointer + (row + 1) * T.Count));
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private static void WindowStrip(float* from, ComplexRow window, int usedRows, int rows, float* to, nint width, nint pitch)
+    {
+        nint factorIm = window.Width;
+        float* end = to + rows * pitch;
+        for (float* factor = window.Pointer, used = factor + usedRows; factor < used; factor++, from += pitch, to += pitch)
+        {
+            T re = T.Load(from), im = T.Load(from + width), cos = T.Broadcast(*factor), sin = T.Broadcast(factor[factorIm]);
+            Prefetch(from + RealMatrix.Block);
+            Prefetch(from + RealMatrix.Block + width);
+            Put(to, width, ProductRe(re, im, cos, sin), ProductIm(re, im, cos, sin));
+        }
+
+        for (; to < end; to += pitch)
+        {
+            Put(to, width, default, default);
+        }
+    }
+}
