@@ -63,6 +63,21 @@ internal sealed class Relax(EstimationContext context, DelaySpectrum spectrum, i
         }
     }
 
+    /// <summary>Writes the snapshot at a delay less the leakage of every component but one, and returns its energy.</summary>
+    public double Remainder(int ticks, int except, ComplexRow destination)
+    {
+        spectrum.Snapshot(ticks, destination);
+        for (int other = 0; other < Count; other++)
+        {
+            if (other != except)
+            {
+                context.Kernel.AddScaled(snapshots[other], -spectrum.Leakage(ticks - delays[other]), destination);
+            }
+        }
+
+        return context.Kernel.Energy(destination);
+    }
+
     private int? StrongestRemainder(double gate, double nearGate)
     {
         int? best = null;
@@ -107,20 +122,5 @@ internal sealed class Relax(EstimationContext context, DelaySpectrum spectrum, i
         }
 
         return true;
-    }
-
-    /// <summary>Writes the snapshot at a delay less the leakage of every component but one, and returns its energy.</summary>
-    private double Remainder(int ticks, int except, ComplexRow destination)
-    {
-        spectrum.Snapshot(ticks, destination);
-        for (int other = 0; other < Count; other++)
-        {
-            if (other != except)
-            {
-                context.Kernel.AddScaled(snapshots[other], -spectrum.Leakage(ticks - delays[other]), destination);
-            }
-        }
-
-        return context.Kernel.Energy(destination);
     }
 }

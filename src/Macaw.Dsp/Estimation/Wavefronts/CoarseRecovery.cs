@@ -7,7 +7,8 @@ namespace Macaw.Dsp.Estimation.Wavefronts;
 /// <summary>Finds the box of spectral bins that holds a path: smooth the power, take off a threshold, and search by Kadane's algorithm.</summary>
 internal sealed class CoarseRecovery
 {
-    private const int Smoothing = 5;
+    /// <summary>The side of the usual smoothing window, and of the widest.</summary>
+    public const int Smoothing = 5;
 
     /// <summary>The paper's threshold: the smoothed spectrum's mean plus this many of its standard deviations.</summary>
     private const double ThresholdDeviations = 3;
@@ -42,14 +43,14 @@ internal sealed class CoarseRecovery
     public double Floor { get; private set; }
 
     /// <summary>Boxes the strongest patch in the spectrum of a back-projected snapshot, which the caller has put in <see cref="Spectrum"/>'s input.</summary>
-    public SpectralBox Find()
+    public SpectralBox Find(int smoothing = Smoothing)
     {
         Spectrum.Run(FftSign.Minus, binsZ, binsY);
         Spectrum.Power(0, power);
         power.Extend(0, binsY, binsZ, Smoothing - 1);
-        kernel.SumShifted(power, alongRow, power.Rows, binsZ, power);
-        PlaneStatistics statistics = kernel.SumShifted(power, downColumn, binsY, binsZ, power);
-        (Contrast, Floor) = (statistics.Peak / statistics.Mean, statistics.Mean / (Smoothing * Smoothing));
+        kernel.SumShifted(power, alongRow.AsSpan(0, smoothing), power.Rows, binsZ, power);
+        PlaneStatistics statistics = kernel.SumShifted(power, downColumn.AsSpan(0, smoothing), binsY, binsZ, power);
+        (Contrast, Floor) = (statistics.Peak / statistics.Mean, statistics.Mean / (smoothing * smoothing));
 
         // On a small array a path lifts the deviation so far that nothing would pass the paper's threshold.
         double threshold = Math.Min(statistics.Mean + ThresholdDeviations * statistics.Deviation, (statistics.Mean + statistics.Peak) / 2);
@@ -64,7 +65,7 @@ internal sealed class CoarseRecovery
         }
 
         // A smoothed cell lies at the corner of its window.
-        return new SpectralBox(alongY.First + Smoothing / 2, alongZ.First + Smoothing / 2, alongY.Count, alongZ.Count);
+        return new SpectralBox(alongY.First + smoothing / 2, alongZ.First + smoothing / 2, alongY.Count, alongZ.Count);
     }
 
     private static float Sum(ReadOnlySpan<float> cells)

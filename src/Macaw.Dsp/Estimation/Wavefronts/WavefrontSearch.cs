@@ -26,6 +26,13 @@ internal sealed class WavefrontSearch
     /// <summary>Curvatures from the bank that get the full treatment.</summary>
     private const int BankTries = 3;
 
+    /// <summary>A faint path is mostly a far one, which sweeps a few bins at most. With that taken out, wide smoothing would only add noise to it.</summary>
+    private const double MildSweep = 3;
+
+    private const int SharpSmoothing = 2;
+
+    private static readonly Chirp Mild = new(0.8 * MildSweep, 0, 0.8 * MildSweep);
+
     private readonly RadioSystem system;
     private readonly ArrayScratch scratch;
     private readonly Combiner combiner;
@@ -88,6 +95,11 @@ internal sealed class WavefrontSearch
 
         if (!conviction.IsMet(best))
         {
+            best = Better(best, ByScan(Mild, -MildSweep / 2, MildSweep / 2, SharpSmoothing));
+        }
+
+        if (!conviction.IsMet(best))
+        {
             best = Better(best, ByScan(default, Slack, SmallestGrid - 2));
         }
 
@@ -107,11 +119,11 @@ internal sealed class WavefrontSearch
 
     private static Focus Better(Focus left, Focus right) => right.Power > left.Power ? right : left;
 
-    private SpectralBox BoxWithout(Chirp chirp)
+    private SpectralBox BoxWithout(Chirp chirp, int smoothing = CoarseRecovery.Smoothing)
     {
         scratch.Wave.Set(chirp.Cycles(system.AntennasY, system.AntennasZ));
         scratch.Kernel.Modulate(backProjection, scratch.Wave, recovery.Spectrum.Input);
-        return recovery.Find();
+        return recovery.Find(smoothing);
     }
 
     private Focus ByPhaseDifferences(SpectralBox box, Chirp removed)
@@ -135,9 +147,9 @@ internal sealed class WavefrontSearch
         return focus with { Chirp = removed + chirp, Purity = focus.Power / Math.Max(boxPower, focus.Power) };
     }
 
-    private Focus ByScan(Chirp removed, double low, double high)
+    private Focus ByScan(Chirp removed, double low, double high, int smoothing = CoarseRecovery.Smoothing)
     {
-        SpectralBox box = BoxWithout(removed);
+        SpectralBox box = BoxWithout(removed, smoothing);
         grids[0].Load(recovery.Spectrum, Clip(box, SmallestGrid, SmallestGrid));
         Focus focus = grids[0].Scan(removed, low, high, limit);
         return focus with { Chirp = removed + focus.Chirp };
