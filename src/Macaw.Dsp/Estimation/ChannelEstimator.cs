@@ -49,11 +49,17 @@ public sealed class ChannelEstimator : IDisposable
     /// <summary>Runs every stage once on made-up frames, so that the first real frame pays for no compilation.</summary>
     public void WarmUp()
     {
-        WarmUpFrames frames = new(context);
+        // Hard frames take minutes on the largest systems, so the rarer branches run on a small one, and this system gets an easy frame.
         ChannelEstimate estimate = new();
-        Run(frames.Crowded(), [], [], ignoreBudget: true, estimate);
-        Run(frames.Crowded(), frames.AllButOneSymbol, estimate.Paths, ignoreBudget: true, estimate);
-        Run(frames.Unmatched(), [], [], ignoreBudget: true, estimate);
+        using ChannelEstimator small = new(WarmUpFrames.SmallSystem, new EstimatorOptions { VectorBits = VectorBits, MaxPaths = 2, Budget = TimeSpan.FromHours(1) });
+        WarmUpFrames frames = new(small.context);
+        small.Estimate(frames.Crowded(), estimate);
+        small.Estimate(frames.Crowded(), frames.AllButOneSymbol, estimate.Paths, estimate);
+        small.Estimate(frames.Unmatched(), estimate);
+
+        ComplexSingle[] plain = new WarmUpFrames(context).Plain();
+        Run(plain, [], [], ignoreBudget: true, estimate);
+        Run(plain, [], estimate.Paths, ignoreBudget: true, estimate);
     }
 
     /// <summary>Stops the extra threads, if there are any.</summary>

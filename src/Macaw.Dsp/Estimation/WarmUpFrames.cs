@@ -8,22 +8,45 @@ internal sealed class WarmUpFrames(EstimationContext context)
 {
     private readonly RadioSystem system = context.System;
 
+    /// <summary>Quick to estimate, and wide enough in band for strong beam split.</summary>
+    public static RadioSystem SmallSystem { get; } = new(new SystemDescription
+    {
+        AntennasY = 32,
+        AntennasZ = 32,
+        Subcarriers = 32,
+        PilotSpacingHz = 2e7,
+        RfChains = 16,
+        Symbols = 8,
+        Combiner = CombinerDescription.SeededSrft(1),
+    });
+
     public bool[] AllButOneSymbol => [.. Enumerable.Range(0, system.Symbols).Select(symbol => symbol != 1)];
 
     /// <summary>Paths at grazing incidence, at one delay, strongly curved, with cubic phase, and moving.</summary>
     public ComplexSingle[] Crowded()
     {
         Complex[] frame = Noise(0.3);
-        ComplexMatrix observations = new(1, system.Observations);
         for (int path = 0; path < 3; path++)
         {
             Polynomial radians = default;
             radians[Polynomial.Y] = (0.499 - 0.3 * path) * Math.Tau / context.Combiner.Basis.SlopeY;
             radians[Polynomial.YY] = radians[Polynomial.ZZ] = 0.3 * path * path * Math.Sqrt(system.AntennasY) / 2;
             radians[Polynomial.YYZ] = 0.2;
-            context.Team.Own.Array.Wave.Set(context.Combiner.Basis.ToCycles(radians));
-            context.Combiner.Apply(context.Team.Own.Array, degree: 0, observations);
-            Add(observations[0], delay: path / 2 * 0.25, cyclesPerSymbol: 0.2 / system.Symbols, frame);
+            Add(Observe(radians), delay: path / 2 * 0.25, cyclesPerSymbol: 0.2 / system.Symbols, frame);
+        }
+
+        return Narrow(frame);
+    }
+
+    /// <summary>Two plane waves near boresight.</summary>
+    public ComplexSingle[] Plain()
+    {
+        Complex[] frame = Noise(0.3);
+        for (int path = 0; path < 2; path++)
+        {
+            Polynomial radians = default;
+            radians[Polynomial.Y] = 4 * path;
+            Add(Observe(radians), delay: 0.25 * path, cyclesPerSymbol: 0, frame);
         }
 
         return Narrow(frame);
@@ -44,6 +67,13 @@ internal sealed class WarmUpFrames(EstimationContext context)
     }
 
     private static ComplexSingle[] Narrow(Complex[] frame) => Array.ConvertAll(frame, value => new ComplexSingle((float)value.Real, (float)value.Imaginary));
+
+    private ComplexRow Observe(in Polynomial radians)
+    {
+        context.Team.Own.Array.Wave.Set(context.Combiner.Basis.ToCycles(radians));
+        context.Combiner.Apply(context.Team.Own.Array, degree: 0, context.Team.Own.Moments);
+        return context.Team.Own.Moments[0];
+    }
 
     private Complex[] Noise(double level)
     {

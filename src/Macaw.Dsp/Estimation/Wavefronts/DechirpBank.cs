@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Wavefronts;
@@ -18,6 +19,8 @@ internal sealed class DechirpBank
 
     /// <summary>This share of the largest curvature is taken out first, which about halves the sweep within a tile.</summary>
     private const double Bias = 0.35;
+
+    private const int PatchRows = 16, PatchColumns = 64;
 
     private readonly Kernel kernel;
     private readonly Axis y;
@@ -47,7 +50,7 @@ internal sealed class DechirpBank
         (int Y, int Z)[] shifts = [.. chirps.SelectMany(chirp => Enumerable.Range(0, Tiles).Select(tile => Shift(chirp, tile)))];
         (reachY, reachZ) = (shifts.Max(shift => Math.Abs(shift.Y)), shifts.Max(shift => Math.Abs(shift.Z)));
         spectra = new RealMatrix(Tiles * RowsPerTile, z.Cells + 2 * reachZ);
-        sum = new RealMatrix(y.Cells, z.Cells);
+        sum = new RealMatrix(PatchRows, PatchColumns);
         offsets = [.. shifts.Select((shift, at) => (at % Tiles * RowsPerTile + reachY + shift.Y) * spectra.Pitch + reachZ + shift.Z)];
     }
 
@@ -59,14 +62,14 @@ internal sealed class DechirpBank
     private int RowsPerTile => y.Cells + 2 * reachY;
 
     /// <summary>
-    /// Takes the tiles' spectra of a back-projected snapshot, turned so that the direction of <paramref name="hint"/> lies in the middle of their
-    /// first quarter. <paramref name="scratch"/> has the array's size.
+    /// Takes the tiles' spectra of a back-projected snapshot, turned so that the direction of <paramref name="hint"/> lies in the middle of the
+    /// window at their corner. <paramref name="scratch"/> has the array's size.
     /// </summary>
     public void Load(ComplexMatrix backProjection, Focus hint, ComplexMatrix scratch)
     {
         Polynomial cycles = bias.Cycles(y.Antennas, z.Antennas);
-        cycles[Polynomial.Y] = hint.BinY / y.Antennas - 0.25 - (double)reachY / y.Cells;
-        cycles[Polynomial.Z] = hint.BinZ / z.Antennas - 0.25 - (double)reachZ / z.Cells;
+        cycles[Polynomial.Y] = hint.BinY / y.Antennas - (y.Window / 2.0 + reachY) / y.Cells;
+        cycles[Polynomial.Z] = hint.BinZ / z.Antennas - (z.Window / 2.0 + reachZ) / z.Cells;
         dechirp.Set(cycles);
         kernel.Modulate(backProjection, dechirp, scratch);
         for (int tile = 0; tile < Tiles; tile++)
@@ -85,13 +88,25 @@ internal sealed class DechirpBank
         }
     }
 
-    /// <summary>Scores every curvature: over all directions, or at a quarter of the cost over those near the hint.</summary>
+    /// <summary>Scores every curvature: over all directions, or for far less over those near the hint.</summary>
     public void Rank(bool nearHint)
     {
-        (int rows, int columns) = nearHint ? (y.Cells / 2, z.Cells / 2) : (y.Cells, z.Cells);
-        for (int at = 0; at < chirps.Length; at++)
+        (int rows, int columns) = nearHint ? (y.Window, z.Window) : (y.Cells, z.Cells);
+        Span<int> shifted = stackalloc int[Tiles];
+        scores.AsSpan().Clear();
+
+        // Every curvature meets one patch of directions before the next patch, which keeps a large array's spectra in the cache.
+        for (int row = 0; row < rows; row += PatchRows)
         {
-            scores[at] = kernel.SumShifted(spectra, offsets.AsSpan(at * Tiles, Tiles), rows, columns, sum).Peak;
+            for (int column = 0; column < columns; column += PatchColumns)
+            {
+                for (int at = 0; at < chirps.Length; at++)
+                {
+                    TensorPrimitives.Add(offsets.AsSpan(at * Tiles, Tiles), row * spectra.Pitch + column, shifted);
+                    float peak = kernel.SumShifted(spectra, shifted, Math.Min(PatchRows, rows - row), Math.Min(PatchColumns, columns - column), sum).Peak;
+                    scores[at] = Math.Max(scores[at], peak);
+                }
+            }
         }
     }
 
@@ -137,7 +152,10 @@ internal sealed class DechirpBank
         public int Length => (Antennas + Tiles - 1) / Tiles;
 
         /// <summary>Cells in a tile's spectrum: enough that a peak between two of them is not lost.</summary>
-        public int Cells => Math.Max((int)BitOperations.RoundUpToPowerOf2((uint)(Length * 3 / 2)), RealMatrix.Block);
+        public int Cells => Math.Max((int)BitOperations.RoundUpToPowerOf2((uint)(Length * 7 / 5)), RealMatrix.Block);
+
+        /// <summary>Cells around one part of a path's spectrum that hold its centre.</summary>
+        public int Window => Math.Min(RealMatrix.WholeBlocks((int)(1.25 * Sweep * Cells / Antennas) + 1), Cells / 2);
 
         public double Step => StepPerTile * Math.Max(Tiles, 2);
 
