@@ -45,6 +45,9 @@ internal sealed class CandidateSearch(EstimationContext context, DelaySpectrum s
 
     private const double DelayStepCells = 0.22;
 
+    /// <summary>A path's main lobe is looked for this many bins to each side of its delay, and must be this many times stronger.</summary>
+    private const int SidelobeBins = 8, MainLobeRatio = 4;
+
     private bool forced;
     private double doubtfulEnergy;
     private double strongestExcess;
@@ -86,9 +89,15 @@ internal sealed class CandidateSearch(EstimationContext context, DelaySpectrum s
         {
             ComplexMatrix moments = context.Paths[context.Paths.Count + part].MomentRows;
             candidate.Wavefront = workspace.Search.Refine(workspace.Rows[1], focus, moments);
+            context.Frame.Ramp(candidate.Offset, workspace.Rows[0]);
+            context.Kernel.Multiply(moments[0], workspace.Rows[0], workspace.Rows[0]);
             if (!forced && candidate.Wavefront.Energy <= needed)
             {
-                Retune(ref candidate, moments[0], workspace);
+                Retune(ref candidate, workspace.Rows[0], workspace.Rows[1]);
+            }
+            else if (!forced)
+            {
+                LeaveSidelobe(ref candidate, workspace.Rows[0], workspace.Rows[1]);
             }
         }
 
@@ -155,20 +164,38 @@ internal sealed class CandidateSearch(EstimationContext context, DelaySpectrum s
     }
 
     /// <summary>Noise can put a faint path's peak of energy half a cell from its delay. Seen through the path's own wave, the delay is clear.</summary>
-    private void Retune(ref Candidate candidate, ComplexRow wave, Workspace workspace)
+    private void Retune(ref Candidate candidate, ComplexRow wave, ComplexRow snapshot)
     {
-        context.Frame.Ramp(candidate.Offset, workspace.Rows[0]);
-        context.Kernel.Multiply(wave, workspace.Rows[0], workspace.Rows[0]);
-        double waveEnergy = context.Kernel.Energy(workspace.Rows[0]);
         for (int step = -DelaySteps, middle = candidate.Delay; step <= DelaySteps; step++)
         {
             int delay = middle + (int)(step * DelayStepCells * spectrum.TicksPerCell);
-            double whole = relax.Remainder(delay, candidate.Component, workspace.Rows[1]);
-            double explained = Math.Pow(context.Kernel.Dot(workspace.Rows[0], workspace.Rows[1]).Magnitude, 2) / waveEnergy;
-            if (explained > Math.Max(candidate.Wavefront.Energy, LeastExplained(whole)))
+            relax.Remainder(delay, candidate.Component, snapshot);
+            TryDelay(ref candidate, delay, wave, snapshot, candidate.Wavefront.Energy);
+        }
+    }
+
+    /// <summary>RELAX can lose a path between two strong neighbours and offer its sidelobe instead, from which no fit can reach it.</summary>
+    private void LeaveSidelobe(ref Candidate candidate, ComplexRow wave, ComplexRow snapshot)
+    {
+        double least = MainLobeRatio * candidate.Wavefront.Energy;
+        for (int step = -SidelobeBins, middle = candidate.Delay / DelaySpectrum.TicksPerBin; step <= SidelobeBins; step++)
+        {
+            if (spectrum.Energies[Cyclic.Wrap(middle + step, spectrum.Bins)] > least)
             {
-                (candidate.Delay, candidate.Wavefront) = (delay, candidate.Wavefront with { Energy = explained });
+                int delay = (middle + step) * DelaySpectrum.TicksPerBin;
+                spectrum.Snapshot(delay, snapshot);
+                TryDelay(ref candidate, delay, wave, snapshot, Math.Max(least, candidate.Wavefront.Energy));
             }
+        }
+    }
+
+    /// <summary>Moves a candidate to a delay if its wave passes as a path there, and explains more than <paramref name="least"/>.</summary>
+    private void TryDelay(ref Candidate candidate, int delay, ComplexRow wave, ComplexRow snapshot, double least)
+    {
+        double match = context.Kernel.Dot(wave, snapshot).Magnitude, explained = match * match / context.Kernel.Energy(wave);
+        if (explained > least && explained > LeastExplained(context.Kernel.Energy(snapshot)))
+        {
+            (candidate.Delay, candidate.Wavefront) = (delay, candidate.Wavefront with { Energy = explained });
         }
     }
 }

@@ -90,6 +90,7 @@ internal sealed class WavefrontSearch
                 Chirp chirp = bank.TakeBest();
                 best = Better(best, ByPhaseDifferences(BoxWithout(chirp), chirp));
                 sharpest = recovery.Contrast > sharpest.Contrast ? (chirp, recovery.Contrast) : sharpest;
+                conviction = conviction.AfterSecondOpinion();
             }
         }
 
