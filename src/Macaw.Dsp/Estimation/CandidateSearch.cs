@@ -177,25 +177,35 @@ internal sealed class CandidateSearch(EstimationContext context, DelaySpectrum s
     /// <summary>RELAX can lose a path between two strong neighbours and offer its sidelobe instead, from which no fit can reach it.</summary>
     private void LeaveSidelobe(ref Candidate candidate, ComplexRow wave, ComplexRow snapshot)
     {
-        double least = MainLobeRatio * candidate.Wavefront.Energy;
+        spectrum.Snapshot(candidate.Delay, snapshot);
+        double least = MainLobeRatio * Explained(wave, snapshot);
         for (int step = -SidelobeBins, middle = candidate.Delay / DelaySpectrum.TicksPerBin; step <= SidelobeBins; step++)
         {
             if (spectrum.Energies[Cyclic.Wrap(middle + step, spectrum.Bins)] > least)
             {
                 int delay = (middle + step) * DelaySpectrum.TicksPerBin;
                 spectrum.Snapshot(delay, snapshot);
-                TryDelay(ref candidate, delay, wave, snapshot, Math.Max(least, candidate.Wavefront.Energy));
+                least = TryDelay(ref candidate, delay, wave, snapshot, least) ? candidate.Wavefront.Energy : least;
             }
         }
     }
 
     /// <summary>Moves a candidate to a delay if its wave passes as a path there, and explains more than <paramref name="least"/>.</summary>
-    private void TryDelay(ref Candidate candidate, int delay, ComplexRow wave, ComplexRow snapshot, double least)
+    private bool TryDelay(ref Candidate candidate, int delay, ComplexRow wave, ComplexRow snapshot, double least)
     {
-        double match = context.Kernel.Dot(wave, snapshot).Magnitude, explained = match * match / context.Kernel.Energy(wave);
-        if (explained > least && explained > LeastExplained(context.Kernel.Energy(snapshot)))
+        double explained = Explained(wave, snapshot);
+        bool better = explained > least && explained > LeastExplained(context.Kernel.Energy(snapshot));
+        if (better)
         {
             (candidate.Delay, candidate.Wavefront) = (delay, candidate.Wavefront with { Energy = explained });
         }
+
+        return better;
+    }
+
+    private double Explained(ComplexRow wave, ComplexRow snapshot)
+    {
+        double match = context.Kernel.Dot(wave, snapshot).Magnitude;
+        return match * match / context.Kernel.Energy(wave);
     }
 }

@@ -51,7 +51,7 @@ public sealed class ChannelEstimator : IDisposable
     {
         // Hard frames take minutes on the largest systems, so the rarer branches run on a small one, and this system gets an easy frame.
         ChannelEstimate estimate = new();
-        using ChannelEstimator small = new(WarmUpFrames.SmallSystem, new EstimatorOptions { VectorBits = VectorBits, Paths = 4, Budget = TimeSpan.FromHours(1) });
+        using ChannelEstimator small = new(WarmUpFrames.SmallSystem, new EstimatorOptions { VectorBits = VectorBits, MaxPaths = 2, Budget = TimeSpan.FromHours(1) });
         WarmUpFrames frames = new(small.context);
         small.Estimate(frames.Crowded(), estimate);
         small.Estimate(frames.Crowded(), frames.AllButOneSymbol, estimate.Paths, estimate);

@@ -3,6 +3,16 @@ using System.Runtime.CompilerServices;
 
 namespace Macaw.Dsp.Kernels;
 
+/// <summary>A row of a matrix that outlives this value, and a factor for it.</summary>
+internal readonly unsafe struct ScaledRow(ComplexRow row, Complex factor)
+{
+    public float* Pointer { get; } = row.Pointer;
+
+    public float Real { get; } = (float)factor.Real;
+
+    public float Imaginary { get; } = (float)factor.Imaginary;
+}
+
 // Element-wise work on rows of equal width. A destination may be one of the sources.
 internal abstract partial class Kernel
 {
@@ -17,6 +27,9 @@ internal abstract partial class Kernel
 
     /// <summary><c>destination += factor * source</c>.</summary>
     public abstract void AddScaled(ComplexRow source, Complex factor, ComplexRow destination);
+
+    /// <summary>Writes the sum of <paramref name="terms"/>, and returns its energy.</summary>
+    public abstract double Blend(ReadOnlySpan<ScaledRow> terms, ComplexRow destination);
 
     /// <summary><c>destination = left * right</c>.</summary>
     public abstract void Multiply(ComplexRow left, ComplexRow right, ComplexRow destination);
@@ -77,6 +90,33 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void AddScaled(ComplexRow source, Complex factor, ComplexRow destination) =>
         AddScaled(source.Pointer, source.Width, (float)factor.Real, (float)factor.Imaginary, destination.Pointer);
+
+    [MethodImpl(Hot)]
+    public override double Blend(ReadOnlySpan<ScaledRow> terms, ComplexRow destination)
+    {
+        nint width = destination.Width;
+        T energyRe = default, energyIm = default;
+        for (nint column = 0; column < width; column += T.Count)
+        {
+            T reRe = default, imIm = default, reIm = default, imRe = default;
+            foreach (ref readonly ScaledRow term in terms)
+            {
+                T re = T.Load(term.Pointer + column), im = T.Load(term.Pointer + column + width), cos = T.Broadcast(term.Real), sin = T.Broadcast(term.Imaginary);
+                reRe = T.AddProduct(reRe, cos, re);
+                imIm = T.AddProduct(imIm, sin, im);
+                reIm = T.AddProduct(reIm, cos, im);
+                imRe = T.AddProduct(imRe, sin, re);
+            }
+
+            T real = reRe - imIm, imaginary = reIm + imRe;
+            Put(destination.Pointer + column, width, real, imaginary);
+            energyRe = T.AddProduct(energyRe, real, real);
+            energyIm = T.AddProduct(energyIm, imaginary, imaginary);
+        }
+
+        (float first, float second) = T.Sum(energyRe, energyIm);
+        return (double)first + second;
+    }
 
     [MethodImpl(Hot)]
     public override void Multiply(ComplexRow left, ComplexRow right, ComplexRow destination) =>

@@ -177,8 +177,8 @@ public class AccuracyTests
     [Fact]
     public void Beam_split_tells_the_aliases_of_a_sparse_array_apart()
     {
-        using Bench bench = new(Bench.Medium with { AntennaSpacingMetres = RadioSystem.SpeedOfLight / 15e9 });
-        bench.AssertOnBound(new SceneOptions(), 10);
+        using Bench bench = new(Bench.Reference with { AntennaSpacingMetres = RadioSystem.SpeedOfLight / 15e9 });
+        bench.AssertOnBound(new SceneOptions(), 10, count: 8);
     }
 
     [Fact]

@@ -26,6 +26,9 @@ public class ArithmeticTests
             Plain.AssertClose([.. x.Zip(y, (left, right) => left * right.Real)], result.Cells(), 1e-6);
             kernel.Phasors(a[0], result[0]);
             Plain.AssertClose([.. x.Select(value => Complex.FromPolarCoordinates(value.Real, Math.Tau * value.Imaginary))], result.Cells(), 1e-5);
+            Complex[] blend = [.. x.Zip(y, (left, right) => left * factor - 2 * right)];
+            Assert.Equal(blend.Sum(value => value.Magnitude * value.Magnitude), kernel.Blend([new(a[0], factor), new(b[0], -2)], result[0]), 2e-4);
+            Plain.AssertClose(blend, result.Cells(), 1e-6);
             kernel.AddScaled(a[0], factor, b[0]);
             Plain.AssertClose([.. x.Zip(y, (left, right) => right + left * factor)], b.Cells(), 1e-6);
         }

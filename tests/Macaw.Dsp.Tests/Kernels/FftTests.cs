@@ -54,6 +54,32 @@ public class FftTests
     }
 
     [Theory]
+    [ClassData(typeof(Widths))]
+    public void Windowed_spectra_and_their_energies_match_plain_sums(int bits)
+    {
+        Kernel kernel = Plain.KernelOf(bits);
+        Random random = new(bits);
+        for (int trial = 0; trial < 20; trial++)
+        {
+            (int rows, int columns) = (random.Next(8, 60), random.Next(17, 70));
+            FftPlan plan = new(FftPlan.FastLength(rows));
+            ComplexMatrix source = random.NextMatrix(rows, columns), window = random.NextMatrix(1, rows), result = random.NextMatrix(plan.Length, columns);
+            Complex[] before = result.Cells();
+            float[] energies = new float[plan.Length];
+            kernel.Spectra(plan, source, window[0], new ColumnRange(16, source.Width - 16), result, new RealMatrix(1, 16 * plan.Length), energies);
+
+            Complex[] expected = Plain.Table(plan.Length, columns - 16, (bin, column) =>
+                Plain.Sum(rows, row => source[row, 16 + column] * window[0, row] * Complex.FromPolarCoordinates(1, Math.Tau * row * bin / plan.Length)));
+            Plain.AssertClose(expected, Plain.Table(plan.Length, columns - 16, (bin, column) => result[plan.Position[bin], 16 + column]), 3e-6);
+            Plain.AssertClose(
+                [.. expected.Chunk(columns - 16).Select(bin => new Complex(bin.Sum(value => value.Magnitude * value.Magnitude), 0))],
+                Plain.Table(plan.Length, 1, (bin, _) => energies[plan.Position[bin]]),
+                1e-5);
+            Assert.Equal(before.Where((_, at) => at % columns < 16), result.Cells().Where((_, at) => at % columns < 16));
+        }
+    }
+
+    [Theory]
     [InlineData(8, 8)]
     [InlineData(33, 48)]
     [InlineData(99, 128)]

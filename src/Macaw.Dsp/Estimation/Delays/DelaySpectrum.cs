@@ -14,7 +14,7 @@ internal sealed class DelaySpectrum : IParallelJob
     public const int TicksPerBin = 32;
 
     /// <summary>With bins half a cell apart, this many interpolate between them to about -50 dB.</summary>
-    private const int Taps = 6;
+    public const int Taps = 6;
 
     private readonly EstimationContext context;
     private readonly FftPlan plan;
@@ -98,18 +98,26 @@ internal sealed class DelaySpectrum : IParallelJob
     /// <summary>Writes the snapshot at a delay. Its phase is that of the lowest subcarrier.</summary>
     public void Snapshot(int ticks, ComplexRow destination)
     {
+        Span<ScaledRow> terms = stackalloc ScaledRow[Taps];
+        context.Kernel.Blend(terms[..SnapshotTerms(ticks, terms)], destination);
+    }
+
+    /// <summary>Lists the rows whose sum is the snapshot at a delay, and returns how many there are: <see cref="Taps"/> at most.</summary>
+    public int SnapshotTerms(int ticks, Span<ScaledRow> terms)
+    {
         (int bin, int fraction) = Math.DivRem(Wrap(ticks), TicksPerBin);
         if (fraction == 0)
         {
-            Row(bin).CopyTo(destination);
-            return;
+            terms[0] = new ScaledRow(Row(bin), 1);
+            return 1;
         }
 
-        destination.Clear();
         for (int tap = 0; tap < Taps; tap++)
         {
-            context.Kernel.AddScaled(Row(TapBin(bin, tap)), taps[fraction * Taps + tap], destination);
+            terms[tap] = new ScaledRow(Row(TapBin(bin, tap)), taps[fraction * Taps + tap]);
         }
+
+        return Taps;
     }
 
     /// <summary>Writes the snapshot at a path's delay, in cycles per subcarrier, with the phase of the middle of the band.</summary>

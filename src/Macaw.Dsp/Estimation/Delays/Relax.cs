@@ -66,16 +66,17 @@ internal sealed class Relax(EstimationContext context, DelaySpectrum spectrum, i
     /// <summary>Writes the snapshot at a delay less the leakage of every component but one, and returns its energy.</summary>
     public double Remainder(int ticks, int except, ComplexRow destination)
     {
-        spectrum.Snapshot(ticks, destination);
+        Span<ScaledRow> terms = stackalloc ScaledRow[DelaySpectrum.Taps + Count];
+        int count = spectrum.SnapshotTerms(ticks, terms);
         for (int other = 0; other < Count; other++)
         {
             if (other != except)
             {
-                context.Kernel.AddScaled(snapshots[other], -spectrum.Leakage(ticks - delays[other]), destination);
+                terms[count++] = new ScaledRow(snapshots[other], -spectrum.Leakage(ticks - delays[other]));
             }
         }
 
-        return context.Kernel.Energy(destination);
+        return context.Kernel.Blend(terms[..count], destination);
     }
 
     private int? StrongestRemainder(double gate, double nearGate)

@@ -64,7 +64,8 @@ internal sealed class DirectionAliases(EstimationContext context, JointRefinemen
 
     private void Become(PathModel path, in PathParameters parameters)
     {
-        (path.Now, path.Moments) = (parameters, MomentKind.None);
+        // Another alias has another beam split, so its orders are chosen afresh.
+        (path.Now, path.Moments, path.Orders) = (parameters, MomentKind.None, 0);
         refinement.Refresh();
     }
 
