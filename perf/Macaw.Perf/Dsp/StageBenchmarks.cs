@@ -73,11 +73,7 @@ public class StageBenchmarks : IDisposable
     public void JointFit()
     {
         context.Paths.Clear();
-        foreach (ref readonly PropagationPath path in earlier.Paths)
-        {
-            PathConversion.Adopt(path, context);
-        }
-
+        PathConversion.Adopt(earlier.Paths, context.Frame.Energy, context);
         refinement.Fit();
     }
 

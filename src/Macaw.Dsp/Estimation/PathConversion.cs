@@ -7,8 +7,14 @@ namespace Macaw.Dsp.Estimation;
 /// <summary>Converts between published paths and the form in which they are fitted.</summary>
 internal static class PathConversion
 {
-    /// <summary>No real path comes near this phase, in radians; a caller's path that does is not tracked.</summary>
-    private const double WildPhase = 1e5;
+    /// <summary>No real path comes near this phase, in radians, or this power; a caller's path that does is not tracked.</summary>
+    private const double WildPhase = 1e5, WildPower = 1e200;
+
+    /// <summary>
+    /// A tracked path with less than this share of its expected energy has faded or jumped. A fit from there would settle on a sidelobe,
+    /// so it is searched for afresh.
+    /// </summary>
+    private const double LostShare = 0.25;
 
     /// <summary>A published path's phase, in cycles in plain powers of y and z.</summary>
     public static Polynomial Cycles(in PropagationPath path)
@@ -49,8 +55,31 @@ internal static class PathConversion
         };
     }
 
-    /// <summary>Adds a path from an earlier frame to the context's, unless it makes no sense. Its gain is fitted afresh.</summary>
-    public static void Adopt(in PropagationPath earlier, EstimationContext context)
+    /// <summary>
+    /// Adds an earlier frame's paths to the context's, but for those that make no sense. Their gains are fitted afresh: each is only expected
+    /// to keep its share of the <paramref name="signal"/> energy, so a change of level does no harm.
+    /// </summary>
+    public static void Adopt(ReadOnlySpan<PropagationPath> previous, double signal, EstimationContext context)
+    {
+        double total = 0;
+        foreach (ref readonly PropagationPath earlier in previous)
+        {
+            Adopt(earlier, context);
+        }
+
+        foreach (PathModel path in context.Paths)
+        {
+            total += path.Energy;
+        }
+
+        foreach (PathModel path in context.Paths)
+        {
+            path.Energy = total > 0 ? Math.Max(signal, 0) * (path.Energy / total) : 0;
+            path.LostBelow = LostShare * path.Energy;
+        }
+    }
+
+    private static void Adopt(in PropagationPath earlier, EstimationContext context)
     {
         RadioSystem system = context.System;
         PathParameters path = new()
@@ -64,11 +93,11 @@ internal static class PathConversion
         };
         path.Delay = Math.IEEERemainder((earlier.DelaySeconds + path.Phase[Polynomial.Constant] / (Math.Tau * system.CarrierHz)) * system.PilotSpacingHz, 1);
         path.Phase[Polynomial.Constant] = 0;
-        double magnitude = earlier.Gain.Magnitude * GainScale(context), energy = magnitude * magnitude * context.Frame.Observations;
-        if (double.IsFinite(path.Delay) && path.PhaseDistance(default) < WildPhase * WildPhase
+        double power = earlier.Gain.Magnitude * earlier.Gain.Magnitude;
+        if (power < WildPower && double.IsFinite(path.Delay) && path.PhaseDistance(default) < WildPhase * WildPhase
             && Math.Abs(path.TiltY) + Math.Abs(path.TiltZ) < 3 && Math.Abs(path.CyclesPerSymbol) <= 1)
         {
-            context.Paths.Add(path, energy < context.Frame.Energy ? energy : context.Frame.Energy);
+            context.Paths.Add(path, power);
         }
     }
 

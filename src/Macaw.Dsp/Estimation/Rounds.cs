@@ -49,11 +49,7 @@ internal sealed class Rounds
         spectrum.UpdateNoise(context.Frame.Samples);
         context.Clock.Charge(Stage.Delays);
         double signal = context.Frame.Energy - spectrum.NoiseEnergy * context.Frequencies.ActiveSubcarriers;
-        foreach (ref readonly PropagationPath path in previous[..Math.Min(previous.Length, context.MaxPaths)])
-        {
-            PathConversion.Adopt(path, context);
-        }
-
+        PathConversion.Adopt(previous[..Math.Min(previous.Length, context.MaxPaths)], signal, context);
         anchors.Anchor();
         Fit();
         if (context.Paths.Count == 0 || context.Frame.Energy - refinement.Residual.Energy < SameScene * signal)

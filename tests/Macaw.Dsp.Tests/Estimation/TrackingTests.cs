@@ -30,8 +30,21 @@ public class TrackingTests
     }
 
     [Theory]
+    [InlineData(1e-6)]
+    [InlineData(1e6)]
+    public void A_change_of_level_loses_no_path(double factor)
+    {
+        using Bench bench = new(Bench.Medium);
+        Scene scene = Scenes.Random(bench.System, 12);
+        ChannelEstimate estimate = bench.Estimate(bench.Simulator.Frame(scene, 10, 1), previous: [.. scene.Paths.Select(path => path with { Gain = path.Gain * factor })]);
+        Assert.Equal((true, 6, 0), (estimate.Tracked, estimate.Paths.Length, estimate.Ticks.Wavefronts));
+    }
+
+    [Theory]
     [InlineData(0.3, 0)]
+    [InlineData(1, 0)]
     [InlineData(1.4, 0)]
+    [InlineData(2, 0)]
     [InlineData(0, 1.5)]
     public void A_path_that_jumps_is_found_again_and_leaves_no_ghost(double beams, double delayCells)
     {

@@ -116,6 +116,28 @@ internal sealed class JointRefinement
         return context.Paths.Count < before;
     }
 
+    private bool DropLost()
+    {
+        int before = context.Paths.Count;
+        for (int at = before - 1; at >= 0; at--)
+        {
+            PathModel path = context.Paths[at];
+            if (path.Energy < path.LostBelow)
+            {
+                context.Paths.RemoveAt(at);
+            }
+
+            path.LostBelow = 0;
+        }
+
+        if (context.Paths.Count < before)
+        {
+            Residual.Update();
+        }
+
+        return context.Paths.Count < before;
+    }
+
     private void Converge(double leastEnergy)
     {
         (double damping, bool keepMatrix) = (LeastDamping, false);
@@ -125,7 +147,7 @@ internal sealed class JointRefinement
             FitGains();
 
             // A path that is far under the limit will not recover, and would only wander.
-            if (Prune(leastEnergy / 4, context.Paths.Count))
+            if (DropLost() || Prune(leastEnergy / 4, context.Paths.Count))
             {
                 keepMatrix = false;
                 continue;

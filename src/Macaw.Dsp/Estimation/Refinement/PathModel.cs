@@ -55,6 +55,9 @@ internal sealed class PathModel(int maxOrders, int observations)
     /// <summary>The path's energy in the frame, or what is expected of it before its gain is fitted.</summary>
     public double Energy { get; set; }
 
+    /// <summary>A tracked path is let go if its first gain gives it less energy than this; zero for any other, and from then on.</summary>
+    public double LostBelow { get; set; }
+
     /// <summary>The row of the path's first order, where all paths' orders are stacked.</summary>
     public int FirstRow { get; set; }
 
@@ -75,7 +78,7 @@ internal sealed class PathModel(int maxOrders, int observations)
     /// <summary>Begins a new path. It has no gain until the next fit.</summary>
     public void Reset(in PathParameters parameters, double expectedEnergy)
     {
-        now = parameters with { Gain = default };
+        (now, LostBelow) = (parameters with { Gain = default }, 0);
         (Orders, Moments, Energy, ProbedAt, AliasesTried, IsProven) = (0, MomentKind.None, expectedEnergy, double.PositiveInfinity, false, true);
     }
 
