@@ -85,6 +85,7 @@ internal sealed class DescriptorReader : IDisposable
     /// <summary>Returns with every frame closed: 0, or the error that ended the input.</summary>
     private int Read(int descriptor, bool readFirst, bool refuseEarly)
     {
+        Libc.WidenPipe(descriptor);
         int error = 0;
         for (bool ready = readFirst; ready ? !IsOutOfTime() : WaitForInput(descriptor); ready = readFirst && error == 0)
         {

@@ -25,6 +25,16 @@ internal static class Libc
     /// <summary>A descriptor that becomes readable once 8 bytes are written to it; -1 on failure.</summary>
     public static int CreateEvent() => EventDescriptor(0, CloseOnExec);
 
+    /// <summary>Lets a pipe hold a few reference frames, so that its writer does not stop four times in each. Any other descriptor is left as it is.</summary>
+    public static void WidenPipe(int descriptor)
+    {
+        const int SetSize = 1031, GetSize = 1032, Bytes = 1 << 20;
+        if (Control(descriptor, GetSize, 0) is > 0 and < Bytes)
+        {
+            _ = Control(descriptor, SetSize, Bytes);
+        }
+    }
+
     /// <summary>The file type bits of what a path leads to; 0 if there is nothing.</summary>
     public static int TypeBits(string path)
     {
@@ -49,6 +59,9 @@ internal static class Libc
 
     [DllImport("libc", EntryPoint = "open", SetLastError = true)]
     private static extern int Open(byte[] path, int flags);
+
+    [DllImport("libc", EntryPoint = "fcntl")]
+    private static extern int Control(int descriptor, int command, int argument);
 
     [DllImport("libc", EntryPoint = "eventfd", SetLastError = true)]
     private static extern int EventDescriptor(uint value, int flags);

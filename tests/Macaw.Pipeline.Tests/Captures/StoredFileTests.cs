@@ -7,7 +7,7 @@ namespace Macaw.Pipeline.Tests.Captures;
 
 /// <summary>
 /// Files as users have stored them, which every later release must read: add to <c>Stored/</c>, and change nothing there.
-/// NumPy wrote the arrays; value n of each, in C order, is n - jn.
+/// NumPy wrote the arrays and the stream; value n of each, in C order, is n - jn.
 /// </summary>
 public sealed class StoredFileTests : CaptureTest
 {
@@ -52,6 +52,25 @@ public sealed class StoredFileTests : CaptureTest
 
     [Fact]
     public void An_array_from_NumPy_is_read() => AssertSamples(Counting(2 * FrameSamples), Read(Stored("frames-fortran.npy"), new CaptureOptions(SystemPath)));
+
+    [Fact]
+    public void A_framed_stream_of_version_1_is_read()
+    {
+        List<ReadFrame> frames = Read(Stored("stream-1.bin"), new CaptureOptions(SystemPath));
+
+        Assert.Equal([new(9, 5, 1000), new FrameId(9, 6, 2000)], frames.Select(frame => frame.Id));
+        AssertSamples(Counting(2 * FrameSamples), frames);
+    }
+
+    [Fact]
+    public void Estimates_of_version_1_are_read_as_a_truth_file()
+    {
+        using TruthReader reader = new(Stored("estimates-1.jsonl"));
+        PropagationPath path = Assert.Single(reader.Read()!.Paths);
+
+        Assert.Equal((1.1478887779144587e-7, 0.03725176630238095, 0.030110256147260067), (path.DelaySeconds, path.DirectionZ, path.CyclesPerSymbol));
+        Assert.Null(reader.Read());
+    }
 
     [Fact]
     public void A_truth_file_of_version_1_is_read_and_is_what_is_written()
