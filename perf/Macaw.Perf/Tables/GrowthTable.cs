@@ -12,30 +12,33 @@ internal static class GrowthTable
 
     public static int Print()
     {
-        (int Antennas, int Subcarriers, int Paths)[] sizes =
+        // Closer antennas keep the reference aperture and its scenes. At half a wavelength, a larger array also sees more curvature and beam split.
+        Size[] sizes =
         [
-            (32, 128, 6), (64, 128, 6), (128, 128, 6), (256, 128, 6), (512, 128, 6),
-            (128, 64, 6), (128, 256, 6), (128, 512, 6), (128, 1024, 6), (128, 2048, 6),
-            (128, 128, 1), (128, 128, 2), (128, 128, 4), (128, 128, 8), (128, 128, 16), (128, 128, 32),
+            new(Antennas: 32), new(Antennas: 64), new(), new(Antennas: 256, Spacing: 0.25), new(Antennas: 512, Spacing: 0.125), new(Antennas: 256), new(Antennas: 512),
+            .. ((int[])[64, 256, 512, 1024, 2048]).Select(subcarriers => new Size(Subcarriers: subcarriers)),
+            .. ((int[])[1, 2, 4, 8, 16, 32]).Select(paths => new Size(Paths: paths)),
         ];
-        Measured[] results = Timing.OnOneCore(() => sizes.Select(size => Measure(size.Antennas, size.Subcarriers, size.Paths)).ToArray());
-        Measured reference = results[Array.IndexOf(sizes, (128, 128, 6))];
+        Measured[] results = Timing.OnOneCore(() => sizes.Select(Measure).ToArray());
+        Measured reference = results[Array.IndexOf(sizes, new Size())];
         Console.WriteLine(TextTable.Of(
-            ["Array", "Subcarriers", "Paths", "Cold frame", "Against the reference", "The paper's count", "Memory, MB", "NMSE, dB"],
+            ["Array", "Spacing, λ", "Subcarriers", "Paths", "Cold frame", "Against the reference", "The paper's count", "Memory, MB", "NMSE, dB"],
             sizes.Zip(results, (size, result) => new[]
             {
-                $"{size.Antennas} x {size.Antennas}", $"{size.Subcarriers}", $"{size.Paths}", result.Timing.Units(),
+                $"{size.Antennas} x {size.Antennas}", $"{size.Spacing}", $"{size.Subcarriers}", $"{size.Paths}", result.Timing.Units(),
                 $"{result.Timing.Ratio / reference.Timing.Ratio:F2}", $"{result.Operations / reference.Operations:F2}", $"{result.Megabytes:F0}", $"{result.ErrorDb:F1}",
             })));
         return 0;
     }
 
-    private static Measured Measure(int antennas, int subcarriers, int paths)
+    private static Measured Measure(Size size)
     {
+        (int antennas, double spacing, int subcarriers, int paths) = size;
         RadioSystem system = new(RadioSystem.Reference.Description with
         {
             AntennasY = antennas,
             AntennasZ = antennas,
+            AntennaSpacingMetres = spacing * RadioSystem.Reference.WavelengthMetres,
             Subcarriers = subcarriers,
             PilotSpacingHz = RadioSystem.Reference.BandwidthHz / subcarriers,
         });
@@ -56,6 +59,8 @@ internal static class GrowthTable
         double delays = paths * paths * subcarriers * Math.Log2(subcarriers) / (36 * 128 * 7.0);
         return new Measured(timing, spatial + delays, megabytes, 10 * Math.Log10(error));
     }
+
+    private sealed record Size(int Antennas = 128, double Spacing = 0.5, int Subcarriers = 128, int Paths = 6);
 
     private readonly record struct Measured(Timing Timing, double Operations, double Megabytes, double ErrorDb);
 }

@@ -60,7 +60,13 @@ internal readonly record struct Conviction(double Needed, double Available)
 
     public Conviction AfterSecondOpinion() => this with { BoxShare = SecondBoxShare };
 
-    public bool IsMet(Focus focus) => focus.Power >= Math.Max(SnapshotShare * Available, Needed) || (focus.Purity > BoxShare && focus.Power >= 1.5 * Needed);
+    public bool IsMet(Focus focus) => focus.Power >= Math.Max(SnapshotShare * Available, Needed) || (focus.Purity > BoxShare && IsClear(focus));
+
+    /// <summary>Whether a guess found nothing in a snapshot that is far over the noise.</summary>
+    public bool IsSpreadThin(Focus focus) => focus.Power < Needed && Available > 5 * Needed;
+
+    /// <summary>Whether a guess is surely a path, though perhaps only part of one.</summary>
+    public bool IsClear(Focus focus) => focus.Power >= 1.5 * Needed;
 }
 
 /// <summary>A rectangle of spectral bins. It may run past the spectrum's edge, and then wraps.</summary>

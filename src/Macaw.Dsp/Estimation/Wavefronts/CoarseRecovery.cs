@@ -36,6 +36,9 @@ internal sealed class CoarseRecovery
     /// <summary>The last spectrum, as [bin along y, bin along z].</summary>
     public PlaneTransform Spectrum { get; }
 
+    /// <summary>The last spectrum's power, each cell summed over the window of which it is the corner.</summary>
+    public RealMatrix Smoothed => power;
+
     /// <summary>The last smoothed spectrum's peak over its mean.</summary>
     public double Contrast { get; private set; }
 

@@ -62,10 +62,10 @@ internal sealed class DechirpBank
     private int RowsPerTile => y.Cells + 2 * reachY;
 
     /// <summary>
-    /// Takes the tiles' spectra of a back-projected snapshot, turned so that the direction of <paramref name="hint"/> lies in the middle of the
+    /// Takes the tiles' spectra of a back-projected snapshot, turned so that <paramref name="hint"/> lies in the middle of the
     /// window at their corner. <paramref name="scratch"/> has the array's size.
     /// </summary>
-    public void Load(ComplexMatrix backProjection, Focus hint, ComplexMatrix scratch)
+    public void Load(ComplexMatrix backProjection, (double BinY, double BinZ) hint, ComplexMatrix scratch)
     {
         Polynomial cycles = bias.Cycles(y.Antennas, z.Antennas);
         cycles[Polynomial.Y] = hint.BinY / y.Antennas - (y.Window / 2.0 + reachY) / y.Cells;

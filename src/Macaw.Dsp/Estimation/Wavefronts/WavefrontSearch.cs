@@ -41,6 +41,7 @@ internal sealed class WavefrontSearch
     private readonly SmallGrid[] grids;
     private readonly CoarseRecovery recovery;
     private readonly DechirpBank bank;
+    private readonly WidePatch patch;
     private readonly WavefrontFit fit;
 
     public WavefrontSearch(RadioSystem system, ObservedFrame frame, ArrayScratch scratch)
@@ -58,6 +59,7 @@ internal sealed class WavefrontSearch
         grids = [.. sizes];
         recovery = new CoarseRecovery(system, scratch, grids[^1].Size - 2 * BoxMargin);
         bank = new DechirpBank(system, scratch.Kernel);
+        patch = new WidePatch(system.AntennasY, system.AntennasZ, limit);
         fit = new WavefrontFit(system, frame, scratch);
     }
 
@@ -69,7 +71,7 @@ internal sealed class WavefrontSearch
     }
 
     /// <summary>
-    /// Our additions, cheapest first, until a guess is convincing.
+    /// Our additions, cheapest first, until a guess is convincing. Follows <see cref="Glance"/> of the same snapshot.
     /// With <paramref name="farOnly"/>, only the scan for a faint path of mild curvature.
     /// </summary>
     public Focus Persist(ComplexRow snapshot, Focus best, Conviction conviction, bool farOnly)
@@ -78,7 +80,8 @@ internal sealed class WavefrontSearch
         (Chirp Chirp, double Contrast) sharpest = default;
         if (!farOnly)
         {
-            bank.Load(backProjection, best, scratch.Planes[0]);
+            double glimpsed = best.Power;
+            bank.Load(backProjection, conviction.IsSpreadThin(best) ? patch.Find(recovery.Smoothed) : (best.BinY, best.BinZ), scratch.Planes[0]);
             for (int attempt = 0; attempt <= BankTries && !conviction.IsMet(best); attempt++)
             {
                 // The first guess is mostly a fragment of the path, so one try near it comes before the search of all directions.
@@ -91,6 +94,12 @@ internal sealed class WavefrontSearch
                 best = Better(best, ByPhaseDifferences(BoxWithout(chirp), chirp));
                 sharpest = recovery.Contrast > sharpest.Contrast ? (chirp, recovery.Contrast) : sharpest;
                 conviction = conviction.AfterSecondOpinion();
+
+                // A guess that doubles the first is the path, however little of it beam split lets one delay show.
+                if (conviction.IsClear(best) && best.Power > 2 * glimpsed)
+                {
+                    return best;
+                }
             }
         }
 
