@@ -15,6 +15,9 @@ internal sealed class Acquisition
     /// </summary>
     private const double UsualGate = 4, FaintGate = 3.2, FaintNearGate = 1;
 
+    /// <summary>The same near a known path, in a frame whose weakest path is weak but not faint.</summary>
+    private const double WeakNearGate = 2.5;
+
     /// <summary>A delay under this many deviations may well be noise, and is not worth the whole search unless the frame has faint paths.</summary>
     private const double DoubtfulGate = 5;
 
@@ -74,7 +77,8 @@ internal sealed class Acquisition
     private bool Separate(int room)
     {
         double usual = spectrum.Gate(UsualGate);
-        (double gate, double nearGate) = HasFaintPaths ? (spectrum.Gate(FaintGate), spectrum.Gate(FaintNearGate)) : (usual, usual);
+        (double gate, double nearGate) = HasFaintPaths ? (spectrum.Gate(FaintGate), spectrum.Gate(FaintNearGate))
+            : (usual, context.Paths.CountBelow(context.Thresholds.Weak * context.Noise) > 0 ? spectrum.Gate(WeakNearGate) : usual);
         relax.Clear();
         for (count = 0; count < room && relax.TryAdd(gate, nearGate);)
         {

@@ -18,6 +18,9 @@ internal sealed class Assessment(EstimationContext context, DelaySpectrum spectr
     /// <summary>Single precision leaves this share of a frame's energy as noise, however exact the input.</summary>
     private const double RoundingNoise = 1e-14;
 
+    /// <summary>A frame is faint up to this many limits of detection: a path 15 dB below its total, which is common, could not be found.</summary>
+    private const double FaintFrame = 32;
+
     /// <summary>Whether any path is too strong to be noise.</summary>
     public bool HasSignal
     {
@@ -102,7 +105,10 @@ internal sealed class Assessment(EstimationContext context, DelaySpectrum spectr
         return context.Noise * unknowns / 2;
     }
 
-    /// <summary>Paths just under the limit of detection leave no sign, so each faint path that was found stands for part of one that was not.</summary>
+    /// <summary>
+    /// Paths just under the limit of detection leave no sign, so each faint path that was found stands for part of one that was not.
+    /// In a frame that is faint as a whole, one such path is likely whatever was found.
+    /// </summary>
     private double Hidden()
     {
         double energy = 0, limit = context.Thresholds.Accept * context.Noise;
@@ -111,6 +117,6 @@ internal sealed class Assessment(EstimationContext context, DelaySpectrum spectr
             energy += limit * Math.Min(1, Math.Pow(1.5 * limit / path.Energy, 2));
         }
 
-        return energy;
+        return Math.Max(energy, limit * Math.Min(1, Math.Pow(FaintFrame * limit / Fitted, 2)));
     }
 }

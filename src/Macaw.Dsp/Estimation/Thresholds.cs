@@ -23,4 +23,7 @@ internal sealed class Thresholds(RadioSystem system)
 
     /// <summary>A path under this is near enough to the limit to suggest that others lie just below it.</summary>
     public double Faint => Accept * 16;
+
+    /// <summary>A path under this suggests the same less strongly.</summary>
+    public double Weak => Accept * 64;
 }

@@ -42,6 +42,16 @@ public class AccuracyTests
     }
 
     [Theory]
+    [InlineData(28)]
+    [InlineData(45)]
+    [InlineData(57)]
+    public void The_paper_s_algorithm_keeps_a_path_that_lies_close_between_two_stronger_ones(ulong seed)
+    {
+        using Bench bench = new(Bench.Reference, new EstimatorOptions { Algorithm = EstimatorAlgorithm.Paper });
+        Assert.InRange(bench.Run(Scenes.Random(bench.System, seed), 10, seed).ErrorDb, -45, bench.BoundDb(6, 10) + 2.5);
+    }
+
+    [Theory]
     [InlineData(nameof(SceneKind.Paper), -15, -11.5)]
     [InlineData(nameof(SceneKind.Paper), -10, -19.5)]
     [InlineData(nameof(SceneKind.Cylinders), 20, -44)]

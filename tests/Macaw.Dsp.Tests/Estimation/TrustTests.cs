@@ -24,6 +24,15 @@ public sealed class TrustTests : IDisposable
     }
 
     [Fact]
+    public void A_faint_frame_allows_for_paths_too_faint_to_find()
+    {
+        PropagationPath Weak(int at) => Bench.OnePath with { Gain = 0.12, DelaySeconds = 2e-7 + at * 1e-7, DirectionY = 0.1 * at };
+        (ChannelEstimate estimate, double errorDb) = bench.Run(Scene.Of(Bench.OnePath, Weak(0), Weak(1), Weak(2)), -13);
+        Assert.Equal(1, estimate.Paths.Length);
+        Assert.InRange(errorDb - estimate.NmseDb!.Value, -3, 3);
+    }
+
+    [Fact]
     public void Noise_alone_raises_no_alarm_in_a_thousand_frames()
     {
         using Bench small = new(Bench.Medium with { AntennasY = 32, AntennasZ = 32, Subcarriers = 32, RfChains = 8 });

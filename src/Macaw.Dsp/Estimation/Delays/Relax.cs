@@ -11,6 +11,9 @@ internal sealed class Relax(EstimationContext context, DelaySpectrum spectrum, i
     /// <summary>Two components closer than this many cells would share their noise more than they separate their paths.</summary>
     private const double MinCellsApart = 0.6;
 
+    /// <summary>A path between two strong ones pulls both toward it, so a new component may start this near, and push them back.</summary>
+    private const double NewCellsApart = 0.4;
+
     /// <summary>A new component moves its neighbours up to this many cells away by enough to refit them at once.</summary>
     private const double NeighbourCells = 2.5;
 
@@ -88,7 +91,7 @@ internal sealed class Relax(EstimationContext context, DelaySpectrum spectrum, i
         {
             // Taking components out can hardly raise a bin, so most bins need no second look.
             int ticks = bin * DelaySpectrum.TicksPerBin;
-            if (energies[bin] > 0.9 * bestEnergy && IsClear(ticks, except: -1) && Remainder(ticks, except: -1, Spare) is var energy
+            if (energies[bin] > 0.9 * bestEnergy && Clearance(ticks, except: -1) >= NewCellsApart && Remainder(ticks, except: -1, Spare) is var energy
                 && energy > bestEnergy && (energy > gate || spectrum.IsNearPath(bin)))
             {
                 (best, bestEnergy) = (ticks, energy);
@@ -105,23 +108,22 @@ internal sealed class Relax(EstimationContext context, DelaySpectrum spectrum, i
         double here = Remainder(ticks, component, snapshots[component]), bend = 2 * here - before - after;
         double probes = bend > 0 ? Math.Clamp((after - before) / (2 * bend), -2, 2) : Math.Sign(after - before);
         int moved = ticks + (int)Math.Round(probes * probe);
-        if (moved != ticks && IsClear(moved, component))
+        if (moved != ticks && Clearance(moved, component) >= Math.Min(MinCellsApart, Clearance(ticks, component)))
         {
             delays[component] = moved;
             Remainder(moved, component, snapshots[component]);
         }
     }
 
-    private bool IsClear(int ticks, int except)
+    /// <summary>Cells from a delay to the nearest component but one.</summary>
+    private double Clearance(int ticks, int except)
     {
+        double least = double.PositiveInfinity;
         for (int other = 0; other < Count; other++)
         {
-            if (other != except && spectrum.CellsApart(delays[other], ticks) < MinCellsApart)
-            {
-                return false;
-            }
+            least = other == except ? least : Math.Min(least, spectrum.CellsApart(delays[other], ticks));
         }
 
-        return true;
+        return least;
     }
 }
