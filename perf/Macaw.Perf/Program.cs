@@ -13,6 +13,7 @@ internal static class Program
         dotnet run -c Release --project perf/Macaw.Perf -- COMMAND
           table [SECONDS]   the speed table at each vector width; SECONDS is the length of its paced run (60)
           growth            time and memory against array size, subcarriers and paths
+          limits            accuracy and time on systems and scenes at the estimator's edges
           bench [OPTIONS]   BenchmarkDotNet cases for each kernel and stage, as in: bench --filter '*Kernel*'
           soak [OPTIONS]    a long run of the real executable, with faults
         """;
@@ -27,6 +28,7 @@ internal static class Program
                 ["table", string text] when int.TryParse(text, out int seconds) && seconds > 0 => SpeedTable.PrintEveryWidth(seconds),
                 [SpeedTable.OneWidthCommand, string text] when int.TryParse(text, out int seconds) => SpeedTable.Print(seconds),
                 ["growth"] => GrowthTable.Print(),
+                ["limits"] => LimitTable.Print(),
                 ["bench", .. string[] rest] => Bench(rest),
                 ["soak", .. string[] rest] => Soak.Run(rest),
                 _ => Refuse(Usage),

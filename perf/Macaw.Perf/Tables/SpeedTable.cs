@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Globalization;
 using Macaw.Dsp;
 using Macaw.Dsp.Kernels;
 using Macaw.Dsp.Simulation;
@@ -89,6 +90,7 @@ internal sealed class SpeedTable
             .ElementAt(2);
         rows.Insert(2, ["cold frame on two cores, last byte to published", "0.65 of one core", $"{shared.Ratio:F2}", shared.Time()]);
 
+        double stolenBefore = StolenSeconds();
         ProfileRun paced = Run(PipelineFlags.Live.Estimator.Threads, PacedPeriodSeconds, (int)(pacedSeconds / PacedPeriodSeconds));
         Timing median = new(Median(paced), 1), tail = new(paced[ProfileStage.Total][99] / 1e6, 1);
         rows.Insert(3, [
@@ -97,7 +99,12 @@ internal sealed class SpeedTable
             $"{100.0 * paced.Count(EstimateStatus.Ok) / paced.Frames.Count:F2} % ok; {tail.Seconds / median.Seconds:F2} x",
             $"p50 {median.Time()}, p99 {tail.Time()}",
         ]);
+        rows.Insert(4, ["taken from the cores by the hypervisor in that run", "", "", $"{StolenSeconds() - stolenBefore:F1} s"]);
     }
+
+    /// <summary>Linux's count of the time for which a virtual machine's cores were ready to run and were not run, in hundredths of a second.</summary>
+    private static double StolenSeconds() =>
+        double.Parse(File.ReadLines("/proc/stat").First().Split(' ', StringSplitOptions.RemoveEmptyEntries)[8], CultureInfo.InvariantCulture) / 100;
 
     private void AddReplay(string work, string goal, Replay replay)
     {

@@ -17,6 +17,13 @@ internal readonly record struct Timing(double Seconds, double Ratio)
     /// <summary>In units of FFTW's transform.</summary>
     public static Timing InUnits(Action work) => Of(() => Mean(work), Fftw.Transform);
 
+    public static double Once(Action work)
+    {
+        long start = Stopwatch.GetTimestamp();
+        work();
+        return Stopwatch.GetElapsedTime(start).TotalSeconds;
+    }
+
     /// <summary>The mean time of a call, after one that is not counted.</summary>
     public static double Mean(Action work)
     {
