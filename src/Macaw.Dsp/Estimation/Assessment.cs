@@ -21,7 +21,7 @@ internal sealed class Assessment(EstimationContext context, DelaySpectrum spectr
     /// <summary>A frame is faint up to this many limits of detection: a path 15 dB below its total, which is common, could not be found.</summary>
     private const double FaintFrame = 32;
 
-    /// <summary>Whether any path is too strong to be noise.</summary>
+    /// <summary>Whether any path is too strong to be noise, and all together explain clearly more than their unknowns would take from noise.</summary>
     public bool HasSignal
     {
         get
@@ -30,7 +30,7 @@ internal sealed class Assessment(EstimationContext context, DelaySpectrum spectr
             {
                 if (path.IsProven && path.Energy > context.Thresholds.Signal * context.Noise)
                 {
-                    return true;
+                    return Fitted - FitError() > context.Thresholds.Accept * context.Noise;
                 }
             }
 

@@ -160,7 +160,7 @@ public sealed class TrustTests : IDisposable
             Func<int, float> kind = kinds[trial % kinds.Length];
             ComplexSingle[] frame = [.. Enumerable.Range(0, good.Length).Select(at => new ComplexSingle(kind(at), trial < 8 ? 0 : kind(at + trial)))];
             ChannelEstimate estimate = small.Estimate(frame, previous: trial % 3 == 0 ? [.. expected, new() { DirectionY = double.NaN }, new() { TiltZ = 1e9 }] : null);
-            Assert.NotEqual(EstimateStatus.Ok, estimate.Status);
+            Assert.False(estimate.Status == EstimateStatus.Ok, $"trial {trial} is ok, at {estimate.SnrDb:F1} dB with {estimate.NmseDb:F1} dB predicted");
             Assert.All([estimate.SnrDb, estimate.NmseDb, estimate.NoiseVariance], value => Assert.True(double.IsFinite(value ?? 0)));
             Assert.All(estimate.Paths.ToArray(), path => Assert.True(double.IsFinite(path.Gain.Magnitude + path.DelaySeconds + path.DirectionY + path.CurvatureZZ + path.TiltY)));
             Assert.Equal(expected, small.Estimate(good).Paths);
