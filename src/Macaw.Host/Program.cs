@@ -23,8 +23,9 @@ try
     ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
     if (parsed.Errors.Count > 0)
     {
-        string command = parsed.CommandResult.Command == root ? "macaw" : $"macaw {parsed.CommandResult.Command.Name}";
-        throw new InputException($"{parsed.Errors[0].Message} See '{command} --help'.");
+        // A misspelt command is first reported as a missing one.
+        (string command, int error) = parsed.CommandResult.Command == root ? ("macaw", Math.Min(1, parsed.Errors.Count - 1)) : ($"macaw {parsed.CommandResult.Command.Name}", 0);
+        throw new InputException($"{parsed.Errors[error].Message} See '{command} --help'.");
     }
 
     InvocationConfiguration invocation = new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
