@@ -78,28 +78,46 @@ internal sealed class SpeedTable
     private void AddLiveRows(int pacedSeconds)
     {
         FrameSupply supply = FrameSupply.Simulate(new Scenario(RadioSystem.Reference, SceneKind.Paper, Seed: 1), 256, CancellationToken.None);
-        ProfileRun Run(int threads, double periodSeconds, int frames) => Profiler.Run(
-            supply, new ProfilePlan(PipelineFlags.Live with { Estimator = new EstimatorOptions { Threads = threads } }, periodSeconds, frames), CancellationToken.None);
-        double Median(ProfileRun run) => run[ProfileStage.Total][50] / 1e6;
+        EstimatorOptions two = new() { Threads = 2 }, live = PipelineFlags.Live.Estimator;
+        List<string[]> added = [SharedRow("cold frame on two cores, last byte to published", supply, two)];
+        if (CorePinning.Parse("0,1") is not null)
+        {
+            added.Add(SharedRow("the same with --pin 0,1", supply, two with { ThreadStarted = CorePinning.PinThisThread }));
+        }
 
+        double stolenBefore = StolenSeconds();
+        added.Add(PacedRow($"a cold frame every 5 ms through a pipe, {pacedSeconds} s", supply, live, pacedSeconds));
+        added.Add(PacedRow("the same with --busy-wait", supply, live with { BusyWait = true }, pacedSeconds));
+        added.Add(["taken from the cores by a hypervisor in those two", "", "", $"{StolenSeconds() - stolenBefore:F1} s"]);
+        rows.InsertRange(2, added);
+    }
+
+    private static ProfileRun Run(FrameSupply supply, EstimatorOptions options, double periodSeconds, int frames) =>
+        Profiler.Run(supply, new ProfilePlan(PipelineFlags.Live with { Estimator = options }, periodSeconds, frames), CancellationToken.None);
+
+    private static string[] SharedRow(string work, FrameSupply supply, EstimatorOptions options)
+    {
         // The period leaves one core time to spare, so that no frame waits behind another.
+        double Median(EstimatorOptions chosen) => Run(supply, chosen, 2 * PacedPeriodSeconds, 128)[ProfileStage.Total][50] / 1e6;
         Timing shared = Enumerable.Range(0, 5)
-            .Select(_ => (One: Timing.OnOneCore(() => Median(Run(1, 2 * PacedPeriodSeconds, 128))), Two: Median(Run(2, 2 * PacedPeriodSeconds, 128))))
+            .Select(_ => (One: Timing.OnOneCore(() => Median(new EstimatorOptions())), Two: Median(options)))
             .Select(pair => new Timing(pair.Two, pair.Two / pair.One))
             .OrderBy(timing => timing.Ratio)
             .ElementAt(2);
-        rows.Insert(2, ["cold frame on two cores, last byte to published", "0.65 of one core", $"{shared.Ratio:F2}", shared.Time()]);
+        return [work, "0.65 of one core", $"{shared.Ratio:F2}", shared.Time()];
+    }
 
-        double stolenBefore = StolenSeconds();
-        ProfileRun paced = Run(PipelineFlags.Live.Estimator.Threads, PacedPeriodSeconds, (int)(pacedSeconds / PacedPeriodSeconds));
-        Timing median = new(Median(paced), 1), tail = new(paced[ProfileStage.Total][99] / 1e6, 1);
-        rows.Insert(3, [
-            $"a cold frame every 5 ms through a pipe, {pacedSeconds} s",
+    private static string[] PacedRow(string work, FrameSupply supply, EstimatorOptions options, int seconds)
+    {
+        ProfileRun run = Run(supply, options, PacedPeriodSeconds, (int)(seconds / PacedPeriodSeconds));
+        Timing median = new(run[ProfileStage.Total][50] / 1e6, 1), tail = new(run[ProfileStage.Total][99] / 1e6, 1);
+        return
+        [
+            work,
             "99.5 % ok; p99 2.5 x p50",
-            $"{100.0 * paced.Count(EstimateStatus.Ok) / paced.Frames.Count:F2} % ok; {tail.Seconds / median.Seconds:F2} x",
+            $"{100.0 * run.Count(EstimateStatus.Ok) / run.Frames.Count:F2} % ok; {tail.Seconds / median.Seconds:F2} x",
             $"p50 {median.Time()}, p99 {tail.Time()}",
-        ]);
-        rows.Insert(4, ["taken from the cores by the hypervisor in that run", "", "", $"{StolenSeconds() - stolenBefore:F1} s"]);
+        ];
     }
 
     /// <summary>Linux's count of the time for which a virtual machine's cores were ready to run and were not run, in hundredths of a second.</summary>
