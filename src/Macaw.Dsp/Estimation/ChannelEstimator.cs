@@ -5,6 +5,8 @@ namespace Macaw.Dsp;
 /// <summary>Estimates the paths in one frame after another, without allocating. One thread at a time may call it.</summary>
 public sealed class ChannelEstimator : IDisposable
 {
+    private static readonly Lazy<bool> RarerBranches = new(RunRarerBranches);
+
     private readonly EstimationContext context;
     private readonly Rounds rounds;
     private bool disposed;
@@ -49,14 +51,9 @@ public sealed class ChannelEstimator : IDisposable
     /// <summary>Runs every stage once on made-up frames, so that the first real frame pays for no compilation.</summary>
     public void WarmUp()
     {
-        // Hard frames take minutes on the largest systems, so the rarer branches run on a small one, and this system gets an easy frame.
+        // Hard frames take minutes on the largest systems, so the rarer branches run once on a small one, and this system gets an easy frame.
+        _ = RarerBranches.Value;
         ChannelEstimate estimate = new();
-        using ChannelEstimator small = new(WarmUpFrames.SmallSystem, new EstimatorOptions { VectorBits = VectorBits, MaxPaths = 2, Budget = TimeSpan.FromHours(1) });
-        WarmUpFrames frames = new(small.context);
-        small.Estimate(frames.Crowded(), estimate);
-        small.Estimate(frames.Crowded(), frames.AllButOneSymbol, estimate.Paths, estimate);
-        small.Estimate(frames.Unmatched(), estimate);
-
         ComplexSingle[] plain = new WarmUpFrames(context).Plain();
         Run(plain, [], [], ignoreBudget: true, estimate);
         Run(plain, [], estimate.Paths, ignoreBudget: true, estimate);
@@ -67,6 +64,18 @@ public sealed class ChannelEstimator : IDisposable
     {
         disposed = true;
         context.Dispose();
+    }
+
+    private static bool RunRarerBranches()
+    {
+        ChannelEstimate estimate = new();
+        using ChannelEstimator small = new(WarmUpFrames.SmallSystem, new EstimatorOptions { MaxPaths = 2, Budget = TimeSpan.FromHours(1) });
+        WarmUpFrames frames = new(small.context);
+        ComplexSingle[] crowded = frames.Crowded();
+        small.Estimate(crowded, estimate);
+        small.Estimate(crowded, frames.AllButOneSymbol, estimate.Paths, estimate);
+        small.Estimate(frames.Unmatched(), estimate);
+        return true;
     }
 
     private void Run(
