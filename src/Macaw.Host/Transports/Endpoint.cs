@@ -46,12 +46,12 @@ internal sealed partial record Endpoint(EndpointKind Kind, string Place = "", in
     public bool IsZeroMq => Kind >= EndpointKind.ZmqPull;
 
     /// <summary>A FIFO with a name, which another peer can open later. The pipes behind /dev/stdin and /dev/fd have none.</summary>
-    public bool IsFifo => Kind == EndpointKind.Path && Libc.TypeBits(Place) == FifoBits && Path.Exists(FileIdentity.RealPath(Place));
+    public bool IsFifo => Kind == EndpointKind.Path && FileIdentity.TypeBits(Place) == FifoBits && Path.Exists(FileIdentity.RealPath(Place));
 
-    public bool IsSocketFile => Libc.TypeBits(Place) == SocketBits;
+    public bool IsSocketFile => FileIdentity.TypeBits(Place) == SocketBits;
 
     /// <summary>Whether, as an input, it is a stored file, which can always wait.</summary>
-    public bool IsStoredInput => InputPath is { } path && Libc.TypeBits(path) == RegularBits;
+    public bool IsStoredInput => InputPath is { } path && FileIdentity.TypeBits(path) == RegularBits;
 
     /// <summary>The path that it reads as an input, if it reads one.</summary>
     public string? InputPath => Kind switch

@@ -35,14 +35,6 @@ internal static class Libc
         }
     }
 
-    /// <summary>The file type bits of what a path leads to; 0 if there is nothing.</summary>
-    public static int TypeBits(string path)
-    {
-        const int CurrentFolder = -100, TypeOnly = 1, ModeOffset = 28;
-        byte[] status = new byte[256];
-        return Statx(CurrentFolder, Terminated(path), 0, TypeOnly, status) == 0 ? BitConverter.ToUInt16(status, ModeOffset) & 0xF000 : 0;
-    }
-
     [DllImport("libc", EntryPoint = "read", SetLastError = true)]
     public static extern nint Read(int descriptor, ref byte buffer, nint count);
 
@@ -65,9 +57,6 @@ internal static class Libc
 
     [DllImport("libc", EntryPoint = "eventfd", SetLastError = true)]
     private static extern int EventDescriptor(uint value, int flags);
-
-    [DllImport("libc", EntryPoint = "statx")]
-    private static extern int Statx(int folder, byte[] path, int flags, uint mask, [Out] byte[] status);
 
     [StructLayout(LayoutKind.Sequential)]
     public record struct PollRequest(int Descriptor, short Events, short Returned = 0);

@@ -38,9 +38,14 @@ internal static class FileIdentity
         return new FileInfo(here).LinkTarget is { } target && ++links <= MaxLinks ? Follow(Path.Combine(folder, target), ref links) : here;
     }
 
-    private static Node? Look(string path)
+    /// <summary>The file type bits of what a path leads to, as the kernel resolves it; 0 if there is nothing.</summary>
+    public static int TypeBits(string path) => Stat(path)?.Type ?? 0;
+
+    private static Node? Look(string path) => Stat(Path.GetFullPath(path));
+
+    private static Node? Stat(string path)
     {
-        const int CurrentFolder = -100, TypeAndInode = 0x101, TypeBits = 0xF000, Regular = 0x8000;
+        const int CurrentFolder = -100, TypeAndInode = 0x101, TypeMask = 0xF000;
         if (!OperatingSystem.IsLinux())
         {
             return null;
@@ -50,8 +55,8 @@ internal static class FileIdentity
         byte[] status = new byte[256];
         try
         {
-            return Statx(CurrentFolder, Encoding.UTF8.GetBytes(Path.GetFullPath(path) + '\0'), 0, TypeAndInode, status) != 0 ? null
-                : new Node(BitConverter.ToUInt64(status, 136), BitConverter.ToUInt64(status, 32), (BitConverter.ToUInt16(status, 28) & TypeBits) == Regular);
+            return Statx(CurrentFolder, Encoding.UTF8.GetBytes(path + '\0'), 0, TypeAndInode, status) != 0 ? null
+                : new Node(BitConverter.ToUInt64(status, 136), BitConverter.ToUInt64(status, 32), BitConverter.ToUInt16(status, 28) & TypeMask);
         }
         catch (EntryPointNotFoundException)
         {
@@ -62,5 +67,8 @@ internal static class FileIdentity
     [DllImport("libc", EntryPoint = "statx")]
     private static extern int Statx(int folder, byte[] path, int flags, uint mask, [Out] byte[] status);
 
-    private readonly record struct Node(ulong Device, ulong Inode, bool IsRegular);
+    private readonly record struct Node(ulong Device, ulong Inode, int Type)
+    {
+        public bool IsRegular => Type == 0x8000;
+    }
 }
