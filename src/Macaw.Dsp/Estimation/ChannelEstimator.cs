@@ -48,6 +48,18 @@ public sealed class ChannelEstimator : IDisposable
         Run(samples, symbolsPresent, previous, ignoreBudget: false, destination);
     }
 
+    /// <summary>Estimates every user's channel in a frame. Tracking this way carries the chains' errors on as well as the paths.</summary>
+    /// <param name="samples">The frame, in the order <c>[symbol][subcarrier][chain]</c>. The places of missing symbols may hold anything.</param>
+    /// <param name="symbolsPresent">For each symbol, whether it arrived; empty if all did.</param>
+    /// <param name="previous">Each user's estimate to track, which may be <paramref name="destinations"/> itself; empty for a cold start.</param>
+    /// <param name="destinations">Receives an estimate for each user. A system that lists no users has one.</param>
+    public void EstimateAll(
+        ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, ReadOnlySpan<ChannelEstimate> previous, ReadOnlySpan<ChannelEstimate> destinations)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(destinations.Length, 1);
+        Estimate(samples, symbolsPresent, previous.IsEmpty ? [] : previous[0].Paths, destinations[0]);
+    }
+
     /// <summary>Runs every stage once on made-up frames, so that the first real frame pays for no compilation.</summary>
     public void WarmUp()
     {

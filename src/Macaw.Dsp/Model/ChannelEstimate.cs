@@ -3,8 +3,16 @@ namespace Macaw.Dsp;
 /// <summary>The result for one frame. The caller owns it; each estimate written into it replaces the one before.</summary>
 public sealed class ChannelEstimate
 {
+    /// <summary>The most findings that an estimate lists.</summary>
+    internal const int FindingLimit = 256;
+
     private readonly PropagationPath[] paths = new PropagationPath[EstimatorOptions.PathLimit];
+    private readonly HardwareFinding[] findings = new HardwareFinding[FindingLimit];
     private int count;
+    private int findingCount;
+
+    /// <summary>The user's place in the system's list of users, from 0.</summary>
+    public int User { get; internal set; }
 
     /// <summary>How far the estimate can be trusted.</summary>
     public EstimateStatus Status { get; internal set; }
@@ -24,6 +32,23 @@ public sealed class ChannelEstimate
     /// <summary>The predicted normalised mean square error over the whole channel. Null without an estimate.</summary>
     public double? NmseDb { get; internal set; }
 
+    /// <summary>
+    /// The delay of the user's first path, which is negative if the user is early. Null without an estimate, or on a system that lists no users.
+    /// </summary>
+    public double? TimingAdvanceSeconds { get; internal set; }
+
+    /// <summary>
+    /// What was corrected, weighted down or left out of the frame: chains first, then symbols, subcarriers and single observations, 256 at most.
+    /// Empty for a clean frame, and the same for each of its users. Valid until this object is written again.
+    /// </summary>
+    public ReadOnlySpan<HardwareFinding> Hardware => findings.AsSpan(0, findingCount);
+
+    /// <summary>With <see cref="StatusReasons.BandBreaks"/>, the first subcarrier after the break.</summary>
+    internal int BreakSubcarrier { get; set; }
+
+    /// <summary>With <see cref="StatusReasons.SamplesSlipped"/>, the samples that each chain has lost; negative if it has gained some.</summary>
+    internal int SlipSubcarriers { get; set; }
+
     /// <summary>Where the estimator's time went.</summary>
     internal StageTicks Ticks { get; set; }
 
@@ -35,21 +60,34 @@ public sealed class ChannelEstimate
     {
         ArgumentNullException.ThrowIfNull(destination);
         Paths.CopyTo(destination.ResizePaths(count));
-        (destination.Status, destination.Reasons) = (Status, Reasons);
+        Hardware.CopyTo(destination.findings);
+        (destination.Status, destination.Reasons, destination.findingCount) = (Status, Reasons, findingCount);
+        (destination.User, destination.TimingAdvanceSeconds) = (User, TimingAdvanceSeconds);
+        (destination.BreakSubcarrier, destination.SlipSubcarriers) = (BreakSubcarrier, SlipSubcarriers);
         (destination.SnrDb, destination.NoiseVariance, destination.NmseDb) = (SnrDb, NoiseVariance, NmseDb);
         (destination.Ticks, destination.Tracked) = (Ticks, Tracked);
     }
 
     /// <summary>Makes this a result without an estimate.</summary>
-    internal void Clear(EstimateStatus status, StatusReasons reasons)
+    internal void Clear(EstimateStatus status, StatusReasons reasons, int user = 0)
     {
-        (Status, Reasons, count) = (status, reasons, 0);
-        SnrDb = NoiseVariance = NmseDb = null;
+        (Status, Reasons, User) = (status, reasons, user);
+        count = findingCount = BreakSubcarrier = SlipSubcarriers = 0;
+        SnrDb = NoiseVariance = NmseDb = TimingAdvanceSeconds = null;
         (Ticks, Tracked) = (default, false);
     }
 
     /// <summary>Sets the path count, and returns the paths for writing.</summary>
     internal Span<PropagationPath> ResizePaths(int length) => paths.AsSpan(0, count = length);
+
+    /// <summary>Lists a finding, unless the list is full.</summary>
+    internal void Add(in HardwareFinding finding)
+    {
+        if (findingCount < FindingLimit)
+        {
+            findings[findingCount++] = finding;
+        }
+    }
 }
 
 /// <summary>Stopwatch ticks in each stage of the estimator, summed over its rounds.</summary>

@@ -27,4 +27,25 @@ public enum StatusReasons
 
     /// <summary>The samples look as if they were read with the wrong width or byte order.</summary>
     SuspectFormat = 64,
+
+    /// <summary>A signal stands out of the noise, but no wavefront fits it, as with an uncalibrated array.</summary>
+    NoWavefront = 128,
+
+    /// <summary>The estimate holds as many paths as it may, and more were found.</summary>
+    PathCapReached = 256,
+
+    /// <summary>The combiner cannot see some directions, or cannot tell them apart, so the channel may be wrong however well the samples fit.</summary>
+    BlindCombiner = 512,
+
+    /// <summary>A dead or jammed chain, symbol or subcarrier was left out. <see cref="ChannelEstimate.Hardware"/> says which.</summary>
+    SamplesLeftOut = 1024,
+
+    /// <summary>A path lies near the edge of its user's window of delays, so it may be a neighbouring user's.</summary>
+    NearWindowEdge = 2048,
+
+    /// <summary>The channel breaks between two subcarriers, as when they come in the wrong order or part of the band has its sign flipped.</summary>
+    BandBreaks = 4096,
+
+    /// <summary>The frame fits better shifted by whole subcarriers, as when a raw stream has lost or gained samples.</summary>
+    SamplesSlipped = 8192,
 }
