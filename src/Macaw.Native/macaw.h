@@ -49,7 +49,14 @@ enum {
     MACAW_REASON_UNEXPLAINED_ENERGY = 4,
     MACAW_REASON_NOT_FINITE = 8,
     MACAW_REASON_TOO_FEW_SYMBOLS = 16,
-    MACAW_REASON_SUSPECT_FORMAT = 64 /* the samples look as if read with the wrong width or byte order */
+    MACAW_REASON_SUSPECT_FORMAT = 64,     /* the samples look as if read with the wrong width or byte order */
+    MACAW_REASON_NO_WAVEFRONT = 128,      /* a signal stands out of the noise, but no path fits it */
+    MACAW_REASON_PATH_CAP_REACHED = 256,  /* the frame has more paths than max_paths */
+    MACAW_REASON_BLIND_COMBINER = 512,    /* the combiner cannot see some directions, or tell them apart */
+    MACAW_REASON_SAMPLES_LEFT_OUT = 1024, /* a chain, symbol or subcarrier was dead or jammed; a finding says which */
+    MACAW_REASON_NEAR_WINDOW_EDGE = 2048, /* a path may be a neighbouring user's */
+    MACAW_REASON_BAND_BREAKS = 4096,      /* the channel breaks between two subcarriers, as when their order is wrong */
+    MACAW_REASON_SAMPLES_SLIPPED = 8192   /* the frame fits better shifted by whole subcarriers */
 };
 
 /* Bits of macaw_estimate's flags. */
