@@ -6,6 +6,8 @@ from pathlib import Path
 
 REQUIRED = {
     "Macaw.Dsp": ["lib/net10.0/Macaw.Dsp.dll", "lib/net10.0/Macaw.Dsp.xml"],
+    "Macaw.Captures": ["lib/net10.0/Macaw.Captures.dll", "lib/net10.0/Macaw.Captures.xml"],
+    "Macaw.Simulation": ["lib/net10.0/Macaw.Simulation.dll", "lib/net10.0/Macaw.Simulation.xml"],
     "Macaw.Pipeline": ["lib/net10.0/Macaw.Pipeline.dll", "lib/net10.0/Macaw.Pipeline.xml"],
     "Macaw.Host": ["tools/net10.0/any/" + name for name in
                    ("macaw.dll", "config/macaw.json", "config/reference.json", "THIRD-PARTY-NOTICES.md")],

@@ -4,7 +4,7 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text;
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
+using Macaw.Simulation;
 using Macaw.Native;
 using Macaw.Pipeline.Captures;
 

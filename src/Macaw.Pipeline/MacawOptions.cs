@@ -1,3 +1,4 @@
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 
 namespace Macaw.Pipeline;
@@ -10,16 +11,6 @@ public enum OverloadPolicy
 
     /// <summary>Input is left unread until there is room, which pushes back on the sender.</summary>
     Wait = 1,
-}
-
-/// <summary>How a complex sample is laid out on the wire: I, then Q, little-endian.</summary>
-public enum WireFormat
-{
-    /// <summary>Two 32-bit floats.</summary>
-    Cf32 = 0,
-
-    /// <summary>Two 16-bit integers, scaled to [-1, 1) on arrival.</summary>
-    Ci16 = 1,
 }
 
 /// <summary>The choices of a pipeline.</summary>
@@ -45,7 +36,7 @@ public sealed record MacawOptions
     public int QueueFrames { get; init; } = 8;
 
     /// <summary>Streams that may be part-way through a frame at the same time, 1 to 1024.</summary>
-    public int MaxStreams { get; init; } = 64;
+    public int MaxStreams { get; init; } = FrameAssembler.DefaultStreams;
 
     /// <summary>The silence after which a frame that lacks symbols is closed. Never when null.</summary>
     public TimeSpan? FrameTimeout { get; init; } = TimeSpan.FromMilliseconds(500);

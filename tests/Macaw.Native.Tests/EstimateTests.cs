@@ -1,7 +1,7 @@
 using System.Text;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
-using Macaw.Dsp.Simulation;
+using Macaw.Simulation;
 using static Macaw.Native.Tests.Api;
 
 namespace Macaw.Native.Tests;

@@ -1,9 +1,9 @@
 using System.Buffers;
 using System.Diagnostics;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Ingest;
+using Macaw.Simulation;
 
 namespace Macaw.Pipeline.Tests;
 

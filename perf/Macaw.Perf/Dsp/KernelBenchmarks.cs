@@ -6,7 +6,7 @@ using Macaw.Dsp.Combining;
 using Macaw.Dsp.Estimation;
 using Macaw.Dsp.Estimation.Wavefronts;
 using Macaw.Dsp.Kernels;
-using Macaw.Dsp.Simulation;
+using Macaw.Simulation;
 using MathNet.Numerics.IntegralTransforms;
 using Complex32 = MathNet.Numerics.Complex32;
 

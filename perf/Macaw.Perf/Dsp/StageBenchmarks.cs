@@ -4,7 +4,7 @@ using Macaw.Dsp.Estimation;
 using Macaw.Dsp.Estimation.Delays;
 using Macaw.Dsp.Estimation.Refinement;
 using Macaw.Dsp.Estimation.Wavefronts;
-using Macaw.Dsp.Simulation;
+using Macaw.Simulation;
 
 namespace Macaw.Perf.Dsp;
 

@@ -1,8 +1,8 @@
 using System.Buffers;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Ingest;
 
 namespace Macaw.Perf.Pipeline;
 

@@ -1,10 +1,10 @@
 using System.Buffers;
 using System.IO.Hashing;
 using BenchmarkDotNet.Attributes;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Ingest;
 using Macaw.Pipeline.Metrics;
 using Macaw.Pipeline.Publishing;
 
@@ -56,13 +56,13 @@ public class PipelineBenchmarks
     {
         private readonly Frame only = new(ReferenceTraffic.System);
 
-        public Frame Rent() => only;
+        public SampleFrame Rent() => only;
 
-        public void Return(Frame frame)
+        public void Return(SampleFrame frame)
         {
         }
 
-        public void Submit(Frame frame, long arrived)
+        public void Submit(SampleFrame frame, long arrived)
         {
         }
     }

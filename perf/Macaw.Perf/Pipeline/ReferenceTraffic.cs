@@ -1,9 +1,9 @@
 using System.Buffers;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Ingest;
+using Macaw.Simulation;
 
 namespace Macaw.Perf.Pipeline;
 

@@ -1,7 +1,7 @@
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
 using Macaw.Host.Reports;
 using Macaw.Host.Simulation;
+using Macaw.Simulation;
 
 namespace Macaw.Perf.Tables;
 

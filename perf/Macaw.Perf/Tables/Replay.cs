@@ -1,12 +1,12 @@
 using System.Diagnostics;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
 using Macaw.Host.Settings;
 using Macaw.Host.Simulation;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Ingest;
 using Macaw.Pipeline.Publishing;
+using Macaw.Simulation;
 
 namespace Macaw.Perf.Tables;
 

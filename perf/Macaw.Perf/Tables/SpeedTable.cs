@@ -2,13 +2,13 @@ using System.Diagnostics;
 using System.Globalization;
 using Macaw.Dsp;
 using Macaw.Dsp.Kernels;
-using Macaw.Dsp.Simulation;
 using Macaw.Host.Profiling;
 using Macaw.Host.Reports;
 using Macaw.Host.Settings;
 using Macaw.Host.Simulation;
 using Macaw.Perf.Dsp;
 using Macaw.Perf.Pipeline;
+using Macaw.Simulation;
 
 namespace Macaw.Perf.Tables;
 

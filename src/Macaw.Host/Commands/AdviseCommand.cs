@@ -3,11 +3,11 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
 using Macaw.Dsp;
-using Macaw.Dsp.Analysis;
 using Macaw.Dsp.Descriptions;
-using Macaw.Dsp.Simulation;
 using Macaw.Host.Settings;
 using Macaw.Host.Transports;
+using Macaw.Simulation;
+using Macaw.Simulation.Analysis;
 
 namespace Macaw.Host.Commands;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
+using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
-using Macaw.Pipeline.Captures;
 
 namespace Macaw.Host.Commands;
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
+using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Settings;

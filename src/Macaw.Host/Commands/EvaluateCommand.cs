@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text;
+using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Profiling;
@@ -7,7 +8,6 @@ using Macaw.Host.Replay;
 using Macaw.Host.Settings;
 using Macaw.Host.Studies;
 using Macaw.Host.Transports;
-using Macaw.Pipeline.Captures;
 
 namespace Macaw.Host.Commands;
 

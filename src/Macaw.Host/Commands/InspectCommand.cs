@@ -1,7 +1,7 @@
 using System.CommandLine;
+using Macaw.Captures;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Replay;
-using Macaw.Pipeline.Captures;
 
 namespace Macaw.Host.Commands;
 

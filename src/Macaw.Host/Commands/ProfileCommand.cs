@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text;
+using Macaw.Captures;
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
 using Macaw.Host.Profiling;
 using Macaw.Host.Reports;
 using Macaw.Host.Settings;
@@ -9,6 +9,7 @@ using Macaw.Host.Simulation;
 using Macaw.Host.Transports;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Captures;
+using Macaw.Simulation;
 
 namespace Macaw.Host.Commands;
 

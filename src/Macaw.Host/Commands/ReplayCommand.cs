@@ -1,14 +1,15 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Text;
+using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Replay;
 using Macaw.Host.Settings;
+using Macaw.Host.Simulation;
 using Macaw.Host.Transports;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Captures;
 using Macaw.Pipeline.Publishing;
 
 namespace Macaw.Host.Commands;

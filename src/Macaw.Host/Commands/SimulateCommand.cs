@@ -1,4 +1,6 @@
 using System.CommandLine;
+using Macaw.Captures;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Replay;
@@ -6,9 +8,6 @@ using Macaw.Host.Settings;
 using Macaw.Host.Simulation;
 using Macaw.Host.Transports;
 using Macaw.Pipeline;
-using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Captures;
-using Macaw.Pipeline.Ingest;
 
 namespace Macaw.Host.Commands;
 

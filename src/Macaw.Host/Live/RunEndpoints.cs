@@ -1,3 +1,4 @@
+using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Host.Settings;
 using Macaw.Host.Transports;

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Settings;

@@ -2,11 +2,11 @@ using System.IO.Pipes;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Host.Transports;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Ingest;
 using Serilog.Core;
 
 namespace Macaw.Host.Live;

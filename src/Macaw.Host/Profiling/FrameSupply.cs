@@ -1,8 +1,8 @@
+using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Replay;
 using Macaw.Host.Simulation;
-using Macaw.Pipeline.Captures;
 using Macaw.Pipeline.Publishing;
 
 namespace Macaw.Host.Profiling;

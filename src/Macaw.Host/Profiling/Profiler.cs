@@ -2,11 +2,11 @@ using System.Buffers;
 using System.Diagnostics;
 using System.IO.Pipes;
 using System.Runtime.InteropServices;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Host.Transports;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Ingest;
 using Macaw.Pipeline.Publishing;
 
 namespace Macaw.Host.Profiling;

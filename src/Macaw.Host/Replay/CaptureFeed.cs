@@ -1,7 +1,7 @@
 using System.Diagnostics;
+using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Captures;
 
 namespace Macaw.Host.Replay;
 

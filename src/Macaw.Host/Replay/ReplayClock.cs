@@ -1,4 +1,4 @@
-using Macaw.Pipeline.Blocks;
+using Macaw.Captures.Wire;
 
 namespace Macaw.Host.Replay;
 

@@ -1,7 +1,9 @@
+using Macaw.Captures;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
+using Macaw.Host.Simulation;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Captures;
 
 namespace Macaw.Host.Replay;
 

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Macaw.Pipeline.Captures;
+using Macaw.Captures;
 using Macaw.Pipeline.Metrics;
 
 namespace Macaw.Host.Replay;

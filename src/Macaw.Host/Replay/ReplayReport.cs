@@ -1,6 +1,6 @@
+using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Host.Reports;
-using Macaw.Pipeline.Captures;
 using Macaw.Pipeline.Publishing;
 
 namespace Macaw.Host.Replay;

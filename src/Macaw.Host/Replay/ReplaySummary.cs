@@ -1,6 +1,6 @@
 using Macaw.Dsp;
+using Macaw.Host.Simulation;
 using Macaw.Pipeline;
-using Macaw.Pipeline.Captures;
 using Macaw.Pipeline.Metrics;
 using Macaw.Pipeline.Publishing;
 

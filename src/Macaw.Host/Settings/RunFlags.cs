@@ -1,12 +1,12 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Text.Json;
+using Macaw.Captures;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Transports;
 using Macaw.Pipeline;
-using Macaw.Pipeline.Captures;
-using Macaw.Pipeline.Ingest;
 using Serilog.Events;
 
 namespace Macaw.Host.Settings;

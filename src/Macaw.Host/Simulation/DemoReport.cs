@@ -1,12 +1,12 @@
 using System.Numerics;
 using Macaw.Dsp;
-using Macaw.Dsp.Analysis;
-using Macaw.Dsp.Simulation;
 using Macaw.Host.Replay;
 using Macaw.Host.Reports;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Metrics;
 using Macaw.Pipeline.Publishing;
+using Macaw.Simulation;
+using Macaw.Simulation.Analysis;
 
 namespace Macaw.Host.Simulation;
 

@@ -1,9 +1,8 @@
 using System.Buffers;
 using System.Diagnostics;
+using Macaw.Captures;
+using Macaw.Captures.Wire;
 using Macaw.Pipeline;
-using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Captures;
-using Macaw.Pipeline.Ingest;
 
 namespace Macaw.Host.Simulation;
 

@@ -1,6 +1,6 @@
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
 using Macaw.Host.Replay;
+using Macaw.Simulation;
 
 namespace Macaw.Host.Simulation;
 

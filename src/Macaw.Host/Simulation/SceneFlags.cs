@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Text.Json;
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
 using Macaw.Host.Settings;
+using Macaw.Simulation;
 
 namespace Macaw.Host.Simulation;
 

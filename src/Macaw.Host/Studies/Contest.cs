@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using Macaw.Dsp;
-using Macaw.Dsp.Analysis;
-using Macaw.Dsp.Simulation;
 using Macaw.Host.Reports;
 using Macaw.Host.Simulation;
+using Macaw.Simulation;
+using Macaw.Simulation.Analysis;
 
 namespace Macaw.Host.Studies;
 

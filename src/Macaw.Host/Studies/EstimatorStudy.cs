@@ -1,9 +1,9 @@
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
 using Macaw.Host.Replay;
 using Macaw.Host.Reports;
 using Macaw.Host.Simulation;
 using Macaw.Pipeline.Publishing;
+using Macaw.Simulation;
 using MathNet.Numerics.Statistics;
 
 namespace Macaw.Host.Studies;

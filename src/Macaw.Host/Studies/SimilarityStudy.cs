@@ -1,8 +1,8 @@
 using System.Numerics;
 using Macaw.Dsp;
-using Macaw.Dsp.Analysis;
-using Macaw.Dsp.Simulation;
 using Macaw.Host.Reports;
+using Macaw.Simulation;
+using Macaw.Simulation.Analysis;
 using MathNet.Numerics.Statistics;
 
 namespace Macaw.Host.Studies;

@@ -3,9 +3,9 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Text;
 using System.Xml.Linq;
+using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Host.Reports;
-using Macaw.Pipeline.Captures;
 
 namespace Macaw.Host.Studies;
 

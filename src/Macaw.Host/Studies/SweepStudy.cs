@@ -1,7 +1,7 @@
 using Macaw.Dsp;
-using Macaw.Dsp.Analysis;
-using Macaw.Dsp.Simulation;
 using Macaw.Host.Reports;
+using Macaw.Simulation;
+using Macaw.Simulation.Analysis;
 
 namespace Macaw.Host.Studies;
 

@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Metrics;
 using Microsoft.Win32.SafeHandles;
 
 namespace Macaw.Host.Transports;

@@ -2,9 +2,9 @@ using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
 using System.Text.RegularExpressions;
+using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
-using Macaw.Pipeline.Captures;
 
 namespace Macaw.Host.Transports;
 

@@ -1,4 +1,4 @@
-using Macaw.Pipeline.Ingest;
+using Macaw.Captures.Wire;
 using Macaw.Pipeline.Metrics;
 
 namespace Macaw.Host.Transports;

@@ -1,7 +1,7 @@
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
+using Macaw.Captures;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Captures;
 using Microsoft.Win32.SafeHandles;
 
 namespace Macaw.Host.Transports;

@@ -1,5 +1,6 @@
 using System.Net.Sockets;
-using Macaw.Pipeline.Captures;
+using Macaw.Captures;
+using Macaw.Captures.Wire;
 using Macaw.Pipeline.Metrics;
 
 namespace Macaw.Host.Transports;

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.IO.Pipelines;
 using System.Runtime.ExceptionServices;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline.Ingest;
 using Macaw.Pipeline.Metrics;
@@ -76,6 +77,12 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
     public Frame Rent() => pool.TryRent() ?? throw new InvalidOperationException("The source holds more frames than the stream limit allows.");
 
     public void Return(Frame frame) => pool.Return(frame);
+
+    SampleFrame IFrameSink.Rent() => Rent();
+
+    void IFrameSink.Return(SampleFrame frame) => Return((Frame)frame);
+
+    void IFrameSink.Submit(SampleFrame frame, long arrived) => Submit((Frame)frame, arrived);
 
     /// <summary>Takes a filled frame. It waits for room under <see cref="OverloadPolicy.Wait"/>, and rethrows what a later stage has thrown.</summary>
     /// <param name="frame">A rented frame, with its identity set.</param>

@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Threading.Channels;
+using Macaw.Captures.Wire;
 
 namespace Macaw.Pipeline.Blocks;
 

@@ -1,3 +1,4 @@
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 
 namespace Macaw.Pipeline.Blocks;
@@ -12,7 +13,7 @@ internal sealed class PipelineSizes
     {
         int affordable = (int)Math.Min(BytesPerCount / (system.SamplesPerFrame * 8L), int.MaxValue);
         Workers = Math.Min(options.Workers, affordable);
-        Streams = Math.Min(options.MaxStreams, affordable);
+        Streams = FrameAssembler.StreamsFor(system, options.MaxStreams);
         Queue = Math.Min(options.QueueFrames, affordable);
     }
 

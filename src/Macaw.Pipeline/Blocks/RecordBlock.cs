@@ -1,5 +1,5 @@
 using System.Threading.Channels;
-using Macaw.Pipeline.Metrics;
+using Macaw.Captures.Wire;
 
 namespace Macaw.Pipeline.Blocks;
 

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.IO.Pipelines;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline.Ingest;
 using Macaw.Pipeline.Metrics;

@@ -1,3 +1,4 @@
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 
 namespace Macaw.Pipeline.Blocks;

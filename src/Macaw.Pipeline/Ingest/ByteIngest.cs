@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Diagnostics;
 using System.IO.Pipelines;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline.Metrics;
 

@@ -1,7 +1,7 @@
 using System.Buffers;
+using Macaw.Captures;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Captures;
 using Macaw.Pipeline.Metrics;
 
 namespace Macaw.Pipeline.Ingest;

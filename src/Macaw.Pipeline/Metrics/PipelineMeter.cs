@@ -1,4 +1,5 @@
 using System.Diagnostics.Metrics;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline.Publishing;
 

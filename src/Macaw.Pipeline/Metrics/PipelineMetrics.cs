@@ -1,6 +1,6 @@
 using HdrHistogram;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Pipeline.Ingest;
 
 namespace Macaw.Pipeline.Metrics;
 
@@ -14,15 +14,13 @@ internal readonly record struct QueueDepths(int Estimate, int Publish, int Buffe
 internal readonly record struct LatencySummary(long Count, double P50, double P90, double P99, double P999, double Max);
 
 /// <summary>A pipeline's counters and histograms. Counting allocates nothing, and any thread may read.</summary>
-internal sealed class PipelineMetrics(TimeSpan? deadline, Func<QueueDepths> depths)
+internal sealed class PipelineMetrics(TimeSpan? deadline, Func<QueueDepths> depths) : FaultCounts
 {
     private const long LongestNanoseconds = 3_600_000_000_000;
 
     private readonly Lock gate = new();
-    private readonly long[] faults = new long[Faults.All.Length];
     private readonly long[] statuses = new long[Enum.GetValues<EstimateStatus>().Length];
     private readonly LongHistogram[] histograms = [.. Stages.All.Select(_ => new LongHistogram(LongestNanoseconds, 2))];
-    private BlockHeader? lastMismatch;
     private long framesIn;
     private long missedDeadlines;
 
@@ -37,35 +35,9 @@ internal sealed class PipelineMetrics(TimeSpan? deadline, Func<QueueDepths> dept
 
     public QueueDepths Depths => depths();
 
-    /// <summary>The header of the latest block that disagreed with the system.</summary>
-    public BlockHeader? LastMismatch
-    {
-        get
-        {
-            lock (gate)
-            {
-                return lastMismatch;
-            }
-        }
-    }
-
     public long this[EstimateStatus status] => Volatile.Read(ref statuses[(int)status]);
 
-    public long this[Fault fault] => Volatile.Read(ref faults[(int)fault]);
-
-    public void Count(Fault fault, long amount = 1) => Interlocked.Add(ref faults[(int)fault], amount);
-
     public void CountFrame() => Interlocked.Increment(ref framesIn);
-
-    public void CountMismatch(in BlockHeader header)
-    {
-        lock (gate)
-        {
-            lastMismatch = header;
-        }
-
-        Count(Fault.MismatchedBlocks);
-    }
 
     /// <summary>Dropped frames stay out of the histograms: shedding is quick, and would flatter them.</summary>
     public void CountRecord(EstimateStatus status, in FrameTimes times)

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Metrics;

@@ -2,7 +2,7 @@ using System.Numerics;
 using Macaw.Dsp.Combining;
 using Macaw.Dsp.Kernels;
 using Macaw.Dsp.Tests.Kernels;
-using Macaw.Dsp.Tests.Simulation;
+using Macaw.Simulation.Tests;
 
 namespace Macaw.Dsp.Tests.Combining;
 

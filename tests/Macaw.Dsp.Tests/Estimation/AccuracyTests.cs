@@ -1,7 +1,7 @@
 using System.Numerics;
-using Macaw.Dsp.Simulation;
 using Macaw.Dsp.Tests.Kernels;
-using Macaw.Dsp.Tests.Simulation;
+using Macaw.Simulation;
+using Macaw.Simulation.Tests;
 
 namespace Macaw.Dsp.Tests.Estimation;
 

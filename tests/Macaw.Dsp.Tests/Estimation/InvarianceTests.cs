@@ -1,4 +1,4 @@
-using Macaw.Dsp.Simulation;
+using Macaw.Simulation;
 
 namespace Macaw.Dsp.Tests.Estimation;
 

@@ -1,6 +1,6 @@
 using System.Numerics;
 using Macaw.Dsp.Tests.Kernels;
-using Macaw.Dsp.Tests.Simulation;
+using Macaw.Simulation.Tests;
 
 namespace Macaw.Dsp.Tests.Estimation;
 

@@ -64,7 +64,7 @@ public class ArithmeticTests
             ComplexSingle[] products = new ComplexSingle[terms];
             kernel.Dots(vectors[0], frame, chosen, products);
             Plain.AssertClose(
-                [.. chosen.Select(row => Plain.Sum(columns, at => Complex.Conjugate(vectors[0, at]) * frame[row, at]))], [.. products.Select(Simulation.LiteralModel.Widen)], 5e-6);
+                [.. chosen.Select(row => Plain.Sum(columns, at => Complex.Conjugate(vectors[0, at]) * frame[row, at]))], [.. products.Select(Simulation.Tests.LiteralModel.Widen)], 5e-6);
         }
     }
 
@@ -123,7 +123,7 @@ public class ArithmeticTests
             (ComplexMatrix row, Complex factor) = (random.NextMatrix(1, 3 * chains), random.NextComplex());
             kernel.Gather(samples, 50, chains, present, factor, row[0]);
             Plain.AssertClose(
-                Plain.Table(3, chains, (symbol, chain) => present[symbol] ? factor * Simulation.LiteralModel.Widen(samples[50 * symbol + chain]) : 0), row.Cells(), 1e-6);
+                Plain.Table(3, chains, (symbol, chain) => present[symbol] ? factor * Simulation.Tests.LiteralModel.Widen(samples[50 * symbol + chain]) : 0), row.Cells(), 1e-6);
         }
     }
 

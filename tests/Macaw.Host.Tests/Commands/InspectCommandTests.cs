@@ -1,7 +1,7 @@
+using Macaw.Captures;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Host.Tests.Replay;
-using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Captures;
 
 namespace Macaw.Host.Tests.Commands;
 

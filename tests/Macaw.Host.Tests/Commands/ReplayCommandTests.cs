@@ -1,12 +1,12 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
 using System.Text.Json;
+using Macaw.Captures;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Host.Tests.Replay;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Captures;
-using Macaw.Pipeline.Ingest;
 using static Macaw.Host.Tests.Replay.ReplayRig;
 
 namespace Macaw.Host.Tests.Commands;

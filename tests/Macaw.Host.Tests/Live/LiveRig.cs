@@ -6,12 +6,12 @@ using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Captures;
-using Macaw.Pipeline.Ingest;
+using Macaw.Simulation;
 
 namespace Macaw.Host.Tests.Live;
 

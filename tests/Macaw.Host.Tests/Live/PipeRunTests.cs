@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline;
 using static Macaw.Host.Tests.Live.LiveRig;

@@ -1,8 +1,10 @@
 using System.Text.Json;
+using Macaw.Captures;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Captures;
+using Macaw.Simulation;
 
 namespace Macaw.Host.Tests.Profiling;
 

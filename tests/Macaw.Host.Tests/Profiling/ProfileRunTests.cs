@@ -1,11 +1,11 @@
 using System.Diagnostics;
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
 using Macaw.Host.Profiling;
 using Macaw.Host.Reports;
 using Macaw.Host.Simulation;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Metrics;
+using Macaw.Simulation;
 
 namespace Macaw.Host.Tests.Profiling;
 

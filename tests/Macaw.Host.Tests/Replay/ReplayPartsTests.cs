@@ -1,9 +1,11 @@
 using System.Text.Json;
+using Macaw.Captures;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Replay;
+using Macaw.Host.Simulation;
 using Macaw.Pipeline;
-using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Captures;
 
 namespace Macaw.Host.Tests.Replay;

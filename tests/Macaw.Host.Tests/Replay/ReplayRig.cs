@@ -1,9 +1,11 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
+using Macaw.Captures;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Captures;
+using Macaw.Simulation;
 
 namespace Macaw.Host.Tests.Replay;
 

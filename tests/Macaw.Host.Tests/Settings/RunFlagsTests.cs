@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text;
 using System.Text.Json;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Host.Settings;
 using Macaw.Host.Transports;

@@ -1,9 +1,9 @@
 using CsCheck;
+using Macaw.Captures.Wire;
 using Macaw.Host.Tests.Live;
 using Macaw.Host.Transports;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Metrics;
 
 namespace Macaw.Host.Tests.Transports;
 

@@ -1,8 +1,9 @@
 using System.Buffers;
 using System.IO.Pipelines;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Dsp.Simulation;
 using Macaw.Pipeline.Blocks;
+using Macaw.Simulation;
 
 namespace Macaw.Pipeline.Tests.Blocks;
 

@@ -1,3 +1,4 @@
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Metrics;

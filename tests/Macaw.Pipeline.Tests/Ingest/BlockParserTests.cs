@@ -1,9 +1,7 @@
 using System.Runtime.InteropServices;
 using CsCheck;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Ingest;
-using Macaw.Pipeline.Metrics;
 using static Macaw.Pipeline.Tests.Ingest.IngestRig;
 
 namespace Macaw.Pipeline.Tests.Ingest;

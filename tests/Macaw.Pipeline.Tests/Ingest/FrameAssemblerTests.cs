@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
-using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Ingest;
+using Macaw.Captures.Wire;
 using static Macaw.Pipeline.Tests.Ingest.IngestRig;
 
 namespace Macaw.Pipeline.Tests.Ingest;

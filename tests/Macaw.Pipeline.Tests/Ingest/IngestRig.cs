@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.IO.Pipelines;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Ingest;
@@ -47,7 +48,7 @@ internal sealed class IngestRig : IFrameSink
         $"{(frame.Id.Stream > 0 ? $"{frame.Id.Stream}/" : "")}{frame.Id.Number}:{string.Concat(Enumerable.Range(0, Symbols).Where(symbol => frame.Present[symbol]))}"));
 
     /// <summary>The faults counted: <c>late_blocks=1 restarts=1</c>.</summary>
-    public string Faults => string.Join(' ', Pipeline.Metrics.Faults.All.Where(fault => Metrics[fault] > 0).Select(fault => $"{fault.Name()}={Metrics[fault]}"));
+    public string Faults => string.Join(' ', Macaw.Captures.Wire.Faults.All.Where(fault => Metrics[fault] > 0).Select(fault => $"{fault.Name()}={Metrics[fault]}"));
 
     /// <summary>Samples that no other symbol has, and that both wire formats hold exactly.</summary>
     public static ComplexSingle[] Symbol(ulong frame, int symbol) =>
@@ -95,13 +96,13 @@ internal sealed class IngestRig : IFrameSink
         }
     }
 
-    public Frame Rent() => pool.TryRent()!;
+    public SampleFrame Rent() => pool.TryRent()!;
 
-    public void Return(Frame frame) => pool.Return(frame);
+    public void Return(SampleFrame frame) => pool.Return((Frame)frame);
 
-    public void Submit(Frame frame, long arrived)
+    public void Submit(SampleFrame frame, long arrived)
     {
         Frames.Add((frame.Id, frame.Present.ToArray(), frame.Samples.ToArray()));
-        pool.Return(frame);
+        pool.Return((Frame)frame);
     }
 }

@@ -1,9 +1,8 @@
 using System.Buffers;
 using System.IO.Pipelines;
 using CsCheck;
+using Macaw.Captures.Wire;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Ingest;
-using Macaw.Pipeline.Metrics;
 using static Macaw.Pipeline.Tests.Ingest.IngestRig;
 
 namespace Macaw.Pipeline.Tests.Ingest;

@@ -2,8 +2,8 @@ using System.Diagnostics;
 using System.Numerics;
 using System.Text;
 using System.Text.Json;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Metrics;
 using Macaw.Pipeline.Publishing;
 

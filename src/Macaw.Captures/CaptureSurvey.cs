@@ -1,0 +1,77 @@
+using Macaw.Captures.Wire;
+using Macaw.Dsp;
+
+namespace Macaw.Captures;
+
+/// <summary>What a capture holds, found by reading all of it and estimating nothing.</summary>
+internal sealed class CaptureSurvey
+{
+    /// <summary>The gaps that are kept by name; the rest are only counted.</summary>
+    private const int ListedGaps = 8;
+
+    /// <summary>Reads <paramref name="capture"/> to its end.</summary>
+    public CaptureSurvey(Capture capture, CancellationToken stop)
+    {
+        RadioSystem system = capture.System;
+        (Levels, Delays) = (new SampleLevels(system), new DelayProfile(system));
+        ComplexSingle[] samples = new ComplexSingle[system.SamplesPerFrame];
+        bool[] present = new bool[system.Symbols];
+        while (capture.MoveNext())
+        {
+            stop.ThrowIfCancellationRequested();
+            MislabelledFrames += capture.Read(samples, present) ? 0 : 1;
+            int missing = present.AsSpan().Count(false);
+            (Frames, MissingSymbols, PartialFrames) = (Frames + 1, MissingSymbols + missing, PartialFrames + Math.Sign(missing));
+            Follow(capture.Id);
+            Levels.Add(samples, present, capture.Encoding);
+            Delays.Add(samples, present);
+        }
+    }
+
+    public long Frames { get; }
+
+    /// <summary>Frames that lack symbols.</summary>
+    public long PartialFrames { get; }
+
+    public long MissingSymbols { get; }
+
+    public long MislabelledFrames { get; }
+
+    public SortedDictionary<uint, (FrameId First, FrameId Last, long Frames)> Streams { get; } = [];
+
+    public long Gaps { get; private set; }
+
+    /// <summary>Frame numbers in all gaps.</summary>
+    public UInt128 SkippedFrames { get; private set; }
+
+    public List<(uint Stream, FrameRange Frames)> FirstGaps { get; } = [];
+
+    /// <summary>Times that a stream's numbering went back.</summary>
+    public long Restarts { get; private set; }
+
+    public SampleLevels Levels { get; }
+
+    public DelayProfile Delays { get; }
+
+    private void Follow(FrameId id)
+    {
+        if (!Streams.TryGetValue(id.Stream, out (FrameId First, FrameId Last, long Frames) stream))
+        {
+            stream.First = id;
+        }
+        else if (id.Number <= stream.Last.Number)
+        {
+            Restarts++;
+        }
+        else if (id.Number - stream.Last.Number > 1)
+        {
+            SkippedFrames += id.Number - stream.Last.Number - 1;
+            if (Gaps++ < ListedGaps)
+            {
+                FirstGaps.Add((id.Stream, new FrameRange(stream.Last.Number + 1, id.Number - 1)));
+            }
+        }
+
+        Streams[id.Stream] = (stream.First, id, stream.Frames + 1);
+    }
+}

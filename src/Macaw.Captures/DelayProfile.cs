@@ -1,0 +1,63 @@
+using System.Numerics;
+using Macaw.Dsp;
+using MathNet.Numerics.IntegralTransforms;
+
+namespace Macaw.Captures;
+
+/// <summary>A capture's power against delay, straight from its samples: the mean Hann-windowed transform across subcarriers.</summary>
+internal sealed class DelayProfile
+{
+    /// <summary>The first frames give many observations each, so that a short capture has a smooth floor; later ones give few, to stay quick.</summary>
+    private const int EarlyFrames = 8, EarlyObservations = 128, LaterObservations = 4;
+
+    private readonly RadioSystem system;
+    private readonly Complex[] weights, spectrum;
+    private readonly double[] power;
+    private long frames;
+    private int nextObservation;
+
+    public DelayProfile(RadioSystem system)
+    {
+        this.system = system;
+        weights = [.. Enumerable.Range(0, system.Subcarriers).Select(subcarrier =>
+            system.IsNull(subcarrier) ? 0 : Math.Pow(Math.Sin(Math.PI * (subcarrier + 1) / (system.Subcarriers + 1)), 2) / system.Pilot(subcarrier))];
+        spectrum = new Complex[BitOperations.RoundUpToPowerOf2((uint)(4 * system.Subcarriers))];
+        power = new double[spectrum.Length];
+    }
+
+    /// <summary>Adds a frame. Observations that are missing or not finite are passed over.</summary>
+    public void Add(ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent)
+    {
+        int count = Math.Min(frames++ < EarlyFrames ? EarlyObservations : LaterObservations, system.Observations);
+        for (int taken = 0; taken < count; taken++)
+        {
+            (int symbol, int chain) = Math.DivRem(nextObservation, system.RfChains);
+            nextObservation = (nextObservation + 1) % system.Observations;
+            if (!symbolsPresent[symbol])
+            {
+                continue;
+            }
+
+            Array.Clear(spectrum);
+            for (int subcarrier = 0; subcarrier < system.Subcarriers; subcarrier++)
+            {
+                ComplexSingle sample = samples[symbol * system.SamplesPerSymbol + subcarrier * system.RfChains + chain];
+                spectrum[subcarrier] = system.IsNull(subcarrier) ? 0 : new Complex(sample.Real, sample.Imaginary) * weights[subcarrier];
+            }
+
+            Fourier.Inverse(spectrum, FourierOptions.NoScaling);
+            for (int bin = 0; bin < power.Length && Complex.IsFinite(spectrum[0]); bin++)
+            {
+                power[bin] += (spectrum[bin].Real * spectrum[bin].Real + spectrum[bin].Imaginary * spectrum[bin].Imaginary) / count;
+            }
+        }
+    }
+
+    /// <summary>From delay 0 to one over the pilot spacing, in dB below the peak; empty if there was no power.</summary>
+    public (double DelaySeconds, double Db)[] Points()
+    {
+        const double Floor = 1e-12;
+        double peak = power.Max();
+        return peak > 0 ? [.. power.Select((value, bin) => (bin / (power.Length * system.PilotSpacingHz), 10 * Math.Log10(Math.Max(value / peak, Floor))))] : [];
+    }
+}

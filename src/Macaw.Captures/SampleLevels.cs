@@ -1,0 +1,79 @@
+using Macaw.Dsp;
+
+namespace Macaw.Captures;
+
+/// <summary>Level, clipping and the health of each chain, over the samples that an estimate would use.</summary>
+internal sealed class SampleLevels(RadioSystem system)
+{
+    /// <summary>A combiner gives every chain about the same power, so one this far below the others has no antenna behind it.</summary>
+    public const double DeadDb = -20;
+
+    /// <summary>A chain that hears only its own noise is this far down at an SNR of 7 dB.</summary>
+    public const double WeakDb = -8;
+
+    private readonly (long Count, double Real, double Imaginary, double Power)[] chains = new (long, double, double, double)[system.RfChains];
+
+    /// <summary>Finite samples.</summary>
+    public long Count => chains.Sum(chain => chain.Count);
+
+    /// <summary>Samples that are NaN or infinite.</summary>
+    public long NotFinite { get; private set; }
+
+    /// <summary>The largest I or Q value.</summary>
+    public float Peak { get; private set; }
+
+    /// <summary>I or Q values at <see cref="Peak"/>. Many of them show clipping in samples that are stored as floats.</summary>
+    public long AtPeak { get; private set; }
+
+    /// <summary>Integer I or Q values at full scale.</summary>
+    public long Clipped { get; private set; }
+
+    public double MeanPower => chains.Sum(chain => chain.Power) / Count;
+
+    public void Add(ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, SampleEncoding encoding)
+    {
+        float fullScale = encoding.Kind == 'f' ? float.PositiveInfinity : encoding.FullScale;
+        for (int row = 0; row < system.Symbols * system.Subcarriers; row++)
+        {
+            if (!symbolsPresent[row / system.Subcarriers] || system.IsNull(row % system.Subcarriers))
+            {
+                continue;
+            }
+
+            for (int chain = 0; chain < chains.Length; chain++)
+            {
+                (float real, float imaginary) = samples[row * chains.Length + chain];
+                double power = (double)real * real + (double)imaginary * imaginary;
+                if (!double.IsFinite(power))
+                {
+                    NotFinite++;
+                    continue;
+                }
+
+                ref (long Count, double Real, double Imaginary, double Power) sums = ref chains[chain];
+                sums = (sums.Count + 1, sums.Real + real, sums.Imaginary + imaginary, sums.Power + power);
+                AddValue(Math.Abs(real), fullScale);
+                AddValue(Math.Abs(imaginary), fullScale);
+            }
+        }
+    }
+
+    /// <summary>Each chain's power about its own mean, so that a stuck one has none, in dB over the upper quartile of the chains.</summary>
+    public double[] ChainDb()
+    {
+        double[] powers = [.. chains.Select(chain => chain.Count == 0 ? 0
+            : Math.Max(chain.Power - (chain.Real * chain.Real + chain.Imaginary * chain.Imaginary) / chain.Count, 0) / chain.Count)];
+        double usual = powers.Order().ElementAt(powers.Length * 3 / 4) is var quartile and > 0 ? quartile : powers.Max();
+        return [.. powers.Select(power => power > 0 ? 10 * Math.Log10(power / usual) : double.NegativeInfinity)];
+    }
+
+    private void AddValue(float magnitude, float fullScale)
+    {
+        if (magnitude >= Peak)
+        {
+            (Peak, AtPeak) = (magnitude, magnitude == Peak ? AtPeak + 1 : 1);
+        }
+
+        Clipped += magnitude >= fullScale ? 1 : 0;
+    }
+}

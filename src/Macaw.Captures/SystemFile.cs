@@ -1,0 +1,53 @@
+using Macaw.Captures;
+using Macaw.Dsp;
+using Macaw.Dsp.Descriptions;
+
+// Programs name this type by the package that brings it, Macaw.Pipeline.
+namespace Macaw.Pipeline.Captures;
+
+/// <summary>Loads system descriptions.</summary>
+public static class SystemFile
+{
+    private const int MaxBytes = 32 << 20;
+
+    /// <summary>Reads and checks a system description. A dense combiner's file is looked for from the description's folder.</summary>
+    /// <exception cref="InputException">The file is missing, malformed or impossible; the message names the line and the key.</exception>
+    public static RadioSystem Load(string path) => Load(path, []);
+
+    /// <summary>Also adds each file that it reads to <paramref name="inputs"/>, for <see cref="OutputGuard"/>.</summary>
+    internal static RadioSystem Load(string path, List<string> inputs)
+    {
+        inputs.Add(path);
+        JsonField root = TypedJson.Parse(ReadAll(path), UserText.OneLine(path));
+
+        // A capture's metadata serves too, so that its system can be used for other samples.
+        JsonField? embedded = root.Optional("global")?.Required("macaw:system");
+        return new RadioSystem(SystemJson.Read(embedded ?? root, (name, observations, antennasZ, antennasY) =>
+        {
+            string folder = Path.GetDirectoryName(path) ?? "";
+            inputs.Add(embedded is null ? Path.Combine(folder, name) : UserFiles.Inside(folder, name));
+            using FileSlice file = new(inputs[^1]);
+            return DenseWeights.Read(file, observations, antennasZ, antennasY);
+        }));
+    }
+
+    /// <summary>Reads to the end, not by length, so that a shell's process substitution works.</summary>
+    private static MemoryStream ReadAll(string path)
+    {
+        using FileStream file = UserFiles.OpenRead(path);
+        MemoryStream text = new();
+        byte[] chunk = new byte[1 << 16];
+        for (int read; (read = file.Read(chunk)) > 0;)
+        {
+            if (text.Length + read > MaxBytes)
+            {
+                throw UserFiles.Refuse(path, $"is past the limit of {MaxBytes >> 20} MiB for a system description");
+            }
+
+            text.Write(chunk, 0, read);
+        }
+
+        text.Position = 0;
+        return text;
+    }
+}

@@ -1,0 +1,59 @@
+using Macaw.Dsp;
+using Macaw.Dsp.Descriptions;
+
+namespace Macaw.Captures;
+
+/// <summary>The true paths of one frame.</summary>
+internal sealed record TruthFrame(uint Stream, ulong Frame, PropagationPath[] Paths);
+
+/// <summary>Reads a truth file a frame at a time. Keys that it does not know are passed over, so a file of estimates reads too.</summary>
+internal sealed class TruthReader : IDisposable
+{
+    private readonly TypedJson json;
+
+    public TruthReader(string path)
+    {
+        FileSlice file = new(path);
+        json = new TypedJson(file, file.Name, manyValues: true);
+    }
+
+    /// <summary>The next frame; null at the end.</summary>
+    public TruthFrame? Read()
+    {
+        if (!json.Read())
+        {
+            return null;
+        }
+
+        JsonField record = json.ReadTree();
+        return new TruthFrame(
+            record.Optional("stream")?.AsInteger<uint>() ?? 0,
+            record.Required("frame").AsInteger<ulong>(),
+            [.. record.Required("paths").Items.Select(ReadPath)]);
+    }
+
+    public void Dispose() => json.Dispose();
+
+    private static PropagationPath ReadPath(JsonField path)
+    {
+        double[] direction = path.Required("direction").AsDoubles(2), curvature = path.Required("curvature").AsDoubles(3);
+        double[] cubic = path.Optional("cubic")?.AsDoubles(4) ?? new double[4], tilt = path.Optional("tilt")?.AsDoubles(2) ?? new double[2];
+        return new PropagationPath
+        {
+            Gain = path.Required("gain").AsComplex(),
+            DelaySeconds = path.Required("delay_s").AsDouble(),
+            DirectionY = direction[0],
+            DirectionZ = direction[1],
+            CurvatureYY = curvature[0],
+            CurvatureYZ = curvature[1],
+            CurvatureZZ = curvature[2],
+            CubicYYY = cubic[0],
+            CubicYYZ = cubic[1],
+            CubicYZZ = cubic[2],
+            CubicZZZ = cubic[3],
+            TiltY = tilt[0],
+            TiltZ = tilt[1],
+            CyclesPerSymbol = path.Optional("cycles_per_symbol")?.AsDouble() ?? 0,
+        };
+    }
+}

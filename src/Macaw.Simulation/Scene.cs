@@ -1,0 +1,15 @@
+using Macaw.Dsp;
+
+namespace Macaw.Simulation;
+
+/// <summary>The true channel during one frame.</summary>
+internal sealed class Scene(IEnumerable<Wave> waves)
+{
+    public IReadOnlyList<Wave> Waves { get; } = [.. waves];
+
+    /// <summary>Each wave as a path. For exact cylinders and spheres that leaves out the terms beyond cubic phase and tilt.</summary>
+    public PropagationPath[] Paths => [.. Waves.Select(wave => wave.Path)];
+
+    /// <summary>The scene that <paramref name="paths"/> describe, with all their terms.</summary>
+    public static Scene Of(params ReadOnlySpan<PropagationPath> paths) => new(paths.ToArray().Select(path => new Wave(path)));
+}

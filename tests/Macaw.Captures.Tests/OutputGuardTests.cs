@@ -1,0 +1,34 @@
+using System.Diagnostics;
+using Macaw.Dsp;
+
+namespace Macaw.Captures.Tests;
+
+public sealed class OutputGuardTests : CaptureTest
+{
+    [Theory]
+    [InlineData("in/../in/data")]
+    [InlineData("soft")]
+    [InlineData("hard")]
+    [InlineData("alias/data")]
+    public void An_input_is_refused_as_output_under_any_name(string name)
+    {
+        string input = Write("in/data", "precious");
+        File.CreateSymbolicLink(At("soft"), "in/data");
+        Directory.CreateSymbolicLink(At("alias"), "in");
+        using Process link = Process.Start("ln", [input, At("hard")]);
+        link.WaitForExit();
+
+        Assert.Contains("is the input", Assert.Throws<InputException>(() => OutputGuard.Check([input], At("new"), At(name))).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Two_outputs_may_not_be_one_file_even_before_it_exists()
+    {
+        File.CreateSymbolicLink(At("dangling"), "new");
+        Assert.Contains("two outputs", Assert.Throws<InputException>(() => OutputGuard.Check([], At("new"), At("dangling"))).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Other_files_and_devices_are_allowed() =>
+        Assert.Null(Record.Exception(() => OutputGuard.Check([Write("a", "same"), null, "-"], Write("b", "same"), At("c"), "/dev/null", "/dev/null", "-", null)));
+}

@@ -1,0 +1,105 @@
+using System.Numerics;
+using Macaw.Captures.Wire;
+using Macaw.Dsp;
+using Macaw.Pipeline.Captures;
+
+namespace Macaw.Captures.Tests;
+
+/// <summary>
+/// Files as users have stored them, which every later release must read: add to <c>Stored/</c>, and change nothing there.
+/// NumPy wrote the arrays and the stream; value n of each, in C order, is n - jn.
+/// </summary>
+public sealed class StoredFileTests : CaptureTest
+{
+    private static readonly PropagationPath FullPath = new()
+    {
+        Gain = new Complex(1, -2),
+        DelaySeconds = 3e-7,
+        DirectionY = 0.4,
+        DirectionZ = -0.05,
+        CurvatureYY = 6e-4,
+        CurvatureYZ = 7e-5,
+        CurvatureZZ = 8e-4,
+        CubicYYY = 1e-6,
+        CubicYYZ = 2e-6,
+        CubicYZZ = 3e-6,
+        CubicZZZ = 4e-6,
+        TiltY = 0.001,
+        TiltZ = 0.002,
+        CyclesPerSymbol = 0.01,
+    };
+
+    [Fact]
+    public void A_recording_of_extension_version_1_is_read()
+    {
+        List<ReadFrame> frames = Read(Stored("recording-1"));
+
+        Assert.Equal([new(0, 5, 0), new(0, 6, 0), new FrameId(9, 2, 1_700_000_000_123_456_789)], frames.Select(frame => frame.Id));
+        Assert.Equal([true, false, true, true], frames[2].Present);
+        AssertSamples(Counting(2 * FrameSamples), frames[..2]);
+        Assert.Empty(Warnings);
+    }
+
+    [Fact]
+    public void A_description_of_version_1_is_read_with_its_dense_weights()
+    {
+        RadioSystem system = SystemFile.Load(Stored("system-1.json"));
+
+        Assert.Equal((8, 9, 0.005, 28e9, 8, 1e6), (system.AntennasY, system.AntennasZ, system.AntennaSpacingMetres, system.CarrierHz, system.Subcarriers, system.PilotSpacingHz));
+        Assert.Equal((2, 4, 1e-5, 0.5, true, Complex.ImaginaryOne), (system.RfChains, system.Symbols, system.SymbolPeriodSeconds!.Value, system.MinRangeMetres, system.IsNull(4), system.Pilot(1)));
+        Assert.Equal(Counting(8 * 9 * 8), ((DenseDescription)system.Combiner).Weights);
+    }
+
+    [Fact]
+    public void An_array_from_NumPy_is_read() => AssertSamples(Counting(2 * FrameSamples), Read(Stored("frames-fortran.npy"), new CaptureOptions(SystemPath)));
+
+    [Fact]
+    public void A_framed_stream_of_version_1_is_read()
+    {
+        List<ReadFrame> frames = Read(Stored("stream-1.bin"), new CaptureOptions(SystemPath));
+
+        Assert.Equal([new(9, 5, 1000), new FrameId(9, 6, 2000)], frames.Select(frame => frame.Id));
+        AssertSamples(Counting(2 * FrameSamples), frames);
+    }
+
+    [Fact]
+    public void Estimates_of_version_1_are_read_as_a_truth_file()
+    {
+        using TruthReader reader = new(Stored("estimates-1.jsonl"));
+        PropagationPath path = Assert.Single(reader.Read()!.Paths);
+
+        Assert.Equal((1.1478887779144587e-7, 0.03725176630238095, 0.030110256147260067), (path.DelaySeconds, path.DirectionZ, path.CyclesPerSymbol));
+        Assert.Null(reader.Read());
+    }
+
+    [Fact]
+    public void A_truth_file_of_version_1_is_read_and_is_what_is_written()
+    {
+        using (TruthWriter writer = new(At("t.jsonl")))
+        {
+            writer.Write(2, 7, [FullPath]);
+            writer.Write(2, 8, []);
+        }
+
+        Assert.All((string[])[Stored("truth-1.jsonl"), At("t.jsonl")], path =>
+        {
+            using TruthReader reader = new(path);
+            TruthFrame first = reader.Read()!;
+            Assert.Equal((2u, 7UL, FullPath), (first.Stream, first.Frame, Assert.Single(first.Paths)));
+            Assert.Empty(reader.Read()!.Paths);
+            Assert.Null(reader.Read());
+        });
+    }
+
+    /// <summary>The values are the test vector of docs/system.md, from its Python listing.</summary>
+    [Fact]
+    public void A_seed_stands_for_the_same_combiner_for_good()
+    {
+        SrftDescription combiner = (SrftDescription)RadioSystem.Reference.Combiner;
+        Assert.Equal([0.25, 0, 0.75, 0.5, 0.25, 0, 0.25, 0.25], combiner.PhaseTurns[..8]);
+        Assert.Equal([3292, 14197, 10901, 11539], combiner.Rows[..4]);
+        Assert.Equal((14499, 2062280), (combiner.Rows[^1], combiner.Rows.Sum()));
+    }
+
+    private static ComplexSingle[] Counting(int count) => [.. Enumerable.Range(0, count).Select(at => new ComplexSingle(at, -at))];
+}

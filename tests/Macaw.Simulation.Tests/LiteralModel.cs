@@ -1,0 +1,90 @@
+using System.Numerics;
+using Macaw.Dsp;
+
+namespace Macaw.Simulation.Tests;
+
+/// <summary>The signal model as it is written, one exponential at a time.</summary>
+internal static class LiteralModel
+{
+    public static RadioSystem System(int antennasY, int antennasZ, int subcarriers = 16, double bandwidthHz = 100e6) => new(new SystemDescription
+    {
+        AntennasY = antennasY,
+        AntennasZ = antennasZ,
+        Subcarriers = subcarriers,
+        PilotSpacingHz = bandwidthHz / subcarriers,
+        RfChains = 8,
+        Symbols = 4,
+        Combiner = CombinerDescription.SeededSrft(3),
+    });
+
+    public static RadioSystem WithDenseCombiner(RadioSystem system)
+    {
+        SeededRandom random = new(5);
+        ComplexSingle[] weights = [.. Enumerable.Range(0, system.Antennas * system.Observations)
+            .Select(_ => new ComplexSingle((float)random.Uniform(-1, 1), (float)random.Uniform(-1, 1)))];
+        return new RadioSystem(system.Description with { Combiner = CombinerDescription.Dense(weights) });
+    }
+
+    /// <summary>H in the order [subcarrier, z, y].</summary>
+    public static Complex[] Channel(RadioSystem system, params PropagationPath[] paths)
+    {
+        Complex[] channel = new Complex[system.Subcarriers * system.Antennas];
+        foreach (PropagationPath p in paths)
+        {
+            for (int at = 0; at < channel.Length; at++)
+            {
+                double y = at % system.AntennasY - (system.AntennasY - 1) / 2.0;
+                double z = at % system.Antennas / system.AntennasY - (system.AntennasZ - 1) / 2.0;
+                double f = (at / system.Antennas - (system.Subcarriers - 1) / 2.0) * system.PilotSpacingHz;
+                double phi = p.DirectionY * y + p.DirectionZ * z + (p.CurvatureYY * y * y + 2 * p.CurvatureYZ * y * z + p.CurvatureZZ * z * z) / 2
+                    + (p.CubicYYY * y * y * y + 3 * p.CubicYYZ * y * y * z + 3 * p.CubicYZZ * y * z * z + p.CubicZZZ * z * z * z) / 6;
+                channel[at] += p.Gain * Complex.Exp(new(p.TiltY * y + p.TiltZ * z, -Math.Tau * (f * p.DelaySeconds + (1 + f / system.CarrierHz) * phi)));
+            }
+        }
+
+        return channel;
+    }
+
+    /// <summary>The noiseless samples in the order [symbol][subcarrier][chain].</summary>
+    public static Complex[] Samples(RadioSystem system, params PropagationPath[] paths)
+    {
+        Complex[] samples = new Complex[system.SamplesPerFrame];
+        foreach (PropagationPath path in paths)
+        {
+            Complex[] channel = Channel(system, path);
+            for (int observation = 0; observation < system.Observations; observation++)
+            {
+                Complex[] weights = [.. Enumerable.Range(0, system.Antennas).Select(antenna => Weight(system, observation, antenna))];
+                (int symbol, int chain) = Math.DivRem(observation, system.RfChains);
+                Complex turn = Complex.FromPolarCoordinates(1, Math.Tau * path.CyclesPerSymbol * (symbol - (system.Symbols - 1) / 2.0));
+                foreach (int m in Enumerable.Range(0, system.Subcarriers).Where(m => !system.IsNull(m)))
+                {
+                    Complex sum = weights.Index().Aggregate(Complex.Zero, (total, w) => total + w.Item * channel[m * system.Antennas + w.Index]);
+                    samples[(symbol * system.Subcarriers + m) * system.RfChains + chain] += sum * turn * system.Pilot(m);
+                }
+            }
+        }
+
+        return samples;
+    }
+
+    public static double Energy(IEnumerable<Complex> values) => values.Sum(value => value.Real * value.Real + value.Imaginary * value.Imaginary);
+
+    public static double ErrorDb(IEnumerable<Complex> expected, IEnumerable<Complex> actual) =>
+        10 * Math.Log10(Energy(expected.Zip(actual, Complex.Subtract)) / Energy(expected));
+
+    public static Complex Widen(ComplexSingle sample) => new(sample.Real, sample.Imaginary);
+
+    private static Complex Weight(RadioSystem system, int observation, int antenna)
+    {
+        if (system.Combiner is not SrftDescription srft)
+        {
+            return Widen(((DenseDescription)system.Combiner).Weights[observation * system.Antennas + antenna]);
+        }
+
+        (int uz, int uy) = Math.DivRem(srft.Rows[observation], system.AntennasY);
+        (int iz, int iy) = Math.DivRem(antenna, system.AntennasY);
+        double turns = srft.PhaseTurns[antenna] - (double)uy * iy / system.AntennasY - (double)uz * iz / system.AntennasZ;
+        return Complex.FromPolarCoordinates(1 / Math.Sqrt(system.Antennas), Math.Tau * turns);
+    }
+}
