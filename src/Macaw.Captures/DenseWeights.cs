@@ -8,12 +8,13 @@ internal static class DenseWeights
     private const int ChunkSamples = 1 << 14;
 
     /// <summary>Reads the weights in the order <c>[observation, z, y]</c>, whatever the file's precision, byte order and memory order.</summary>
-    public static ComplexSingle[] Read(FileSlice file, int observations, int antennasZ, int antennasY)
+    public static ComplexSingle[] Read(FileSlice file, ArraySlot slot)
     {
+        (int observations, int antennasZ, int antennasY) = (slot.Shape.Length > 2 ? slot.Shape[0] : 1, slot.Shape[^2], slot.Shape[^1]);
         NpyHeader header = NpyHeader.Read(file);
-        if (!header.Shape.AsSpan().SequenceEqual([observations, antennasZ, antennasY]))
+        if (!header.Shape.AsSpan().SequenceEqual([.. slot.Shape]))
         {
-            throw file.Refuse($"has shape {header.ShapeText}, but the system needs [observation, z, y] = [{observations}, {antennasZ}, {antennasY}]");
+            throw file.Refuse($"has shape {header.ShapeText}, but the system needs {slot.ShapeText}");
         }
 
         int count = observations * antennasZ * antennasY, width = header.Encoding.Bytes;

@@ -146,10 +146,10 @@ internal sealed class SigmfReader(string metaName, Func<string, FileSlice> open,
     {
         JsonField field = global.Optional("macaw:system")
             ?? throw global.Refuse("has no \"macaw:system\"; if this is a pilot capture, give its system description with --system FILE");
-        return new RadioSystem(SystemJson.Read(field, (name, observations, antennasZ, antennasY) =>
+        return new RadioSystem(SystemJson.Read(field, (name, slot) =>
         {
             using FileSlice file = open(name);
-            return DenseWeights.Read(file, observations, antennasZ, antennasY);
+            return DenseWeights.Read(file, slot);
         }));
     }
 

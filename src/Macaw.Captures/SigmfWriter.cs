@@ -133,7 +133,7 @@ internal sealed class SigmfWriter : IDisposable
             json.WritePropertyName("core:extensions");
             json.WriteRawValue("""[{"name": "macaw", "version": "1.0.0", "optional": true}]""");
             json.WritePropertyName("macaw:system");
-            SystemJson.Write(json, system.Description, weightsFile);
+            SystemJson.Write(json, system.Description, _ => weightsFile);
             json.WriteEndObject();
             json.WriteStartArray("annotations");
             json.WriteEndArray();

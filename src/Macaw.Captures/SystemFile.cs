@@ -22,12 +22,12 @@ public static class SystemFile
 
         // A capture's metadata serves too, so that its system can be used for other samples.
         JsonField? embedded = root.Optional("global")?.Required("macaw:system");
-        return new RadioSystem(SystemJson.Read(embedded ?? root, (name, observations, antennasZ, antennasY) =>
+        return new RadioSystem(SystemJson.Read(embedded ?? root, (name, slot) =>
         {
             string folder = Path.GetDirectoryName(path) ?? "";
             inputs.Add(embedded is null ? Path.Combine(folder, name) : UserFiles.Inside(folder, name));
             using FileSlice file = new(inputs[^1]);
-            return DenseWeights.Read(file, observations, antennasZ, antennasY);
+            return DenseWeights.Read(file, slot);
         }));
     }
 

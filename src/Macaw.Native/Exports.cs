@@ -130,6 +130,6 @@ internal static unsafe class Exports
         }
     }
 
-    private static ComplexSingle[] RefuseDense(string file, int observations, int antennasZ, int antennasY) =>
+    private static ComplexSingle[] RefuseDense(string file, ArraySlot slot) =>
         throw new InputException("a dense combiner's file is found from the description's folder, so use macaw_create_from_file");
 }

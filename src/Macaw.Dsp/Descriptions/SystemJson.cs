@@ -1,32 +1,33 @@
-using System.Globalization;
+using System.Numerics;
 using System.Text.Json;
 
 namespace Macaw.Dsp.Descriptions;
 
-/// <summary>Fetches a dense combiner's weights, in the order <c>[observation, z, y]</c>, from the file that a description names.</summary>
-internal delegate ComplexSingle[] DenseLoader(string file, int observations, int antennasZ, int antennasY);
+/// <summary>Fetches the values of <paramref name="slot"/>, last axis fastest, from the file that a description names.</summary>
+internal delegate ComplexSingle[] ArrayLoader(string file, ArraySlot slot);
 
 /// <summary>The JSON form of a system description.</summary>
-internal static class SystemJson
+internal static partial class SystemJson
 {
     /// <summary>Reads and checks a description.</summary>
     /// <param name="json">The text, in any form that <see cref="TypedJson"/> reads.</param>
     /// <param name="source">What to call it in messages.</param>
-    /// <param name="loadDense">Without it, a dense combiner is refused.</param>
-    public static SystemDescription Parse(ReadOnlySpan<byte> json, string source, DenseLoader? loadDense = null) =>
-        Read(TypedJson.Parse(json, source), loadDense);
+    /// <param name="load">Without it, a description that names a file is refused.</param>
+    public static SystemDescription Parse(ReadOnlySpan<byte> json, string source, ArrayLoader? load = null) => Read(TypedJson.Parse(json, source), load);
 
     /// <summary>Reads and checks a description. No size or frequency has a default, since a wrong one would give wrong estimates unnoticed.</summary>
-    public static SystemDescription Read(JsonField system, DenseLoader? loadDense)
+    public static SystemDescription Read(JsonField system, ArrayLoader? load)
     {
         system.AllowOnly(
             "antennas_y", "antennas_z", "antenna_spacing_m", "carrier_hz", "subcarriers", "pilot_spacing_hz", "rf_chains", "symbols",
-            "symbol_period_s", "null_subcarriers", "pilots", "min_range_m", "combiner");
+            "symbol_period_s", "null_subcarriers", "pilots", "subcarrier_order", "conjugate", "min_range_m", "combiner", "calibration", "users");
+        (double? spacingY, double? spacingZ) = ReadSpacing(system.Optional("antenna_spacing_m"));
         SystemDescription description = new()
         {
             AntennasY = system.Required("antennas_y").AsInteger<int>(),
             AntennasZ = system.Required("antennas_z").AsInteger<int>(),
-            AntennaSpacingMetres = system.Optional("antenna_spacing_m")?.AsDouble(),
+            AntennaSpacingMetres = spacingY,
+            AntennaSpacingZMetres = spacingZ,
             CarrierHz = system.Required("carrier_hz").AsDouble(),
             Subcarriers = system.Required("subcarriers").AsInteger<int>(),
             PilotSpacingHz = system.Required("pilot_spacing_hz").AsDouble(),
@@ -34,98 +35,127 @@ internal static class SystemJson
             Symbols = system.Required("symbols").AsInteger<int>(),
             SymbolPeriodSeconds = system.Optional("symbol_period_s")?.AsDouble(),
             NullSubcarriers = system.Optional("null_subcarriers")?.Items.Select(item => item.AsInteger<int>()).ToArray() ?? [],
-            Pilots = system.Optional("pilots")?.Items.Select(item => item.AsComplex()).ToArray(),
+            SubcarrierOrder = system.Optional("subcarrier_order")?.AsChoice("ascending", "fft") == "fft" ? SubcarrierOrder.Fft : SubcarrierOrder.Ascending,
+            Conjugate = system.Optional("conjugate")?.AsBoolean() ?? false,
             MinRangeMetres = system.Optional("min_range_m")?.AsDouble(),
-            Combiner = CombinerDescription.SeededSrft(0),
+            UserShifts = system.Optional("users")?.Items.Select(ReadShift).ToArray(),
+            Combiner = CombinerDescription.Digital(),
         };
+        description = WithPilots(description, system.Optional("pilots"));
 
-        // Everything else is checked first, so that no weights are loaded for sizes past the limits.
-        Check(system, () => SystemLimits.Check(description));
-        description = description with { Combiner = ReadCombiner(system, description, loadDense) };
+        // Everything else is checked first, so that no array is loaded for sizes past the limits.
+        Check(system, () => SystemLimits.CheckAllButArrays(description));
+        description = description with
+        {
+            Combiner = ReadCombiner(system, description, load),
+            Calibration = system.Optional("calibration") is { } calibration ? ReadCalibration(calibration, description, load) : null,
+        };
         Check(system, () => SystemLimits.Check(description));
         return description;
     }
 
-    /// <summary>Writes a description as one JSON object.</summary>
-    /// <param name="json">Receives it.</param>
-    /// <param name="system">The description.</param>
-    /// <param name="denseFile">For a dense combiner, the name of the file that the caller saves its weights in.</param>
-    public static void Write(Utf8JsonWriter json, SystemDescription system, string? denseFile = null)
-    {
-        json.WriteStartObject();
-        json.WriteNumber("antennas_y", system.AntennasY);
-        json.WriteNumber("antennas_z", system.AntennasZ);
-        WriteOptional(json, "antenna_spacing_m", system.AntennaSpacingMetres);
-        json.WriteNumber("carrier_hz", system.CarrierHz);
-        json.WriteNumber("subcarriers", system.Subcarriers);
-        json.WriteNumber("pilot_spacing_hz", system.PilotSpacingHz);
-        json.WriteNumber("rf_chains", system.RfChains);
-        json.WriteNumber("symbols", system.Symbols);
-        WriteOptional(json, "symbol_period_s", system.SymbolPeriodSeconds);
-        WriteList(json, "null_subcarriers", system.NullSubcarriers, index => $"{index}");
-        WriteList(json, "pilots", system.Pilots ?? [], pilot => $"[{pilot.Real},{pilot.Imaginary}]");
-        WriteOptional(json, "min_range_m", system.MinRangeMetres);
-        json.WriteStartObject("combiner");
-        json.WriteString("kind", system.Combiner is DenseDescription ? "dense" : "srft");
-        switch (system.Combiner)
-        {
-            case SeededSrftDescription seeded:
-                json.WriteNumber("seed", seeded.Seed);
-                break;
-            case SrftDescription srft:
-                WriteList(json, "rows", srft.Rows, row => $"{row}");
-                WriteList(json, "phase_turns", srft.PhaseTurns, turns => $"{turns}");
-                break;
-            default:
-                json.WriteString("file", denseFile ?? throw new ArgumentNullException(nameof(denseFile)));
-                break;
-        }
+    private static (double? Y, double? Z) ReadSpacing(JsonField? spacing) =>
+        spacing?.Kind == JsonTokenType.StartArray && spacing.AsDoubles(2) is [var y, var z] ? (y, z) : (spacing?.AsDouble(), null);
 
-        json.WriteEndObject();
-        json.WriteEndObject();
+    private static double ReadShift(JsonField user)
+    {
+        user.AllowOnly("cyclic_shift");
+        return user.Required("cyclic_shift").AsDouble();
     }
 
-    private static CombinerDescription ReadCombiner(JsonField system, SystemDescription sizes, DenseLoader? loadDense)
+    private static SystemDescription WithPilots(SystemDescription description, JsonField? pilots)
+    {
+        static Complex[] Pairs(JsonField list) => [.. list.Items.Select(item => item.AsComplex())];
+
+        if (pilots?.Kind == JsonTokenType.StartObject)
+        {
+            pilots.AllowOnly("kind", "sequence_id");
+            pilots.Required("kind").AsChoice("nr-srs");
+            return description with { NrSrsSequenceId = pilots.Required("sequence_id").AsInteger<int>() };
+        }
+
+        return pilots?.Items switch
+        {
+            null => description,
+            [{ Kind: JsonTokenType.StartArray, Items: [{ Kind: JsonTokenType.StartArray }, ..] }, ..] lists => description with { SymbolPilots = [.. lists.Select(Pairs)] },
+            _ => description with { Pilots = Pairs(pilots) },
+        };
+    }
+
+    private static CombinerDescription ReadCombiner(JsonField system, SystemDescription sizes, ArrayLoader? load)
     {
         JsonField combiner = system.Required("combiner");
-        combiner.AllowOnly("kind", "seed", "rows", "phase_turns", "file");
-        if (combiner.Required("kind").AsChoice("srft", "dense") == "dense")
+        ComplexSingle[] Weights(JsonField file, ArraySlot slot)
         {
-            Forbid(combiner, "a dense combiner has only \"file\"", "seed", "rows", "phase_turns");
-            JsonField file = combiner.Required("file");
-            int observations = sizes.RfChains * sizes.Symbols;
-            Check(system, () => SystemLimits.CheckDenseSize((long)observations * sizes.AntennasZ * sizes.AntennasY));
-            string name = file.AsString();
-            try
-            {
-                DenseLoader load = loadDense ?? throw new InputException("a dense combiner's weights cannot be loaded from here; load the description from a file");
-                return new DenseDescription(load(name, observations, sizes.AntennasZ, sizes.AntennasY));
-            }
-            catch (InputException fault)
-            {
-                throw file.Refuse(fault.Message);
-            }
+            Check(system, () => SystemLimits.CheckArraySize("combiner", slot));
+            return Load(file, slot, load);
         }
 
-        Forbid(combiner, "only a dense combiner has a file", "file");
-        if (combiner.Optional("seed") is { } seed)
+        combiner.AllowOnly("kind", "seed", "rows", "phase_turns", "tiles", "file");
+        JsonField? seed = combiner.Optional("seed");
+        switch (combiner.Required("kind").AsChoice("srft", "dense", "digital", "subarrays"))
         {
-            Forbid(combiner, "give either \"seed\", or \"rows\" and \"phase_turns\"", "rows", "phase_turns");
-            return CombinerDescription.SeededSrft(seed.AsInteger<ulong>());
+            case "digital":
+                ForbidAllBut(combiner, "a digital combiner has only \"kind\"");
+                return CombinerDescription.Digital();
+            case "dense":
+                ForbidAllBut(combiner, "a dense combiner has only \"file\"", "file");
+                return new DenseDescription(Weights(combiner.Required("file"), ArraySlot.Dense(sizes)));
+            case "subarrays":
+                ForbidAllBut(combiner, "subarrays have \"tiles\", and either \"seed\" or \"file\"", "tiles", seed is null ? "file" : "seed");
+                (int tilesY, int tilesZ) = ReadTiles(combiner.Required("tiles"));
+                Check(system, () => TiledDescription.CheckTiles(sizes, tilesY, tilesZ));
+                JsonField source = seed ?? combiner.Optional("file") ?? throw combiner.Refuse("needs either \"seed\" or \"file\"");
+                return seed is null
+                    ? new SubarrayDescription(tilesY, tilesZ, Weights(source, ArraySlot.Subarrays(sizes)))
+                    : CombinerDescription.SeededSubarrays(tilesY, tilesZ, source.AsInteger<ulong>());
+            default:
+                ForbidAllBut(combiner, "give either \"seed\", or \"rows\" and \"phase_turns\", for an srft", seed is null ? ["rows", "phase_turns"] : ["seed"]);
+                return seed is null ? ReadSrft(combiner) : CombinerDescription.SeededSrft(seed.AsInteger<ulong>());
         }
+    }
 
+    private static SrftDescription ReadSrft(JsonField combiner)
+    {
         JsonField rows = combiner.Optional("rows") ?? throw combiner.Refuse("needs either \"seed\", or \"rows\" and \"phase_turns\"");
         return new SrftDescription(
             [.. rows.Items.Select(row => row.AsInteger<int>())], [.. combiner.Required("phase_turns").Items.Select(turns => turns.AsDouble())]);
     }
 
-    private static void Forbid(JsonField combiner, string cause, params ReadOnlySpan<string> keys)
+    private static (int Y, int Z) ReadTiles(JsonField tiles) => tiles.Kind == JsonTokenType.StartArray && tiles.Items is [var y, var z]
+        ? (y.AsInteger<int>(), z.AsInteger<int>()) : throw tiles.Refuse("must be two counts, [tiles along y, tiles along z]");
+
+    private static CalibrationDescription ReadCalibration(JsonField calibration, SystemDescription sizes, ArrayLoader? load)
     {
-        foreach (string key in keys)
+        calibration.AllowOnly("antennas", "chains");
+        (JsonField? antennas, JsonField? chains) = (calibration.Optional("antennas"), calibration.Optional("chains"));
+        return (antennas ?? chains) is null ? throw calibration.Refuse("needs \"antennas\", \"chains\" or both") : new()
         {
-            if (combiner.Optional(key) is { } field)
+            Antennas = antennas is null ? null : Load(antennas, ArraySlot.Antennas(sizes), load),
+            Chains = chains is null ? null : Load(chains, ArraySlot.Chains(sizes), load),
+        };
+    }
+
+    private static ComplexSingle[] Load(JsonField file, ArraySlot slot, ArrayLoader? load)
+    {
+        string name = file.AsString();
+        try
+        {
+            return load?.Invoke(name, slot) ?? throw new InputException("an array's file cannot be loaded from here; load the description from a file");
+        }
+        catch (InputException fault)
+        {
+            throw file.Refuse(fault.Message);
+        }
+    }
+
+    private static void ForbidAllBut(JsonField combiner, string cause, params ReadOnlySpan<string> keys)
+    {
+        foreach (JsonField member in combiner.Members)
+        {
+            if (member.Kind != JsonTokenType.Null && Spelling.IndexOf(member.Name!, ["kind", .. keys]) < 0)
             {
-                throw field.Refuse(cause);
+                throw member.Refuse(cause);
             }
         }
     }
@@ -139,24 +169,6 @@ internal static class SystemJson
         catch (InputException fault)
         {
             throw system.Place(fault);
-        }
-    }
-
-    private static void WriteOptional(Utf8JsonWriter json, string key, double? value)
-    {
-        if (value is { } known)
-        {
-            json.WriteNumber(key, known);
-        }
-    }
-
-    /// <summary>On one line, where an indenting writer would spend one on each of thousands of items.</summary>
-    private static void WriteList<T>(Utf8JsonWriter json, string key, IReadOnlyList<T> items, Func<T, FormattableString> format)
-    {
-        if (items.Count > 0)
-        {
-            json.WritePropertyName(key);
-            json.WriteRawValue($"[{string.Join(',', items.Select(item => format(item).ToString(CultureInfo.InvariantCulture)))}]");
         }
     }
 }

@@ -9,8 +9,8 @@ namespace Macaw.Dsp.Descriptions;
 /// </summary>
 internal sealed class TypedJson : IDisposable
 {
-    /// <summary>The most values in one tree; the largest system description has 290,000.</summary>
-    public const int MaxValues = 400_000;
+    /// <summary>The most values in one tree; the largest system description has 680,000.</summary>
+    public const int MaxValues = 700_000;
 
     /// <summary>The longest string or run of comments.</summary>
     public const int MaxTokenBytes = 8 << 20;

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Macaw.Dsp;
 
 /// <summary>The matrix W that turns the channel at the antennas into observations.</summary>
@@ -6,6 +8,12 @@ public abstract class CombinerDescription
     private protected CombinerDescription()
     {
     }
+
+    /// <summary>The value of <c>kind</c> in a system description.</summary>
+    internal abstract string Kind { get; }
+
+    /// <summary>A few words for a report.</summary>
+    internal abstract string Summary { get; }
 
     /// <summary>A subsampled randomised Fourier transform, given in full.</summary>
     /// <param name="rows">For each observation, its Fourier bin <c>uy + antennas_y * uz</c>.</param>
@@ -18,57 +26,67 @@ public abstract class CombinerDescription
 
     /// <summary>Any combiner, as its weights in the order <c>[observation, z, y]</c>. They are copied.</summary>
     public static CombinerDescription Dense(ReadOnlySpan<ComplexSingle> weights) => new DenseDescription(weights.ToArray());
+
+    /// <summary>A chain for each antenna: chain <c>iy + antennas_y * iz</c> is that antenna, in every symbol.</summary>
+    public static CombinerDescription Digital() => new DigitalDescription();
+
+    /// <summary>Equal tiles, each summed by its own chain, <c>tile_y + tilesY * tile_z</c>.</summary>
+    /// <param name="tilesY">Tiles along y.</param>
+    /// <param name="tilesZ">Tiles along z.</param>
+    /// <param name="weights">Each antenna's weight in each symbol, in the order <c>[symbol, z, y]</c>. They are copied.</param>
+    public static CombinerDescription Subarrays(int tilesY, int tilesZ, ReadOnlySpan<ComplexSingle> weights) =>
+        new SubarrayDescription(tilesY, tilesZ, weights.ToArray());
+
+    /// <summary>Equal tiles whose weights are quarter turns, drawn by the documented generator. Two-bit phase shifters apply them exactly.</summary>
+    /// <param name="tilesY">Tiles along y.</param>
+    /// <param name="tilesZ">Tiles along z.</param>
+    /// <param name="seed">Stands for the same weights in every release.</param>
+    public static CombinerDescription SeededSubarrays(int tilesY, int tilesZ, ulong seed) => new SeededSubarrayDescription(tilesY, tilesZ, seed);
+
+    /// <summary>Refuses a combiner that does not fit the system, whose sizes have been checked.</summary>
+    internal abstract void Check(SystemDescription system);
+
+    /// <summary>The same combiner in the form that <see cref="Weight"/> reads quickly.</summary>
+    internal virtual CombinerDescription Expand(SystemDescription system) => this;
+
+    /// <summary>The antennas that a chain is wired to.</summary>
+    internal virtual Tile ChainTile(SystemDescription system, int chain) => new(0, 0, system.AntennasY, system.AntennasZ);
+
+    /// <summary>One entry of W, for an antenna in the tile of the observation's chain.</summary>
+    internal abstract Complex Weight(SystemDescription system, int observation, int z, int y);
 }
 
-internal sealed class SrftDescription(int[] rows, double[] phaseTurns) : CombinerDescription
+/// <summary>A rectangle of antennas.</summary>
+internal readonly record struct Tile(int FirstY, int FirstZ, int Width, int Height)
 {
-    public int[] Rows { get; } = rows;
-
-    public double[] PhaseTurns { get; } = phaseTurns;
+    public bool Holds(int z, int y) => (uint)(y - FirstY) < (uint)Width && (uint)(z - FirstZ) < (uint)Height;
 }
 
 internal sealed class DenseDescription(ComplexSingle[] weights) : CombinerDescription
 {
     /// <summary>In the order [observation, z, y].</summary>
     public ComplexSingle[] Weights { get; } = weights;
+
+    internal override string Kind => "dense";
+
+    internal override string Summary => "dense";
+
+    internal override void Check(SystemDescription system) => SystemLimits.CheckArray("combiner", ArraySlot.Dense(system), Weights);
+
+    internal override Complex Weight(SystemDescription system, int observation, int z, int y) =>
+        Weights[(observation * system.AntennasZ + z) * system.AntennasY + y].ToComplex();
 }
 
-internal sealed class SeededSrftDescription(ulong seed) : CombinerDescription
+internal sealed class DigitalDescription : CombinerDescription
 {
-    public ulong Seed { get; } = seed;
+    internal override string Kind => "digital";
 
-    /// <summary>
-    /// Draws from SplitMix64: first a phase for each antenna (the top two bits, in quarter turns), then the rows
-    /// (the draw modulo the antenna count, skipping repeats). Stored descriptions depend on this order for good.
-    /// </summary>
-    public SrftDescription Expand(int antennas, int observations)
-    {
-        ulong state = Seed;
-        double[] phaseTurns = new double[antennas];
-        for (int antenna = 0; antenna < antennas; antenna++)
-        {
-            phaseTurns[antenna] = (Next(ref state) >> 62) / 4.0;
-        }
+    internal override string Summary => "digital, a chain for each antenna";
 
-        List<int> rows = new(observations);
-        HashSet<int> taken = [];
-        while (rows.Count < observations)
-        {
-            int row = (int)(Next(ref state) % (ulong)antennas);
-            if (taken.Add(row))
-            {
-                rows.Add(row);
-            }
-        }
+    internal override void Check(SystemDescription system) => SystemLimits.Require(system.RfChains == system.Antennas,
+        $"rf_chains: is {system.RfChains}, but a digital array has a chain for each of its {system.Antennas} antennas");
 
-        return new SrftDescription([.. rows], phaseTurns);
-    }
+    internal override Tile ChainTile(SystemDescription system, int chain) => new(chain % system.AntennasY, chain / system.AntennasY, 1, 1);
 
-    private static ulong Next(ref ulong state)
-    {
-        ulong mixed = state += 0x9E3779B97F4A7C15;
-        mixed = (mixed ^ (mixed >> 30)) * 0xBF58476D1CE4E5B9;
-        mixed = (mixed ^ (mixed >> 27)) * 0x94D049BB133111EB;
-        return mixed ^ (mixed >> 31);
-    }
+    internal override Complex Weight(SystemDescription system, int observation, int z, int y) => Complex.One;
 }

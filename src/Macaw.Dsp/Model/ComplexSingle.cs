@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 
 namespace Macaw.Dsp;
@@ -6,4 +7,9 @@ namespace Macaw.Dsp;
 /// <param name="Real">The in-phase part.</param>
 /// <param name="Imaginary">The quadrature part.</param>
 [StructLayout(LayoutKind.Sequential)]
-public readonly record struct ComplexSingle(float Real, float Imaginary);
+public readonly record struct ComplexSingle(float Real, float Imaginary)
+{
+    internal static ComplexSingle From(Complex value) => new((float)value.Real, (float)value.Imaginary);
+
+    internal Complex ToComplex() => new(Real, Imaginary);
+}

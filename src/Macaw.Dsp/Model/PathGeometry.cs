@@ -6,22 +6,35 @@ public readonly record struct PathGeometry
     /// <summary>How far past the unit circle noise may push the direction cosines of a grazing wave.</summary>
     private const double GrazingSlack = 1.02;
 
-    /// <summary>The angle from boresight toward +y. Null if no real wave has the path's direction.</summary>
+    /// <summary>The fewest antennas along an axis that show a curvature.</summary>
+    private const int CurvedSide = 3;
+
+    /// <summary>
+    /// The angle from boresight toward +y. Null on a vertical line, or if no real wave has the path's direction.
+    /// A horizontal line gives the angle from its broadside plane, which is the azimuth of a source level with it.
+    /// </summary>
     public double? AzimuthDegrees { get; private init; }
 
-    /// <summary>The angle from the horizontal plane toward +z. Null if no real wave has the path's direction.</summary>
+    /// <summary>The angle from the horizontal plane toward +z. Null on a horizontal line, or if no real wave has the path's direction.</summary>
     public double? ElevationDegrees { get; private init; }
 
-    /// <summary>The wavefront's smaller principal radius. Null if the wavefront is flat or concave every way, or grazes the array.</summary>
+    /// <summary>
+    /// The wavefront's smaller principal radius. Null if the wavefront is flat or concave every way, or grazes the array.
+    /// An array with a side of 1 or 2 antennas sees one radius only, along its other side, and gives it here.
+    /// </summary>
     public double? NearRadiusMetres { get; private init; }
 
-    /// <summary>The wavefront's larger principal radius. Null if the wavefront is flat or concave that way, or grazes the array.</summary>
+    /// <summary>
+    /// The wavefront's larger principal radius. Null if the wavefront is flat or concave that way, grazes the array, or the
+    /// array has a side of 1 or 2 antennas.
+    /// </summary>
     public double? FarRadiusMetres { get; private init; }
 
     internal static PathGeometry Of(in PropagationPath path, RadioSystem system)
     {
-        double spacing = system.AntennaSpacingMetres / system.WavelengthMetres;
-        double towardY = -path.DirectionY / spacing, towardZ = -path.DirectionZ / spacing;
+        (double wavelength, double spacingY, double spacingZ) = (system.WavelengthMetres, system.SpacingYMetres, system.SpacingZMetres);
+        (bool seesY, bool seesZ) = (system.AntennasY > 1, system.AntennasZ > 1);
+        double towardY = seesY ? -path.DirectionY * wavelength / spacingY : 0, towardZ = seesZ ? -path.DirectionZ * wavelength / spacingZ : 0;
         if (!(double.Hypot(towardY, towardZ) <= GrazingSlack))
         {
             return default;
@@ -30,17 +43,22 @@ public readonly record struct PathGeometry
         double normalSquared = 1 - towardY * towardY - towardZ * towardZ;
         PathGeometry angles = new()
         {
-            AzimuthDegrees = double.RadiansToDegrees(Math.Atan2(towardY, Math.Sqrt(Math.Max(normalSquared, 0)))),
-            ElevationDegrees = double.RadiansToDegrees(Math.Asin(Math.Clamp(towardZ, -1, 1))),
+            AzimuthDegrees = seesY ? double.RadiansToDegrees(Math.Atan2(towardY, Math.Sqrt(Math.Max(normalSquared, 0)))) : null,
+            ElevationDegrees = seesZ ? double.RadiansToDegrees(Math.Asin(Math.Clamp(towardZ, -1, 1))) : null,
         };
-        if (normalSquared < 1e-6)
+        if (normalSquared < 1e-6 || Math.Max(system.AntennasY, system.AntennasZ) < CurvedSide)
         {
             return angles;
         }
 
+        double yy = path.CurvatureYY * wavelength / (spacingY * spacingY), zz = path.CurvatureZZ * wavelength / (spacingZ * spacingZ);
+        if (Math.Min(system.AntennasY, system.AntennasZ) < CurvedSide)
+        {
+            return angles with { NearRadiusMetres = Radius(system.AntennasY >= CurvedSide ? yy / (1 - towardY * towardY) : zz / (1 - towardZ * towardZ)) };
+        }
+
         // The array sees the wavefront foreshortened by I - t t^T, so the principal curvatures solve a generalised eigenproblem.
-        double scale = 1 / (spacing * system.AntennaSpacingMetres);
-        double yy = path.CurvatureYY * scale, yz = path.CurvatureYZ * scale, zz = path.CurvatureZZ * scale;
+        double yz = path.CurvatureYZ * wavelength / (spacingY * spacingZ);
         double mean = (yy * (1 - towardZ * towardZ) + zz * (1 - towardY * towardY) + 2 * yz * towardY * towardZ) / (2 * normalSquared);
         double spread = Math.Sqrt(Math.Max(mean * mean - (yy * zz - yz * yz) / normalSquared, 0));
         return angles with { NearRadiusMetres = Radius(mean + spread), FarRadiusMetres = Radius(mean - spread) };

@@ -8,15 +8,17 @@ public sealed class RadioSystem
     internal const double SpeedOfLight = 299_792_458.0;
 
     private readonly bool[] nulls;
+    private readonly IReadOnlyList<Complex>? pilots;
 
     /// <summary>Checks <paramref name="description"/> and fills in its defaults.</summary>
     /// <exception cref="InputException">A value is impossible or past a limit; the message names its key.</exception>
     public RadioSystem(SystemDescription description)
     {
         ArgumentNullException.ThrowIfNull(description);
-        Description = description with { NullSubcarriers = [.. description.NullSubcarriers], Pilots = description.Pilots?.ToArray() };
+        Description = Snapshot(description);
         SystemLimits.Check(Description);
-        Combiner = description.Combiner is SeededSrftDescription seeded ? seeded.Expand(Antennas, Observations) : description.Combiner;
+        Combiner = Description.Combiner.Expand(Description);
+        pilots = Description.NrSrsSequenceId is { } sequenceId ? NrSounding.Sequence(Subcarriers, sequenceId) : Description.Pilots;
         nulls = new bool[Subcarriers];
         foreach (int subcarrier in Description.NullSubcarriers)
         {
@@ -33,11 +35,14 @@ public sealed class RadioSystem
     /// <summary>Antennas in the array: the complex values in one subcarrier of the channel.</summary>
     public int Antennas => AntennasY * AntennasZ;
 
+    /// <summary>The users who share each frame, and so the estimates that it gives.</summary>
+    public int Users => Description.UserShifts?.Count ?? 1;
+
     /// <summary>The paper's system: 128 x 128 antennas, 15 GHz, 128 pilots over 100 MHz, 16 chains, 16 symbols.</summary>
     internal static RadioSystem Reference { get; } =
         new(new SystemDescription { SymbolPeriodSeconds = 8.92e-6, Combiner = CombinerDescription.SeededSrft(7) });
 
-    /// <summary>An <see cref="SrftDescription"/> or a <see cref="DenseDescription"/>: a seed has been expanded.</summary>
+    /// <summary>The description's combiner, with an SRFT's seed expanded to a <see cref="SrftDescription"/>.</summary>
     internal CombinerDescription Combiner { get; }
 
     internal int AntennasY => Description.AntennasY;
@@ -54,6 +59,16 @@ public sealed class RadioSystem
 
     internal int SamplesPerSymbol => Subcarriers * RfChains;
 
+    /// <summary>Whether the description lists its users, so that records name them.</summary>
+    internal bool HasUsers => Description.UserShifts is not null;
+
+    /// <summary>Subarrays along y; 1 for any other combiner.</summary>
+    internal int TilesY => (Combiner as TiledDescription)?.TilesY ?? 1;
+
+    internal int TilesZ => (Combiner as TiledDescription)?.TilesZ ?? 1;
+
+    internal bool Conjugate => Description.Conjugate;
+
     internal double CarrierHz => Description.CarrierHz;
 
     internal double PilotSpacingHz => Description.PilotSpacingHz;
@@ -64,9 +79,13 @@ public sealed class RadioSystem
 
     internal double WavelengthMetres => SpeedOfLight / CarrierHz;
 
-    internal double AntennaSpacingMetres => Description.AntennaSpacingMetres ?? WavelengthMetres / 2;
+    internal double AntennaSpacingMetres => SpacingYMetres;
 
-    internal double DiagonalMetres => AntennaSpacingMetres * double.Hypot(AntennasY, AntennasZ);
+    internal double SpacingYMetres => Description.AntennaSpacingMetres ?? WavelengthMetres / 2;
+
+    internal double SpacingZMetres => Description.AntennaSpacingZMetres ?? SpacingYMetres;
+
+    internal double DiagonalMetres => double.Hypot(SpacingYMetres * AntennasY, SpacingZMetres * AntennasZ);
 
     internal double MinRangeMetres => Description.MinRangeMetres ?? 0.1 * Math.Sqrt(Math.Pow(DiagonalMetres, 3) / WavelengthMetres);
 
@@ -75,8 +94,53 @@ public sealed class RadioSystem
 
     internal bool IsNull(int subcarrier) => nulls[subcarrier];
 
-    internal Complex Pilot(int subcarrier) => Description.Pilots?[subcarrier] ?? Complex.One;
+    internal Complex Pilot(int subcarrier) => Pilot(0, subcarrier);
+
+    /// <summary>What was sent, before any user's cyclic shift.</summary>
+    internal Complex Pilot(int symbol, int subcarrier) => (Description.SymbolPilots?[symbol] ?? pilots)?[subcarrier] ?? Complex.One;
+
+    /// <summary>Where an ascending subcarrier lies in a symbol's samples.</summary>
+    internal int WireIndex(int subcarrier) =>
+        Description.SubcarrierOrder == SubcarrierOrder.Fft ? (subcarrier + (Subcarriers + 1) / 2) % Subcarriers : subcarrier;
 
     /// <summary>A pilot's distance from the carrier.</summary>
     internal double OffsetHz(int subcarrier) => Centred(subcarrier, Subcarriers) * PilotSpacingHz;
+
+    /// <summary>In turns per subcarrier, from 0 up to 1.</summary>
+    internal double UserShift(int user) => Description.UserShifts?[user] is not { } shift ? 0 : shift < 0 ? (shift + 1) % 1 : shift;
+
+    internal Complex ChainResponse(int subcarrier, int chain) => Description.Calibration?.Chains?[subcarrier * RfChains + chain].ToComplex() ?? Complex.One;
+
+    internal Complex AntennaResponse(int z, int y) => Description.Calibration?.Antennas?[z * AntennasY + y].ToComplex() ?? Complex.One;
+
+    /// <summary>The antennas that a chain is wired to: all of them, its subarray, or its one antenna.</summary>
+    internal Tile ChainTile(int chain) => Combiner.ChainTile(Description, chain);
+
+    /// <summary>One entry of W as the description states it, without the calibration.</summary>
+    internal Complex Weight(int observation, int z, int y) =>
+        ChainTile(observation % RfChains).Holds(z, y) ? Combiner.Weight(Description, observation, z, y) : Complex.Zero;
+
+    /// <summary>One row of <see cref="Weight"/>, as [z, y].</summary>
+    internal void WeightRow(int observation, Span<Complex> destination)
+    {
+        destination[..Antennas].Clear();
+        Tile tile = ChainTile(observation % RfChains);
+        for (int z = tile.FirstZ; z < tile.FirstZ + tile.Height; z++)
+        {
+            for (int y = tile.FirstY; y < tile.FirstY + tile.Width; y++)
+            {
+                destination[z * AntennasY + y] = Combiner.Weight(Description, observation, z, y);
+            }
+        }
+    }
+
+    /// <summary>A copy that later changes to the caller's lists cannot reach.</summary>
+    private static SystemDescription Snapshot(SystemDescription description) => description with
+    {
+        NullSubcarriers = [.. description.NullSubcarriers],
+        Pilots = description.Pilots?.ToArray(),
+        SymbolPilots = description.SymbolPilots?.Select(list => list.ToArray()).ToArray(),
+        UserShifts = description.UserShifts?.ToArray(),
+        Calibration = description.Calibration is { } known ? new() { Antennas = known.Antennas?.ToArray(), Chains = known.Chains?.ToArray() } : null,
+    };
 }

@@ -5,19 +5,22 @@ namespace Macaw.Dsp;
 /// <summary>The values of a system description, unchecked. The defaults are the reference system; <see cref="RadioSystem"/> checks them.</summary>
 public sealed record SystemDescription
 {
-    /// <summary>Antennas along the horizontal axis, 8 to 512.</summary>
+    /// <summary>Antennas along the horizontal axis: 1 to 512, or up to 4096 on a line.</summary>
     public int AntennasY { get; init; } = 128;
 
-    /// <summary>Antennas along the vertical axis, 8 to 512.</summary>
+    /// <summary>Antennas along the vertical axis: 1 to 512, or up to 4096 on a line.</summary>
     public int AntennasZ { get; init; } = 128;
 
     /// <summary>The distance between neighbouring antennas; half a wavelength when null.</summary>
     public double? AntennaSpacingMetres { get; init; }
 
+    /// <summary>The distance between neighbours along z, if it differs from <see cref="AntennaSpacingMetres"/> along y.</summary>
+    public double? AntennaSpacingZMetres { get; init; }
+
     /// <summary>The frequency at the middle of the pilot band.</summary>
     public double CarrierHz { get; init; } = 15e9;
 
-    /// <summary>Pilot subcarriers, 8 to 4096.</summary>
+    /// <summary>Pilot subcarriers, 1 to 4096.</summary>
     public int Subcarriers { get; init; } = 128;
 
     /// <summary>The distance between neighbouring pilots.</summary>
@@ -38,9 +41,34 @@ public sealed record SystemDescription
     /// <summary>The transmitted value on each subcarrier, divided out on arrival; all 1 when null.</summary>
     public IReadOnlyList<Complex>? Pilots { get; init; }
 
+    /// <summary>In place of <see cref="Pilots"/>, a list of them for each symbol.</summary>
+    public IReadOnlyList<IReadOnlyList<Complex>>? SymbolPilots { get; init; }
+
+    /// <summary>In place of <see cref="Pilots"/>, the NR sounding sequence with this identity, without hopping. It needs 36 subcarriers or more.</summary>
+    public int? NrSrsSequenceId { get; init; }
+
+    /// <summary>The order of the subcarriers in the samples.</summary>
+    public SubcarrierOrder SubcarrierOrder { get; init; }
+
+    /// <summary>Whether the samples are the complex conjugate of the signal model's.</summary>
+    public bool Conjugate { get; init; }
+
     /// <summary>The range of the nearest scatterer to search for; a tenth of sqrt(diagonal^3 / wavelength) when null.</summary>
     public double? MinRangeMetres { get; init; }
 
     /// <summary>How the antennas are combined into observations.</summary>
     public required CombinerDescription Combiner { get; init; }
+
+    /// <summary>The known responses of the antennas and chains; ideal hardware when null.</summary>
+    public CalibrationDescription? Calibration { get; init; }
+
+    /// <summary>
+    /// For up to 12 users who send at once, each one's cyclic shift: its pilot on subcarrier m is multiplied by
+    /// <c>exp(j 2 pi shift m)</c>. One user without a shift when null.
+    /// </summary>
+    public IReadOnlyList<double>? UserShifts { get; init; }
+
+    internal int Antennas => AntennasY * AntennasZ;
+
+    internal int Observations => Symbols * RfChains;
 }

@@ -40,13 +40,13 @@ internal static class SimilarityStudy
     private static Sample Draw(StudyRun run, int index, int count)
     {
         SeededRandom random = new(SeededRandom.Derive(run.Seed, (ulong)index));
-        int Side(int most) => Math.Max(SystemLimits.MinAntennas, (int)Math.Round(most * random.Uniform(0.5, 1)));
+        int Side(int most) => Math.Max(8, (int)Math.Round(most * random.Uniform(0.5, 1)));
         RadioSystem system = new(run.System.Description with
         {
             AntennasY = Side(run.System.AntennasY),
             AntennasZ = Side(run.System.AntennasZ),
             RfChains = 1,
-            Symbols = SystemLimits.MinObservations,
+            Symbols = 8,
             Combiner = CombinerDescription.SeededSrft(0),
         });
 

@@ -32,7 +32,7 @@ public sealed class SystemJsonTests
         { "\"symbols\"", "\"colour\"", "the choices are antennas_y, " },
         { "\"seed\"", "\"sead\"", "line 9: combiner: unknown key \"sead\"; did you mean \"seed\"?" },
         { "\"srft\"", "\"sfrt\"", "did you mean \"srft\"?" },
-        { ": 9", ": 513", "line 3: antennas_z: 513 is out of range; it must be 8 to 512" },
+        { ": 9", ": 513", "line 3: antennas_z: 513 is out of range; it must be 1 to 512" },
         { ": 9", ": 1e12", "line 3: antennas_z: 1e12 is out of range" },
         { "28e9", "28", "line 4: carrier_hz: 28 is out of range" },
         { "\"symbols\": 4", "\"symbols\": 4, \"pilots\": [1]", "line 8: pilots[0]: must be a pair" },
@@ -40,9 +40,22 @@ public sealed class SystemJsonTests
         { Seeded, "\"kind\": \"srft\"", "needs either \"seed\"" },
         { Seeded, Seeded + ", \"rows\": []", "combiner.rows: give either" },
         { Seeded, "\"kind\": \"srft\", \"seed\": -1", "combiner.seed: -1 is out of range" },
-        { Seeded, "\"kind\": \"dense\", \"file\": \"w.npy\"", "combiner.file: a dense combiner's weights cannot be loaded" },
+        { Seeded, "\"kind\": \"dense\", \"file\": \"w.npy\"", "combiner.file: an array's file cannot be loaded" },
         { Seeded, Explicit("0,1,2,3,4,5,6,\n3", 72), "line 10: combiner.rows[7]: row 3 is repeated" },
         { Seeded, Explicit("0,1,2,3,4,5,6,72", 72), "combiner.rows[7]: 72 is out of range" },
+        { Seeded, "\"kind\": \"digital\"", "line 7: rf_chains: is 2, but a digital array has a chain for each of its 72 antennas" },
+        { Seeded, "\"kind\": \"digital\", \"seed\": 1", "combiner.seed: a digital combiner has only" },
+        { Seeded, "\"kind\": \"subarrays\", \"tiles\": [1, 2], \"seed\": 1", "combiner.tiles[1]: 9 antennas along z do not make 2 equal tiles" },
+        { Seeded, "\"kind\": \"subarrays\", \"tiles\": 2, \"seed\": 1", "combiner.tiles: must be two counts" },
+        { Seeded, "\"kind\": \"subarrays\", \"tiles\": [2, 1]", "needs either \"seed\" or \"file\"" },
+        { Seeded, "\"kind\": \"subarrays\", \"tiles\": [2, 1], \"seed\": 1, \"file\": \"w\"", "combiner.file: subarrays have" },
+        { ": 4", ": 4, \"antenna_spacing_m\": [1, 2, 3]", "antenna_spacing_m: must hold 2 numbers" },
+        { ": 4", ": 4, \"calibration\": {}", "calibration: needs" },
+        { ": 4", ": 4, \"subcarrier_order\": \"ftt\"", "did you mean \"fft\"?" },
+        { ": 4", ": 4, \"pilots\": {\"kind\": \"nr-srs\", \"sequence_id\": 1}", "pilots: nr-srs needs 36 subcarriers" },
+        { ": 4", ": 4, \"pilots\": [[[1, 0]]]", "pilots: has lists for 1 symbols, but symbols is 4" },
+        { ": 4", ": 4, \"users\": [{\"cyclic_shift\": 3}]", "NR's shift 3 of 12 is 0.25" },
+        { ": 4", ": 4, \"users\": [{\"cyclic_shift\": 0},\n{\"cyclic_shift\": 0}]", "line 9: users[1].cyclic_shift: 0 is repeated" },
         { Seeded, Explicit("0,1,2", 72), "combiner.rows: has 3 entries" },
         { Seeded, Explicit("0,1,2,3,4,5,6,7", 71), "combiner.phase_turns: has 71 entries" },
     };
@@ -74,7 +87,7 @@ public sealed class SystemJsonTests
             {"antennas_y": 512, "antennas_z": 512, "carrier_hz": 1e10, "subcarriers": 8, "pilot_spacing_hz": 1, "rf_chains": 64, "symbols": 64,
              "combiner": {"kind": "dense", "file": "w.npy"}}
             """;
-        InputException refusal = Assert.Throws<InputException>(() => SystemJson.Parse(Encoding.UTF8.GetBytes(huge), "s.json", (_, _, _, _) => throw new InvalidOperationException()));
+        InputException refusal = Assert.Throws<InputException>(() => SystemJson.Parse(Encoding.UTF8.GetBytes(huge), "s.json", (_, _) => throw new InvalidOperationException()));
         Assert.Contains("past the limit", refusal.Message, StringComparison.Ordinal);
     }
 
@@ -103,6 +116,42 @@ public sealed class SystemJsonTests
     }
 
     [Fact]
+    public void Arrays_users_and_pilots_for_each_symbol_survive_writing_and_reading()
+    {
+        static ComplexSingle[] Counting(int count) => [.. Enumerable.Range(count, count).Select(at => new ComplexSingle(at, -at))];
+        SystemDescription written = Parse(Text) with
+        {
+            AntennaSpacingZMetres = 0.007,
+            SymbolPilots = [.. Enumerable.Range(1, 4).Select(symbol => Enumerable.Range(0, 10).Select(at => new Complex(symbol, at)).ToArray())],
+            SubcarrierOrder = SubcarrierOrder.Fft,
+            Conjugate = true,
+            Combiner = CombinerDescription.Subarrays(2, 1, Counting(4 * 72)),
+            Calibration = new() { Antennas = Counting(72), Chains = Counting(20) },
+            UserShifts = [0.5, -0.25],
+        };
+        Dictionary<string, ComplexSingle[]> files = ArraySlot.Of(written).ToDictionary(array => array.Slot.Name, array => array.Values);
+        List<string> shapes = [];
+
+        RadioSystem read = new(SystemJson.Parse(Encoding.UTF8.GetBytes(Write(written)), "s.json", (file, slot) =>
+        {
+            shapes.Add(slot.ShapeText);
+            return files[file];
+        }));
+
+        Assert.Equal(["[symbol, z, y] = [4, 9, 8]", "[z, y] = [9, 8]", "[subcarrier, chain] = [10, 2]"], shapes);
+        Assert.Equal((read.WavelengthMetres / 2, 0.007, true, 5), (read.SpacingYMetres, read.SpacingZMetres, read.Conjugate, read.WireIndex(0)));
+        Assert.Equal((2, 0.5, 0.75, new Complex(3, 7)), (read.Users, read.UserShift(0), read.UserShift(1), read.Pilot(2, 7)));
+        Assert.Equal((72 + 19, 20 + 7), (read.AntennaResponse(2, 3).Real, read.ChainResponse(3, 1).Real));
+        Assert.Equal((288 + 72 + 21, 0), (read.Weight(3, 2, 5).Real, read.Weight(3, 2, 3).Real));
+    }
+
+    [Theory]
+    [InlineData("""{"antennas_y":2,"antennas_z":2,"carrier_hz":1000,"subcarriers":1,"pilot_spacing_hz":1,"rf_chains":4,"symbols":3,"combiner":{"kind":"digital"}}""")]
+    [InlineData("""{"antennas_y":4096,"antennas_z":1,"carrier_hz":1000,"subcarriers":36,"pilot_spacing_hz":1,"rf_chains":4,"symbols":3,"pilots":"""
+        + """{"kind":"nr-srs","sequence_id":7},"combiner":{"kind":"subarrays","tiles":[4,1],"seed":9}}""")]
+    public void A_description_is_written_as_it_was_read(string text) => Assert.Equal(text, Write(Parse(text)));
+
+    [Fact]
     public void Damaged_text_is_read_or_refused_in_one_line() =>
         Gen.Select(Gen.Int[0, Text.Length - 1], Gen.Byte).Array[1, 4].Sample(edits =>
         {
@@ -121,7 +170,7 @@ public sealed class SystemJsonTests
         ArrayBufferWriter<byte> text = new();
         using (Utf8JsonWriter json = new(text))
         {
-            SystemJson.Write(json, system);
+            SystemJson.Write(json, system, slot => slot.Name);
         }
 
         return Encoding.UTF8.GetString(text.WrittenSpan);

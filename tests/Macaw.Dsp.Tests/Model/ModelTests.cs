@@ -13,7 +13,22 @@ public class ModelTests
         (string Key, SystemDescription System)[] cases =
         [
             ("antennas_y", Small with { AntennasY = 513 }),
-            ("antennas_z", Small with { AntennasZ = 7 }),
+            ("antennas_z", Small with { AntennasZ = 0 }),
+            ("antennas_z", Small with { AntennasY = 1, AntennasZ = 4097 }),
+            ("antennas_y x antennas_z", Small with { AntennasY = 1, AntennasZ = 3 }),
+            ("antenna_spacing_m[1]", Small with { AntennaSpacingZMetres = 10 }),
+            ("rf_chains", Small with { Combiner = CombinerDescription.Digital() }),
+            ("combiner.tiles", Small with { Combiner = CombinerDescription.SeededSubarrays(4, 2, 1) }),
+            ("combiner.tiles[1]", Small with { Combiner = CombinerDescription.SeededSubarrays(2, 0, 1) }),
+            ("combiner", Small with { Combiner = CombinerDescription.Subarrays(2, 2, new ComplexSingle[5]) }),
+            ("calibration.antennas", Small with { Calibration = new() { Antennas = new ComplexSingle[64] } }),
+            ("calibration.chains", Small with { Calibration = new() { Chains = [.. Enumerable.Repeat(new ComplexSingle(float.NaN, 0), 32)] } }),
+            ("users", Small with { UserShifts = new double[13] }),
+            ("users[1].cyclic_shift", Small with { UserShifts = [0.75, -0.25] }),
+            ("users[1].cyclic_shift", Small with { UserShifts = [0, 0.99] }),
+            ("users[0].cyclic_shift", Small with { UserShifts = [double.NaN] }),
+            ("pilots", Small with { NrSrsSequenceId = 1 }),
+            ("pilots[1]", Small with { SymbolPilots = [[1, 1, 1, 1, 1, 1, 1, 1], [1]] }),
             ("subcarriers", Small with { Subcarriers = int.MaxValue }),
             ("rf_chains x symbols", Small with { Symbols = 17 }),
             ("carrier_hz", Small with { CarrierHz = double.NaN }),
@@ -21,7 +36,7 @@ public class ModelTests
             ("antenna_spacing_m", Small with { AntennaSpacingMetres = 10 }),
             ("min_range_m", Small with { MinRangeMetres = 0 }),
             ("null_subcarriers[1]", Small with { NullSubcarriers = [0, 8] }),
-            ("null_subcarriers", Small with { NullSubcarriers = [0, 1, 2, 3, 4] }),
+            ("null_subcarriers", Small with { NullSubcarriers = rows }),
             ("pilots", Small with { Pilots = [1] }),
             ("pilots[0]", Small with { Pilots = new Complex[8] }),
             ("combiner.rows[7]", Small with { Combiner = CombinerDescription.Srft([.. rows[..7], 3], new double[64]) }),
@@ -59,6 +74,58 @@ public class ModelTests
         Assert.Equal(elevationDegrees, geometry.ElevationDegrees!.Value, 0.01);
         Assert.Equal(rangeMetres, geometry.NearRadiusMetres!.Value, 0.01);
         Assert.Equal(rangeMetres, geometry.FarRadiusMetres!.Value, 0.01);
+    }
+
+    [Theory]
+    [InlineData(64, 1, true, false, 1)]
+    [InlineData(1, 64, false, true, 1)]
+    [InlineData(64, 2, true, true, 1)]
+    [InlineData(2, 2, true, true, 0)]
+    [InlineData(8, 4, true, true, 2)]
+    public void An_array_gives_the_angles_and_radii_that_it_can_see(int columns, int rows, bool azimuth, bool elevation, int radii)
+    {
+        const double SpacingY = 0.01, SpacingZ = 0.016, Range = 7;
+        RadioSystem system = new(Small with { AntennasY = columns, AntennasZ = rows, Symbols = 1, AntennaSpacingMetres = SpacingY, AntennaSpacingZMetres = SpacingZ });
+        (double y, double z, double wavelength) = (azimuth ? 0.5 : 0, elevation ? -0.3 : 0, system.WavelengthMetres);
+        PathGeometry geometry = new PropagationPath
+        {
+            DirectionY = -y * SpacingY / wavelength,
+            DirectionZ = -z * SpacingZ / wavelength,
+            CurvatureYY = (1 - y * y) * SpacingY * SpacingY / (wavelength * Range),
+            CurvatureYZ = -y * z * SpacingY * SpacingZ / (wavelength * Range),
+            CurvatureZZ = (1 - z * z) * SpacingZ * SpacingZ / (wavelength * Range),
+        }.Geometry(system);
+
+        static double? Rounded(double? value) => value is { } known ? Math.Round(known, 4) : null;
+        Assert.Equal(Rounded(azimuth ? double.RadiansToDegrees(Math.Asin(y / Math.Sqrt(1 - z * z))) : null), Rounded(geometry.AzimuthDegrees));
+        Assert.Equal(Rounded(elevation ? double.RadiansToDegrees(Math.Asin(z)) : null), Rounded(geometry.ElevationDegrees));
+        Assert.Equal((radii > 0 ? Range : null, radii > 1 ? Range : null), (Rounded(geometry.NearRadiusMetres), Rounded(geometry.FarRadiusMetres)));
+    }
+
+    /// <summary>The expected orders are <c>numpy.fft.ifftshift(numpy.arange(count))</c>.</summary>
+    [Theory]
+    [InlineData(new[] { 2, 3, 0, 1 })]
+    [InlineData(new[] { 2, 3, 4, 0, 1 })]
+    [InlineData(new[] { 0 })]
+    public void Fft_order_is_NumPy_s(int[] onTheWire)
+    {
+        RadioSystem system = new(Small with { Subcarriers = onTheWire.Length, SubcarrierOrder = SubcarrierOrder.Fft });
+        Assert.Equal(Enumerable.Range(0, onTheWire.Length), onTheWire.Select(system.WireIndex));
+    }
+
+    /// <summary>The primes and roots are worked by hand from TS 38.211, 5.2.2.1.</summary>
+    [Theory]
+    [InlineData(36, 0, 31, 1)]
+    [InlineData(37, 29, 31, 30)]
+    [InlineData(48, 31, 47, 3)]
+    [InlineData(192, 7, 191, 49)]
+    [InlineData(1632, 1023, 1627, 210)]
+    [InlineData(4096, 29, 4093, 3961)]
+    public void The_sounding_sequence_is_the_standard_s(int length, int sequenceId, int prime, double root)
+    {
+        RadioSystem system = new(Small with { Subcarriers = length, NrSrsSequenceId = sequenceId });
+        Assert.All(Enumerable.Range(0, length), at => Assert.Equal(
+            0, (system.Pilot(1, at) - Complex.FromPolarCoordinates(1, -Math.PI * root * (at % prime) * (at % prime + 1) / prime)).Magnitude, 1e-7));
     }
 
     [Fact]

@@ -1,0 +1,58 @@
+namespace Macaw.Dsp;
+
+/// <summary>A complex array that belongs to a system, and that a description keeps in a file of its own.</summary>
+/// <param name="Name">Tells a system's arrays apart, and is fit for a file's name.</param>
+/// <param name="Axes">What the indices mean, such as <c>[symbol, z, y]</c>.</param>
+/// <param name="Shape">The length of each axis. The last varies fastest.</param>
+internal sealed record ArraySlot(string Name, string Axes, int[] Shape)
+{
+    public long Count => Shape.Aggregate(1L, (product, length) => product * length);
+
+    /// <summary>Such as <c>[z, y] = [4, 8]</c>.</summary>
+    public string ShapeText => $"{Axes} = [{string.Join(", ", Shape)}]";
+
+    public static ArraySlot Dense(SystemDescription system) =>
+        new("combiner", "[observation, z, y]", [system.Observations, system.AntennasZ, system.AntennasY]);
+
+    public static ArraySlot Subarrays(SystemDescription system) => new("combiner", "[symbol, z, y]", [system.Symbols, system.AntennasZ, system.AntennasY]);
+
+    public static ArraySlot Antennas(SystemDescription system) => new("antennas", "[z, y]", [system.AntennasZ, system.AntennasY]);
+
+    public static ArraySlot Chains(SystemDescription system) => new("chains", "[subcarrier, chain]", [system.Subcarriers, system.RfChains]);
+
+    /// <summary>Every array that has to be saved with a description.</summary>
+    public static IEnumerable<(ArraySlot Slot, ComplexSingle[] Values)> Of(SystemDescription system)
+    {
+        if (system.Combiner is DenseDescription dense)
+        {
+            yield return (Dense(system), dense.Weights);
+        }
+
+        if (system.Combiner is SubarrayDescription subarrays)
+        {
+            yield return (Subarrays(system), subarrays.Weights);
+        }
+
+        if (system.Calibration?.Antennas is { } antennas)
+        {
+            yield return (Antennas(system), [.. antennas]);
+        }
+
+        if (system.Calibration?.Chains is { } chains)
+        {
+            yield return (Chains(system), [.. chains]);
+        }
+    }
+
+    /// <summary>The indices of the value at <paramref name="place"/>, such as <c>[2, 5]</c>.</summary>
+    public string IndexText(int place)
+    {
+        int[] indices = new int[Shape.Length];
+        for (int axis = Shape.Length - 1; axis >= 0; axis--)
+        {
+            (place, indices[axis]) = Math.DivRem(place, Shape[axis]);
+        }
+
+        return $"[{string.Join(", ", indices)}]";
+    }
+}
