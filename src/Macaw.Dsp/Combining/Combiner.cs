@@ -1,22 +1,33 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Combining;
 
-/// <summary>The matrix W, scaled so that its rows have unit energy on average. Immutable, and shared by every worker on a system.</summary>
-internal abstract class Combiner(RadioSystem system)
+/// <summary>
+/// The matrix W times the calibration's antenna factors, scaled so that its rows have unit energy on average. The chains'
+/// responses are no part of it. Immutable, and shared by every worker on a system.
+/// </summary>
+/// <param name="system">The system.</param>
+/// <param name="meanRowEnergy">Of W with the antenna factors, before scaling.</param>
+internal abstract class Combiner(RadioSystem system, double meanRowEnergy)
 {
     private static readonly ConditionalWeakTable<RadioSystem, Lazy<Combiner>> Shared = [];
 
     public ApertureBasis Basis { get; } = new(system.AntennasY, system.AntennasZ);
 
-    /// <summary>The system's W over this one.</summary>
-    public abstract double Scale { get; }
+    /// <summary>The system's W, with the antenna factors, over this one.</summary>
+    public double Scale { get; } = meanRowEnergy > 0 ? Math.Sqrt(meanRowEnergy) : 1;
 
     public static Combiner Of(RadioSystem system) => Shared.GetValue(system, key => new Lazy<Combiner>(() => key.Combiner switch
     {
+        _ when key.AntennasY == 1 => new UprightCombiner(key),
+        SrftDescription srft when key.AntennasZ == 1 => new LineSrftCombiner(key, srft),
         SrftDescription srft => new SrftCombiner(key, srft),
-        _ => new DenseCombiner(key, (DenseDescription)key.Combiner),
+        DigitalDescription => new DigitalCombiner(key),
+        SeededSubarrayDescription => new SeededSubarrayCombiner(key),
+        SubarrayDescription subarrays => new WeightedCombiner(key, subarrays.Weights),
+        _ => new WeightedCombiner(key, ((DenseDescription)key.Combiner).Weights),
     })).Value;
 
     /// <summary>
@@ -25,11 +36,30 @@ internal abstract class Combiner(RadioSystem system)
     /// </summary>
     public abstract void Apply(ArrayScratch scratch, int degree, ComplexMatrix destination);
 
+    /// <summary>Writes W applied to any [z, y] plane whose padding is finite. Of the scratch's planes it overwrites only the first.</summary>
+    public abstract void Apply(ArrayScratch scratch, ComplexMatrix plane, ComplexRow destination);
+
     /// <summary>
     /// Writes the conjugate of <c>W^H observations</c> as [z, y]. In that form a plain product with a wave, summed over the
     /// antennas, is the conjugate of the wave's matched filter.
     /// </summary>
     public abstract void BackProject(ArrayScratch scratch, ComplexRow observations, ComplexMatrix destination);
+
+    /// <summary>What one worker needs for this kind of combiner, beyond a wave and two planes.</summary>
+    public abstract object CreateBuffers(Kernel kernel);
+
+    /// <summary>The mean row energy of any W that has unit rows and weighs all antennas alike.</summary>
+    protected static double MeanAntennaPower(RadioSystem system) =>
+        system.Description.Calibration?.Antennas?.Average(factor => Power(factor.ToComplex())) ?? 1;
+
+    protected static double Power(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
+
+    /// <summary>Copies values between rows of any widths, and leaves the rest as it is.</summary>
+    protected static void Copy(ComplexRow source, int count, ComplexRow destination, int first = 0)
+    {
+        source.Re[..count].CopyTo(destination.Re[first..]);
+        source.Im[..count].CopyTo(destination.Im[first..]);
+    }
 }
 
 /// <summary>One worker's space for applying a <see cref="Combiner"/>.</summary>
@@ -39,6 +69,9 @@ internal sealed class ArrayScratch(RadioSystem system, Kernel kernel)
 
     public Wave Wave { get; } = new(system.AntennasZ, system.AntennasY);
 
-    /// <summary>Two matrices of the array's size. Applying a combiner overwrites both, and back-projecting the first.</summary>
+    /// <summary>Two matrices of the array's size. Applying a combiner to a wave overwrites both, and back-projecting the first.</summary>
     public ComplexMatrix[] Planes { get; } = [.. Enumerable.Range(0, 2).Select(_ => new ComplexMatrix(system.AntennasZ, system.AntennasY))];
+
+    /// <summary>From <see cref="Combiner.CreateBuffers"/>, for the combiner alone.</summary>
+    public object Buffers { get; } = Combiner.Of(system).CreateBuffers(kernel);
 }

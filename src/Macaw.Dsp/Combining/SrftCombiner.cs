@@ -1,17 +1,38 @@
+using System.Numerics;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Combining;
 
-/// <summary>A subsampled randomised Fourier transform, applied by a pruned FFT.</summary>
-internal sealed class SrftCombiner(RadioSystem system, SrftDescription description) : Combiner(system)
+/// <summary>A subsampled randomised Fourier transform on a plane, applied by a pruned FFT.</summary>
+internal sealed class SrftCombiner : Combiner
 {
-    private readonly SrftTables tables = new(system.AntennasY, system.AntennasZ, description.Rows, description.PhaseTurns);
+    private readonly SrftTables tables;
+    private readonly int observationCount;
 
-    public override double Scale => 1;
+    public SrftCombiner(RadioSystem system, SrftDescription description)
+        : base(system, MeanAntennaPower(system))
+    {
+        tables = new SrftTables(new AntennaFactors(system.AntennasZ, system.AntennasY, Factor), description.Rows);
+        observationCount = system.Observations;
+
+        Complex Factor(int z, int y) => AntennaPhase(description, y + system.AntennasY * z) * system.AntennaResponse(z, y) / Scale;
+    }
+
+    public static Complex AntennaPhase(SrftDescription description, int antenna) =>
+        Complex.FromPolarCoordinates(1, Math.Tau * (description.PhaseTurns[antenna] % 1));
 
     public override void Apply(ArrayScratch scratch, int degree, ComplexMatrix destination) =>
         scratch.Kernel.SrftApply(tables, scratch.Wave, Basis.AlongY, Basis.AlongZ, degree, scratch.Planes, destination);
 
+    public override void Apply(ArrayScratch scratch, ComplexMatrix plane, ComplexRow destination)
+    {
+        ComplexMatrix observed = (ComplexMatrix)scratch.Buffers;
+        scratch.Kernel.SrftApply(tables, plane, Basis.AlongY, scratch.Planes[0], observed);
+        Copy(observed[0], observationCount, destination);
+    }
+
     public override void BackProject(ArrayScratch scratch, ComplexRow observations, ComplexMatrix destination) =>
         scratch.Kernel.SrftBackProject(tables, observations, scratch.Planes[0], destination);
+
+    public override object CreateBuffers(Kernel kernel) => new ComplexMatrix(1, observationCount);
 }

@@ -12,6 +12,9 @@ internal abstract partial class Kernel
     public abstract void SrftApply(
         SrftTables tables, Wave wave, RealMatrix weightsY, RealMatrix weightsZ, int degree, ComplexMatrix[] planes, ComplexMatrix destination);
 
+    /// <summary>Applies W to any plane, into the first row of <paramref name="destination"/>. <paramref name="scratch"/> has the array's size.</summary>
+    public abstract void SrftApply(SrftTables tables, ComplexMatrix plane, RealMatrix weightsY, ComplexMatrix scratch, ComplexMatrix destination);
+
     /// <summary>Writes <c>conj(W^H observations)</c> as [z, y]. <paramref name="scratch"/> has the array's size.</summary>
     public abstract void SrftBackProject(SrftTables tables, ComplexRow observations, ComplexMatrix scratch, ComplexMatrix destination);
 }
@@ -61,6 +64,18 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     [MethodImpl(Hot)]
+    public override void SrftApply(SrftTables tables, ComplexMatrix plane, RealMatrix weightsY, ComplexMatrix scratch, ComplexMatrix destination)
+    {
+        for (int row = 0; row < scratch.Rows; row++)
+        {
+            Multiply(plane[row], tables.Factors.Values[row], scratch[row]);
+        }
+
+        Transform(tables.Plan, FftSign.Minus, scratch.Columns, scratch);
+        SampleRows<One>(tables, scratch, weightsY, 0, destination);
+    }
+
+    [MethodImpl(Hot)]
     public override void SrftBackProject(SrftTables tables, ComplexRow observations, ComplexMatrix scratch, ComplexMatrix destination)
     {
         nint width = scratch.Width, pitch = scratch.Pitch;
@@ -74,24 +89,20 @@ internal sealed unsafe partial class Kernel<T>
         Transform(tables.Plan, FftSign.Minus, scratch.Columns, scratch);
         for (int row = 0; row < scratch.Rows; row++)
         {
-            Multiply(scratch.Pointer + tables.Plan.Position[row] * pitch, tables.Phases.Pointer + row * pitch, width, destination.Pointer + row * pitch);
+            Multiply(scratch.Pointer + tables.Plan.Position[row] * pitch, tables.Factors.Values.Pointer + row * pitch, width, destination.Pointer + row * pitch);
         }
     }
 
-    /// <summary>One register's columns of the wave times the antennas' phases.</summary>
+    /// <summary>One register's columns of the wave times the antennas' factors.</summary>
     [MethodImpl(Hot)]
     private static void CombinedStrip(SrftTables tables, Wave wave, int column, float* to, nint im, nint pitch)
     {
-        nint width = wave.ByColumn.Pitch, rowPitch = wave.ByRow.Pitch;
-        float* byColumn = wave.ByColumn.Pointer + column;
-        float* antennas = tables.Turns.Pointer + (column & -RealMatrix.Block) * wave.Rows + column % RealMatrix.Block;
-        T turnsY = T.Load(byColumn), amplitudeY = T.Load(byColumn + Wave.Amplitude * width);
-        T slope = T.Load(byColumn + Wave.Slope * width), bend = T.Load(byColumn + Wave.Bend * width);
-        for (float* byRow = wave.ByRow.Pointer, end = byRow + wave.Rows; byRow < end; byRow++, antennas += RealMatrix.Block, to += pitch)
+        WaveColumns columns = new(wave.ByColumn.Pointer + column, wave.ByColumn.Pitch);
+        nint rowPitch = wave.ByRow.Pitch;
+        float* antennas = tables.Factors.Polar(0, column);
+        for (float* byRow = wave.ByRow.Pointer, end = byRow + wave.Rows; byRow < end; byRow++, antennas += AntennaFactors.PolarPitch, to += pitch)
         {
-            T z = T.Broadcast(byRow[Wave.Coordinate * rowPitch]);
-            T turns = T.AddProduct(turnsY + T.Broadcast(*byRow) + T.Load(antennas), z, T.AddProduct(slope, z, bend));
-            Phasor(turns, amplitudeY * T.Broadcast(byRow[Wave.Amplitude * rowPitch]), out T real, out T imaginary);
+            columns.At(byRow, rowPitch, antennas, out T real, out T imaginary);
             Put(to, im, real, imaginary);
         }
     }
@@ -138,4 +149,28 @@ internal sealed unsafe partial class Kernel<T>
 
     [MethodImpl(Inline)]
     private static void PutSum(float* to, nint im, T real, T imaginary) => (*to, to[im]) = T.Sum(real, imaginary);
+
+    /// <summary>One register's columns of a <see cref="Wave"/>, held while a kernel walks down the rows.</summary>
+    private readonly struct WaveColumns
+    {
+        private readonly T turns, amplitude, slope, bend;
+
+        [MethodImpl(Inline)]
+        public WaveColumns(float* byColumn, nint pitch)
+        {
+            turns = T.Load(byColumn);
+            amplitude = T.Load(byColumn + Wave.Amplitude * pitch);
+            slope = T.Load(byColumn + Wave.Slope * pitch);
+            bend = T.Load(byColumn + Wave.Bend * pitch);
+        }
+
+        /// <summary>The wave in one row, times the factors that <see cref="AntennaFactors.Polar"/> points to.</summary>
+        [MethodImpl(Inline)]
+        public void At(float* byRow, nint pitch, float* antennas, out T real, out T imaginary)
+        {
+            T z = T.Broadcast(byRow[Wave.Coordinate * pitch]);
+            T phase = T.AddProduct(turns + T.Broadcast(*byRow) + T.Load(antennas), z, T.AddProduct(slope, z, bend));
+            Phasor(phase, amplitude * T.Broadcast(byRow[Wave.Amplitude * pitch]) * T.Load(antennas + RealMatrix.Block), out real, out imaginary);
+        }
+    }
 }

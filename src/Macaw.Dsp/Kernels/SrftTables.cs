@@ -8,28 +8,16 @@ namespace Macaw.Dsp.Kernels;
 /// </summary>
 internal sealed class SrftTables
 {
-    public SrftTables(int antennasY, int antennasZ, int[] rows, double[] phaseTurns)
+    public SrftTables(AntennaFactors factors, int[] rows)
     {
-        Plan = new FftPlan(antennasZ);
-        Turns = new RealMatrix(RealMatrix.WholeBlocks(antennasY) / RealMatrix.Block * antennasZ, RealMatrix.Block);
-        for (int antenna = 0; antenna < phaseTurns.Length; antenna++)
-        {
-            (int z, int y) = Math.DivRem(antenna, antennasY);
-            Turns[y / RealMatrix.Block * antennasZ + z][y % RealMatrix.Block] = (float)Math.IEEERemainder(phaseTurns[antenna], 1);
-        }
-
-        Phases = new ComplexMatrix(antennasZ, antennasY);
-        for (int antenna = 0; antenna < phaseTurns.Length; antenna++)
-        {
-            Phases[antenna / antennasY, antenna % antennasY] = Complex.FromPolarCoordinates(1, 2 * Math.PI * Math.IEEERemainder(phaseTurns[antenna], 1));
-        }
-
+        (int antennasY, int antennasZ) = (factors.Values.Columns, factors.Values.Rows);
+        (Factors, Plan) = (factors, new FftPlan(antennasZ));
         Twiddles = new ComplexMatrix(antennasY, antennasY);
         foreach (int bin in rows.Select(row => row % antennasY).Distinct())
         {
             for (int y = 0; y < antennasY; y++)
             {
-                Twiddles[bin, y] = Complex.FromPolarCoordinates(1 / Math.Sqrt(phaseTurns.Length), -2 * Math.PI * (bin * y % antennasY) / antennasY);
+                Twiddles[bin, y] = Complex.FromPolarCoordinates(1 / Math.Sqrt(antennasY * antennasZ), -2 * Math.PI * (bin * y % antennasY) / antennasY);
             }
         }
 
@@ -40,11 +28,8 @@ internal sealed class SrftTables
     /// <summary>The transform along z.</summary>
     public FftPlan Plan { get; }
 
-    /// <summary>Each antenna's phase in turns, as strips one block wide: row <c>strip * antennasZ + z</c>.</summary>
-    public RealMatrix Turns { get; }
-
-    /// <summary>Each antenna's phase as a complex factor, [z, y].</summary>
-    public ComplexMatrix Phases { get; }
+    /// <summary>What multiplies each antenna before the transform.</summary>
+    public AntennaFactors Factors { get; }
 
     /// <summary>For each bin along y, the weights of its dot product, with the transform's whole scale.</summary>
     public ComplexMatrix Twiddles { get; }

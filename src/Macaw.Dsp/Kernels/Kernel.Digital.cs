@@ -1,0 +1,54 @@
+using System.Runtime.CompilerServices;
+
+namespace Macaw.Dsp.Kernels;
+
+internal abstract partial class Kernel
+{
+    /// <summary>Writes <c>factors * plane</c> row after row into one row, which needs a spare block at its end.</summary>
+    public abstract void DigitalApply(ComplexMatrix factors, ComplexMatrix plane, ComplexRow destination);
+
+    /// <summary>Writes <c>factors</c> times the conjugate of each antenna's observations summed over the symbols, as [z, y].</summary>
+    public abstract void DigitalBackProject(ComplexMatrix factors, int symbols, ComplexRow observations, ComplexMatrix destination);
+}
+
+internal sealed unsafe partial class Kernel<T>
+{
+    [MethodImpl(Hot)]
+    public override void DigitalApply(ComplexMatrix factors, ComplexMatrix plane, ComplexRow destination)
+    {
+        // What a row writes past its end, the next row overwrites.
+        nint im = factors.Width;
+        for (int z = 0; z < factors.Rows; z++)
+        {
+            float* factor = factors.Pointer + z * factors.Pitch, from = plane.Pointer + z * plane.Pitch, to = destination.Pointer + z * factors.Columns;
+            for (int y = 0; y < factors.Columns; y += T.Count)
+            {
+                T aRe = T.Load(factor + y), aIm = T.Load(factor + y + im), bRe = T.Load(from + y), bIm = T.Load(from + y + im);
+                Put(to + y, destination.Width, ProductRe(aRe, aIm, bRe, bIm), ProductIm(aRe, aIm, bRe, bIm));
+            }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void DigitalBackProject(ComplexMatrix factors, int symbols, ComplexRow observations, ComplexMatrix destination)
+    {
+        nint im = factors.Width, antennas = factors.Rows * factors.Columns;
+        for (int z = 0; z < factors.Rows; z++)
+        {
+            float* factor = factors.Pointer + z * factors.Pitch, to = destination.Pointer + z * destination.Pitch;
+            for (int y = 0; y < im; y += T.Count)
+            {
+                // Lanes past the row's end hold the next row's values, and meet factors of zero.
+                T sumRe = default, sumIm = default;
+                for (float* from = observations.Pointer + z * factors.Columns + y, end = from + symbols * antennas; from < end; from += antennas)
+                {
+                    sumRe += T.Load(from);
+                    sumIm -= T.Load(from + observations.Width);
+                }
+
+                T re = T.Load(factor + y), imaginary = T.Load(factor + y + im);
+                Put(to + y, im, ProductRe(re, imaginary, sumRe, sumIm), ProductIm(re, imaginary, sumRe, sumIm));
+            }
+        }
+    }
+}
