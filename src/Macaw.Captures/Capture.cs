@@ -9,12 +9,18 @@ namespace Macaw.Captures;
 /// <param name="Recording">The recording to take from an archive of several.</param>
 internal sealed record CaptureOptions(string? SystemPath = null, SampleEncoding? Raw = null, string? Recording = null)
 {
+    /// <summary>A system that is already loaded, in place of <see cref="SystemPath"/>.</summary>
+    public RadioSystem? System { get; init; }
+
+    /// <summary>Picks among the arrays of a MATLAB file.</summary>
+    public VariableChoice? Variables { get; init; }
+
     /// <summary>Takes one line for each thing that is passed over or doubtful.</summary>
     public Action<string> Warn { get; init; } = _ => { };
 }
 
 /// <summary>Stored frames, in any form, read one at a time in memory that does not grow with the file.</summary>
-internal abstract class Capture(RadioSystem system, FileSlice data, string form) : IDisposable
+internal abstract class Capture(RadioSystem system, string form) : IDisposable
 {
     public RadioSystem System { get; } = system;
 
@@ -33,7 +39,11 @@ internal abstract class Capture(RadioSystem system, FileSlice data, string form)
     /// <summary>The share of the capture that has been passed, 0 to 1.</summary>
     public abstract double Progress { get; }
 
-    protected FileSlice Data { get; } = data;
+    /// <summary>How many frames it holds; null if only reading it all would tell.</summary>
+    public long? Frames { get; protected init; }
+
+    /// <summary>Why no estimate should be made of the frame that was read last.</summary>
+    public StatusReasons Unusable { get; protected set; }
 
     /// <summary>Opens a capture by its content and checks all that can be checked before the first frame.</summary>
     /// <exception cref="InputException">It is no capture, or does not fit its system.</exception>
@@ -51,8 +61,12 @@ internal abstract class Capture(RadioSystem system, FileSlice data, string form)
     /// <summary>Reads the current frame.</summary>
     /// <param name="samples">Receives <c>[symbol][subcarrier][chain]</c>. The places of missing symbols may hold anything.</param>
     /// <param name="symbolsPresent">Receives, for each symbol, whether the capture holds all of it.</param>
-    /// <returns>False if the samples look mislabelled, so that no estimate should be made of them.</returns>
+    /// <returns>False if no estimate should be made of it; <see cref="Unusable"/> says why.</returns>
     public abstract bool Read(Span<ComplexSingle> samples, Span<bool> symbolsPresent);
 
-    public virtual void Dispose() => Data.Dispose();
+    public abstract void Dispose();
+
+    /// <summary>The shape of an array of frames.</summary>
+    protected static ArrayShape ArrayShapeOf(RadioSystem system) =>
+        new("symbol, subcarrier, chain", system.Symbols, system.Subcarriers, system.RfChains) { PerFrame = true, Samples = true };
 }

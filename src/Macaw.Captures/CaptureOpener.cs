@@ -8,8 +8,6 @@ namespace Macaw.Captures;
 /// <summary>Finds out what form a capture has, and opens it with the right reader.</summary>
 internal sealed class CaptureOpener(CaptureOptions options)
 {
-    private const int TarMagicOffset = 257;
-
     /// <summary>The files that have been opened.</summary>
     public List<string> Inputs { get; } = [];
 
@@ -17,12 +15,17 @@ internal sealed class CaptureOpener(CaptureOptions options)
     {
         if (path.Length > 0 && !File.Exists(path))
         {
-            path = Array.Find([path + SigmfNames.Meta, path + SigmfNames.Archive, path + SigmfNames.Data], File.Exists) ?? path;
+            path = Array.Find([path + SigmfNames.Meta, path + SigmfNames.Collection, path + SigmfNames.Archive, path + SigmfNames.Data], File.Exists) ?? path;
         }
 
-        if (HasExtension(path, SigmfNames.Meta) || (HasExtension(path, SigmfNames.Data) && options.Raw is null))
+        if (UserFiles.HasExtension(path, SigmfNames.Meta) || (UserFiles.HasExtension(path, SigmfNames.Data) && options.Raw is null))
         {
             return OpenPair(path);
+        }
+
+        if (UserFiles.HasExtension(path, SigmfNames.Collection))
+        {
+            return OpenCollection(path);
         }
 
         Inputs.Add(path);
@@ -38,41 +41,36 @@ internal sealed class CaptureOpener(CaptureOptions options)
         }
     }
 
-    private static bool HasExtension(string path, string extension) => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
-
-    /// <summary>Refuses the forms that people bring and that are not read, and says how to convert each.</summary>
-    private static void RefuseForeign(string path, FileSlice file, ReadOnlySpan<byte> head, bool raw)
-    {
-        if (head.StartsWith("MATLAB"u8) || HasExtension(path, ".mat"))
-        {
-            throw file.Refuse("MATLAB .mat files are not read; export x(frame, symbol, subcarrier, chain) to .npy with Python: "
-                + "numpy.save('capture.npy', scipy.io.loadmat('capture.mat')['x']); or from MATLAB, for --raw cf32_le: "
-                + "y = permute(x, [4 3 2 1]); f = fopen('capture.cf32', 'w'); fwrite(f, [real(y(:)) imag(y(:))].', 'float32'); fclose(f);");
-        }
-
-        if (!raw && head is ([0x1F, 0x8B, 8, ..] or [0xFD, (byte)'7', (byte)'z', ..] or [(byte)'P', (byte)'K', 3, 4, ..] or [0x28, 0xB5, 0x2F, 0xFD, ..]))
-        {
-            throw file.Refuse("is compressed; unpack it first (an .npz file is a zip of .npy files)");
-        }
-    }
+    private static bool IsCompressed(ReadOnlySpan<byte> head) =>
+        head is [0x1F, 0x8B, 8, ..] or [0xFD, (byte)'7', (byte)'z', ..] or [(byte)'P', (byte)'K', 3, 4, ..] or [0x28, 0xB5, 0x2F, 0xFD, ..];
 
     private Capture OpenByContent(string path, FileSlice file)
     {
-        byte[] head = new byte[Math.Min(file.Length, 512)];
-        file.ReadAt(0, head);
-        RefuseForeign(path, file, head, options.Raw is not null);
-        if (HasExtension(path, SigmfNames.Archive) || head.AsSpan(Math.Min(TarMagicOffset, head.Length)).StartsWith("ustar"u8))
+        byte[] head = file.Peek(512);
+        if (options.Raw is null && IsCompressed(head))
+        {
+            throw file.Refuse("is compressed; unpack it first (an .npz file is a zip of .npy files)");
+        }
+
+        if (UserFiles.HasExtension(path, SigmfNames.Archive) || TarArchive.HasHeader(head))
         {
             ForbidRaw(path, "a SigMF archive");
+            SigmfArchive archive = new(path, new TarArchive(path, file));
             file.Dispose();
-            return SigmfArchive.Open(path, options.Recording).Open("SigMF archive", GivenSystem(), options.Warn);
+            return archive.Open(GivenSystem(), options);
         }
 
         ForbidRecording(path);
-        if (head.AsSpan().StartsWith(NpyHeader.Magic) || (HasExtension(path, ".npy") && options.Raw is null))
+        if (head.AsSpan().StartsWith(NpyHeader.Magic) || (UserFiles.HasExtension(path, ".npy") && options.Raw is null))
         {
             ForbidRaw(path, "a NumPy file");
             return NpyCapture.Open(file, NeededSystem(path, "a NumPy file"), options.Warn);
+        }
+
+        if (MatFile.HasHeader(head) || (ArrayFile.IsMatlab(path) && options.Raw is null))
+        {
+            ForbidRaw(path, "a MATLAB file");
+            return new MatCapture(NeededSystem(path, "a MATLAB file"), file, options.Variables);
         }
 
         if (options.Raw is { } raw && !BlockHeader.TryRead(head, out _))
@@ -100,13 +98,13 @@ internal sealed class CaptureOpener(CaptureOptions options)
             return new FramedCapture(NeededSystem(path, "a framed stream"), file, headers, options.Warn);
         }
 
-        throw file.Refuse(file.Length == 0 ? "is empty" : "is not a SigMF recording, a NumPy file or a framed stream; "
+        throw file.Refuse(file.Length == 0 ? "is empty" : "is not a SigMF recording, a NumPy or MATLAB file, or a framed stream; "
             + "if it holds samples alone, name their datatype, as in --raw cf32_le, and give --system FILE");
     }
 
     private Capture OpenPair(string path)
     {
-        string meta = HasExtension(path, SigmfNames.Meta) ? path : SigmfNames.Stem(path) + SigmfNames.Meta;
+        string meta = UserFiles.HasExtension(path, SigmfNames.Meta) ? path : SigmfNames.Stem(path) + SigmfNames.Meta;
         if (meta != path && !File.Exists(meta))
         {
             throw UserFiles.Refuse(path, File.Exists(path)
@@ -115,18 +113,27 @@ internal sealed class CaptureOpener(CaptureOptions options)
 
         ForbidRaw(path, "SigMF metadata");
         ForbidRecording(path);
-        string folder = Path.GetDirectoryName(meta) ?? "";
-        return new SigmfReader(Path.GetFileName(meta), name => Track(UserFiles.Inside(folder, name)), name => Track(Path.Combine(folder, name)))
-            .Open("SigMF recording", GivenSystem(), options.Warn);
+        SigmfFolder folder = SigmfFolder.OnDisk(Path.GetDirectoryName(meta) ?? "", Inputs);
+        return new SigmfReader(Path.GetFileName(meta), folder, options).Open("SigMF recording", GivenSystem());
     }
 
-    private FileSlice Track(string path)
+    private Capture OpenCollection(string path)
     {
-        Inputs.Add(path);
-        return new FileSlice(path);
+        ForbidRaw(path, "a SigMF collection");
+        ForbidRecording(path);
+        string home = Path.GetDirectoryName(path) ?? "";
+        SigmfFolder folder = SigmfFolder.OnDisk(home, Inputs);
+        RadioSystem? given = GivenSystem();
+        return SigmfCollection.Open(folder.OpenOwn(Path.GetFileName(path)), Recording, folder, given, options);
+
+        SigmfReader Recording(string name)
+        {
+            string meta = UserFiles.Inside(home, name);
+            return new SigmfReader(Path.GetFileName(meta), SigmfFolder.OnDisk(Path.GetDirectoryName(meta) ?? "", Inputs), options);
+        }
     }
 
-    private RadioSystem? GivenSystem() => options.SystemPath is null ? null : SystemFile.Load(options.SystemPath, Inputs);
+    private RadioSystem? GivenSystem() => options.SystemPath is null ? options.System : SystemFile.Load(options.SystemPath, Inputs, options.Variables);
 
     private RadioSystem NeededSystem(string path, string form) =>
         GivenSystem() ?? throw UserFiles.Refuse(path, $"{form} holds no system description; give one with --system FILE");

@@ -1,10 +1,9 @@
 using Macaw.Captures.Wire;
-using Macaw.Dsp;
 
 namespace Macaw.Captures;
 
 /// <summary>Cuts runs of samples into frames, without reading any. A frame that the last run does not finish is left over.</summary>
-internal sealed class FrameCutter(IEnumerable<SampleRun> source, RadioSystem system, int sampleBytes) : IDisposable
+internal sealed class FrameCutter(IEnumerable<SampleRun> source, int frameSamples, int sampleBytes) : IDisposable
 {
     private readonly IEnumerator<SampleRun> runs = source.GetEnumerator();
     private SampleRun? run;
@@ -17,6 +16,9 @@ internal sealed class FrameCutter(IEnumerable<SampleRun> source, RadioSystem sys
 
     public int[] MissingSymbols { get; private set; } = [];
 
+    /// <summary>Whether any part of the current frame was recorded at another carrier.</summary>
+    public bool Retuned { get; private set; }
+
     /// <summary>At the end, the samples of the unfinished last frame.</summary>
     public long LeftOver { get; private set; }
 
@@ -26,8 +28,9 @@ internal sealed class FrameCutter(IEnumerable<SampleRun> source, RadioSystem sys
     public bool MoveNext()
     {
         Pieces.Clear();
-        int length = system.SamplesPerFrame, reached = 0;
-        while (reached < length)
+        Retuned = false;
+        int reached = 0;
+        while (reached < frameSamples)
         {
             while (run is null || taken == run.Count)
             {
@@ -41,7 +44,7 @@ internal sealed class FrameCutter(IEnumerable<SampleRun> source, RadioSystem sys
                 EndOffset = run.Offset + run.Count * sampleBytes;
             }
 
-            (Int128 frame, Int128 place) = Int128.DivRem(run.Position + taken, length);
+            (Int128 frame, Int128 place) = Int128.DivRem(run.Position + taken, frameSamples);
             if (Pieces.Count == 0)
             {
                 Id = new FrameId(run.Stream, (ulong)frame, taken == 0 ? run.TimestampNs : 0);
@@ -52,8 +55,9 @@ internal sealed class FrameCutter(IEnumerable<SampleRun> source, RadioSystem sys
                 break;
             }
 
-            int count = (int)Math.Min(length - (int)place, run.Count - taken);
+            int count = (int)Math.Min(frameSamples - (int)place, run.Count - taken);
             Pieces.Add((run.Offset + taken * sampleBytes, (int)place, count));
+            Retuned |= run.Retuned;
             (taken, reached) = (taken + count, (int)place + count);
         }
 

@@ -21,6 +21,7 @@ internal sealed class FramedCapture : Capture, IFrameSink
     private readonly Queue<SampleFrame> closed = [];
     private readonly FrameAssembler assembler;
     private readonly BlockParser parser;
+    private readonly FileSlice data;
     private readonly Action<string> warn;
     private readonly byte[] buffer;
     private int start, offered, end;
@@ -30,18 +31,18 @@ internal sealed class FramedCapture : Capture, IFrameSink
 
     /// <summary>Refuses the file if none of its first <paramref name="headers"/> fits <paramref name="system"/>.</summary>
     public FramedCapture(RadioSystem system, FileSlice data, List<BlockHeader> headers, Action<string> warn)
-        : base(system, data, "framed stream")
+        : base(system, "framed stream")
     {
         int fitting = headers.FindIndex(header => header.Fits(system));
         Encoding = SampleEncoding.Parse(fitting >= 0 ? headers[fitting].Format.Name() : throw data.Refuse(headers[0].Mismatch(system)))!.Value;
-        this.warn = warn;
+        (this.data, this.warn) = (data, warn);
         assembler = new FrameAssembler(this, system.Symbols, FrameAssembler.StreamsFor(system, FrameAssembler.DefaultStreams), timeout: null, faults);
         parser = new BlockParser(system, assembler, faults);
         buffer = new byte[ReadBytes + new BlockEncoder(system, WireFormat.Cf32).BlockBytes];
         data.Position = 0;
     }
 
-    public override double Progress => (double)Data.Position / Data.Length;
+    public override double Progress => (double)data.Position / data.Length;
 
     /// <summary>The sound headers near the first one in the file; none if it is no framed stream.</summary>
     public static List<BlockHeader> FirstHeaders(FileSlice file)
@@ -87,6 +88,8 @@ internal sealed class FramedCapture : Capture, IFrameSink
         return true;
     }
 
+    public override void Dispose() => data.Dispose();
+
     SampleFrame IFrameSink.Rent() => spare.TryPop(out SampleFrame? frame) ? frame : new SampleFrame(System);
 
     void IFrameSink.Return(SampleFrame frame) => spare.Push(frame);
@@ -103,7 +106,7 @@ internal sealed class FramedCapture : Capture, IFrameSink
         {
             buffer.AsSpan(start, end - start).CopyTo(buffer);
             (start, offered) = (0, end - start);
-            end = offered + Data.Read(buffer.AsSpan(offered));
+            end = offered + data.Read(buffer.AsSpan(offered));
             finished = end == offered;
             leftOver = offered;
         }
@@ -121,13 +124,13 @@ internal sealed class FramedCapture : Capture, IFrameSink
     {
         if (leftOver > 0)
         {
-            warn($"{Data.Name}: is cut short: {leftOver} bytes are left over after the last whole block");
+            warn($"{data.Name}: is cut short: {leftOver} bytes are left over after the last whole block");
         }
 
         foreach (Fault fault in Faults.All.Where(fault => faults[fault] > 0))
         {
             string detail = fault == Fault.MismatchedBlocks ? $"; {faults.LastMismatch?.Mismatch(System)}" : "";
-            warn($"{Data.Name}: {fault.Meaning()} ({fault.Name()}: {faults[fault]}){detail}");
+            warn($"{data.Name}: {fault.Meaning()} ({fault.Name()}: {faults[fault]}){detail}");
         }
     }
 }

@@ -8,16 +8,17 @@ internal abstract class PackedCapture : Capture
 {
     private readonly byte[]? stored;
     private readonly FormatCheck check;
+    private readonly string name;
     private readonly Action<string> warn;
     private bool warned;
 
-    protected PackedCapture(RadioSystem system, FileSlice data, string form, SampleEncoding encoding, Action<string> warn)
-        : base(system, data, form)
+    protected PackedCapture(RadioSystem system, string name, string form, SampleEncoding encoding, Action<string> warn)
+        : base(system, form)
     {
         Encoding = encoding;
         stored = encoding == SampleEncoding.Native ? null : new byte[system.SamplesPerFrame * encoding.Bytes];
         check = new FormatCheck(system, encoding);
-        this.warn = warn;
+        (this.name, this.warn) = (name, warn);
     }
 
     /// <summary>What claims the datatype, for the user to check.</summary>
@@ -27,7 +28,7 @@ internal abstract class PackedCapture : Capture
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(samples.Length, System.SamplesPerFrame);
         Span<byte> bytes = stored ?? MemoryMarshal.AsBytes(samples);
-        ReadStored(bytes, symbolsPresent);
+        Unusable = ReadStored(bytes, symbolsPresent);
         SampleEncoding? likelier = check.LikelierEncoding(bytes, symbolsPresent);
         if (stored is not null)
         {
@@ -37,13 +38,15 @@ internal abstract class PackedCapture : Capture
         if (likelier is not null && !warned)
         {
             warned = true;
-            warn($"{Data.Name}: the samples of frame {Id.Number} do not look like {Encoding}, but like {likelier}; "
+            warn($"{name}: the samples of frame {Id.Number} do not look like {Encoding}, but like {likelier}; "
                 + $"check the sample width and byte order in {LabelSource}. No such frame is estimated");
         }
 
-        return likelier is null;
+        Unusable |= likelier is null ? StatusReasons.None : StatusReasons.SuspectFormat;
+        return Unusable == StatusReasons.None;
     }
 
     /// <summary>Fetches the current frame's bytes, as stored but in the order <c>[symbol][subcarrier][chain]</c>.</summary>
-    protected abstract void ReadStored(Span<byte> frame, Span<bool> symbolsPresent);
+    /// <returns>What the metadata has against estimating it.</returns>
+    protected abstract StatusReasons ReadStored(Span<byte> frame, Span<bool> symbolsPresent);
 }

@@ -1,84 +1,93 @@
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
 
 namespace Macaw.Captures;
 
-/// <summary>A capture that stores frames in wire order, in one or more runs: SigMF, headerless files and C-order NumPy arrays.</summary>
+/// <summary>
+/// A capture that stores frames in wire order: SigMF, headerless files and C-order NumPy arrays. In a SigMF collection each file holds
+/// some of the chains. Their frames are matched by number, and a symbol is there only if every file has it.
+/// </summary>
 internal sealed class RunCapture : PackedCapture
 {
-    private readonly FrameCutter cutter;
-    private readonly long frames;
-    private long passed;
+    private readonly RunReader[] readers;
 
-    /// <summary>Goes through <paramref name="runs"/> once here, so that a fault in the last of them is found before the first frame is read.</summary>
-    public RunCapture(RadioSystem system, FileSlice data, string form, SampleEncoding encoding, IEnumerable<SampleRun> runs, long endOffset, Action<string> warn)
-        : base(system, data, form, encoding, warn)
+    /// <summary>One file's chains of a frame, if there are several files.</summary>
+    private readonly byte[] part;
+    private bool started;
+
+    public RunCapture(RadioSystem system, string name, string form, RunReader[] readers, Action<string> warn)
+        : base(system, name, form, readers[0].Encoding, warn)
     {
-        using (FrameCutter counter = new(runs, system, encoding.Bytes))
+        this.readers = readers;
+        part = readers.Length == 1 ? [] : new byte[system.Symbols * system.Subcarriers * readers.Max(reader => reader.Chains) * Encoding.Bytes];
+        (RunReader shortest, RunReader longest) = (readers.MinBy(reader => reader.Frames)!, readers.MaxBy(reader => reader.Frames)!);
+        Frames = longest.Frames;
+        if (shortest.Frames < longest.Frames)
         {
-            while (counter.MoveNext())
-            {
-                frames++;
-            }
-
-            long leftOver = counter.LeftOver * encoding.Bytes + Math.Max(endOffset - counter.EndOffset, 0);
-            if (leftOver > 0)
-            {
-                warn($"{data.Name}: is cut short: {leftOver} bytes ({leftOver / encoding.Bytes} samples) are left over after {frames} whole frames; "
-                    + $"a frame is {system.SamplesPerFrame * encoding.Bytes} bytes of {encoding}");
-            }
+            warn($"{shortest.Name}: holds {shortest.Frames} frames, but {longest.Name} holds {longest.Frames}; a frame that lacks a chain is invalid");
         }
-
-        cutter = new FrameCutter(runs, system, encoding.Bytes);
     }
 
-    public override double Progress => frames == 0 ? 1 : (double)passed / frames;
+    public override double Progress => readers[0].Progress;
 
     /// <summary>A capture of frames from 0 that fill the file from <paramref name="start"/> to <paramref name="end"/>.</summary>
     public static RunCapture Plain(
-        RadioSystem system, FileSlice data, string form, SampleEncoding encoding, long start, long end, string labelSource, Action<string> warn) =>
-        new(system, data, form, encoding, [new SampleRun(start, (end - start) / encoding.Bytes, 0)], end, warn) { LabelSource = labelSource };
+        RadioSystem system, FileSlice data, string form, SampleEncoding encoding, long start, long end, string labelSource, Action<string> warn)
+    {
+        RunReader reader = new(system, system.RfChains, data, encoding, [new SampleRun(start, (end - start) / encoding.Bytes, 0)], end, warn);
+        return new RunCapture(system, data.Name, form, [reader], warn) { LabelSource = labelSource };
+    }
 
     public override bool MoveNext()
     {
-        // A recording that is still being written has gained segments, but its samples were measured when it was opened.
-        if (passed == frames || !cutter.MoveNext())
+        FrameId? next = null;
+        foreach (RunReader reader in readers)
         {
-            return false;
+            if (!started || IsCurrent(reader))
+            {
+                reader.MoveNext();
+            }
+
+            next = next is null || reader.Id?.Number < next.Value.Number ? reader.Id : next;
         }
 
-        (Id, passed) = (cutter.Id, passed + 1);
-        return true;
+        (Id, started) = (next ?? default, true);
+        return next is not null;
     }
 
-    public override void Dispose()
-    {
-        cutter.Dispose();
-        base.Dispose();
-    }
+    public override void Dispose() => Array.ForEach(readers, reader => reader.Dispose());
 
-    protected override void ReadStored(Span<byte> frame, Span<bool> symbolsPresent)
+    protected override StatusReasons ReadStored(Span<byte> frame, Span<bool> symbolsPresent)
     {
         symbolsPresent.Fill(true);
-        int reached = 0;
-        foreach ((long offset, int first, int count) in cutter.Pieces)
+        (int firstChain, bool retuned) = (0, false);
+        foreach (RunReader reader in readers)
         {
-            MarkGap(symbolsPresent, reached, first);
-            Data.ReadAt(offset, frame.Slice(first * Encoding.Bytes, count * Encoding.Bytes));
-            reached = first + count;
+            if (IsCurrent(reader))
+            {
+                reader.Read(readers.Length == 1 ? frame : part, symbolsPresent);
+                Interleave(frame, firstChain, reader.Chains);
+                retuned |= reader.Retuned;
+            }
+            else
+            {
+                symbolsPresent.Clear();
+            }
+
+            firstChain += reader.Chains;
         }
 
-        MarkGap(symbolsPresent, reached, System.SamplesPerFrame);
-        foreach (int symbol in cutter.MissingSymbols)
-        {
-            symbolsPresent[symbol] = false;
-        }
+        return retuned ? StatusReasons.OtherCarrier : StatusReasons.None;
     }
 
-    private void MarkGap(Span<bool> symbolsPresent, int start, int end)
+    private bool IsCurrent(RunReader reader) => reader.Id is { } id && id.Stream == Id.Stream && id.Number == Id.Number;
+
+    private void Interleave(Span<byte> frame, int firstChain, int chains)
     {
-        if (end > start)
+        int width = chains * Encoding.Bytes;
+        for (int row = 0; readers.Length > 1 && row < System.Symbols * System.Subcarriers; row++)
         {
-            symbolsPresent[(start / System.SamplesPerSymbol)..((end - 1) / System.SamplesPerSymbol + 1)].Clear();
+            part.AsSpan(row * width, width).CopyTo(frame[((row * System.RfChains + firstChain) * Encoding.Bytes)..]);
         }
     }
 }

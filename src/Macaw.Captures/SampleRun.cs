@@ -11,6 +11,9 @@ internal sealed record SampleRun(long Offset, long Count, Int128 Position)
     /// <summary>The timestamp of the frame that the run starts in.</summary>
     public ulong TimestampNs { get; init; }
 
+    /// <summary>Whether the radio was tuned to another carrier than the system's.</summary>
+    public bool Retuned { get; init; }
+
     /// <summary>Symbols of the frame that the run starts in which are stored only as filler.</summary>
     public int[] MissingSymbols { get; init; } = [];
 }

@@ -1,76 +1,58 @@
-using System.Formats.Tar;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Captures;
 
-/// <summary>Reads a recording in place inside a tar archive. Nothing is unpacked, and links are not followed.</summary>
-internal static class SigmfArchive
+/// <summary>Reads a recording or a collection in place inside a tar archive. Nothing is unpacked, and links are not followed.</summary>
+internal sealed class SigmfArchive(string path, TarArchive archive)
 {
-    private const int MaxMembers = 10_000;
+    private const int ListedNames = 8;
 
-    public static SigmfReader Open(string path, string? recording)
+    private string Damage => archive.IsDamaged ? "; it is cut short, damaged, or not a plain tar file" : "";
+
+    /// <summary>Opens the recording or collection that the options name; without a name, the archive's collection or its only recording.</summary>
+    public Capture Open(RadioSystem? given, CaptureOptions options)
     {
-        Dictionary<string, (long Start, long Length)> members = List(path, out string? damage);
-
-        // macOS adds a hidden "._" twin of each file.
-        string[] all = [.. members.Keys.Where(name => name.EndsWith(SigmfNames.Meta, StringComparison.OrdinalIgnoreCase)
-            && !Path.GetFileName(name).StartsWith("._", StringComparison.Ordinal))];
-        string[] chosen = recording is null ? all
-            : Array.FindAll(all, name => ("/" + SigmfNames.Stem(name)).EndsWith("/" + SigmfNames.Stem(recording), StringComparison.Ordinal));
-        if (chosen is not [var meta])
+        string[] recordings = Ending(SigmfNames.Meta), collections = Ending(SigmfNames.Collection);
+        string[] chosen = options.Recording is not { } name ? (collections.Length > 0 ? collections : recordings)
+            : Called(name, recordings) is [_, ..] found ? found : Called(name, collections);
+        if (chosen is not [var member])
         {
-            string names = string.Join(", ", all.Take(8).Select(name => UserText.Quote(SigmfNames.Stem(name))));
-            throw UserFiles.Refuse(path, all.Length == 0 ? $"the archive holds no {SigmfNames.Meta} file{damage}"
-                : $"choose one of the archive's {all.Length} recordings with --recording NAME: {names}");
+            string names = string.Join(", ", collections.Concat(recordings).Take(ListedNames).Select(each => UserText.Quote(SigmfNames.Stem(each))));
+            throw UserFiles.Refuse(path, recordings.Length == 0 ? $"the archive holds no {SigmfNames.Meta} file{Damage}"
+                : $"choose one of the archive's {recordings.Length + collections.Length} recordings with --recording NAME: {names}");
         }
 
-        string folder = meta[..(meta.LastIndexOf('/') + 1)];
-        return new SigmfReader(meta[folder.Length..], OpenMember, OpenMember);
-
-        FileSlice OpenMember(string name)
-        {
-            if (name.StartsWith('/') || name.Split('/').Contains(".."))
-            {
-                throw new InputException($"{UserText.Quote(name)} reaches outside the capture's folder");
-            }
-
-            string member = Tidy(folder + name);
-            return members.TryGetValue(member, out (long Start, long Length) place) ? new FileSlice(path, member, place.Start, place.Length)
-                : throw UserFiles.Refuse(path, $"the archive holds no regular file {UserText.Quote(member)}{damage}");
-        }
+        return collections.Contains(member)
+            ? SigmfCollection.Open(OpenMember("", member), stream => Reader(Find(FolderOf(member), stream, recordings), options), FolderAt(member), given, options)
+            : Reader(member, options).Open("SigMF archive", given);
     }
 
-    private static string Tidy(string name) => string.Join('/', name.Split('/').Where(part => part is not ("" or ".")));
+    private static string FolderOf(string member) => member[..(member.LastIndexOf('/') + 1)];
 
-    private static Dictionary<string, (long Start, long Length)> List(string path, out string? damage)
+    private static string[] Called(string name, string[] members) =>
+        Array.FindAll(members, member => ("/" + SigmfNames.Stem(member)).EndsWith("/" + SigmfNames.Stem(name), StringComparison.Ordinal));
+
+    /// <summary>A collection's recordings lie beside it, or anywhere else in the archive.</summary>
+    private static string Find(string folder, string name, string[] recordings) =>
+        !recordings.Contains(folder + name) && Called(name, recordings) is [var only] ? only : folder + name;
+
+    /// <summary>macOS adds a hidden "._" twin of each file.</summary>
+    private string[] Ending(string extension) =>
+        [.. archive.Names.Where(name => UserFiles.HasExtension(name, extension) && !Path.GetFileName(name).StartsWith("._", StringComparison.Ordinal))];
+
+    private SigmfReader Reader(string meta, CaptureOptions options) => new(meta[FolderOf(meta).Length..], FolderAt(meta), options);
+
+    private SigmfFolder FolderAt(string member) => new(name => OpenMember(FolderOf(member), name), name => OpenMember(FolderOf(member), name));
+
+    private FileSlice OpenMember(string folder, string name)
     {
-        Dictionary<string, (long Start, long Length)> members = [];
-        using FileSlice file = new(path);
-        using TarReader archive = new(file);
-        damage = null;
-        try
+        if (name.StartsWith('/') || name.Split('/').Contains(".."))
         {
-            for (int count = 0; archive.GetNextEntry() is { } entry; count++)
-            {
-                if (count == MaxMembers)
-                {
-                    throw file.Refuse($"the archive is past the limit of {MaxMembers} members");
-                }
-
-                if (entry.EntryType is TarEntryType.RegularFile or TarEntryType.V7RegularFile or TarEntryType.ContiguousFile)
-                {
-                    members[Tidy(entry.Name)] = (entry.DataOffset, entry.Length);
-                }
-            }
-        }
-        catch (Exception fault) when (fault is InvalidDataException or EndOfStreamException or FormatException or OverflowException
-            or NotSupportedException or InvalidOperationException or ArgumentException)
-        {
-            // The members before the damage may be all that is needed.
-            damage = "; it is cut short, damaged, or not a plain tar file";
+            throw new InputException($"{UserText.Quote(name)} reaches outside the capture's folder");
         }
 
-        return members;
+        string member = TarArchive.Tidy(folder + name);
+        return archive.Open(member) ?? throw UserFiles.Refuse(path, $"the archive holds no regular file {UserText.Quote(member)}{Damage}");
     }
 }

@@ -1,16 +1,14 @@
 namespace Macaw.Captures;
 
-/// <summary>The file names of a SigMF recording.</summary>
+/// <summary>The file names of SigMF.</summary>
 internal static class SigmfNames
 {
     public const string Meta = ".sigmf-meta";
     public const string Data = ".sigmf-data";
+    public const string Collection = ".sigmf-collection";
     public const string Archive = ".sigmf";
 
-    /// <summary>Where a recording keeps a dense combiner's weights.</summary>
-    public const string Weights = ".combiner.npy";
-
-    /// <summary>The name without the extension of either file. Any other dot is part of the stem.</summary>
+    /// <summary>The name without the extension of a recording's files or a collection's. Any other dot is part of the stem.</summary>
     public static string Stem(string name) =>
-        name.EndsWith(Meta, StringComparison.OrdinalIgnoreCase) || name.EndsWith(Data, StringComparison.OrdinalIgnoreCase) ? name[..^Meta.Length] : name;
+        Array.Find([Meta, Data, Collection], extension => UserFiles.HasExtension(name, extension)) is { } found ? name[..^found.Length] : name;
 }

@@ -5,24 +5,82 @@ using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Captures;
 
-/// <summary>Opens a SigMF recording, from a folder or an archive.</summary>
-/// <param name="metaName">The metadata file's name, without a folder.</param>
-/// <param name="open">Opens a file of that folder by name, and refuses a name that leaves it.</param>
-/// <param name="openOwn">Opens the metadata or the like-named data file, whose names the user chose.</param>
-internal sealed class SigmfReader(string metaName, Func<string, FileSlice> open, Func<string, FileSlice> openOwn)
+/// <summary>One SigMF recording, in a folder or an archive.</summary>
+internal sealed class SigmfReader
 {
-    /// <summary>Reads the recording.</summary>
+    private readonly string metaName;
+    private readonly SigmfFolder folder;
+    private readonly CaptureOptions options;
+    private readonly JsonField global;
+    private readonly SampleEncoding encoding;
+
+    /// <summary>Reads the global object of the metadata, whose file's name has no folder.</summary>
+    public SigmfReader(string metaName, SigmfFolder folder, CaptureOptions options)
+    {
+        (this.metaName, this.folder, this.options) = (metaName, folder, options);
+        global = ReadGlobal();
+        encoding = ReadDatatype(global.Required("core:datatype"));
+        JsonField? channels = global.Optional("core:num_channels");
+        Channels = SigmfSegments.Count(channels, 1) is var count and > 0 ? count : throw channels!.Refuse("must be 1 or more");
+    }
+
+    public long Channels { get; }
+
+    public bool HasSystem => global.Optional("macaw:system") is not null;
+
+    /// <summary>
+    /// Refuses a file that needs an extension which is not known. Before SigMF 1 the extensions were an object, which could not mark one as needed.
+    /// </summary>
+    /// <returns>Whether the file's macaw keys mean what they mean here; if not, they are to be passed over.</returns>
+    public static bool CheckExtensions(JsonField owner, bool systemGiven, Action<string> warn)
+    {
+        bool known = true;
+        JsonField? extensions = owner.Optional("core:extensions");
+        foreach (JsonField extension in extensions?.Kind == JsonTokenType.StartArray ? extensions.Items.Where(item => item.Kind == JsonTokenType.StartObject) : [])
+        {
+            string name = extension.Optional("name")?.AsString() ?? "";
+            bool needed = extension.Optional("optional")?.AsBoolean() == false, ours = Spelling.Same(name, "macaw");
+            if (!ours && needed)
+            {
+                throw extension.Refuse($"the recording cannot be read without the extension {UserText.Quote(name)}; if it can, mark that as optional");
+            }
+
+            if (ours && extension.Optional("version") is { } version && version.AsString().TrimStart(' ', 'v').Split('.')[0] != "1")
+            {
+                string cause = $"version {UserText.Quote(version.AsString())} of the macaw extension is not known; this release reads 1.x";
+                warn(systemGiven && !needed ? version.Refuse($"{cause}, so its keys are passed over").Message
+                    : throw version.Refuse(needed ? cause : $"{cause}, but can read the samples if you give --system FILE"));
+                known = false;
+            }
+        }
+
+        return known;
+    }
+
+    /// <summary>Opens a recording that holds every chain.</summary>
     /// <param name="form">The kind of file, in words.</param>
     /// <param name="given">A system that overrides the recording's own, which is then not read.</param>
-    /// <param name="warn">Takes a line for each thing that is passed over.</param>
-    public Capture Open(string form, RadioSystem? given, Action<string> warn)
+    public Capture Open(string form, RadioSystem? given)
     {
-        JsonField global = ReadGlobal();
-        SampleEncoding encoding = ReadDatatype(global.Required("core:datatype"));
-        CheckExtensions(global.Optional("core:extensions"));
-        RadioSystem system = given ?? ReadSystem(global);
-        int channels = ReadChannels(global, system, given is not null, warn);
-        FileSlice data = OpenData(global);
+        RadioSystem system = given ?? ReadSystem();
+        CheckChannels(system);
+        RunReader samples = OpenSamples(system, system.RfChains, given is not null);
+        return new RunCapture(system, samples.Name, form, [samples], options.Warn) { LabelSource = "core:datatype" };
+    }
+
+    public RadioSystem ReadSystem()
+    {
+        CheckExtensions(global, systemGiven: false, options.Warn);
+        JsonField field = global.Optional("macaw:system")
+            ?? throw global.Refuse("has no \"macaw:system\"; if this is a pilot capture, give its system description with --system FILE");
+        return SystemArrays.ReadSystem(field, folder.Open, options.Variables);
+    }
+
+    /// <summary>Opens the samples, which interleave this many of the system's chains, and checks all that the metadata says of them.</summary>
+    public RunReader OpenSamples(RadioSystem system, int chains, bool systemGiven)
+    {
+        bool macawKeys = CheckExtensions(global, systemGiven, options.Warn);
+        FileSlice data = OpenData();
         try
         {
             JsonField? trailing = global.Optional("core:trailing_bytes");
@@ -32,16 +90,26 @@ internal sealed class SigmfReader(string metaName, Func<string, FileSlice> open,
                 throw trailing!.Refuse($"is more than the {data.Length} bytes of {data.Name}");
             }
 
-            SigmfSegments segments = new(OpenMeta, system, encoding, channels, SigmfSegments.Count(global.Optional("core:offset")), end, warn);
-            Capture capture = new RunCapture(system, data, form, encoding, segments.Runs(), end, warn) { LabelSource = "core:datatype" };
-            CheckHash(global.Optional("core:sha512"), data);
-            return capture;
+            if (global.Optional("core:sha512") is { } hash && !Matches(hash, data))
+            {
+                throw hash.Refuse($"the checksum does not match {data.Name}, which is damaged, cut short or another file; remove the key to read it anyway");
+            }
+
+            SigmfLayout layout = new(encoding, (int)Channels, system.Symbols * system.Subcarriers * chains, SigmfSegments.Count(global.Optional("core:offset")), end);
+            return new RunReader(system, chains, data, encoding, new SigmfSegments(OpenMeta, system, layout, macawKeys, options.Warn).Runs(), end, options.Warn);
         }
         catch
         {
             data.Dispose();
             throw;
         }
+    }
+
+    /// <summary>Whether the metadata has the SHA-512 that a collection gives for it.</summary>
+    public bool MetadataMatches(JsonField hash)
+    {
+        using FileSlice meta = folder.OpenOwn(metaName);
+        return Matches(hash, meta);
     }
 
     private static SampleEncoding ReadDatatype(JsonField field)
@@ -53,61 +121,32 @@ internal sealed class SigmfReader(string metaName, Func<string, FileSlice> open,
                 : $"{UserText.Quote(name)} is not known; the complex datatypes are {string.Join(", ", SampleEncoding.All)}");
     }
 
-    /// <summary>Before version 1 the extensions were an object, which could not mark one as required.</summary>
-    private static void CheckExtensions(JsonField? extensions)
-    {
-        foreach (JsonField extension in extensions?.Kind == JsonTokenType.StartArray ? extensions.Items.Where(item => item.Kind == JsonTokenType.StartObject) : [])
-        {
-            string name = extension.Optional("name")?.AsString() ?? "";
-            if (Spelling.Same(name, "macaw"))
-            {
-                if (extension.Optional("version") is { } version && version.AsString().TrimStart(' ', 'v').Split('.')[0] != "1")
-                {
-                    throw version.Refuse($"version {UserText.Quote(version.AsString())} of the macaw extension is not known; this release reads 1.x");
-                }
-            }
-            else if (extension.Optional("optional")?.AsBoolean() == false)
-            {
-                throw extension.Refuse($"the recording cannot be read without the extension {UserText.Quote(name)}; if it can, mark that as optional");
-            }
-        }
-    }
+    /// <summary>An empty checksum is none.</summary>
+    private static bool Matches(JsonField hash, FileSlice file) => hash.AsString().Trim() is not { Length: > 0 } expected
+        || Convert.ToHexString(SHA512.HashData(new BufferedStream(file, 1 << 20))).Equals(expected, StringComparison.OrdinalIgnoreCase);
 
-    private static int ReadChannels(JsonField global, RadioSystem system, bool systemGiven, Action<string> warn)
+    private void CheckChannels(RadioSystem system)
     {
-        JsonField? field = global.Optional("core:num_channels");
-        long channels = field?.AsInteger<long>() ?? 1;
-        if (channels != system.RfChains && field is null && systemGiven)
-        {
-            // Recorders that know nothing of arrays store the interleaved chains as one channel.
-            warn(global.Refuse($"has no core:num_channels; its samples are taken to interleave the system's {system.RfChains} chains").Message);
-        }
-        else if (channels != system.RfChains)
-        {
-            throw field?.Refuse($"the capture has {channels} channels, but the system's rf_chains is {system.RfChains}")
-                ?? global.Refuse($"core:num_channels is missing, which means 1 channel, but the system's rf_chains is {system.RfChains}");
-        }
-
-        return (int)channels;
-    }
-
-    private static void CheckHash(JsonField? field, FileSlice data)
-    {
-        if (field?.AsString().Trim() is not { Length: > 0 } expected)
+        JsonField place = global.Optional("core:num_channels") ?? global;
+        string cause = $"the capture has {Channels} channel{(Channels == 1 ? "" : "s")}, but the system's rf_chains is {system.RfChains}";
+        if (Channels == system.RfChains)
         {
             return;
         }
 
-        data.Position = 0;
-        if (!Convert.ToHexString(SHA512.HashData(new BufferedStream(data, 1 << 20))).Equals(expected, StringComparison.OrdinalIgnoreCase))
+        if (global.Optional("core:collection") is { Kind: JsonTokenType.String } collection && collection.AsString().Length > 0)
         {
-            throw field.Refuse($"the checksum does not match {data.Name}, which is damaged, cut short or another file; remove the key to read it anyway");
+            throw collection.Refuse($"{cause}; read the whole collection, {UserText.Quote(SigmfNames.Stem(collection.AsString()) + SigmfNames.Collection)}");
         }
+
+        // Recorders that know nothing of arrays store the interleaved chains as one channel, and SigMF's own library says 1 unless told.
+        options.Warn(Channels > 1 ? throw place.Refuse(cause)
+            : place.Refuse($"{cause}; its samples are taken to interleave the chains, and core:num_channels would say so").Message);
     }
 
     private TypedJson OpenMeta()
     {
-        FileSlice file = openOwn(metaName);
+        FileSlice file = folder.OpenOwn(metaName);
         return new TypedJson(file, file.Name);
     }
 
@@ -115,22 +154,22 @@ internal sealed class SigmfReader(string metaName, Func<string, FileSlice> open,
     private JsonField ReadGlobal()
     {
         using TypedJson json = OpenMeta();
-        JsonField? global = null;
+        JsonField? found = null;
         int segmentLists = 0;
         json.Read();
         while (json.Token != JsonTokenType.StartArray && json.ReadKey() is { } key)
         {
             bool isGlobal = Spelling.Same(key, "global");
-            if (isGlobal ? global is not null : Spelling.Same(key, "captures") && segmentLists++ > 0)
+            if (isGlobal ? found is not null : Spelling.Same(key, "captures") && segmentLists++ > 0)
             {
                 throw json.Refuse($"{key}: the key is given twice");
             }
 
             if (isGlobal)
             {
-                global = json.ReadTree(
+                found = json.ReadTree(
                     "global", "core:datatype", "core:num_channels", "core:dataset", "core:metadata_only", "core:offset", "core:trailing_bytes",
-                    "core:sha512", "core:extensions", "macaw:system");
+                    "core:sha512", "core:extensions", "core:collection", "macaw:system");
             }
             else
             {
@@ -139,27 +178,16 @@ internal sealed class SigmfReader(string metaName, Func<string, FileSlice> open,
         }
 
         json.Read();
-        return global ?? throw new InputException($"{json.Source}: is not SigMF metadata: it has no \"global\" object");
+        return found ?? throw new InputException($"{json.Source}: is not SigMF metadata: it has no \"global\" object");
     }
 
-    private RadioSystem ReadSystem(JsonField global)
-    {
-        JsonField field = global.Optional("macaw:system")
-            ?? throw global.Refuse("has no \"macaw:system\"; if this is a pilot capture, give its system description with --system FILE");
-        return new RadioSystem(SystemJson.Read(field, (name, slot) =>
-        {
-            using FileSlice file = open(name);
-            return DenseWeights.Read(file, slot);
-        }));
-    }
-
-    private FileSlice OpenData(JsonField global)
+    private FileSlice OpenData()
     {
         JsonField? dataset = global.Optional("core:dataset"), metadataOnly = global.Optional("core:metadata_only");
         string? name = dataset?.AsString();
         try
         {
-            return name is null ? openOwn(SigmfNames.Stem(metaName) + SigmfNames.Data) : open(name);
+            return name is null ? folder.OpenOwn(SigmfNames.Stem(metaName) + SigmfNames.Data) : folder.Open(name);
         }
         catch (InputException fault) when (dataset is not null || metadataOnly?.AsBoolean() == true)
         {

@@ -22,7 +22,7 @@ internal sealed class SigmfWriter : IDisposable
 
     /// <summary>Creates the recording.</summary>
     /// <param name="name">Its stem, or the name of either file.</param>
-    /// <param name="system">Stored in the metadata; a dense combiner's weights go in a file beside it.</param>
+    /// <param name="system">Stored in the metadata; its weights and calibration go in files beside it.</param>
     /// <param name="overwrite">Whether a recording of that name is replaced; if not, it is refused untouched.</param>
     /// <param name="description">A remark for <c>core:description</c>.</param>
     public SigmfWriter(string name, RadioSystem system, bool overwrite, string? description = null)
@@ -41,13 +41,7 @@ internal sealed class SigmfWriter : IDisposable
         try
         {
             meta = UserFiles.Create(files[0], overwrite);
-            if (system.Combiner is DenseDescription dense)
-            {
-                using NpyWriter weights = new(files[2], system.AntennasZ, system.AntennasY);
-                weights.Write(dense.Weights);
-            }
-
-            byte[] head = Head(description, Path.GetFileName(files[^1]));
+            byte[] head = Head(description, SystemArrays.Save(SigmfNames.Stem(name), system.Description));
             meta.Write([.. head, .. Tail]);
             tailOffset = head.Length;
         }
@@ -61,7 +55,7 @@ internal sealed class SigmfWriter : IDisposable
     /// <summary>Closes the list of capture segments, which comes last so that a segment can be added by writing over this.</summary>
     private static ReadOnlySpan<byte> Tail => "\n  ]\n}\n"u8;
 
-    /// <summary>The files that a recording consists of: metadata, samples, and the weights of a dense combiner.</summary>
+    /// <summary>The files that a recording consists of: metadata, samples, and the system's arrays.</summary>
     public static string[] Files(string name, RadioSystem system)
     {
         string stem = SigmfNames.Stem(name);
@@ -70,8 +64,7 @@ internal sealed class SigmfWriter : IDisposable
             throw new InputException($"{UserText.Quote(name)} is not a name for a capture; give a stem such as captures/first");
         }
 
-        string[] pair = [stem + SigmfNames.Meta, stem + SigmfNames.Data];
-        return system.Combiner is DenseDescription ? [.. pair, stem + SigmfNames.Weights] : pair;
+        return [stem + SigmfNames.Meta, stem + SigmfNames.Data, .. SystemArrays.Files(stem, system.Description)];
     }
 
     /// <summary>Appends a frame.</summary>
@@ -114,7 +107,7 @@ internal sealed class SigmfWriter : IDisposable
         meta?.Dispose();
     }
 
-    private byte[] Head(string? description, string weightsFile)
+    private byte[] Head(string? description, Func<ArraySlot, string> fileOf)
     {
         ArrayBufferWriter<byte> text = new();
         using (Utf8JsonWriter json = new(text, new JsonWriterOptions { Indented = true, NewLine = "\n" }))
@@ -133,7 +126,7 @@ internal sealed class SigmfWriter : IDisposable
             json.WritePropertyName("core:extensions");
             json.WriteRawValue("""[{"name": "macaw", "version": "1.0.0", "optional": true}]""");
             json.WritePropertyName("macaw:system");
-            SystemJson.Write(json, system.Description, _ => weightsFile);
+            SystemJson.Write(json, system.Description, fileOf);
             json.WriteEndObject();
             json.WriteStartArray("annotations");
             json.WriteEndArray();

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
@@ -10,25 +11,36 @@ public static class SystemFile
 {
     private const int MaxBytes = 32 << 20;
 
-    /// <summary>Reads and checks a system description. A dense combiner's file is looked for from the description's folder.</summary>
+    /// <summary>Reads and checks a system description. The array files that it names are looked for from the description's folder.</summary>
     /// <exception cref="InputException">The file is missing, malformed or impossible; the message names the line and the key.</exception>
     public static RadioSystem Load(string path) => Load(path, []);
 
     /// <summary>Also adds each file that it reads to <paramref name="inputs"/>, for <see cref="OutputGuard"/>.</summary>
-    internal static RadioSystem Load(string path, List<string> inputs)
+    internal static RadioSystem Load(string path, List<string> inputs, VariableChoice? variables = null)
     {
         inputs.Add(path);
         JsonField root = TypedJson.Parse(ReadAll(path), UserText.OneLine(path));
 
         // A capture's metadata serves too, so that its system can be used for other samples.
         JsonField? embedded = root.Optional("global")?.Required("macaw:system");
-        return new RadioSystem(SystemJson.Read(embedded ?? root, (name, slot) =>
+        SigmfFolder folder = SigmfFolder.OnDisk(Path.GetDirectoryName(path) ?? "", inputs);
+        return SystemArrays.ReadSystem(embedded ?? root, embedded is null ? folder.OpenOwn : folder.Open, variables);
+    }
+
+    /// <summary>The files that <see cref="Save"/> writes, the description first.</summary>
+    internal static string[] Files(string path, SystemDescription system) => [path, .. SystemArrays.Files(Path.ChangeExtension(path, null), system)];
+
+    /// <summary>Writes a description, and beside it each array that it names, such as <c>radio.antennas.npy</c> for <c>radio.json</c>.</summary>
+    internal static void Save(string path, SystemDescription system)
+    {
+        Func<ArraySlot, string> fileOf = SystemArrays.Save(Path.ChangeExtension(path, null), system);
+        using FileStream file = UserFiles.Create(path);
+        using (Utf8JsonWriter json = new(file, new JsonWriterOptions { Indented = true, NewLine = "\n" }))
         {
-            string folder = Path.GetDirectoryName(path) ?? "";
-            inputs.Add(embedded is null ? Path.Combine(folder, name) : UserFiles.Inside(folder, name));
-            using FileSlice file = new(inputs[^1]);
-            return DenseWeights.Read(file, slot);
-        }));
+            SystemJson.Write(json, system, fileOf);
+        }
+
+        file.Write("\n"u8);
     }
 
     /// <summary>Reads to the end, not by length, so that a shell's process substitution works.</summary>

@@ -8,6 +8,7 @@ try
 {
     RootCommand root = new("Real-time channel estimation for very large antenna arrays.")
     {
+        VariableOption.Option,
         DemoCommand.Create(),
         SimulateCommand.Create(),
         ReplayCommand.Create(),

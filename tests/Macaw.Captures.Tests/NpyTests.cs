@@ -62,8 +62,8 @@ public sealed class NpyTests : CaptureTest
     }
 
     [Theory]
-    [InlineData("x.mat", "anything", "scipy.io.loadmat")]
-    [InlineData("x.bin", "MATLAB 5.0 MAT-file", "fwrite")]
+    [InlineData("x.mat", "anything", "is not a MATLAB file of version 5 to 7.3")]
+    [InlineData("x.bin", "MATLAB 5.0 MAT-file", "is not a MATLAB file of version 5 to 7.3")]
     [InlineData("x.npz", "PK\u0003\u0004", "unpack it first")]
     [InlineData("x.npy", "not NumPy at all", "is not a NumPy .npy file")]
     [InlineData("x.sigmf", "no archive", "holds no .sigmf-meta")]

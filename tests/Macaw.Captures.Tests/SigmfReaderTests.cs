@@ -42,7 +42,7 @@ public sealed class SigmfReaderTests : CaptureTest
     [InlineData("""{"core:sample_start": 0, "core:global_index": 1001}, {"core:sample_start": 64, "core:global_index": 1097}""", "", 0, 1, 3)]
     [InlineData("""{"core:sample_start": 64}, {"core:sample_start": 96}""", "\"core:offset\": 64", 2, 3, 4)]
     [InlineData("""{"core:sample_start": 0}, {"core:sample_start": 40}""", "\"core:offset\": 64", 2, 3, 4)]
-    [InlineData("""{"core:sample_start": 1000}, {"core:sample_start": 1040}""", "\"core:offset\": 1000", 0, 1, 2)]
+    [InlineData("""{"core:sample_start": 1000, "macaw:frame": 7}, {"core:sample_start": 1040}""", "\"core:offset\": 1000", 7, 8, 9)]
     [InlineData("", "\"core:offset\": 64", 2, 3, 4)]
     public void Segments_and_offsets_number_the_frames_and_leave_the_samples_alone(string captures, string global, int first, int second, int third)
     {

@@ -48,4 +48,7 @@ public enum StatusReasons
 
     /// <summary>The frame fits better shifted by whole subcarriers, as when a raw stream has lost or gained samples.</summary>
     SamplesSlipped = 8192,
+
+    /// <summary>The frame was recorded at another carrier than the system's.</summary>
+    OtherCarrier = 16384,
 }

@@ -30,7 +30,7 @@ internal sealed class CaptureArguments
 
     public Argument<string> Path { get; } = new("CAPTURE")
     {
-        Description = "A SigMF recording (either file, the stem, or a .sigmf archive), a .npy array, a saved framed stream, or a headerless file.",
+        Description = "A SigMF recording (either file or the stem), collection or archive, a .npy or .mat array, a saved framed stream, or a headerless file.",
     };
 
     public Option<string> System { get; } = new("--system") { HelpName = "FILE", Description = "A system description, which overrides the capture's own." };
@@ -40,7 +40,8 @@ internal sealed class CaptureArguments
     {
         SampleEncoding? encoding = parsed.GetValue(raw) is not { } name ? null : SampleEncoding.Parse(name)
             ?? throw new InputException($"--raw: {UserText.Quote(name)} is not known; the datatypes are {string.Join(", ", SampleEncoding.All)}");
-        return Capture.Open(parsed.GetRequiredValue(Path), new CaptureOptions(parsed.GetValue(System), encoding, parsed.GetValue(recording)) { Warn = Warn });
+        CaptureOptions options = new(parsed.GetValue(System), encoding, parsed.GetValue(recording)) { Variables = VariableOption.Of(parsed), Warn = Warn };
+        return Capture.Open(parsed.GetRequiredValue(Path), options);
     }
 
     /// <summary>Writes the warnings so far to standard error, and later ones as they come.</summary>

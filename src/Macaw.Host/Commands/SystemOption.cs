@@ -13,5 +13,6 @@ internal sealed class SystemOption : Option<string>
     /// <summary>The files that <see cref="Load"/> has read.</summary>
     public List<string> Inputs { get; } = [];
 
-    public RadioSystem Load(ParseResult parsed) => parsed.GetValue(this) is { } path ? SystemFile.Load(path, Inputs) : RadioSystem.Reference;
+    public RadioSystem Load(ParseResult parsed) =>
+        parsed.GetValue(this) is { } path ? SystemFile.Load(path, Inputs, VariableOption.Of(parsed)) : RadioSystem.Reference;
 }

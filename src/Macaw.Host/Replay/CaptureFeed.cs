@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Macaw.Captures;
-using Macaw.Dsp;
 using Macaw.Pipeline.Blocks;
 
 namespace Macaw.Host.Replay;
@@ -35,7 +34,7 @@ internal sealed class CaptureFeed(Capture capture, FramePipeline pipeline)
             }
             else
             {
-                frame.Unusable = StatusReasons.SuspectFormat;
+                frame.Unusable = capture.Unusable;
             }
 
             long arrived = Stopwatch.GetTimestamp();

@@ -17,15 +17,14 @@ internal sealed partial record NpyHeader(SampleEncoding Encoding, bool FortranOr
 
     public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
-    public string ShapeText => $"[{string.Join(", ", Shape)}]";
+    public string ShapeText => ArrayShape.Text(Shape);
 
     public static NpyHeader Read(FileSlice file)
     {
-        byte[] head = new byte[Math.Min(file.Length, MaxHeaderBytes)];
-        file.ReadAt(0, head);
+        byte[] head = file.Peek(MaxHeaderBytes);
         if (!head.AsSpan().StartsWith(Magic) || head.Length < 12)
         {
-            throw file.Refuse("is not a NumPy .npy file; write it with numpy.save");
+            throw file.Refuse("is not a NumPy .npy file or a MATLAB .mat file; write it with numpy.save, or with save in MATLAB");
         }
 
         (int start, long length) = head[6] switch
@@ -56,6 +55,9 @@ internal sealed partial record NpyHeader(SampleEncoding Encoding, bool FortranOr
         long[] axes = [.. shape.Groups[1].Captures.Select(axis => long.Parse(axis.ValueSpan, CultureInfo.InvariantCulture))];
         return new NpyHeader(encoding, order.Groups[1].Value == "True", axes, start + length);
     }
+
+    /// <summary>The rows of <paramref name="shape"/> that this header states. Any other shape is refused.</summary>
+    public long RowsOf(ArrayShape shape, FileSlice file) => shape.RowsIn(Shape) ?? throw file.Refuse($"has shape {ShapeText}, but the system needs {shape}");
 
     /// <summary>A version 1 header for complex64 in C order. Its length does not depend on the shape, so it can be rewritten in place.</summary>
     public static byte[] Format(ReadOnlySpan<long> shape)

@@ -19,7 +19,9 @@ internal sealed class CaptureSurvey
         while (capture.MoveNext())
         {
             stop.ThrowIfCancellationRequested();
-            MislabelledFrames += capture.Read(samples, present) ? 0 : 1;
+            capture.Read(samples, present);
+            MislabelledFrames += capture.Unusable.HasFlag(StatusReasons.SuspectFormat) ? 1 : 0;
+            RetunedFrames += capture.Unusable.HasFlag(StatusReasons.OtherCarrier) ? 1 : 0;
             int missing = present.AsSpan().Count(false);
             (Frames, MissingSymbols, PartialFrames) = (Frames + 1, MissingSymbols + missing, PartialFrames + Math.Sign(missing));
             Follow(capture.Id);
@@ -36,6 +38,9 @@ internal sealed class CaptureSurvey
     public long MissingSymbols { get; }
 
     public long MislabelledFrames { get; }
+
+    /// <summary>Frames that were recorded at another carrier.</summary>
+    public long RetunedFrames { get; }
 
     public SortedDictionary<uint, (FrameId First, FrameId Last, long Frames)> Streams { get; } = [];
 

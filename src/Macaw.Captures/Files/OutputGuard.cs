@@ -2,11 +2,11 @@ using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Captures;
 
-/// <summary>Keeps a command from writing over what it reads.</summary>
+/// <summary>Keeps a command from writing over what it reads, or what another is writing.</summary>
 internal static class OutputGuard
 {
     /// <summary>
-    /// Refuses an output that is an input or another output, under any name, or that has no folder to go in.
+    /// Refuses an output that is an input or another output, under any name, that has no folder to go in, or that another process is writing.
     /// Call it before creating any of them. Null and <c>-</c> entries are passed over.
     /// </summary>
     public static void Check(IEnumerable<string?> inputs, params IEnumerable<string?> outputs)
@@ -31,6 +31,7 @@ internal static class OutputGuard
                 throw UserFiles.Refuse(output, "is named for two outputs; choose a name for each");
             }
 
+            UserFiles.CheckFree(output);
             written.Add(output);
         }
     }

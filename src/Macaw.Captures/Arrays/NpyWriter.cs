@@ -4,11 +4,11 @@ using Macaw.Dsp;
 namespace Macaw.Captures;
 
 /// <summary>Streams complex64 values to a NumPy file whose first axis grows. The file loads after each whole row.</summary>
-internal sealed class NpyWriter : IDisposable
+internal sealed class NpyWriter : ArrayWriter
 {
     private readonly FileStream file;
     private readonly long[] shape;
-    private readonly long rowLength;
+    private readonly long rowLength, start;
     private long written;
 
     /// <summary>Creates or replaces the file.</summary>
@@ -25,20 +25,20 @@ internal sealed class NpyWriter : IDisposable
             throw UserFiles.Refuse(path, "must be a regular file, because its header is rewritten as it grows");
         }
 
+        start = file.Position;
         file.Write(NpyHeader.Format(shape));
     }
 
-    /// <summary>Appends values in C order: any part of a row, or several rows.</summary>
-    public void Write(ReadOnlySpan<ComplexSingle> values)
+    public override void Write(ReadOnlySpan<ComplexSingle> values)
     {
         file.Write(MemoryMarshal.AsBytes(values));
         written += values.Length;
         if (written / rowLength > shape[0])
         {
             shape[0] = written / rowLength;
-            RandomAccess.Write(file.SafeFileHandle, NpyHeader.Format(shape), 0);
+            RandomAccess.Write(file.SafeFileHandle, NpyHeader.Format(shape), start);
         }
     }
 
-    public void Dispose() => file.Dispose();
+    public override void Dispose() => file.Dispose();
 }

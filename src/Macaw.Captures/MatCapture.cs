@@ -1,0 +1,40 @@
+using Macaw.Captures.Wire;
+using Macaw.Dsp;
+
+namespace Macaw.Captures;
+
+/// <summary>A MATLAB array of frames.</summary>
+internal sealed class MatCapture : Capture
+{
+    private readonly ArrayReader array;
+    private long passed;
+
+    public MatCapture(RadioSystem system, FileSlice file, VariableChoice? variables)
+        : base(system, "MATLAB array")
+    {
+        array = ArrayFile.Open(file, ArrayShapeOf(system), variables);
+        (Encoding, Frames) = (array.Encoding with { BigEndian = false }, array.Rows);
+    }
+
+    public override double Progress => array.Rows == 0 ? 1 : (double)passed / array.Rows;
+
+    public override bool MoveNext()
+    {
+        if (passed == array.Rows)
+        {
+            return false;
+        }
+
+        Id = new FrameId(0, (ulong)passed++, 0);
+        return true;
+    }
+
+    public override bool Read(Span<ComplexSingle> samples, Span<bool> symbolsPresent)
+    {
+        array.Read(passed - 1, samples);
+        symbolsPresent.Fill(true);
+        return true;
+    }
+
+    public override void Dispose() => array.Dispose();
+}

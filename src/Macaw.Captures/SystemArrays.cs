@@ -1,0 +1,45 @@
+using System.Text.RegularExpressions;
+using Macaw.Dsp;
+using Macaw.Dsp.Descriptions;
+
+namespace Macaw.Captures;
+
+/// <summary>The array files that a system description names: a combiner's weights and a calibration.</summary>
+internal static partial class SystemArrays
+{
+    /// <summary>Reads a description, with each array from the file that <paramref name="open"/> gives for its name.</summary>
+    public static RadioSystem ReadSystem(JsonField description, Func<string, FileSlice> open, VariableChoice? variables) =>
+        new(SystemJson.Read(description, (name, slot) =>
+        {
+            ArrayShape shape = new(slot.Axes.Trim('[', ']'), slot.Shape);
+            if (VariablePattern().Match(name) is not { Success: true } match)
+            {
+                return ArrayFile.Read(open(name), shape, variables);
+            }
+
+            VariableChoice own = new(match.Groups[2].Value);
+            ComplexSingle[] values = ArrayFile.Read(open(match.Groups[1].Value), shape, own);
+            own.RefuseUnused();
+            return values;
+        }));
+
+    /// <summary>The files that <see cref="Save"/> writes.</summary>
+    public static IEnumerable<string> Files(string stem, SystemDescription system) => ArraySlot.Of(system).Select(array => FileOf(stem, array.Slot));
+
+    /// <summary>Writes each array as <c>STEM.NAME.npy</c>, and returns their names as a description in the same folder gives them.</summary>
+    public static Func<ArraySlot, string> Save(string stem, SystemDescription system)
+    {
+        foreach ((ArraySlot slot, ComplexSingle[] values) in ArraySlot.Of(system))
+        {
+            ArrayFile.Write(FileOf(stem, slot), values, [.. slot.Shape]);
+        }
+
+        return slot => Path.GetFileName(FileOf(stem, slot));
+    }
+
+    private static string FileOf(string stem, ArraySlot slot) => $"{stem}.{slot.Name}.npy";
+
+    /// <summary>A MATLAB file and one of its variables, as in <c>radio.mat:W</c>.</summary>
+    [GeneratedRegex(@"^(.*\.mat):(\w+)$", RegexOptions.IgnoreCase)]
+    private static partial Regex VariablePattern();
+}
