@@ -1,8 +1,9 @@
 using System.Numerics;
+using Macaw.Dsp.Tests.Estimation;
 using Macaw.Dsp.Tests.Kernels;
 using Macaw.Simulation.Tests;
 
-namespace Macaw.Dsp.Tests.Estimation;
+namespace Macaw.Dsp.Tests.Reconstruction;
 
 public class ReconstructionTests
 {
@@ -26,6 +27,20 @@ public class ReconstructionTests
             Assert.InRange(LiteralModel.ErrorDb(expected, channel[16..^16].Select(LiteralModel.Widen)), -200, -80);
             Assert.All(channel[..16].Concat(channel[^16..]), value => Assert.Equal(fence, value));
         }
+    }
+
+    [Theory]
+    [InlineData(4096, 1)]
+    [InlineData(1, 300)]
+    [InlineData(2, 2)]
+    [InlineData(21, 3)]
+    public void Lines_and_small_panels_match_the_formula_with_the_antennas_factors(int antennasY, int antennasZ)
+    {
+        RadioSystem system = TestRadios.Calibrated(TestRadios.Digital(antennasY, antennasZ, subcarriers: 5), seed: 3);
+        PropagationPath[] paths = [Bench.OnePath, Bench.OnePath with { DirectionY = -0.49, DirectionZ = 0.3, CubicYYY = 1e-8, TiltY = 1e-4, TiltZ = -1e-3 }];
+        ComplexSingle[] channel = new ComplexSingle[system.Subcarriers * system.Antennas];
+        new ChannelReconstructor(system).Reconstruct(paths, 0, channel);
+        Assert.InRange(LiteralModel.ErrorDb(TestRadios.Channel(system, paths), channel.Select(LiteralModel.Widen)), -200, -80);
     }
 
     [Fact]

@@ -3,7 +3,10 @@ using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp;
 
-/// <summary>Builds the channel H from paths, without allocating, to within -75 dB. One thread at a time may call it.</summary>
+/// <summary>
+/// Builds the channel H from paths, without allocating, to within -75 dB. H includes the antennas' factors in the system's calibration.
+/// One thread at a time may call it.
+/// </summary>
 public sealed class ChannelReconstructor
 {
     /// <summary>Each path advances along the subcarriers by a product, whose rounding adds up, so it starts afresh this often.</summary>
@@ -15,6 +18,7 @@ public sealed class ChannelReconstructor
     private readonly Wave[] steps;
     private readonly ComplexMatrix rowValues;
     private readonly ComplexMatrix rowSteps;
+    private readonly ComplexMatrix? factors;
 
     /// <summary>Builds the buffers that <paramref name="system"/> needs.</summary>
     public ChannelReconstructor(RadioSystem system)
@@ -29,6 +33,15 @@ public sealed class ChannelReconstructor
         Wave[] Waves() => [.. Enumerable.Range(0, EstimatorOptions.PathLimit).Select(_ => new Wave(system.AntennasZ, system.AntennasY))];
         (seeds, steps) = (Waves(), Waves());
         (rowValues, rowSteps) = (new(EstimatorOptions.PathLimit, system.AntennasY), new(EstimatorOptions.PathLimit, system.AntennasY));
+        if (system.Description.Calibration?.Antennas is not null)
+        {
+            factors = new ComplexMatrix(system.AntennasZ, system.AntennasY);
+            for (int antenna = 0; antenna < system.Antennas; antenna++)
+            {
+                (int z, int y) = Math.DivRem(antenna, system.AntennasY);
+                factors[z, y] = system.AntennaResponse(z, y);
+            }
+        }
     }
 
     /// <summary>Writes neighbouring subcarriers of H at the middle of the frame: all of it, or any part.</summary>
@@ -81,6 +94,10 @@ public sealed class ChannelReconstructor
             {
                 kernel.FillRow(seeds[at], z, rowValues[at]);
                 kernel.FillRow(steps[at], z, rowSteps[at]);
+                if (factors is not null)
+                {
+                    kernel.Multiply(rowValues[at], factors[z], rowValues[at]);
+                }
             }
 
             for (int done = 0; done < subcarriers; done += Kernel.RecurrenceBatch)

@@ -1,0 +1,289 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using Macaw.Dsp.Beams;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp;
+
+/// <summary>
+/// Makes the weights that a radio should apply, from paths, without forming H and without allocating. One thread at a time may call it.
+/// A chain's output is the sum over its tile of weight times signal; without subarrays the whole array is one tile.
+/// </summary>
+public sealed class BeamFormer
+{
+    /// <summary>Each pass raises the energy collected. The search ends when one gains less than this factor, 0.02 dB.</summary>
+    private const double WorthAnotherPass = 1.005;
+
+    private const int MostPasses = 12;
+
+    private readonly RadioSystem system;
+    private readonly Kernel kernel;
+    private readonly TileChunks grid;
+    private readonly TileWaves waves;
+    private readonly PathOverlaps overlaps;
+    private readonly FarFieldSearch farField;
+
+    /// <summary>The conjugate of a tile's weights, a row for each chunk.</summary>
+    private readonly ComplexMatrix matched;
+    private readonly ComplexMatrix field, polar;
+    private readonly RealMatrix ones;
+
+    /// <summary>The output of the beam being made, and of the one before it.</summary>
+    private TileOutput output, earlier;
+
+    /// <summary>Builds the buffers that <paramref name="system"/> needs.</summary>
+    /// <param name="system">The radio. The antennas' factors in its calibration are taken into account.</param>
+    /// <param name="shifterBits">Keeps each weight to the phases of a shifter with this many bits, 1 to 8. Any phase when null.</param>
+    /// <exception cref="InputException">The bits are out of range.</exception>
+    public BeamFormer(RadioSystem system, int? shifterBits = null)
+        : this(system, shifterBits, Kernel.Create())
+    {
+    }
+
+    internal BeamFormer(RadioSystem system, int? shifterBits, Kernel kernel)
+    {
+        ArgumentNullException.ThrowIfNull(system);
+        if (shifterBits is < 1 or > ShifterCodes.BitLimit)
+        {
+            throw new InputException($"a phase shifter's bits must be 1 to {ShifterCodes.BitLimit}, not {shifterBits}");
+        }
+
+        (this.system, this.kernel, ShifterBits) = (system, kernel, shifterBits);
+        grid = new TileChunks(system);
+        waves = new TileWaves(system, grid, kernel);
+        overlaps = new PathOverlaps(system, grid, waves, kernel);
+        farField = new FarFieldSearch(system, grid, waves, kernel);
+        (output, earlier) = (new(system, waves, kernel), new(system, waves, kernel));
+        (matched, field, polar) = (new(grid.Chunks, grid.ChunkLength), new(1, grid.ChunkLength), new(1, grid.ChunkLength));
+        ones = new RealMatrix(1, grid.ChunkLength);
+        ones[0].Fill(1);
+    }
+
+    /// <summary>The bits that the weights are rounded to; null if they are not rounded.</summary>
+    public int? ShifterBits { get; }
+
+    /// <summary>The bits to pack a beam with in <see cref="ShifterCodes"/>: the shifter's, or 8.</summary>
+    public int CodeBits => ShifterBits ?? ShifterCodes.BitLimit;
+
+    /// <summary>The bytes of a beam packed with <see cref="CodeBits"/>.</summary>
+    public int PackedLength => ShifterCodes.PackedLength(system.Antennas, CodeBits);
+
+    /// <summary>Writes the analog weights that collect most of the channel over the band.</summary>
+    /// <param name="paths">Up to 64 paths. With none, every weight is 1.</param>
+    /// <param name="weights">Receives <c>[z, y]</c>, each of magnitude 1.</param>
+    public BeamGain Form(ReadOnlySpan<PropagationPath> paths, Span<ComplexSingle> weights)
+    {
+        if (!HasChannel(paths, weights.Length))
+        {
+            weights.Fill(new ComplexSingle(1, 0));
+            return default;
+        }
+
+        double energy = 0, collected = 0;
+        for (int tile = 0; tile < grid.Count; tile++)
+        {
+            waves.Set(paths, tile);
+            energy += overlaps.Measure();
+            collected += Search();
+            Write(tile, weights);
+        }
+
+        return new BeamGain(Decibels(collected, energy), Decibels(CollectFarField(paths), energy));
+    }
+
+    /// <summary>The gain that any weights have on a channel, as <see cref="BeamGain"/> defines it. Null without a path.</summary>
+    /// <param name="paths">Up to 64 paths.</param>
+    /// <param name="weights">The analog weights, <c>[z, y]</c>, of any magnitude.</param>
+    public double? GainDb(ReadOnlySpan<PropagationPath> paths, ReadOnlySpan<ComplexSingle> weights)
+    {
+        double energy = 0, collected = 0;
+        for (int tile = HasChannel(paths, weights.Length) ? 0 : grid.Count; tile < grid.Count; tile++)
+        {
+            waves.Set(paths, tile);
+            energy += overlaps.Measure();
+            output.Begin();
+            double noise = 0;
+            for (int chunk = 0; chunk < grid.Chunks; chunk++)
+            {
+                Read(tile, chunk, weights);
+                noise += kernel.Energy(matched[chunk]) / (grid.Width * grid.Height);
+                output.Add(chunk, matched[chunk]);
+            }
+
+            collected += noise > 0 ? output.Energy() / noise : 0;
+        }
+
+        return Decibels(collected, energy);
+    }
+
+    /// <summary>Writes the weights that combine the chains best on one subcarrier: the sum of each weight times its chain's output.</summary>
+    /// <param name="paths">Up to 64 paths. With none, the weights are equal.</param>
+    /// <param name="weights">The analog weights in use, <c>[z, y]</c>. A digital array has no shifters, so there they are not read.</param>
+    /// <param name="subcarrier">The subcarrier, counted in ascending order.</param>
+    /// <param name="destination">Receives a weight for each chain. Their squares add up to 1.</param>
+    public void FormDigital(ReadOnlySpan<PropagationPath> paths, ReadOnlySpan<ComplexSingle> weights, int subcarrier, Span<ComplexSingle> destination)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(subcarrier);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(subcarrier, system.Subcarriers);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(destination.Length, system.RfChains);
+        destination.Clear();
+        if (HasChannel(paths, weights.Length))
+        {
+            WriteChainInputs(paths, weights, system.OffsetHz(subcarrier), destination);
+        }
+
+        double energy = 0;
+        for (int chain = 0; chain < destination.Length; chain++)
+        {
+            energy += Math.Pow(Output(destination, subcarrier, chain).Magnitude, 2);
+        }
+
+        for (int chain = 0; chain < destination.Length; chain++)
+        {
+            Complex weight = energy > 0 ? Complex.Conjugate(Output(destination, subcarrier, chain)) / Math.Sqrt(energy) : 1 / Math.Sqrt(destination.Length);
+            destination[chain] = new ComplexSingle((float)weight.Real, (float)weight.Imaginary);
+        }
+    }
+
+    private Complex Output(ReadOnlySpan<ComplexSingle> inputs, int subcarrier, int chain) =>
+        new Complex(inputs[chain].Real, inputs[chain].Imaginary) * system.ChainResponse(subcarrier, chain);
+
+    /// <summary>Checks the arguments, and says whether any path has a gain.</summary>
+    private bool HasChannel(ReadOnlySpan<PropagationPath> paths, int weights)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(paths.Length, EstimatorOptions.PathLimit);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(weights, system.Antennas);
+        foreach (ref readonly PropagationPath path in paths)
+        {
+            if (!double.IsFinite(path.Gain.Magnitude + path.DelaySeconds + path.TiltY + path.TiltZ + Estimation.PathConversion.Cycles(path).At(1, 1)))
+            {
+                throw new ArgumentException("A path has a value that is not finite.", nameof(paths));
+            }
+        }
+
+        return TileWaves.LargestGain(paths) * grid.LargestFactor > 0;
+    }
+
+    private double? Decibels(double collected, double energy) =>
+        energy > 0 && double.IsFinite(collected + energy) ? 10 * Math.Log10(Math.Max(grid.Count * collected / energy, 1e-30)) : null;
+
+    /// <summary>Takes turns between the tile's output and the phases that match it best. Returns the energy that the last beam collects.</summary>
+    private double Search()
+    {
+        overlaps.ChooseMix();
+        double collected = 0;
+        for (int pass = 0; ; pass++)
+        {
+            (output, earlier) = (earlier, output);
+            output.Begin();
+            for (int chunk = 0; chunk < grid.Chunks; chunk++)
+            {
+                if (pass == 0)
+                {
+                    overlaps.WriteMix(chunk, field[0]);
+                }
+                else
+                {
+                    earlier.Return(chunk, field[0]);
+                }
+
+                KeepPhases(field[0], matched[chunk]);
+                output.Add(chunk, matched[chunk]);
+            }
+
+            (double before, collected) = (collected, output.Energy());
+            if (!(collected > before * WorthAnotherPass) || pass == MostPasses - 1)
+            {
+                return collected;
+            }
+        }
+    }
+
+    private void KeepPhases(ComplexRow source, ComplexRow destination)
+    {
+        ones[0].CopyTo(polar[0].Re);
+        Phases.Of(source.Re, source.Im, polar[0].Im);
+        if (ShifterBits is int bits)
+        {
+            Phases.Round(polar[0].Im, bits);
+        }
+
+        kernel.Phasors(polar[0], destination);
+    }
+
+    private double CollectFarField(ReadOnlySpan<PropagationPath> paths)
+    {
+        PointWave planeWave = new(farField.Find(paths), Turns: 0);
+        double collected = 0;
+        for (int tile = 0; tile < grid.Count; tile++)
+        {
+            waves.Set(paths, tile, withPhases: false);
+            output.Begin();
+            for (int chunk = 0; chunk < grid.Chunks; chunk++)
+            {
+                Points antennas = grid.Antennas(tile, chunk, phased: false);
+                kernel.Sample(planeWave, new Points(antennas.Y, antennas.Z, ones[0], antennas.Turns), matched[chunk], polar[0].Im);
+                output.Add(chunk, matched[chunk]);
+            }
+
+            collected += output.Energy();
+        }
+
+        return collected;
+    }
+
+    /// <summary>Writes what reaches each chain at one frequency, up to a common factor.</summary>
+    private void WriteChainInputs(ReadOnlySpan<PropagationPath> paths, ReadOnlySpan<ComplexSingle> weights, double offsetHz, Span<ComplexSingle> destination)
+    {
+        for (int tile = 0; tile < grid.Count; tile++)
+        {
+            waves.Set(paths, tile);
+            Complex sum = 0;
+            for (int chunk = 0; chunk < grid.Chunks; chunk++)
+            {
+                waves.Sum(chunk, offsetHz, bandHz: 0, field[0]);
+                if (system.Combiner is DigitalDescription)
+                {
+                    (int first, int count) = grid.Rows(chunk);
+                    kernel.Interleave(field[0], 0, destination.Slice(first * grid.Width, count * grid.Width));
+                    continue;
+                }
+
+                Read(tile, chunk, weights);
+                sum += kernel.Dot(matched[chunk], field[0]);
+            }
+
+            if (system.Combiner is not DigitalDescription)
+            {
+                // Without subarrays, every chain has the whole array.
+                (grid.Count == 1 ? destination : destination.Slice(tile, 1)).Fill(new ComplexSingle((float)sum.Real, (float)sum.Imaginary));
+            }
+        }
+    }
+
+    private void Read(int tile, int chunk, ReadOnlySpan<ComplexSingle> weights)
+    {
+        ComplexRow values = matched[chunk];
+        values.Clear();
+        (int first, int count) = grid.Rows(chunk);
+        for (int row = 0; row < count; row++)
+        {
+            kernel.Split(weights[grid.Place(tile, first + row)], values, row * grid.Width);
+        }
+
+        TensorPrimitives.Negate(values.Im, values.Im);
+    }
+
+    private void Write(int tile, Span<ComplexSingle> weights)
+    {
+        for (int chunk = 0; chunk < grid.Chunks; chunk++)
+        {
+            TensorPrimitives.Negate(matched[chunk].Im, matched[chunk].Im);
+            (int first, int count) = grid.Rows(chunk);
+            for (int row = 0; row < count; row++)
+            {
+                kernel.Interleave(matched[chunk], row * grid.Width, weights[grid.Place(tile, first + row)]);
+            }
+        }
+    }
+}

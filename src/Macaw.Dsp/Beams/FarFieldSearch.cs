@@ -1,0 +1,123 @@
+using System.Numerics.Tensors;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Beams;
+
+/// <summary>Finds the direction of the plane wave that collects most, by a Fourier transform of each tile's channel on a few subcarriers.</summary>
+internal sealed class FarFieldSearch
+{
+    /// <summary>
+    /// Paths from one direction may cancel on a single subcarrier. That is likely only on a small array, where more looks are cheap:
+    /// the looks together transform about this many antennas.
+    /// </summary>
+    private const int AntennasInAllLooks = 16384, MostLooks = 32;
+
+    /// <summary>At two cells to a beam, the nearest cell to a peak has at least this share of its power.</summary>
+    private const float NearestCell = 0.65f;
+
+    private readonly RadioSystem system;
+    private readonly TileChunks grid;
+    private readonly TileWaves waves;
+    private readonly Kernel kernel;
+    private readonly FftPlan alongY, alongZ;
+    private readonly ComplexMatrix chunk, plane, transposed;
+    private readonly RealMatrix power, total;
+    private readonly int looks;
+
+    public FarFieldSearch(RadioSystem system, TileChunks grid, TileWaves waves, Kernel kernel)
+    {
+        (this.system, this.grid, this.waves, this.kernel) = (system, grid, waves, kernel);
+        (alongY, alongZ) = (Plan(grid.Width), Plan(grid.Height));
+        (chunk, plane, transposed) = (new(1, grid.ChunkLength), new(alongZ.Length, grid.Width), new(alongY.Length, alongZ.Length));
+        (power, total) = (new(alongY.Length, alongZ.Length), new(alongY.Length, alongZ.Length));
+        looks = Math.Clamp(AntennasInAllLooks / system.Antennas, 1, Math.Min(MostLooks, system.Subcarriers));
+    }
+
+    /// <summary>The best plane wave's phase, in cycles.</summary>
+    public Polynomial Find(ReadOnlySpan<PropagationPath> paths)
+    {
+        double bandHz = system.BandwidthHz / looks;
+        for (int tile = 0; tile < grid.Count; tile++)
+        {
+            waves.Set(paths, tile, withPhases: false);
+            for (int look = 0; look < looks; look++)
+            {
+                bool first = tile == 0 && look == 0;
+                Transform(RadioSystem.Centred(look, looks) * bandHz, bandHz, first ? total : power);
+                for (int row = 0; !first && row < total.Rows; row++)
+                {
+                    TensorPrimitives.Add(total[row], power[row], total[row]);
+                }
+            }
+        }
+
+        return Peak();
+    }
+
+    private static FftPlan Plan(int antennas) => new(antennas == 1 ? 1 : FftPlan.FastLength(2 * antennas));
+
+    /// <summary>The top of the parabola through three amplitudes: its distance from the middle one, and its height over it.</summary>
+    private static (double Offset, double Rise) Top(float before, float middle, float after)
+    {
+        double low = Math.Sqrt(before / middle), high = Math.Sqrt(after / middle), bend = 2 - low - high;
+        double offset = bend > 0 ? (high - low) / (2 * bend) : 0;
+        return (offset, 1 + (high - low) * offset / 4);
+    }
+
+    /// <summary>Writes the power that each direction collects from the tile in hand, as [along y, along z].</summary>
+    private void Transform(double offsetHz, double bandHz, RealMatrix destination)
+    {
+        plane.Clear(grid.Height, alongZ.Length - grid.Height);
+        for (int index = 0; index < grid.Chunks; index++)
+        {
+            waves.Sum(index, offsetHz, bandHz, chunk[0]);
+            (int first, int count) = grid.Rows(index);
+            for (int row = 0; row < count; row++)
+            {
+                chunk[0].Re.Slice(row * grid.Width, grid.Width).CopyTo(plane[first + row].Re);
+                chunk[0].Im.Slice(row * grid.Width, grid.Width).CopyTo(plane[first + row].Im);
+            }
+        }
+
+        kernel.Transform(alongZ, FftSign.Plus, grid.Width, plane);
+        transposed.Clear(grid.Width, alongY.Length - grid.Width);
+        kernel.Transpose(plane, alongZ.Position, alongZ.Length, grid.Width, transposed);
+        kernel.Transform(alongY, FftSign.Plus, alongZ.Length, transposed);
+        kernel.Power(transposed, alongY.Position, 0, destination);
+    }
+
+    /// <summary>The highest peak, each taken between the cells.</summary>
+    private Polynomial Peak()
+    {
+        (int rows, int columns) = (alongY.Length, alongZ.Length);
+        float floor = 0;
+        for (int row = 0; row < rows; row++)
+        {
+            floor = Math.Max(floor, NearestCell * TensorPrimitives.Max<float>(total[row]));
+        }
+
+        Polynomial direction = default;
+        double highest = 0;
+        for (int row = 0; row < rows; row++)
+        {
+            ReadOnlySpan<float> cells = total[row][..columns], above = total[(row + rows - 1) % rows], below = total[(row + 1) % rows];
+            for (int column = TensorPrimitives.Max(cells) > floor ? 0 : columns; column < columns; column++)
+            {
+                float cell = cells[column], left = cells[(column == 0 ? columns : column) - 1], right = cells[column + 1 == columns ? 0 : column + 1];
+                if (cell <= floor || cell < Math.Max(Math.Max(left, right), Math.Max(above[column], below[column])))
+                {
+                    continue;
+                }
+
+                (double offsetY, double riseY) = Top(above[column], cell, below[column]);
+                (double offsetZ, double riseZ) = Top(left, cell, right);
+                if (Math.Sqrt(cell) * riseY * riseZ is var height && height > highest)
+                {
+                    (highest, direction[Polynomial.Y], direction[Polynomial.Z]) = (height, (row + offsetY) / rows, (column + offsetZ) / columns);
+                }
+            }
+        }
+
+        return direction;
+    }
+}

@@ -1,0 +1,152 @@
+using System.Numerics;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Beams;
+
+/// <summary>
+/// How much a tile's paths share, across its antennas at the carrier and across the band. From that follow the energy of the tile's channel,
+/// and the mix of paths from which the search for its beam starts: paths that arrive together, or from one direction, can be collected together.
+/// </summary>
+internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWaves waves, Kernel kernel)
+{
+    private const int Limit = EstimatorOptions.PathLimit;
+
+    /// <summary>Steps of the power method. A path's partners show at the first, and more steps would only blend paths of like strength.</summary>
+    private const int Steps = 2;
+
+    /// <summary>Weights of magnitude 1 lose about this share of a mix of unlike waves: 19% of two equal ones, 21% of very many.</summary>
+    private const double PhaseOnlyLoss = 0.2;
+
+    private static readonly int[] EveryPath = [.. Enumerable.Range(0, Limit)];
+
+    /// <summary>The sum over the antennas of <c>conj(wave j) wave k</c>.</summary>
+    private readonly ComplexMatrix acrossAntennas = new(Limit, Limit);
+
+    /// <summary>The mean over the subcarriers of the same for the paths' delays, weakened by their split.</summary>
+    private readonly ComplexMatrix acrossBand = new(Limit, Limit);
+    private readonly ComplexMatrix mix = new(1, Limit), collected = new(1, Limit), returned = new(1, Limit), best = new(1, Limit);
+
+    /// <summary>Measures the overlaps of the waves in hand. Returns the tile's energy on an average subcarrier.</summary>
+    public double Measure()
+    {
+        Span<ComplexSingle> dots = stackalloc ComplexSingle[Limit];
+        acrossAntennas.Clear(0, waves.Count);
+        acrossBand.Clear(0, waves.Count);
+        for (int chunk = 0; chunk < grid.Chunks; chunk++)
+        {
+            waves.Hold(chunk, 0);
+            for (int j = 0; j < waves.Count; j++)
+            {
+                kernel.Dots(waves.Values[j], waves.Values, EveryPath.AsSpan(0, j + 1), dots);
+                for (int k = 0; k <= j; k++)
+                {
+                    acrossAntennas[j, k] += new Complex(dots[k].Real, dots[k].Imaginary);
+                }
+            }
+        }
+
+        Span<double> kept = stackalloc double[Limit];
+        double energy = 0;
+        for (int j = 0; j < waves.Count; j++)
+        {
+            kept[j] = Math.Sqrt(waves.SplitShare(j, system.BandwidthHz));
+            for (int k = 0; k <= j; k++)
+            {
+                double shared = Dirichlet((waves.DelaySeconds(j) - waves.DelaySeconds(k)) * system.PilotSpacingHz);
+                acrossAntennas[k, j] = Complex.Conjugate(acrossAntennas[j, k]);
+                acrossBand[k, j] = acrossBand[j, k] = shared * kept[j] * kept[k];
+                energy += (j == k ? 1 : 2) * shared * acrossAntennas[j, k].Real;
+            }
+        }
+
+        return energy;
+    }
+
+    /// <summary>Tries a beam on each path, lets it take in that path's partners, and keeps the mix that promises most.</summary>
+    public void ChooseMix()
+    {
+        double most = 0;
+        best[0].Clear();
+        for (int path = 0; path < waves.Count; path++)
+        {
+            mix[0].Clear();
+            mix[0, path] = 1;
+            double promise = Improve();
+            if (promise > most && (promise *= 1 - PhaseOnlyLoss * Math.Min(1, 2 * Unlikeness())) > most)
+            {
+                most = promise;
+                mix.CopyTo(best);
+            }
+        }
+    }
+
+    /// <summary>Writes one chunk of the chosen mix of waves.</summary>
+    public void WriteMix(int chunk, ComplexRow destination)
+    {
+        waves.Hold(chunk, 0);
+        destination.Clear();
+        for (int path = 0; path < waves.Count; path++)
+        {
+            kernel.AddScaled(waves.Values[path], best[0, path], destination);
+        }
+    }
+
+    /// <summary>The mean over the subcarriers of <c>exp(j 2 pi m cycles)</c>, with m centred.</summary>
+    private double Dirichlet(double cycles)
+    {
+        double wraps = Math.Round(cycles), rest = cycles - wraps, sign = (system.Subcarriers - 1) * wraps % 2 == 0 ? 1 : -1;
+        return rest == 0 ? sign : sign * double.SinPi(system.Subcarriers * rest) / (system.Subcarriers * double.SinPi(rest));
+    }
+
+    /// <summary>Moves the mix toward the channel's principal vector. Returns the energy that it would collect with weights of any magnitude.</summary>
+    private double Improve()
+    {
+        for (int step = 0; ; step++)
+        {
+            kernel.Mix(mix[0], 0, acrossAntennas, 0, waves.Count, collected[0]);
+            kernel.Mix(collected[0], 0, acrossBand, 0, waves.Count, returned[0]);
+            double size = kernel.Energy(returned[0]);
+            if (!(size > 1e-30))
+            {
+                return 0;
+            }
+
+            if (step == Steps)
+            {
+                return Product(returned[0], collected[0]) / Product(mix[0], collected[0]);
+            }
+
+            kernel.Scale(returned[0], 1 / Math.Sqrt(size), mix[0]);
+        }
+    }
+
+    private double Product(ComplexRow left, ComplexRow right)
+    {
+        double sum = 0;
+        for (int path = 0; path < waves.Count; path++)
+        {
+            sum += (left[path] * right[path]).Real;
+        }
+
+        return sum;
+    }
+
+    /// <summary>The chance that two parts of the mix, drawn by their power, are unlike across the antennas: 0 for a single wave.</summary>
+    private double Unlikeness()
+    {
+        double total = 0, alike = 0;
+        for (int j = 0; j < waves.Count; j++)
+        {
+            double power = Power(mix[0, j]);
+            total += power * acrossAntennas[j, j].Real;
+            for (int k = 0; k < waves.Count; k++)
+            {
+                alike += power * Power(mix[0, k]) * Power(acrossAntennas[j, k]);
+            }
+        }
+
+        return 1 - alike / (total * total);
+    }
+
+    private static double Power(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
+}
