@@ -45,8 +45,11 @@ internal static class LiteralModel
         return channel;
     }
 
-    /// <summary>The noiseless samples in the order [symbol][subcarrier][chain].</summary>
-    public static Complex[] Samples(RadioSystem system, params PropagationPath[] paths)
+    /// <summary>The first user's noiseless samples in the order [symbol][subcarrier][chain].</summary>
+    public static Complex[] Samples(RadioSystem system, params PropagationPath[] paths) => UserSamples(system, 0, paths);
+
+    /// <summary>One user's noiseless samples as the radio sends them: with its calibration, order of subcarriers and sign.</summary>
+    public static Complex[] UserSamples(RadioSystem system, int user, PropagationPath[] paths)
     {
         Complex[] samples = new Complex[system.SamplesPerFrame];
         foreach (PropagationPath path in paths)
@@ -54,13 +57,15 @@ internal static class LiteralModel
             Complex[] channel = Channel(system, path);
             for (int observation = 0; observation < system.Observations; observation++)
             {
-                Complex[] weights = [.. Enumerable.Range(0, system.Antennas).Select(antenna => Weight(system, observation, antenna))];
+                Complex[] weights = [.. Enumerable.Range(0, system.Antennas).Select(antenna => Weight(system, observation, antenna)
+                    * system.AntennaResponse(antenna / system.AntennasY, antenna % system.AntennasY))];
                 (int symbol, int chain) = Math.DivRem(observation, system.RfChains);
                 Complex turn = Complex.FromPolarCoordinates(1, Math.Tau * path.CyclesPerSymbol * (symbol - (system.Symbols - 1) / 2.0));
                 foreach (int m in Enumerable.Range(0, system.Subcarriers).Where(m => !system.IsNull(m)))
                 {
                     Complex sum = weights.Index().Aggregate(Complex.Zero, (total, w) => total + w.Item * channel[m * system.Antennas + w.Index]);
-                    samples[(symbol * system.Subcarriers + m) * system.RfChains + chain] += sum * turn * system.Pilot(m);
+                    sum *= turn * system.Pilot(symbol, m) * Complex.FromPolarCoordinates(1, Math.Tau * system.UserShift(user) * m) * system.ChainResponse(m, chain);
+                    samples[(symbol * system.Subcarriers + system.WireIndex(m)) * system.RfChains + chain] += system.Conjugate ? Complex.Conjugate(sum) : sum;
                 }
             }
         }
@@ -79,7 +84,7 @@ internal static class LiteralModel
     {
         if (system.Combiner is not SrftDescription srft)
         {
-            return Widen(((DenseDescription)system.Combiner).Weights[observation * system.Antennas + antenna]);
+            return system.Weight(observation, antenna / system.AntennasY, antenna % system.AntennasY);
         }
 
         (int uz, int uy) = Math.DivRem(srft.Rows[observation], system.AntennasY);

@@ -9,6 +9,7 @@ using Macaw.Host.Simulation;
 using Macaw.Host.Transports;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
+using Macaw.Simulation;
 
 namespace Macaw.Host.Commands;
 

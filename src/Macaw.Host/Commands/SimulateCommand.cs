@@ -8,6 +8,7 @@ using Macaw.Host.Settings;
 using Macaw.Host.Simulation;
 using Macaw.Host.Transports;
 using Macaw.Pipeline;
+using Macaw.Simulation;
 
 namespace Macaw.Host.Commands;
 
@@ -131,7 +132,7 @@ internal sealed class SimulateCommand
     private static TruthWriter OpenTruth(Scenario scenario, string path)
     {
         TruthWriter writer = new(path);
-        if (scenario.Options.Exact || scenario.Options.Room)
+        if (scenario.Options.IsTraced)
         {
             Console.Error.WriteLine("macaw: warning: these waves are traced exactly, but a truth file stops at cubic phase and tilt, so scores against it have a floor");
         }

@@ -4,6 +4,7 @@ using Macaw.Dsp.Descriptions;
 using Macaw.Host.Replay;
 using Macaw.Host.Simulation;
 using Macaw.Pipeline.Publishing;
+using Macaw.Simulation;
 
 namespace Macaw.Host.Profiling;
 

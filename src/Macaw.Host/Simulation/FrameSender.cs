@@ -3,6 +3,7 @@ using System.Diagnostics;
 using Macaw.Captures;
 using Macaw.Captures.Wire;
 using Macaw.Pipeline;
+using Macaw.Simulation;
 
 namespace Macaw.Host.Simulation;
 

@@ -80,6 +80,8 @@ internal sealed class Aperture(RadioSystem system)
         return (best.Y, best.Z, Math.Sqrt(Math.Max(best.Power, 0)));
     }
 
+    public static double LongerSideMetres(RadioSystem system) => Math.Max(system.SpacingYMetres * system.AntennasY, system.SpacingZMetres * system.AntennasZ);
+
     /// <summary>Each antenna's distance from the middle of a line of them, in antennas.</summary>
     public static double[] Offsets(int count) => [.. Enumerable.Range(0, count).Select(index => RadioSystem.Centred(index, count))];
 }

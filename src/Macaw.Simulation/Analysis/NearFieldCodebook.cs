@@ -20,17 +20,17 @@ internal sealed class NearFieldCodebook(RadioSystem system)
     /// <summary>The codeword that correlates best with <paramref name="field"/>.</summary>
     public SphericalWave Match(ComplexVector field, double rangeMetres)
     {
-        double slope = system.AntennaSpacingMetres / system.WavelengthMetres;
-        double halfSide = system.AntennaSpacingMetres * Math.Max(system.AntennasY, system.AntennasZ) / 2;
+        double slopeY = system.SpacingYMetres / system.WavelengthMetres, slopeZ = system.SpacingZMetres / system.WavelengthMetres;
+        double halfSide = Aperture.LongerSideMetres(system) / 2;
         double edgeCycles = halfSide * halfSide / (2 * system.WavelengthMetres * rangeMetres);
         int sectors = (int)Math.Clamp(Math.Ceiling(2 * edgeCycles / SharedCurvatureCycles), 1, MaxSectors);
 
         (SphericalWave Sphere, double Magnitude) best = (default, -1);
-        foreach (double[] alongY in Sectors(system.AntennasY, slope, sectors))
+        foreach (double[] alongY in Sectors(system.AntennasY, slopeY, sectors))
         {
-            foreach (double[] alongZ in Sectors(system.AntennasZ, slope, sectors))
+            foreach (double[] alongZ in Sectors(system.AntennasZ, slopeZ, sectors))
             {
-                if (double.Hypot(alongY.Min(Math.Abs), alongZ.Min(Math.Abs)) <= slope)
+                if (double.Hypot(alongY.Min(Math.Abs) / slopeY, alongZ.Min(Math.Abs) / slopeZ) <= 1)
                 {
                     Quadratic chirp = new SphericalWave(alongY.Average(), alongZ.Average(), 1 / rangeMetres).Phase(system) with { Y = 0, Z = 0 };
                     (double y, double z, double magnitude) = aperture.Scan(aperture.Flatten(field, chirp), alongY, alongZ);
@@ -44,7 +44,7 @@ internal sealed class NearFieldCodebook(RadioSystem system)
 
     private static IEnumerable<double[]> Sectors(int antennas, double slope, int sectors)
     {
-        int side = (int)(slope * antennas);
+        int side = antennas > 1 ? (int)(slope * antennas) : 0;
         return Enumerable.Range(-side, 2 * side + 1).Select(index => index / (double)antennas).Chunk(2 * side / sectors + 1);
     }
 }

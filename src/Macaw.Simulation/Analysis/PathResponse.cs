@@ -41,7 +41,7 @@ internal sealed class PathResponse(RadioSystem system)
         ComplexVector pilots = new(system.Subcarriers);
         for (int subcarrier = 0; subcarrier < pilots.Length; subcarrier++)
         {
-            pilots[subcarrier] = system.IsNull(subcarrier) ? 0 : system.Pilot(subcarrier) * Cycles.Lag(system.OffsetHz(subcarrier) * delaySeconds);
+            pilots[subcarrier] = system.IsNull(subcarrier) ? 0 : system.Pilot(0, subcarrier) * Cycles.Lag(system.OffsetHz(subcarrier) * delaySeconds);
         }
 
         return pilots;

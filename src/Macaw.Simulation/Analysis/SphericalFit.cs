@@ -33,7 +33,7 @@ internal sealed class SphericalFit(RadioSystem system)
     [
         1.0 / system.AntennasY,
         1.0 / system.AntennasZ,
-        4 * system.WavelengthMetres / Math.Pow(system.AntennaSpacingMetres * Math.Max(system.AntennasY, system.AntennasZ), 2),
+        4 * system.WavelengthMetres / Math.Pow(Aperture.LongerSideMetres(system), 2),
     ];
 
     /// <summary>An eighth of a cycle at the array's edge.</summary>

@@ -17,9 +17,10 @@ internal readonly record struct SphericalWave(double DirectionY, double Directio
 
     public Quadratic Phase(RadioSystem system)
     {
-        double slope = system.AntennaSpacingMetres / system.WavelengthMetres, bend = Curvature * system.WavelengthMetres;
+        double slopeY = system.SpacingYMetres / system.WavelengthMetres, slopeZ = system.SpacingZMetres / system.WavelengthMetres;
+        double bend = Curvature * system.WavelengthMetres;
         return new Quadratic(0, DirectionY, DirectionZ,
-            bend * (slope * slope - DirectionY * DirectionY), -bend * DirectionY * DirectionZ, bend * (slope * slope - DirectionZ * DirectionZ));
+            bend * (slopeY * slopeY - DirectionY * DirectionY), -bend * DirectionY * DirectionZ, bend * (slopeZ * slopeZ - DirectionZ * DirectionZ));
     }
 
     /// <summary>The derivatives of <see cref="Phase"/> by the three parameters, in their order.</summary>

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Macaw.Dsp;
 
 namespace Macaw.Simulation.Tests;
@@ -46,9 +47,64 @@ public sealed class SceneTests
         Assert.InRange(offsetsHz.Max() - offsetsHz.Min(), 100, 1260);
     }
 
+    [Fact]
+    public void Offsets_are_shared_by_all_paths_and_reach_two_cycles_a_frame_either_way()
+    {
+        double[] cycles = [.. Enumerable.Range(0, 40).Select(seed =>
+            16 * Assert.Single(Scenes.Random(Radio, (ulong)seed, SceneKind.Offset).Paths.Select(path => path.CyclesPerSymbol).Distinct()))];
+
+        Assert.InRange(cycles.Min(), -2, -1.5);
+        Assert.InRange(cycles.Max(), 1.5, 2);
+    }
+
+    [Theory]
+    [InlineData(32, 32)]
+    [InlineData(1, 64)]
+    public void Every_other_path_of_a_shadowed_scene_lights_part_of_the_array(int antennasY, int antennasZ)
+    {
+        RadioSystem system = LiteralModel.System(antennasY, antennasZ);
+        double[] cycles = new double[system.Antennas], amplitudes = new double[system.Antennas];
+        foreach ((int at, Wave wave) in Scenes.Random(system, 4, SceneKind.Shadowed).Waves.Index())
+        {
+            wave.Sample(system, cycles, amplitudes);
+
+            Assert.InRange(amplitudes.Max(), 0.99, 1);
+            Assert.InRange(amplitudes.Average(), at % 2 == 0 ? 0.15 : 1, at % 2 == 0 ? 0.85 : 1);
+        }
+    }
+
+    [Fact]
+    public void A_clusters_rays_are_plane_waves_some_five_degrees_apart()
+    {
+        PathGeometry[] rays = [.. Scenes.Random(Radio, 2, SceneKind.Clusters).Paths.Select(path => path.Geometry(Radio))];
+        double[][] clusters = [.. rays.Select(ray => ray.AzimuthDegrees!.Value).Chunk(20)];
+
+        Assert.All(rays, ray => Assert.Null(ray.NearRadiusMetres));
+        Assert.Equal(5, Math.Sqrt(clusters.Average(cluster => cluster.Sum(azimuth => Math.Pow(azimuth - cluster.Average(), 2)) / 19)), 0.7);
+    }
+
+    [Theory]
+    [InlineData(SceneKind.Paper)]
+    [InlineData(SceneKind.Cylinders)]
+    [InlineData(SceneKind.Street)]
+    public void Rows_twice_as_far_apart_see_every_other_row_of_the_channel(SceneKind kind)
+    {
+        SystemDescription close = LiteralModel.System(16, 17).Description with { MinRangeMetres = 1 };
+        RadioSystem fine = new(close), coarse = new(close with { AntennasZ = 9, AntennaSpacingZMetres = fine.WavelengthMetres });
+        Complex[] Channel(RadioSystem system)
+        {
+            ComplexSingle[] plane = new ComplexSingle[system.Antennas];
+            ExactChannel.Write(system, Scenes.Random(system, 5, kind), null, 3, plane);
+            return [.. plane.Select(LiteralModel.Widen)];
+        }
+
+        Assert.InRange(LiteralModel.ErrorDb(Channel(fine).Where((_, at) => at / 16 % 2 == 0), Channel(coarse)), double.NegativeInfinity, -120);
+    }
+
     [Theory]
     [InlineData(8, 8, 1e3, null)]
     [InlineData(512, 512, 100e6, null)]
+    [InlineData(1, 4096, 100e6, null)]
     [InlineData(31, 200, 10e9, 1e4)]
     public void Every_kind_of_scene_fits_any_system(int antennasY, int antennasZ, double bandwidthHz, double? minRangeMetres)
     {
@@ -57,7 +113,7 @@ public sealed class SceneTests
         {
             PropagationPath[] paths = Scenes.Random(system, 9, SceneOptions.Of(kind, system) with { Paths = 64, Bounces = kind == SceneKind.Moving ? 3 : 1 }).Paths;
 
-            Assert.Equal(64, paths.Length);
+            Assert.Equal(kind == SceneKind.Clusters ? 64 * 20 : 64, paths.Length);
             Assert.All(paths, path => Assert.InRange(path.Gain.Magnitude, 1e-40, 1));
             Assert.All(paths, path => Assert.InRange(path.Geometry(system).NearRadiusMetres ?? double.MaxValue, 0.99 * system.MinRangeMetres, double.MaxValue));
         }

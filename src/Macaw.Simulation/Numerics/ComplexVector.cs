@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Macaw.Dsp;
 
 namespace Macaw.Simulation;
 
@@ -38,8 +39,47 @@ internal readonly struct ComplexVector
         set => (real[start + index], imaginary[start + index]) = (value.Real, value.Imaginary);
     }
 
+    public static ComplexVector Of(int length, Func<int, Complex> valueAt)
+    {
+        ComplexVector values = new(length);
+        for (int at = 0; at < length; at++)
+        {
+            values[at] = valueAt(at);
+        }
+
+        return values;
+    }
+
+    /// <summary>The products of two sets of factors, where null stands for all ones.</summary>
+    public static ComplexVector? Product(ComplexVector? left, ComplexVector? right)
+    {
+        ComplexVector? product = left?.Copy();
+        product?.Multiply(right);
+        return product ?? right;
+    }
+
+    public ComplexVector Slice(int first, int length) => new(real, imaginary, start + first, length);
+
     /// <summary>One row of a matrix that is stored row after row.</summary>
-    public ComplexVector Row(int row, int width) => new(real, imaginary, start + row * width, width);
+    public ComplexVector Row(int row, int width) => Slice(row * width, width);
+
+    public void Set(ReadOnlySpan<ComplexSingle> values)
+    {
+        Span<double> re = Real, im = Imaginary;
+        for (int at = 0; at < re.Length; at++)
+        {
+            (re[at], im[at]) = (values[at].Real, values[at].Imaginary);
+        }
+    }
+
+    public void CopyTo(Span<ComplexSingle> destination)
+    {
+        Span<double> re = Real, im = Imaginary;
+        for (int at = 0; at < re.Length; at++)
+        {
+            destination[at] = new ComplexSingle((float)re[at], (float)im[at]);
+        }
+    }
 
     public ComplexVector Copy() => new(Real.ToArray(), Imaginary.ToArray(), 0, Length);
 
@@ -91,6 +131,15 @@ internal readonly struct ComplexVector
         for (int at = re.Length * Vector<double>.Count; at < Length; at++)
         {
             this[at] = left[at] * right[at];
+        }
+    }
+
+    /// <summary>Multiplies each value by its factor; null stands for all ones.</summary>
+    public void Multiply(ComplexVector? factors)
+    {
+        if (factors is { } given)
+        {
+            SetProduct(this, given);
         }
     }
 

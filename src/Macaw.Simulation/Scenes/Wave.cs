@@ -11,13 +11,15 @@ internal delegate (double Length, double Amplitude) RayField(Vector3D antenna);
 /// <param name="Field">The traced field, if there is one.</param>
 internal sealed record Wave(PropagationPath Path, RayField? Field = null)
 {
+    /// <summary>What hides part of the array from the wave, if anything does. The path's gain is that of the lit part.</summary>
+    public Shadow? Shadow { get; init; }
+
     /// <summary>The wave of <paramref name="field"/>, times a reflection coefficient.</summary>
     public static Wave Traced(RadioSystem system, RayField field, Complex coefficient)
     {
         (double length, double amplitude) = field(default);
-        double spacing = system.AntennaSpacingMetres;
-        double Phase(int y, int z) => (field(new(0, y * spacing, z * spacing)).Length - length) / system.WavelengthMetres;
-        double Level(int y, int z) => Math.Log(field(new(0, y * spacing, z * spacing)).Amplitude);
+        double Phase(int y, int z) => (field(Place(system, y, z)).Length - length) / system.WavelengthMetres;
+        double Level(int y, int z) => Math.Log(field(Place(system, y, z)).Amplitude);
         double BendY(int y, int z) => Phase(y + 1, z) - 2 * Phase(y, z) + Phase(y - 1, z);
         double BendZ(int y, int z) => Phase(y, z + 1) - 2 * Phase(y, z) + Phase(y, z - 1);
         double cubicY = (BendY(1, 0) - BendY(-1, 0)) / 2, cubicZ = (BendZ(0, 1) - BendZ(0, -1)) / 2;
@@ -55,19 +57,38 @@ internal sealed record Wave(PropagationPath Path, RayField? Field = null)
     public void SampleRow(RadioSystem system, int iz, Span<double> cycles, Span<double> amplitudes)
     {
         double z = RadioSystem.Centred(iz, system.AntennasZ);
-        if (Field is not null)
+        if (Field is null)
         {
-            double spacing = system.AntennaSpacingMetres, wavelength = system.WavelengthMetres;
-            (double centreLength, double centreAmplitude) = Field(default);
-            for (int iy = 0; iy < cycles.Length; iy++)
-            {
-                (double length, double amplitude) = Field(new Vector3D(0, RadioSystem.Centred(iy, cycles.Length), z) * spacing);
-                (cycles[iy], amplitudes[iy]) = ((length - centreLength) / wavelength, amplitude / centreAmplitude);
-            }
-
-            return;
+            SamplePath(z, cycles, amplitudes);
+        }
+        else
+        {
+            Trace(system, Field, z, cycles, amplitudes);
         }
 
+        for (int iy = 0; Shadow is { } shadow && iy < cycles.Length; iy++)
+        {
+            amplitudes[iy] *= shadow.Amplitude(RadioSystem.Centred(iy, cycles.Length), z);
+        }
+    }
+
+    /// <summary>Where the antenna is that lies so many antennas from the centre.</summary>
+    private static Vector3D Place(RadioSystem system, double y, double z) => new(0, y * system.SpacingYMetres, z * system.SpacingZMetres);
+
+    private static void Trace(RadioSystem system, RayField field, double z, Span<double> cycles, Span<double> amplitudes)
+    {
+        double wavelength = system.WavelengthMetres;
+        Vector3D row = Place(system, 0, z), step = Place(system, 1, 0);
+        (double centreLength, double centreAmplitude) = field(default);
+        for (int iy = 0; iy < cycles.Length; iy++)
+        {
+            (double length, double amplitude) = field(row + step * RadioSystem.Centred(iy, cycles.Length));
+            (cycles[iy], amplitudes[iy]) = ((length - centreLength) / wavelength, amplitude / centreAmplitude);
+        }
+    }
+
+    private void SamplePath(double z, Span<double> cycles, Span<double> amplitudes)
+    {
         PropagationPath path = Path;
         double constant = z * (path.DirectionZ + z * (path.CurvatureZZ / 2 + z * path.CubicZZZ / 6));
         double linear = path.DirectionY + z * (path.CurvatureYZ + z * path.CubicYZZ / 2);

@@ -8,8 +8,12 @@ namespace Macaw.Simulation;
 /// <summary>The combiner W in double precision. It shares no code with the estimator's. One thread at a time may call it.</summary>
 internal abstract class ExactCombiner
 {
-    public static ExactCombiner For(RadioSystem system) =>
-        system.Combiner is SrftDescription srft ? new Srft(system, srft) : new Dense(system, ((DenseDescription)system.Combiner).Weights);
+    public static ExactCombiner For(RadioSystem system) => system.Combiner switch
+    {
+        SrftDescription srft => new Srft(system, srft),
+        DenseDescription dense => new Dense(system, dense.Weights),
+        _ => new Wired(system),
+    };
 
     /// <summary>The observations of <paramref name="field"/>, which holds a value for each antenna in the order <c>[z, y]</c>.</summary>
     public abstract ComplexVector Apply(ComplexVector field);
@@ -34,13 +38,9 @@ internal abstract class ExactCombiner
             phases.SetLags(description.PhaseTurns, -1);
 
             int width = system.AntennasY;
-            ComplexVector table = new(width * width);
-            for (int at = 0; at < table.Length; at++)
-            {
-                table[at] = Cycles.Lag(-(at / width * (at % width) % width) / (double)width) / Math.Sqrt(system.Antennas);
-            }
-
-            wavesAlongY = [.. description.Rows.Select(row => table.Row(row % width, width))];
+            Dictionary<int, ComplexVector> waves = description.Rows.Select(row => row % width).Distinct().ToDictionary(
+                bin => bin, bin => ComplexVector.Of(width, iy => Cycles.Lag(-(bin * iy % width) / (double)width) / Math.Sqrt(system.Antennas)));
+            wavesAlongY = [.. description.Rows.Select(row => waves[row % width])];
             observationsByBinZ = Enumerable.Range(0, system.Observations).ToLookup(observation => description.Rows[observation] / width);
             forward = new RowTransform(system.AntennasZ, width, observationsByBinZ.Select(group => group.Key));
             backward = new RowTransform(system.AntennasZ, width, Enumerable.Range(0, system.AntennasZ));
@@ -77,6 +77,65 @@ internal abstract class ExactCombiner
             backward.Apply(shifted, (iz, row) => field.Row(iz, row.Length).SetProduct(row, phases.Row(iz, row.Length)));
             TensorPrimitives.Negate<double>(field.Imaginary, field.Imaginary);
             return field;
+        }
+    }
+
+    /// <summary>Chains that each have their own antennas: subarrays, or a digital array.</summary>
+    private sealed class Wired(RadioSystem system) : ExactCombiner
+    {
+        /// <summary>256 MiB. The weights of further symbols are looked up each time.</summary>
+        private const int MostKeptWeights = 1 << 24;
+
+        private readonly Subarray[] tiles = [.. Enumerable.Range(0, system.RfChains).Select(chain => new Subarray(system.ChainTile(chain), system.AntennasY))];
+        private readonly ComplexVector?[] kept = new ComplexVector?[Math.Min(system.Symbols, MostKeptWeights / system.Antennas)];
+
+        public override ComplexVector Apply(ComplexVector field)
+        {
+            ComplexVector observations = new(system.Observations);
+            for (int symbol = 0; symbol < system.Symbols; symbol++)
+            {
+                ComplexVector conjugates = ConjugateWeights(symbol);
+                for (int chain = 0; chain < tiles.Length; chain++)
+                {
+                    observations[symbol * tiles.Length + chain] = tiles[chain].Inner(conjugates, field);
+                }
+            }
+
+            return observations;
+        }
+
+        public override ComplexVector Adjoint(ComplexVector observations)
+        {
+            ComplexVector field = new(system.Antennas);
+            for (int symbol = 0; symbol < system.Symbols; symbol++)
+            {
+                ComplexVector conjugates = ConjugateWeights(symbol);
+                for (int chain = 0; chain < tiles.Length; chain++)
+                {
+                    tiles[chain].Add(observations[symbol * tiles.Length + chain], conjugates, field);
+                }
+            }
+
+            return field;
+        }
+
+        private ComplexVector ConjugateWeights(int symbol) => symbol < kept.Length ? kept[symbol] ??= LookUp(symbol) : LookUp(symbol);
+
+        private ComplexVector LookUp(int symbol)
+        {
+            ComplexVector conjugates = new(system.Antennas);
+            foreach ((int chain, (Tile tile, int width)) in tiles.Index())
+            {
+                for (int z = tile.FirstZ; z < tile.FirstZ + tile.Height; z++)
+                {
+                    for (int y = tile.FirstY; y < tile.FirstY + tile.Width; y++)
+                    {
+                        conjugates[z * width + y] = Complex.Conjugate(system.Weight(symbol * tiles.Length + chain, z, y));
+                    }
+                }
+            }
+
+            return conjugates;
         }
     }
 

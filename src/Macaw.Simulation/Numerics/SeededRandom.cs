@@ -37,6 +37,12 @@ internal sealed class SeededRandom(ulong seed)
         }
     }
 
+    /// <summary>Real Gaussian of unit variance.</summary>
+    public double Normal() => Math.Sqrt(2) * Gaussian().Real;
+
+    /// <summary>Exponential with a mean of 1.</summary>
+    public double Exponential() => -Math.Log(1 - Uniform());
+
     /// <summary>A direction, uniform over the cap around +x whose cosine is at least <paramref name="leastCosine"/>.</summary>
     public Vector3D Direction(double leastCosine = -1)
     {

@@ -2,35 +2,21 @@ using Macaw.Dsp;
 
 namespace Macaw.Simulation;
 
-/// <summary>The named kinds of random scene.</summary>
-internal enum SceneKind
+/// <summary>Where a scene's paths come from. The knobs for scatterers do nothing in the other layouts.</summary>
+internal enum Layout
 {
-    /// <summary>The paper's: single bounces off cylinders, as paraboloids, about a delay cell apart.</summary>
-    Paper,
-
-    /// <summary>The paper's with flat reflectors.</summary>
-    Spherical,
-
-    /// <summary>Scatterers at one to three times the system's least range.</summary>
-    Near,
-
-    /// <summary>Each path at most 0.3 delay cells behind the one before.</summary>
-    SameDelay,
-
-    /// <summary>A carrier offset of 0.1 ppm, and a user at 30 km/h.</summary>
-    Moving,
-
-    /// <summary>The paper's, traced to each antenna off the real cylinders.</summary>
-    Cylinders,
-
-    /// <summary>A box room: exact spherical waves from the user and its images, overlapping in delay.</summary>
+    Scatterers,
     Room,
+    Street,
+    Clusters,
 }
 
 /// <summary>The knobs of a random scene. The defaults are the paper's.</summary>
 internal sealed record SceneOptions
 {
-    /// <summary>Up to 64, the line of sight included.</summary>
+    public Layout Layout { get; init; }
+
+    /// <summary>Up to 64, the line of sight included; or the clusters.</summary>
     public int Paths { get; init; } = 6;
 
     /// <summary>Of each cylinder, per metre. With 0 the waves are spherical.</summary>
@@ -51,14 +37,20 @@ internal sealed record SceneOptions
     /// <summary>Whether the line of sight and single bounces are traced to each antenna, in place of paraboloids.</summary>
     public bool Exact { get; init; }
 
-    /// <summary>Whether the paths are the strongest in a box room. The knobs for scatterers then do nothing.</summary>
-    public bool Room { get; init; }
+    /// <summary>Whether every other path lights only part of the array.</summary>
+    public bool Shadows { get; init; }
+
+    /// <summary>The largest carrier offset that is drawn for a scene, on top of <see cref="CarrierOffsetPpm"/>.</summary>
+    public double MostOffsetCyclesPerFrame { get; init; }
 
     /// <summary>The offset between the two radios' carriers, in parts per million.</summary>
     public double CarrierOffsetPpm { get; init; }
 
     /// <summary>The user's speed during the frame, which gives each path its Doppler shift.</summary>
     public double SpeedMetresPerSecond { get; init; }
+
+    /// <summary>Whether the waves are traced to each antenna, so that a path describes each only nearly.</summary>
+    public bool IsTraced => Exact || Layout is Layout.Room or Layout.Street;
 
     public static SceneOptions Of(SceneKind kind, RadioSystem system) => kind switch
     {
@@ -67,7 +59,11 @@ internal sealed record SceneOptions
         SceneKind.SameDelay => new() { DelayGapCells = (0, 0.3) },
         SceneKind.Moving => new() { CarrierOffsetPpm = 0.1, SpeedMetresPerSecond = 30 / 3.6 },
         SceneKind.Cylinders => new() { Exact = true },
-        SceneKind.Room => new() { Room = true, Paths = 16 },
+        SceneKind.Room => new() { Layout = Layout.Room, Paths = 16 },
+        SceneKind.Street => new() { Layout = Layout.Street, Paths = 24 },
+        SceneKind.Offset => new() { MostOffsetCyclesPerFrame = 2 },
+        SceneKind.Shadowed => new() { Shadows = true },
+        SceneKind.Clusters => new() { Layout = Layout.Clusters, Paths = 12 },
         _ => new(),
     };
 }

@@ -28,16 +28,44 @@ public sealed class ChannelSimulatorTests
         Assert.InRange(LiteralModel.ErrorDb(LiteralModel.Samples(system, paths), frame.Select(LiteralModel.Widen)), -200, -125);
     }
 
+    [Theory]
+    [MemberData(nameof(Radios.Names), MemberType = typeof(Radios))]
+    public void A_frame_is_the_literal_formula_on_every_radio_with_every_key(string name)
+    {
+        RadioSystem system = Radios.WithEveryKey(Radios.Named(name));
+        PropagationPath[] paths = PathsWithEveryTerm(system, 2);
+
+        ComplexSingle[] frame = new ChannelSimulator(system).Observe(Scene.Of(paths), user: 1).WithNoise(double.PositiveInfinity, 0);
+
+        Assert.InRange(LiteralModel.ErrorDb(LiteralModel.UserSamples(system, 1, paths), frame.Select(LiteralModel.Widen)), -200, -120);
+    }
+
+    [Theory]
+    [MemberData(nameof(Radios.Names), MemberType = typeof(Radios))]
+    public void A_given_channel_gives_the_frame_of_its_scene(string name)
+    {
+        RadioSystem system = Radios.WithEveryKey(Radios.Named(name));
+        ChannelSimulator simulator = new(system, new Flaws { ChainPhaseDegrees = 20, PhaseNoiseDegrees = 5 });
+        Scene scene = Scenes.Random(system, 3, SceneKind.Shadowed);
+        ComplexSingle[] channel = new ComplexSingle[system.Subcarriers * system.Antennas];
+        simulator.Truth(scene).Write(0, channel);
+
+        ComplexSingle[] expected = simulator.Observe(scene, 1).WithNoise(20, 7), actual = simulator.Observe(channel, 1).WithNoise(20, 7);
+
+        Assert.InRange(LiteralModel.ErrorDb(expected.Select(LiteralModel.Widen), actual.Select(LiteralModel.Widen)), double.NegativeInfinity, -115);
+    }
+
+    [Theory]
+    [MemberData(nameof(Radios.Names), MemberType = typeof(Radios))]
+    public void The_adjoint_is_the_conjugate_transpose_on_every_radio(string name) => Assert.True(HasAdjoint(Radios.Named(name), 1));
+
     [Fact]
     public void The_adjoint_is_the_conjugate_transpose_at_any_size() =>
         Gen.Select(Gen.Int[8, 30], Gen.Int[8, 30], Gen.Bool, Gen.ULong).Sample(
             (antennasY, antennasZ, dense, seed) =>
             {
                 RadioSystem system = LiteralModel.System(antennasY, antennasZ);
-                ExactCombiner combiner = ExactCombiner.For(dense ? LiteralModel.WithDenseCombiner(system) : system);
-                SeededRandom random = new(seed);
-                ComplexVector field = Noise(random, system.Antennas), observations = Noise(random, system.Observations);
-                return (observations.Inner(combiner.Apply(field)) - combiner.Adjoint(observations).Inner(field)).Magnitude < 1e-9;
+                return HasAdjoint(dense ? LiteralModel.WithDenseCombiner(system) : system, seed);
             },
             seed: "0000000000001", iter: 40, threads: 1);
 
@@ -95,14 +123,10 @@ public sealed class ChannelSimulatorTests
     private static PropagationPath[] PathsWithEveryTerm(RadioSystem system, ulong seed) =>
         Scenes.Random(system, seed, SceneOptions.Of(SceneKind.Near, system) with { Paths = 3, Exact = true, SpeedMetresPerSecond = 50 }).Paths;
 
-    private static ComplexVector Noise(SeededRandom random, int length)
+    private static bool HasAdjoint(RadioSystem system, ulong seed)
     {
-        ComplexVector values = new(length);
-        for (int at = 0; at < length; at++)
-        {
-            values[at] = random.Gaussian();
-        }
-
-        return values;
+        (ExactCombiner combiner, SeededRandom random) = (ExactCombiner.For(system), new(seed));
+        ComplexVector field = ComplexVector.Of(system.Antennas, _ => random.Gaussian()), observations = ComplexVector.Of(system.Observations, _ => random.Gaussian());
+        return (observations.Inner(combiner.Apply(field)) - combiner.Adjoint(observations).Inner(field)).Magnitude < 1e-9;
     }
 }

@@ -96,16 +96,16 @@ internal readonly record struct Wavefront(
     /// <summary>The path of this wave when it is at the array's centre, times a reflection coefficient.</summary>
     public PropagationPath ToPath(RadioSystem system, Complex coefficient)
     {
-        double slope = system.AntennaSpacingMetres / system.WavelengthMetres, bend = slope * system.AntennaSpacingMetres;
+        (double stepY, double stepZ, double wavelength) = (system.SpacingYMetres, system.SpacingZMetres, system.WavelengthMetres);
         return new PropagationPath
         {
             Gain = coefficient * Amplitude * Cycles.Lag(Length / system.WavelengthMetres),
             DelaySeconds = Length / RadioSystem.SpeedOfLight,
-            DirectionY = slope * Direction.Y,
-            DirectionZ = slope * Direction.Z,
-            CurvatureYY = bend * Form(First.Y, Second.Y, First.Y, Second.Y),
-            CurvatureYZ = bend * Form(First.Y, Second.Y, First.Z, Second.Z),
-            CurvatureZZ = bend * Form(First.Z, Second.Z, First.Z, Second.Z),
+            DirectionY = stepY / wavelength * Direction.Y,
+            DirectionZ = stepZ / wavelength * Direction.Z,
+            CurvatureYY = stepY / wavelength * stepY * Form(First.Y, Second.Y, First.Y, Second.Y),
+            CurvatureYZ = stepY / wavelength * stepZ * Form(First.Y, Second.Y, First.Z, Second.Z),
+            CurvatureZZ = stepZ / wavelength * stepZ * Form(First.Z, Second.Z, First.Z, Second.Z),
         };
     }
 

@@ -12,7 +12,7 @@ namespace Macaw.Simulation;
 internal static class ChannelError
 {
     /// <summary>The error is a difference of energies, whose rounding hides anything below about this: -130 dB.</summary>
-    private const double Floor = 1e-13;
+    public const double Floor = 1e-13;
 
     /// <summary>Below this many radians across half the band, the kernel's series is more accurate than its quotient.</summary>
     private const double SeriesLimit = 0.1;
