@@ -24,6 +24,7 @@ internal sealed class FormatCheck(RadioSystem system, SampleEncoding labelled)
     /// <summary>The exponents of Gaussian samples have a deviation of 1.6; those of floats read at twice their width, 13.</summary>
     private const double PlainExponentDeviation = 4;
 
+    private readonly bool[] nulls = NullPlaces.Of(system);
     private readonly byte[] blocks = new byte[MaxBlocks * BlockBytes];
 
     /// <summary>Null if the label is believable.</summary>
@@ -145,7 +146,7 @@ internal sealed class FormatCheck(RadioSystem system, SampleEncoding labelled)
             bool usable = block.ContainsAnyExcept((byte)0);
             for (int row = start / subcarrierBytes; row * subcarrierBytes < start + BlockBytes; row++)
             {
-                usable &= symbolsPresent[row / system.Subcarriers] && !system.IsNull(row % system.Subcarriers);
+                usable &= symbolsPresent[row / system.Subcarriers] && !nulls[row % system.Subcarriers];
             }
 
             for (int at = 0; usable && at < BlockBytes; at += pieceBytes)

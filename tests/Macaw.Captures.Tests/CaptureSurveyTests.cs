@@ -62,6 +62,6 @@ public sealed class CaptureSurveyTests : CaptureTest
     private static CaptureSurvey Survey(string path)
     {
         using Capture capture = Capture.Open(path, new CaptureOptions());
-        return new CaptureSurvey(capture, CancellationToken.None);
+        return new CaptureSurvey(capture, null, CancellationToken.None);
     }
 }

@@ -9,8 +9,8 @@ internal sealed class CaptureSurvey
     /// <summary>The gaps that are kept by name; the rest are only counted.</summary>
     private const int ListedGaps = 8;
 
-    /// <summary>Reads <paramref name="capture"/> to its end.</summary>
-    public CaptureSurvey(Capture capture, CancellationToken stop)
+    /// <summary>Reads <paramref name="capture"/> to its end, and shows <paramref name="usable"/> each frame that could be estimated.</summary>
+    public CaptureSurvey(Capture capture, Action<ComplexSingle[], bool[]>? usable, CancellationToken stop)
     {
         RadioSystem system = capture.System;
         (Levels, Delays) = (new SampleLevels(system), new DelayProfile(system));
@@ -19,7 +19,11 @@ internal sealed class CaptureSurvey
         while (capture.MoveNext())
         {
             stop.ThrowIfCancellationRequested();
-            capture.Read(samples, present);
+            if (capture.Read(samples, present))
+            {
+                usable?.Invoke(samples, present);
+            }
+
             MislabelledFrames += capture.Unusable.HasFlag(StatusReasons.SuspectFormat) ? 1 : 0;
             RetunedFrames += capture.Unusable.HasFlag(StatusReasons.OtherCarrier) ? 1 : 0;
             int missing = present.AsSpan().Count(false);

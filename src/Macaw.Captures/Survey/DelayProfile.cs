@@ -11,7 +11,8 @@ internal sealed class DelayProfile
     private const int EarlyFrames = 8, EarlyObservations = 128, LaterObservations = 4;
 
     private readonly RadioSystem system;
-    private readonly Complex[] weights, spectrum;
+    private readonly double[] window;
+    private readonly Complex[] spectrum;
     private readonly double[] power;
     private long frames;
     private int nextObservation;
@@ -19,8 +20,7 @@ internal sealed class DelayProfile
     public DelayProfile(RadioSystem system)
     {
         this.system = system;
-        weights = [.. Enumerable.Range(0, system.Subcarriers).Select(subcarrier =>
-            system.IsNull(subcarrier) ? 0 : Math.Pow(Math.Sin(Math.PI * (subcarrier + 1) / (system.Subcarriers + 1)), 2) / system.Pilot(subcarrier))];
+        window = [.. Enumerable.Range(0, system.Subcarriers).Select(subcarrier => Math.Pow(Math.Sin(Math.PI * (subcarrier + 1) / (system.Subcarriers + 1)), 2))];
         spectrum = new Complex[BitOperations.RoundUpToPowerOf2((uint)(4 * system.Subcarriers))];
         power = new double[spectrum.Length];
     }
@@ -41,8 +41,9 @@ internal sealed class DelayProfile
             Array.Clear(spectrum);
             for (int subcarrier = 0; subcarrier < system.Subcarriers; subcarrier++)
             {
-                ComplexSingle sample = samples[symbol * system.SamplesPerSymbol + subcarrier * system.RfChains + chain];
-                spectrum[subcarrier] = system.IsNull(subcarrier) ? 0 : new Complex(sample.Real, sample.Imaginary) * weights[subcarrier];
+                Complex sample = samples[symbol * system.SamplesPerSymbol + system.WireIndex(subcarrier) * system.RfChains + chain].ToComplex();
+                sample = system.Conjugate ? Complex.Conjugate(sample) : sample;
+                spectrum[subcarrier] = system.IsNull(subcarrier) ? 0 : sample * window[subcarrier] / system.Pilot(symbol, subcarrier);
             }
 
             Fourier.Inverse(spectrum, FourierOptions.NoScaling);
@@ -53,11 +54,12 @@ internal sealed class DelayProfile
         }
     }
 
-    /// <summary>From delay 0 to one over the pilot spacing, in dB below the peak; empty if there was no power.</summary>
+    /// <summary>From delay 0 to one over the pilot spacing, in dB below the peak; empty if there was no power, or only one subcarrier.</summary>
     public (double DelaySeconds, double Db)[] Points()
     {
         const double Floor = 1e-12;
         double peak = power.Max();
-        return peak > 0 ? [.. power.Select((value, bin) => (bin / (power.Length * system.PilotSpacingHz), 10 * Math.Log10(Math.Max(value / peak, Floor))))] : [];
+        return peak > 0 && system.Subcarriers > 1
+            ? [.. power.Select((value, bin) => (bin / (power.Length * system.PilotSpacingHz), 10 * Math.Log10(Math.Max(value / peak, Floor))))] : [];
     }
 }

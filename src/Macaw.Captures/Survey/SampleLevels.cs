@@ -11,6 +11,7 @@ internal sealed class SampleLevels(RadioSystem system)
     /// <summary>A chain that hears only its own noise is this far down at an SNR of 7 dB.</summary>
     public const double WeakDb = -8;
 
+    private readonly bool[] nulls = NullPlaces.Of(system);
     private readonly (long Count, double Real, double Imaginary, double Power)[] chains = new (long, double, double, double)[system.RfChains];
 
     /// <summary>Finite samples.</summary>
@@ -35,7 +36,7 @@ internal sealed class SampleLevels(RadioSystem system)
         float fullScale = encoding.Kind == 'f' ? float.PositiveInfinity : encoding.FullScale;
         for (int row = 0; row < system.Symbols * system.Subcarriers; row++)
         {
-            if (!symbolsPresent[row / system.Subcarriers] || system.IsNull(row % system.Subcarriers))
+            if (!symbolsPresent[row / system.Subcarriers] || nulls[row % system.Subcarriers])
             {
                 continue;
             }
@@ -58,14 +59,21 @@ internal sealed class SampleLevels(RadioSystem system)
         }
     }
 
-    /// <summary>Each chain's power about its own mean, so that a stuck one has none, in dB over the upper quartile of the chains.</summary>
+    /// <summary>
+    /// Each chain's power in dB over the upper quartile of the chains. It is taken about the chain's own mean, so that a stuck one has none,
+    /// unless the signal itself is mostly steady, as one tone is on a digital array.
+    /// </summary>
     public double[] ChainDb()
     {
-        double[] powers = [.. chains.Select(chain => chain.Count == 0 ? 0
+        double[] whole = [.. chains.Select(chain => chain.Power / Math.Max(chain.Count, 1))];
+        double[] varying = [.. chains.Select(chain => chain.Count == 0 ? 0
             : Math.Max(chain.Power - (chain.Real * chain.Real + chain.Imaginary * chain.Imaginary) / chain.Count, 0) / chain.Count)];
-        double usual = powers.Order().ElementAt(powers.Length * 3 / 4) is var quartile and > 0 ? quartile : powers.Max();
+        double[] powers = Usual(varying) < Usual(whole) / 2 ? whole : varying;
+        double usual = Usual(powers);
         return [.. powers.Select(power => power > 0 ? 10 * Math.Log10(power / usual) : double.NegativeInfinity)];
     }
+
+    private static double Usual(double[] powers) => powers.Order().ElementAt(powers.Length * 3 / 4) is var quartile and > 0 ? quartile : powers.Max();
 
     private void AddValue(float magnitude, float fullScale)
     {

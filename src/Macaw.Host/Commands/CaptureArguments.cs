@@ -15,7 +15,7 @@ internal sealed class CaptureArguments
     };
 
     private readonly Option<string> recording = new("--recording") { HelpName = "NAME", Description = "The recording to read from an archive of several." };
-    private readonly List<string> held = [];
+    private readonly List<string> warnings = [];
     private bool released;
 
     /// <summary>Adds them to <paramref name="command"/>.</summary>
@@ -35,6 +35,18 @@ internal sealed class CaptureArguments
 
     public Option<string> System { get; } = new("--system") { HelpName = "FILE", Description = "A system description, which overrides the capture's own." };
 
+    /// <summary>Every warning so far.</summary>
+    public string[] Warnings
+    {
+        get
+        {
+            lock (warnings)
+            {
+                return [.. warnings];
+            }
+        }
+    }
+
     /// <summary>Opens the capture. Its warnings wait for <see cref="ShowWarnings"/>, so that a refusal is the only line.</summary>
     public Capture Open(ParseResult parsed)
     {
@@ -47,20 +59,26 @@ internal sealed class CaptureArguments
     /// <summary>Writes the warnings so far to standard error, and later ones as they come.</summary>
     public void ShowWarnings()
     {
-        released = true;
-        held.ForEach(Warn);
-        held.Clear();
+        if (!released)
+        {
+            released = true;
+            warnings.ForEach(Show);
+        }
     }
 
+    /// <summary>Any thread may call it.</summary>
     public void Warn(string message)
     {
+        lock (warnings)
+        {
+            warnings.Add(message);
+        }
+
         if (released)
         {
-            Console.Error.WriteLine($"macaw: warning: {message}");
-        }
-        else
-        {
-            held.Add(message);
+            Show(message);
         }
     }
+
+    private static void Show(string message) => Console.Error.WriteLine($"macaw: warning: {message}");
 }

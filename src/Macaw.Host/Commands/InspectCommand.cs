@@ -2,13 +2,14 @@ using System.CommandLine;
 using Macaw.Captures;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Replay;
+using Macaw.Host.Reports;
 
 namespace Macaw.Host.Commands;
 
-/// <summary><c>macaw inspect</c>: what a capture holds, without estimating it.</summary>
+/// <summary><c>macaw inspect</c>: what a capture holds, and what its first frames tell of the radio.</summary>
 internal static class InspectCommand
 {
-    private const int NameWidth = 15, ListedStreams = 16, ListedPeaks = 8, PlotColumns = 64, PlotRows = 8;
+    private const int NameWidth = 15, ListedStreams = 16, ListedPeaks = 8, ListedChains = 64, PlotColumns = 64, PlotRows = 8;
 
     /// <summary>Chance puts no more floats than this on one value, even with the coarse grid of a converter.</summary>
     private const int MostAtPeak = 16;
@@ -18,19 +19,22 @@ internal static class InspectCommand
 
     public static Command Create()
     {
-        Command command = new("inspect", "Show what a capture holds: system, frames, gaps, level, clipping, dead chains, delay profile.");
+        Command command = new("inspect", "Show what a capture holds: system, frames, gaps, level, clipping, the chains' health, delay profile.");
         CaptureArguments source = new(command);
         command.SetAction((parsed, stop) =>
         {
             using Capture capture = source.Open(parsed);
+            VariableOption.Of(parsed).RefuseUnused();
             source.ShowWarnings();
-            CaptureSurvey survey = new(capture, stop);
+            using TrialEstimates trial = new(capture.System);
+            CaptureSurvey survey = new(capture, trial.Add, stop);
             (string Name, string Value)[] facts =
             [
                 ("Capture", UserText.OneLine(parsed.GetRequiredValue(source.Path))),
                 ("Form", $"{capture.Form}, {capture.Encoding}"
                     + (survey.MislabelledFrames > 0 ? $"; the samples look mislabelled in {Words.Count(survey.MislabelledFrames, "frame")}" : "")),
-                .. Words.Describe(capture.System), .. Frames(survey), .. Levels(survey.Levels, capture.Encoding), .. Delays(survey.Delays),
+                .. Words.Describe(capture.System), .. Frames(survey), .. Levels(survey.Levels, capture.Encoding),
+                .. trial.Facts(stop), .. Hardware(trial.Hardware), .. Delays(survey.Delays),
             ];
             Array.ForEach(facts, fact => Console.WriteLine($"{fact.Name,-NameWidth}{fact.Value}".TrimEnd()));
             return Task.FromResult(ExitCodes.Done);
@@ -57,7 +61,11 @@ internal static class InspectCommand
             survey.MissingSymbols > 0 ? $"{Words.Count(survey.MissingSymbols, "symbol")} missing from {Words.Count(survey.PartialFrames, "frame")}" : null,
             survey.Restarts > 0 ? $"the numbering restarts {Words.Count(survey.Restarts, "time")}" : null,
         ];
-        yield return ("Gaps", List(breaks.OfType<string>(), "; "));
+        yield return ("Gaps", Words.List(breaks.OfType<string>(), "; "));
+        if (survey.RetunedFrames > 0)
+        {
+            yield return ("Retuned", $"{Words.Count(survey.RetunedFrames, "frame")} at another frequency than the system's");
+        }
     }
 
     private static IEnumerable<(string, string)> Levels(SampleLevels levels, SampleEncoding encoding)
@@ -81,15 +89,44 @@ internal static class InspectCommand
             : $"{10 * Math.Log10(levels.MeanPower):F1} {(floats ? "dB" : "dBFS")} mean power, rms {Math.Sqrt(levels.MeanPower):G3}, largest I or Q {levels.Peak:G3}");
         yield return ("Clipping", clipped == 0 ? "none"
             : $"{clipped} I or Q values ({50.0 * clipped / levels.Count:G2} %) are at {(floats ? "the same largest value" : "full scale")}; lower the gain");
-        yield return ("Dead chains", List(Between(double.NegativeInfinity, SampleLevels.DeadDb), ", "));
+        yield return ("Dead chains", Words.List(Between(double.NegativeInfinity, SampleLevels.DeadDb)));
         if (Between(SampleLevels.DeadDb, SampleLevels.WeakDb).Any())
         {
-            yield return ("Weak chains", List(Between(SampleLevels.DeadDb, SampleLevels.WeakDb), ", ") + "; they may hear only noise");
+            yield return ("Weak chains", Words.List(Between(SampleLevels.DeadDb, SampleLevels.WeakDb)) + "; they may hear only noise");
+        }
+
+        if (chains.Length > ListedChains)
+        {
+            double[] live = [.. chains.Where(double.IsFinite).Order().DefaultIfEmpty(0)];
+            yield return ("Chains (dB)", $"from {live[0]:F1} to {live[^1]:F1}, with a median of {live[live.Length / 2]:F1}");
+            yield break;
         }
 
         foreach ((int row, double[] part) in chains.Chunk(8).Index())
         {
             yield return (row == 0 ? "Chains (dB)" : "", string.Concat(part.Select(db => double.IsFinite(db) ? $"{db,6:+0.0;-0.0;0.0} " : "   off ")));
+        }
+    }
+
+    private static IEnumerable<(string, string)> Hardware(HardwareTally hardware)
+    {
+        yield return ("Chain errors", hardware.Verdict);
+        if (hardware.Chains.Length is > 0 and var count)
+        {
+            foreach (string line in TextTable.Of(HardwareTally.Headings, hardware.Rows(ListedChains)).Split('\n'))
+            {
+                yield return ("", line);
+            }
+
+            if (count > ListedChains)
+            {
+                yield return ("", $"these are the {ListedChains} of {count} that are furthest off");
+            }
+        }
+
+        foreach ((string, string) fact in hardware.Others())
+        {
+            yield return fact;
         }
     }
 
@@ -106,7 +143,7 @@ internal static class InspectCommand
             .Where(point => point.Db > Math.Max(floor + PeakOverFloorDb, -PeakRangeDb))
             .OrderByDescending(point => point.Db).Take(ListedPeaks).OrderBy(point => point.DelaySeconds)
             .Select(point => $"{point.DelaySeconds * 1e9:F0} ns ({point.Db:0;-0;0} dB)");
-        yield return ("Delay peaks", List(peaks, ", "));
+        yield return ("Delay peaks", Words.List(peaks));
         yield return ("Delay profile", $"in dB below the peak; the floor is at {floor:F1} dB");
 
         double[] columns = [.. points.Chunk(Math.Max(points.Length / PlotColumns, 1)).Select(chunk => chunk.Max(point => point.Db))];
@@ -120,6 +157,4 @@ internal static class InspectCommand
         yield return ("", $"+{new string('-', columns.Length)}");
         yield return ("", " 0" + $"{points[1].DelaySeconds * points.Length * 1e9:G5} ns".PadLeft(columns.Length - 1));
     }
-
-    private static string List(IEnumerable<string> items, string separator) => string.Join(separator, items.DefaultIfEmpty("none"));
 }

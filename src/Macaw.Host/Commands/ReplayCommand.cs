@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Text;
 using Macaw.Captures;
+using Macaw.Captures.Wire;
 using Macaw.Dsp;
+using Macaw.Dsp.Combining;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Replay;
 using Macaw.Host.Settings;
@@ -20,7 +22,7 @@ internal sealed class ReplayCommand
     private static readonly TimeSpan UsualPeriod = TimeSpan.FromMilliseconds(5);
 
     private readonly Option<string> output = new("--out") { HelpName = "FILE", Description = "Write the estimates here, not to standard output." };
-    private readonly Option<string> channel = new("--channel") { HelpName = "FILE.npy", Description = "Also write H, as complex64 [frame, subcarrier, z, y]." };
+    private readonly Option<string> channel = new("--channel") { HelpName = "FILE.npy", Description = "Also write H, as [record, subcarrier, z, y], to a .npy or .mat file." };
     private readonly Option<string> frames = new("--frames") { HelpName = "FIRST-LAST", Description = "Only these frame numbers: 7, 10-19 or 10-." };
     private readonly Option<string> truth = new("--truth") { HelpName = "FILE", Description = "Score each estimate against a truth file from simulate." };
     private readonly Option<string> report = new("--report") { HelpName = "FILE.html", Description = "Write a page of plots." };
@@ -60,15 +62,26 @@ internal sealed class ReplayCommand
         using Capture capture = source.Open(parsed);
         RadioSystem system = capture.System;
         using TruthScore? score = truthPath is null ? null : new TruthScore(system, truthPath);
+        VariableOption.Of(parsed).RefuseUnused();
         OutputGuard.Check([.. capture.Inputs, truthPath], outPath, channelPath, reportPath);
+        long rows = range == FrameRange.All ? (capture.Frames ?? 0) * system.Users : 0;
+        if (channelPath is not null)
+        {
+            ArrayFile.CheckRoom(channelPath, rows, system.Subcarriers, system.AntennasZ, system.AntennasY);
+        }
 
-        using NpyWriter? channelFile = channelPath is null ? null : new NpyWriter(channelPath, system.Subcarriers, system.AntennasZ, system.AntennasY);
-        using Stream records = outPath is null ? StandardOutput.Open() : UserFiles.Create(outPath);
+        using ArrayWriter? channelFile = channelPath is null ? null : ArrayFile.Create(channelPath, "H", system.Subcarriers, system.AntennasZ, system.AntennasY);
+        using Stream records = outPath is null || UserFiles.Descriptor(outPath) == 1 ? StandardOutput.Open() : UserFiles.CreateLog(outPath);
         using Stream? reportFile = reportPath is null ? null : UserFiles.Create(reportPath);
         source.ShowWarnings();
+        if (Coverage.Of(system).Warning is { } blind)
+        {
+            source.Warn(blind);
+        }
 
+        using SlipWatch slips = new(system, source.Warn);
         ReplayHistory? history = reportFile is null ? null : new ReplayHistory(system, score);
-        IEstimateSubscriber?[] subscribers = [score, history, new JsonLinesWriter(system, score is null ? records.Write : line => WriteScored(records, line, score))];
+        IEstimateSubscriber?[] subscribers = [score, history, slips, new JsonLinesWriter(system, score is null ? records.Write : line => WriteScored(records, line, score))];
         using FramePipeline pipeline = new(system, options, subscribers.OfType<IEstimateSubscriber>()) { ChannelOutput = channelFile is null ? null : channelFile.Write };
 
         // Only a replay that keeps time cares what its first frame costs, and so pays for a rehearsal.
@@ -86,19 +99,26 @@ internal sealed class ReplayCommand
         using (showProgress ? new ReplayProgress(capture, pipeline.Metrics) : null)
         {
             ReplayClock? clock = pace is { } time ? new ReplayClock(time) : null;
-            new CaptureFeed(capture, pipeline) { Range = range, Clock = clock, Tap = history is null ? null : history.OnFrame }.Run(stop);
+            new CaptureFeed(capture, pipeline) { Range = range, Clock = clock, Tap = Tap }.Run(stop);
             pipeline.Complete();
         }
 
-        ReplaySummary summary = new(pipeline.Metrics, options, score, Stopwatch.GetElapsedTime(start), stop.IsCancellationRequested);
+        ReplaySummary summary = new(pipeline.Metrics, system.Users, options, score, Stopwatch.GetElapsedTime(start), stop.IsCancellationRequested);
+        slips.Finish(stop);
         if (pipeline.Metrics.Published == 0 && !stop.IsCancellationRequested)
         {
             source.Warn(range == FrameRange.All ? "the capture holds no whole frame" : "the capture holds no frame in that range; macaw inspect shows its frame numbers");
         }
 
         Array.ForEach(summary.Lines(), line => Console.Error.WriteLine($"macaw: {line}"));
-        reportFile?.Write(Encoding.UTF8.GetBytes(ReplayReport.Page(Path.GetFileName(parsed.GetRequiredValue(source.Path)), capture, summary, history!)));
+        reportFile?.Write(Encoding.UTF8.GetBytes(ReplayReport.Page(Path.GetFileName(parsed.GetRequiredValue(source.Path)), capture, summary, history!, source.Warnings)));
         return ExitCodes.Done;
+
+        void Tap(SampleFrame frame)
+        {
+            slips.OnFrame(frame.Samples, frame.Present);
+            history?.Delays.Add(frame.Samples, frame.Present);
+        }
     }
 
     private static string? FilePath(ParseResult parsed, Option<string> option) =>

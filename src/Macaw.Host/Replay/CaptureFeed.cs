@@ -12,7 +12,7 @@ internal sealed class CaptureFeed(Capture capture, FramePipeline pipeline)
     /// <summary>Keeps real time, and makes latency count from when each frame was due. As fast as the pipeline takes them when null.</summary>
     public ReplayClock? Clock { get; init; }
 
-    /// <summary>Sees each frame that is not mislabelled, before the pipeline does.</summary>
+    /// <summary>Sees each frame that can be estimated, before the pipeline does.</summary>
     public Action<Frame>? Tap { get; init; }
 
     /// <summary>Runs on this thread until the capture ends or <paramref name="stop"/> is cancelled.</summary>

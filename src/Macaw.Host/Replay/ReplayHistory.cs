@@ -3,36 +3,61 @@ using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Host.Simulation;
 using Macaw.Pipeline;
-using Macaw.Pipeline.Blocks;
 
 namespace Macaw.Host.Replay;
 
-/// <summary>What the report plots of one record.</summary>
-internal sealed record FrameNote(long Index, FrameId Id, EstimateStatus Status, double? SnrDb, double? NmseDb, double? TrueNmseDb, PropagationPath[] Paths, PropagationPath[] TruePaths);
+/// <summary>What the report plots of one record. <paramref name="Index"/> counts its user's records.</summary>
+internal sealed record FrameNote(long Index, FrameId Id, EstimateStatus Status, PropagationPath[] Paths, PropagationPath[] TruePaths)
+{
+    public double? SnrDb { get; init; }
 
-/// <summary>Keeps what the report needs in bounded memory: as a replay goes on, every second note is let go.</summary>
+    public double? NmseDb { get; init; }
+
+    public double? TrueNmseDb { get; init; }
+
+    public double? TimingAdvanceSeconds { get; init; }
+
+    public BeamGain Beam { get; init; }
+}
+
+/// <summary>Keeps what the report needs, in bounded memory.</summary>
 internal sealed class ReplayHistory(RadioSystem system, TruthScore? score) : IEstimateSubscriber
+{
+    public DelayProfile Delays { get; } = new(system);
+
+    public HardwareTally Hardware { get; } = new(system);
+
+    public UserHistory[] Users { get; } = [.. Enumerable.Range(0, system.Users).Select(_ => new UserHistory())];
+
+    /// <summary>How many records had each status and reason.</summary>
+    public SortedDictionary<(EstimateStatus Status, StatusReasons Reasons), long> Outcomes { get; } = [];
+
+    public void OnEstimate(FrameEstimate estimate)
+    {
+        Outcomes[(estimate.Status, estimate.Reasons)] = Outcomes.GetValueOrDefault((estimate.Status, estimate.Reasons)) + 1;
+        Hardware.Add(estimate.Estimate);
+        Users[estimate.Estimate.User].Add(estimate, score);
+    }
+}
+
+/// <summary>One user's records. As a replay goes on, every second note is let go.</summary>
+internal sealed class UserHistory
 {
     private const int MaxNotes = 600;
 
-    private long records;
+    public long Records { get; private set; }
 
-    public DelayProfile Delays { get; } = new(system);
+    public long Ok { get; private set; }
 
     /// <summary>One record from each <see cref="Stride"/> in a row: the first that is not ok if there is one, so that thinning hides no trouble.</summary>
     public List<FrameNote> Notes { get; } = [];
 
     public long Stride { get; private set; } = 1;
 
-    /// <summary>How many records had each status and reason.</summary>
-    public SortedDictionary<(EstimateStatus Status, StatusReasons Reasons), long> Outcomes { get; } = [];
-
-    public void OnFrame(Frame frame) => Delays.Add(frame.Samples, frame.Present);
-
-    public void OnEstimate(FrameEstimate estimate)
+    public void Add(FrameEstimate estimate, TruthScore? score)
     {
-        Outcomes[(estimate.Status, estimate.Reasons)] = Outcomes.GetValueOrDefault((estimate.Status, estimate.Reasons)) + 1;
-        long index = records++;
+        long index = Records++;
+        Ok += estimate.Status == EstimateStatus.Ok ? 1 : 0;
         if (index == MaxNotes * Stride)
         {
             FrameNote[] halved = [.. Notes.Chunk(2).Select(pair => pair[0].Status == EstimateStatus.Ok && pair[1].Status != EstimateStatus.Ok ? pair[1] : pair[0])];
@@ -51,6 +76,12 @@ internal sealed class ReplayHistory(RadioSystem system, TruthScore? score) : IEs
             Notes.RemoveAt(Notes.Count - 1);
         }
 
-        Notes.Add(new FrameNote(index, estimate.Id, estimate.Status, estimate.SnrDb, estimate.NmseDb, score?.LatestNmseDb, estimate.Paths.ToArray(), score?.LatestPaths ?? []));
+        Notes.Add(new FrameNote(index, estimate.Id, estimate.Status, estimate.Paths.ToArray(), score?.LatestPaths ?? [])
+        {
+            SnrDb = estimate.SnrDb,
+            NmseDb = estimate.NmseDb,
+            TrueNmseDb = score?.LatestNmseDb,
+            TimingAdvanceSeconds = estimate.Estimate.TimingAdvanceSeconds,
+        });
     }
 }

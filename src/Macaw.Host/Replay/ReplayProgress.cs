@@ -15,7 +15,7 @@ internal sealed class ReplayProgress : IDisposable
     private bool ended;
 
     public ReplayProgress(Capture capture, PipelineMetrics metrics) =>
-        timer = new Timer(_ => Draw(Line(capture.Progress, metrics.Published, Stopwatch.GetElapsedTime(start))), null, 0, 200);
+        timer = new Timer(_ => Draw(Line(capture.Progress, metrics.Published / capture.System.Users, Stopwatch.GetElapsedTime(start))), null, 0, 200);
 
     public static string Line(double share, long frames, TimeSpan elapsed)
     {

@@ -7,7 +7,7 @@ using Macaw.Pipeline.Publishing;
 namespace Macaw.Host.Replay;
 
 /// <summary>How a replay went, in the words that the terminal and the report share.</summary>
-internal sealed record ReplaySummary(PipelineMetrics Metrics, MacawOptions Options, TruthScore? Score, TimeSpan Elapsed, bool Stopped)
+internal sealed record ReplaySummary(PipelineMetrics Metrics, int Users, MacawOptions Options, TruthScore? Score, TimeSpan Elapsed, bool Stopped)
 {
     private static readonly EstimateStatus[] Order =
         [EstimateStatus.Ok, EstimateStatus.Degraded, EstimateStatus.NoSignal, EstimateStatus.Invalid, EstimateStatus.Dropped];
@@ -18,7 +18,8 @@ internal sealed record ReplaySummary(PipelineMetrics Metrics, MacawOptions Optio
     public string[] Lines()
     {
         string statuses = string.Join(", ", Order.Where(status => Metrics[status] > 0).Select(status => $"{Metrics[status]} {StatusText.Of(status)}"));
-        List<string> lines = [$"{(Stopped ? "stopped after " : "")}{Words.Count(Metrics.Published, "frame")} in {Elapsed.TotalSeconds:F2} s: {statuses}".TrimEnd(':', ' ')];
+        string count = Users == 1 ? Words.Count(Metrics.Published, "frame") : $"{Words.Count(Metrics.Published / Users, "frame")} of {Users} users";
+        List<string> lines = [$"{(Stopped ? "stopped after " : "")}{count} in {Elapsed.TotalSeconds:F2} s: {statuses}".TrimEnd(':', ' ')];
         if (Options.Overload == OverloadPolicy.Drop || Options.Deadline is not null)
         {
             LatencySummary latency = Metrics.Latency(Stage.Total);

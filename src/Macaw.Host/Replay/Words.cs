@@ -1,26 +1,60 @@
 using Macaw.Dsp;
+using Macaw.Dsp.Combining;
 
 namespace Macaw.Host.Replay;
 
 /// <summary>Phrases that <c>inspect</c> and the replay report share.</summary>
 internal static class Words
 {
+    private const int Listed = 24;
+
     public static string Count(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 
-    public static (string Name, string Value)[] Describe(RadioSystem system) =>
-    [
-        ("Array", $"{system.AntennasY} x {system.AntennasZ} antennas, {system.AntennaSpacingMetres * 1e3:G4} mm apart, at {Hertz(system.CarrierHz)}"),
-        ("Pilots", $"{system.Subcarriers} subcarriers, {Hertz(system.PilotSpacingHz)} apart, over {Hertz(system.BandwidthHz)}"
-            + (system.Description.NullSubcarriers.Count > 0 ? $"; {system.Description.NullSubcarriers.Distinct().Count()} null" : "")),
-        ("Frame", $"{Count(system.Symbols, "symbol")} x {Count(system.RfChains, "RF chain")}"
-            + (system.SymbolPeriodSeconds is { } period ? $", a symbol every {period * 1e6:G4} us" : "")),
-        ("Combiner", system.Description.Combiner switch
+    /// <summary>The first few of <paramref name="items"/>, and a count of the rest; "none" without any.</summary>
+    public static string List<T>(IEnumerable<T> items, string separator = ", ")
+    {
+        T[] all = [.. items];
+        return all.Length == 0 ? "none" : string.Join(separator, all.Take(Listed)) + (all.Length > Listed ? $" and {all.Length - Listed} more" : "");
+    }
+
+    public static IEnumerable<(string Name, string Value)> Describe(RadioSystem system)
+    {
+        SystemDescription description = system.Description;
+        yield return ("Array", $"{system.AntennasY} x {system.AntennasZ} antennas, {Spacing(system)}, at {Hertz(system.CarrierHz)}");
+        string?[] pilots =
+        [
+            Count(system.Subcarriers, "subcarrier") + (system.Subcarriers > 1 ? $", {Hertz(system.PilotSpacingHz)} apart, over {Hertz(system.BandwidthHz)}" : ""),
+            description.NullSubcarriers.Count > 0 ? $"{description.NullSubcarriers.Distinct().Count()} null" : null,
+            description.NrSrsSequenceId is { } sequence ? $"NR sounding sequence {sequence}" : null,
+            description.SymbolPilots is null ? null : "other values in each symbol",
+            description.SubcarrierOrder == SubcarrierOrder.Fft ? "in FFT order" : null,
+            description.Conjugate ? "conjugated" : null,
+        ];
+        yield return ("Pilots", string.Join("; ", pilots.OfType<string>()));
+        yield return ("Frame", $"{Count(system.Symbols, "symbol")} x {Count(system.RfChains, "RF chain")}"
+            + (system.SymbolPeriodSeconds is { } period ? $", a symbol every {period * 1e6:G4} us" : ""));
+        yield return ("Combiner", description.Combiner.Summary);
+        if (Coverage.Of(system).Warning is { } blind)
         {
-            SeededSrftDescription seeded => $"srft from seed {seeded.Seed}",
-            SrftDescription => "srft, given in full",
-            _ => "dense",
-        }),
-    ];
+            yield return ("Blind spots", blind);
+        }
+
+        if (description.Calibration is { } known && (known.Antennas ?? known.Chains) is not null)
+        {
+            yield return ("Calibration", known.Chains is null ? "antennas" : known.Antennas is null ? "chains" : "antennas and chains");
+        }
+
+        if (description.UserShifts is { } shifts)
+        {
+            yield return ("Users", $"{shifts.Count}, on cyclic shifts {List(shifts.Select(shift => $"{shift:G4}"))}");
+        }
+    }
+
+    private static string Spacing(RadioSystem system)
+    {
+        (double y, double z) = (system.SpacingYMetres * 1e3, system.SpacingZMetres * 1e3);
+        return system.AntennasY == 1 ? $"{z:G4} mm apart" : system.AntennasZ == 1 || y == z ? $"{y:G4} mm apart" : $"{y:G4} mm apart along y and {z:G4} along z";
+    }
 
     private static string Hertz(double value) => value switch
     {

@@ -38,8 +38,8 @@ public sealed class ReplayPartsTests
             history.OnEstimate(Record(0, frame, frame is 101 or 40_001 ? EstimateStatus.Degraded : EstimateStatus.Ok));
         }
 
-        Assert.InRange(history.Notes.Count, 300, 600);
-        Assert.Equal([101, 40_001], history.Notes.Where(note => note.Status != EstimateStatus.Ok).Select(note => note.Index));
+        Assert.InRange(history.Users[0].Notes.Count, 300, 600);
+        Assert.Equal([101, 40_001], history.Users[0].Notes.Where(note => note.Status != EstimateStatus.Ok).Select(note => note.Index));
         Assert.Equal(49_998, history.Outcomes[(EstimateStatus.Ok, StatusReasons.None)]);
     }
 
