@@ -59,6 +59,22 @@ public sealed class CaptureSurveyTests : CaptureTest
         Assert.All(profile.Points().Where(point => point.DelaySeconds > 400e-9), point => Assert.True(point.Db < -25));
     }
 
+    [Fact]
+    public void Null_subcarriers_delays_and_pilots_are_found_in_samples_that_are_conjugated_and_in_FFT_order()
+    {
+        string system = Tiny.Replace("\"symbols\"", """ "null_subcarriers": [4], "subcarrier_order": "fft", "conjugate": true, "symbols" """, StringComparison.Ordinal);
+        static ComplexSingle Sample(int subcarrier) => subcarrier == 4 ? new(9, 9) : new(float.CosPi(subcarrier / 4f), float.SinPi(subcarrier / 4f));
+
+        CaptureSurvey survey = Survey(Sigmf(Bytes([.. Enumerable.Range(0, FrameSamples).Select(at => Sample((at / 2 + 4) % 8))]), system: system));
+
+        Assert.Equal(1, survey.Levels.MeanPower, 1e-6);
+        Assert.Equal(125e-9, survey.Delays.Points().MaxBy(point => point.Db).DelaySeconds, 1e-12);
+    }
+
+    [Fact]
+    public void A_steady_signal_is_not_taken_for_stuck_chains() =>
+        Assert.Equal([0, -20], Survey(Sigmf(Bytes([.. Enumerable.Range(0, FrameSamples).Select(at => new ComplexSingle(at % 2 == 0 ? 10 : 1, 0))]))).Levels.ChainDb());
+
     private static CaptureSurvey Survey(string path)
     {
         using Capture capture = Capture.Open(path, new CaptureOptions());

@@ -37,6 +37,9 @@ public abstract class CaptureTest : IDisposable
         return [.. Enumerable.Range(0, frames * FrameSamples).Select(_ => new ComplexSingle(Value(), Value()))];
     }
 
+    /// <summary>Value n is n - jn.</summary>
+    private protected static ComplexSingle[] Counting(int count) => [.. Enumerable.Range(0, count).Select(at => new ComplexSingle(at, -at))];
+
     private protected static byte[] Bytes(ReadOnlySpan<ComplexSingle> samples) => MemoryMarshal.AsBytes(samples).ToArray();
 
     /// <summary>Stores samples as the SigMF specification lays a datatype out, with nothing from the reader.</summary>

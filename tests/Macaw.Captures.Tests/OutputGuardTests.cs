@@ -12,6 +12,7 @@ public sealed class OutputGuardTests : CaptureTest
     [InlineData("alias/data")]
     public void An_input_is_refused_as_output_under_any_name(string name)
     {
+        Needs.Linux("ln and symbolic links");
         string input = Write("in/data", "precious");
         File.CreateSymbolicLink(At("soft"), "in/data");
         Directory.CreateSymbolicLink(At("alias"), "in");
@@ -24,11 +25,15 @@ public sealed class OutputGuardTests : CaptureTest
     [Fact]
     public void Two_outputs_may_not_be_one_file_even_before_it_exists()
     {
+        Needs.Linux("a symbolic link");
         File.CreateSymbolicLink(At("dangling"), "new");
         Assert.Contains("two outputs", Assert.Throws<InputException>(() => OutputGuard.Check([], At("new"), At("dangling"))).Message, StringComparison.Ordinal);
     }
 
     [Fact]
-    public void Other_files_and_devices_are_allowed() =>
+    public void Other_files_and_devices_are_allowed()
+    {
+        Needs.Linux("/dev/null");
         Assert.Null(Record.Exception(() => OutputGuard.Check([Write("a", "same"), null, "-"], Write("b", "same"), At("c"), "/dev/null", "/dev/null", "-", null)));
+    }
 }

@@ -135,6 +135,7 @@ public sealed class SigmfReaderTests : CaptureTest
     [Fact]
     public void Named_files_may_not_lie_outside_the_folder()
     {
+        Needs.Linux("symbolic links");
         string outside = Write("outside.dat", Data);
         Directory.CreateDirectory(At("in"));
         File.CreateSymbolicLink(At("in/link.dat"), "../outside.dat");

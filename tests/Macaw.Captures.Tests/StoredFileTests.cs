@@ -7,7 +7,7 @@ namespace Macaw.Captures.Tests;
 
 /// <summary>
 /// Files as users have stored them, which every later release must read: add to <c>Stored/</c>, and change nothing there.
-/// NumPy wrote the arrays and the stream; value n of each, in C order, is n - jn.
+/// NumPy, SciPy and hdf5storage wrote the arrays and the stream; value n of each, in C order, is n - jn.
 /// </summary>
 public sealed class StoredFileTests : CaptureTest
 {
@@ -50,8 +50,19 @@ public sealed class StoredFileTests : CaptureTest
         Assert.Equal(Counting(8 * 9 * 8), ((DenseDescription)system.Combiner).Weights);
     }
 
+    [Theory]
+    [InlineData("frames-fortran.npy")]
+    [InlineData("frames-v5.mat")]
+    [InlineData("frames-v7.mat")]
+    [InlineData("frames-v73.mat")]
+    public void An_array_of_frames_is_read(string name) => AssertSamples(Counting(2 * FrameSamples), Read(Stored(name), new CaptureOptions(SystemPath)));
+
     [Fact]
-    public void An_array_from_NumPy_is_read() => AssertSamples(Counting(2 * FrameSamples), Read(Stored("frames-fortran.npy"), new CaptureOptions(SystemPath)));
+    public void A_collection_is_read()
+    {
+        AssertSamples(Counting(2 * FrameSamples), Read(Stored("array-1")));
+        Assert.Empty(Warnings);
+    }
 
     [Fact]
     public void A_framed_stream_of_version_1_is_read()
@@ -100,6 +111,4 @@ public sealed class StoredFileTests : CaptureTest
         Assert.Equal([3292, 14197, 10901, 11539], combiner.Rows[..4]);
         Assert.Equal((14499, 2062280), (combiner.Rows[^1], combiner.Rows.Sum()));
     }
-
-    private static ComplexSingle[] Counting(int count) => [.. Enumerable.Range(0, count).Select(at => new ComplexSingle(at, -at))];
 }
