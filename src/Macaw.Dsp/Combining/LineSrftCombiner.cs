@@ -41,7 +41,7 @@ internal sealed class LineSrftCombiner : Combiner
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void BackProject(ArrayScratch scratch, ComplexRow observations, ComplexMatrix destination)
     {
-        ComplexMatrix spectra = (ComplexMatrix)scratch.Buffers;
+        (ComplexMatrix spectra, RealMatrix? space) = (Buffers)scratch.Buffers;
         spectra.Clear(0, spectra.Rows);
         for (int at = 0; at < bins.Length; at++)
         {
@@ -49,7 +49,7 @@ internal sealed class LineSrftCombiner : Combiner
             (bin.Re[0], bin.Im[0]) = (observations.Re[at], -observations.Im[at]);
         }
 
-        scratch.Kernel.Transform(plan, FftSign.Minus, 1, spectra);
+        scratch.Kernel.Transform(plan, FftSign.Minus, 1, spectra, space);
         ComplexRow line = destination[0];
         for (int y = 0; y < plan.Length; y++)
         {
@@ -60,12 +60,12 @@ internal sealed class LineSrftCombiner : Combiner
         scratch.Kernel.Multiply(line, factors[0], line);
     }
 
-    public override object CreateBuffers(Kernel kernel) => new ComplexMatrix(plan.Length, Powers);
+    public override object CreateBuffers(Kernel kernel) => new Buffers(new(plan.Length, Powers), plan.CreateScratch());
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private ComplexMatrix Transform(ArrayScratch scratch, ComplexMatrix plane, int degree)
     {
-        ComplexMatrix spectra = (ComplexMatrix)scratch.Buffers;
+        (ComplexMatrix spectra, RealMatrix? space) = (Buffers)scratch.Buffers;
         ComplexRow line = scratch.Planes[0][0];
         scratch.Kernel.Multiply(plane[0], factors[0], line);
         spectra.Clear(0, spectra.Rows);
@@ -79,7 +79,7 @@ internal sealed class LineSrftCombiner : Combiner
             }
         }
 
-        scratch.Kernel.Transform(plan, FftSign.Minus, Powers, spectra);
+        scratch.Kernel.Transform(plan, FftSign.Minus, Powers, spectra, space);
         return spectra;
     }
 
@@ -92,4 +92,6 @@ internal sealed class LineSrftCombiner : Combiner
             (destination.Re[at], destination.Im[at]) = (bin.Re[power], bin.Im[power]);
         }
     }
+
+    private sealed record Buffers(ComplexMatrix Spectra, RealMatrix? Transform);
 }

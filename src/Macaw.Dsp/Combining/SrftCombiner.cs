@@ -22,17 +22,21 @@ internal sealed class SrftCombiner : Combiner
         Complex.FromPolarCoordinates(1, Math.Tau * (description.PhaseTurns[antenna] % 1));
 
     public override void Apply(ArrayScratch scratch, int degree, ComplexMatrix destination) =>
-        scratch.Kernel.SrftApply(tables, scratch.Wave, Basis.AlongY, Basis.AlongZ, degree, scratch.Planes, destination);
+        scratch.Kernel.SrftApply(tables, scratch.Wave, Basis.AlongY, Basis.AlongZ, degree, Space(scratch), destination);
 
     public override void Apply(ArrayScratch scratch, ComplexMatrix plane, ComplexRow destination)
     {
-        ComplexMatrix observed = (ComplexMatrix)scratch.Buffers;
-        scratch.Kernel.SrftApply(tables, plane, Basis.AlongY, scratch.Planes[0], observed);
+        ComplexMatrix observed = ((Buffers)scratch.Buffers).Observed;
+        scratch.Kernel.SrftApply(tables, plane, Basis.AlongY, Space(scratch), observed);
         Copy(observed[0], observationCount, destination);
     }
 
     public override void BackProject(ArrayScratch scratch, ComplexRow observations, ComplexMatrix destination) =>
-        scratch.Kernel.SrftBackProject(tables, observations, scratch.Planes[0], destination);
+        scratch.Kernel.SrftBackProject(tables, observations, Space(scratch), destination);
 
-    public override object CreateBuffers(Kernel kernel) => new ComplexMatrix(1, observationCount);
+    public override object CreateBuffers(Kernel kernel) => new Buffers(new(1, observationCount), tables.Plan.CreateScratch());
+
+    private static SrftScratch Space(ArrayScratch scratch) => new(scratch.Planes, ((Buffers)scratch.Buffers).Transform);
+
+    private sealed record Buffers(ComplexMatrix Observed, RealMatrix? Transform);
 }

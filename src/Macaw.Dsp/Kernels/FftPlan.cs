@@ -5,10 +5,13 @@ namespace Macaw.Dsp.Kernels;
 /// <summary>
 /// The passes of an in-place, decimation-in-frequency transform of any length. Its output is left in digit-reversed
 /// order, which costs nothing to callers that look bins up through <see cref="Position"/>.
-/// A prime factor p above 2 costs about p operations a point, so lengths with a large one are slow.
+/// A pass for an odd prime p costs about p operations a point, so a length with a large one also has a <see cref="Chirp"/>.
 /// </summary>
 internal sealed class FftPlan
 {
+    /// <summary>The sum of the odd prime factors at which their passes cost as much as Bluestein's two longer transforms.</summary>
+    private const int MostOddWork = 40;
+
     public FftPlan(int length)
     {
         Length = length;
@@ -33,6 +36,8 @@ internal sealed class FftPlan
 
             Position[bin] = position;
         }
+
+        Chirp = Passes.Where(pass => pass.Radix % 2 == 1).Sum(pass => pass.Radix) > MostOddWork ? new ChirpPlan(length) : null;
     }
 
     public int Length { get; }
@@ -42,12 +47,18 @@ internal sealed class FftPlan
 
     public FftPass[] Passes { get; }
 
+    /// <summary>A quicker way to the same result for callers that bring <see cref="CreateScratch"/>; null if the passes are quick.</summary>
+    public ChirpPlan? Chirp { get; }
+
     /// <summary>The shortest length of at least <paramref name="least"/> that transforms quickly.</summary>
     public static int FastLength(int least)
     {
         int power = (int)BitOperations.RoundUpToPowerOf2((uint)least);
         return power >= 64 && power / 4 * 3 >= least ? power / 4 * 3 : power;
     }
+
+    /// <summary>One worker's space for the <see cref="Chirp"/>; null if there is none.</summary>
+    public RealMatrix? CreateScratch() => Chirp is null ? null : new RealMatrix(2 * Chirp.Padded.Length, 2 * RealMatrix.Block);
 
     /// <summary>Odd primes, then fours; a 2 or an 8 comes last, where a pass needs no twiddles.</summary>
     private static IEnumerable<int> Radices(int length)

@@ -16,21 +16,62 @@ internal abstract partial class Kernel
     /// <summary>
     /// Transforms the first columns in place, down the rows. Columns sit in the lanes, so nothing is shuffled.
     /// Bin k is left in row <c>plan.Position[k]</c>. The error is within 1e-6 of the output's root mean square.
+    /// A length with a large prime factor is slow without <paramref name="scratch"/>, from <see cref="FftPlan.CreateScratch"/>.
     /// </summary>
-    public abstract void Transform(FftPlan plan, FftSign sign, int columns, ComplexMatrix matrix);
+    public abstract void Transform(FftPlan plan, FftSign sign, int columns, ComplexMatrix matrix, RealMatrix? scratch = null);
 }
 
 internal sealed unsafe partial class Kernel<T>
 {
     [MethodImpl(Hot)]
-    public override void Transform(FftPlan plan, FftSign sign, int columns, ComplexMatrix matrix)
+    public override void Transform(FftPlan plan, FftSign sign, int columns, ComplexMatrix matrix, RealMatrix? scratch = null)
     {
         // Exchanging the real and imaginary parts turns one sign of the transform into the other.
         nint im = sign == FftSign.Minus ? matrix.Width : -matrix.Width;
         float* first = matrix.Pointer + (sign == FftSign.Minus ? 0 : matrix.Width);
         for (int column = 0; column < columns; column += T.Count)
         {
-            TransformLanes(plan, first + column, im, matrix.Pitch);
+            TransformLanes(plan, first + column, im, matrix.Pitch, scratch);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static void TransformLanes(FftPlan plan, float* first, nint im, nint pitch, RealMatrix? scratch)
+    {
+        if (scratch is not null && plan.Chirp is { } chirp)
+        {
+            ChirpLanes(plan, chirp, first, im, pitch, scratch.Pointer);
+        }
+        else
+        {
+            TransformLanes(plan, first, im, pitch);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private static void ChirpLanes(FftPlan plan, ChirpPlan chirp, float* first, nint im, nint pitch, float* scratch)
+    {
+        nint length = plan.Length, padded = chirp.Padded.Length, step = 2 * T.Count;
+        float* spectrum = scratch, convolved = scratch + padded * step, turns = chirp.Chirp.Pointer, filter = chirp.Filter.Pointer;
+        int[] position = plan.Position, paddedPosition = chirp.Padded.Position;
+        for (nint at = 0; at < length; at++)
+        {
+            PutTurned(spectrum + at * step, T.Count, T.Load(first + at * pitch), T.Load(first + at * pitch + im), turns + 2 * at);
+        }
+
+        new Span<float>(spectrum + length * step, (int)((padded - length) * step)).Clear();
+        TransformLanes(chirp.Padded, spectrum, T.Count, step);
+        for (nint bin = 0; bin < padded; bin++)
+        {
+            float* from = spectrum + paddedPosition[bin] * step;
+            PutTurned(convolved + bin * step, T.Count, T.Load(from), T.Load(from + T.Count), filter + 2 * bin);
+        }
+
+        TransformLanes(chirp.Padded, convolved + T.Count, -T.Count, step);
+        for (nint bin = 0; bin < length; bin++)
+        {
+            float* from = convolved + paddedPosition[bin] * step;
+            PutTurned(first + position[bin] * pitch, im, T.Load(from), T.Load(from + T.Count), turns + 2 * bin);
         }
     }
 

@@ -7,25 +7,25 @@ internal abstract partial class Kernel
     /// <summary>
     /// Applies W to a wave times each polynomial term up to <paramref name="degree"/>, into the first rows of
     /// <paramref name="destination"/>. Terms that differ only along y share one transform.
-    /// <paramref name="planes"/> is scratch space: two matrices of the array's size.
     /// </summary>
     public abstract void SrftApply(
-        SrftTables tables, Wave wave, RealMatrix weightsY, RealMatrix weightsZ, int degree, ComplexMatrix[] planes, ComplexMatrix destination);
+        SrftTables tables, Wave wave, RealMatrix weightsY, RealMatrix weightsZ, int degree, SrftScratch scratch, ComplexMatrix destination);
 
-    /// <summary>Applies W to any plane, into the first row of <paramref name="destination"/>. <paramref name="scratch"/> has the array's size.</summary>
-    public abstract void SrftApply(SrftTables tables, ComplexMatrix plane, RealMatrix weightsY, ComplexMatrix scratch, ComplexMatrix destination);
+    /// <summary>Applies W to any plane, into the first row of <paramref name="destination"/>.</summary>
+    public abstract void SrftApply(SrftTables tables, ComplexMatrix plane, RealMatrix weightsY, SrftScratch scratch, ComplexMatrix destination);
 
-    /// <summary>Writes <c>conj(W^H observations)</c> as [z, y]. <paramref name="scratch"/> has the array's size.</summary>
-    public abstract void SrftBackProject(SrftTables tables, ComplexRow observations, ComplexMatrix scratch, ComplexMatrix destination);
+    /// <summary>Writes <c>conj(W^H observations)</c> as [z, y].</summary>
+    public abstract void SrftBackProject(SrftTables tables, ComplexRow observations, SrftScratch scratch, ComplexMatrix destination);
 }
 
 internal sealed unsafe partial class Kernel<T>
 {
     [MethodImpl(Hot)]
     public override void SrftApply(
-        SrftTables tables, Wave wave, RealMatrix weightsY, RealMatrix weightsZ, int degree, ComplexMatrix[] planes, ComplexMatrix destination)
+        SrftTables tables, Wave wave, RealMatrix weightsY, RealMatrix weightsZ, int degree, SrftScratch scratch, ComplexMatrix destination)
     {
         // One power of z at a time, so that two planes are enough and they stay in the second-level cache. The wave's own comes last.
+        ComplexMatrix[] planes = scratch.Planes;
         nint width = planes[0].Width, pitch = planes[0].Pitch;
         for (int power = degree; power >= 0; power--)
         {
@@ -42,7 +42,7 @@ internal sealed unsafe partial class Kernel<T>
                     WeightStrip(planes[0].Pointer + column, width, pitch, weightsZ.Pointer + power * weightsZ.Pitch, wave.Rows, plane.Pointer + column);
                 }
 
-                TransformLanes(tables.Plan, plane.Pointer + column, width, pitch);
+                TransformLanes(tables.Plan, plane.Pointer + column, width, pitch, scratch.Transform);
             }
 
             switch (degree - power)
@@ -64,32 +64,34 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     [MethodImpl(Hot)]
-    public override void SrftApply(SrftTables tables, ComplexMatrix plane, RealMatrix weightsY, ComplexMatrix scratch, ComplexMatrix destination)
+    public override void SrftApply(SrftTables tables, ComplexMatrix plane, RealMatrix weightsY, SrftScratch scratch, ComplexMatrix destination)
     {
-        for (int row = 0; row < scratch.Rows; row++)
+        ComplexMatrix spectra = scratch.Planes[0];
+        for (int row = 0; row < spectra.Rows; row++)
         {
-            Multiply(plane[row], tables.Factors.Values[row], scratch[row]);
+            Multiply(plane[row], tables.Factors.Values[row], spectra[row]);
         }
 
-        Transform(tables.Plan, FftSign.Minus, scratch.Columns, scratch);
-        SampleRows<One>(tables, scratch, weightsY, 0, destination);
+        Transform(tables.Plan, FftSign.Minus, spectra.Columns, spectra, scratch.Transform);
+        SampleRows<One>(tables, spectra, weightsY, 0, destination);
     }
 
     [MethodImpl(Hot)]
-    public override void SrftBackProject(SrftTables tables, ComplexRow observations, ComplexMatrix scratch, ComplexMatrix destination)
+    public override void SrftBackProject(SrftTables tables, ComplexRow observations, SrftScratch scratch, ComplexMatrix destination)
     {
-        nint width = scratch.Width, pitch = scratch.Pitch;
-        scratch.Clear(0, scratch.Rows);
+        ComplexMatrix spectra = scratch.Planes[0];
+        nint width = spectra.Width, pitch = spectra.Pitch;
+        spectra.Clear(0, spectra.Rows);
         foreach (SrftTap tap in tables.Taps)
         {
             float* value = observations.Pointer + tap.Observation;
-            AddScaled(tables.Twiddles.Pointer + tap.BinY * pitch, width, *value, -value[observations.Width], scratch.Pointer + tap.BinZ * pitch);
+            AddScaled(tables.Twiddles.Pointer + tap.BinY * pitch, width, *value, -value[observations.Width], spectra.Pointer + tap.BinZ * pitch);
         }
 
-        Transform(tables.Plan, FftSign.Minus, scratch.Columns, scratch);
-        for (int row = 0; row < scratch.Rows; row++)
+        Transform(tables.Plan, FftSign.Minus, spectra.Columns, spectra, scratch.Transform);
+        for (int row = 0; row < spectra.Rows; row++)
         {
-            Multiply(scratch.Pointer + tables.Plan.Position[row] * pitch, tables.Factors.Values.Pointer + row * pitch, width, destination.Pointer + row * pitch);
+            Multiply(spectra.Pointer + tables.Plan.Position[row] * pitch, tables.Factors.Values.Pointer + row * pitch, width, destination.Pointer + row * pitch);
         }
     }
 

@@ -40,3 +40,6 @@ internal sealed class SrftTables
 
 /// <summary>One observation: its two Fourier bins, and the row in which the transform along z leaves it.</summary>
 internal readonly record struct SrftTap(int Observation, int BinY, int BinZ, int Position);
+
+/// <summary>Two matrices of the array's size, and what <see cref="FftPlan.CreateScratch"/> gives for the transform along z.</summary>
+internal readonly record struct SrftScratch(ComplexMatrix[] Planes, RealMatrix? Transform);

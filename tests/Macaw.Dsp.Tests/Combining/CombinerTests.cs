@@ -12,6 +12,7 @@ public class CombinerTests
     [
         (8, 8, 2, 2, 4), (64, 8, 2, 2, 16), (48, 20, 2, 4, 16), (9, 37, 3, 1, 5), (21, 10, 1, 2, 33), (2, 2, 2, 2, 1), (2, 2, 1, 1, 4), (20, 3, 20, 1, 2),
         (34, 6, 2, 6, 1), (3, 40, 1, 5, 7), (70, 1, 2, 1, 12), (1, 45, 1, 3, 6), (4, 1, 4, 1, 1), (16, 16, 16, 2, 8), (40, 2, 1, 1, 64),
+        (5, 53, 5, 1, 3),
     ];
 
     public static MatrixTheoryData<int, string> Kinds => new([128, 256, 512], ["srft", "dense", "digital", "subarrays", "seeded"]);
@@ -39,7 +40,7 @@ public class CombinerTests
     [MemberData(nameof(Kinds))]
     public void Nothing_is_allocated(int bits, string kind)
     {
-        foreach ((int columns, int rows) in new[] { (12, 6), (20, 1), (1, 20) })
+        foreach ((int columns, int rows) in new[] { (4, 47), (20, 1), (1, 47) })
         {
             RadioSystem system = new WrittenCombiner(kind, columns, rows, 1, 1, 5, new Random(1)).System;
             (Combiner combiner, ArrayScratch scratch) = (Combiner.Of(system), new ArrayScratch(system, Plain.KernelOf(bits)));

@@ -13,7 +13,7 @@ public class FftTests
     {
         Kernel kernel = Plain.KernelOf(bits);
         Random random = new(bits);
-        foreach (int length in Enumerable.Range(2, 140).Concat([192, 256, 384, 500, 509, 511, 512, 1024, 3072, 4096]))
+        foreach (int length in Enumerable.Range(1, 140).Concat([192, 251, 256, 257, 384, 500, 509, 511, 512, 1024, 3072, 4093, 4096]))
         {
             FftPlan plan = new(length);
             FftSign sign = length % 3 == 0 ? FftSign.Plus : FftSign.Minus;
@@ -21,7 +21,7 @@ public class FftTests
             int column = random.Next(19);
             Complex[] expected = Plain.Table(length, 1, (row, _) => matrix[row, column]);
             Fourier.Forward(expected, FourierOptions.NoScaling | (sign == FftSign.Plus ? FourierOptions.InverseExponent : 0));
-            kernel.Transform(plan, sign, 19, matrix);
+            kernel.Transform(plan, sign, 19, matrix, plan.CreateScratch());
             Plain.AssertClose(expected, Plain.Table(length, 1, (bin, _) => matrix[plan.Position[bin], column]), 3e-6);
         }
     }
