@@ -76,15 +76,6 @@ public class KernelBenchmarks
     }
 
     [Benchmark]
-    public void Combine() => combiner.Apply(scratch, degree: 0, results);
-
-    [Benchmark]
-    public void CombineCubicMoments() => combiner.Apply(scratch, degree: 3, results);
-
-    [Benchmark]
-    public void BackProject() => combiner.BackProject(scratch, vectors[0], scratch.Planes[1]);
-
-    [Benchmark]
     public void MakeWave() => kernel.Fill(scratch.Wave, scratch.Planes[0]);
 
     [Benchmark]

@@ -1,8 +1,7 @@
 using System.CommandLine;
-using System.Text.Json;
 using Macaw.Captures;
 using Macaw.Dsp;
-using Macaw.Dsp.Descriptions;
+using Macaw.Dsp.Combining;
 using Macaw.Host.Settings;
 using Macaw.Host.Transports;
 using Macaw.Pipeline.Captures;
@@ -23,69 +22,68 @@ internal static class CombinerCommand
         Option<string> output = new("--out")
         {
             HelpName = "FILE",
-            Description = "FILE.npy gets the weights, FILE.json the description with its seed spelled out; any other name, or standard output, gets CSV.",
+            Description = "FILE.npy or FILE.mat gets the matrix W, FILE.json the description with its seed spelled out; any other name, or standard output, gets CSV.",
         };
         Setting bits = new("bits", "N", $"Round each phase for shifters of this many bits, 1 to {MaxBits}.");
         Command command = new("combiner", "Export the combiner as phase-shifter settings for each symbol and chain.") { systemFile, output, bits.Option };
         command.SetAction(parsed => Run(
-            parsed.GetRequiredValue(systemFile), parsed.GetValue(output) ?? "-", new SettingValues().AddFlags(parsed, [bits]).Count(bits, 1, MaxBits)));
+            parsed.GetRequiredValue(systemFile),
+            VariableOption.Of(parsed),
+            parsed.GetValue(output) ?? "-",
+            new SettingValues().AddFlags(parsed, [bits]).Count(bits, 1, MaxBits)));
         return command;
     }
 
-    private static int Run(string systemPath, string outPath, int? bits)
+    private static int Run(string systemPath, VariableChoice variables, string outPath, int? bits)
     {
         List<string> inputs = [];
-        RadioSystem system = SystemFile.Load(systemPath, inputs);
+        RadioSystem system = SystemFile.Load(systemPath, inputs, variables);
+        variables.RefuseUnused();
         OutputGuard.Check(inputs, outPath);
         CombinerSettings settings = new(system, bits);
         switch (Path.GetExtension(outPath).ToLowerInvariant())
         {
-            case ".json" when bits is not null || system.Combiner is DenseDescription:
-                throw new InputException("a description can spell out only an exact srft combiner; write dense or rounded weights to FILE.npy");
             case ".json":
-                WriteDescription(system, outPath);
+                SystemDescription applied = system.Description with { Combiner = settings.Describe() };
+                OutputGuard.Check(inputs, SystemFile.Files(outPath, applied));
+                SystemFile.Save(outPath, applied);
                 break;
-            case ".npy":
-                WriteWeights(system, settings, outPath);
+            case ".npy" or ".mat":
+                WriteMatrix(system, settings, outPath);
+                WarnOfRounding(settings, bits);
                 break;
             default:
                 WriteTable(system, settings, bits, outPath);
+                WarnOfRounding(settings, bits);
                 break;
         }
 
-        if (settings.RoundingError > NoRounding)
+        if (Coverage.Of(system).Warning is { } blindSpots)
         {
-            Console.Error.WriteLine($"macaw: warning: rounding to {bits} bits changes the combiner by {10 * Math.Log10(settings.RoundingError):F1} dB; "
-                + "to estimate with what the radio really applies, export it with --out FILE.npy and describe that as a dense combiner");
+            Console.Error.WriteLine($"macaw: warning: {blindSpots}");
         }
 
         return ExitCodes.Done;
     }
 
-    private static void WriteDescription(RadioSystem system, string path)
+    private static void WarnOfRounding(CombinerSettings settings, int? bits)
     {
-        using FileStream file = UserFiles.Create(path);
-        using (Utf8JsonWriter json = new(file, new JsonWriterOptions { Indented = true }))
+        if (settings.RoundingError > NoRounding)
         {
-            SystemJson.Write(json, system.Description with { Combiner = system.Combiner });
+            Console.Error.WriteLine($"macaw: warning: rounding to {bits} bits changes the combiner by {10 * Math.Log10(settings.RoundingError):F1} dB; "
+                + $"to estimate with what the radio really applies, use the description that --bits {bits} --out FILE.json writes");
         }
-
-        file.WriteByte((byte)'\n');
     }
 
-    private static void WriteWeights(RadioSystem system, CombinerSettings settings, string path)
+    private static void WriteMatrix(RadioSystem system, CombinerSettings settings, string path)
     {
-        using NpyWriter file = new(path, system.AntennasZ, system.AntennasY);
+        ArrayFile.CheckRoom(path, system.Observations, system.AntennasZ, system.AntennasY);
+        using ArrayWriter file = ArrayFile.Create(path, "W", system.AntennasZ, system.AntennasY);
         ComplexSingle[] row = new ComplexSingle[system.Antennas];
         for (int observation = 0; observation < system.Observations; observation++)
         {
-            for (int antenna = 0; antenna < row.Length; antenna++)
-            {
-                (double turns, double amplitude) = settings.Setting(observation, antenna / system.AntennasY, antenna % system.AntennasY);
-                (double sine, double cosine) = double.SinCosPi(2 * turns);
-                row[antenna] = new ComplexSingle((float)(amplitude * cosine), (float)(amplitude * sine));
-            }
-
+            Array.Clear(row);
+            settings.Fill(observation, row);
             file.Write(row);
         }
     }
@@ -97,10 +95,8 @@ internal static class CombinerCommand
         for (int observation = 0; observation < system.Observations; observation++)
         {
             (int symbol, int chain) = Math.DivRem(observation, system.RfChains);
-            for (int antenna = 0; antenna < system.Antennas; antenna++)
+            foreach ((int iz, int iy, double turns, double amplitude) in settings.Of(observation))
             {
-                (int iz, int iy) = Math.DivRem(antenna, system.AntennasY);
-                (double turns, double amplitude) = settings.Setting(observation, iz, iy);
                 table.WriteLine($"{symbol},{chain},{iz},{iy},{Math.Round(turns, 9) % 1},{(float)amplitude}{(bits is { } count ? $",{Math.ScaleB(turns, count)}" : "")}");
             }
         }

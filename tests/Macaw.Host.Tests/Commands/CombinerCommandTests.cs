@@ -17,6 +17,8 @@ public sealed class CombinerCommandTests : IDisposable
 
     private string SystemPath => folder.Write("s.json", Description);
 
+    private string Subarrays => folder.Write("t.json", Description.Replace("\"srft\"", "\"subarrays\", \"tiles\": [1, 2]", StringComparison.Ordinal));
+
     public void Dispose() => folder.Dispose();
 
     [Fact]
@@ -59,6 +61,56 @@ public sealed class CombinerCommandTests : IDisposable
         SrftDescription spelled = Assert.IsType<SrftDescription>(SystemFile.Load(folder["full.json"]).Description.Combiner);
         Assert.Equal(seeded.Rows, spelled.Rows);
         Assert.Equal(seeded.PhaseTurns, spelled.PhaseTurns);
+    }
+
+    [Fact]
+    public void Seeded_subarrays_are_two_bit_codes_on_each_chain_s_own_tile()
+    {
+        MacawResult result = MacawProcess.Run("combiner", "--system", Subarrays, "--bits", "2").Succeeded();
+        MacawProcess.Run("combiner", "--system", Subarrays, "--out", folder["w.npy"]).Succeeded();
+
+        Assert.Empty(result.Errors);
+        double[][] rows = Rows(result.Output);
+        Assert.Equal(5 * 96, rows.Length);
+        Assert.All(rows, row => Assert.Equal(((int)row[2] / 6, 4 * row[4]), (row[1], row[6])));
+        ComplexSingle[] expected = new ComplexSingle[10 * 96];
+        Array.ForEach(rows, row => expected[(int)((row[0] * 2 + row[1]) * 96 + row[2] * 8 + row[3])] =
+            ComplexSingle.From(new Complex(double.CosPi(row[6] / 2), double.SinPi(row[6] / 2)) / Math.Sqrt(48)));
+        Assert.Equal(expected, ReplayRig.LoadNpy(folder["w.npy"], 10, 12, 8));
+    }
+
+    [Fact]
+    public void A_digital_chain_lists_its_one_antenna()
+    {
+        string digital = folder.Write("d.json", """
+            {"antennas_y": 2, "antennas_z": 2, "carrier_hz": 28e9, "subcarriers": 1, "pilot_spacing_hz": 1e6, "rf_chains": 4, "symbols": 1,
+             "combiner": {"kind": "digital"}}
+            """);
+
+        Assert.EndsWith("amplitude\n0,0,0,0,0,1\n0,1,0,1,0,1\n0,2,1,0,0,1\n0,3,1,1,0,1\n", MacawProcess.Run("combiner", "--system", digital).Succeeded().Output, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(false, "dense")]
+    [InlineData(true, "subarrays")]
+    public void A_rounded_description_states_what_the_radio_applies(bool tiled, string kind)
+    {
+        string source = tiled ? Subarrays : SystemPath;
+        MacawProcess.Run("combiner", "--system", source, "--bits", "1", "--out", folder["w.npy"]).Succeeded();
+        MacawProcess.Run("combiner", "--system", source, "--bits", "1", "--out", folder["applied.json"]).Succeeded();
+
+        RadioSystem applied = SystemFile.Load(folder["applied.json"]);
+        Assert.Equal(kind, applied.Combiner.Kind);
+        Assert.Equal(
+            ReplayRig.LoadNpy(folder["w.npy"], 10, 12, 8), Enumerable.Range(0, 960).Select(at => ComplexSingle.From(applied.Weight(at / 96, at / 8 % 12, at % 8))));
+    }
+
+    [Fact]
+    public void A_sweep_of_some_beams_is_warned_of()
+    {
+        string sweep = Description.Replace("\"seed\": 3", $"\"rows\": [0,1,2,3,4,5,6,7,8,9], \"phase_turns\": [{string.Join(',', new int[96])}]", StringComparison.Ordinal);
+
+        Assert.Contains("warning: the combiner is blind", MacawProcess.Run("combiner", "--system", folder.Write("sweep.json", sweep)).Succeeded().Errors, StringComparison.Ordinal);
     }
 
     private static double[][] Rows(string table) =>
