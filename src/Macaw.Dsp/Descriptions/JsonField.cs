@@ -118,5 +118,10 @@ internal sealed class JsonField(string source, long line, JsonField? parent, str
 
     private InputException Expected(string what) => Refuse($"must be {what}, not {Shown}");
 
-    private InputException RefuseAs(string path, string cause) => new($"{source}, line {line}: {(path.Length > 0 ? path + ": " : "")}{cause}");
+    private InputException RefuseAs(string path, string cause)
+    {
+        // Bytes that are not UTF-8 have been read as the replacement character.
+        bool garbled = $"{name}{text}".Contains('\uFFFD', StringComparison.Ordinal);
+        return new($"{source}, line {line}: {(path.Length > 0 ? path + ": " : "")}{cause}{(garbled ? $" ({JsonSlips.LegacyText})" : "")}");
+    }
 }

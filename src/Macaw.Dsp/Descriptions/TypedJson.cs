@@ -22,6 +22,9 @@ internal sealed class TypedJson : IDisposable
     private JsonReaderState state;
     private byte[] buffer = new byte[16 << 10];
     private int start, end, valuesLeft, textLeft;
+
+    // Bytes of the current line that have been consumed.
+    private long column;
     private bool ended;
     private string tokenText = "";
 
@@ -74,6 +77,7 @@ internal sealed class TypedJson : IDisposable
 
             int consumed = (int)reader.BytesConsumed;
             Line += buffer.AsSpan(start, consumed).Count((byte)'\n');
+            column = buffer.AsSpan(start, consumed).LastIndexOf((byte)'\n') is >= 0 and var last ? consumed - last - 1 : column + consumed;
             (start, state) = (start + consumed, reader.CurrentState);
             if (found || ended)
             {
@@ -159,7 +163,7 @@ internal sealed class TypedJson : IDisposable
         }
         catch (InvalidOperationException)
         {
-            // A legacy code page in a remark is no reason to refuse a file; in a key it fails as an unknown key.
+            // A legacy code page in a remark is no reason to refuse a file; a field that is refused for it says so.
             return Encoding.UTF8.GetString(reader.ValueSpan);
         }
     }
@@ -219,8 +223,20 @@ internal sealed class TypedJson : IDisposable
         // The framework quotes all the text that follows a bad literal.
         message = message.Length > 160 ? $"{message[..20]}...{message[^100..]}" : message;
         bool atEnd = ended && buffer.AsSpan(start, end - start).Trim(" \t\r\n"u8) is [] or [(byte)','];
-        string cause = !atEnd ? $"not valid JSON: {UserText.OneLine(message)}"
+        string cause = !atEnd ? $"not valid JSON: {Slip(fault) ?? UserText.OneLine(message)}"
             : Token == JsonTokenType.None ? "it is empty, where JSON is expected" : "the JSON is cut short, or has a stray comma at its end";
         return new InputException($"{Source}, line {fault.LineNumber + 1}: {cause}", fault);
+    }
+
+    private string? Slip(JsonException fault)
+    {
+        ReadOnlySpan<byte> unread = buffer.AsSpan(start, end - start);
+        long at = (fault.BytePositionInLine ?? 0) - (fault.LineNumber < Line ? column : 0);
+        for (long line = Line; line <= fault.LineNumber; line++)
+        {
+            unread = unread[(unread.IndexOf((byte)'\n') + 1)..];
+        }
+
+        return JsonSlips.Explain(unread, (int)Math.Clamp(at, 0, unread.Length));
     }
 }

@@ -53,9 +53,36 @@ public sealed class TypedJsonTests
     [InlineData("{\n\"a\": [1,\n", "cut short")]
     [InlineData("{\n\"a\": 1\n\"b\": 2}", "line 3: not valid JSON")]
     [InlineData("{}\n{}", "line 2: not valid JSON")]
-    [InlineData("{\"a\": NaN}", "line 1: not valid JSON")]
+    [InlineData("{\"a\": NaN}", "line 1: not valid JSON: \"NaN\" is not a JSON number")]
+    [InlineData("{\"a\": 1, // one\r\n \"b\": [2, -Infinity]}", "line 2: not valid JSON: \"-Infinity\" is not a JSON number")]
+    [InlineData("[1,\n\n  nan]", "line 3: not valid JSON: \"nan\" is not a JSON number")]
+    [InlineData("{\"a\": \u201cb\u201d}", "(U+201C) stands outside a string")]
+    [InlineData("{\"a\":\u00a01}", "(U+00A0) stands outside a string")]
     public void Malformed_text_is_refused_with_its_line(string text, string cause) =>
         Assert.Contains(cause, Assert.Throws<InputException>(() => Parse(text)).Message, StringComparison.Ordinal);
+
+    /// <summary>Each character here stands for one byte: curly quotes and a hard space in Windows-1252, an umlaut, and a Shift-JIS letter.</summary>
+    [Theory]
+    [InlineData("{\n\u0093kind\u0094: 1}")]
+    [InlineData("{\n\"kind\":\u00a0\"a\"}")]
+    [InlineData("{\n\"gr\u00f6\u00dfe\": 1}")]
+    [InlineData("{\n\"kind\": \"\u00e4\"}")]
+    [InlineData("{\n\"kind\": \"\u0095\\.npy\"}")]
+    public void A_legacy_code_page_is_named_where_it_does_harm(string bytes)
+    {
+        InputException refusal = Assert.Throws<InputException>(() =>
+        {
+            JsonField root = TypedJson.Parse(Encoding.Latin1.GetBytes(bytes), "f.json");
+            root.AllowOnly("kind");
+            root.Required("kind").AsChoice("a");
+        });
+
+        Assert.Matches("^f.json, line 2: .*legacy code page.*save the file as UTF-8", refusal.Message);
+    }
+
+    [Fact]
+    public void A_legacy_comment_is_not_blamed_for_another_fault() => Assert.DoesNotContain(
+        "code page", Assert.Throws<InputException>(() => TypedJson.Parse(Encoding.Latin1.GetBytes("[1 /* \u00e4 */ 2]"), "f.json")).Message, StringComparison.Ordinal);
 
     [Fact]
     public void A_key_given_twice_in_any_letter_case_is_refused() => Assert.Equal(

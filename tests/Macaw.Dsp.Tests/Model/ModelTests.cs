@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Security.Cryptography;
 
 namespace Macaw.Dsp.Tests.Model;
 
@@ -126,6 +127,30 @@ public class ModelTests
         RadioSystem system = new(Small with { Subcarriers = length, NrSrsSequenceId = sequenceId });
         Assert.All(Enumerable.Range(0, length), at => Assert.Equal(
             0, (system.Pilot(1, at) - Complex.FromPolarCoordinates(1, -Math.PI * root * (at % prime) * (at % prime + 1) / prime)).Magnitude, 1e-7));
+    }
+
+    /// <summary>The digests are of the codes that the manual's Python generator gives, a byte each, in the order [symbol, z, y].</summary>
+    [Theory]
+    [InlineData(7, 128, 128, 4, 4, 16, "650A8654CDB84E78")]
+    [InlineData(ulong.MaxValue, 21, 10, 3, 2, 11, "E3E0CF309ED0C241")]
+    public void A_seed_stands_for_the_same_subarrays_for_good(ulong seed, int columns, int rows, int tilesY, int tilesZ, int symbols, string digest)
+    {
+        RadioSystem system = new(Small with
+        {
+            AntennasY = columns,
+            AntennasZ = rows,
+            RfChains = tilesY * tilesZ,
+            Symbols = symbols,
+            Combiner = CombinerDescription.SeededSubarrays(tilesY, tilesZ, seed),
+        });
+        byte Code(int symbol, int z, int y)
+        {
+            Complex weight = system.Weight(symbol * system.RfChains + y * tilesY / columns + tilesY * (z * tilesZ / rows), z, y);
+            return (byte)((int)Math.Round(4 * weight.Phase / Math.Tau) & 3);
+        }
+
+        byte[] codes = [.. Enumerable.Range(0, symbols * system.Antennas).Select(at => Code(at / system.Antennas, at / columns % rows, at % columns))];
+        Assert.StartsWith(digest, Convert.ToHexString(SHA256.HashData(codes)), StringComparison.Ordinal);
     }
 
     [Fact]
