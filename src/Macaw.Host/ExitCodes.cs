@@ -1,6 +1,7 @@
 using System.Net.Sockets;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
+using Serilog.Events;
 
 namespace Macaw.Host;
 
@@ -30,7 +31,7 @@ internal static class ExitCodes
             OutOfMemoryException => (Failed, "out of memory"),
             _ => (Failed, $"internal error ({failure.GetType().Name}): {failure.Message}"),
         };
-        errors.WriteLine($"macaw: {UserText.OneLine(message)}");
+        errors.WriteLine($"{Journal.Prefix(LogEventLevel.Error)}macaw: {UserText.OneLine(message)}");
         if (Environment.GetEnvironmentVariable("MACAW_DEBUG") == "1")
         {
             errors.WriteLine(failure);

@@ -2,7 +2,9 @@ using System.CommandLine;
 using Macaw.Dsp;
 using Macaw.Host;
 using Macaw.Host.Commands;
+using Macaw.Host.Transports;
 
+StandardStreams.GuardErrors();
 using StopSignals signals = new();
 try
 {

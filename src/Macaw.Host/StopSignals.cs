@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Macaw.Host;
 
-/// <summary>Turns SIGINT and SIGTERM into the token that every command receives, and ends the process if the command does not.</summary>
+/// <summary>Turns SIGINT, SIGTERM and SIGHUP into the token that every command receives, and ends the process if the command does not.</summary>
 internal sealed class StopSignals : IDisposable
 {
     /// <summary>Leaves the runtime time to shut down within a second of the signal.</summary>
@@ -11,8 +11,9 @@ internal sealed class StopSignals : IDisposable
     private readonly CancellationTokenSource stop = new();
     private readonly PosixSignalRegistration[] registrations;
 
+    /// <summary>A signal that the process was started ignoring, as under <c>nohup</c>, stays ignored.</summary>
     public StopSignals() =>
-        registrations = [PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop)];
+        registrations = Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP], signal => PosixSignalRegistration.Create(signal, Stop));
 
     public CancellationToken Token => stop.Token;
 

@@ -23,7 +23,7 @@ public class PipelineBenchmarks
 
     public PipelineBenchmarks()
     {
-        PipelineMetrics metrics = new(null, () => default);
+        FaultCounts metrics = new();
         copy = new byte[floats.Length];
         assembler = new FrameAssembler(new OneFrame(), ReferenceTraffic.System.Symbols, 1, null, metrics);
         parser = new BlockParser(ReferenceTraffic.System, assembler, metrics);

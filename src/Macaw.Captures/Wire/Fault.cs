@@ -21,9 +21,11 @@ internal enum Fault
     SuspectFormats,
     WriterDisconnects,
     BadMessages,
+    UnexpectedTags,
     LostSamples,
     ConsumerDisconnects,
     UnheardRecords,
+    DiscardedRecords,
     UnrecordedFrames,
 }
 
@@ -51,9 +53,11 @@ internal static class Faults
         Fault.SuspectFormats => "raw samples look mislabelled; check their width and byte order, and that they are not framed blocks",
         Fault.WriterDisconnects => "a writer left; waiting for the next",
         Fault.BadMessages => "messages without a readable GNU Radio tag header were skipped; check pass_tags",
+        Fault.UnexpectedTags => "messages start with GNU Radio's tag header, which is being read as samples; pass --gr-tags",
         Fault.LostSamples => "GNU Radio's item offsets show lost samples",
-        Fault.ConsumerDisconnects => "the consumer left, and records that it had not read are lost; waiting for the next",
+        Fault.ConsumerDisconnects => "a consumer left, and any records that it had not read are lost; waiting for the next",
         Fault.UnheardRecords => "records were published while no ZeroMQ subscriber was connected",
+        Fault.DiscardedRecords => "records were not sent to a ZeroMQ subscriber that was behind",
         Fault.UnrecordedFrames => "frames are missing from the recording, because the disk is slow or has failed",
         _ => throw new ArgumentOutOfRangeException(nameof(fault)),
     };

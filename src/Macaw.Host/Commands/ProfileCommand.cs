@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text;
 using Macaw.Captures;
 using Macaw.Dsp;
+using Macaw.Dsp.Combining;
 using Macaw.Host.Profiling;
 using Macaw.Host.Reports;
 using Macaw.Host.Settings;
@@ -84,6 +85,11 @@ internal sealed class ProfileCommand
         }
 
         source.ShowWarnings();
+        if (Coverage.Of(supply.System).Warning is { } blind)
+        {
+            source.Warn(blind);
+        }
+
         using ExitDelay untilWritten = new();
         RateSearch? found = searching ? RateSearch.Find(plan, trial => Profiler.Run(supply, trial, stop), Show) : null;
         ProfileSummary summary = new(supply, found?.Shown ?? Profiler.Run(supply, plan, stop), found, MachineFacts.Read());
@@ -122,7 +128,8 @@ internal sealed class ProfileCommand
         }
 
         List<string> inputs = [];
-        RadioSystem system = parsed.GetValue(source.System) is { } path ? SystemFile.Load(path, inputs) : RadioSystem.Reference;
+        RadioSystem system = parsed.GetValue(source.System) is { } path ? SystemFile.Load(path, inputs, VariableOption.Of(parsed)) : RadioSystem.Reference;
+        VariableOption.Of(parsed).RefuseUnused();
         OutputGuard.Check(inputs, outputs);
         SceneKind kind = values.Choice(scene, [.. Enum.GetValues<SceneKind>().Select(one => (SceneFlags.Name(one), one))]) ?? SceneKind.Paper;
         Scenario scenario = new(system, kind, (ulong)(values.Count(seed, 0, int.MaxValue) ?? 1))

@@ -21,7 +21,7 @@ internal static class RunCommand
         }
 
         command.SetAction((parsed, stop) => OperatingSystem.IsLinux()
-            ? RunAsync(flags.Read(parsed, Environment.GetEnvironmentVariable), stop)
+            ? RunAsync(flags.Read(parsed, Environment.GetEnvironmentVariable) with { Variables = VariableOption.Of(parsed) }, stop)
             : throw new IOException("run needs Linux; elsewhere, replay a capture or embed Macaw.Pipeline"));
         return command;
     }

@@ -2,7 +2,9 @@ using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Host.Settings;
 using Macaw.Host.Transports;
+using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
+using Macaw.Pipeline.Metrics;
 using Macaw.Pipeline.Captures;
 using Microsoft.Win32.SafeHandles;
 
@@ -11,24 +13,38 @@ namespace Macaw.Host.Live;
 /// <summary>Everything that a run reads, writes or listens on. Whatever can be refused is checked before any file is replaced.</summary>
 internal sealed class RunEndpoints : IDisposable
 {
+    /// <summary>About four reference records. What an output holds for a slow consumer is stale when it is read, so it is kept in step with the queue.</summary>
+    private const int BacklogBytesPerFrame = 8 << 10;
+
+    private const int UsualBacklogBytes = 64 << 10, LargestBacklogBytes = 16 << 20;
+
     private readonly RunSettings settings;
+    private readonly RunLog log;
+    private readonly string? recording;
     private IInput? input;
     private IOutput? output;
-    private IDisposable? prometheus;
+    private MetricsServer? prometheus;
     private SigmfWriter? capture;
     private volatile bool reading;
 
     /// <summary>Loads the system and checks the names, opening nothing yet.</summary>
-    public RunEndpoints(RunSettings settings)
+    public RunEndpoints(RunSettings settings, RunLog log)
     {
-        this.settings = settings;
+        (this.settings, this.log) = (settings, log);
+        recording = settings.Record is null ? null : RecordingName.Expand(settings.Record, DateTime.UtcNow);
         List<string> read = [];
-        System = SystemFile.Load(settings.System, read);
-        string[] captureFiles = settings.Record is null ? [] : SigmfWriter.Files(settings.Record, System);
+        System = SystemFile.Load(settings.System, read, settings.Variables);
+        settings.Variables?.RefuseUnused();
+        string[] captureFiles = recording is null ? [] : SigmfWriter.Files(recording, System);
         OutputGuard.Check([.. read, settings.File, settings.In.InputPath], [settings.Out.Kind == EndpointKind.Path ? settings.Out.Place : null, .. captureFiles]);
         if (!settings.Overwrite && Array.Find(captureFiles, Path.Exists) is { } taken)
         {
-            throw UserFiles.Refuse(taken, "already exists; choose another name, or pass --overwrite to replace it");
+            throw UserFiles.Refuse(taken, "already exists; choose another name, put {time} in it, or pass --overwrite to replace it");
+        }
+
+        if (settings.In.Kind == EndpointKind.Standard || UserFiles.Descriptor(settings.In.Place) == 0)
+        {
+            StandardStreams.RequireInput();
         }
 
         if (settings.In.Kind == EndpointKind.Path && !Path.Exists(settings.In.Place))
@@ -48,31 +64,38 @@ internal sealed class RunEndpoints : IDisposable
     /// <inheritdoc cref="IOutput.IsDeserted"/>
     public bool IsDeserted => output!.IsDeserted;
 
-    public void Open(FramePipeline pipeline)
+    public void Open(FramePipeline pipeline, PipelineMeter meter)
     {
         TransportRehearsal.Compile([GetType(), .. settings.Record is null ? [] : new[] { typeof(RecordBlock), typeof(SigmfWriter) }]);
-        TransportRehearsal.Compile(settings.Tags is null ? [] : [typeof(TagHeader), typeof(GnuRadioStream)]);
-        prometheus = settings.Metrics is null ? null : PrometheusEndpoint.Open(settings.Metrics);
+        TransportRehearsal.Compile(settings.In.IsZeroMq ? [typeof(ZmtpSession), typeof(ZeroMqMessages), typeof(TagHeader), typeof(GnuRadioStream)] : []);
+        TransportRehearsal.Compile(settings.Out.Kind >= EndpointKind.Unix ? [typeof(ZmtpSession), typeof(Consumer), typeof(TcpLink)] : []);
+        int backlogBytes = BacklogBytes(pipeline);
+        prometheus = settings.Metrics is null ? null : new MetricsServer(settings.Metrics, new PrometheusPage(meter, pipeline.Metrics).Read);
         input = settings.In switch
         {
             { Kind: EndpointKind.Standard } => new SingleInput(new SafeFileHandle(0, ownsHandle: false), "standard input"),
             { IsFifo: true } => new FifoInput(settings.In),
             { Kind: EndpointKind.Path } => new SingleInput(SingleInput.Open(settings.In.Place), settings.In.ToString()),
-            { IsZeroMq: true } => new ZeroMqInput(settings.In, settings.Tags),
+            { IsZeroMq: true } => new ZeroMqInput(settings.In, settings.Tags, log.Warn),
             _ => new SocketInput(settings.In),
         };
         output = settings.Out switch
         {
             { Kind: EndpointKind.Standard } => new StreamOutput(StandardOutput.Open(), "standard output"),
-            { IsFifo: true } => new FifoOutput(settings.Out, pipeline.Metrics),
-            { Kind: EndpointKind.Path } => new StreamOutput(UserFiles.Create(settings.Out.Place), settings.Out.ToString()),
-            { IsZeroMq: true } => new ZeroMqOutput(settings.Out, pipeline.Metrics),
-            _ => new SocketOutput(settings.Out, pipeline.Metrics),
+            { IsFifo: true } => new FifoOutput(settings.Out, backlogBytes, pipeline.Metrics),
+            { Kind: EndpointKind.Path } => new StreamOutput(UserFiles.CreateLog(settings.Out.Place), settings.Out.ToString()),
+            _ => new SocketOutput(settings.Out, backlogBytes, pipeline.Metrics, log.Warn),
         };
-        if (settings.Record is not null)
+        if (backlogBytes < UsualBacklogBytes && (settings.Out.Kind == EndpointKind.Standard ? 1 : UserFiles.Descriptor(settings.Out.Place)) is { } descriptor)
         {
-            capture = new SigmfWriter(settings.Record, System, settings.Overwrite, "Recorded by macaw run.");
+            Libc.NarrowPipe(descriptor, backlogBytes);
+        }
+
+        if (recording is not null)
+        {
+            capture = new SigmfWriter(recording, System, settings.Overwrite, "Recorded by macaw run.");
             Recorder = new RecordBlock(pipeline, frame => capture.Write(frame.Id, frame.Samples, frame.Present));
+            log.Recording(recording);
         }
 
         TransportRehearsal.Compile(input.GetType(), output.GetType());
@@ -89,7 +112,11 @@ internal sealed class RunEndpoints : IDisposable
     public void Write(ReadOnlySpan<byte> line) => output!.Write(line);
 
     /// <summary>Call it once the last record is out. It may wait for the consumer to take what a transport has queued.</summary>
-    public void CloseOutput() => output!.Dispose();
+    public void CloseOutput()
+    {
+        output!.Complete();
+        output.Dispose();
+    }
 
     /// <summary>Threads that are held up may still be using the endpoints. The process's end closes those, but would leave a socket's file.</summary>
     public void Dispose()
@@ -103,4 +130,10 @@ internal sealed class RunEndpoints : IDisposable
         prometheus?.Dispose();
         capture?.Dispose();
     }
+
+    /// <summary>Under <c>wait</c> nothing is meant to be fresh, and a subscriber, who cannot push back, gets all the room that the kernel allows.</summary>
+    private int BacklogBytes(FramePipeline pipeline) =>
+        pipeline.Options.Overload == OverloadPolicy.Drop ? Math.Min(BacklogBytesPerFrame * pipeline.Sizes.Queue * System.Users, LargestBacklogBytes)
+        : settings.Out.Kind == EndpointKind.ZmqPub ? LargestBacklogBytes
+        : UsualBacklogBytes;
 }

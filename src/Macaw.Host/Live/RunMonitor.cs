@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
+using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Metrics;
 
@@ -16,6 +17,7 @@ internal sealed class RunMonitor(FramePipeline pipeline, RunLog log, TimeSpan? s
 
     private readonly PipelineMetrics metrics = pipeline.Metrics;
     private readonly Watch[] faults = new Watch[Faults.All.Length];
+    private readonly Action<string> warn = log.Warn;
     private Watch drops;
     private Watch misses;
     private bool toldOfRecorder;
@@ -39,12 +41,12 @@ internal sealed class RunMonitor(FramePipeline pipeline, RunLog log, TimeSpan? s
     {
         metrics.Count(Fault.UnrecordedFrames, recorder?.Pending ?? 0);
         ReportFaults(recorder, TimeSpan.Zero);
-        if (metrics.FramesIn - metrics.Published is > 0 and var unpublished)
+        if (metrics.Unpublished is > 0 and var unpublished)
         {
             log.Unpublished(unpublished);
         }
 
-        foreach (Stage stage in Stages.All)
+        foreach (PipelineStage stage in PipelineStages.All)
         {
             if (metrics.Latency(stage) is { Count: > 0 } latency)
             {
@@ -63,6 +65,7 @@ internal sealed class RunMonitor(FramePipeline pipeline, RunLog log, TimeSpan? s
             log.RecordingFailed(failure.Message);
         }
 
+        metrics.Hardware.TellNews(warn);
         foreach (Fault fault in Faults.All)
         {
             long total = metrics[fault];

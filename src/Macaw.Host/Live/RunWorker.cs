@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using Macaw.Dsp;
+using Macaw.Dsp.Combining;
+using Macaw.Host.Replay;
 using Macaw.Host.Settings;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Metrics;
@@ -27,13 +29,18 @@ internal sealed class RunWorker : IHostedService, IDisposable
     private readonly FramePipeline pipeline;
     private readonly RunEndpoints endpoints;
     private readonly PipelineMeter meter;
+    private readonly SlipWatch slips;
     private readonly CancellationTokenSource stop = new();
 
     public RunWorker(RunSettings settings, RunLog log)
     {
         (this.settings, this.log) = (settings, log);
-        endpoints = new RunEndpoints(settings);
-        pipeline = new FramePipeline(endpoints.System, settings.Pipeline, new JsonLinesWriter(endpoints.System, endpoints.Write));
+        endpoints = new RunEndpoints(settings, log);
+        slips = new SlipWatch(endpoints.System, log.Warn);
+        pipeline = new FramePipeline(endpoints.System, settings.Pipeline, new JsonLinesWriter(endpoints.System, endpoints.Write), slips)
+        {
+            Tap = frame => slips.OnFrame(frame.Samples, frame.Present),
+        };
         meter = new PipelineMeter(pipeline.Metrics);
     }
 
@@ -44,13 +51,13 @@ internal sealed class RunWorker : IHostedService, IDisposable
     {
         pipeline.Start();
         cancellationToken.ThrowIfCancellationRequested();
-        if (settings.In.IsZeroMq || settings.Out.IsZeroMq)
+        if (Coverage.Of(pipeline.System).Warning is { } blind)
         {
-            TransportRehearsal.RunZeroMq();
+            log.Warn(blind);
         }
 
         TransportRehearsal.Run();
-        endpoints.Open(pipeline);
+        endpoints.Open(pipeline, meter);
         Completion = Task.Factory.StartNew(Supervise, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         return Task.CompletedTask;
     }
@@ -66,6 +73,7 @@ internal sealed class RunWorker : IHostedService, IDisposable
         pipeline.Dispose();
         endpoints.Dispose();
         meter.Dispose();
+        slips.Dispose();
         stop.Dispose();
     }
 
@@ -74,9 +82,9 @@ internal sealed class RunWorker : IHostedService, IDisposable
     {
         RunMonitor monitor = new(pipeline, log, settings.StatsInterval);
         using CancellationTokenSource reading = CancellationTokenSource.CreateLinkedTokenSource(stop.Token);
-        CancellationToken stopReading = reading.Token;
+        (CancellationToken stopReading, CancellationToken stopped) = (reading.Token, stop.Token);
         log.Ready(endpoints.InputName, endpoints.OutputName, pipeline);
-        Task work = Task.Factory.StartNew(() => ReadAndDrain(stopReading), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task work = Task.Factory.StartNew(() => ReadAndDrain(stopReading, stopped), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         Task[] endings = [work, pipeline.Finished, Task.Delay(Timeout.Infinite, stop.Token)];
         while (Task.WaitAny(endings, monitor.Interval) < 0)
         {
@@ -107,7 +115,7 @@ internal sealed class RunWorker : IHostedService, IDisposable
         }
     }
 
-    private void ReadAndDrain(CancellationToken stopReading)
+    private void ReadAndDrain(CancellationToken stopReading, CancellationToken stopped)
     {
         try
         {
@@ -120,6 +128,7 @@ internal sealed class RunWorker : IHostedService, IDisposable
         }
 
         endpoints.CloseOutput();
+        slips.Finish(stopped);
         if (endpoints.Recorder?.Failure is { } failure)
         {
             throw new IOException($"the recording is incomplete: {failure.Message}", failure);

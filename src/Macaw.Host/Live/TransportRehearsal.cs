@@ -3,7 +3,6 @@ using System.Reflection;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Macaw.Captures.Wire;
-using Macaw.Dsp;
 using Macaw.Host.Transports;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
@@ -26,7 +25,7 @@ internal static class TransportRehearsal
         Marshal.PrelinkAll(typeof(Libc));
 
         // The account at exit has to be out within a second of a signal, on a busy machine too.
-        pipeline.Metrics.CountRecord(EstimateStatus.Ok, default);
+        pipeline.Metrics.CountTimes(default, dropped: false);
         using (Logger nowhere = RunLog.CreateSilent())
         {
             new RunMonitor(pipeline, new RunLog(nowhere), null).Summarise(null);
@@ -36,30 +35,16 @@ internal static class TransportRehearsal
         GC.Collect();
     }
 
-    /// <summary>NetMQ comes uncompiled, which would cost the first frame 20 ms, so a message goes through it over loopback.</summary>
-    public static void RunZeroMq()
-    {
-        using FramePipeline pipeline = new(Rehearsal.System, new MacawOptions { MaxStreams = 1 });
-        using ZeroMqOutput output = new(new Endpoint(EndpointKind.ZmqPush, "127.0.0.1"), pipeline.Metrics);
-        using ZeroMqInput input = new(output.Endpoint with { Kind = EndpointKind.ZmqPull }, tags: null);
-        using CancellationTokenSource heard = new(TimeSpan.FromSeconds(5));
-        pipeline.Tap = _ => heard.Cancel();
-        output.Write(Rehearsal.Blocks());
-        input.Run(pipeline, heard.Token);
-    }
-
-    /// <summary>Compiles every method of these types and their base classes: for code that cannot be tried without a peer, or a side effect.</summary>
+    /// <summary>Compiles every method of these types: for code that cannot be tried without a peer, or a side effect.</summary>
     public static void Compile(params IEnumerable<Type> types)
     {
         const BindingFlags Own = BindingFlags.DeclaredOnly | BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
         foreach (Type type in types)
         {
-            foreach (MethodInfo method in type.GetMethods(Own).Where(method => !method.IsAbstract && !method.ContainsGenericParameters))
+            foreach (MethodInfo method in type.GetMethods(Own).Where(method => method.GetMethodBody() is not null && !method.ContainsGenericParameters))
             {
                 RuntimeHelpers.PrepareMethod(method.MethodHandle);
             }
-
-            Compile(type.BaseType?.Assembly == type.Assembly ? [type.BaseType] : []);
         }
     }
 }

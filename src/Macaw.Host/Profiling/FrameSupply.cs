@@ -101,6 +101,6 @@ internal sealed class FrameSupply
     {
         frame.Stream = capture.Id.Stream;
         return capture.Read(frame.Samples, frame.Present) ? frame : throw new InputException(
-            $"{Description}: frame {capture.Id.Number}: {StatusText.Of(StatusReasons.SuspectFormat)}");
+            $"{Description}: frame {capture.Id.Number}: {StatusText.Of(capture.Unusable)}");
     }
 }

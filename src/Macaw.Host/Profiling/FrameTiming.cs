@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Macaw.Dsp;
+using Macaw.Pipeline;
 using Macaw.Pipeline.Metrics;
 
 namespace Macaw.Host.Profiling;
@@ -28,9 +29,9 @@ internal sealed record ProfileStage(string Name, int Depth, Func<FrameTiming, do
     public static ProfileStage EndToEnd { get; } = new("end_to_end", 0, frame => frame.EndToEnd);
 
     /// <summary>From the last byte to publication, as in a record of <c>macaw run</c>.</summary>
-    public static ProfileStage Total { get; } = Of(Stage.Total, 1);
+    public static ProfileStage Total { get; } = Of(PipelineStage.Total, 1);
 
-    public static ProfileStage Estimate { get; } = Of(Stage.Estimate, 2);
+    public static ProfileStage Estimate { get; } = Of(PipelineStage.Estimate, 2);
 
     public static IReadOnlyList<ProfileStage> All { get; } =
     [
@@ -38,21 +39,21 @@ internal sealed record ProfileStage(string Name, int Depth, Func<FrameTiming, do
         new("send_wait", 1, frame => frame.Dropped ? null : FrameTiming.Microseconds(frame.Due, frame.Sent)),
         new("transfer", 1, frame => frame.Dropped ? null : FrameTiming.Microseconds(frame.Sent, frame.Times.Arrived)),
         Total,
-        Of(Stage.Ingest, 2),
-        Of(Stage.EstimateWait, 2),
+        Of(PipelineStage.Ingest, 2),
+        Of(PipelineStage.EstimateWait, 2),
         Estimate,
-        Of(Stage.Prepare, 3),
-        Of(Stage.Delays, 3),
-        Of(Stage.Wavefronts, 3),
-        Of(Stage.Refine, 3),
-        Of(Stage.PublishWait, 2),
-        Of(Stage.Publish, 1),
+        Of(PipelineStage.Prepare, 3),
+        Of(PipelineStage.Delays, 3),
+        Of(PipelineStage.Wavefronts, 3),
+        Of(PipelineStage.Refine, 3),
+        Of(PipelineStage.PublishWait, 2),
+        Of(PipelineStage.Publish, 1),
     ];
 
     /// <summary>The stages that have no parts.</summary>
     public static IReadOnlyList<ProfileStage> Leaves { get; } = [.. All.Except([EndToEnd, Total, Estimate])];
 
-    private static ProfileStage Of(Stage stage, int depth) => new(stage.Name(), depth, frame => frame.Dropped ? null : frame.Times.Nanoseconds(stage) / 1e3);
+    private static ProfileStage Of(PipelineStage stage, int depth) => new(stage.Name(), depth, frame => frame.Dropped ? null : frame.Times.Nanoseconds(stage) / 1e3);
 }
 
 /// <summary>Times in microseconds. Every one is kept, so percentiles are exact.</summary>

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Macaw.Pipeline;
 using Macaw.Pipeline.Metrics;
 using Macaw.Pipeline.Publishing;
 
@@ -52,8 +53,8 @@ internal sealed class ProfileTrace(Utf8JsonWriter json, long origin)
         {
             (string Name, long Start)[] stages =
             [
-                ("send_wait", frame.Due), ("transfer", frame.Sent), (Stage.Ingest.Name(), times.Arrived), (Stage.EstimateWait.Name(), times.Queued),
-                (Stage.Estimate.Name(), times.Started), (Stage.PublishWait.Name(), times.Estimated), (Stage.Publish.Name(), times.Published),
+                ("send_wait", frame.Due), ("transfer", frame.Sent), (PipelineStage.Ingest.Name(), times.Arrived), (PipelineStage.EstimateWait.Name(), times.Queued),
+                (PipelineStage.Estimate.Name(), times.Started), (PipelineStage.PublishWait.Name(), times.Estimated), (PipelineStage.Publish.Name(), times.Published),
             ];
             for (int at = 0; at < stages.Length; at++)
             {
@@ -62,14 +63,14 @@ internal sealed class ProfileTrace(Utf8JsonWriter json, long origin)
             }
 
             // The estimator's parts take turns over several rounds, so they are sums and not slices.
-            Slice(Stage.Estimate, FirstWorkerThread + times.Worker, number, times.Started, times.Estimated, () =>
+            Slice(PipelineStage.Estimate, FirstWorkerThread + times.Worker, number, times.Started, times.Estimated, () =>
             {
-                foreach (Stage part in (Stage[])[Stage.Prepare, Stage.Delays, Stage.Wavefronts, Stage.Refine])
+                foreach (PipelineStage part in (PipelineStage[])[PipelineStage.Prepare, PipelineStage.Delays, PipelineStage.Wavefronts, PipelineStage.Refine])
                 {
                     json.WriteNumber(part.Name() + "_us", times.Nanoseconds(part)!.Value / 1e3);
                 }
             });
-            Slice(Stage.Publish, PublisherThread, number, times.Published, end);
+            Slice(PipelineStage.Publish, PublisherThread, number, times.Published, end);
         }
 
         Edge("e", "frame", number, end);
@@ -88,7 +89,7 @@ internal sealed class ProfileTrace(Utf8JsonWriter json, long origin)
         End(name == "frame" && phase == "b" ? number : null, details);
     }
 
-    private void Slice(Stage stage, int thread, int number, long from, long to, Action? details = null)
+    private void Slice(PipelineStage stage, int thread, int number, long from, long to, Action? details = null)
     {
         Start("X", stage.Name(), thread, from);
         json.WriteNumber("dur", Time(to) - Time(from));

@@ -22,7 +22,7 @@ internal sealed record ReplaySummary(PipelineMetrics Metrics, int Users, MacawOp
         List<string> lines = [$"{(Stopped ? "stopped after " : "")}{count} in {Elapsed.TotalSeconds:F2} s: {statuses}".TrimEnd(':', ' ')];
         if (Options.Overload == OverloadPolicy.Drop || Options.Deadline is not null)
         {
-            LatencySummary latency = Metrics.Latency(Stage.Total);
+            LatencySummary latency = Metrics.Latency(PipelineStage.Total);
             lines.Add($"latency: p50 {latency.P50:F0} us, p99 {latency.P99:F0} us, maximum {latency.Max:F0} us"
                 + (Options.Deadline is null ? "" : $"; {Metrics.MissedDeadlines} missed the deadline"));
         }

@@ -27,7 +27,7 @@ internal sealed class RunFlags
     private readonly Setting overload = new("overload", "drop|wait", "Shed the oldest frames, or push back. [default: drop; wait for a stored file]");
     private readonly Setting streams = new("max_streams", "N", "Streams that may be part-way through a frame at once. [default: 64]");
     private readonly Setting timeout = new("frame_timeout_ms", "MS", "The silence that closes a frame that lacks symbols; 0 for never. [default: 500]");
-    private readonly Setting record = new("record", "NAME", "Also save what arrives as a SigMF capture.");
+    private readonly Setting record = new("record", "NAME", "Also save what arrives as a SigMF capture. {time} in NAME stands for the time of the start.");
     private readonly Setting overwrite = new("overwrite", null, "Let --record replace a capture.");
     private readonly Setting metrics = new("metrics", "HOST:PORT", "Serve Prometheus metrics, as in 127.0.0.1:9464.");
     private readonly Setting stats = new("stats_interval_s", "SECONDS", "The time between lines of statistics in the log; 0 for none. [default: 10]");
@@ -107,7 +107,7 @@ internal sealed class RunFlags
 
     private GnuRadioTags? ReadTags(SettingValues values, Endpoint source)
     {
-        int? size = values.Count(itemBytes, 1, ZeroMqBuffers.LongestMessage);
+        int? size = values.Count(itemBytes, 1, ZmtpSession.LongestMessage);
         if (values.Switch(tags) is not true)
         {
             return size is null ? null : throw new InputException("--gr-item-bytes needs --gr-tags");

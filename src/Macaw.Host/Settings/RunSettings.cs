@@ -1,3 +1,4 @@
+using Macaw.Captures;
 using Macaw.Host.Transports;
 using Macaw.Pipeline;
 using Serilog.Events;
@@ -17,6 +18,9 @@ internal sealed record RunSettings
 
     /// <summary>The settings file, if there was one.</summary>
     public string? File { get; init; }
+
+    /// <summary>Which arrays to take from the MATLAB files that the system names.</summary>
+    public VariableChoice? Variables { get; init; }
 
     public GnuRadioTags? Tags { get; init; }
 

@@ -88,10 +88,10 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
     }
 
     private static IEnumerable<string[]> LatencyRows(PipelineMetrics metrics) =>
-        from stage in Stages.All
-        where stage != Stage.Publish
+        from stage in PipelineStages.All
+        where stage != PipelineStage.Publish
         let latency = metrics.Latency(stage)
         where latency.Count > 0
-        orderby stage == Stage.Total
-        select new[] { (stage is > Stage.Estimate and <= Stage.Refine ? "- " : "") + stage.Name(), $"{latency.P50:F0}", $"{latency.P90:F0}", $"{latency.Max:F0}" };
+        orderby stage == PipelineStage.Total
+        select new[] { (stage is > PipelineStage.Estimate and <= PipelineStage.Refine ? "- " : "") + stage.Name(), $"{latency.P50:F0}", $"{latency.P90:F0}", $"{latency.Max:F0}" };
 }

@@ -11,12 +11,11 @@ namespace Macaw.Host.Transports;
 internal sealed class DescriptorReader : IDisposable
 {
     /// <summary>How long after a stop the bytes that have arrived already are still taken in.</summary>
-    public static readonly TimeSpan DrainTime = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan DrainTime = TimeSpan.FromMilliseconds(100);
 
     /// <summary>This many blocks for another system, and none for ours, are a wrong description and not a glitch.</summary>
     private const int HopelessBlocks = 64;
 
-    private readonly ByteFeed feed;
     private readonly SafeFileHandle stopEvent;
     private readonly CancellationToken stop;
     private readonly CancellationTokenRegistration stopping;
@@ -26,9 +25,11 @@ internal sealed class DescriptorReader : IDisposable
     {
         int descriptor = Libc.CreateEvent();
         stopEvent = descriptor >= 0 ? new SafeFileHandle(descriptor, ownsHandle: true) : throw new IOException(Marshal.GetLastPInvokeErrorMessage());
-        (feed, this.stop) = (new ByteFeed(pipeline), stop);
+        (Feed, this.stop) = (new ByteFeed(pipeline), stop);
         stopping = stop.Register(() => _ = Libc.Write(descriptor, in BitConverter.GetBytes(1L)[0], sizeof(long)));
     }
+
+    public ByteFeed Feed { get; }
 
     /// <summary>Reads an input that has one writer, such as standard input, until it ends or is stopped.</summary>
     /// <exception cref="InputException">It held bytes, but no block that fits the system.</exception>
@@ -41,7 +42,7 @@ internal sealed class DescriptorReader : IDisposable
             throw new IOException($"{name}: {Marshal.GetPInvokeErrorMessage(error)}");
         }
 
-        if (!stop.IsCancellationRequested && reader.feed.Ingest.Refusal is { } refusal)
+        if (!stop.IsCancellationRequested && reader.Feed.Ingest.Refusal is { } refusal)
         {
             throw new InputException($"{name}: {refusal}");
         }
@@ -55,7 +56,7 @@ internal sealed class DescriptorReader : IDisposable
         Read(descriptor, readFirst, refuseEarly: false);
         if (!stop.IsCancellationRequested)
         {
-            feed.Pipeline.Metrics.Count(Fault.WriterDisconnects);
+            Feed.Pipeline.Metrics.Count(Fault.WriterDisconnects);
         }
     }
 
@@ -65,12 +66,12 @@ internal sealed class DescriptorReader : IDisposable
         Span<Libc.PollRequest> requests = [new(descriptor, Libc.Readable), new((int)stopEvent.DangerousGetHandle(), Libc.Readable)];
         while (!IsOutOfTime())
         {
-            if (Libc.Poll(ref requests[0], 2, feed.Ingest.MillisecondsToTimeOut()) > 0)
+            if (Libc.Poll(ref requests[0], 2, Feed.Ingest.MillisecondsToTimeOut()) > 0)
             {
                 return requests[0].Returned != 0;
             }
 
-            feed.Ingest.CloseExpired();
+            Feed.Ingest.CloseExpired();
         }
 
         return false;
@@ -89,20 +90,20 @@ internal sealed class DescriptorReader : IDisposable
         int error = 0;
         for (bool ready = readFirst; ready ? !IsOutOfTime() : WaitForInput(descriptor); ready = readFirst && error == 0)
         {
-            Span<byte> space = feed.GetSpan();
+            Span<byte> space = Feed.GetSpan();
             int count = (int)Libc.Read(descriptor, ref space[0], space.Length);
             error = count < 0 ? Marshal.GetLastPInvokeError() : 0;
-            feed.Commit(Math.Max(count, 0));
+            Feed.Commit(Math.Max(count, 0));
             if (count == 0 || error is not (0 or Libc.WouldBlock or Libc.Interrupted)
-                || (refuseEarly && feed.Pipeline.Metrics[Fault.MismatchedBlocks] >= HopelessBlocks && feed.Ingest.Refusal is not null))
+                || (refuseEarly && Feed.Pipeline.Metrics[Fault.MismatchedBlocks] >= HopelessBlocks && Feed.Ingest.Refusal is not null))
             {
                 break;
             }
 
-            feed.Ingest.CloseExpired();
+            Feed.Ingest.CloseExpired();
         }
 
-        feed.Finish();
+        Feed.Finish();
         return error is Libc.WouldBlock or Libc.Interrupted ? 0 : error;
     }
 

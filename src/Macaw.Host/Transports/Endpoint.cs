@@ -29,6 +29,9 @@ internal sealed partial record Endpoint(EndpointKind Kind, string Place = "", in
     public const string Inputs = "-, a file or FIFO, unix:PATH, tcp://HOST:PORT, zmq-pull://HOST:PORT or zmq-sub://HOST:PORT";
     public const string Outputs = "-, a file or FIFO, unix:PATH, tcp://HOST:PORT, zmq-push://HOST:PORT or zmq-pub://HOST:PORT";
 
+    /// <summary>How long a peer may take to appear before the log says that there is none.</summary>
+    public static readonly TimeSpan PeerPatience = TimeSpan.FromSeconds(4);
+
     private const string UnixPrefix = "unix:";
     private const int FifoBits = 0x1000, RegularBits = 0x8000, SocketBits = 0xC000;
 
@@ -96,16 +99,20 @@ internal sealed partial record Endpoint(EndpointKind Kind, string Place = "", in
         return hasPort && (host == "*" || Uri.CheckHostName(host) != UriHostNameType.Unknown) ? new Endpoint(EndpointKind.Tcp, host, port) : null;
     }
 
-    /// <summary>The host's address, IPv4 if it has one; <c>*</c> is every interface.</summary>
+    /// <summary>The host's addresses as of now, IPv4 first; <c>*</c> is every interface.</summary>
+    /// <exception cref="SocketException">The host is not known.</exception>
+    public IPAddress[] Addresses() =>
+        Place == "*" ? [IPAddress.Any]
+        : IPAddress.TryParse(Place, out IPAddress? literal) ? [literal]
+        : Dns.GetHostAddresses(Place) is [_, ..] found ? [.. found.OrderBy(address => address.AddressFamily)]
+        : throw new SocketException((int)SocketError.HostNotFound);
+
+    /// <summary>The first of <see cref="Addresses"/>, with the port.</summary>
     public IPEndPoint Resolve()
     {
         try
         {
-            return new IPEndPoint(
-                Place == "*" ? IPAddress.Any
-                : IPAddress.TryParse(Place, out IPAddress? literal) ? literal
-                : Dns.GetHostAddresses(Place).OrderBy(address => address.AddressFamily).First(),
-                Port);
+            return new IPEndPoint(Addresses()[0], Port);
         }
         catch (SocketException failure)
         {

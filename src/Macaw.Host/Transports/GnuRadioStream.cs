@@ -29,6 +29,9 @@ internal sealed class GnuRadioStream(ByteFeed feed, int? givenItemBytes)
     /// <summary>A first message from mid-stream, which cannot be placed until the next one shows the item size.</summary>
     private byte[]? held;
 
+    /// <summary>Whether a message is being held until the next one comes.</summary>
+    public bool IsHolding => held is not null;
+
     public void Write(ReadOnlySpan<byte> message)
     {
         if (!TagHeader.TryRead(message, out ulong offset, out ReadOnlySpan<byte> payload))

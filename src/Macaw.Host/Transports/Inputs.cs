@@ -69,8 +69,11 @@ internal sealed class SocketInput(Endpoint endpoint) : IInput
         using DescriptorReader reader = new(pipeline, stop);
         while (reader.WaitForInput((int)listener.Socket.Handle))
         {
-            using Socket writer = listener.Accept();
-            reader.ReadWriter((int)writer.Handle, readFirst: false);
+            using Socket? writer = listener.TryAccept();
+            if (writer is not null)
+            {
+                reader.ReadWriter((int)writer.Handle, readFirst: false);
+            }
         }
     }
 

@@ -5,7 +5,7 @@ namespace Macaw.Host.Transports;
 
 /// <summary>
 /// The system calls that .NET does not offer: waiting on a pipe with a time-out, opening a FIFO without blocking, seeing a
-/// broken pipe, and pinning a thread. The constants are Linux's.
+/// broken pipe or a socket's backlog, and pinning a thread. The constants are Linux's.
 /// </summary>
 internal static class Libc
 {
@@ -16,8 +16,12 @@ internal static class Libc
     public const short Readable = 1;
     public const short Writable = 4;
 
+    /// <summary>An error or a hang-up, which a poll reports unasked.</summary>
+    public const short Closed = 8 | 16;
+
     private const int NonBlocking = 0x800;
     private const int CloseOnExec = 0x80000;
+    private const int SetPipeSize = 1031, GetPipeSize = 1032;
 
     /// <summary>Opens a path to read without ever blocking; -1 on failure.</summary>
     public static int OpenToRead(string path) => Open(Terminated(path), NonBlocking | CloseOnExec);
@@ -28,11 +32,44 @@ internal static class Libc
     /// <summary>Lets a pipe hold a few reference frames, so that its writer does not stop four times in each. Any other descriptor is left as it is.</summary>
     public static void WidenPipe(int descriptor)
     {
-        const int SetSize = 1031, GetSize = 1032, Bytes = 1 << 20;
-        if (Control(descriptor, GetSize, 0) is > 0 and < Bytes)
+        const int Bytes = 1 << 20;
+        if (Control(descriptor, GetPipeSize, 0) is > 0 and < Bytes)
         {
-            _ = Control(descriptor, SetSize, Bytes);
+            _ = Control(descriptor, SetPipeSize, Bytes);
         }
+    }
+
+    /// <summary>Keeps a pipe from holding more than about <paramref name="bytes"/>. Any other descriptor is left as it is.</summary>
+    public static void NarrowPipe(int descriptor, int bytes)
+    {
+        if (Control(descriptor, GetPipeSize, 0) > bytes)
+        {
+            _ = Control(descriptor, SetPipeSize, bytes);
+        }
+    }
+
+    /// <summary>Whether the process was started with this descriptor open. Those that the runtime opens are marked to close on exec, which no inherited one is.</summary>
+    public static bool IsInherited(int descriptor)
+    {
+        const int GetFlags = 1;
+        return Control(descriptor, GetFlags, 0) == 0;
+    }
+
+    /// <summary>Sends what a socket has room for, and returns how much that was; -1 on failure.</summary>
+    public static int Send(int descriptor, ReadOnlySpan<byte> bytes)
+    {
+        const int WithoutWaiting = 0x40, WithoutSignal = 0x4000;
+        return (int)Send(descriptor, in bytes[0], bytes.Length, WithoutWaiting | WithoutSignal);
+    }
+
+    /// <summary>Tells a socket's peer that nothing more will come.</summary>
+    public static void EndSending(int descriptor) => _ = Shutdown(descriptor, how: 1);
+
+    /// <summary>Of the bytes that a TCP socket has been given, those that its peer has not acknowledged, and those that have not even been sent.</summary>
+    public static (int Unacknowledged, int Unsent) Backlog(int descriptor)
+    {
+        const int OutputQueue = 0x5411, UnsentQueue = 0x894B;
+        return Query(descriptor, OutputQueue, out int queued) == 0 && Query(descriptor, UnsentQueue, out int unsent) == 0 ? (queued, unsent) : default;
     }
 
     [DllImport("libc", EntryPoint = "read", SetLastError = true)]
@@ -54,6 +91,15 @@ internal static class Libc
 
     [DllImport("libc", EntryPoint = "fcntl")]
     private static extern int Control(int descriptor, int command, int argument);
+
+    [DllImport("libc", EntryPoint = "send", SetLastError = true)]
+    private static extern nint Send(int descriptor, in byte buffer, nint count, int flags);
+
+    [DllImport("libc", EntryPoint = "shutdown")]
+    private static extern int Shutdown(int descriptor, int how);
+
+    [DllImport("libc", EntryPoint = "ioctl")]
+    private static extern int Query(int descriptor, nuint request, out int value);
 
     [DllImport("libc", EntryPoint = "eventfd", SetLastError = true)]
     private static extern int EventDescriptor(uint value, int flags);

@@ -7,10 +7,7 @@ namespace Macaw.Host.Transports;
 /// <summary>A listening TCP or Unix socket. Disposing it removes a Unix socket's file.</summary>
 internal sealed class Listener : IDisposable
 {
-    private const int Backlog = 16;
-
-    /// <summary>A TCP peer that vanishes without closing is given up after about 5 + 3 x 2 seconds.</summary>
-    private const int KeepAliveIdleSeconds = 5, KeepAliveIntervalSeconds = 2, KeepAliveProbes = 3;
+    private const int Backlog = 128;
 
     public Listener(Endpoint endpoint)
     {
@@ -20,6 +17,7 @@ internal sealed class Listener : IDisposable
         {
             Socket.Bind(address);
             Socket.Listen(Backlog);
+            Socket.Blocking = false;
         }
         catch (SocketException failure)
         {
@@ -35,19 +33,25 @@ internal sealed class Listener : IDisposable
     /// <summary>With the port that it really has.</summary>
     public Endpoint Endpoint { get; }
 
-    public Socket Accept()
+    /// <summary>The next connection; null if it has gone again, or the listener has been disposed.</summary>
+    public Socket? TryAccept()
     {
-        Socket peer = Socket.Accept();
-        if (Endpoint.Kind == EndpointKind.Tcp)
+        Socket? peer = null;
+        try
         {
-            peer.NoDelay = true;
-            peer.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
-            peer.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveTime, KeepAliveIdleSeconds);
-            peer.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveInterval, KeepAliveIntervalSeconds);
-            peer.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveRetryCount, KeepAliveProbes);
-        }
+            peer = Socket.Accept();
+            if (Endpoint.Kind != EndpointKind.Unix)
+            {
+                TcpLink.KeepAlive(peer);
+            }
 
-        return peer;
+            return peer;
+        }
+        catch (Exception failure) when (failure is SocketException or ObjectDisposedException)
+        {
+            peer?.Dispose();
+            return null;
+        }
     }
 
     public void Dispose() => Socket.Dispose();

@@ -1,7 +1,5 @@
-using System.Net.Sockets;
 using Macaw.Captures;
 using Macaw.Captures.Wire;
-using Macaw.Pipeline.Metrics;
 
 namespace Macaw.Host.Transports;
 
@@ -16,6 +14,11 @@ internal interface IOutput : IDisposable
 
     /// <summary>Sends one record at once. It waits while the consumer is slow or absent, which the pipeline sees as overload.</summary>
     void Write(ReadOnlySpan<byte> line);
+
+    /// <summary>After the last record, waits until none would be lost by ending the process.</summary>
+    void Complete()
+    {
+    }
 }
 
 /// <summary>Standard output, a file or a device: one consumer, whose failure ends the run.</summary>
@@ -28,14 +31,23 @@ internal sealed class StreamOutput(Stream stream, string name) : IOutput
     public void Dispose() => stream.Dispose();
 }
 
-/// <summary>A FIFO or a listening socket, written to one consumer after another. A record that one did not take goes to the next.</summary>
-internal abstract class RelayOutput(PipelineMetrics metrics) : IOutput
+/// <summary>A named FIFO, written to one consumer after another. A record that one did not take goes to the next.</summary>
+internal sealed class FifoOutput : IOutput
 {
-    private Task<Stream>? next;
-    private Stream? consumer;
+    private readonly Endpoint endpoint;
+    private readonly int backlogBytes;
+    private readonly FaultCounts faults;
+    private Task<FileStream> next;
+    private FileStream? consumer;
     private volatile bool deserted;
 
-    public abstract string Name { get; }
+    public FifoOutput(Endpoint endpoint, int backlogBytes, FaultCounts faults)
+    {
+        (this.endpoint, this.backlogBytes, this.faults) = (endpoint, backlogBytes, faults);
+        next = ExpectConsumer();
+    }
+
+    public string Name => $"FIFO {endpoint}";
 
     public bool IsDeserted => deserted;
 
@@ -43,93 +55,32 @@ internal abstract class RelayOutput(PipelineMetrics metrics) : IOutput
     {
         while (true)
         {
-            consumer ??= next!.GetAwaiter().GetResult();
+            consumer ??= next.GetAwaiter().GetResult();
             deserted = false;
-            if (!HasBeenReplaced(consumer) && TryWrite(consumer, line))
+            try
             {
+                consumer.Write(line);
                 return;
             }
-
-            deserted = true;
-            metrics.Count(Fault.ConsumerDisconnects);
-            consumer.Dispose();
-            consumer = null;
-            ExpectConsumer();
+            catch (IOException)
+            {
+                deserted = true;
+                faults.Count(Fault.ConsumerDisconnects);
+                consumer.Dispose();
+                (consumer, next) = (null, ExpectConsumer());
+            }
         }
     }
 
-    public virtual void Dispose() => consumer?.Dispose();
+    public void Dispose() => consumer?.Dispose();
 
-    /// <summary>Starts waiting in the background, so that neither a consumer nor the first record pays for the other's arrival.</summary>
-    protected void ExpectConsumer() => next = Task.Factory.StartNew(WaitForConsumer, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    /// <summary>Waits in the background, so that neither a consumer nor the first record pays for the other's arrival.</summary>
+    private Task<FileStream> ExpectConsumer() => Task.Factory.StartNew(Open, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    protected abstract Stream WaitForConsumer();
-
-    protected virtual bool HasBeenReplaced(Stream consumer) => false;
-
-    private static bool TryWrite(Stream consumer, ReadOnlySpan<byte> line)
+    private FileStream Open()
     {
-        try
-        {
-            consumer.Write(line);
-            return true;
-        }
-        catch (IOException)
-        {
-            return false;
-        }
-    }
-}
-
-internal sealed class FifoOutput : RelayOutput
-{
-    private readonly Endpoint endpoint;
-
-    public FifoOutput(Endpoint endpoint, PipelineMetrics metrics)
-        : base(metrics)
-    {
-        this.endpoint = endpoint;
-        ExpectConsumer();
-    }
-
-    public override string Name => $"FIFO {endpoint}";
-
-    protected override Stream WaitForConsumer() => endpoint.IsFifo ? UserFiles.Create(endpoint.Place) : throw endpoint.Failed("the FIFO has been removed");
-}
-
-internal sealed class SocketOutput : RelayOutput
-{
-    /// <summary>As a pipe's. The kernel's own choice grows to megabytes, all of it stale records for a slow consumer.</summary>
-    private const int SendBufferBytes = 64 << 10;
-
-    private readonly Listener listener;
-
-    public SocketOutput(Endpoint endpoint, PipelineMetrics metrics)
-        : base(metrics)
-    {
-        listener = new Listener(endpoint);
-        ExpectConsumer();
-    }
-
-    public override string Name => listener.Endpoint.ToString();
-
-    public override void Dispose()
-    {
-        base.Dispose();
-        listener.Dispose();
-    }
-
-    protected override Stream WaitForConsumer()
-    {
-        Socket socket = listener.Accept();
-        socket.SendBufferSize = SendBufferBytes;
-        return new NetworkStream(socket, ownsSocket: true);
-    }
-
-    /// <summary>TCP accepts one more write after its peer has closed. If another consumer is waiting by then, that record is saved for it.</summary>
-    protected override bool HasBeenReplaced(Stream consumer)
-    {
-        Socket socket = ((NetworkStream)consumer).Socket;
-        return listener.Socket.Poll(0, SelectMode.SelectRead) && socket.Poll(0, SelectMode.SelectRead) && socket.Available == 0;
+        FileStream fifo = endpoint.IsFifo ? UserFiles.Create(endpoint.Place) : throw endpoint.Failed("the FIFO has been removed");
+        Libc.NarrowPipe((int)fifo.SafeFileHandle.DangerousGetHandle(), backlogBytes);
+        return fifo;
     }
 }

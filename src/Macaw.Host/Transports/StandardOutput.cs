@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Macaw.Dsp;
 
 namespace Macaw.Host.Transports;
 
@@ -26,26 +27,19 @@ internal sealed class StandardOutput : Stream
         set => throw new NotSupportedException();
     }
 
-    public static Stream Open() => OperatingSystem.IsLinux() ? new StandardOutput() : Console.OpenStandardOutput();
+    /// <exception cref="InputException">Standard output is closed.</exception>
+    public static Stream Open()
+    {
+        StandardStreams.RequireOutput();
+        return new StandardOutput();
+    }
 
     /// <exception cref="BrokenPipeException">The reader has gone.</exception>
     public override void Write(ReadOnlySpan<byte> buffer)
     {
         while (!buffer.IsEmpty)
         {
-            nint written = Libc.Write(1, in buffer[0], buffer.Length);
-            int error = written < 0 ? Marshal.GetLastPInvokeError() : 0;
-            buffer = buffer[(int)Math.Max(written, 0)..];
-            if (error == Libc.WouldBlock)
-            {
-                Libc.PollRequest request = new(1, Libc.Writable);
-                _ = Libc.Poll(ref request, 1, Timeout.Infinite);
-            }
-            else if (error is not (0 or Libc.Interrupted))
-            {
-                string message = $"standard output: {Marshal.GetPInvokeErrorMessage(error)}";
-                throw error == Libc.BrokenPipe ? new BrokenPipeException(message) : new IOException(message);
-            }
+            buffer = buffer[(OperatingSystem.IsWindows() ? WriteOnWindows(buffer) : WriteOnUnix(buffer))..];
         }
     }
 
@@ -60,4 +54,46 @@ internal sealed class StandardOutput : Stream
     public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 
     public override void SetLength(long value) => throw new NotSupportedException();
+
+    private static int WriteOnUnix(ReadOnlySpan<byte> buffer)
+    {
+        const int WouldBlockOnBsd = 35;
+        int written = (int)Libc.Write(1, in buffer[0], buffer.Length);
+        int error = written < 0 ? Marshal.GetLastPInvokeError() : 0;
+        if (error == (OperatingSystem.IsLinux() ? Libc.WouldBlock : WouldBlockOnBsd))
+        {
+            Libc.PollRequest request = new(1, Libc.Writable);
+            _ = Libc.Poll(ref request, 1, Timeout.Infinite);
+        }
+        else if (error is not (0 or Libc.Interrupted))
+        {
+            throw Failure(error, readerHasGone: error == Libc.BrokenPipe);
+        }
+
+        return Math.Max(written, 0);
+    }
+
+    private static int WriteOnWindows(ReadOnlySpan<byte> buffer)
+    {
+        const int OutputHandle = -11, BrokenPipe = 109, PipeClosing = 232, PipeNotConnected = 233;
+        if (WriteFile(GetStdHandle(OutputHandle), in buffer[0], buffer.Length, out int written, 0) != 0)
+        {
+            return written;
+        }
+
+        int error = Marshal.GetLastPInvokeError();
+        throw Failure(error, readerHasGone: error is BrokenPipe or PipeClosing or PipeNotConnected);
+    }
+
+    private static IOException Failure(int error, bool readerHasGone)
+    {
+        string message = $"standard output: {Marshal.GetPInvokeErrorMessage(error)}";
+        return readerHasGone ? new BrokenPipeException(message) : new IOException(message);
+    }
+
+    [DllImport("kernel32")]
+    private static extern nint GetStdHandle(int which);
+
+    [DllImport("kernel32", SetLastError = true)]
+    private static extern int WriteFile(nint handle, in byte buffer, int count, out int written, nint overlapped);
 }

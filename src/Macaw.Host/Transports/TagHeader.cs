@@ -55,7 +55,7 @@ internal static class TagHeader
                 [0x07 or 0x09, ..] => (1, 2), // pair, dictionary
                 [0x08 or 0x0C, _, _, _, _, ..] => (5, BinaryPrimitives.ReadUInt32BigEndian(rest[1..])), // vector, tuple
                 [0x0A, var type, _, _, _, _, var padding, ..] when type < ElementBytes.Length =>
-                    (7 + padding + (long)BinaryPrimitives.ReadUInt32BigEndian(rest[2..]) * ElementBytes[type], 0L), // uniform vector
+                    (UniformVectorBytes(rest, type, 7 + padding), 0L),
                 _ => (long.MaxValue, 0),
             };
             if (!TrySkip(ref rest, bytes))
@@ -67,6 +67,24 @@ internal static class TagHeader
         }
 
         return true;
+    }
+
+    /// <summary>
+    /// GNU Radio 3.8 sends a vector of floats as doubles, under the same code. Such doubles have only a float's digits, which
+    /// pairs of real floats, and the values that follow them, do not happen to have.
+    /// </summary>
+    private static long UniformVectorBytes(ReadOnlySpan<byte> vector, byte type, int headerBytes)
+    {
+        const byte Floats = 8, ComplexFloats = 10;
+        long bytes = (long)BinaryPrimitives.ReadUInt32BigEndian(vector[2..]) * ElementBytes[type];
+        bool widened = type is Floats or ComplexFloats && headerBytes + 2 * bytes <= vector.Length;
+        for (int at = 0; widened && at < 2 * bytes; at += sizeof(double))
+        {
+            double value = BinaryPrimitives.ReadDoubleBigEndian(vector[(headerBytes + at)..]);
+            widened = BitConverter.DoubleToInt64Bits((float)value) == BitConverter.DoubleToInt64Bits(value);
+        }
+
+        return headerBytes + (widened ? 2 * bytes : bytes);
     }
 
     private static bool TrySkip(ref ReadOnlySpan<byte> rest, long bytes)

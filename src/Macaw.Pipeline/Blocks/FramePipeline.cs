@@ -28,7 +28,7 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
         Sizes = new PipelineSizes(system, options);
         pool = new FramePool(system, Sizes.Pool, resident: Sizes.InFlight + 1);
         queues = new FrameQueues(options, Sizes, pool);
-        Metrics = new PipelineMetrics(options.Deadline, () => new QueueDepths(queues.WaitingForWorker, queues.WaitingForPublisher, pool.Lent));
+        Metrics = new PipelineMetrics(system, options.Deadline, () => new QueueDepths(queues.WaitingForWorker, queues.WaitingForPublisher, pool.Lent));
     }
 
     public RadioSystem System { get; }

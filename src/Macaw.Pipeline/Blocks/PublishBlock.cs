@@ -19,6 +19,7 @@ internal sealed class PublishBlock(FrameQueues queues, ReconstructBlock? reconst
             FrameTimes times = (ticket.Frame?.Times ?? new FrameTimes { Arrived = ticket.Arrived }) with
             {
                 Taken = taken,
+                Optional = (null, reconstruct is null ? null : Stopwatch.GetTimestamp() - taken, null),
                 Published = reconstruct is null ? taken : Stopwatch.GetTimestamp(),
             };
 
@@ -28,7 +29,8 @@ internal sealed class PublishBlock(FrameQueues queues, ReconstructBlock? reconst
                 subscriber.OnEstimate(record);
             }
 
-            metrics.CountRecord(estimate.Status, times with { Delivered = Stopwatch.GetTimestamp() });
+            metrics.CountTimes(times with { Delivered = Stopwatch.GetTimestamp() }, dropped: ticket.Frame is null);
+            metrics.CountRecord(estimate.Status);
             queues.Release(ticket);
         }
     }

@@ -30,7 +30,7 @@ internal sealed class RecordBlock
         (this.pipeline, pool, copies) = (pipeline, new FramePool(pipeline.System, frames, resident: 2), GrownChannel.Create<Frame>(frames));
         thread = new Thread(() => Run(store)) { Name = "macaw recorder", IsBackground = true };
         thread.Start();
-        pipeline.Tap = Copy;
+        pipeline.Tap += Copy;
     }
 
     /// <summary>What ended the recording early. Frames since then count as unrecorded.</summary>

@@ -1,76 +1,93 @@
-using HdrHistogram;
+using System.Diagnostics.Metrics;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
 
 namespace Macaw.Pipeline.Metrics;
 
 /// <summary>What the pipeline holds at one moment.</summary>
-/// <param name="Estimate">Frames that wait for a worker.</param>
-/// <param name="Publish">Records being estimated or waiting for the publisher.</param>
+/// <param name="Estimate">Frames that wait for a worker to begin on them.</param>
+/// <param name="Publish">Frames being estimated, or whose records wait for the publisher.</param>
 /// <param name="BuffersLent">Pooled frames in use anywhere.</param>
-internal readonly record struct QueueDepths(int Estimate, int Publish, int BuffersLent);
-
-/// <summary>One stage's latency since the start, in microseconds, to 1 %. All zero before the first frame.</summary>
-internal readonly record struct LatencySummary(long Count, double P50, double P90, double P99, double P999, double Max);
+/// <param name="Delays">Frames that wait at the delays block.</param>
+/// <param name="Wavefronts">Frames that wait at the wavefronts block.</param>
+/// <param name="Refine">Frames that wait at the refinement block.</param>
+internal readonly record struct QueueDepths(int Estimate, int Publish, int BuffersLent, int Delays = 0, int Wavefronts = 0, int Refine = 0);
 
 /// <summary>A pipeline's counters and histograms. Counting allocates nothing, and any thread may read.</summary>
-internal sealed class PipelineMetrics(TimeSpan? deadline, Func<QueueDepths> depths) : FaultCounts
+internal sealed class PipelineMetrics(RadioSystem system, TimeSpan? deadline, Func<QueueDepths> depths) : FaultCounts
 {
-    private const long LongestNanoseconds = 3_600_000_000_000;
+    private static readonly KeyValuePair<string, object?>[] StageTags = [.. PipelineStages.All.Select(stage => new KeyValuePair<string, object?>("stage", stage.Name()))];
 
     private readonly Lock gate = new();
     private readonly long[] statuses = new long[Enum.GetValues<EstimateStatus>().Length];
-    private readonly LongHistogram[] histograms = [.. Stages.All.Select(_ => new LongHistogram(LongestNanoseconds, 2))];
+    private readonly StageLatency[] latencies = [.. PipelineStages.All.Select(_ => new StageLatency())];
     private long framesIn;
     private long missedDeadlines;
 
-    /// <summary>Frames closed. Once the pipeline has drained, it equals <see cref="Published"/>.</summary>
+    /// <summary>Frames closed.</summary>
     public long FramesIn => Volatile.Read(ref framesIn);
 
-    /// <summary>The sum over statuses.</summary>
+    /// <summary>Records, summed over statuses.</summary>
     public long Published => statuses.Sum();
 
-    /// <summary>Records later than the deadline, and dropped frames; 0 without a deadline.</summary>
+    /// <summary>Records that are owed: 0 once the pipeline has drained.</summary>
+    public long Unpublished => FramesIn * system.Users - Published;
+
+    /// <summary>Frames published later than the deadline, or dropped; 0 without a deadline.</summary>
     public long MissedDeadlines => Volatile.Read(ref missedDeadlines);
 
     public QueueDepths Depths => depths();
+
+    public HardwareHealth Hardware { get; } = new(system);
+
+    /// <summary>Also gets each latency in seconds, while anyone listens to it.</summary>
+    public Histogram<double>? Instrument { get; set; }
 
     public long this[EstimateStatus status] => Volatile.Read(ref statuses[(int)status]);
 
     public void CountFrame() => Interlocked.Increment(ref framesIn);
 
-    /// <summary>Dropped frames stay out of the histograms: shedding is quick, and would flatter them.</summary>
-    public void CountRecord(EstimateStatus status, in FrameTimes times)
+    public void CountRecord(EstimateStatus status) => Interlocked.Increment(ref statuses[(int)status]);
+
+    /// <summary>Counts a frame's times, up to its last record. Dropped frames stay out of the histograms: shedding is quick, and would flatter them.</summary>
+    public void CountTimes(in FrameTimes times, bool dropped)
     {
-        if (deadline is { } limit && (status == EstimateStatus.Dropped || times.Nanoseconds(Stage.Total) > limit.TotalNanoseconds))
+        if (deadline is { } limit && (dropped || times.Nanoseconds(PipelineStage.Total) > limit.TotalNanoseconds))
         {
             Interlocked.Increment(ref missedDeadlines);
         }
 
-        if (status != EstimateStatus.Dropped)
+        if (dropped)
         {
-            lock (gate)
+            return;
+        }
+
+        lock (gate)
+        {
+            foreach (PipelineStage stage in PipelineStages.All)
             {
-                foreach (Stage stage in Stages.All)
+                if (times.Nanoseconds(stage) is { } nanoseconds)
                 {
-                    if (times.Nanoseconds(stage) is { } nanoseconds)
-                    {
-                        histograms[(int)stage].RecordValue(Math.Min(nanoseconds, LongestNanoseconds));
-                    }
+                    latencies[(int)stage].Record(nanoseconds);
+                    Instrument?.Record(nanoseconds / 1e9, StageTags[(int)stage]);
                 }
             }
         }
-
-        Interlocked.Increment(ref statuses[(int)status]);
     }
 
-    public LatencySummary Latency(Stage stage)
+    public LatencySummary Latency(PipelineStage stage)
     {
-        LongHistogram histogram = histograms[(int)stage];
-        double At(double percentile) => histogram.GetValueAtPercentile(percentile) / 1e3;
         lock (gate)
         {
-            return histogram.TotalCount == 0 ? default : new LatencySummary(histogram.TotalCount, At(50), At(90), At(99), At(99.9), At(100));
+            return latencies[(int)stage].Summarise();
+        }
+    }
+
+    public LatencyBuckets Buckets(PipelineStage stage)
+    {
+        lock (gate)
+        {
+            return latencies[(int)stage].Cumulate();
         }
     }
 }

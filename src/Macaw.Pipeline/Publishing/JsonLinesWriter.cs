@@ -13,9 +13,10 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
     /// <summary>Holds 64 paths with every further term, so the buffer never grows.</summary>
     private const int LongestLine = 64 << 10;
 
-    private static readonly JsonEncodedText[] StageNames = [.. Stages.All.Select(stage => JsonEncodedText.Encode(stage.Name()))];
+    private static readonly JsonEncodedText[] StageNames = [.. PipelineStages.All.Select(stage => JsonEncodedText.Encode(stage.Name()))];
 
     private readonly ArrayBufferWriter<byte> line = new(LongestLine);
+    private readonly char[] reasons = new char[StatusText.LongestReasons];
     private readonly Utf8JsonWriter json;
     private readonly RadioSystem system;
     private readonly Action<ReadOnlySpan<byte>> output;
@@ -38,7 +39,7 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
         json.WriteString("status"u8, StatusText.Of(estimate.Status));
         if (estimate.Reasons != StatusReasons.None)
         {
-            json.WriteString("reason"u8, StatusText.Of(estimate.Reasons));
+            json.WriteString("reason"u8, StatusText.Of(estimate.Estimate, system.Subcarriers, reasons));
         }
 
         if (estimate.MissingSymbols > 0)
@@ -99,7 +100,7 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
     private void WriteLatency(in FrameTimes times)
     {
         json.WriteStartObject("latency_us"u8);
-        foreach (Stage stage in Stages.All)
+        foreach (PipelineStage stage in PipelineStages.All)
         {
             if (times.Nanoseconds(stage) is { } nanoseconds)
             {

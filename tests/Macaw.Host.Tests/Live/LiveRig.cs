@@ -21,6 +21,8 @@ internal static class LiveRig
     /// <summary>Frame numbers go round this many scenes.</summary>
     public const int SceneCount = 4;
 
+    public const string Python = "/usr/bin/python3";
+
     public static readonly string SystemPath = Path.Combine(MacawProcess.Repository, "config", "small.json");
 
     public static readonly RadioSystem System = SystemFile.Load(SystemPath);
@@ -51,7 +53,7 @@ internal static class LiveRig
     public static MacawProcess Start(params string[] more)
     {
         // A shell starts its background jobs with SIGINT ignored, and their children inherit that.
-        MacawProcess macaw = new(["--default-signal=INT", MacawProcess.Executable, .. Arguments(more)], program: "env");
+        MacawProcess macaw = new(["--default-signal=INT,HUP", MacawProcess.Executable, .. Arguments(more)], program: "env");
         macaw.WaitForLog("ready:");
         return macaw;
     }
@@ -65,6 +67,42 @@ internal static class LiveRig
         using TcpListener listener = new(IPAddress.Loopback, 0);
         listener.Start();
         return ((IPEndPoint)listener.LocalEndpoint).Port;
+    }
+
+    public static NetworkStream Connect(EndPoint address, int? receiveBytes = null)
+    {
+        Socket socket = new(address.AddressFamily, SocketType.Stream, ProtocolType.Unspecified) { ReceiveTimeout = (int)MacawProcess.Patience.TotalMilliseconds };
+        if (receiveBytes is { } bytes)
+        {
+            socket.ReceiveBufferSize = bytes;
+        }
+
+        socket.Connect(address);
+        return new NetworkStream(socket, ownsSocket: true);
+    }
+
+    /// <summary>The page of metrics; empty if nothing is listening.</summary>
+    public static async Task<string> ScrapeAsync(string address)
+    {
+        using HttpClient client = new(new HttpClientHandler { UseProxy = false });
+        try
+        {
+            return await client.GetStringAsync($"http://{address}/metrics").ConfigureAwait(false);
+        }
+        catch (HttpRequestException failure) when (failure.HttpRequestError == HttpRequestError.ConnectionError)
+        {
+            return "";
+        }
+    }
+
+    /// <summary>The value of a series, named with its labels; NaN if the page lacks it.</summary>
+    public static double Series(string page, string series) =>
+        Regex.Match(page, $"\n{Regex.Escape(series)} (.+)") is { Success: true } match ? double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) : double.NaN;
+
+    public static void NeedPyzmq()
+    {
+        using MacawProcess? python = File.Exists(Python) ? new(["-c", "import zmq"], program: Python) : null;
+        Assert.SkipUnless(python?.Finish().ExitCode == 0, "libzmq for Python is not installed (Debian: apt-get install python3-zmq).");
     }
 
     public static MacawResult Stop(this MacawProcess macaw, string signal = "TERM")

@@ -10,6 +10,8 @@ public sealed class PipeRunTests : IDisposable
 {
     private readonly ScratchFolder folder = new();
 
+    public PipeRunTests() => Needs.Linux("macaw run");
+
     public void Dispose() => folder.Dispose();
 
     [Fact]
@@ -134,7 +136,7 @@ public sealed class PipeRunTests : IDisposable
 
     [Theory]
     [InlineData("-", "macaw: standard output: Broken pipe")]
-    [InlineData("/dev/full", "macaw: No space left on device")]
+    [InlineData("/dev/full", "macaw: /dev/full: No space left on device")]
     public void An_output_that_fails_ends_the_run_even_while_the_input_is_idle(string output, string message)
     {
         using MacawProcess macaw = Start("--out", output);

@@ -8,6 +8,8 @@ public sealed class RecordingTests : IDisposable
 {
     private readonly ScratchFolder folder = new();
 
+    public RecordingTests() => Needs.Linux("macaw run");
+
     public void Dispose() => folder.Dispose();
 
     [Fact]

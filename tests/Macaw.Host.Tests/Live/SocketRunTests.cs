@@ -11,6 +11,8 @@ public sealed class SocketRunTests : IDisposable
 {
     private readonly ScratchFolder folder = new();
 
+    public SocketRunTests() => Needs.Linux("macaw run");
+
     public void Dispose() => folder.Dispose();
 
     [Theory]
@@ -62,8 +64,7 @@ public sealed class SocketRunTests : IDisposable
         }
 
         macaw.WaitForLog("so far: frames_in 1, ok 1,");
-        using HttpClient client = new(new HttpClientHandler { UseProxy = false });
-        string page = await client.GetStringAsync($"http://127.0.0.1:{port}/metrics", TestContext.Current.CancellationToken);
+        string page = await ScrapeAsync($"127.0.0.1:{port}");
         string[] series =
         [
             "macaw_frames_in_total{} 1", "macaw_records_total{status=\"ok\"} 1", "macaw_faults_total{kind=\"garbage_bytes\"} 4", "macaw_deadline_misses_total{} 0",
@@ -102,12 +103,5 @@ public sealed class SocketRunTests : IDisposable
         Assert.Contains("cannot listen", Assert.Throws<IOException>(() => new Listener(endpoint)).Message);
         Connect(new UnixDomainSocketEndPoint(endpoint.Place)).Dispose();
         Assert.Contains("not a socket", Assert.Throws<InputException>(() => new Listener(endpoint with { Place = folder.Write("file", "") })).Message);
-    }
-
-    private static NetworkStream Connect(EndPoint address)
-    {
-        Socket socket = new(address.AddressFamily, SocketType.Stream, ProtocolType.Unspecified) { ReceiveTimeout = (int)MacawProcess.Patience.TotalMilliseconds };
-        socket.Connect(address);
-        return new NetworkStream(socket, ownsSocket: true);
     }
 }

@@ -7,9 +7,11 @@ namespace Macaw.Host.Tests.Live;
 
 public sealed class ZeroMqRunTests : IDisposable
 {
-    private const string Python = "/usr/bin/python3", Compiler = "/usr/bin/grcc";
+    private const string Compiler = "/usr/bin/grcc";
 
     private readonly ScratchFolder folder = new();
+
+    public ZeroMqRunTests() => Needs.Linux("macaw run");
 
     public void Dispose() => folder.Dispose();
 
@@ -70,6 +72,44 @@ public sealed class ZeroMqRunTests : IDisposable
         macaw.Finish([.. Enumerable.Range(0, 20).SelectMany(frame => Blocks(frame))]).Succeeded();
 
         Assert.All(Enumerable.Range(0, 20), frame => Assert.Equal($"{frame}:ok", Receive(consumer).Brief()));
+    }
+
+    [Fact]
+    public void A_peer_of_the_wrong_type_and_then_none_at_all_are_told_of()
+    {
+        PublisherSocket radio = new();
+        int port = radio.BindRandomPort("tcp://127.0.0.1");
+        using MacawProcess macaw = Start("--in", $"zmq-pull://127.0.0.1:{port}", "--out", "zmq-push://127.0.0.1:0");
+        using SubscriberSocket consumer = new($">tcp://127.0.0.1:{macaw.Port("writing")}");
+        macaw.WaitForLog("must be a PUSH socket");
+        radio.Dispose();
+
+        Assert.All(["must be a PULL socket", "no sender is there", "no consumer has connected yet"], macaw.WaitForLog);
+        Assert.InRange(macaw.Stop().Errors.Split('\n').Count(line => line.Contains(" WRN ", StringComparison.Ordinal)), 4, 6);
+    }
+
+    [Fact]
+    public void A_libzmq_sender_with_heartbeats_keeps_its_connection_and_its_tag_headers_name_the_flag()
+    {
+        const string Script = """
+            import sys, time, zmq
+            push = zmq.Context().socket(zmq.PUSH)
+            push.heartbeat_ivl, push.heartbeat_timeout = 20, 1500
+            push.bind(sys.argv[1])
+            push.send(open(sys.argv[2], "rb").read())
+            time.sleep(2)
+            print("{}", flush=True)
+            sys.stdin.read()
+            """;
+        NeedPyzmq();
+        int port = FreePort();
+        File.WriteAllBytes(folder["message"], Transports.GnuRadioTests.Message(0, Raw(0)));
+        using MacawProcess macaw = Start("--in", $"zmq-pull://127.0.0.1:{port}", "--raw", "cf32_le");
+        using MacawProcess radio = new(["-c", Script, $"tcp://127.0.0.1:{port}", folder["message"]], program: Python);
+        radio.ReadRecord();
+
+        macaw.WaitForLog("pass --gr-tags");
+        Assert.DoesNotContain("writer_disconnects", macaw.Stop().Errors);
     }
 
     [Fact]

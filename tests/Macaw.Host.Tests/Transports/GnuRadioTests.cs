@@ -40,6 +40,19 @@ public sealed class GnuRadioTests
         Assert.All(Enumerable.Range(0, message.Length - payload.Length), length => Assert.False(TagHeader.TryRead(message.AsSpan(0, length), out _, out _)));
     });
 
+    /// <summary>Release 3.8 widens each float to a double. Zeros are the hard case, since half of them would pass for further values.</summary>
+    [Fact]
+    public void Vectors_of_floats_are_skipped_in_both_widths() => Seeded.Sample(Gen.Select(Gen.OneOf(Gen.Const(0f), Gen.Float[-9, 9]).Array[0, 9], Gen.Bool, Gen.Bool, Gen.Bool), input =>
+    {
+        (float[] values, bool wide, bool complex, bool nested) = input;
+        string Digits(float value) => wide ? $"{BitConverter.DoubleToInt64Bits(value):x16}" : $"{BitConverter.SingleToInt32Bits(value):x8}";
+        string vector = $"0a{(complex ? "0a" : "08")}{values.Length:x8}0100{string.Concat(values.Select(value => Digits(value) + (complex ? Digits(-value) : "")))}";
+        byte[] payload = new byte[256];
+
+        Assert.True(TagHeader.TryRead(Message(0, payload, nested ? $"0907020001{0x61:x2}{vector}06" : vector, vector), out _, out ReadOnlySpan<byte> rest));
+        Assert.Equal(payload.Length, rest.Length);
+    });
+
     [Fact]
     public void A_damaged_header_is_refused_or_leaves_a_tail_of_the_message() => Seeded.Sample(Gen.Select(Tags, Gen.Select(Gen.Int[3, 999], Gen.Byte).Array[1, 4]), input =>
     {

@@ -23,7 +23,7 @@ public sealed class OverloadTests
         Assert.Equal([0UL, 1, 97, 98, 99], collector.Records.Where(record => record.Estimate.Status != EstimateStatus.Dropped).Select(record => record.Id.Number));
         Assert.Equal((StatusReasons.Overload, 0), (collector.Records[2].Estimate.Reasons, collector.Records[2].Estimate.Paths.Length));
         PipelineMetrics metrics = pipeline.Metrics;
-        Assert.Equal((100, 100, 95, 95, 5), (metrics.FramesIn, metrics.Published, metrics[EstimateStatus.Dropped], metrics.MissedDeadlines, metrics.Latency(Stage.Total).Count));
+        Assert.Equal((100, 100, 95, 95, 5), (metrics.FramesIn, metrics.Published, metrics[EstimateStatus.Dropped], metrics.MissedDeadlines, metrics.Latency(PipelineStage.Total).Count));
         Assert.Equal(default, metrics.Depths);
     }
 

@@ -35,7 +35,7 @@ internal sealed class IngestRig : IFrameSink
         Combiner = CombinerDescription.SeededSrft(1),
     });
 
-    public PipelineMetrics Metrics { get; } = new(null, () => default);
+    public PipelineMetrics Metrics { get; } = new(System, null, () => default);
 
     public FrameAssembler Assembler { get; }
 

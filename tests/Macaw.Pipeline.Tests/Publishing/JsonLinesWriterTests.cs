@@ -53,7 +53,7 @@ public sealed class JsonLinesWriterTests
     public void Further_terms_keep_every_digit_and_the_longest_record_allocates_nothing()
     {
         RadioSystem system = new(Rig.System.Description with { SymbolPeriodSeconds = 1e-5 });
-        ChannelEstimate estimate = new() { Status = EstimateStatus.Degraded, Reasons = (StatusReasons)127 };
+        ChannelEstimate estimate = new() { Status = EstimateStatus.Degraded, Reasons = (StatusReasons)(-1) };
         estimate.ResizePaths(64).Fill(Full);
         JsonElement path = JsonElement.Parse(Line(system, new FrameEstimate(default, estimate, default, 1))).GetProperty("paths")[63];
         IEnumerable<double> Numbers(string name) => path.GetProperty(name).EnumerateArray().Select(value => value.GetDouble());
@@ -82,6 +82,18 @@ public sealed class JsonLinesWriterTests
     [Fact]
     public void Every_reason_has_its_own_text() =>
         Assert.Distinct(Enum.GetValues<StatusReasons>().Select(StatusText.Of));
+
+    [Theory]
+    [InlineData(StatusReasons.BandBreaks, 16, "jumps at subcarrier 16, which is the middle, so check subcarrier_order")]
+    [InlineData(StatusReasons.BandBreaks, 5, "jumps at subcarrier 5, so check the signs")]
+    [InlineData(StatusReasons.SamplesSlipped, 2, "lost 2,")]
+    [InlineData(StatusReasons.SamplesSlipped | StatusReasons.SymbolsMissing, -3, "for loss; samples slipped: each chain seems to have gained 3,")]
+    public void A_reason_says_where_the_band_breaks_and_how_far_the_samples_slipped(StatusReasons reasons, int place, string text)
+    {
+        ChannelEstimate estimate = new() { Reasons = reasons, BreakSubcarrier = place, SlipSubcarriers = place };
+
+        Assert.Contains(text, Line(Rig.System, new FrameEstimate(default, estimate, default, 0)));
+    }
 
     private static string Line(RadioSystem system, FrameEstimate record)
     {
