@@ -40,6 +40,7 @@ internal sealed class AdviseCommand
     private int Run(ParseResult parsed)
     {
         RadioSystem radio = system.Load(parsed);
+        VariableOption.Of(parsed).RefuseUnused();
         SettingValues values = new SettingValues().AddFlags(parsed, [curvature, similarity]);
         double enough = values.Number(similarity, 0.1, 0.9999) ?? 0.9;
         bool headOn = parsed.GetResult(radii) is not null;
@@ -105,6 +106,11 @@ internal sealed class AdviseCommand
     private static string Text(ModelAdvice advice, double enough, bool headOn)
     {
         static string Radius(double metres) => Curved(metres) is null ? "flat" : $"{metres:0.##} m";
+        if (advice.IsLine)
+        {
+            return "A spherical model is enough at any distance: a line of antennas sees only one curvature of a wave, and some sphere has the same.";
+        }
+
         string where = advice.EnoughBeyondMetres == 0 ? "at any distance"
             : $"once {(headOn ? "the smaller radius has grown" : "the reflector is")} beyond {advice.EnoughBeyondMetres:0.#} m";
         return $"""

@@ -26,7 +26,12 @@ internal static class DemoCommand
         SystemOption system = new();
         Command command = new("demo", "Send simulated frames through a pipe, and show the estimates beside the truth.") { system };
         SceneFlags scenes = SceneFlags.AddTo(command);
-        command.SetAction((parsed, stop) => Task.FromResult(Run(scenes.Read(parsed, system.Load(parsed)) with { PeriodSeconds = PeriodSeconds }, stop)));
+        command.SetAction((parsed, stop) =>
+        {
+            Scenario scenario = scenes.Read(parsed, system.Load(parsed)) with { PeriodSeconds = PeriodSeconds };
+            VariableOption.Of(parsed).RefuseUnused();
+            return Task.FromResult(Run(scenario, stop));
+        });
         return command;
     }
 
@@ -34,7 +39,7 @@ internal static class DemoCommand
     {
         Console.Error.WriteLine($"macaw: simulating {FrameCount} frames and sending them through a pipe");
         SimulatedFrame[] frames = [.. scenario.Frames(FrameCount, stop)];
-        Keeper keeper = new();
+        Keeper keeper = new(scenario.System.Users);
         using FramePipeline pipeline = new(scenario.System, PipelineFlags.Live with { Overload = OverloadPolicy.Wait, FrameTimeout = null }, keeper);
         pipeline.Start();
         if (OperatingSystem.IsLinux())
@@ -71,10 +76,10 @@ internal static class DemoCommand
         return ExitCodes.Done;
     }
 
-    private sealed class Keeper : IEstimateSubscriber
+    private sealed class Keeper(int users) : IEstimateSubscriber
     {
-        public ChannelEstimate[] Estimates { get; } = [.. Enumerable.Range(0, FrameCount).Select(_ => new ChannelEstimate())];
+        public ChannelEstimate[][] Estimates { get; } = [.. Enumerable.Range(0, FrameCount * users).Select(_ => new ChannelEstimate()).Chunk(users)];
 
-        public void OnEstimate(FrameEstimate estimate) => estimate.CopyTo(Estimates[estimate.Frame]);
+        public void OnEstimate(FrameEstimate estimate) => estimate.CopyTo(Estimates[estimate.Frame][estimate.Estimate.User]);
     }
 }

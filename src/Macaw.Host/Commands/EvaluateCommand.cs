@@ -4,10 +4,11 @@ using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Profiling;
-using Macaw.Host.Replay;
+using Macaw.Host.Reports;
 using Macaw.Host.Settings;
 using Macaw.Host.Studies;
 using Macaw.Host.Transports;
+using Macaw.Simulation.Analysis;
 
 namespace Macaw.Host.Commands;
 
@@ -18,7 +19,7 @@ internal sealed class EvaluateCommand
 
     private static readonly (string Name, Action<StudyRun> Run)[] Studies =
     [
-        ("snr", EstimatorStudy.OnPaperScenes), ("hard", EstimatorStudy.OnHardScenes),
+        ("snr", EstimatorStudy.OnPaperScenes), ("hard", EstimatorStudy.OnHardScenes), ("flaws", FlawStudy.Run),
         ("sweeps", SweepStudy.Run), ("similarity", SimilarityStudy.Run), ("caustics", CausticStudy.Run),
     ];
 
@@ -26,7 +27,7 @@ internal sealed class EvaluateCommand
     private readonly Setting output = new("out", "FOLDER", "Where the results go; they replace earlier ones. [default: study]");
     private readonly Setting only = new("only", "STUDIES", $"Some of {StudyNames}, with commas between. [default: all]");
     private readonly Setting quick = new("quick", null, "A few scenes and coarse grids: under a minute.");
-    private readonly Setting scenes = new("scenes", "N", "Scenes of each kind. [default: 100; 50 for hard]");
+    private readonly Setting scenes = new("scenes", "N", "Scenes of each kind. [default: 100; 50 for hard, 20 for flaws]");
     private readonly Setting seed = new("seed", "N", "Picks the scenes, the noise and the wavefronts. [default: 1]");
 
     private static string StudyNames => string.Join(", ", Studies.Select(study => study.Name));
@@ -51,7 +52,9 @@ internal sealed class EvaluateCommand
             throw values.Refuse(only, $"some of {StudyNames}");
         }
 
-        StudyRun run = new(system.Load(parsed), values.Text(output) ?? "study", stop)
+        RadioSystem described = system.Load(parsed);
+        VariableOption.Of(parsed).RefuseUnused();
+        StudyRun run = new(IdealRadio.Of(described), values.Text(output) ?? "study", stop)
         {
             Seed = (ulong)(values.Count(seed, 0, int.MaxValue) ?? 1),
             Quick = values.Switch(quick) ?? false,
@@ -71,6 +74,11 @@ internal sealed class EvaluateCommand
             - Seed: {run.Seed}
             - Machine: {machine.Processor}, {Words.Count(machine.Cores, "core")}, {machine.VectorBits}-bit vectors, {machine.Runtime}
             """);
+        if (IdealRadio.KeysLeftOut(described).ToArray() is [_, ..] keys)
+        {
+            run.Report($"The bounds and the other estimators know only one user of a perfect radio, so the studies leave out the system's {string.Join(", ", keys)}.");
+        }
+
         foreach ((_, Action<StudyRun> study) in Studies.Where(study => chosen.Contains(study.Name)))
         {
             study(run);

@@ -24,7 +24,8 @@ internal sealed class ReplayCommand
     private readonly Option<string> output = new("--out") { HelpName = "FILE", Description = "Write the estimates here, not to standard output." };
     private readonly Option<string> channel = new("--channel") { HelpName = "FILE.npy", Description = "Also write H, as [record, subcarrier, z, y], to a .npy or .mat file." };
     private readonly Option<string> frames = new("--frames") { HelpName = "FIRST-LAST", Description = "Only these frame numbers: 7, 10-19 or 10-." };
-    private readonly Option<string> truth = new("--truth") { HelpName = "FILE", Description = "Score each estimate against a truth file from simulate." };
+    private readonly Option<string> truth = new("--truth") { HelpName = "FILE", Description = "Score each estimate against a truth file from simulate, or against your own H." };
+    private readonly Option<bool> align = new("--align") { Description = "With --truth, score after the best factor for each subcarrier and subarray." };
     private readonly Option<string> report = new("--report") { HelpName = "FILE.html", Description = "Write a page of plots." };
     private readonly Option<bool> realtime = new("--realtime") { Description = "Keep the capture's own pace, and drop frames under overload as a live run does." };
     private readonly Setting period = new("period_ms", "MS", "Keep real time, with this frame period where the capture has no timestamps. [default: 5]");
@@ -34,7 +35,7 @@ internal sealed class ReplayCommand
     private ReplayCommand(Command command)
     {
         source = new CaptureArguments(command);
-        foreach (Option option in (Option[])[output, channel, frames, truth, report, realtime, period.Option])
+        foreach (Option option in (Option[])[output, channel, frames, truth, align, report, realtime, period.Option])
         {
             command.Options.Add(option);
         }
@@ -58,12 +59,21 @@ internal sealed class ReplayCommand
             ?? throw new InputException($"--frames: {UserText.Quote(text)} is not a range of frame numbers; write 7, 10-19 or 10-");
         (string? outPath, string? channelPath) = (parsed.GetValue(output) is "-" ? null : parsed.GetValue(output), FilePath(parsed, channel));
         (string? truthPath, string? reportPath) = (FilePath(parsed, truth), FilePath(parsed, report));
+        if (truthPath is null && parsed.GetValue(align))
+        {
+            throw new InputException("--align needs --truth");
+        }
 
         using Capture capture = source.Open(parsed);
         RadioSystem system = capture.System;
-        using TruthScore? score = truthPath is null ? null : new TruthScore(system, truthPath);
+        using TruthScore? score = truthPath is null ? null : new TruthScore(system, truthPath, new TruthOptions
+        {
+            Variables = VariableOption.Of(parsed),
+            Aligned = parsed.GetValue(align),
+            ByFrameNumber = range != FrameRange.All,
+        });
         VariableOption.Of(parsed).RefuseUnused();
-        OutputGuard.Check([.. capture.Inputs, truthPath], outPath, channelPath, reportPath);
+        OutputGuard.Check([.. capture.Inputs, .. score?.Inputs ?? []], outPath, channelPath, reportPath);
         long rows = range == FrameRange.All ? (capture.Frames ?? 0) * system.Users : 0;
         if (channelPath is not null)
         {

@@ -3,7 +3,7 @@ using Macaw.Captures;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
-using Macaw.Host.Replay;
+using Macaw.Host.Reports;
 using Macaw.Host.Settings;
 using Macaw.Host.Simulation;
 using Macaw.Host.Transports;
@@ -18,6 +18,8 @@ internal sealed class SimulateCommand
     /// <summary>A frame takes longer to simulate than to estimate, so a paced stream is made in advance: at most this much of it.</summary>
     private const int MostPreparedFrames = 100, MostPreparedSamples = 16 << 20;
 
+    private const int UsualFrames = 20;
+
     /// <summary>30 dB below full scale: no clipping, and rounding noise 68 dB below the samples.</summary>
     private const double IntegerLevel = 1.0 / 32;
 
@@ -25,7 +27,10 @@ internal sealed class SimulateCommand
     private readonly Option<string> output =
         new("--out") { HelpName = "NAME", Description = "Write a SigMF capture and NAME.truth.jsonl. Without it, stream to standard output." };
     private readonly Option<string> truth = new("--truth") { HelpName = "FILE", Description = "Write the true paths here." };
-    private readonly Setting frames = new("frames", "N", "How many frames; 0 streams until stopped. [default: 20]");
+    private readonly Option<string> channel = new("--channel") { HelpName = "FILE.npy", Description = "Write the true H, as complex64 [frame, subcarrier, z, y]." };
+    private readonly Option<string> fromChannel =
+        new("--from-channel") { HelpName = "FILE.npy", Description = "Sound your own H, shaped [frame, subcarrier, z, y], in place of random scenes." };
+    private readonly Setting frames = new("frames", "N", "How many frames; 0 streams until stopped. [default: 20, or all of --from-channel]");
     private readonly Setting period = new("period_ms", "MS", "The time from one frame to the next. [default: 10]");
     private readonly Setting overwrite = new("overwrite", null, "Replace a capture of that name.");
     private readonly Setting format = new("format", "cf32_le|ci16_le", "The samples in a framed stream. [default: cf32_le]");
@@ -35,7 +40,7 @@ internal sealed class SimulateCommand
 
     private SimulateCommand(Command command)
     {
-        foreach (Option option in (Option[])[system, output, truth, .. Settings.Select(setting => setting.Option)])
+        foreach (Option option in (Option[])[system, output, truth, channel, fromChannel, .. Settings.Select(setting => setting.Option)])
         {
             command.Options.Add(option);
         }
@@ -53,70 +58,96 @@ internal sealed class SimulateCommand
         return command;
     }
 
+    private static string? FilePath(ParseResult parsed, Option<string> option) =>
+        parsed.GetValue(option) is var path and not "-" ? path : throw new InputException($"{option.Name} needs a file, not standard input or output");
+
     private int Run(ParseResult parsed, CancellationToken stop)
     {
         SettingValues values = new SettingValues().AddFlags(parsed, Settings);
-        Scenario scenario = scenes.Read(parsed, system.Load(parsed));
-        scenario = scenario with { PeriodSeconds = values.Milliseconds(period)?.TotalSeconds ?? scenario.PeriodSeconds };
-        string? truthPath = parsed.GetValue(truth) is var path and not "-" ? path : throw new InputException("--truth needs a file, not standard output");
-        if (parsed.GetValue(output) is { } name and not "-")
+        string? name = parsed.GetValue(output) is "-" ? null : parsed.GetValue(output), givenPath = FilePath(parsed, fromChannel);
+        (string? truthPath, string? channelPath) = (FilePath(parsed, truth), FilePath(parsed, channel));
+        if (givenPath is not null && (truthPath ?? channelPath) is not null)
         {
-            WriteCapture(scenario, values, name, truthPath ?? TruthWriter.Beside(name), stop);
+            throw new InputException($"{(truthPath is null ? channel : truth).Name} does not apply to --from-channel, whose own file is the truth");
+        }
+
+        Scenario scenario = scenes.Read(parsed, system.Load(parsed), givenPath is null ? null : fromChannel.Name);
+        scenario = scenario with { PeriodSeconds = values.Milliseconds(period)?.TotalSeconds ?? scenario.PeriodSeconds };
+        using ChannelFile? given = givenPath is null ? null : new ChannelFile(scenario.System, givenPath, VariableOption.Of(parsed));
+        VariableOption.Of(parsed).RefuseUnused();
+        long count = values.Count(frames, name is null ? 0 : 1, int.MaxValue) switch { null => given?.Frames ?? UsualFrames, 0 => long.MaxValue, { } asked => asked };
+        if (count > given?.Frames)
+        {
+            throw values.Refuse(frames, $"from 1 to {given.Frames}, the frames in {UserText.OneLine(givenPath!)}");
+        }
+
+        using TruthOutput truths = new(scenario, truthPath ?? (name is null || given is not null ? null : TruthWriter.Beside(name)), channelPath);
+        truths.Check(count);
+        Job job = new(scenario, count, truths, [.. system.Inputs, givenPath], given);
+        if (name is null)
+        {
+            WriteStream(job, values, stop);
         }
         else
         {
-            WriteStream(scenario, values, truthPath, stop);
+            WriteCapture(job, values, name, stop);
         }
 
         return ExitCodes.Done;
     }
 
-    private void WriteCapture(Scenario scenario, SettingValues values, string name, string truthPath, CancellationToken stop)
+    private void WriteCapture(Job job, SettingValues values, string name, CancellationToken stop)
     {
         if (Array.Find([format, raw, unpaced], setting => values.Text(setting) is not null) is { } given)
         {
             throw new InputException($"{given.Option.Name} is for a stream on standard output, but --out writes a cf32_le capture");
         }
 
-        int count = values.Count(frames, 1, int.MaxValue) ?? 20;
+        Scenario scenario = job.Scenario;
         string[] files = SigmfWriter.Files(name, scenario.System);
-        OutputGuard.Check(system.Inputs, [.. files, truthPath]);
-        using SigmfWriter capture = new(name, scenario.System, values.Switch(overwrite) ?? false, $"Simulated: {scenario}");
-        using TruthWriter truths = OpenTruth(scenario, truthPath);
+        OutputGuard.Check(job.Inputs, [.. files, .. job.Truths.Files]);
+        string description = job.Given is null ? $"{scenario}" : $"a given channel, {scenario.Conditions}";
+        using SigmfWriter capture = new(name, scenario.System, values.Switch(overwrite) ?? false, $"Simulated: {description}");
+        job.Truths.Open();
         long written = 0;
-        foreach (SimulatedFrame frame in scenario.Frames(count, stop))
+        foreach (SimulatedFrame frame in job.Frames(job.Count, stop))
         {
-            truths.Write(0, (ulong)written, frame.Scene.Paths);
+            job.Truths.Write(written, frame);
             capture.Write(new FrameId(0, (ulong)written, scenario.TimestampNs(written)), frame.Samples);
             written++;
         }
 
-        Console.Error.WriteLine(UserText.OneLine($"macaw: wrote {Words.Count(written, "frame")} to {files[0]}, and their truth to {truthPath}"));
+        string truths = job.Truths.Files is [] ? "" : $", and their truth to {string.Join(" and ", job.Truths.Files)}";
+        Console.Error.WriteLine(UserText.OneLine($"macaw: wrote {Words.Count(written, "frame")} to {files[0]}{truths}"));
     }
 
-    private void WriteStream(Scenario scenario, SettingValues values, string? truthPath, CancellationToken stop)
+    private void WriteStream(Job job, SettingValues values, CancellationToken stop)
     {
         (string, WireFormat)[] formats = [.. Enum.GetValues<WireFormat>().Select(one => (one.Name(), one))];
         (WireFormat? framedAs, WireFormat? rawAs) = (values.Choice(format, formats), values.Choice(raw, formats));
         WireFormat wire = framedAs is null || rawAs is null ? framedAs ?? rawAs ?? WireFormat.Cf32 : throw new InputException("give --format or --raw, not both");
-        long count = values.Count(frames, 0, int.MaxValue) switch { null => 20, 0 => long.MaxValue, { } given => given };
         if (!Console.IsOutputRedirected)
         {
             throw new InputException("the stream is binary; pipe it into macaw run, redirect it to a file, or pass --out NAME for a capture");
         }
 
-        OutputGuard.Check(system.Inputs, truthPath);
-        using TruthWriter? truths = truthPath is null ? null : OpenTruth(scenario, truthPath);
+        OutputGuard.Check(job.Inputs, job.Truths.Files);
+        job.Truths.Open();
+
+        // A user's own frames are each sent once, even if the pace then cannot be kept.
         bool paced = values.Switch(unpaced) != true;
-        long distinct = paced ? Math.Min(count, Math.Min(MostPreparedFrames, MostPreparedSamples / scenario.System.SamplesPerFrame)) : count;
-        if (distinct < count)
+        long prepared = Math.Min(MostPreparedFrames, MostPreparedSamples / job.Scenario.System.SamplesPerFrame);
+        bool inAdvance = paced && (job.Given is null || job.Count <= prepared);
+        long distinct = inAdvance ? Math.Min(job.Count, prepared) : job.Count;
+        if (distinct < job.Count)
         {
             Console.Error.WriteLine($"macaw: to keep the pace, the first {distinct} frames are made in advance and sent over and over, forwards then backwards");
         }
 
-        IEnumerable<SimulatedFrame> made = scenario.Frames(distinct, stop).Select(frame => wire == WireFormat.Ci16 ? frame.AtLevel(IntegerLevel) : frame);
+        IEnumerable<SimulatedFrame> made = job.Frames(distinct, stop).Select(frame => wire == WireFormat.Ci16 ? frame.AtLevel(IntegerLevel) : frame);
         using Stream stream = StandardOutput.Open();
-        new FrameSender(scenario, wire, rawAs is not null) { Paced = paced, Truth = truths }.Send(paced ? ToAndFro([.. made], count) : made, stream, stop);
+        FrameSender sender = new(job.Scenario, wire, rawAs is not null) { Paced = paced, Truth = job.Truths };
+        sender.Send(inAdvance ? ToAndFro([.. made], job.Count) : made, stream, stop);
     }
 
     /// <summary>Going back the way it came, a walk never jumps.</summary>
@@ -129,14 +160,10 @@ internal sealed class SimulateCommand
         }
     }
 
-    private static TruthWriter OpenTruth(Scenario scenario, string path)
+    /// <summary>What to make, wherever it goes. <c>Given</c> is the user's own channel, if the frames are not of scenes.</summary>
+    private sealed record Job(Scenario Scenario, long Count, TruthOutput Truths, string?[] Inputs, ChannelFile? Given)
     {
-        TruthWriter writer = new(path);
-        if (scenario.Options.IsTraced)
-        {
-            Console.Error.WriteLine("macaw: warning: these waves are traced exactly, but a truth file stops at cubic phase and tilt, so scores against it have a floor");
-        }
-
-        return writer;
+        public IEnumerable<SimulatedFrame> Frames(long count, CancellationToken stop) =>
+            Given is null ? Scenario.Frames(count, stop) : Scenario.FramesOf(count, (frame, user) => Given.Read(frame * Scenario.System.Users + user), stop);
     }
 }

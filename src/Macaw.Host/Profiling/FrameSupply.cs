@@ -1,7 +1,7 @@
 using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
-using Macaw.Host.Replay;
+using Macaw.Host.Reports;
 using Macaw.Host.Simulation;
 using Macaw.Pipeline.Publishing;
 using Macaw.Simulation;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Macaw.Dsp;
+using Macaw.Host.Reports;
 
 namespace Macaw.Host.Replay;
 

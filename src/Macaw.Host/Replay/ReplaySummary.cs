@@ -1,4 +1,5 @@
 using Macaw.Dsp;
+using Macaw.Host.Reports;
 using Macaw.Host.Simulation;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Metrics;
@@ -29,9 +30,7 @@ internal sealed record ReplaySummary(PipelineMetrics Metrics, int Users, MacawOp
 
         if (Score is not null)
         {
-            lines.Add(Score.Scored == 0 ? "no frame was scored: the truth file has no paths for these streams and frame numbers"
-                : $"true NMSE over {Words.Count(Score.Scored, "frame")}: mean {Score.MeanNmseDb:F1} dB, worst {Score.WorstNmseDb:F1} dB, {Score.Overconfident} overconfident"
-                    + (Score.Unscored > 0 ? $"; {Score.Unscored} more had no true paths" : ""));
+            lines.Add(Score.Summary);
         }
 
         return [.. lines];

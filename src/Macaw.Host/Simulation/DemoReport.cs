@@ -1,6 +1,6 @@
+using System.Globalization;
 using System.Numerics;
 using Macaw.Dsp;
-using Macaw.Host.Replay;
 using Macaw.Host.Reports;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Metrics;
@@ -10,37 +10,68 @@ using Macaw.Simulation.Analysis;
 
 namespace Macaw.Host.Simulation;
 
-/// <summary>What the demo prints: the first frame's paths, the error of all frames, and the latency by stage.</summary>
-internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, ChannelEstimate[] estimates)
+/// <summary>What the demo prints: the first frame's paths and beams, the error of all frames, and the latency by stage.</summary>
+/// <param name="scenario">What was simulated.</param>
+/// <param name="frames">What was sent.</param>
+/// <param name="estimates">For each frame, an estimate for each user.</param>
+internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, ChannelEstimate[][] estimates)
 {
     /// <summary>An estimated path that is less like a true one than this is some other path.</summary>
     private const double LeastSimilarity = 0.5;
 
+    private const int MostListedPaths = 24, MostListedFindings = 20;
+
     private readonly RadioSystem system = scenario.System;
+    private readonly RadioSystem ideal = IdealRadio.Of(scenario.System);
 
-    public string Text(PipelineMetrics metrics) => $"""
-        {string.Join('\n', Words.Describe(system).Select(fact => $"{fact.Name,-10}{fact.Value}"))}
-        Input     {frames.Length} frames through a pipe, {scenario.PeriodSeconds * 1e3} ms apart: {scenario}
-        Status    {string.Join(", ", estimates.CountBy(estimate => estimate.Status).Select(status => $"{status.Value} {StatusText.Of(status.Key)}"))}
+    private IEnumerable<int> Users => Enumerable.Range(0, system.Users);
 
-        Paths in the first frame
+    /// <summary>The bound and the spherical fit are for channels that a short list of paths describes.</summary>
+    private bool HasReferences => scenario.Options is { Shadows: false, Layout: not Layout.Clusters };
 
-        {TextTable.Of(["Path", "Gain (dB)", "Delay (ns)", "Azimuth", "Elevation", "Radii (m)"], PathRows())}
+    public string Text(PipelineMetrics metrics)
+    {
+        IEnumerable<string> statuses = estimates.SelectMany(users => users).CountBy(estimate => estimate.Status)
+            .Select(status => $"{status.Value} {StatusText.Of(status.Key)}");
+        string heading = $"""
+            {string.Join('\n', Words.Describe(system).Select(fact => $"{fact.Name,-9} {fact.Value}"))}
+            Input     {frames.Length} frames through a pipe, {scenario.PeriodSeconds * 1e3} ms apart: {scenario}
+            Status    {string.Join(", ", statuses)}
+            """;
+        string whose = system.Users > 1 ? "of user 0 " : "", aligned = frames[0].Truths[0].Aligned ? ", after the best factor for each subcarrier and subarray" : "";
+        string[] sections =
+        [
+            heading,
+            Section($"Paths {whose}in the first frame", ["Path", "Gain (dB)", "Delay (ns)", "Azimuth", "Elevation", "Radii (m)"], PathRows()),
+            Section("Hardware that the estimator found in the first frame", ["Part", "Gain (dB)", "Phase", "Delay (ns)", "Noise (dB)", "Left out"], FindingRows()),
+            Section($"NMSE of the whole channel, mean of all frames{aligned}", ["NMSE", .. ByUser], ErrorRows()),
+            Section("Gain of the analog beam over one antenna, in the first frame", ["Beam", .. ByUser], BeamRows()),
+            Section("Latency from a frame's last byte to its publication", ["Stage", "p50 (us)", "p90 (us)", "max (us)"], LatencyRows(metrics)),
+        ];
+        return string.Join("\n\n", sections.Where(section => section.Length > 0)) + "\n";
+    }
 
-        NMSE of the whole channel, mean of all frames
+    private IEnumerable<string> ByUser => system.Users > 1 ? Users.Select(user => $"user {user} (dB)") : ["dB"];
 
-        {TextTable.Of(["NMSE", "dB"], ErrorRows())}
+    private static string Section(string title, string[] headings, IEnumerable<string[]> rows) =>
+        rows.ToArray() is [_, ..] made ? $"{title}\n\n{TextTable.Of(headings, made)}" : "";
 
-        Latency from a frame's last byte to its publication
+    private static string Known(double? value, string format = "F2") =>
+        value is { } known && double.IsFinite(known) ? known.ToString(format, CultureInfo.InvariantCulture) : "-";
 
-        {TextTable.Of(["Stage", "p50 (us)", "p90 (us)", "max (us)"], LatencyRows(metrics))}
-
-        """;
+    private static IEnumerable<string[]> LatencyRows(PipelineMetrics metrics) =>
+        from stage in PipelineStages.All
+        where stage != PipelineStage.Publish
+        let latency = metrics.Latency(stage)
+        where latency.Count > 0
+        orderby stage == PipelineStage.Total
+        let indent = stage is > PipelineStage.Estimate and <= PipelineStage.Refine ? "- " : ""
+        select new[] { indent + stage.Name(), $"{latency.P50:F0}", $"{latency.P90:F0}", $"{latency.Max:F0}" };
 
     private IEnumerable<string[]> PathRows()
     {
-        Wave[] truth = [.. frames[0].Scene.Waves.OrderByDescending(wave => wave.Path.Gain.Magnitude)];
-        PropagationPath[] found = estimates[0].Paths.ToArray();
+        Wave[] truth = [.. frames[0].Scene.Waves.OrderByDescending(wave => wave.Path.Gain.Magnitude).Take(MostListedPaths)];
+        PropagationPath[] found = estimates[0][0].Paths.ToArray();
         Complex[,] products = ChannelError.InnerProducts(system, [.. Scene.Of(found).Waves, .. truth]);
         double Similarity(int left, int right) => products[left, right].Magnitude / Math.Sqrt(products[left, left].Real * products[right, right].Real);
 
@@ -53,9 +84,11 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
             yield return unmatched.Remove(match) ? Row($"{rank + 1} estimated", found[match]) : [$"{rank + 1} missed"];
         }
 
-        foreach (int extra in unmatched)
+        int unlisted = frames[0].Scene.Waves.Count - truth.Length;
+        IEnumerable<string[]> rest = unlisted > 0 ? [[$"{unlisted} more true"], [$"{unmatched.Count} more estimated"]] : unmatched.Select(at => Row("extra", found[at]));
+        foreach (string[] row in rest)
         {
-            yield return Row("extra", found[extra]);
+            yield return row;
         }
     }
 
@@ -63,35 +96,59 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
     {
         PathGeometry geometry = path.Geometry(system);
         double windows = path.DelaySeconds * system.PilotSpacingHz;
-        static string Known(double? value) => value is { } known ? $"{known:F2}" : "-";
+        double? delayNs = system.Subcarriers > 1 ? (windows - Math.Floor(windows)) / system.PilotSpacingHz * 1e9 : null;
         return
         [
-            name, $"{20 * Math.Log10(path.Gain.Magnitude):F2}", $"{(windows - Math.Floor(windows)) / system.PilotSpacingHz * 1e9:F2}",
+            name, Known(20 * Math.Log10(path.Gain.Magnitude)), Known(delayNs),
             Known(geometry.AzimuthDegrees), Known(geometry.ElevationDegrees), $"{Known(geometry.NearRadiusMetres)}, {Known(geometry.FarRadiusMetres)}",
         ];
     }
 
-    private IEnumerable<string[]> ErrorRows()
+    /// <summary>What was left out or is noisy comes first, so that a long list of small corrections cannot hide it.</summary>
+    private IEnumerable<string[]> FindingRows()
     {
-        (double Error, double Bound, double Spherical)[] scores = [.. frames.Zip(estimates).AsParallel().AsOrdered().Select(pair => (
-            ChannelError.Nmse(system, pair.First.Scene, pair.Second.Paths),
-            pair.First.NoiseVariance * new CramerRaoBound(system).PerNoiseVariance(pair.First.Scene.Paths, WavefrontModel.Anisotropic),
-            ChannelError.Nmse(system, pair.First.Scene, new SphericalFit(system).Fit(pair.First.Scene))))];
-        static string[] Mean(string name, IEnumerable<double> ratios) => [name, $"{10 * Math.Log10(ratios.Average()):F1}"];
-        return
-        [
-            Mean("measured against the truth", scores.Select(score => score.Error)),
-            Mean("predicted by the estimator", estimates.Select(estimate => Math.Pow(10, (estimate.NmseDb ?? 0) / 10))),
-            Mean("Cramer-Rao bound", scores.Select(score => score.Bound)),
-            Mean("best spherical wave for each true path", scores.Select(score => score.Spherical)),
-        ];
+        HardwareFinding[] findings = [.. estimates[0][0].Hardware.ToArray().OrderByDescending(finding => (finding.IsLeftOut, finding.NoiseDb))];
+        static string Size(double value) => value == 0 ? "" : Known(value);
+        IEnumerable<string[]> rows = findings.Take(MostListedFindings).Select(finding => new[]
+        {
+            $"{finding.Part.ToString().ToLowerInvariant()} {finding.Index}",
+            Size(finding.GainDb), Size(finding.PhaseDegrees), Size(finding.DelaySeconds * 1e9), Size(finding.NoiseDb), finding.IsLeftOut ? "yes" : "",
+        });
+        return findings.Length > MostListedFindings ? rows.Append([$"{findings.Length - MostListedFindings} more"]) : rows;
     }
 
-    private static IEnumerable<string[]> LatencyRows(PipelineMetrics metrics) =>
-        from stage in PipelineStages.All
-        where stage != PipelineStage.Publish
-        let latency = metrics.Latency(stage)
-        where latency.Count > 0
-        orderby stage == PipelineStage.Total
-        select new[] { (stage is > PipelineStage.Estimate and <= PipelineStage.Refine ? "- " : "") + stage.Name(), $"{latency.P50:F0}", $"{latency.P90:F0}", $"{latency.Max:F0}" };
+    private IEnumerable<string[]> ErrorRows()
+    {
+        // A silent user has no error to speak of.
+        string[] Mean(string name, Func<SimulatedFrame, TrueChannel, ChannelEstimate, double> ratio) =>
+        [
+            name, .. Users.Select(user => frames[0].Paths(user) is [] ? "-" : Known(10 * Math.Log10(
+                frames.Zip(estimates).AsParallel().AsOrdered().Select(pair => ratio(pair.First, pair.First.Truths[user], pair.Second[user])).ToArray().Average()), "F1")),
+        ];
+
+        yield return Mean("measured against the truth", (_, truth, estimate) => truth.Nmse(estimate.Paths));
+        yield return Mean("predicted by the estimator", (_, _, estimate) => Math.Pow(10, (estimate.NmseDb ?? 0) / 10));
+        if (HasReferences)
+        {
+            yield return Mean(
+                scenario.Flaws == Flaws.None && system.Description.Calibration is null ? "Cramer-Rao bound" : "Cramer-Rao bound of a perfect radio",
+                (frame, truth, _) => frame.NoiseVariance * new CramerRaoBound(ideal).PerNoiseVariance(truth.Scene!.Paths, WavefrontModel.Anisotropic));
+            yield return Mean(
+                "best spherical wave for each true path", (_, truth, _) => ChannelError.Nmse(ideal, truth.Scene!, new SphericalFit(ideal).Fit(truth.Scene!)));
+        }
+    }
+
+    private IEnumerable<string[]> BeamRows()
+    {
+        (BeamFormer former, ComplexSingle[] weights) = (new(system), new ComplexSingle[system.Antennas]);
+        double?[] Gains(int user)
+        {
+            (TrueBeams truth, BeamGain predicted) = (new(system, frames[0].Truths[user]), former.Form(estimates[0][user].Paths, weights));
+            return [truth.BestGainDb(), predicted.GainDb is null ? null : truth.GainDb(weights), predicted.GainDb, predicted.FarFieldGainDb];
+        }
+
+        double?[][] byUser = [.. Users.Select(Gains)];
+        string[] names = ["the true channel's best beam", "the estimate's beam on the true channel", "predicted for that beam", "predicted for a far-field beam"];
+        return names.Select((name, row) => (string[])[name, .. byUser.Select(gains => Known(gains[row]))]);
+    }
 }

@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Diagnostics;
-using Macaw.Captures;
 using Macaw.Captures.Wire;
 using Macaw.Pipeline;
 using Macaw.Simulation;
@@ -13,8 +12,8 @@ internal sealed class FrameSender(Scenario scenario, WireFormat format = WireFor
     /// <summary>Whether each frame waits for its time. If not, frames go as fast as they are made and taken.</summary>
     public bool Paced { get; init; } = true;
 
-    /// <summary>Receives the paths of each frame that is sent.</summary>
-    public TruthWriter? Truth { get; init; }
+    /// <summary>Receives the truth of each frame that is sent.</summary>
+    public TruthOutput? Truth { get; init; }
 
     /// <summary>Sends <paramref name="frames"/>, numbered from 0, until they end or <paramref name="stop"/> is cancelled.</summary>
     public void Send(IEnumerable<SimulatedFrame> frames, Stream output, CancellationToken stop)
@@ -42,7 +41,7 @@ internal sealed class FrameSender(Scenario scenario, WireFormat format = WireFor
                 return;
             }
 
-            Truth?.Write(0, (ulong)number, frame.Scene.Paths);
+            Truth?.Write(number, frame);
             output.Write(bytes.WrittenSpan);
             (number, scheduled) = (number + 1, scheduled + 1);
 

@@ -1,36 +1,21 @@
-using Macaw.Captures;
 using Macaw.Dsp;
+using Macaw.Host.Reports;
 using Macaw.Pipeline;
 using Macaw.Simulation;
 
 namespace Macaw.Host.Simulation;
 
-/// <summary>Scores each published estimate against a truth file, which it reads alongside. Nothing flows back to the estimator.</summary>
-internal sealed class TruthScore : IEstimateSubscriber, IDisposable
+/// <summary>Scores each published estimate against a truth, which it reads alongside. Nothing flows back to the estimator.</summary>
+internal sealed class TruthScore(RadioSystem system, string path, TruthOptions? options = null) : IEstimateSubscriber, IDisposable
 {
-    /// <summary>How far the order of records may differ from the truth file's.</summary>
-    private const int MaxWaiting = 256;
-
-    private readonly RadioSystem system;
-    private readonly TruthReader reader;
-    private readonly List<TruthFrame> waiting = [];
+    private readonly TruthSource source = TruthSource.Open(system, path, options ?? new TruthOptions());
     private double errorSum, worst;
+    private bool aligned;
 
-    /// <summary>Reads the whole file once, so that a fault in it is refused before any estimate is made.</summary>
-    public TruthScore(RadioSystem system, string path)
-    {
-        using (TruthReader check = new(path))
-        {
-            _ = check.Read() ?? throw UserFiles.Refuse(path, "holds no frames");
-            while (check.Read() is not null)
-            {
-            }
-        }
+    /// <summary>Every file that is read, which no output may replace.</summary>
+    public IReadOnlyList<string> Inputs => source.Inputs;
 
-        (this.system, reader) = (system, new TruthReader(path));
-    }
-
-    /// <summary>The latest record's true paths; null if the file has none for it.</summary>
+    /// <summary>The latest record's true paths; null if the truth has none for it.</summary>
     public PropagationPath[]? LatestPaths { get; private set; }
 
     /// <summary>The latest record's error over all of H: 0 dB without an estimate, null without a true channel.</summary>
@@ -38,7 +23,7 @@ internal sealed class TruthScore : IEstimateSubscriber, IDisposable
 
     public long Scored { get; private set; }
 
-    /// <summary>Records with no true paths to compare with.</summary>
+    /// <summary>Records whose true channel is absent or zero.</summary>
     public long Unscored { get; private set; }
 
     public long Overconfident { get; private set; }
@@ -48,10 +33,29 @@ internal sealed class TruthScore : IEstimateSubscriber, IDisposable
 
     public double WorstNmseDb => 10 * Math.Log10(worst);
 
+    /// <summary>The score in one line.</summary>
+    public string Summary
+    {
+        get
+        {
+            string noun = system.HasUsers ? "record" : "frame";
+            string?[] parts =
+            [
+                Scored == 0 ? $"no {noun} was scored: the truth has no channel for these streams and frame numbers"
+                    : $"true NMSE over {Words.Count(Scored, noun)}: mean {MeanNmseDb:F1} dB, worst {WorstNmseDb:F1} dB, {Overconfident} overconfident",
+                aligned ? "after the best factor for each subcarrier and subarray" : null,
+                Scored > 0 && Unscored > 0 ? $"{Unscored} more had no true channel" : null,
+                source.Doubt,
+            ];
+            return string.Join("; ", parts.OfType<string>());
+        }
+    }
+
     public void OnEstimate(FrameEstimate estimate)
     {
-        (LatestPaths, LatestNmseDb) = (Find(estimate.Stream, estimate.Frame), null);
-        double error = LatestPaths is [_, ..] ? ChannelError.Nmse(system, Scene.Of(LatestPaths), estimate.Paths) : double.NaN;
+        TrueChannel? truth = source.Find(estimate.Stream, estimate.Frame, estimate.Estimate.User);
+        (LatestPaths, LatestNmseDb) = (truth?.Scene?.Paths, null);
+        double error = truth?.Nmse(estimate.Paths) ?? double.NaN;
         if (!double.IsFinite(error))
         {
             Unscored++;
@@ -59,34 +63,9 @@ internal sealed class TruthScore : IEstimateSubscriber, IDisposable
         }
 
         (Scored, errorSum, worst, LatestNmseDb) = (Scored + 1, errorSum + error, Math.Max(worst, error), 10 * Math.Log10(error));
+        aligned |= truth!.Aligned;
         Overconfident += ChannelError.IsOverconfident(estimate.Status, LatestNmseDb, estimate.NmseDb) ? 1 : 0;
     }
 
-    public void Dispose() => reader.Dispose();
-
-    private PropagationPath[]? Find(uint stream, ulong frame)
-    {
-        // A stream's frames are in order, so a later one shows that this one is absent.
-        Predicate<TruthFrame> reached = truth => truth.Stream == stream && truth.Frame >= frame;
-        int at = waiting.FindIndex(reached);
-        while (at < 0 && reader.Read() is { } next)
-        {
-            if (waiting.Count == MaxWaiting)
-            {
-                waiting.RemoveAt(0);
-            }
-
-            waiting.Add(next);
-            at = reached(next) ? waiting.Count - 1 : -1;
-        }
-
-        if (at < 0 || waiting[at].Frame != frame)
-        {
-            return null;
-        }
-
-        PropagationPath[] paths = waiting[at].Paths;
-        waiting.RemoveAt(at);
-        return paths;
-    }
+    public void Dispose() => source.Dispose();
 }

@@ -1,5 +1,4 @@
 using Macaw.Dsp;
-using Macaw.Host.Replay;
 using Macaw.Host.Reports;
 using Macaw.Host.Simulation;
 using Macaw.Pipeline.Publishing;
@@ -28,6 +27,10 @@ internal sealed class EstimatorStudy(StudyRun run, string name, (SceneKind Kind,
             (SceneKind.Moving, "Moving user"), (SceneKind.Cylinders, "Exact cylinders"),
         ],
         run.Quick ? [0, 20] : [-10, 0, 10, 20], run.Scenes ?? (run.Quick ? 1 : 50)).Run();
+
+    /// <summary>An axis that holds all of <paramref name="decibels"/>, so that panels can share it.</summary>
+    public static ChartAxis NmseAxis(double[] decibels) =>
+        new("NMSE (dB)") { Minimum = 5 * Math.Floor(decibels.Min() / 5 - 0.2), Maximum = 5 * Math.Ceiling(decibels.Max() / 5 + 0.2), Step = 10 };
 
     private void Run()
     {
@@ -85,8 +88,7 @@ internal sealed class EstimatorStudy(StudyRun run, string name, (SceneKind Kind,
     private static Chart Plot(string title, Curve[] curves, SceneKind kind, bool withLegend)
     {
         double[] all = [.. curves.SelectMany(curve => curve.Points.Select(MeanDb)).Where(db => db >= ExactDb)];
-        ChartAxis nmse = new("NMSE (dB)") { Minimum = 5 * Math.Floor(all.Min() / 5 - 0.2), Maximum = 5 * Math.Ceiling(all.Max() / 5 + 0.2), Step = 10 };
-        Chart chart = new(title, new ChartAxis("SNR (dB)") { Step = 5 }, nmse) { Width = withLegend ? 580 : 410, Height = 380 };
+        Chart chart = new(title, new ChartAxis("SNR (dB)") { Step = 5 }, NmseAxis(all)) { Width = withLegend ? 580 : 410, Height = 380 };
         chart.Model.IsLegendVisible = withLegend;
         foreach ((_, Method method, IGrouping<double, Score>[] points, _) in curves.Where(curve => curve.Kind == kind))
         {

@@ -15,6 +15,12 @@ internal static class SimilarityStudy
 
     public static void Run(StudyRun run)
     {
+        if (run.System.AntennasY == 1 || run.System.AntennasZ == 1)
+        {
+            run.Report("The similarity study is left out: a line of antennas sees only one curvature of a wave, so some sphere always fits.");
+            return;
+        }
+
         int count = run.Quick ? 100 : 1000;
         Sample[] samples = run.Map("similarity", count, index => Draw(run, index, count));
         run.SaveCsv("similarity", "antennas_y,antennas_z,incidence_deg,anisotropy,similarity_bound,best_spherical_similarity",
@@ -36,18 +42,22 @@ internal static class SimilarityStudy
         ]);
     }
 
-    /// <summary>An array of a half to the whole of the system's along each axis, lit from within 60 degrees of boresight at any roll.</summary>
+    /// <summary>An array of a half to the whole of the system's along each axis, but 8 at least, lit from within 60 degrees of boresight at any roll.</summary>
     private static Sample Draw(StudyRun run, int index, int count)
     {
         SeededRandom random = new(SeededRandom.Derive(run.Seed, (ulong)index));
         int Side(int most) => Math.Max(8, (int)Math.Round(most * random.Uniform(0.5, 1)));
-        RadioSystem system = new(run.System.Description with
+        RadioSystem system = new(RadioSystem.Reference.Description with
         {
+            CarrierHz = run.System.CarrierHz,
+            PilotSpacingHz = run.System.PilotSpacingHz,
+            Subcarriers = run.System.Subcarriers,
+            AntennaSpacingMetres = run.System.SpacingYMetres,
+            AntennaSpacingZMetres = run.System.SpacingZMetres,
             AntennasY = Side(run.System.AntennasY),
             AntennasZ = Side(run.System.AntennasZ),
             RfChains = 1,
             Symbols = 8,
-            Combiner = CombinerDescription.SeededSrft(0),
         });
 
         double anisotropy = (index + random.Uniform()) * MostAnisotropy / count, gap = anisotropy / Anisotropy.Parameter(system, 1);

@@ -13,6 +13,12 @@ internal sealed class ModelAdvice
     {
         (double larger, double smaller) = wave.PrincipalCurvatures;
         (NearRadiusMetres, FarRadiusMetres) = (1 / larger, 1 / (smaller > 1e-12 * larger ? smaller : 0));
+        if (system.AntennasY == 1 || system.AntennasZ == 1)
+        {
+            (IsLine, SimilarityBound, BestSimilarity) = (true, 1, 1);
+            return;
+        }
+
         Parameter = Anisotropy.Parameter(system, larger - smaller);
         SimilarityBound = Anisotropy.SimilarityBound(Parameter);
         BestSimilarity = new SphericalFit(system).Best(new Wave(wave.ToPath(system, 1))).Similarity;
@@ -21,6 +27,9 @@ internal sealed class ModelAdvice
         AlwaysEnoughBeyondMetres = 1 / gap;
         EnoughBeyondMetres = larger == smaller ? 0 : Math.Max(0, distanceMetres + Anisotropy.RadiusFor(gap, FarRadiusMetres - NearRadiusMetres) - NearRadiusMetres);
     }
+
+    /// <summary>Whether the array is a line. That sees one curvature of any wave, which some sphere has too.</summary>
+    public bool IsLine { get; }
 
     /// <summary>The smaller principal radius; infinite for a plane wave.</summary>
     public double NearRadiusMetres { get; }

@@ -50,6 +50,13 @@ internal readonly struct ComplexVector
         return values;
     }
 
+    public static ComplexVector Of(ReadOnlySpan<ComplexSingle> values)
+    {
+        ComplexVector widened = new(values.Length);
+        widened.Set(values);
+        return widened;
+    }
+
     /// <summary>The products of two sets of factors, where null stands for all ones.</summary>
     public static ComplexVector? Product(ComplexVector? left, ComplexVector? right)
     {

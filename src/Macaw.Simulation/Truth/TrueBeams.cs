@@ -31,9 +31,8 @@ internal sealed class TrueBeams
     /// <summary>The SNR of weights of magnitude 1 over that of one antenna, across the band, with the subarrays combined digitally.</summary>
     public double GainDb(ReadOnlySpan<ComplexSingle> weights)
     {
-        ComplexVector conjugates = new(weights.Length);
-        conjugates.Set(weights);
-        return GainDb(ComplexVector.Of(weights.Length, antenna => Complex.Conjugate(conjugates[antenna])));
+        ComplexVector widened = ComplexVector.Of(weights);
+        return GainDb(ComplexVector.Of(widened.Length, antenna => Complex.Conjugate(widened[antenna])));
     }
 
     /// <summary>The gain of the phases of each subarray's principal singular vector, after steps that can only raise it.</summary>

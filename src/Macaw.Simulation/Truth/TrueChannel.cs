@@ -15,6 +15,9 @@ internal sealed class TrueChannel(RadioSystem system, ChannelWriter write, bool 
     /// <summary>Channels are compared this many values at a time, or a subcarrier if that is more.</summary>
     private const int BandValues = 1 << 19;
 
+    /// <summary>The closed form visits every pair of waves, so with more than this it is quicker to form H.</summary>
+    private const int MostPairedWaves = 64;
+
     /// <summary>The channel of <paramref name="scene"/> behind antennas with the given factors, which are all 1 when null.</summary>
     public TrueChannel(RadioSystem system, Scene scene, ComplexVector? antennas, bool aligned)
         : this(system, (first, destination) => ExactChannel.Write(system, scene, antennas, first, destination), aligned) =>
@@ -49,7 +52,7 @@ internal sealed class TrueChannel(RadioSystem system, ChannelWriter write, bool 
     public double Nmse(ReadOnlySpan<PropagationPath> paths)
     {
         bool wavesAlone = Antennas is null && system.Description.Calibration?.Antennas is null;
-        return Scene is { Waves.Count: > 0 } && wavesAlone && !aligned
+        return Scene is { Waves.Count: > 0 and <= MostPairedWaves } && wavesAlone && !aligned
             ? ChannelError.Nmse(system, Scene, paths)
             : Nmse(paths, 0, static (_, _, _) => { });
     }

@@ -36,6 +36,15 @@ public sealed class AdviseCommandTests
         Assert.InRange(far, 8, near.GetProperty("always_enough_beyond_m").GetDouble());
     }
 
+    [Fact]
+    public void On_a_line_a_sphere_is_always_enough()
+    {
+        using Simulation.SimulationRig rig = new(Simulation.SimulationRig.Kinds["line"]);
+
+        Assert.Contains("a line of antennas sees only one curvature", rig.Run("advise --radii 3 inf").Succeeded().Output, StringComparison.Ordinal);
+        Assert.Equal(1, Advise("--system", rig.System, "--radii", "3", "inf").GetProperty("best_spherical_similarity").GetDouble());
+    }
+
     [Theory]
     [InlineData("--radii 7 7", "A spherical model is enough", "at any distance")]
     [InlineData("--reflector 8 -5 1 --curvature 0", "A spherical model is enough", "flat and flat")]

@@ -18,6 +18,7 @@ public sealed class SimulateCommandTests : IDisposable
     [Fact]
     public void A_stream_piped_into_run_gives_the_paths_of_a_replay_and_they_are_true()
     {
+        Needs.Linux("macaw run");
         const string Frames = "--frames 4 --seed 5 --paths 3 --snr 20";
         Simulate([.. Frames.Split(' '), "--out", folder["capture"]]).Succeeded();
         JsonElement[] replayed = MacawProcess.Run("replay", folder["capture"], "--truth", folder["capture.truth.jsonl"]).Succeeded().Records;
@@ -76,6 +77,7 @@ public sealed class SimulateCommandTests : IDisposable
     [Fact]
     public void An_endless_stream_stops_on_a_signal()
     {
+        Needs.Linux("a signal");
         using MacawProcess macaw = new(["simulate", "--system", Small, "--frames", "0", "--unpaced"]);
         macaw.Output.BaseStream.ReadExactly(new byte[30 * 16 * BlockBytes]);
 
@@ -101,6 +103,11 @@ public sealed class SimulateCommandTests : IDisposable
     [InlineData("--scene forest", "--scene", "same-delay")]
     [InlineData("--scene room --curvature 1", "--curvature", "room")]
     [InlineData("--snr NaN", "--snr", "-100 to 200")]
+    [InlineData("--scene clusters --bounces 2", "--bounces", "clusters")]
+    [InlineData("--dead-chains 9", "--dead-chains", "0 to 8")]
+    [InlineData("--spur-db -3", "--spur-db", "0 to 100")]
+    [InlineData("--user-levels-db 0,0", "--user-levels-db", "the system has 1")]
+    [InlineData("--user-levels-db NaN", "--user-levels-db", "or off")]
     [InlineData("--frames -1", "--frames", "whole number")]
     [InlineData("--raw cf32_le --format ci16_le", "--raw", "not both")]
     [InlineData("--raw ci16_le --out unwritten", "--raw", "capture")]

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Xml.Linq;
+using Macaw.Host.Tests.Simulation;
 
 namespace Macaw.Host.Tests.Studies;
 
@@ -20,7 +21,7 @@ public sealed class EvaluateCommandTests(QuickEvaluation quick) : IClassFixture<
     [Fact]
     public void Every_study_leaves_a_plot_and_the_summary_is_what_was_printed()
     {
-        foreach (string study in new[] { "snr", "hard", "sweeps", "similarity", "caustics" })
+        foreach (string study in new[] { "snr", "hard", "flaws", "sweeps", "similarity", "caustics" })
         {
             XElement picture = XElement.Load(quick.Folder[$"results/{study}.svg"]);
             Assert.Contains(picture.Descendants(), element => element.Name.LocalName == "polyline");
@@ -48,6 +49,31 @@ public sealed class EvaluateCommandTests(QuickEvaluation quick) : IClassFixture<
     [InlineData("cylinders")]
     public void On_hard_scenes_the_default_beats_the_papers_algorithm(string scene) =>
         Assert.InRange(NmseDb("hard", scene, "default", 20), -55, Math.Min(-40, NmseDb("hard", scene, "paper", 20) - 3));
+
+    [Fact]
+    public void Antenna_errors_leave_their_own_variance_and_a_calibration_removes_it()
+    {
+        Dictionary<string, string> row = Table("flaws").Single(row => row["flaw"] == "antenna-phase-deg" && row["size"] == "20");
+
+        Assert.Equal(10 * Math.Log10(1 - Math.Exp(-Math.Pow(Math.PI / 9, 2))), Number(row["nmse_db"]), 1.5);
+        Assert.InRange(Number(row["calibrated_nmse_db"]), -45, -38);
+        Assert.Equal(12, Table("flaws").DistinctBy(row => row["flaw"]).Count());
+    }
+
+    [Theory]
+    [MemberData(nameof(SimulationRig.KindNames), MemberType = typeof(SimulationRig))]
+    public void On_every_kind_of_system_the_estimator_meets_the_bound_and_what_is_left_out_is_said(string kind)
+    {
+        using SimulationRig rig = new(SimulationRig.Kinds[kind]);
+
+        string summary = rig.Run("evaluate --quick --scenes 4 --only snr,similarity --out @results").Succeeded().Output;
+
+        double MedianDb(string method) =>
+            Number(File.ReadLines(rig.Folder["results/snr.csv"]).Single(line => line.StartsWith($"paper,{method},20,", StringComparison.Ordinal)).Split(',')[4]);
+        Assert.Equal(MedianDb("bound_anisotropic"), MedianDb("default"), 3.0);
+        Assert.Equal(kind == "users", summary.Contains("leave out the system's users, subcarrier_order, conjugate", StringComparison.Ordinal));
+        Assert.Equal(kind is "line" or "one-tone", summary.Contains("similarity study is left out", StringComparison.Ordinal));
+    }
 
     [Fact]
     public void The_sweeps_follow_the_published_table()

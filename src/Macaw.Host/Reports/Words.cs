@@ -1,7 +1,7 @@
 using Macaw.Dsp;
 using Macaw.Dsp.Combining;
 
-namespace Macaw.Host.Replay;
+namespace Macaw.Host.Reports;
 
 /// <summary>Phrases that <c>inspect</c> and the replay report share.</summary>
 internal static class Words

@@ -3,9 +3,6 @@ using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Captures;
 
-/// <summary>The true paths of one frame.</summary>
-internal sealed record TruthFrame(uint Stream, ulong Frame, PropagationPath[] Paths);
-
 /// <summary>Reads a truth file a frame at a time. Keys that it does not know are passed over, so a file of estimates reads too.</summary>
 internal sealed class TruthReader : IDisposable
 {
@@ -26,10 +23,16 @@ internal sealed class TruthReader : IDisposable
         }
 
         JsonField record = json.ReadTree();
-        return new TruthFrame(
-            record.Optional("stream")?.AsInteger<uint>() ?? 0,
-            record.Required("frame").AsInteger<ulong>(),
-            [.. record.Required("paths").Items.Select(ReadPath)]);
+        (uint stream, ulong frame) = (record.Optional("stream")?.AsInteger<uint>() ?? 0, record.Required("frame").AsInteger<ulong>());
+        IReadOnlyList<JsonField> paths = record.Required("paths").Items;
+        return new TruthFrame(stream, frame, [.. paths.Select(ReadPath)])
+        {
+            User = record.Optional("user")?.AsInteger<ushort>(),
+            Shadows = [.. paths.Select(path => path.Optional("shadow")?.AsDoubles(3))],
+            Radio = record.Optional("radio") is { } radio
+                ? new TrueRadio(radio.Optional("aligned")?.AsBoolean() ?? false, radio.Optional("antennas")?.AsString())
+                : null,
+        };
     }
 
     public void Dispose() => json.Dispose();

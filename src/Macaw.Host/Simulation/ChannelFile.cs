@@ -1,0 +1,64 @@
+using Macaw.Captures;
+using Macaw.Dsp;
+
+namespace Macaw.Host.Simulation;
+
+/// <summary>A user's own H, shaped as <c>--channel</c> writes it: a row for each frame, or for each user of each frame. One row is in memory at a time.</summary>
+internal sealed class ChannelFile : IDisposable
+{
+    private readonly ArrayReader reader;
+    private readonly ComplexSingle[] row;
+
+    /// <summary>Reads the whole file once, so that a fault in it is refused before any work is done.</summary>
+    public ChannelFile(RadioSystem system, string path, VariableChoice? variables)
+    {
+        reader = ArrayFile.OpenFrames(path, new ArrayShape("subcarrier, z, y", system.Subcarriers, system.AntennasZ, system.AntennasY), variables);
+        row = new ComplexSingle[reader.RowLength];
+        Frames = Rows / system.Users;
+        try
+        {
+            if (FindFault(system) is { } fault)
+            {
+                throw UserFiles.Refuse(path, fault);
+            }
+        }
+        catch
+        {
+            reader.Dispose();
+            throw;
+        }
+    }
+
+    public long Rows => reader.Rows;
+
+    public long Frames { get; }
+
+    /// <summary>One row as <c>[subcarrier, z, y]</c>, valid until the next call.</summary>
+    public ComplexSingle[] Read(long index)
+    {
+        reader.Read(index, row);
+        return row;
+    }
+
+    public void Dispose() => reader.Dispose();
+
+    private string? FindFault(RadioSystem system)
+    {
+        if (Rows == 0 || Rows % system.Users != 0)
+        {
+            return Rows == 0 ? "holds no frames" : $"its first axis has length {Rows}, but the system has {system.Users} users, and each frame needs a row for each";
+        }
+
+        for (long index = 0; index < Rows; index++)
+        {
+            int bad = Array.FindIndex(Read(index), value => !(float.IsFinite(value.Real) && float.IsFinite(value.Imaginary)));
+            if (bad >= 0)
+            {
+                (int subcarrier, int antenna) = Math.DivRem(bad, system.Antennas);
+                return $"the value at [{index}, {subcarrier}, {antenna / system.AntennasY}, {antenna % system.AntennasY}] is not a finite single-precision number";
+            }
+        }
+
+        return null;
+    }
+}
