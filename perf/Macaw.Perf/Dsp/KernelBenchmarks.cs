@@ -3,7 +3,6 @@ using System.Numerics;
 using BenchmarkDotNet.Attributes;
 using Macaw.Dsp;
 using Macaw.Dsp.Combining;
-using Macaw.Dsp.Estimation;
 using Macaw.Dsp.Estimation.Wavefronts;
 using Macaw.Dsp.Kernels;
 using Macaw.Simulation;
@@ -44,7 +43,7 @@ public class KernelBenchmarks
         MathNet.Numerics.Control.UseSingleThread();
         kernel = Kernel.Create(Bits);
         (scratch, transform, reconstructor) = (new(System, kernel), new(kernel, Size, Size), new(System, kernel));
-        scratch.Wave.Set(PathConversion.Cycles(paths[0]));
+        scratch.Wave.Set(Polynomial.Cycles(paths[0]));
     }
 
     [Benchmark(Baseline = true)]

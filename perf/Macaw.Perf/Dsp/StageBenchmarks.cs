@@ -1,9 +1,11 @@
 using BenchmarkDotNet.Attributes;
 using Macaw.Dsp;
+using Macaw.Dsp.Combining;
 using Macaw.Dsp.Estimation;
 using Macaw.Dsp.Estimation.Delays;
-using Macaw.Dsp.Estimation.Refinement;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Estimation.Wavefronts;
+using Macaw.Dsp.Kernels;
 using Macaw.Simulation;
 
 namespace Macaw.Perf.Dsp;
@@ -13,74 +15,82 @@ namespace Macaw.Perf.Dsp;
 public class StageBenchmarks : IDisposable
 {
     private static readonly RadioSystem System = RadioSystem.Reference;
+    private static readonly EstimatorOptions Options = new();
+    private static readonly EstimatorPlan Plan = new(System, Options);
 
     private readonly ComplexSingle[] samples = new ChannelSimulator(System).Frame(Scenes.Random(System, 1), 10, 1);
     private readonly ChannelEstimator estimator = new(System);
     private readonly ChannelEstimate earlier = new(), estimate = new();
-    private readonly EstimationContext context = new(System, new EstimatorOptions());
-    private readonly DelaySpectrum spectrum;
-    private readonly Relax relax;
-    private readonly JointRefinement refinement;
+    private readonly Stages stages = new(System, Options);
+    private readonly FrameWork work = new(System, Options);
+    private readonly WorkerTeam team = new(Options);
+    private readonly ComplexMatrix moments = new(Polynomial.CubicTerms, System.Observations);
+    private readonly DelayStage delays;
+    private readonly WavefrontSearch search;
+    private readonly WavefrontFit fit;
     private readonly Focus focus;
 
     public StageBenchmarks()
     {
-        spectrum = new DelaySpectrum(context);
-        relax = new Relax(context, spectrum, 6);
-        refinement = new JointRefinement(context);
+        ArrayScratch scratch = new(System, Plan.Kernel);
+        (delays, search, fit) = (new DelayStage(Plan, team), WavefrontSearch.For(System, scratch), new WavefrontFit(Plan, scratch));
         estimator.Estimate(samples, earlier);
-        context.Clock.Start(ignoreBudget: true);
         Prepare();
         DelaySpectrum();
         Relax();
-        focus = context.Team.Own.Search.Glance(relax.Snapshot(0));
+        focus = search.Glance(work.Candidates.Snapshots[0]);
     }
 
     [Benchmark(Baseline = true)]
     public void Cold() => estimator.Estimate(samples, estimate);
 
     [Benchmark]
-    public void Tracked() => estimator.Estimate(samples, [], earlier.Paths, estimate);
+    public void Tracked() => estimator.EstimateAll(samples, [], [earlier], [estimate]);
 
     [Benchmark]
-    public void Prepare() => context.Frame.Load(samples, []);
+    public void Prepare() => stages.Prepare(samples, [], [], work);
 
     [Benchmark]
-    public void DelaySpectrum() => spectrum.Update(context.Frame.Samples);
-
-    [Benchmark]
-    public void Relax()
+    public void DelaySpectrum()
     {
-        for (relax.Clear(); relax.TryAdd(spectrum.Gate(4), spectrum.Gate(4));)
-        {
-        }
-
-        relax.Settle();
+        work.Residual.Reset();
+        delays.Measure(work.Residual, work.Paths, work.Frame, work.Profile);
     }
+
+    [Benchmark]
+    public void Relax() => delays.Separate(work.Frame, work.Profile, work.Paths, work.History, work.Candidates);
 
     /// <summary>Coarse recovery, phase differences and dechirp, for one path.</summary>
     [Benchmark]
-    public void Wavefront() => context.Team.Own.Search.Glance(relax.Snapshot(0));
+    public void Wavefront() => search.Glance(work.Candidates.Snapshots[0]);
 
     /// <summary>The dechirp bank and the curvature scans, with no early exit.</summary>
     [Benchmark]
-    public void HardWavefront() => context.Team.Own.Search.Persist(relax.Snapshot(0), focus, new Conviction(double.PositiveInfinity, 0), farOnly: false);
+    public void HardWavefront()
+    {
+        search.Hold(work.Candidates.Snapshots[0]);
+        for (SearchStep step = default; step <= SearchStep.BankScan; step++)
+        {
+            search.Try(step, focus, new Conviction(double.PositiveInfinity, 0));
+        }
+    }
 
     [Benchmark]
-    public void WavefrontFit() => context.Team.Own.Search.Refine(relax.Snapshot(0), focus, context.Team.Own.Moments);
+    public void WavefrontFit() => fit.Refine(work.Candidates.Snapshots[0], work.Frame.Response, fit.PhaseOf(focus), moments);
 
+    /// <summary>With the preparation that it needs.</summary>
     [Benchmark]
     public void JointFit()
     {
-        context.Paths.Clear();
-        PathConversion.Adopt(earlier.Paths, context.Frame.Energy, context);
-        refinement.Fit();
+        stages.Prepare(samples, [], [earlier], work);
+        stages.Run(work);
     }
 
     public void Dispose()
     {
         estimator.Dispose();
-        context.Dispose();
+        stages.Dispose();
+        team.Dispose();
         GC.SuppressFinalize(this);
     }
 }

@@ -155,7 +155,7 @@ public sealed class BeamFormer
         ArgumentOutOfRangeException.ThrowIfNotEqual(weights, system.Antennas);
         foreach (ref readonly PropagationPath path in paths)
         {
-            if (!double.IsFinite(path.Gain.Magnitude + path.DelaySeconds + path.TiltY + path.TiltZ + Estimation.PathConversion.Cycles(path).At(1, 1)))
+            if (!double.IsFinite(path.Gain.Magnitude + path.DelaySeconds + path.TiltY + path.TiltZ + Polynomial.Cycles(path).At(1, 1)))
             {
                 throw new ArgumentException("A path has a value that is not finite.", nameof(paths));
             }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using Macaw.Dsp.Estimation;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Beams;
@@ -53,7 +52,7 @@ internal sealed class TileWaves(RadioSystem system, TileChunks grid, Kernel kern
         for (int at = 0; at < paths.Length; at++)
         {
             ref readonly PropagationPath path = ref paths[at];
-            Polynomial whole = PathConversion.Cycles(path), local = About(whole, y, z);
+            Polynomial whole = Polynomial.Cycles(path), local = About(whole, y, z);
             double centre = whole.At(y, z), amplitude = path.Gain.Magnitude / largest * Math.Exp(path.TiltY * y + path.TiltZ * z);
             shapes[at] = new PointWave(local, path.Gain.Phase / Math.Tau - centre, amplitude, 1, path.TiltY, path.TiltZ);
             delaysSeconds[at] = path.DelaySeconds + centre / system.CarrierHz;

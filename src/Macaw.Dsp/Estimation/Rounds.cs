@@ -1,125 +1,143 @@
+using Macaw.Dsp.Estimation.Assessment;
 using Macaw.Dsp.Estimation.Delays;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Estimation.Refinement;
 
 namespace Macaw.Dsp.Estimation;
 
 /// <summary>
-/// Chains the stages on a loaded frame. The paper's algorithm is one forced round: delays, wavefronts, joint fit. The extended one
-/// repeats rounds on the residual until one finds nothing. Between its steps, the residual and its delay spectrum are always current.
+/// Begins each round with the delays stage, and decides from it where the frame goes. The paper's algorithm is one forced round: delays,
+/// wavefronts, joint fit. The extended one repeats rounds on the residual until one finds nothing.
 /// </summary>
-internal sealed class Rounds
+internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, Assessor assessor)
 {
     /// <summary>Tracked paths that explain less than this share of the signal belong to another scene.</summary>
     private const double SameScene = 0.5;
 
-    private readonly EstimationContext context;
-    private readonly DelaySpectrum spectrum;
-    private readonly Acquisition acquisition;
-    private readonly JointRefinement refinement;
-    private readonly FurtherTerms furtherTerms;
-    private readonly DirectionAliases aliases;
-    private readonly AnchorCache anchors;
+    /// <summary>A fit that assumed under this share of the noise has kept paths and terms that the frame does not support.</summary>
+    private const double NoiseShare = 0.5;
 
-    public Rounds(EstimationContext context)
+    /// <summary>The band is checked once the residual has a delay this many deviations over the noise, which a clean frame never has.</summary>
+    private const double MisfitGate = 4;
+
+    private readonly DelayStage delays = new(plan, team);
+    private readonly BandCheck band = new(plan);
+
+    /// <summary>A round adds a path or ends in a failure, so this bound is generous; it is there for frames that never settle.</summary>
+    private int MaxRounds => 2 * plan.Capacity + 16;
+
+    /// <summary>Measures the residual, and returns the stage that the frame needs next.</summary>
+    public Stage Begin(FrameWork work)
     {
-        this.context = context;
-        spectrum = new DelaySpectrum(context);
-        acquisition = new Acquisition(context, spectrum);
-        refinement = new JointRefinement(context);
-        furtherTerms = new FurtherTerms(context, spectrum);
-        aliases = new DirectionAliases(context, refinement);
-        anchors = new AnchorCache(context);
-        Assessment = new Assessment(context, spectrum, refinement.Residual);
-    }
-
-    public Assessment Assessment { get; }
-
-    /// <summary>Starts from nothing.</summary>
-    public void Acquire()
-    {
-        Restart();
-        Measure();
-        Complete();
-    }
-
-    /// <summary>Starts from the paths of an earlier frame. False if the scene has changed, and a cold start would do better.</summary>
-    public bool Track(ReadOnlySpan<PropagationPath> previous)
-    {
-        Restart();
-        spectrum.UpdateNoise(context.Frame.Samples);
-        context.Clock.Charge(Stage.Delays);
-        double signal = context.Frame.Energy - spectrum.NoiseEnergy * context.Frequencies.ActiveSubcarriers;
-        PathConversion.Adopt(previous[..Math.Min(previous.Length, context.MaxPaths)], signal, context);
-        anchors.Anchor();
-        Fit();
-        if (context.Paths.Count == 0 || context.Frame.Energy - refinement.Residual.Energy < SameScene * signal)
+        (ObservedFrame frame, PathSet paths) = (work.Frame, work.Paths);
+        work.Rounds++;
+        delays.Measure(work.Residual, paths, frame, work.Profile);
+        bool mayRefit = paths.Count > 0 && work.Rounds < MaxRounds && !work.Clock.CutShort;
+        work.Fit = work.IsSearching ? FitKind.Changed : FitKind.AsTheyAre;
+        if (mayRefit && IsModelledForOtherNoise(work) && !work.Clock.MustStop())
         {
-            return false;
+            return Stage.Refine;
         }
 
-        Complete();
-        return context.Clock.CutShort || (Assessment.HasSignal && !Assessment.LeavesMuch);
+        if (plan.Extended && (paths.Count == 0 || mayRefit) && EvenOutNoise(work) && paths.Count > 0)
+        {
+            return Stage.Refine;
+        }
+
+        if (work.IsTracked && !work.Clock.CutShort && !IsSameScene(work))
+        {
+            return StartCold(work);
+        }
+
+        if (work.IsSearching && plan.Extended && IsBandSound(work) && Search(work))
+        {
+            return Stage.Wavefronts;
+        }
+
+        (work.IsSearching, work.Fit) = (false, FitKind.AsTheyAre);
+        return SettleCount(work) ?? (work.IsTracked && !work.Clock.CutShort && HasLostTrack(work) ? StartCold(work) : Stage.Done);
     }
 
-    private void Restart()
+    private static bool IsModelledForOtherNoise(FrameWork work) =>
+        work.Paths.AnyCoarse(work.Frame.Noise, work.Frame.Tolerance(work.Residual.Energy)) || work.FitNoise < NoiseShare * work.Frame.Noise;
+
+    private static bool IsSameScene(FrameWork work)
     {
-        context.Paths.Clear();
-        acquisition.Reset();
-        refinement.Residual.Update();
+        double signal = work.Frame.Energy - work.Frame.Noise * work.Frame.SampleCount;
+        return work.Paths.Count > 0 && work.Frame.Energy - work.Residual.Energy >= SameScene * signal;
     }
 
-    private void Complete()
+    private static Stage StartCold(FrameWork work)
     {
-        // A round adds a path or a term, so this bound is generous; it is there for frames that never settle.
-        for (int round = 0; context.Extended && round < 2 * context.Paths.Capacity + 8 && (context.Paths.Count == 0 || !context.Clock.MustStop()); round++)
-        {
-            // Terms come first: what they would explain is otherwise taken for new paths.
-            if (!ImprovePaths() && !acquisition.FindSignificant())
-            {
-                break;
-            }
-
-            Fit();
-        }
-
-        if (context.Paths.Count > context.MaxPaths)
-        {
-            refinement.Trim(context.MaxPaths);
-            Measure();
-        }
-
-        while (context.Paths.Count < context.FixedPaths && (Assessment.HasSignal || !context.Extended)
-            && acquisition.FindExactly(context.FixedPaths.Value - context.Paths.Count))
-        {
-            refinement.Fit();
-            Measure();
-        }
-
-        // The first noise variance is too high when the paths' own sidelobes exceed the noise.
-        if (refinement.IsCoarse && !context.Clock.MustStop())
-        {
-            refinement.Fit();
-            Measure();
-        }
+        work.Frame.Hardware.Reset();
+        work.Frame.RemoveChainDelays();
+        work.Frame.UpdateResponse();
+        work.BeginSearch();
+        return Stage.Delays;
     }
 
-    private bool ImprovePaths()
+    /// <summary>Once for each residual.</summary>
+    private bool EvenOutNoise(FrameWork work)
     {
-        bool changed = aliases.Resolve() || furtherTerms.Review() || refinement.IsCoarse;
-        context.Clock.Charge(Stage.Refine);
+        bool changed = work.Evened != work.Residual.Stamp && delays.EvenOutNoise(work.Paths, work.Residual, work.Frame, work.Profile);
+        work.Evened = work.Residual.Stamp;
         return changed;
     }
 
-    private void Fit()
+    /// <summary>More paths would only hide a band that is out of order.</summary>
+    private bool IsBandSound(FrameWork work)
     {
-        refinement.Fit(context.Extended ? context.Thresholds.Keep * context.Noise : 0);
-        Measure();
+        if (work.Band is null && work.Paths.Count > 0 && (work.Frame.Weights.AnyChanged || work.Profile.Peak > work.Frame.Gate(MisfitGate)))
+        {
+            work.Band = band.Check(work.Frame, work.Paths);
+        }
+
+        return work.Band is not { Reason: not StatusReasons.None };
     }
 
-    private void Measure()
+    /// <summary>Lists the delays to search, and returns whether there are any. A frame's first round is searched whatever the time.</summary>
+    private bool Search(FrameWork work)
     {
-        context.Clock.Charge(Stage.Refine);
-        spectrum.Update(refinement.Residual.Values);
-        context.Clock.Charge(Stage.Delays);
+        bool isFirst = work.Paths.Count == 0 && work.Rounds == 1;
+        work.History.BeginRound(work.Paths.Count);
+        return work.Rounds < MaxRounds && !work.History.Exhausted && (isFirst || !work.Clock.CutShort)
+            && delays.Separate(work.Frame, work.Profile, work.Paths, work.History, work.Candidates)
+            && (isFirst || !work.Clock.MustStopSearch());
+    }
+
+    /// <summary>The stage that brings each user's path count to the cap or to the count that was given; null if they all have it.</summary>
+    private Stage? SettleCount(FrameWork work)
+    {
+        for (int user = 0; user < plan.Windows.Count && work.Rounds < 2 * MaxRounds; user++)
+        {
+            int count = work.Paths.CountOf(user), wanted = Math.Min((plan.FixedPaths ?? 0) - count, plan.Capacity - work.Paths.Count);
+            if (count > plan.MaxPaths)
+            {
+                work.Fit = FitKind.Trim;
+                return Stage.Refine;
+            }
+
+            if (wanted > 0 && (!plan.Extended || assessor.Assess(user, work.Fitted).HasPaths)
+                && delays.SeparateExactly(user, wanted, work.Frame, work.Profile, work.Candidates))
+            {
+                return Stage.Wavefronts;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Whether a cold start might do better than the tracked paths have.</summary>
+    private bool HasLostTrack(FrameWork work)
+    {
+        (bool anyPaths, bool leavesMuch) = (false, false);
+        for (int user = 0; user < plan.Windows.Count; user++)
+        {
+            Verdict verdict = assessor.Assess(user, work.Fitted);
+            (anyPaths, leavesMuch) = (anyPaths || verdict.HasPaths, leavesMuch || verdict.LeavesMuch);
+        }
+
+        return !anyPaths || leavesMuch;
     }
 }

@@ -1,16 +1,22 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Macaw.Dsp.Kernels;
 
-/// <summary>Solves symmetric positive definite systems in double precision, in space that it owns.</summary>
+/// <summary>
+/// Solves symmetric positive definite systems in double precision, in space that it owns. The matrix may start with blocks that are coupled
+/// only to the rows after the last of them, the border; the zeros between the blocks then cost nothing.
+/// </summary>
 internal sealed class Cholesky(int capacity)
 {
     // Column after column. The diagonal holds reciprocals, and what lies above it is never read into a result.
     private readonly double[] factor = new double[capacity * Padded(capacity)];
     private readonly double[] unit = new double[capacity];
+    private readonly int[] blockEnd = new int[capacity];
     private int size;
     private int pitch;
+    private int border;
 
     /// <summary>Rows of a column that are updated together, in four registers.</summary>
     private static int Group => 4 * Vector<double>.Count;
@@ -18,38 +24,22 @@ internal sealed class Cholesky(int capacity)
     /// <summary>
     /// Factors the lower triangle of a matrix of <paramref name="count"/> rows, stored row after row, with its diagonal raised by
     /// the fraction <paramref name="damping"/>. An unknown with a zero diagonal is left out. False if it is not positive definite.
+    /// <paramref name="blockEnds"/> lists the row after each block; entries between two blocks are not read.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryFactor(ReadOnlySpan<double> matrix, int count, double damping)
+    public bool TryFactor(ReadOnlySpan<double> matrix, int count, double damping, ReadOnlySpan<int> blockEnds = default)
     {
-        (size, pitch) = (count, Padded(count));
-        for (int index = 0; index < count; index++)
+        (size, pitch, border) = (count, Padded(count), blockEnds.IsEmpty ? 0 : blockEnds[^1]);
+        for (int index = 0, block = 0, first = 0; index < count; index++)
         {
-            Span<double> column = factor.AsSpan(index * pitch, pitch);
-            column.Clear();
-            for (int row = index; row < count; row++)
+            for (; block < blockEnds.Length && blockEnds[block] <= index; block++)
             {
-                column[row] = matrix[row * count + index];
+                first = index < border ? blockEnds[block] : 0;
             }
 
-            double given = column[index];
-            for (int first = index - index % Group; first < count; first += Group)
-            {
-                Eliminate(index, first);
-            }
-
-            double pivot = column[index] + given * damping;
-            if (given != 0 && !(pivot > 0))
+            blockEnd[index] = index < border ? blockEnds[block] : count;
+            if (!TryFactorColumn(matrix, index, first, damping))
             {
                 return false;
-            }
-
-            double scale = given == 0 ? 0 : 1 / Math.Sqrt(pivot);
-            column[..index].Clear();
-            column[index] = scale;
-            foreach (ref double cell in column[(index + 1)..count])
-            {
-                cell *= scale;
             }
         }
 
@@ -61,17 +51,12 @@ internal sealed class Cholesky(int capacity)
     public double Solve(ReadOnlySpan<double> right, Span<double> solution)
     {
         right[..size].CopyTo(solution);
-        double product = Forward(0, solution[..size]);
+        double product = Forward(0, solution);
         for (int index = size - 1; index >= 0; index--)
         {
-            ReadOnlySpan<double> column = factor.AsSpan(index * pitch, size);
-            double value = solution[index];
-            for (int row = index + 1; row < column.Length; row++)
-            {
-                value -= column[row] * solution[row];
-            }
-
-            solution[index] = value * column[index];
+            ReadOnlySpan<double> column = Column(index);
+            (Range own, Range shared) = Below(index);
+            solution[index] = (solution[index] - Dot(column[own], solution[own]) - Dot(column[shared], solution[shared])) * column[index];
         }
 
         return product;
@@ -82,20 +67,97 @@ internal sealed class Cholesky(int capacity)
     {
         Array.Clear(unit, 0, size);
         unit[index] = 1;
-        return Forward(index, unit.AsSpan(0, size));
+        return Forward(index, unit);
     }
 
     private static int Padded(int count) => (count + Group - 1) / Group * Group;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
+    {
+        ReadOnlySpan<Vector<double>> a = MemoryMarshal.Cast<double, Vector<double>>(left), b = MemoryMarshal.Cast<double, Vector<double>>(right);
+        Vector<double> lanes = default;
+        for (int at = 0; at < a.Length; at++)
+        {
+            lanes += a[at] * b[at];
+        }
+
+        double sum = Vector.Sum(lanes);
+        for (int at = a.Length * Vector<double>.Count; at < left.Length; at++)
+        {
+            sum += left[at] * right[at];
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddScaled(ReadOnlySpan<double> source, double weight, Span<double> destination)
+    {
+        ReadOnlySpan<Vector<double>> from = MemoryMarshal.Cast<double, Vector<double>>(source);
+        Span<Vector<double>> to = MemoryMarshal.Cast<double, Vector<double>>(destination);
+        for (int at = 0; at < from.Length; at++)
+        {
+            to[at] += weight * from[at];
+        }
+
+        for (int at = from.Length * Vector<double>.Count; at < source.Length; at++)
+        {
+            destination[at] += weight * source[at];
+        }
+    }
+
+    private Span<double> Column(int index) => factor.AsSpan(index * pitch, pitch);
+
+    /// <summary>The rows under the diagonal that may not be zero: the rest of the column's block, and the border.</summary>
+    private (Range Own, Range Shared) Below(int index) => ((index + 1)..blockEnd[index], (index < border ? border : size)..size);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryFactorColumn(ReadOnlySpan<double> matrix, int index, int firstColumn, double damping)
+    {
+        Span<double> column = Column(index);
+        int end = blockEnd[index], shared = Math.Max(border, end), top = index - index % Group;
+        column[top..].Clear();
+        for (int row = index; row < size; row = row + 1 == end ? shared : row + 1)
+        {
+            column[row] = matrix[row * size + index];
+        }
+
+        double given = column[index];
+        for (int first = top; first < size; first += Group)
+        {
+            if (first < end || (shared < size && first + Group > shared))
+            {
+                Eliminate(index, firstColumn, first);
+            }
+        }
+
+        double pivot = column[index] + given * damping;
+        if (given != 0 && !(pivot > 0))
+        {
+            return false;
+        }
+
+        double scale = given == 0 ? 0 : 1 / Math.Sqrt(pivot);
+        column[top..index].Clear();
+        for (int row = index; row < size; row = row + 1 == end ? shared : row + 1)
+        {
+            column[row] *= scale;
+        }
+
+        column[index] = scale;
+        return true;
+    }
+
     /// <summary>Takes the earlier columns out of one group of rows of a column.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Eliminate(int index, int first)
+    private void Eliminate(int index, int firstColumn, int first)
     {
         nuint lanes = (nuint)Vector<double>.Count;
         ref double own = ref factor[index * pitch + first];
         Vector<double> a = Vector.LoadUnsafe(ref own), b = Vector.LoadUnsafe(ref own, lanes);
         Vector<double> c = Vector.LoadUnsafe(ref own, 2 * lanes), d = Vector.LoadUnsafe(ref own, 3 * lanes);
-        for (ref double earlier = ref factor[first]; Unsafe.IsAddressLessThan(ref earlier, ref own); earlier = ref Unsafe.Add(ref earlier, pitch))
+        for (ref double earlier = ref factor[firstColumn * pitch + first]; Unsafe.IsAddressLessThan(ref earlier, ref own); earlier = ref Unsafe.Add(ref earlier, pitch))
         {
             Vector<double> weight = new(-Unsafe.Add(ref earlier, index - first));
             a = Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref earlier), a);
@@ -115,15 +177,14 @@ internal sealed class Cholesky(int capacity)
     private double Forward(int first, Span<double> values)
     {
         double squares = 0;
-        for (int index = first; index < values.Length; index++)
+        for (int index = first; index < size; index++)
         {
-            ReadOnlySpan<double> column = factor.AsSpan(index * pitch, values.Length);
+            ReadOnlySpan<double> column = Column(index);
             double value = values[index] *= column[index];
             squares += value * value;
-            for (int row = index + 1; row < values.Length; row++)
-            {
-                values[row] -= column[row] * value;
-            }
+            (Range own, Range shared) = Below(index);
+            AddScaled(column[own], -value, values[own]);
+            AddScaled(column[shared], -value, values[shared]);
         }
 
         return squares;

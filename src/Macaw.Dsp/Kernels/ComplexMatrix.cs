@@ -55,6 +55,28 @@ internal sealed unsafe class ComplexMatrix
     public void CopyTo(ComplexMatrix destination) => storage.CopyTo(destination.storage);
 
     public void Clear(int firstRow, int rows) => storage.Clear(firstRow, rows);
+
+    /// <summary>Multiplies each value by its column's factor and its row's; an empty list is all ones. Returns the energy that is left.</summary>
+    public double Rescale(Kernel kernel, ReadOnlySpan<float> byColumn, ReadOnlySpan<float> byRow)
+    {
+        double energy = 0;
+        for (int row = 0; row < Rows; row++)
+        {
+            if (!byColumn.IsEmpty)
+            {
+                kernel.Weight(this[row], byColumn, this[row]);
+            }
+
+            if (!byRow.IsEmpty && byRow[row] != 1)
+            {
+                kernel.Scale(this[row], byRow[row], this[row]);
+            }
+
+            energy += kernel.Energy(this[row]);
+        }
+
+        return energy;
+    }
 }
 
 /// <summary>One row of a <see cref="ComplexMatrix"/>, with its padding.</summary>

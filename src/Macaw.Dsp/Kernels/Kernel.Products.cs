@@ -18,8 +18,8 @@ internal abstract partial class Kernel
     /// <summary><c>destination[r] = sum over j of conj(basis[r, j]) * source[j]</c>, for each of <paramref name="rows"/>.</summary>
     public abstract void Project(ComplexMatrix basis, ComplexMatrix source, int rows, ColumnRange columns, ComplexMatrix destination);
 
-    /// <summary><c>destination = sum over j &lt; terms of conj(weights[firstWeight + j]) * source[firstRow + j]</c>.</summary>
-    public abstract void Mix(ComplexRow weights, int firstWeight, ComplexMatrix source, int firstRow, int terms, ComplexRow destination);
+    /// <summary><c>destination = sum over j &lt; terms of conj(weights[firstWeight + j]) * source[firstRow + j]</c>, times <paramref name="factors"/> if there are any.</summary>
+    public abstract void Mix(ComplexRow weights, int firstWeight, ComplexMatrix source, int firstRow, int terms, ComplexRow destination, ComplexRow factors = default);
 
     /// <summary><c>destination[j]</c> is the sum of <c>conj(left) * right[rows[j]]</c>.</summary>
     public abstract void Dots(ComplexRow left, ComplexMatrix right, ReadOnlySpan<int> rows, Span<ComplexSingle> destination);
@@ -98,11 +98,11 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     [MethodImpl(Hot)]
-    public override void Mix(ComplexRow weights, int firstWeight, ComplexMatrix source, int firstRow, int terms, ComplexRow destination)
+    public override void Mix(ComplexRow weights, int firstWeight, ComplexMatrix source, int firstRow, int terms, ComplexRow destination, ComplexRow factors)
     {
         nint width = source.Width, pitch = source.Pitch, weightIm = weights.Width;
         float* first = weights.Pointer + firstWeight, end = first + terms, from = source.Pointer + firstRow * pitch, to = destination.Pointer;
-        for (float* last = to + width; to < last; from += T.Count, to += T.Count)
+        for (float* last = to + width, factor = factors.Pointer; to < last; from += T.Count, to += T.Count, factor += T.Count)
         {
             T reRe = default, imIm = default, reIm = default, imRe = default;
             for (float* weight = first, row = from; weight < end; weight++, row += pitch)
@@ -114,7 +114,9 @@ internal sealed unsafe partial class Kernel<T>
                 imRe = T.AddProduct(imRe, sin, re);
             }
 
-            Put(to, width, reRe + imIm, reIm - imRe);
+            T sumRe = reRe + imIm, sumIm = reIm - imRe;
+            T factorRe = factors.Width == 0 ? T.Broadcast(1) : T.Load(factor), factorIm = factors.Width == 0 ? default : T.Load(factor + width);
+            Put(to, width, ProductRe(sumRe, sumIm, factorRe, factorIm), ProductIm(sumRe, sumIm, factorRe, factorIm));
         }
     }
 

@@ -1,7 +1,9 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Macaw.Dsp.Kernels;
+
+/// <summary>How a frame's samples lie: values from one symbol to the next, values in one subcarrier, and whether they are conjugated.</summary>
+internal readonly record struct FrameLayout(int SymbolPitch, int Chains, bool Conjugate);
 
 internal abstract partial class Kernel
 {
@@ -9,11 +11,11 @@ internal abstract partial class Kernel
     public abstract float LargestPart(ReadOnlySpan<ComplexSingle> samples);
 
     /// <summary>
-    /// Lays out one subcarrier of a frame as a row: <c>destination[symbol * chains + chain]</c> is <paramref name="factor"/> times
-    /// <c>samples[symbol * symbolPitch + chain]</c>, or zero for a symbol that is not present.
+    /// Lays out one subcarrier of a frame as a row: <c>destination[symbol * chains + chain]</c> is <c>samples[symbol * symbolPitch + chain]</c>,
+    /// conjugated if asked, times its symbol's and its chain's factor. A symbol whose factor is zero gives zeros, whatever it holds.
     /// </summary>
     public abstract void Gather(
-        ReadOnlySpan<ComplexSingle> samples, int symbolPitch, int chains, ReadOnlySpan<bool> present, Complex factor, ComplexRow destination);
+        ReadOnlySpan<ComplexSingle> samples, FrameLayout layout, ReadOnlySpan<ComplexSingle> symbolFactors, ComplexRow chainFactors, ComplexRow destination);
 }
 
 internal sealed unsafe partial class Kernel<T>
@@ -49,33 +51,35 @@ internal sealed unsafe partial class Kernel<T>
 
     [MethodImpl(Hot)]
     public override void Gather(
-        ReadOnlySpan<ComplexSingle> samples, int symbolPitch, int chains, ReadOnlySpan<bool> present, Complex factor, ComplexRow destination)
+        ReadOnlySpan<ComplexSingle> samples, FrameLayout layout, ReadOnlySpan<ComplexSingle> symbolFactors, ComplexRow chainFactors, ComplexRow destination)
     {
-        nint width = destination.Width;
-        float cos = (float)factor.Real, sin = (float)factor.Imaginary;
-        T factorRe = T.Broadcast(cos), factorIm = T.Broadcast(sin);
+        nint width = destination.Width, factorIm = chainFactors.Width;
+        float sign = layout.Conjugate ? -1 : 1;
         fixed (ComplexSingle* first = samples)
         {
-            for (int symbol = 0; symbol < present.Length; symbol++)
+            for (int symbol = 0; symbol < symbolFactors.Length; symbol++)
             {
-                float* from = (float*)(first + (nint)symbol * symbolPitch), to = destination.Pointer + symbol * chains, end = to + chains;
-                if (!present[symbol])
+                float* from = (float*)(first + (nint)symbol * layout.SymbolPitch), factor = chainFactors.Pointer;
+                float* to = destination.Pointer + symbol * layout.Chains, end = to + layout.Chains;
+                (float cos, float sin) = symbolFactors[symbol];
+                for (; cos == 0 && sin == 0 && to < end; to++)
                 {
-                    for (; to < end; to++)
-                    {
-                        *to = to[width] = 0;
-                    }
+                    *to = to[width] = 0;
                 }
 
-                for (; to + T.Count <= end; from += 2 * T.Count, to += T.Count)
+                for (T symbolRe = T.Broadcast(cos), symbolIm = T.Broadcast(sin); to + T.Count <= end; from += 2 * T.Count, to += T.Count, factor += T.Count)
                 {
                     T.LoadPairs(from, out T re, out T im);
-                    Put(to, width, ProductRe(re, im, factorRe, factorIm), ProductIm(re, im, factorRe, factorIm));
+                    im *= T.Broadcast(sign);
+                    T turnedRe = ProductRe(re, im, symbolRe, symbolIm), turnedIm = ProductIm(re, im, symbolRe, symbolIm);
+                    T chainRe = T.Load(factor), chainIm = T.Load(factor + factorIm);
+                    Put(to, width, ProductRe(turnedRe, turnedIm, chainRe, chainIm), ProductIm(turnedRe, turnedIm, chainRe, chainIm));
                 }
 
-                for (; to < end; from += 2, to++)
+                for (; to < end; from += 2, to++, factor++)
                 {
-                    (*to, to[width]) = (from[0] * cos - from[1] * sin, from[0] * sin + from[1] * cos);
+                    float re = from[0] * cos - sign * from[1] * sin, im = from[0] * sin + sign * from[1] * cos;
+                    (*to, to[width]) = (re * *factor - im * factor[factorIm], re * factor[factorIm] + im * *factor);
                 }
             }
         }

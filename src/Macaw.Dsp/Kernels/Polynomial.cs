@@ -11,6 +11,17 @@ internal struct Polynomial
 
     private double first;
 
+    /// <summary>A path's phase, in cycles in plain powers of y and z.</summary>
+    public static Polynomial Cycles(in PropagationPath path)
+    {
+        Polynomial cycles = default;
+        (cycles[Y], cycles[Z]) = (path.DirectionY, path.DirectionZ);
+        (cycles[YY], cycles[YZ], cycles[ZZ]) = (path.CurvatureYY / 2, path.CurvatureYZ, path.CurvatureZZ / 2);
+        (cycles[YYY], cycles[YYZ]) = (path.CubicYYY / 6, path.CubicYYZ / 2);
+        (cycles[YZZ], cycles[ZZZ]) = (path.CubicYZZ / 2, path.CubicZZZ / 6);
+        return cycles;
+    }
+
     /// <summary>The place of the term with these powers.</summary>
     public static int Term(int powerY, int powerZ) => Terms(powerY + powerZ - 1) + powerZ;
 

@@ -1,4 +1,3 @@
-using Macaw.Dsp.Estimation;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp;
@@ -80,7 +79,7 @@ public sealed class ChannelReconstructor
 
     private static Polynomial Cycles(in PropagationPath path, double phaseFactor, double delayFactorHz)
     {
-        Polynomial cycles = PathConversion.Cycles(path).Times(phaseFactor);
+        Polynomial cycles = Polynomial.Cycles(path).Times(phaseFactor);
         cycles[Polynomial.Constant] = delayFactorHz * path.DelaySeconds;
         return cycles;
     }

@@ -69,8 +69,9 @@ public sealed class TrustTests : IDisposable
         for (ulong seed = 0; seed < 5; seed++)
         {
             ChannelEstimate estimate = bench.Estimate(other.Frame(seed, snrDb: snrDb));
-            Assert.NotEqual(EstimateStatus.Ok, estimate.Status);
-            Assert.Equal(StatusReasons.UnexplainedEnergy, estimate.Reasons);
+            Assert.Equal((EstimateStatus.Degraded, StatusReasons.UnexplainedEnergy | StatusReasons.NoWavefront), (estimate.Status, estimate.Reasons));
+            Assert.InRange(estimate.NmseDb!.Value, -0.5, 0.5);
+            Assert.Equal(snrDb, estimate.SnrDb!.Value, snrDb / 10 + 1);
         }
     }
 
@@ -125,7 +126,7 @@ public sealed class TrustTests : IDisposable
     {
         using Bench capped = new(Bench.Medium, new EstimatorOptions { MaxPaths = 2 });
         (ChannelEstimate estimate, double errorDb) = capped.Run(Scenes.Random(capped.System, 4), 10);
-        Assert.Equal((EstimateStatus.Degraded, StatusReasons.UnexplainedEnergy, 2), (estimate.Status, estimate.Reasons, estimate.Paths.Length));
+        Assert.Equal((EstimateStatus.Degraded, StatusReasons.UnexplainedEnergy | StatusReasons.PathCapReached, 2), (estimate.Status, estimate.Reasons, estimate.Paths.Length));
         Assert.Equal(errorDb, estimate.NmseDb!.Value, 1.0);
     }
 

@@ -116,14 +116,15 @@ public class ArithmeticTests
     {
         Kernel kernel = Plain.KernelOf(bits);
         Random random = new(bits);
-        bool[] present = [true, false, true];
+        ComplexSingle[] bySymbol = [new(0.6f, -0.3f), default, new(0, 2)];
         for (int chains = 1; chains <= 40; chains++)
         {
             ComplexSingle[] samples = [.. Enumerable.Range(0, 150).Select(at => at / 50 == 1 ? new(float.NaN, 0) : new ComplexSingle(random.NextSingle(), random.NextSingle()))];
-            (ComplexMatrix row, Complex factor) = (random.NextMatrix(1, 3 * chains), random.NextComplex());
-            kernel.Gather(samples, 50, chains, present, factor, row[0]);
+            (ComplexMatrix row, ComplexMatrix byChain, bool conjugate) = (random.NextMatrix(1, 3 * chains), random.NextMatrix(1, chains), chains % 2 == 1);
+            kernel.Gather(samples, new FrameLayout(50, chains, conjugate), bySymbol, byChain[0], row[0]);
+            Complex Sample(int at) => conjugate ? Complex.Conjugate(samples[at].ToComplex()) : samples[at].ToComplex();
             Plain.AssertClose(
-                Plain.Table(3, chains, (symbol, chain) => present[symbol] ? factor * Simulation.Tests.LiteralModel.Widen(samples[50 * symbol + chain]) : 0), row.Cells(), 1e-6);
+                Plain.Table(3, chains, (symbol, chain) => symbol == 1 ? 0 : bySymbol[symbol].ToComplex() * byChain[0, chain] * Sample(50 * symbol + chain)), row.Cells(), 2e-6);
         }
     }
 

@@ -1,11 +1,13 @@
 using System.Numerics;
-using Macaw.Dsp.Estimation.Refinement;
+using System.Numerics.Tensors;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Delays;
 
 /// <summary>
-/// The residual's observations as a function of delay, at twice the resolution of the band, and the noise level that it shows.
+/// The residual's observations as a function of delay, at twice the resolution of the band.
 /// A delay is counted in ticks: whole numbers, <see cref="TicksPerBin"/> to a bin, which wrap at <see cref="Ticks"/>.
 /// A snapshot is the row of observations at one delay, with the noise variance of a single sample.
 /// </summary>
@@ -16,14 +18,14 @@ internal sealed class DelaySpectrum : IParallelJob
     /// <summary>With bins half a cell apart, this many interpolate between them to about -50 dB.</summary>
     public const int Taps = 6;
 
-    private readonly EstimationContext context;
-    private readonly FftPlan plan;
+    private readonly EstimatorPlan plan;
+    private readonly WorkerTeam team;
+    private readonly FftPlan transform;
     private readonly ComplexMatrix windows;
 
     // The even bins, and the odd ones: each is a transform of the band's own length.
     private readonly ComplexMatrix[] halves;
-    private readonly double[] energies;
-    private readonly double[] sorted;
+    private readonly double[] evenEnergies;
 
     // For each part of a job: a kernel's scratch, and the energy of each row of each half over the part's columns.
     private readonly RealMatrix[] scratch;
@@ -31,22 +33,22 @@ internal sealed class DelaySpectrum : IParallelJob
     private readonly Complex[] taps = new Complex[TicksPerBin * Taps];
     private readonly Complex[] leakage;
     private ComplexMatrix? source;
-    private int halvesWanted;
+    private long stamp;
 
-    public DelaySpectrum(EstimationContext context)
+    public DelaySpectrum(EstimatorPlan plan, WorkerTeam team)
     {
-        this.context = context;
-        int subcarriers = context.System.Subcarriers;
-        plan = new FftPlan(FftPlan.FastLength(subcarriers));
-        halves = [new(plan.Length, context.System.Observations), new(plan.Length, context.System.Observations)];
-        (energies, sorted, leakage) = (new double[Bins], new double[plan.Length], new Complex[Ticks]);
-        scratch = [.. context.Frame.Parts.Select(_ => new RealMatrix(1, plan.Length * RealMatrix.Block))];
-        partEnergies = new RealMatrix(2 * scratch.Length, plan.Length);
+        (this.plan, this.team) = (plan, team);
+        int subcarriers = plan.System.Subcarriers;
+        transform = new FftPlan(plan.DelayBins / 2);
+        halves = [new(transform.Length, plan.System.Observations), new(transform.Length, plan.System.Observations)];
+        (evenEnergies, leakage) = (new double[transform.Length], new Complex[Ticks]);
+        scratch = [.. plan.Parts.Select(_ => new RealMatrix(1, transform.Length * RealMatrix.Block))];
+        partEnergies = new RealMatrix(2 * scratch.Length, transform.Length);
         windows = new ComplexMatrix(2, subcarriers);
-        ComplexMatrix loneWave = new(plan.Length, 2);
+        ComplexMatrix loneWave = new(transform.Length, 2);
         for (int at = 0; at < subcarriers; at++)
         {
-            double weight = context.Frequencies.Values[0][at];
+            double weight = plan.Frequencies.Values[0][at];
             for (int half = 0; half < 2; half++)
             {
                 windows[half, at] = Complex.FromPolarCoordinates(weight, Math.Tau * half * at / Bins);
@@ -62,44 +64,72 @@ internal sealed class DelaySpectrum : IParallelJob
             taps[at] = Complex.FromPolarCoordinates(sinc * Math.Exp(4.2 * (Math.Sqrt(1 - edge * edge) - 1)), Math.PI * (subcarriers - 1) * bins / Bins);
         }
 
-        context.Kernel.Transform(plan, FftSign.Plus, 2, loneWave);
+        plan.Kernel.Transform(transform, FftSign.Plus, 2, loneWave);
         for (int at = 0; at < Ticks * Taps; at++)
         {
             int ticks = at / Taps, bin = TapBin(ticks / TicksPerBin, at % Taps);
-            leakage[ticks] += taps[at % taps.Length] * loneWave[plan.Position[bin >> 1], bin & 1];
+            leakage[ticks] += taps[at % taps.Length] * loneWave[transform.Position[bin >> 1], bin & 1];
         }
     }
 
-    public int Bins => 2 * plan.Length;
+    public int Bins => 2 * transform.Length;
 
     public int Ticks => Bins * TicksPerBin;
 
     /// <summary>Ticks in one over the bandwidth.</summary>
-    public double TicksPerCell => (double)Ticks / context.System.Subcarriers;
+    public double TicksPerCell => (double)Ticks / plan.System.Subcarriers;
 
-    /// <summary>The energy of each bin's snapshot.</summary>
-    public ReadOnlySpan<double> Energies => energies;
-
-    /// <summary>The noise variance of one sample, as measured; zero for a noiseless frame that is fitted exactly.</summary>
-    public double MeasuredNoise { get; private set; }
-
-    /// <summary>The mean energy of a snapshot that holds only noise.</summary>
-    public double NoiseEnergy => context.Noise * context.Frame.Observations;
-
-    /// <summary>Transforms the residual, and sets the context's noise variance from it.</summary>
-    public void Update(ComplexMatrix residual) => Measure(residual, 2);
-
-    /// <summary>Sets the noise variance alone, at half the cost. Nothing else is current until the next <see cref="Update"/>.</summary>
-    public void UpdateNoise(ComplexMatrix residual) => Measure(residual, 1);
-
-    /// <summary>The energy that noise alone exceeds as seldom as a normal variable exceeds <paramref name="deviations"/>.</summary>
-    public double Gate(double deviations) => NoiseEnergy * GammaQuantile(deviations);
-
-    /// <summary>Writes the snapshot at a delay. Its phase is that of the lowest subcarrier.</summary>
-    public void Snapshot(int ticks, ComplexRow destination)
+    /// <summary>Transforms a residual, unless it is the one in hand, and writes the energy of each bin's snapshot.</summary>
+    public void Update(Residual residual, Span<double> energies)
     {
-        Span<ScaledRow> terms = stackalloc ScaledRow[Taps];
-        context.Kernel.Blend(terms[..SnapshotTerms(ticks, terms)], destination);
+        if (residual.Stamp != stamp)
+        {
+            (source, stamp) = (residual.Values, residual.Stamp);
+            team.Run(this, scratch.Length);
+        }
+
+        energies.Clear();
+        for (int row = 0; row < partEnergies.Rows; row++)
+        {
+            ReadOnlySpan<float> part = partEnergies[row];
+            for (int at = 0; at < transform.Length; at++)
+            {
+                energies[2 * at + (row & 1)] += part[transform.Position[at]];
+            }
+        }
+    }
+
+    /// <summary>The mean energy of the snapshots that hold only noise. The emptiest one bounds it, however many the paths fill.</summary>
+    public double QuietEnergy(ReadOnlySpan<double> energies, int observations)
+    {
+        double least = double.PositiveInfinity, spread = Thresholds.NoiseQuantile(observations, NoiseFloor.Deviations);
+        for (int at = 0; at < evenEnergies.Length; at++)
+        {
+            least = Math.Min(least, evenEnergies[at] = energies[2 * at]);
+        }
+
+        return NoiseFloor.MeanOfOrdinary(evenEnergies, spread, limit: spread * least / Thresholds.NoiseQuantile(observations, -4.5));
+    }
+
+    /// <summary>
+    /// Writes each observation's mean power over the bins with at most <paramref name="quietEnergy"/>, and over all bins. Returns the number of
+    /// independent quiet bins.
+    /// </summary>
+    public int MeanPowers(DelayProfile profile, double quietEnergy, Span<float> quiet, Span<float> whole)
+    {
+        quiet.Clear();
+        whole.Clear();
+        int count = 0;
+        for (int bin = 0; bin < Bins; bin += 2)
+        {
+            bool isQuiet = profile.Energies[bin] <= quietEnergy;
+            plan.Kernel.AddPower(Row(bin), isQuiet ? quiet : whole);
+            count += isQuiet ? 1 : 0;
+        }
+
+        TensorPrimitives.AddMultiply(whole, quiet, 1f / transform.Length, whole);
+        TensorPrimitives.Divide(quiet, Math.Max(count, 1), quiet);
+        return count * plan.Frequencies.ActiveSubcarriers / transform.Length;
     }
 
     /// <summary>Lists the rows whose sum is the snapshot at a delay, and returns how many there are: <see cref="Taps"/> at most.</summary>
@@ -120,14 +150,6 @@ internal sealed class DelaySpectrum : IParallelJob
         return Taps;
     }
 
-    /// <summary>Writes the snapshot at a path's delay, in cycles per subcarrier, with the phase of the middle of the band.</summary>
-    public void CentredSnapshot(double delay, ComplexRow destination)
-    {
-        double ticks = Math.Round(delay * Ticks);
-        Snapshot((int)(ticks % Ticks), destination);
-        context.Kernel.Scale(destination, Complex.FromPolarCoordinates(1, -Math.PI * (context.System.Subcarriers - 1) * ticks / Ticks), destination);
-    }
-
     /// <summary>The share of a path's snapshot that appears <paramref name="ticks"/> later than its delay.</summary>
     public Complex Leakage(int ticks) => leakage[Wrap(ticks)];
 
@@ -138,81 +160,17 @@ internal sealed class DelaySpectrum : IParallelJob
         return Math.Min(apart, Ticks - apart) / TicksPerCell;
     }
 
-    /// <summary>Whether a bin lies within a few cells of one of the paths in hand.</summary>
-    public bool IsNearPath(int bin)
+    void IParallelJob.Run(int part, int thread)
     {
-        const double NearCells = 2.5;
-        foreach (PathModel path in context.Paths)
+        for (int half = 0; half < halves.Length; half++)
         {
-            double apart = (double)bin / Bins - path.Now.Delay;
-            if (Math.Abs(apart - Math.Round(apart)) * context.System.Subcarriers < NearCells)
-            {
-                return true;
-            }
+            plan.Kernel.Spectra(transform, source!, windows[half], plan.Parts[part], halves[half], scratch[part], partEnergies[2 * part + half]);
         }
-
-        return false;
-    }
-
-    void IParallelJob.Run(int part, Workspace workspace)
-    {
-        for (int half = 0; half < halvesWanted; half++)
-        {
-            context.Kernel.Spectra(plan, source!, windows[half], context.Frame.Parts[part], halves[half], scratch[part], partEnergies[2 * part + half]);
-        }
-    }
-
-    private void Measure(ComplexMatrix residual, int halfCount)
-    {
-        (source, halvesWanted) = (residual, halfCount);
-        context.Team.Run(this, scratch.Length);
-        energies.AsSpan().Clear();
-        for (int row = 0; row < partEnergies.Rows; row += 3 - halfCount)
-        {
-            ReadOnlySpan<float> part = partEnergies[row];
-            for (int at = 0; at < plan.Length; at++)
-            {
-                energies[2 * at + (row & 1)] += part[plan.Position[at]];
-            }
-        }
-
-        MeasuredNoise = TypicalEnergy() / context.Frame.Observations;
-        context.Noise = Math.Max(MeasuredNoise, Thresholds.QuietestNoise * context.Frame.Energy);
     }
 
     private int Wrap(int ticks) => Cyclic.Wrap(ticks, Ticks);
 
     private int TapBin(int bin, int tap) => Cyclic.Wrap(bin + tap - (Taps / 2 - 1), Bins);
 
-    private ComplexRow Row(int bin) => halves[bin & 1][plan.Position[bin >> 1]];
-
-    /// <summary>Wilson and Hilferty's approximation, for the energy of a noise snapshot over its mean.</summary>
-    private double GammaQuantile(double deviations)
-    {
-        double variance = 1.0 / (9 * context.Frame.Observations), root = Math.Max(1 - variance + deviations * Math.Sqrt(variance), 0.05);
-        return root * root * root;
-    }
-
-    /// <summary>
-    /// The median finds the noise while paths fill under half of the bins, and the emptiest bin bounds it when they fill more.
-    /// The mean of the bins that then look like noise is steadier than either.
-    /// </summary>
-    private double TypicalEnergy()
-    {
-        for (int at = 0; at < sorted.Length; at++)
-        {
-            sorted[at] = energies[2 * at];
-        }
-
-        Array.Sort(sorted);
-        double rough = Math.Min(sorted[sorted.Length / 2] / GammaQuantile(0), sorted[0] / GammaQuantile(-4.5));
-        double limit = rough * GammaQuantile(3), sum = 0;
-        int count = 0;
-        for (; count < sorted.Length && sorted[count] <= limit; count++)
-        {
-            sum += sorted[count];
-        }
-
-        return sum / count;
-    }
+    private ComplexRow Row(int bin) => halves[bin & 1][transform.Position[bin >> 1]];
 }

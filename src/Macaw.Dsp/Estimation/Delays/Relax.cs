@@ -1,12 +1,18 @@
+using System.Numerics;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Delays;
+
+/// <summary>The energy that a new component must have: anywhere, and near a known path.</summary>
+internal readonly record struct Gates(double Anywhere, double NearPath);
 
 /// <summary>
 /// Separates the delay spectrum into components by RELAX (Li and Stoica): take the strongest peak that the components so far do not
 /// explain, then refit each component's delay and snapshot with the others taken out.
 /// </summary>
-internal sealed class Relax(EstimationContext context, DelaySpectrum spectrum, int capacity)
+internal sealed class Relax(EstimatorPlan plan, DelaySpectrum spectrum, int capacity)
 {
     /// <summary>Two components closer than this many cells would share their noise more than they separate their paths.</summary>
     private const double MinCellsApart = 0.6;
@@ -20,24 +26,41 @@ internal sealed class Relax(EstimationContext context, DelaySpectrum spectrum, i
     /// <summary>The spacing of the three delays through which a component's peak is fitted.</summary>
     private const double ProbeCells = 0.15;
 
-    private readonly ComplexMatrix snapshots = new(capacity + 1, context.System.Observations);
+    /// <summary>Leakage under this share of a snapshot's noise is not worth taking out.</summary>
+    private const double NegligibleShare = 0.003;
+
+    private readonly ComplexMatrix snapshots = new(capacity + 1, plan.System.Observations);
     private readonly int[] delays = new int[capacity];
+    private readonly double[] energies = new double[capacity];
+
+    // Each bin's energy with the components taken out, and how many there were then. Taking more out can hardly raise it.
+    private readonly double[] remaining = new double[plan.DelayBins];
+    private readonly int[] measuredWith = new int[plan.DelayBins];
+    private double negligible;
 
     public int Count { get; private set; }
 
     private ComplexRow Spare => snapshots[capacity];
 
-    /// <summary>A component's delay in ticks.</summary>
-    public int Delay(int component) => delays[component];
+    /// <summary>In cycles per subcarrier.</summary>
+    public double Delay(int component) => (double)delays[component] / spectrum.Ticks;
+
+    public double Energy(int component) => energies[component];
 
     public ComplexRow Snapshot(int component) => snapshots[component];
 
-    public void Clear() => Count = 0;
-
-    /// <summary>Adds a component at the strongest remaining peak, if its energy passes <paramref name="gate"/>, or <paramref name="nearGate"/> near a known path.</summary>
-    public bool TryAdd(double gate, double nearGate)
+    /// <summary>Starts with no components, on the spectrum whose energies are in <paramref name="profile"/>.</summary>
+    public void Begin(DelayProfile profile, double noiseEnergy)
     {
-        if (Count == capacity || StrongestRemainder(gate, nearGate) is not { } ticks)
+        (Count, negligible) = (0, NegligibleShare * noiseEnergy);
+        profile.Energies.CopyTo(remaining, 0);
+        Array.Clear(measuredWith);
+    }
+
+    /// <summary>Adds a component at the strongest remaining peak that passes its gate, in the window of a user who is <paramref name="open"/>.</summary>
+    public bool TryAdd(Gates gates, DelayProfile profile, ReadOnlySpan<bool> open)
+    {
+        if (Count == capacity || StrongestRemainder(gates, profile, open) is not { } ticks)
         {
             return false;
         }
@@ -45,15 +68,22 @@ internal sealed class Relax(EstimationContext context, DelaySpectrum spectrum, i
         int added = Count++;
         delays[added] = ticks;
         Refit(added);
+        bool crowded = false;
         for (int other = 0; other < added; other++)
         {
             if (spectrum.CellsApart(delays[other], ticks) < NeighbourCells)
             {
                 Refit(other);
+                Forget(delays[other], profile);
+                crowded = true;
             }
         }
 
-        Refit(added);
+        if (crowded)
+        {
+            Refit(added);
+        }
+
         return true;
     }
 
@@ -66,52 +96,68 @@ internal sealed class Relax(EstimationContext context, DelaySpectrum spectrum, i
         }
     }
 
+    /// <summary>A component that has moved may uncover the bins beside it.</summary>
+    private void Forget(int ticks, DelayProfile profile)
+    {
+        for (int step = -2; step <= 3; step++)
+        {
+            int bin = Cyclic.Wrap(ticks / DelaySpectrum.TicksPerBin + step, remaining.Length);
+            remaining[bin] = profile.Energies[bin];
+        }
+    }
+
+    private int? StrongestRemainder(Gates gates, DelayProfile profile, ReadOnlySpan<bool> open)
+    {
+        while (true)
+        {
+            (int best, double bestEnergy) = (-1, gates.NearPath);
+            for (int bin = 0; bin < remaining.Length; bin++)
+            {
+                if (remaining[bin] > bestEnergy && (remaining[bin] > gates.Anywhere || profile.IsNearPath(bin)) && open[plan.UserAtBin[bin]])
+                {
+                    (best, bestEnergy) = (bin, remaining[bin]);
+                }
+            }
+
+            int ticks = best * DelaySpectrum.TicksPerBin;
+            if (best < 0 || measuredWith[best] == Count)
+            {
+                return best < 0 ? null : ticks;
+            }
+
+            measuredWith[best] = Count;
+            remaining[best] = Clearance(ticks, except: -1) >= NewCellsApart ? Remainder(ticks, except: -1, Spare) : double.NegativeInfinity;
+        }
+    }
+
     /// <summary>Writes the snapshot at a delay less the leakage of every component but one, and returns its energy.</summary>
-    public double Remainder(int ticks, int except, ComplexRow destination)
+    private double Remainder(int ticks, int except, ComplexRow destination)
     {
         Span<ScaledRow> terms = stackalloc ScaledRow[DelaySpectrum.Taps + Count];
         int count = spectrum.SnapshotTerms(ticks, terms);
         for (int other = 0; other < Count; other++)
         {
-            if (other != except)
+            Complex leakage = spectrum.Leakage(ticks - delays[other]);
+            if (other != except && (leakage.Real * leakage.Real + leakage.Imaginary * leakage.Imaginary) * energies[other] > negligible)
             {
-                terms[count++] = new ScaledRow(snapshots[other], -spectrum.Leakage(ticks - delays[other]));
+                terms[count++] = new ScaledRow(snapshots[other], -leakage);
             }
         }
 
-        return context.Kernel.Blend(terms[..count], destination);
-    }
-
-    private int? StrongestRemainder(double gate, double nearGate)
-    {
-        int? best = null;
-        double bestEnergy = nearGate;
-        ReadOnlySpan<double> energies = spectrum.Energies;
-        for (int bin = 0; bin < energies.Length; bin++)
-        {
-            // Taking components out can hardly raise a bin, so most bins need no second look.
-            int ticks = bin * DelaySpectrum.TicksPerBin;
-            if (energies[bin] > 0.9 * bestEnergy && Clearance(ticks, except: -1) >= NewCellsApart && Remainder(ticks, except: -1, Spare) is var energy
-                && energy > bestEnergy && (energy > gate || spectrum.IsNearPath(bin)))
-            {
-                (best, bestEnergy) = (ticks, energy);
-            }
-        }
-
-        return best;
+        return plan.Kernel.Blend(terms[..count], destination);
     }
 
     private void Refit(int component)
     {
         int ticks = delays[component], probe = (int)(ProbeCells * spectrum.TicksPerCell);
         double before = Remainder(ticks - probe, component, Spare), after = Remainder(ticks + probe, component, Spare);
-        double here = Remainder(ticks, component, snapshots[component]), bend = 2 * here - before - after;
+        double here = energies[component] = Remainder(ticks, component, snapshots[component]), bend = 2 * here - before - after;
         double probes = bend > 0 ? Math.Clamp((after - before) / (2 * bend), -2, 2) : Math.Sign(after - before);
         int moved = ticks + (int)Math.Round(probes * probe);
-        if (moved != ticks && Clearance(moved, component) >= Math.Min(MinCellsApart, Clearance(ticks, component)))
+        if (moved != ticks && plan.SeesDelay && Clearance(moved, component) >= Math.Min(MinCellsApart, Clearance(ticks, component)))
         {
             delays[component] = moved;
-            Remainder(moved, component, snapshots[component]);
+            energies[component] = Remainder(moved, component, snapshots[component]);
         }
     }
 

@@ -1,3 +1,6 @@
+using Macaw.Dsp.Combining;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Refinement;
@@ -6,7 +9,7 @@ namespace Macaw.Dsp.Estimation.Refinement;
 /// Saves a tracked path's transforms from one frame to the next. Each path is anchored at the nearest point of a fixed grid, so its
 /// moments depend on that point alone, and a result is the same to the bit whether they were remembered or taken afresh.
 /// </summary>
-internal sealed class AnchorCache(EstimationContext context) : IParallelJob
+internal sealed class AnchorCache(EstimatorPlan plan, WorkerTeam team, ArrayScratch[] scratch) : IParallelJob
 {
     /// <summary>
     /// The grid's steps in radians, for direction, curvature and the shape terms. The expansion then misses about -50 dB of a path,
@@ -17,36 +20,37 @@ internal sealed class AnchorCache(EstimationContext context) : IParallelJob
     /// <summary>Room for several streams' paths, beyond one frame's.</summary>
     private const int SpareEntries = 32;
 
-    private readonly Entry[] entries = [.. Enumerable.Range(0, context.Paths.Capacity + SpareEntries).Select(_ => new Entry(context.System.Observations))];
-    private readonly Entry[] chosen = new Entry[context.Paths.Capacity];
+    private readonly Entry[] entries = [.. Enumerable.Range(0, plan.Capacity + SpareEntries).Select(_ => new Entry(plan.System.Observations))];
+    private readonly Entry[] chosen = new Entry[plan.Capacity];
+    private PathSet? job;
     private long frame;
 
     /// <summary>Gives every path in hand its anchor and moments.</summary>
-    public void Anchor()
+    public void Anchor(PathSet paths)
     {
-        frame++;
-        for (int at = 0; at < context.Paths.Count; at++)
+        (job, frame) = (paths, frame + 1);
+        for (int at = 0; at < paths.Count; at++)
         {
-            PathModel path = context.Paths[at];
+            PathModel path = paths[at];
             (path.Anchor, path.Moments) = (OnGrid(path.Now), MomentKind.AtCarrier);
             chosen[at] = Find(path.Anchor);
         }
 
-        context.Team.Run(this, context.Paths.Count);
+        team.Run(this, paths.Count);
     }
 
-    void IParallelJob.Run(int part, Workspace workspace)
+    void IParallelJob.Run(int part, int thread)
     {
         Entry entry = chosen[part];
         if (!entry.IsFilled)
         {
-            entry.Anchor.TakeMoments(context.Combiner, workspace.Array, relativeFrequency: 1, entry.Moments);
+            entry.Anchor.TakeMoments(plan.Combiner, scratch[thread], relativeFrequency: 1, entry.Moments);
             entry.IsFilled = true;
         }
 
         for (int term = 0; term < Polynomial.CubicTerms; term++)
         {
-            entry.Moments[term].CopyTo(context.Paths[part].MomentRows[term]);
+            entry.Moments[term].CopyTo(job![part].MomentRows[term]);
         }
     }
 

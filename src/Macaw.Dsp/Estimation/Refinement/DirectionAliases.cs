@@ -1,81 +1,62 @@
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// Directions a whole cycle per antenna apart look the same at the carrier, and only beam split tells them apart. Where more than one
-/// could be real (near grazing incidence, or with antennas over half a wavelength apart), each is tried against the whole band.
+/// Directions a whole cycle per antenna apart look the same at the carrier, and only beam split tells them apart. More than one
+/// can be real near grazing incidence, or with antennas over half a wavelength apart.
 /// </summary>
-internal sealed class DirectionAliases(EstimationContext context, JointRefinement refinement)
+internal sealed class DirectionAliases(EstimatorPlan plan)
 {
     /// <summary>How far past grazing incidence an estimate may stray, in bins.</summary>
     private const double SlackBins = 1.5;
 
-    private readonly double reach = context.System.AntennaSpacingMetres / context.System.WavelengthMetres
-        + SlackBins / Math.Min(context.System.AntennasY, context.System.AntennasZ);
+    private readonly double reachY = plan.System.SpacingYMetres / plan.System.WavelengthMetres + SlackBins / plan.System.AntennasY;
+    private readonly double reachZ = plan.System.SpacingZMetres / plan.System.WavelengthMetres + SlackBins / plan.System.AntennasZ;
 
-    /// <summary>Gives each new path its best alias. True if any path changed.</summary>
-    public bool Resolve()
+    /// <summary>Room for every alias of one direction.</summary>
+    public int Most => (int)(2 * reachY + 1) * (int)(2 * reachZ + 1);
+
+    /// <summary>Whether a real wave can have a path's direction.</summary>
+    public bool IsReal(in PathParameters path)
     {
-        bool changed = false;
-        foreach (PathModel path in context.Paths)
-        {
-            changed |= !path.AliasesTried && Resolve(path);
-            path.AliasesTried = true;
-        }
-
-        return changed;
+        Polynomial cycles = plan.Basis.ToCycles(path.Phase);
+        return double.Hypot(cycles[Polynomial.Y] / reachY, cycles[Polynomial.Z] / reachZ) <= 1;
     }
 
-    private bool Resolve(PathModel path)
+    /// <summary>Writes the other real waves that look like a path at the carrier, and returns how many there are.</summary>
+    public int List(in PathParameters path, Span<PathParameters> destination)
     {
-        PathParameters original = path.Now, best = original;
-        Polynomial cycles = context.Combiner.Basis.ToCycles(original.Phase);
-        (double directionY, double directionZ) = (cycles[Polynomial.Y], cycles[Polynomial.Z]);
-
-        // Without evidence, a direction that a real wave can have wins over one that it cannot.
-        double bestEnergy = refinement.Residual.Energy + (double.Hypot(directionY, directionZ) <= reach ? -1 : 8) * context.Noise;
-        bool tried = false, changed = false;
-        for (int y = (int)Math.Ceiling(-reach - directionY); y <= reach - directionY; y++)
+        Polynomial cycles = plan.Basis.ToCycles(path.Phase);
+        (int firstY, int lastY) = Shifts(cycles[Polynomial.Y], reachY, plan.System.AntennasY);
+        (int firstZ, int lastZ) = Shifts(cycles[Polynomial.Z], reachZ, plan.System.AntennasZ);
+        int count = 0;
+        for (int y = firstY; y <= lastY; y++)
         {
-            for (int z = (int)Math.Ceiling(-reach - directionZ); z <= reach - directionZ; z++)
+            for (int z = firstZ; z <= lastZ; z++)
             {
-                if ((y, z) == (0, 0) || double.Hypot(directionY + y, directionZ + z) > reach || context.Clock.MustStop())
+                if ((y, z) != (0, 0) && Shifted(path, y, z) is var alias && IsReal(alias))
                 {
-                    continue;
-                }
-
-                tried = true;
-                Become(path, Shifted(original, y, z));
-                if (refinement.Residual.Energy < bestEnergy)
-                {
-                    (best, bestEnergy, changed) = (path.Now, refinement.Residual.Energy, true);
+                    destination[count++] = alias;
                 }
             }
         }
 
-        if (tried)
-        {
-            Become(path, best);
-        }
-
-        return changed;
+        return count;
     }
 
-    private void Become(PathModel path, in PathParameters parameters)
-    {
-        // Another alias has another beam split, so its orders are chosen afresh.
-        (path.Now, path.Moments, path.Orders) = (parameters, MomentKind.None, 0);
-        refinement.Refresh();
-    }
+    private static (int First, int Last) Shifts(double direction, double reach, int antennas) =>
+        antennas == 1 ? (0, 0) : ((int)Math.Ceiling(-reach - direction), (int)Math.Floor(reach - direction));
 
     private PathParameters Shifted(PathParameters path, int cyclesY, int cyclesZ)
     {
-        path.Phase[Polynomial.Y] += cyclesY * Math.Tau / context.Combiner.Basis.SlopeY;
-        path.Phase[Polynomial.Z] += cyclesZ * Math.Tau / context.Combiner.Basis.SlopeZ;
+        path.Phase[Polynomial.Y] += cyclesY == 0 ? 0 : cyclesY * Math.Tau / plan.Basis.SlopeY;
+        path.Phase[Polynomial.Z] += cyclesZ == 0 ? 0 : cyclesZ * Math.Tau / plan.Basis.SlopeZ;
 
         // Along an axis of even length the antennas sit at half-integers, so a whole cycle changes the sign.
-        path.Gain *= ((cyclesY * (context.System.AntennasY - 1) + cyclesZ * (context.System.AntennasZ - 1)) & 1) == 0 ? 1 : -1;
+        path.Gain *= ((cyclesY * (plan.System.AntennasY - 1) + cyclesZ * (plan.System.AntennasZ - 1)) & 1) == 0 ? 1 : -1;
         return path;
     }
 }

@@ -1,65 +1,85 @@
 using System.Numerics;
-using Macaw.Dsp.Estimation.Delays;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// Decides which paths carry a frequency offset, and which carry cubic phase with amplitude tilt. Each unknown costs half a noise
+/// Decides which paths carry a frequency offset of their own, and which carry cubic phase with amplitude tilt. Each unknown costs half a noise
 /// variance of error, so a path gets them only when the residual says that they would explain far more.
 /// </summary>
-internal sealed class FurtherTerms(EstimationContext context, DelaySpectrum spectrum) : IParallelJob
+internal sealed class FurtherTerms(EstimatorPlan plan)
 {
+    /// <summary>A term goes again if it comes to explain less than this share of what earned it.</summary>
+    public const double KeepShare = 0.5;
+
+    /// <summary>A term that has gone is tried again when the residual's level has fallen to this share of what it was.</summary>
+    public const double QuieterShare = 0.7;
+
     /// <summary>The fall, in noise variances, that earns a term. Noise alone reaches either about once in ten thousand paths.</summary>
     private const double OffsetWorth = 8, ShapeWorth = 14;
 
-    /// <summary>A path loses a term that comes to explain less than this share of what earned it.</summary>
-    private const double KeepShare = 0.5;
-
-    /// <summary>A path is tried again when the residual at its delay has fallen to this share of what it was.</summary>
-    private const double QuieterShare = 0.7;
-
-    private readonly bool[] changed = new bool[context.Paths.Capacity];
-
-    /// <summary>Reviews every path against the current delay spectrum. True if any must be fitted again.</summary>
-    public bool Review()
+    /// <summary>Gives each path the terms that it has earned. True if any path got one.</summary>
+    public bool Add(ReadOnlySpan<PathJacobian> jacobians, PathSet paths)
     {
-        context.Team.Run(this, context.Paths.Count);
-        return changed.AsSpan(0, context.Paths.Count).Contains(true);
-    }
-
-    void IParallelJob.Run(int part, Workspace workspace)
-    {
-        PathModel path = context.Paths[part];
-        ComplexRow snapshot = workspace.Rows[1];
-        spectrum.CentredSnapshot(path.Now.Delay, snapshot);
-
-        // Paths that are still to be found act as noise here.
-        double level = Math.Max(context.Noise, context.Kernel.Energy(snapshot) / context.Frame.Observations);
-        changed[part] = DropUnneeded(path);
-        if (!changed[part] && level < QuieterShare * path.ProbedAt && path.Now.Gain != default)
+        bool any = false;
+        for (int at = 0; at < paths.Count; at++)
         {
-            path.ProbedAt = level;
-            context.Kernel.Scale(snapshot, path.Now.Gain.Magnitude / path.Now.Gain, snapshot);
-            bool offset = !path.Now.HasOffset && OffsetFall(path, snapshot) > OffsetWorth * level;
-            bool shape = !path.Now.HasShape && ShapeFall(path, snapshot) > ShapeWorth * level;
-            path.Now.HasOffset |= offset;
-            path.Now.HasShape |= shape;
-            changed[part] = offset || shape;
+            (PathModel path, PathJacobian jacobian) = (paths[at], jacobians[at]);
+            if (jacobian.Level < QuieterShare * path.DroppedAt && path.Energy > 0)
+            {
+                bool offset = !path.Now.HasOffset && OffsetFall(path, jacobian) > OffsetWorth * jacobian.Level;
+                bool shape = !path.Now.HasShape && ShapeFall(path, jacobian) > ShapeWorth * jacobian.Level;
+                path.Now.HasOffset |= offset;
+                path.Now.HasShape |= shape;
+                any |= offset || shape;
+            }
         }
+
+        return any;
     }
 
-    private bool DropUnneeded(PathModel path)
+    /// <summary>Drops the terms that have turned out too small to tell from noise. True if there were any.</summary>
+    public bool DropUnneeded(ReadOnlySpan<PathJacobian> jacobians, double noise, PathSet paths)
+    {
+        bool any = false;
+        for (int at = 0; at < paths.Count; at++)
+        {
+            if (DropUnneeded(paths[at], KeepShare * noise))
+            {
+                (paths[at].DroppedAt, any) = (jacobians[at].Level, true);
+            }
+        }
+
+        return any;
+    }
+
+    /// <summary>What a step in the six shape terms would explain. In the aperture's basis they are all but independent, and each has the path's energy.</summary>
+    private static double ShapeFall(PathModel path, PathJacobian jacobian)
+    {
+        double squares = 0;
+        foreach (int term in (ReadOnlySpan<int>)[Polynomial.Y, Polynomial.Z, Polynomial.YYY, Polynomial.YYZ, Polynomial.YZZ, Polynomial.ZZZ])
+        {
+            Complex match = Complex.Conjugate(path.Now.Gain) * jacobian.Match(term);
+            double slope = term <= Polynomial.Z ? match.Real : match.Imaginary;
+            squares += slope * slope;
+        }
+
+        return squares / path.Energy;
+    }
+
+    private bool DropUnneeded(PathModel path, double unit)
     {
         ref PathParameters now = ref path.Now;
-        double offsetRadians = Math.Tau * now.CyclesPerSymbol * context.Frame.SymbolSpread, shape = now.TiltY * now.TiltY + now.TiltZ * now.TiltZ;
+        double offsetRadians = Math.Tau * now.CyclesPerSymbol * plan.SymbolSpread, shape = now.TiltY * now.TiltY + now.TiltZ * now.TiltZ;
         for (int term = Polynomial.YYY; term < Polynomial.CubicTerms; term++)
         {
             shape += now.Phase[term] * now.Phase[term];
         }
 
-        bool dropOffset = now.HasOffset && path.Energy * offsetRadians * offsetRadians < KeepShare * OffsetWorth * context.Noise;
-        bool dropShape = now.HasShape && path.Energy * shape < KeepShare * ShapeWorth * context.Noise;
+        bool dropOffset = now.HasOffset && path.Energy * offsetRadians * offsetRadians < OffsetWorth * unit;
+        bool dropShape = now.HasShape && path.Energy * shape < ShapeWorth * unit;
         if (dropOffset)
         {
             (now.HasOffset, now.CyclesPerSymbol) = (false, 0);
@@ -75,27 +95,11 @@ internal sealed class FurtherTerms(EstimationContext context, DelaySpectrum spec
     }
 
     /// <summary>What a step in frequency offset would explain. Missing symbols can make part of that step a mere change of gain.</summary>
-    private double OffsetFall(PathModel path, ComplexRow snapshot)
+    private double OffsetFall(PathModel path, PathJacobian jacobian)
     {
-        ComplexRow column = path[PathModel.ByOffset, 0], model = path[PathModel.Model, 0];
-        context.Kernel.Weight(model, context.Frame.SymbolTimes[0], column);
-        double shared = context.Kernel.Dot(model, column).Magnitude, slope = context.Kernel.Dot(column, snapshot).Imaginary;
-        double whole = context.Kernel.Energy(column), own = whole - shared * shared / context.Kernel.Energy(model);
-        return own > 1e-3 * whole ? slope * slope / own : 0;
-    }
-
-    /// <summary>What a step in the six shape terms would explain. In the aperture's basis they are all but independent.</summary>
-    private double ShapeFall(PathModel path, ComplexRow snapshot)
-    {
-        double fall = 0;
-        foreach (int term in (ReadOnlySpan<int>)[Polynomial.Y, Polynomial.Z, Polynomial.YYY, Polynomial.YYZ, Polynomial.YZZ, Polynomial.ZZZ])
-        {
-            ComplexRow column = path.Build(context.Kernel, term, 0);
-            Complex product = context.Kernel.Dot(column, snapshot);
-            double slope = term <= Polynomial.Z ? product.Real : product.Imaginary;
-            fall += slope * slope / context.Kernel.Energy(column);
-        }
-
-        return fall;
+        double first = path.OrderEnergies[0], shared = plan.Kernel.Dot(path.Model[0], jacobian.Timed).Magnitude;
+        double whole = plan.Kernel.Energy(jacobian.Timed), own = whole - shared * shared / first;
+        double slope = (Complex.Conjugate(path.Now.Gain) * jacobian.Match(PathJacobian.ByOffset)).Imaginary;
+        return own > 1e-3 * whole ? slope * slope / (path.Energy * own / first) : 0;
     }
 }

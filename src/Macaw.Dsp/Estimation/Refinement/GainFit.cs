@@ -1,24 +1,25 @@
 using System.Numerics;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>The least-squares gains of all paths together, and how much each path adds that the others cannot.</summary>
-internal sealed class GainFit(EstimationContext context, Residual residual)
+internal sealed class GainFit(EstimatorPlan plan)
 {
     /// <summary>Keeps two paths that coincide solvable in single precision. The fit is for a change of gain, so it leaves no bias.</summary>
     private const double Ridge = 2e-6;
 
-    private readonly Cholesky solver = new(2 * context.Paths.Capacity);
-    private readonly double[] gram = new double[4 * context.Paths.Capacity * context.Paths.Capacity];
-    private readonly double[] correlations = new double[2 * context.Paths.Capacity];
-    private readonly double[] changes = new double[2 * context.Paths.Capacity];
+    private readonly Cholesky solver = new(2 * plan.Capacity);
+    private readonly double[] gram = new double[4 * plan.Capacity * plan.Capacity];
+    private readonly double[] correlations = new double[2 * plan.Capacity];
+    private readonly double[] changes = new double[2 * plan.Capacity];
     private bool solved;
 
-    /// <summary>Fits the gains to a residual that has just been projected, and corrects its projections.</summary>
-    public void Fit()
+    /// <summary>Fits the gains of the paths that are not <paramref name="dropped"/>, and corrects the projections.</summary>
+    public void Fit(PathSet paths, PathClusters clusters, ReadOnlySpan<bool> dropped, Projections projections)
     {
-        PathSet paths = context.Paths;
         int size = 2 * paths.Count;
         for (int at = 0; at < paths.Count; at++)
         {
@@ -26,60 +27,81 @@ internal sealed class GainFit(EstimationContext context, Residual residual)
             Complex correlation = default;
             for (int order = 0; order < path.Orders; order++)
             {
-                correlation += context.Kernel.Dot(path[PathModel.Model, order], residual.Projection(path.FirstRow + order));
+                correlation += plan.Kernel.Dot(path.Model[order], projections[path, order]);
             }
 
-            (correlations[2 * at], correlations[2 * at + 1]) = Parts(correlation);
+            (correlations[2 * at], correlations[2 * at + 1]) = (correlation.Real, correlation.Imaginary);
             for (int other = 0; other <= at; other++)
             {
-                (double real, double imaginary) = Parts(InnerProduct(path, paths[other]));
+                Complex product = dropped[at] || dropped[other] ? 0 : InnerProduct(paths, at, other, clusters, projections);
                 int corner = 2 * at * size + 2 * other;
-                (gram[corner], gram[corner + 1], gram[corner + size], gram[corner + size + 1]) = (real, -imaginary, imaginary, real);
+                (gram[corner], gram[corner + 1], gram[corner + size], gram[corner + size + 1]) = (product.Real, -product.Imaginary, product.Imaginary, product.Real);
             }
         }
 
         solved = solver.TryFactor(gram, size, Ridge) || solver.TryFactor(gram, size, 1000 * Ridge);
-        if (!solved)
+        if (solved)
         {
-            return;
+            solver.Solve(correlations, changes);
+            for (int at = 0; at < paths.Count; at++)
+            {
+                paths[at].Now.Gain += new Complex(changes[2 * at], changes[2 * at + 1]);
+            }
+
+            projections.Follow(paths);
         }
 
-        residual.AdjustGains(changes, solver.Solve(correlations, changes));
+        MeasureEnergies(paths);
+    }
+
+    /// <summary>The energy that would be lost if the other paths had to stand in for this one. Follows <see cref="Fit"/> on the same paths.</summary>
+    public double Need(PathSet paths, int index, PathClusters clusters)
+    {
+        if (clusters.IsAlone(index))
+        {
+            return paths[index].Energy;
+        }
+
+        double inverse = solved ? solver.InverseDiagonal(2 * index) : 0;
+        return inverse > 0 ? paths[index].Now.Power / inverse : 0;
+    }
+
+    private void MeasureEnergies(PathSet paths)
+    {
+        int size = 2 * paths.Count;
         for (int at = 0; at < paths.Count; at++)
         {
-            paths[at].Now.Gain += new Complex(changes[2 * at], changes[2 * at + 1]);
-            paths[at].Energy = Power(paths[at]) * gram[2 * at * (size + 1)];
-        }
-    }
-
-    /// <summary>The path that the others could best stand in for, and the energy that would be lost. Follows <see cref="Fit"/> on the same paths.</summary>
-    public (int Index, double Energy) LeastNeeded()
-    {
-        (int Index, double Energy) least = (0, double.PositiveInfinity);
-        for (int at = 0; at < context.Paths.Count; at++)
-        {
-            double inverse = solved ? solver.InverseDiagonal(2 * at) : 0;
-            double energy = inverse > 0 ? Power(context.Paths[at]) / inverse : 0;
-            least = energy < least.Energy ? (at, energy) : least;
-        }
-
-        return least;
-    }
-
-    private static (double Real, double Imaginary) Parts(Complex value) => (value.Real, value.Imaginary);
-
-    private static double Power(PathModel path) => path.Now.Gain.Real * path.Now.Gain.Real + path.Now.Gain.Imaginary * path.Now.Gain.Imaginary;
-
-    /// <summary>Of two paths over the whole frame, the first conjugated. It factors into frequency and observations.</summary>
-    private Complex InnerProduct(PathModel left, PathModel right)
-    {
-        Complex sum = default;
-        for (int theirs = 0; theirs < right.Orders; theirs++)
-        {
-            ComplexRow row = right[PathModel.Model, theirs], overlaps = residual.Overlaps(right.FirstRow + theirs);
-            for (int own = 0; own < left.Orders; own++)
+            PathModel path = paths[at];
+            path.Contribution = path.Energy = path.Now.Power * gram[2 * at * (size + 1)];
+            for (int other = 0, corner = 2 * at * size; other < at; other++, corner += 2)
             {
-                sum += overlaps[left.FirstRow + own] * context.Kernel.Dot(left[PathModel.Model, own], row);
+                double shared = (Complex.Conjugate(path.Now.Gain) * new Complex(gram[corner], gram[corner + size]) * paths[other].Now.Gain).Real;
+                path.Contribution += shared;
+                paths[other].Contribution += shared;
+            }
+        }
+    }
+
+    /// <summary>
+    /// Of two paths over the whole frame, the first conjugated. It factors into frequency and observations. Within a cluster it must be exact.
+    /// Between lone paths the first order nearly gives it, and elsewhere an approximation could spoil a cluster's delicate balance.
+    /// </summary>
+    private Complex InnerProduct(PathSet paths, int leftIndex, int rightIndex, PathClusters clusters, Projections projections)
+    {
+        (PathModel left, PathModel right) = (paths[leftIndex], paths[rightIndex]);
+        bool alone = clusters.IsAlone(leftIndex) && clusters.IsAlone(rightIndex);
+        Complex sum = default;
+        if (alone && leftIndex != rightIndex)
+        {
+            return projections.Overlap(left, 0, right, 0) * plan.Kernel.Dot(left.Model[0], right.Model[0]);
+        }
+
+        for (int own = 0; own < left.Orders && clusters.Together(leftIndex, rightIndex); own++)
+        {
+            sum += alone ? projections.Overlap(left, own, left, own) * left.OrderEnergies[own] : 0;
+            for (int theirs = 0; theirs < right.Orders && !alone; theirs++)
+            {
+                sum += projections.Overlap(left, own, right, theirs) * plan.Kernel.Dot(left.Model[own], right.Model[theirs]);
             }
         }
 

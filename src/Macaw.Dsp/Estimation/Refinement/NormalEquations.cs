@@ -1,50 +1,84 @@
 using System.Numerics;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Refinement;
 
+/// <summary>What a step did.</summary>
+/// <param name="Longest">The variance of the longest step of a path or of the chains, in radians squared.</param>
+/// <param name="Uncovers">Whether it took so much out of the residual at some path's delay that a further term could now show there.</param>
+internal readonly record struct StepSize(double Longest, bool Uncovers);
+
 /// <summary>
-/// The Gauss-Newton equations of all paths together. The gradient uses every order. The matrix comes from each column's main orders,
-/// scaled up to the column's whole energy: still a Gram matrix, so it stays positive where paths overlap in delay and angle.
+/// The Gauss-Newton equations of all paths together, and of the chains' errors where those are fitted. The gradient is exact. The matrix comes from
+/// each column's main orders, cluster by cluster: still a Gram matrix, so it stays positive where paths overlap in delay and angle.
 /// </summary>
 internal sealed class NormalEquations : IParallelJob
 {
-    private readonly EstimationContext context;
-    private readonly Residual residual;
+    /// <summary>A step uncovers a path when it explains this share of the residual at the path's delay.</summary>
+    private const double UncoveringShare = 0.25;
+
+    /// <summary>Two frequency vectors whose overlap is under this are orthogonal.</summary>
+    private const double NoOverlap = 1e-5;
+
+    private readonly EstimatorPlan plan;
+    private readonly WorkerTeam team;
+    private readonly PathClusters clusters;
+    private readonly Projections projections;
     private readonly PathJacobian[] jacobians;
+    private readonly ChainEquations chains;
     private readonly Cholesky solver;
     private readonly double[] matrix;
     private readonly double[] gradient;
     private readonly double[] step;
+    private readonly int[] blockEnds;
+    private (Job Kind, PathSet Paths, ObservedFrame Frame) job;
     private double factoredDamping;
-    private bool fillingMatrix;
+    private int blocks;
     private int unknowns;
 
-    public NormalEquations(EstimationContext context, Residual residual)
+    public NormalEquations(EstimatorPlan plan, WorkerTeam team, PathClusters clusters, Projections projections)
     {
-        (this.context, this.residual) = (context, residual);
-        int most = context.Paths.Capacity * PathModel.MaxUnknowns;
-        jacobians = [.. Enumerable.Range(0, context.Paths.Capacity).Select(_ => new PathJacobian(context))];
-        (solver, matrix, gradient, step) = (new Cholesky(most), new double[most * most], new double[most], new double[most]);
+        (this.plan, this.team, this.clusters, this.projections) = (plan, team, clusters, projections);
+        jacobians = [.. Enumerable.Range(0, plan.Capacity).Select(_ => new PathJacobian(plan))];
+        chains = new ChainEquations(plan, clusters, projections, jacobians);
+        int most = plan.Capacity * PathJacobian.MaxUnknowns + chains.MaxUnknowns;
+        (solver, matrix, gradient, step, blockEnds) = (new Cholesky(most), new double[most * most], new double[most], new double[most], new int[plan.Capacity]);
     }
 
-    /// <summary>Builds the equations from a residual whose projections are current. The matrix may be kept while the paths and their unknowns stay.</summary>
-    public void Build(bool keepMatrix)
+    private enum Job
     {
-        unknowns = 0;
-        for (int at = 0; at < context.Paths.Count; at++)
+        Measure,
+        Columns,
+        Matrix,
+    }
+
+    /// <summary>Each path's derivatives, in the paths' order.</summary>
+    public ReadOnlySpan<PathJacobian> Jacobians => jacobians;
+
+    /// <summary>Matches every path's derivatives with the residual, whose projections must be current.</summary>
+    public void Measure(PathSet paths, ObservedFrame frame) => RunForEachPath(Job.Measure, paths, frame);
+
+    /// <summary>Builds the equations for the unknowns that the paths and the hardware now have. Follows <see cref="Measure"/>.</summary>
+    public void Build(PathSet paths, ObservedFrame frame, HardwareEvidence evidence)
+    {
+        (unknowns, blocks, factoredDamping) = (0, 0, double.NaN);
+        ReadOnlySpan<int> order = clusters.Order;
+        for (int at = 0; at < order.Length; at++)
         {
-            jacobians[at].FirstUnknown = unknowns;
-            unknowns += context.Paths[at].Now.Unknowns;
+            jacobians[order[at]].FirstUnknown = unknowns;
+            unknowns += Unknowns(paths[order[at]]);
+            if (at + 1 == order.Length || !clusters.Together(order[at], order[at + 1]))
+            {
+                blockEnds[blocks++] = unknowns;
+            }
         }
 
-        fillingMatrix = false;
-        context.Team.Run(this, context.Paths.Count);
-        if (!keepMatrix)
-        {
-            (fillingMatrix, factoredDamping) = (true, double.NaN);
-            context.Team.Run(this, context.Paths.Count);
-        }
+        unknowns += chains.Place(unknowns, frame.Hardware);
+        RunForEachPath(Job.Columns, paths, frame);
+        RunForEachPath(Job.Matrix, paths, frame);
+        chains.Build(paths, evidence, gradient, matrix, unknowns);
     }
 
     /// <summary>Solves with Marquardt's damping. Returns the fall in energy that the step predicts, or null if there is no solution.</summary>
@@ -52,69 +86,109 @@ internal sealed class NormalEquations : IParallelJob
     {
         if (damping != factoredDamping)
         {
-            factoredDamping = solver.TryFactor(matrix, unknowns, damping) ? damping : double.NaN;
+            factoredDamping = solver.TryFactor(matrix, unknowns, damping, blockEnds.AsSpan(0, blocks)) ? damping : double.NaN;
         }
 
         return damping == factoredDamping ? solver.Solve(gradient, step) : null;
     }
 
-    /// <summary>Moves every path by the step. Returns the variance of the longest step, in radians squared.</summary>
-    public double Apply()
+    /// <summary>Moves every path, and the chains' errors, by the step.</summary>
+    public StepSize Apply(PathSet paths, ObservedFrame frame)
     {
-        double longest = 0;
-        for (int at = 0; at < context.Paths.Count; at++)
+        (double longest, bool uncovers) = (chains.Move(step, frame.Hardware), false);
+        for (int at = 0; at < paths.Count; at++)
         {
-            longest = Math.Max(longest, jacobians[at].Move(context.Paths[at], step));
+            double fall = 0;
+            for (int unknown = jacobians[at].FirstUnknown, end = unknown + Unknowns(paths[at]); unknown < end; unknown++)
+            {
+                fall += step[unknown] * gradient[unknown];
+            }
+
+            uncovers |= fall > UncoveringShare * jacobians[at].Level * frame.Observations;
+            longest = Math.Max(longest, jacobians[at].Move(paths[at], step));
         }
 
-        return longest;
+        return new StepSize(longest, uncovers);
     }
 
-    void IParallelJob.Run(int part, Workspace workspace)
+    void IParallelJob.Run(int part, int thread)
     {
-        if (!fillingMatrix)
+        switch (job.Kind)
         {
-            jacobians[part].Build(context.Paths[part], residual, gradient);
-            return;
-        }
+            case Job.Measure:
+                jacobians[part].Measure(job.Paths[part], projections, job.Frame);
+                break;
+            case Job.Columns:
+                jacobians[part].Build(job.Paths[part], gradient);
+                break;
+            default:
+                for (int other = 0; other <= part; other++)
+                {
+                    if (clusters.Together(part, other))
+                    {
+                        FillBlock(job.Paths, part, other);
+                    }
+                }
 
-        matrix.AsSpan(jacobians[part].FirstUnknown * unknowns, context.Paths[part].Now.Unknowns * unknowns).Clear();
-        for (int other = 0; other <= part; other++)
-        {
-            AddBlock(part, other);
+                break;
         }
+    }
+
+    private int Unknowns(PathModel path) => plan.Unknowns(path.Now.HasOffset, path.Now.HasShape);
+
+    private void RunForEachPath(Job kind, PathSet paths, ObservedFrame frame)
+    {
+        job = (kind, paths, frame);
+        team.Run(this, paths.Count);
     }
 
     /// <summary>An inner product over the frame is one over frequency times one over the observations.</summary>
-    private void AddBlock(int path, int otherPath)
+    private void FillBlock(PathSet paths, int path, int otherPath)
     {
-        (PathModel own, PathModel other) = (context.Paths[path], context.Paths[otherPath]);
-        ReadOnlySpan<JacobianPiece> otherPieces = jacobians[otherPath].Pieces;
-        Span<ComplexSingle> products = stackalloc ComplexSingle[otherPieces.Length];
-        foreach (ref readonly JacobianPiece piece in jacobians[path].Pieces)
+        (PathJacobian own, PathJacobian other) = (jacobians[path], jacobians[otherPath]);
+        for (int unknown = own.FirstUnknown, end = unknown + Unknowns(paths[path]); unknown < end; unknown++)
         {
-            context.Kernel.Dots(own[piece.Column, piece.Order], other.Columns, jacobians[otherPath].PieceRows, products);
-            ComplexRow overlaps = residual.Overlaps(own.FirstRow + piece.Order);
-            Span<double> row = matrix.AsSpan(piece.Unknown * unknowns, unknowns), pairedRow = piece.Paired ? matrix.AsSpan((piece.Unknown + 1) * unknowns, unknowns) : [];
-            for (int at = 0; at < otherPieces.Length; at++)
+            matrix.AsSpan(unknown * unknowns + other.FirstUnknown, Unknowns(paths[otherPath])).Clear();
+        }
+
+        Span<ComplexSingle> products = stackalloc ComplexSingle[PathJacobian.MaxUnknowns];
+        for (int at = 0; at < own.Pieces.Length; at++)
+        {
+            ref readonly JacobianPiece piece = ref own.Pieces[at];
+            for (int order = 0; order < other.Orders; order++)
             {
-                ref readonly JacobianPiece theirs = ref otherPieces[at];
-                Complex entry = Complex.Conjugate(piece.Factor * overlaps[other.FirstRow + theirs.Order]) * theirs.Factor * new Complex(products[at].Real, products[at].Imaginary);
-                row[theirs.Unknown] += entry.Real;
-                if (theirs.Paired)
+                Complex overlap = projections.Overlap(paths[path], piece.Order, paths[otherPath], order);
+                if (Math.Abs(overlap.Real) + Math.Abs(overlap.Imaginary) > NoOverlap)
                 {
-                    row[theirs.Unknown + 1] -= entry.Imaginary;
+                    Range pieces = other.PiecesOf(order);
+                    plan.Kernel.Dots(own.Columns[own.PieceRows[at]], other.Columns, other.PieceRows[pieces], products);
+                    AddEntries(piece, Complex.Conjugate(piece.Factor) * overlap, other.Pieces[pieces], products);
                 }
+            }
+        }
+    }
 
-                if (piece.Paired)
-                {
-                    pairedRow[theirs.Unknown] += entry.Imaginary;
-                }
+    private void AddEntries(in JacobianPiece piece, Complex factor, ReadOnlySpan<JacobianPiece> others, ReadOnlySpan<ComplexSingle> products)
+    {
+        Span<double> row = matrix.AsSpan(piece.Unknown * unknowns, unknowns), pairedRow = piece.Paired ? matrix.AsSpan((piece.Unknown + 1) * unknowns, unknowns) : [];
+        for (int at = 0; at < others.Length; at++)
+        {
+            ref readonly JacobianPiece theirs = ref others[at];
+            Complex entry = factor * theirs.Factor * products[at].ToComplex();
+            row[theirs.Unknown] += entry.Real;
+            if (theirs.Paired)
+            {
+                row[theirs.Unknown + 1] -= entry.Imaginary;
+            }
 
-                if (piece.Paired && theirs.Paired)
-                {
-                    pairedRow[theirs.Unknown + 1] += entry.Real;
-                }
+            if (piece.Paired)
+            {
+                pairedRow[theirs.Unknown] += entry.Imaginary;
+            }
+
+            if (piece.Paired && theirs.Paired)
+            {
+                pairedRow[theirs.Unknown + 1] += entry.Real;
             }
         }
     }

@@ -1,4 +1,6 @@
 using System.Numerics;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Refinement;
@@ -10,10 +12,15 @@ namespace Macaw.Dsp.Estimation.Refinement;
 internal readonly record struct JacobianPiece(int Column, int Order, Complex Factor, int Unknown, bool Paired);
 
 /// <summary>One path's unknowns and derivatives. Every unknown is the root mean square of the change that it makes in phase or log amplitude.</summary>
-internal sealed class PathJacobian(EstimationContext context)
+internal sealed class PathJacobian(EstimatorPlan plan)
 {
+    /// <summary>Columns 0 to 9 are the path times each term of the phase, so the first is the path itself. Two more derivatives follow.</summary>
+    public const int ByGain = 0, ByDelay = Terms, ByOffset = ByDelay + 1, MaxUnknowns = 15;
+
+    private const int Terms = Polynomial.CubicTerms, ColumnCount = ByOffset + 1;
+
     /// <summary>The normal matrix uses the orders that hold this share of a path.</summary>
-    private const double MainShare = 0.88;
+    private const double MainShare = 0.93;
 
     /// <summary>The largest step of one path, in radians; the derivatives say little beyond it.</summary>
     private const double LongestStep = 0.8;
@@ -21,55 +28,97 @@ internal sealed class PathJacobian(EstimationContext context)
     /// <summary>An amplitude that varies more than this, in nepers, is no longer a tilt.</summary>
     private const double SteepestTilt = 1;
 
-    private readonly JacobianPiece[] pieces = new JacobianPiece[PathModel.ColumnCount * context.Frequencies.MaxOrders];
-    private readonly int[] rows = new int[PathModel.ColumnCount * context.Frequencies.MaxOrders];
+    private readonly JacobianPiece[] pieces = new JacobianPiece[ColumnCount * plan.Frequencies.MaxOrders];
+    private readonly int[] rows = new int[ColumnCount * plan.Frequencies.MaxOrders];
+    private readonly int[] orderEnds = new int[plan.Frequencies.MaxOrders];
+    private readonly double[] delayEnergies = new double[plan.Frequencies.MaxOrders];
+    private readonly Complex[] matches = new Complex[ColumnCount];
+    private readonly ComplexMatrix unweighted = new(1, plan.System.Observations);
     private int count;
+
+    /// <summary>The observations of each piece, without its factor.</summary>
+    public ComplexMatrix Columns { get; } = new(plan.Frequencies.MaxOrders * ColumnCount, plan.System.Observations);
+
+    /// <summary>The residual's power at the path's delay, and at least the noise's. Paths that are still to be found act as noise at this level.</summary>
+    public double Level { get; private set; }
 
     /// <summary>Where the path's unknowns start among all paths'.</summary>
     public int FirstUnknown { get; set; }
 
-    /// <summary>The main orders of each derivative.</summary>
+    /// <summary>The orders that have pieces.</summary>
+    public int Orders { get; private set; }
+
+    /// <summary>The main orders of each derivative, order after order.</summary>
     public ReadOnlySpan<JacobianPiece> Pieces => pieces.AsSpan(0, count);
 
-    /// <summary>Each piece's row among the path's columns.</summary>
+    /// <summary>Each piece's row of <see cref="Columns"/>.</summary>
     public ReadOnlySpan<int> PieceRows => rows.AsSpan(0, count);
 
-    /// <summary>Builds the path's derivatives, and writes its part of the gradient.</summary>
-    public void Build(PathModel path, Residual residual, Span<double> gradient)
+    /// <summary>Which of the pieces are of one order.</summary>
+    public Range PiecesOf(int order) => (order == 0 ? 0 : orderEnds[order - 1])..orderEnds[order];
+
+    /// <summary>The inner product over the frame of a column, without the gain, with the residual.</summary>
+    public Complex Match(int column) => matches[column];
+
+    /// <summary>The observations of the path's first order times each one's time.</summary>
+    public ComplexRow Timed => Columns[ByOffset];
+
+    /// <summary>Matches every column with the residual, whether or not the path has that unknown. The moments are matched, so no column need be built.</summary>
+    public void Measure(PathModel path, Projections projections, ObservedFrame frame)
     {
-        count = 0;
-        int mainOrders = MainOrders(path);
-        for (int column = 0, unknown = FirstUnknown; column < PathModel.ColumnCount; column++)
+        Array.Clear(matches);
+        Span<int> momentRows = stackalloc int[Terms];
+        Span<ComplexSingle> moments = stackalloc ComplexSingle[Terms];
+        for (int order = 0; order < path.Orders; order++)
         {
-            if (column >= path.Now.PhaseTerms && column != PathModel.ByDelay && !(column == PathModel.ByOffset && path.Now.HasOffset))
+            ComplexRow projection = projections[path, order], timed = Columns[order * ColumnCount + ByOffset];
+            unweighted[0].Clear();
+            plan.Kernel.AddProducts(path.Response, projection, 1, unweighted[0]);
+            for (int term = 0; term < Terms; term++)
             {
-                continue;
+                momentRows[term] = path.FirstMoment(order) + term;
             }
 
-            // The derivative by delay lies one order higher than the path.
-            int main = Math.Min(mainOrders + (column == PathModel.ByDelay ? 1 : 0), path.Orders);
-            (Complex slope, double energy, double mainEnergy) = (default, 0, 0);
-            for (int order = 0; order < path.Orders; order++)
-            {
-                ComplexRow row = Derivative(path, column, order);
-                slope += context.Kernel.Dot(row, residual.Projection(path.FirstRow + order));
-                energy += context.Kernel.Energy(row);
-                mainEnergy = order < main ? energy : mainEnergy;
-            }
+            plan.Kernel.Dots(unweighted[0], path.MomentRows, momentRows, moments);
+            AddMatches(path.CoefficientsOf(order), moments);
+            plan.Kernel.Weight(path.Model[order], plan.SymbolTimes[0], timed);
+            matches[ByOffset] += plan.Kernel.Dot(timed, projection);
+            matches[ByDelay] += plan.Kernel.Dot(BuildByDelay(path, order), projection);
+        }
 
-            Complex factor = path.Now.Gain * (column == PathModel.Model ? 1 : column == PathModel.ByOffset ? Complex.ImaginaryOne : -Complex.ImaginaryOne);
-            bool paired = column == PathModel.Model || (path.Now.HasShape && column <= Polynomial.Z);
-            for (int order = 0; order < main; order++, count++)
-            {
-                pieces[count] = new JacobianPiece(column, order, mainEnergy > 0 ? factor * Math.Sqrt(energy / mainEnergy) : default, unknown, paired);
-                rows[count] = PathModel.Row(column, order);
-            }
+        Level = Math.Max(frame.Noise, plan.Kernel.Energy(projections[path, 0]) / frame.Observations);
+    }
 
-            slope *= Complex.Conjugate(factor);
-            gradient[unknown++] = slope.Real;
-            if (paired)
+    /// <summary>Builds the pieces of the path's unknowns, and writes its part of the gradient. Follows <see cref="Measure"/>.</summary>
+    public void Build(PathModel path, Span<double> gradient)
+    {
+        // The derivative by delay lies one order higher than the path. Each column is scaled up to the energy that it has over all orders.
+        (int main, double scale) = MainOrders(path.OrderEnergies.AsSpan(0, path.Orders), least: 1);
+        (Orders, double delayScale) = MainOrders(delayEnergies.AsSpan(0, path.Orders), least: main);
+        count = 0;
+        for (int order = 0; order < Orders; orderEnds[order++] = count)
+        {
+            for (int column = 0, unknown = FirstUnknown; column < ColumnCount; column++)
             {
-                gradient[unknown++] = slope.Imaginary;
+                if (!Has(path.Now, column))
+                {
+                    continue;
+                }
+
+                Complex factor = path.Now.Gain * (column == ByGain ? 1 : column == ByOffset ? Complex.ImaginaryOne : -Complex.ImaginaryOne);
+                bool paired = column == ByGain || (path.Now.HasShape && column <= Polynomial.Z);
+                if (order < main || column == ByDelay)
+                {
+                    (pieces[count], rows[count]) = (new JacobianPiece(column, order, factor * (column == ByDelay ? delayScale : scale), unknown, paired), order * ColumnCount + column);
+                    BuildColumn(path, column, order, Columns[rows[count++]]);
+                }
+
+                Complex slope = Complex.Conjugate(factor) * matches[column];
+                gradient[unknown++] = slope.Real;
+                if (paired)
+                {
+                    gradient[unknown++] = slope.Imaginary;
+                }
             }
         }
     }
@@ -78,60 +127,82 @@ internal sealed class PathJacobian(EstimationContext context)
     public double Move(PathModel path, ReadOnlySpan<double> step)
     {
         double variance = 0;
-        foreach (double change in step.Slice(FirstUnknown, path.Now.Unknowns))
+        foreach (double change in step.Slice(FirstUnknown, plan.Unknowns(path.Now.HasOffset, path.Now.HasShape)))
         {
             variance += change * change;
         }
 
         double shrink = Math.Min(1, LongestStep / Math.Sqrt(variance));
-        foreach (ref readonly JacobianPiece piece in Pieces)
+        foreach (ref readonly JacobianPiece piece in Pieces[PiecesOf(0)])
         {
-            if (piece.Order == 0)
-            {
-                Move(ref path.Now, piece.Column, shrink * step[piece.Unknown], piece.Paired ? shrink * step[piece.Unknown + 1] : 0);
-            }
+            Move(ref path.Now, piece.Column, shrink * step[piece.Unknown], piece.Paired ? shrink * step[piece.Unknown + 1] : 0);
         }
 
         return variance;
     }
 
-    private int MainOrders(PathModel path)
+    /// <summary>How many orders hold the main share of a column, and the factor that makes up for the rest.</summary>
+    private static (int Orders, double Scale) MainOrders(ReadOnlySpan<double> energies, int least)
     {
-        Span<double> upTo = stackalloc double[path.Orders + 1];
-        for (int order = 0; order < path.Orders; order++)
+        double total = 0, kept = 0;
+        foreach (double energy in energies)
         {
-            upTo[order + 1] = upTo[order] + context.Kernel.Energy(path[PathModel.Model, order]);
+            total += energy;
         }
 
-        int orders = 1;
-        while (upTo[orders] < MainShare * upTo[^1])
+        int orders = 0;
+        while (orders < least || (orders < energies.Length && kept < MainShare * total))
         {
-            orders++;
+            kept += energies[orders++];
         }
 
-        return orders;
+        return (orders, kept > 0 ? Math.Sqrt(total / kept) : 0);
     }
 
-    private ComplexRow Derivative(PathModel path, int column, int order)
-    {
-        ComplexRow row = path[column, order];
-        switch (column)
-        {
-            case PathModel.Model:
-                return row;
-            case PathModel.ByOffset:
-                context.Kernel.Weight(path[PathModel.Model, order], context.Frame.SymbolTimes[0], row);
-                return row;
-            case PathModel.ByDelay:
-                row.Clear();
-                for (int other = Math.Max(order - 1, 0); other < Math.Min(order + 2, path.Orders); other++)
-                {
-                    context.Kernel.AddScaled(path[PathModel.Model, other], context.Frequencies.Polynomials.Coupling(order, other), row);
-                }
+    private bool Has(in PathParameters path, int column) =>
+        column == ByDelay ? plan.SeesDelay : column == ByOffset ? path.HasOffset : column < path.PhaseTerms && plan.Basis.Sees(column);
 
-                return row;
-            default:
-                return path.Build(context.Kernel, column, order);
+    /// <summary>Each term's column is a sum of the moments, so its match is the same sum of theirs, which come conjugated.</summary>
+    private void AddMatches(ComplexRow coefficients, ReadOnlySpan<ComplexSingle> moments)
+    {
+        for (int term = 0; term < Terms; term++)
+        {
+            ReadOnlySpan<float> re = coefficients.Re.Slice(term * Terms, Terms), im = coefficients.Im.Slice(term * Terms, Terms);
+            float real = 0, imaginary = 0;
+            for (int at = 0; at < Terms; at++)
+            {
+                real += re[at] * moments[at].Real + im[at] * moments[at].Imaginary;
+                imaginary += im[at] * moments[at].Real - re[at] * moments[at].Imaginary;
+            }
+
+            matches[term] += new Complex(real, imaginary);
+        }
+    }
+
+    /// <summary>A delay multiplies the path by the frequency, which takes each order into its neighbours.</summary>
+    private ComplexRow BuildByDelay(PathModel path, int order)
+    {
+        Span<ScaledRow> terms = stackalloc ScaledRow[3];
+        int used = 0;
+        for (int other = Math.Max(order - 1, 0); other < Math.Min(order + 2, path.Orders); other++)
+        {
+            terms[used++] = new ScaledRow(path.Model[other], plan.Frequencies.Polynomials.Coupling(order, other));
+        }
+
+        ComplexRow row = Columns[order * ColumnCount + ByDelay];
+        delayEnergies[order] = plan.Kernel.Blend(terms[..used], row);
+        return row;
+    }
+
+    private void BuildColumn(PathModel path, int column, int order, ComplexRow destination)
+    {
+        if (column == ByGain)
+        {
+            path.Model[order].CopyTo(destination);
+        }
+        else if (column < Terms)
+        {
+            path.Build(plan.Kernel, column, order, destination);
         }
     }
 
@@ -139,14 +210,14 @@ internal sealed class PathJacobian(EstimationContext context)
     {
         switch (column)
         {
-            case PathModel.Model:
+            case ByGain:
                 path.Gain *= new Complex(1 + change, paired);
                 break;
-            case PathModel.ByDelay:
-                path.Delay += change / (Math.Tau * context.Frequencies.Polynomials.Spread);
+            case ByDelay:
+                path.Delay += change / (Math.Tau * plan.Frequencies.Polynomials.Spread);
                 break;
-            case PathModel.ByOffset:
-                path.CyclesPerSymbol += change / (Math.Tau * context.Frame.SymbolSpread);
+            case ByOffset:
+                path.CyclesPerSymbol += change / (Math.Tau * plan.SymbolSpread);
                 break;
             default:
                 path.Phase[column] += change;

@@ -1,4 +1,6 @@
 using System.Numerics;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Refinement;
@@ -11,34 +13,32 @@ namespace Macaw.Dsp.Estimation.Refinement;
 /// </summary>
 internal sealed class WaveExpansion
 {
-    /// <summary>A row of coefficients: ten for the wave times each term, and then the wave's share in the polynomials beyond the cubics.</summary>
-    public const int Coefficients = Terms * Terms + Points - Terms;
-
     private const int Terms = Polynomial.CubicTerms, Side = 6, Points = Side * Side;
 
     private readonly Kernel kernel;
     private readonly FrequencyBasis frequencies;
     private readonly double[] weights = new double[Points];
     private readonly double[] terms = new double[Points * Terms];
-    private readonly ComplexMatrix projection = new(Points, Coefficients);
+    private readonly ComplexMatrix projection = new(Points, PathModel.CoefficientCount);
     private readonly ComplexMatrix factors;
     private readonly ComplexMatrix atNode = new(2, Points);
     private readonly double[] phase = new double[Points];
     private readonly double[] drift = new double[Points];
 
-    public WaveExpansion(RadioSystem system, Kernel kernel, FrequencyBasis frequencies)
+    public WaveExpansion(EstimatorPlan plan)
     {
-        (this.kernel, this.frequencies) = (kernel, frequencies);
+        (kernel, frequencies) = (plan.Kernel, plan.Frequencies);
         factors = new ComplexMatrix(frequencies.MaxOrders, Points);
-        static GaussNode[] Rule(int antennas) => new OrthogonalPolynomials([.. Enumerable.Repeat(1 / Math.Sqrt(antennas), antennas)], Side).Rules(Side)[Side];
-        (GaussNode[] alongY, GaussNode[] alongZ) = (Rule(system.AntennasY), Rule(system.AntennasZ));
-        for (int point = 0; point < Points; point++)
+        (GaussNode[] alongY, GaussNode[] alongZ) = (Rule(plan.System.AntennasY), Rule(plan.System.AntennasZ));
+
+        // An axis of under six antennas has a node at each, and no polynomials of higher degree. The other points have no weight.
+        for (int point = 0; point < alongY.Length * alongZ.Length; point++)
         {
-            (GaussNode y, GaussNode z, int beyond) = (alongY[point % Side], alongZ[point / Side], Terms * Terms);
+            (GaussNode y, GaussNode z, int beyond) = (alongY[point % alongY.Length], alongZ[point / alongY.Length], Terms * Terms);
             weights[point] = y.Weight * z.Weight;
-            for (int degrees = 0; degrees < Points; degrees++)
+            for (int degrees = 0; degrees < alongY.Length * alongZ.Length; degrees++)
             {
-                (int degreeZ, int degreeY) = Math.DivRem(degrees, Side);
+                (int degreeZ, int degreeY) = Math.DivRem(degrees, alongY.Length);
                 if (degreeY + degreeZ <= 3)
                 {
                     terms[point * Terms + Polynomial.Term(degreeY, degreeZ)] = y.Values[degreeY] * z.Values[degreeZ];
@@ -96,11 +96,12 @@ internal sealed class WaveExpansion
             amplitudes[point] = (tiltY, tiltZ) == (0, 0) ? 1 : (float)Math.Exp(tiltY * terms[point * Terms + Polynomial.Y] + tiltZ * terms[point * Terms + Polynomial.Z]);
         }
 
-        int orders = path.Moments == MomentKind.AcrossBand ? 1 : path.Orders;
+        bool acrossBand = path.Moments == MomentKind.AcrossBand;
+        int orders = acrossBand ? 1 : path.Orders;
         factors.Clear(0, orders);
         foreach (GaussNode node in frequencies.Rules[orders])
         {
-            double split = orders == 1 ? 0 : node.Position * frequencies.RelativeSpread;
+            double split = acrossBand ? 0 : node.Position * frequencies.RelativeSpread;
             for (int point = 0; point < Points; point++)
             {
                 turns[point] = (float)((drift[point] + split * phase[point]) * (-1 / Math.Tau));
@@ -116,17 +117,23 @@ internal sealed class WaveExpansion
         kernel.Project(factors, projection, orders, new ColumnRange(0, projection.Width), path.Coefficients);
 
         // Across the band, the step's own beam split is left out too.
-        double missed = orders == 1 ? path.Now.PhaseDistance(path.Anchor.Phase) * frequencies.RelativeSpread * frequencies.RelativeSpread : 0;
+        double missed = acrossBand ? path.Now.PhaseDistance(path.Anchor.Phase) * frequencies.RelativeSpread * frequencies.RelativeSpread : 0;
         for (int order = 0; order < orders; order++)
         {
             ReadOnlySpan<float> real = path.Coefficients[order].Re, imaginary = path.Coefficients[order].Im;
-            for (int beyond = Terms * Terms; beyond < Coefficients; beyond++)
+            for (int beyond = Terms * Terms; beyond < PathModel.CoefficientCount; beyond++)
             {
                 missed += real[beyond] * real[beyond] + imaginary[beyond] * imaginary[beyond];
             }
         }
 
         return missed;
+    }
+
+    private static GaussNode[] Rule(int antennas)
+    {
+        int nodes = Math.Min(Side, antennas);
+        return new OrthogonalPolynomials([.. Enumerable.Repeat(1 / Math.Sqrt(antennas), antennas)], nodes).Rules(nodes)[nodes];
     }
 
     private void Sample(in Polynomial radians, double[] destination)

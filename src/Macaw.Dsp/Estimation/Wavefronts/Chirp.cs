@@ -8,17 +8,18 @@ namespace Macaw.Dsp.Estimation.Wavefronts;
 /// </summary>
 internal readonly record struct Chirp(double YY, double YZ, double ZZ)
 {
-    /// <summary>Beyond this the bank of curvatures would grow too large to search.</summary>
-    private const double WidestSweep = 128;
+    /// <summary>Beyond these, on a plane and on a line, there would be too many curvatures to search.</summary>
+    private const double WidestSweep = 128, WidestLineSweep = 512;
 
     public static Chirp operator +(Chirp left, Chirp right) => new(left.YY + right.YY, left.YZ + right.YZ, left.ZZ + right.ZZ);
 
     /// <summary>The curvature of a point source on boresight at the minimum range: no convex wavefront from further away exceeds it.</summary>
     public static Chirp Limit(RadioSystem system)
     {
-        double perAntenna = system.AntennaSpacingMetres * system.AntennaSpacingMetres / (system.WavelengthMetres * system.MinRangeMetres);
-        double Sweep(int antennas) => Math.Min(perAntenna * antennas * antennas, Math.Min(antennas, WidestSweep));
-        return new Chirp(Sweep(system.AntennasY), 0, Sweep(system.AntennasZ));
+        double widest = Math.Min(system.AntennasY, system.AntennasZ) == 1 ? WidestLineSweep : WidestSweep;
+        double Sweep(int antennas, double spacing) =>
+            Math.Min(Math.Pow(spacing * antennas, 2) / (system.WavelengthMetres * system.MinRangeMetres), Math.Min(antennas, widest));
+        return new Chirp(Sweep(system.AntennasY, system.SpacingYMetres), 0, Sweep(system.AntennasZ, system.SpacingZMetres));
     }
 
     /// <summary>Whether this lies between a plane wave and <paramref name="limit"/>, give or take <paramref name="slack"/> bins.</summary>

@@ -147,7 +147,7 @@ internal sealed class DechirpBank
     /// <summary>How one axis of the array is cut, given the widest sweep along it.</summary>
     private sealed record Axis(int Antennas, double Sweep)
     {
-        public int Tiles { get; } = Math.Clamp((int)Math.Round(Math.Sqrt(Sweep / SweepPerTile)), 1, Antennas / 4);
+        public int Tiles { get; } = Math.Clamp((int)Math.Round(Math.Sqrt(Sweep / SweepPerTile)), 1, Math.Max(Antennas / 4, 1));
 
         public int Length => (Antennas + Tiles - 1) / Tiles;
 

@@ -4,10 +4,21 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Wavefronts;
 
 /// <summary>A two-dimensional transform. Its result is transposed: a row for each bin along the input's columns.</summary>
-internal sealed class PlaneTransform(Kernel kernel, ComplexMatrix input, ComplexMatrix output)
+internal sealed class PlaneTransform
 {
-    private readonly FftPlan down = new(input.Rows);
-    private readonly FftPlan across = new(input.Columns);
+    private readonly Kernel kernel;
+    private readonly ComplexMatrix input;
+    private readonly ComplexMatrix output;
+    private readonly FftPlan down;
+    private readonly FftPlan across;
+    private readonly RealMatrix? downScratch;
+    private readonly RealMatrix? acrossScratch;
+
+    public PlaneTransform(Kernel kernel, ComplexMatrix input, ComplexMatrix output)
+    {
+        (this.kernel, this.input, this.output, down, across) = (kernel, input, output, new FftPlan(input.Rows), new FftPlan(input.Columns));
+        (downScratch, acrossScratch) = (down.CreateScratch(), across.CreateScratch());
+    }
 
     public PlaneTransform(Kernel kernel, int rows, int columns)
         : this(kernel, new ComplexMatrix(rows, columns), new ComplexMatrix(columns, rows))
@@ -26,10 +37,10 @@ internal sealed class PlaneTransform(Kernel kernel, ComplexMatrix input, Complex
     {
         (int rows, int columns) = (input.Rows, input.Columns);
         Input.Clear(usedRows, rows - usedRows);
-        kernel.Transform(down, sign, usedColumns, Input);
+        kernel.Transform(down, sign, usedColumns, Input, downScratch);
         kernel.Transpose(Input, down.Position, rows, usedColumns, output);
         output.Clear(usedColumns, columns - usedColumns);
-        kernel.Transform(across, sign, rows, output);
+        kernel.Transform(across, sign, rows, output, acrossScratch);
     }
 
     /// <summary>Writes the result's power in natural order from <paramref name="firstRow"/>, and returns its peak.</summary>

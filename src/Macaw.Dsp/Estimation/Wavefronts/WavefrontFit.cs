@@ -1,11 +1,18 @@
 using System.Numerics;
 using Macaw.Dsp.Combining;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Wavefronts;
 
+/// <summary>
+/// A snapshot's strongest wavefront: its phase in radians in the aperture's basis, the phase at which its moments were last taken, and the
+/// energy that it explains.
+/// </summary>
+internal readonly record struct Wavefront(Polynomial Phase, Polynomial Anchor, double Energy);
+
 /// <summary>The paper's first refinement: Levenberg-Marquardt on one snapshot, for gain, direction and curvature, without beam split.</summary>
-internal sealed class WavefrontFit(RadioSystem system, ObservedFrame frame, ArrayScratch scratch)
+internal sealed class WavefrontFit(EstimatorPlan plan, ArrayScratch scratch)
 {
     private const int MaxEvaluations = 8;
 
@@ -15,24 +22,37 @@ internal sealed class WavefrontFit(RadioSystem system, ObservedFrame frame, Arra
     /// <summary>The gain's magnitude and phase, then the five terms of the phase.</summary>
     private const int Unknowns = Polynomial.QuadraticTerms + 1;
 
-    private readonly Combiner combiner = Combiner.Of(system);
-    private readonly ComplexMatrix mask = new(1, system.Observations);
+    private readonly ComplexMatrix columns = new(Polynomial.QuadraticTerms, plan.System.Observations);
     private readonly Cholesky solver = new(Unknowns);
     private readonly double[] normal = new double[Unknowns * Unknowns];
     private readonly double[] gradient = new double[Unknowns];
     private readonly double[] step = new double[Unknowns];
 
+    /// <summary>The wave's observations as last evaluated, with the response.</summary>
+    public ComplexRow Wave => columns[0];
+
+    /// <summary>A first guess in the terms of the fit.</summary>
+    public Polynomial PhaseOf(Focus focus)
+    {
+        Polynomial cycles = focus.Chirp.Cycles(plan.System.AntennasY, plan.System.AntennasZ);
+        cycles[Polynomial.Y] = Math.IEEERemainder(focus.BinY / plan.System.AntennasY, 1);
+        cycles[Polynomial.Z] = Math.IEEERemainder(focus.BinZ / plan.System.AntennasZ, 1);
+        Polynomial phase = plan.Basis.ToRadians(cycles);
+        phase[Polynomial.Constant] = 0;
+        return phase;
+    }
+
     /// <summary>
-    /// Improves <paramref name="phase"/>, in radians in the aperture's basis. The last evaluation is left in <paramref name="columns"/>, where
-    /// the joint fit takes it up as the path's moments.
+    /// Improves <paramref name="phase"/>, in radians in the aperture's basis, for a wave that each observation sees times its <paramref name="response"/>.
+    /// The last evaluation is left in <paramref name="moments"/>, where the joint fit takes it up.
     /// </summary>
-    public Wavefront Refine(ComplexRow snapshot, Polynomial phase, ComplexMatrix columns)
+    public Wavefront Refine(ComplexRow snapshot, ComplexRow response, Polynomial phase, ComplexMatrix moments)
     {
         Polynomial trial = phase, anchor = phase;
         double explained = 0, damping = 1e-3;
         for (int evaluation = 0; evaluation < MaxEvaluations; evaluation++)
         {
-            Evaluate(anchor = trial, columns);
+            Evaluate(anchor = trial, response, moments);
             double energy = scratch.Kernel.Energy(columns[0]);
             Complex gain = scratch.Kernel.Dot(columns[0], snapshot) / energy;
             double trialExplained = gain.Magnitude * gain.Magnitude * energy;
@@ -40,7 +60,7 @@ internal sealed class WavefrontFit(RadioSystem system, ObservedFrame frame, Arra
             {
                 (phase, explained) = (trial, trialExplained);
                 damping /= 10;
-                BuildNormalEquations(snapshot, gain, columns);
+                BuildNormalEquations(snapshot, gain);
             }
             else
             {
@@ -74,22 +94,18 @@ internal sealed class WavefrontFit(RadioSystem system, ObservedFrame frame, Arra
         return new Wavefront(phase, anchor, explained);
     }
 
-    private void Evaluate(in Polynomial phase, ComplexMatrix columns)
+    private void Evaluate(in Polynomial phase, ComplexRow response, ComplexMatrix moments)
     {
-        scratch.Wave.Set(combiner.Basis.ToCycles(phase));
-        combiner.Apply(scratch, degree: 3, columns);
-        if (!frame.IsWhole)
+        scratch.Wave.Set(plan.Basis.ToCycles(phase));
+        plan.Combiner.Apply(scratch, degree: 3, moments);
+        for (int term = 0; term < Polynomial.QuadraticTerms; term++)
         {
-            frame.Ramp(0, mask[0]);
-            for (int term = 0; term < Polynomial.QuadraticTerms; term++)
-            {
-                scratch.Kernel.Multiply(columns[term], mask[0], columns[term]);
-            }
+            scratch.Kernel.Multiply(moments[term], response, columns[term]);
         }
     }
 
     /// <summary>Unknown 0 moves the model by the gain times column 0, and unknown t + 1 by -j times the gain times column t.</summary>
-    private void BuildNormalEquations(ComplexRow snapshot, Complex gain, ComplexMatrix columns)
+    private void BuildNormalEquations(ComplexRow snapshot, Complex gain)
     {
         double power = gain.Magnitude * gain.Magnitude;
         for (int term = 0; term < Polynomial.QuadraticTerms; term++)

@@ -1,6 +1,6 @@
 using Macaw.Dsp.Kernels;
 
-namespace Macaw.Dsp.Estimation;
+namespace Macaw.Dsp.Estimation.Plans;
 
 /// <summary>
 /// Polynomials in frequency, orthonormal over the pilots. With its delay taken out, a path varies slowly across the band (beam
@@ -9,17 +9,15 @@ namespace Macaw.Dsp.Estimation;
 /// </summary>
 internal sealed class FrequencyBasis
 {
-    /// <summary>One order carries a path; a second is needed to tell which way its delay is wrong.</summary>
-    public const int MinOrders = 2;
-
     private const int OrderLimit = 24;
 
-    public FrequencyBasis(RadioSystem system)
+    /// <param name="system">The system.</param>
+    /// <param name="weights">The amplitude with which each subcarrier carries the channel; zero for a null.</param>
+    public FrequencyBasis(RadioSystem system, double[] weights)
     {
-        double[] weights = [.. Enumerable.Range(0, system.Subcarriers).Select(at => system.IsNull(at) ? 0 : system.Pilot(at).Magnitude)];
         ActiveSubcarriers = weights.Count(weight => weight > 0);
         PilotNorm = Math.Sqrt(weights.Sum(weight => weight * weight));
-        int limit = Math.Min(OrderLimit, ActiveSubcarriers - 1);
+        int limit = Math.Min(OrderLimit, ActiveSubcarriers);
         Polynomials = new OrthogonalPolynomials(Array.ConvertAll(weights, weight => weight / PilotNorm), limit);
         RelativeSpread = Polynomials.Spread * system.PilotSpacingHz / system.CarrierHz;
 
@@ -39,6 +37,9 @@ internal sealed class FrequencyBasis
     }
 
     public int ActiveSubcarriers { get; }
+
+    /// <summary>One order carries a path; a second tells which way its delay is wrong, if there is more than one subcarrier.</summary>
+    public int MinOrders => Math.Min(2, ActiveSubcarriers);
 
     /// <summary>The root of the pilots' summed power.</summary>
     public double PilotNorm { get; }

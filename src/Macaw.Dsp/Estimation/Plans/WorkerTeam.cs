@@ -1,25 +1,28 @@
 using System.Runtime.ExceptionServices;
 
-namespace Macaw.Dsp.Estimation;
+namespace Macaw.Dsp.Estimation.Plans;
 
 /// <summary>Work in independent parts. A part's result must not depend on which worker runs it.</summary>
 internal interface IParallelJob
 {
-    void Run(int part, Workspace workspace);
+    /// <summary>Runs one part. <paramref name="thread"/> is 0 on the caller's thread, and picks the scratch space to use.</summary>
+    void Run(int part, int thread);
 }
 
 /// <summary>
-/// Shares the parts of a job between the caller and extra threads, without allocating. The threads spin while a frame is
-/// open, because a job lasts only microseconds, and sleep between frames. The caller never waits for one to wake.
+/// Shares the parts of a job between the caller and extra threads, without allocating. The threads spin while a stage
+/// runs, because a job lasts only microseconds, and sleep soon after it unless another follows. The caller never waits for one to wake.
 /// </summary>
 internal sealed class WorkerTeam : IDisposable
 {
     /// <summary>After this many idle spins a thread offers its core, in case there are more threads than cores.</summary>
     private const int SpinsBeforeYield = 200;
 
+    /// <summary>A frame's next stage starts within microseconds, so a thread spins this much longer before it sleeps.</summary>
+    private const int SpinsBeforeSleep = 150;
+
     private const int FrontStep = 1 << 16;
 
-    private readonly Workspace[] workspaces;
     private readonly Thread[] threads;
     private readonly ManualResetEventSlim awake;
     private readonly bool busyWait;
@@ -32,11 +35,10 @@ internal sealed class WorkerTeam : IDisposable
     private int unfinished;
     private volatile bool disposed;
 
-    public WorkerTeam(EstimatorOptions options, Func<Workspace> createWorkspace)
+    public WorkerTeam(EstimatorOptions options)
     {
         busyWait = options.BusyWait;
         awake = new ManualResetEventSlim(busyWait, spinCount: 0);
-        workspaces = [.. Enumerable.Range(0, options.Threads).Select(_ => createWorkspace())];
         threads = [.. Enumerable.Range(1, options.Threads - 1).Select(number => new Thread(() => Serve(number, options.ThreadStarted))
         {
             IsBackground = true,
@@ -45,10 +47,10 @@ internal sealed class WorkerTeam : IDisposable
         Array.ForEach(threads, thread => thread.Start());
     }
 
-    /// <summary>The calling thread's workspace.</summary>
-    public Workspace Own => workspaces[0];
+    /// <summary>Makes one of something for each thread, the caller's first.</summary>
+    public T[] ForEachThread<T>(Func<int, T> create) => [.. Enumerable.Range(0, threads.Length + 1).Select(create)];
 
-    public void OpenFrame()
+    public void Wake()
     {
         if (threads.Length > 0)
         {
@@ -56,7 +58,7 @@ internal sealed class WorkerTeam : IDisposable
         }
     }
 
-    public void CloseFrame()
+    public void Rest()
     {
         if (!busyWait)
         {
@@ -70,7 +72,7 @@ internal sealed class WorkerTeam : IDisposable
         {
             for (int part = 0; part < parts; part++)
             {
-                work.Run(part, Own);
+                work.Run(part, thread: 0);
             }
 
             return;
@@ -78,7 +80,7 @@ internal sealed class WorkerTeam : IDisposable
 
         (job, unfinished) = (work, parts);
         Volatile.Write(ref unclaimed, parts);
-        while (TryRunPart(fromFront: true, Own))
+        while (TryRunPart(fromFront: true, thread: 0))
         {
         }
 
@@ -118,17 +120,22 @@ internal sealed class WorkerTeam : IDisposable
     private void Serve(int number, Action<int>? started)
     {
         started?.Invoke(number);
-        for (int spins = 0; !disposed;)
+        for (int spins = 0, resting = 0; !disposed;)
         {
-            awake.Wait();
-            if (!TryRunPart(fromFront: false, workspaces[number]))
+            if (TryRunPart(fromFront: false, number) || awake.IsSet)
             {
-                Idle(ref spins);
+                resting = 0;
             }
+            else if (++resting > SpinsBeforeSleep)
+            {
+                awake.Wait();
+            }
+
+            Idle(ref spins);
         }
     }
 
-    private bool TryRunPart(bool fromFront, Workspace workspace)
+    private bool TryRunPart(bool fromFront, int thread)
     {
         int range, first, end;
         do
@@ -144,7 +151,7 @@ internal sealed class WorkerTeam : IDisposable
 
         try
         {
-            job!.Run(fromFront ? first : end - 1, workspace);
+            job!.Run(fromFront ? first : end - 1, thread);
         }
         catch (Exception error)
         {

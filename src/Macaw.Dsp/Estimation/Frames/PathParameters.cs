@@ -1,8 +1,9 @@
 using System.Numerics;
 using Macaw.Dsp.Combining;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
-namespace Macaw.Dsp.Estimation.Refinement;
+namespace Macaw.Dsp.Estimation.Frames;
 
 /// <summary>A path in the terms that fit best: everything is counted from the mean over the array, not from its centre.</summary>
 internal struct PathParameters
@@ -19,6 +20,7 @@ internal struct PathParameters
     /// <summary>In nepers, as coefficients of the aperture's linear polynomials.</summary>
     public double TiltY, TiltZ;
 
+    /// <summary>The path's frequency offset beyond the carrier's.</summary>
     public double CyclesPerSymbol;
 
     /// <summary>Whether the frequency offset is fitted.</summary>
@@ -29,8 +31,7 @@ internal struct PathParameters
 
     public readonly int PhaseTerms => HasShape ? Polynomial.CubicTerms : Polynomial.QuadraticTerms;
 
-    /// <summary>Real unknowns: gain, delay, direction and curvature make eight.</summary>
-    public readonly int Unknowns => 8 + (HasOffset ? 1 : 0) + (HasShape ? 6 : 0);
+    public readonly double Power => Gain.Real * Gain.Real + Gain.Imaginary * Gain.Imaginary;
 
     /// <summary>The variance over the array of the difference between two paths' phases.</summary>
     public readonly double PhaseDistance(in Polynomial other)
@@ -43,6 +44,9 @@ internal struct PathParameters
 
         return variance;
     }
+
+    /// <summary>About how far beam split spreads the path to each side of its delay, in cells.</summary>
+    public readonly double SplitCells(FrequencyBasis frequencies) => Math.Sqrt(PhaseDistance(default)) * frequencies.RelativeSpread;
 
     /// <summary>Applies W to the wave, at a frequency given over the carrier's, times each term of a cubic: the first ten rows of <paramref name="destination"/>.</summary>
     public readonly void TakeMoments(Combiner combiner, ArrayScratch scratch, double relativeFrequency, ComplexMatrix destination)

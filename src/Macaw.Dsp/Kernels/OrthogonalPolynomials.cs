@@ -1,4 +1,4 @@
-namespace Macaw.Dsp.Estimation;
+namespace Macaw.Dsp.Kernels;
 
 /// <summary>
 /// The polynomials that are orthonormal over a row of weighted points, with their Gauss rules. Their variable is the distance from

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace Macaw.Dsp.Estimation;
+namespace Macaw.Dsp.Kernels;
 
 internal static class Cyclic
 {

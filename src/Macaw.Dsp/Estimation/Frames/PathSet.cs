@@ -1,28 +1,16 @@
-namespace Macaw.Dsp.Estimation.Refinement;
+using Macaw.Dsp.Estimation.Plans;
+
+namespace Macaw.Dsp.Estimation.Frames;
 
 /// <summary>The paths of the frame in hand, in a pool that never grows.</summary>
-internal sealed class PathSet(int capacity, int maxOrders, int observations)
+internal sealed class PathSet(EstimatorPlan plan)
 {
-    private readonly PathModel[] pool = [.. Enumerable.Range(0, capacity).Select(_ => new PathModel(maxOrders, observations))];
+    private readonly PathModel[] pool = [.. Enumerable.Range(0, plan.Capacity).Select(_ => new PathModel(plan.Frequencies.MaxOrders, plan.System.Observations))];
 
     public int Count { get; private set; }
 
-    public int Capacity => capacity;
-
     /// <summary>The path with the most energy, if there is any.</summary>
-    public PathModel? Strongest
-    {
-        get
-        {
-            PathModel? strongest = null;
-            foreach (PathModel path in this)
-            {
-                strongest = strongest is null || path.Energy > strongest.Energy ? path : strongest;
-            }
-
-            return strongest;
-        }
-    }
+    public PathModel? Strongest => StrongestBelow(double.PositiveInfinity);
 
     public PathModel this[int index] => pool[index];
 
@@ -45,6 +33,18 @@ internal sealed class PathSet(int capacity, int maxOrders, int observations)
 
     public void Clear() => Count = 0;
 
+    /// <summary>The path with the most energy under <paramref name="energy"/>, if there is any.</summary>
+    public PathModel? StrongestBelow(double energy)
+    {
+        PathModel? strongest = null;
+        foreach (PathModel path in this)
+        {
+            strongest = path.Energy < energy && (strongest is null || path.Energy > strongest.Energy) ? path : strongest;
+        }
+
+        return strongest;
+    }
+
     /// <summary>How many paths have less than <paramref name="energy"/>.</summary>
     public int CountBelow(double energy)
     {
@@ -55,6 +55,30 @@ internal sealed class PathSet(int capacity, int maxOrders, int observations)
         }
 
         return count;
+    }
+
+    /// <summary>How many paths lie in a user's window.</summary>
+    public int CountOf(int user)
+    {
+        int count = 0;
+        foreach (PathModel path in this)
+        {
+            count += PathConversion.User(path.Now, plan) == user ? 1 : 0;
+        }
+
+        return count;
+    }
+
+    /// <summary>Whether some path was modelled for more noise than the frame has turned out to have.</summary>
+    public bool AnyCoarse(double noise, double tolerance)
+    {
+        bool coarse = false;
+        foreach (PathModel path in this)
+        {
+            coarse |= path.IsCoarse(noise, tolerance);
+        }
+
+        return coarse;
     }
 
     public ReadOnlySpan<PathModel>.Enumerator GetEnumerator() => new ReadOnlySpan<PathModel>(pool, 0, Count).GetEnumerator();

@@ -1,6 +1,6 @@
-namespace Macaw.Dsp.Estimation;
+namespace Macaw.Dsp.Estimation.Plans;
 
-/// <summary>What counts as a path. Energies are in noise variances, summed over a whole frame.</summary>
+/// <summary>What counts as a path, and as more than noise. Energies are in noise variances, summed over a whole frame.</summary>
 internal sealed class Thresholds(RadioSystem system)
 {
     /// <summary>
@@ -26,4 +26,24 @@ internal sealed class Thresholds(RadioSystem system)
 
     /// <summary>A path under this suggests the same less strongly.</summary>
     public double Weak => Accept * 64;
+
+    /// <summary>
+    /// The energy of so many complex noise samples, over its mean, that is exceeded as seldom as a normal variable exceeds
+    /// <paramref name="deviations"/>. This is Wilson and Hilferty's approximation.
+    /// </summary>
+    public static double NoiseQuantile(double samples, double deviations)
+    {
+        double variance = 1 / (9 * samples), root = Math.Max(1 - variance + deviations * Math.Sqrt(variance), 0.05);
+        return root * root * root;
+    }
+
+    /// <summary>The fall in energy that earns a group of real unknowns. Noise alone reaches it about once in 30,000 tries.</summary>
+    public static double Worth(int unknowns) => unknowns / 2.0 * NoiseQuantile(unknowns / 2.0, 4);
+
+    /// <summary>The share of their energy that a path must explain of samples whose variance is not known: a likelihood ratio test.</summary>
+    public double ShareToAccept(double samples)
+    {
+        const double PathUnknowns = 4;
+        return 1 - Math.Exp(-Accept / Math.Max(samples - PathUnknowns, 1));
+    }
 }

@@ -1,0 +1,120 @@
+using Macaw.Dsp.Combining;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
+
+namespace Macaw.Dsp.Estimation.Assessment;
+
+/// <summary>What an assessment reads: a frame, its paths, and their residual with its current profile.</summary>
+internal readonly record struct FittedFrame(ObservedFrame Frame, PathSet Paths, Residual Residual, DelayProfile Profile);
+
+/// <summary>How well the paths describe one user's signal. Energies are in the frame's scale.</summary>
+/// <param name="Fitted">What the paths explain.</param>
+/// <param name="Unexplained">What stands out of the noise, and no path explains.</param>
+/// <param name="Error">The predicted error of the channel, as a share of its energy.</param>
+/// <param name="HasPaths">Whether a path is too strong to be noise, and all together explain clearly more than their unknowns would take from noise.</param>
+/// <param name="LeavesMuch">Whether much of the signal is unexplained.</param>
+internal readonly record struct Verdict(double Fitted, double Unexplained, double Error, bool HasPaths, bool LeavesMuch);
+
+/// <summary>Says how good the paths in hand are, from the delay spectrum of their residual.</summary>
+internal sealed class Assessor(EstimatorPlan plan)
+{
+    /// <summary>With more than this share of the signal unexplained (-13 dB), an estimate is not ok.</summary>
+    private const double MuchUnexplained = 0.05;
+
+    /// <summary>
+    /// A delay bin this many deviations over the noise counts as unexplained signal. Near a path, where missed paths
+    /// and misfit mostly lie and there are few bins for noise to raise, what passes a lower mark counts too.
+    /// </summary>
+    private const double StandsOut = 4, StandsOutNearPath = 1.5;
+
+    /// <summary>Unexplained energy is not much unless it is at least that of one bin this many deviations over the noise.</summary>
+    private const double ClearlyStandsOut = 6;
+
+    /// <summary>The sidelobes of what other users leave unexplained put up to this share of it into a silent user's window.</summary>
+    private const double NeighbourShare = 0.02;
+
+    /// <summary>A frame is faint up to this many limits of detection: a path 15 dB below its total, which is common, could not be found.</summary>
+    private const double FaintFrame = 32;
+
+    private readonly Coverage coverage = Coverage.Of(plan.System);
+
+    /// <summary>Whether the combiner has blind spots, so that no estimate can be trusted.</summary>
+    public bool IsBlind => coverage.BlindShare > 0;
+
+    public Verdict Assess(int user, in FittedFrame fit)
+    {
+        ObservedFrame frame = fit.Frame;
+        double limit = plan.Thresholds.Accept * frame.Noise;
+        (double all, double own, double atAntennas, double absorbed, double error, double hidden, bool proven) = (double.Epsilon, 0, 0, 0, 0, 0, false);
+        foreach (PathModel path in fit.Paths)
+        {
+            all += path.Contribution;
+            if (PathConversion.User(path.Now, plan) != user)
+            {
+                continue;
+            }
+
+            // The Cramér-Rao bound: each real unknown takes up half a variance. A path that W sees weakly is that much larger at the antennas.
+            double unknowns = plan.Unknowns(path.Now.HasOffset, path.Now.HasShape) / 2.0;
+            double weakness = path.Energy > 0 ? path.Now.Power * frame.ResponseEnergy / path.Energy : 1;
+            (own, atAntennas) = (own + path.Contribution, atAntennas + path.Contribution * weakness);
+            (absorbed, error) = (absorbed + unknowns * frame.Noise, error + unknowns * weakness * LevelAt(path, fit));
+            hidden += limit * Math.Min(1, Math.Pow(1.5 * limit / path.Energy, 2));
+            proven |= path.IsProven && path.Energy > plan.Thresholds.Signal * frame.Noise;
+        }
+
+        double fitted = Math.Max(frame.Energy - fit.Residual.Energy, 0) * Math.Max(own / all, 0);
+        (double unexplained, double elsewhere) = Unexplained(user, fit);
+        unexplained += fitted * ShareOfAntennaErrors(frame.Hardware);
+        bool hasPaths = proven && fitted - absorbed > limit && error < fitted * atAntennas / own;
+        bool leavesMuch = unexplained > MuchUnexplained * (fitted + unexplained) && unexplained > NeighbourShare * elsewhere + frame.Gate(ClearlyStandsOut) - frame.NoiseEnergy;
+
+        // Paths just under the limit of detection leave no sign, so each faint path that was found stands for part of one that was not.
+        // In a frame that is faint as a whole, one such path is likely whatever was found.
+        hidden = Math.Max(hidden, limit * Math.Min(1, Math.Pow(FaintFrame * limit / fitted, 2)));
+        double seen = hasPaths ? (unexplained + error + hidden) / (fitted * Math.Max(atAntennas / own, 0) + unexplained) : 1;
+        return new Verdict(fitted, unexplained, seen + coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch);
+    }
+
+    /// <summary>What is unexplained at a path's own delay acts on its fit as noise does.</summary>
+    private static double LevelAt(PathModel path, in FittedFrame fit)
+    {
+        double[] energies = fit.Profile.Energies;
+        double energy = energies[(int)Math.Round((path.Now.Delay - Math.Floor(path.Now.Delay)) * energies.Length) % energies.Length];
+        return energy > fit.Frame.Gate(StandsOut) ? energy / fit.Frame.Observations : fit.Frame.Noise;
+    }
+
+    /// <summary>
+    /// The residual's energy above the noise in a user's window and outside it, in the bins where it stands out. A sum over all bins would be
+    /// mostly their noise.
+    /// </summary>
+    private (double Own, double Elsewhere) Unexplained(int user, in FittedFrame fit)
+    {
+        (double gate, double nearGate, double noise) = (fit.Frame.Gate(StandsOut), fit.Frame.Gate(StandsOutNearPath), fit.Frame.NoiseEnergy);
+        (double own, double elsewhere) = (0, 0);
+        double[] energies = fit.Profile.Energies;
+        for (int bin = 0; bin < energies.Length; bin++)
+        {
+            if (energies[bin] > nearGate)
+            {
+                double excess = energies[bin] > gate ? energies[bin] - noise : fit.Profile.IsNearPath(bin) ? energies[bin] - nearGate : 0;
+                (own, elsewhere) = plan.UserAtBin[bin] == user ? (own + excess, elsewhere) : (own, elsewhere + excess);
+            }
+        }
+
+        double cellsInBin = (double)plan.Frequencies.ActiveSubcarriers / energies.Length;
+        return (own * cellsInBin, elsewhere * cellsInBin);
+    }
+
+    /// <summary>A digital array's chain is its antenna, so what was fitted as a chain's error may be part of the channel, which the paths then lack.</summary>
+    private double ShareOfAntennaErrors(HardwareErrors hardware)
+    {
+        double squares = 0;
+        for (int chain = 0; plan.System.Combiner is DigitalDescription && chain < hardware.ChainGains.Length; chain++)
+        {
+            squares += Math.Pow((hardware.ChainGains[chain] - 1).Magnitude, 2) + Math.Pow(Math.Tau * plan.Frequencies.Polynomials.Spread * hardware.ChainDelays[chain], 2);
+        }
+
+        return squares / hardware.ChainGains.Length;
+    }
+}

@@ -1,0 +1,141 @@
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
+
+namespace Macaw.Dsp.Estimation.Assessment;
+
+/// <summary>Writes one user's estimate: its status with the reasons, its figures, its paths, and what was wrong with the hardware.</summary>
+internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
+{
+    /// <summary>Single precision leaves this share of a frame's energy as noise, however exact the input.</summary>
+    private const double RoundingNoise = 1e-14;
+
+    /// <summary>A part with this many times the noise counts for next to nothing, and is reported as left out.</summary>
+    private const double JammedLevel = 10;
+
+    /// <summary>Paths that explain under this share of what they leave may be no more than chance fits to it.</summary>
+    private const double ChanceShare = 0.2;
+
+    /// <param name="user">Whose estimate to write.</param>
+    /// <param name="fit">The frame.</param>
+    /// <param name="band">What is wrong with the band, if anything.</param>
+    /// <param name="cutShort">Whether the time budget ran out.</param>
+    /// <param name="destination">Receives the estimate.</param>
+    public void Write(int user, in FittedFrame fit, BandFault band, bool cutShort, ChannelEstimate destination)
+    {
+        ObservedFrame frame = fit.Frame;
+        Verdict verdict = assessor.Assess(user, fit);
+        destination.Clear(EstimateStatus.NoSignal, StatusReasons.None, user);
+        bool anyLeftOut = ListFindings(frame, destination), hasSignal = verdict.HasPaths || verdict.LeavesMuch;
+        double noise = Math.Max(frame.MeasuredNoise, RoundingNoise * frame.Energy / frame.SampleCount);
+        destination.NoiseVariance = noise / (frame.Scale * frame.Scale);
+        destination.Reasons = (frame.LacksSymbols ? StatusReasons.SymbolsMissing : 0) | (cutShort ? StatusReasons.BudgetSpent : 0) | (anyLeftOut ? StatusReasons.SamplesLeftOut : 0);
+        if (hasSignal)
+        {
+            destination.Reasons |= band.Reason | Doubts(user, fit, verdict);
+            (destination.BreakSubcarrier, destination.SlipSubcarriers) = (band.BreakSubcarrier, band.SlipSubcarriers);
+            destination.SnrDb = Decibels((verdict.Fitted + verdict.Unexplained) / (frame.SampleCount * noise));
+
+            // With the band out of order, the fit says nothing of the error.
+            destination.NmseDb = Decibels(band.Reason == StatusReasons.None ? verdict.Error : Math.Max(verdict.Error, 1));
+        }
+
+        // A search that was cut short cannot say that there is no signal.
+        destination.Status = !hasSignal && !cutShort ? EstimateStatus.NoSignal : destination.Reasons == StatusReasons.None ? EstimateStatus.Ok : EstimateStatus.Degraded;
+        if (verdict.HasPaths)
+        {
+            ListPaths(user, fit, destination);
+        }
+    }
+
+    private static double Decibels(double ratio) => 10 * Math.Log10(Math.Clamp(ratio, 1e-30, 1e30));
+
+    /// <summary>Lists a part, unless it is an ordinary one. True if it is left out.</summary>
+    private static bool List(HardwareFinding finding, double noiseLevel, ChannelEstimate destination)
+    {
+        bool leftOut = noiseLevel >= JammedLevel;
+        if (noiseLevel != 1 || finding.GainDb != 0 || finding.PhaseDegrees != 0 || finding.DelaySeconds != 0)
+        {
+            destination.Add(finding with { NoiseDb = double.IsFinite(noiseLevel) ? Decibels(noiseLevel) : 0, IsLeftOut = leftOut });
+        }
+
+        return leftOut;
+    }
+
+    private StatusReasons Doubts(int user, in FittedFrame fit, in Verdict verdict)
+    {
+        StatusReasons reasons = assessor.IsBlind ? StatusReasons.BlindCombiner : 0;
+        if (verdict.LeavesMuch)
+        {
+            bool found = verdict.HasPaths && verdict.Fitted > ChanceShare * verdict.Unexplained;
+            bool capped = fit.Paths.CountOf(user) >= plan.MaxPaths || fit.Paths.Count >= EstimatorPlan.FramePathLimit;
+            reasons |= StatusReasons.UnexplainedEnergy | (capped ? StatusReasons.PathCapReached : found ? 0 : StatusReasons.NoWavefront);
+        }
+
+        foreach (PathModel path in fit.Paths)
+        {
+            reasons |= plan.Windows.Count > 1 && plan.Windows.IsAtEdge(PathConversion.ApparentDelay(path.Now, plan), user) ? StatusReasons.NearWindowEdge : 0;
+        }
+
+        return reasons;
+    }
+
+    private void ListPaths(int user, in FittedFrame fit, ChannelEstimate destination)
+    {
+        Span<PropagationPath> paths = stackalloc PropagationPath[plan.Capacity];
+        (int count, double first) = (0, double.PositiveInfinity);
+        foreach (PathModel model in fit.Paths)
+        {
+            if (PathConversion.User(model.Now, plan) == user)
+            {
+                PropagationPath path = PathConversion.Publish(model.Now, user, plan, fit.Frame);
+                int place = count++;
+                for (; place > 0 && paths[place - 1].Gain.Magnitude < path.Gain.Magnitude; place--)
+                {
+                    paths[place] = paths[place - 1];
+                }
+
+                (paths[place], first) = (path, Math.Min(first, path.DelaySeconds));
+            }
+        }
+
+        count = Math.Min(count, plan.MaxPaths);
+        paths[..count].CopyTo(destination.ResizePaths(count));
+        destination.TimingAdvanceSeconds = plan.System.HasUsers && plan.SeesDelay ? first : null;
+    }
+
+    /// <summary>True if a whole chain, symbol or subcarrier was left out.</summary>
+    private bool ListFindings(ObservedFrame frame, ChannelEstimate destination)
+    {
+        (SampleWeights weights, HardwareErrors errors, bool any) = (frame.Weights, frame.Hardware, false);
+        for (int chain = 0; chain < weights.ChainNoise.Length; chain++)
+        {
+            HardwareFinding finding = new() { Part = HardwarePart.Chain, Index = chain };
+            if (double.IsFinite(weights.ChainNoise[chain]) && (errors.ChainGains[chain] != 1 || errors.ChainDelays[chain] != 0))
+            {
+                (double gainDb, double degrees) = (2 * Decibels(errors.ChainGains[chain].Magnitude), double.RadiansToDegrees(errors.ChainGains[chain].Phase));
+                finding = finding with { GainDb = gainDb, PhaseDegrees = degrees, DelaySeconds = errors.ChainDelays[chain] / plan.System.PilotSpacingHz };
+            }
+
+            any |= List(finding, weights.ChainNoise[chain], destination);
+        }
+
+        for (int symbol = 0; symbol < weights.SymbolNoise.Length; symbol++)
+        {
+            double degrees = double.RadiansToDegrees(Math.IEEERemainder(errors.SymbolPhases[symbol], Math.Tau));
+            any |= List(new() { Part = HardwarePart.Symbol, Index = symbol, PhaseDegrees = degrees }, weights.SymbolNoise[symbol], destination);
+        }
+
+        for (int subcarrier = 0; weights.AnyChanged && subcarrier < plan.System.Subcarriers; subcarrier++)
+        {
+            any |= List(new() { Part = HardwarePart.Subcarrier, Index = subcarrier }, Math.Pow(weights.BySubcarrier[subcarrier], -2), destination);
+        }
+
+        for (int at = 0, chains = plan.System.RfChains; weights.AnyChanged && at < plan.System.Observations; at++)
+        {
+            double level = Math.Pow(weights.ByObservation[at], -2), shared = Math.Max(weights.ChainNoise[at % chains], weights.SymbolNoise[at / chains]);
+            List(new() { Part = HardwarePart.Observation, Index = at }, double.IsFinite(level) && level > 1.01 * shared ? level : 1, destination);
+        }
+
+        return any;
+    }
+}

@@ -1,0 +1,194 @@
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
+
+namespace Macaw.Dsp.Estimation.Delays;
+
+/// <summary>Looks at the residual by delay: how much noise it holds and where, and which delays may hold another path.</summary>
+internal sealed class DelayStage
+{
+    /// <summary>A round goes 15 dB below its strongest delay. Beam split leaves each path a residue just under that, which looks like a path.</summary>
+    private const double RoundDepth = 0.03;
+
+    /// <summary>Only delays within 10 dB of the strongest get the costly searches; the others wait for a cleaner residual.</summary>
+    private const double PersistDepth = 0.1;
+
+    /// <summary>
+    /// How far a delay must stand out, in deviations: as a rule, where noise passes in one frame of a hundred; in a frame that has faint paths; and in
+    /// such a frame near a known path, since paths come in clusters.
+    /// </summary>
+    private const double UsualGate = 4, FaintGate = 3.2, FaintNearGate = 1;
+
+    /// <summary>The same near a known path, in a frame whose weakest path is weak but not faint.</summary>
+    private const double WeakNearGate = 2.5;
+
+    /// <summary>A delay under this many deviations may well be noise, and is not worth the whole search unless the frame has faint paths.</summary>
+    private const double DoubtfulGate = 5;
+
+    /// <summary>With fewer subcarriers than this, no delay can be counted on to hold only noise.</summary>
+    private const int SubcarriersToSeeNoise = 8;
+
+    /// <summary>One part's weight changes what the others are measured against, so the weights get this many passes to settle.</summary>
+    private const int WeightPasses = 3;
+
+    private readonly EstimatorPlan plan;
+    private readonly DelaySpectrum spectrum;
+    private readonly NoiseWeighting weighting;
+    private readonly Relax relax;
+    private readonly int[] components;
+    private readonly bool[] open;
+
+    public DelayStage(EstimatorPlan plan, WorkerTeam team)
+    {
+        this.plan = plan;
+        spectrum = new DelaySpectrum(plan, team);
+        weighting = new NoiseWeighting(plan);
+        relax = new Relax(plan, spectrum, plan.Capacity + 2 * SearchHistory.MaxFailures);
+        (components, open) = (new int[plan.Capacity], new bool[plan.Windows.Count]);
+    }
+
+    private bool SeesNoise => plan.Frequencies.ActiveSubcarriers >= SubcarriersToSeeNoise;
+
+    /// <summary>Sets the profile, and the frame's noise, from the residual. The other methods follow this one.</summary>
+    public void Measure(Residual residual, PathSet paths, ObservedFrame frame, DelayProfile profile)
+    {
+        spectrum.Update(residual, profile.Energies);
+        frame.MeasuredNoise = spectrum.QuietEnergy(profile.Energies, frame.Observations) / frame.Observations;
+        profile.Mark(paths);
+    }
+
+    /// <summary>Weights the frame and its residual so that the noise is even. True if that changed them, and so the paths must be fitted again.</summary>
+    public bool EvenOutNoise(PathSet paths, Residual residual, ObservedFrame frame, DelayProfile profile)
+    {
+        int passes = 0;
+        for (; SeesNoise && passes < WeightPasses; passes++)
+        {
+            if (!weighting.WeighSubcarriers(frame, residual) && !weighting.WeighObservations(spectrum, profile, frame, residual))
+            {
+                break;
+            }
+
+            Measure(residual, paths, frame, profile);
+        }
+
+        return passes > 0;
+    }
+
+    /// <summary>Lists the delays that stand out and have not been tried as they now are. False if there are none.</summary>
+    public bool Separate(ObservedFrame frame, DelayProfile profile, PathSet paths, SearchHistory history, Candidates candidates)
+    {
+        bool faint = paths.CountBelow(plan.Thresholds.Faint * frame.Noise) > 0, weak = paths.CountBelow(plan.Thresholds.Weak * frame.Noise) > 0;
+        double usual = frame.Gate(UsualGate);
+        Gates gates = !SeesNoise ? new(frame.NoiseEnergy / 2, frame.NoiseEnergy / 2)
+            : faint ? new(frame.Gate(FaintGate), frame.Gate(FaintNearGate))
+            : new(usual, weak ? frame.Gate(WeakNearGate) : usual);
+        for (int user = 0; user < open.Length; user++)
+        {
+            open[user] = paths.CountOf(user) < plan.UserCapacity;
+        }
+
+        Begin(profile, frame, candidates);
+        while (paths.Count + candidates.Count < plan.Capacity && relax.TryAdd(gates, profile, open))
+        {
+            Candidate candidate = Newest();
+            if (history.HasFailed(candidate.Delay, candidate.Energy) || ShareOfKnown(candidate, frame, paths) < history.MisfitShare)
+            {
+                continue;
+            }
+
+            // Doubtful delays wait until the clear ones have been fitted.
+            if (candidates.Count == 0 && candidate.Energy > usual)
+            {
+                double gate = Math.Max(usual, frame.NoiseEnergy + RoundDepth * (candidate.Energy - frame.NoiseEnergy));
+                gates = new Gates(gate, gate);
+            }
+
+            List(candidate, candidates);
+        }
+
+        Settle(candidates);
+        ChooseEfforts(frame, paths, doubtful: SeesNoise ? frame.Gate(faint ? FaintGate : DoubtfulGate) : 0, candidates);
+        return candidates.Count > 0;
+    }
+
+    /// <summary>The paper's way: lists a user's strongest <paramref name="wanted"/> delays, whatever they hold. False if there are none.</summary>
+    public bool SeparateExactly(int user, int wanted, ObservedFrame frame, DelayProfile profile, Candidates candidates)
+    {
+        Array.Clear(open);
+        open[user] = true;
+        for (Begin(profile, frame, candidates); candidates.Count < wanted && relax.TryAdd(new Gates(-1, -1), profile, open);)
+        {
+            List(Newest() with { Effort = Effort.Forced }, candidates);
+        }
+
+        Settle(candidates);
+        return candidates.Count > 0;
+    }
+
+    private void Begin(DelayProfile profile, ObservedFrame frame, Candidates candidates)
+    {
+        relax.Begin(profile, frame.NoiseEnergy);
+        candidates.Clear();
+    }
+
+    private Candidate Newest()
+    {
+        (double delay, double energy) = (relax.Delay(relax.Count - 1), relax.Energy(relax.Count - 1));
+        return new Candidate { Delay = delay, FirstDelay = delay, Energy = energy, FirstEnergy = energy };
+    }
+
+    private void List(in Candidate candidate, Candidates candidates)
+    {
+        components[candidates.Count] = relax.Count - 1;
+        candidates.Add(candidate);
+    }
+
+    private void Settle(Candidates candidates)
+    {
+        if (candidates.Count > 0)
+        {
+            relax.Settle();
+        }
+
+        for (int at = 0; at < candidates.Count; at++)
+        {
+            (candidates[at].Delay, candidates[at].Energy) = (relax.Delay(components[at]), relax.Energy(components[at]));
+            relax.Snapshot(components[at]).CopyTo(candidates.Snapshots[at]);
+        }
+    }
+
+    /// <summary>Spends on each delay what its strength is worth. Of those that may be known paths' misfit, the first stands for the rest.</summary>
+    private void ChooseEfforts(ObservedFrame frame, PathSet paths, double doubtful, Candidates candidates)
+    {
+        double strongest = 0;
+        for (int at = 0; at < candidates.Count; at++)
+        {
+            strongest = Math.Max(strongest, candidates[at].Energy - frame.NoiseEnergy);
+        }
+
+        bool misfitTried = false;
+        for (int at = 0; at < candidates.Count; at++)
+        {
+            ref Candidate candidate = ref candidates[at];
+            candidate.ShareOfKnown = ShareOfKnown(candidate, frame, paths);
+            bool mayBeMisfit = candidate.ShareOfKnown < SearchHistory.MisfitLimit;
+            bool waits = at > 0 && (candidate.Energy - frame.NoiseEnergy < PersistDepth * strongest || (mayBeMisfit && misfitTried));
+            candidate.Effort = waits ? Effort.Glance
+                : candidate.Energy < doubtful ? Effort.Faint
+                : mayBeMisfit && candidate.Energy > 2 * frame.NoiseEnergy ? Effort.Near
+                : Effort.Full;
+            misfitTried |= mayBeMisfit && candidate.Effort >= Effort.Near;
+        }
+    }
+
+    private double ShareOfKnown(in Candidate candidate, ObservedFrame frame, PathSet paths)
+    {
+        const double MainLobeCells = 0.6;
+        double known = 0;
+        foreach (PathModel path in paths)
+        {
+            known += plan.CellsApart(path.Now.Delay, candidate.Delay) < MainLobeCells ? path.Contribution : 0;
+        }
+
+        return known > 0 && SeesNoise ? Math.Max(candidate.Energy - frame.NoiseEnergy, 0) / known : double.PositiveInfinity;
+    }
+}

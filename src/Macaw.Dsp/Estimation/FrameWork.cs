@@ -1,0 +1,91 @@
+using Macaw.Dsp.Estimation.Assessment;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Estimation.Refinement;
+
+namespace Macaw.Dsp.Estimation;
+
+internal enum Stage
+{
+    Prepare,
+    Delays,
+    Wavefronts,
+    Refine,
+    Done,
+}
+
+/// <summary>
+/// All that belongs to one frame while it is estimated. It has one owner at a time, and any worker's <see cref="Stages"/> can take it on.
+/// It runs to tens of megabytes, so it is made once and used again.
+/// </summary>
+internal sealed class FrameWork
+{
+    private readonly long[] ticks = new long[(int)Stage.Done];
+
+    /// <exception cref="InputException">An option is out of range.</exception>
+    public FrameWork(RadioSystem system, EstimatorOptions options)
+    {
+        EstimatorPlan plan = new(system, options);
+        (Frame, Paths, Profile, Clock) = (new ObservedFrame(plan), new PathSet(plan), new DelayProfile(plan), new FrameClock(options.Budget));
+        (Residual, Candidates, History) = (new Residual(plan, Frame), new Candidates(plan), new SearchHistory(plan));
+    }
+
+    public ObservedFrame Frame { get; }
+
+    public PathSet Paths { get; }
+
+    public Residual Residual { get; }
+
+    public DelayProfile Profile { get; }
+
+    /// <summary>What the delays stage hands to the wavefronts stage.</summary>
+    public Candidates Candidates { get; }
+
+    public SearchHistory History { get; }
+
+    public FrameClock Clock { get; }
+
+    /// <summary>The stage that the frame goes to.</summary>
+    public Stage Next { get; set; } = Stage.Done;
+
+    /// <summary>Why it goes to <see cref="Stage.Refine"/>.</summary>
+    public FitKind Fit { get; set; }
+
+    /// <summary>The noise variance that the last fit began with.</summary>
+    public double FitNoise { get; set; }
+
+    /// <summary>Passes through the delays stage since the search began.</summary>
+    public int Rounds { get; set; }
+
+    /// <summary>Whether further paths are looked for.</summary>
+    public bool IsSearching { get; set; }
+
+    /// <summary>Whether the paths were followed from an earlier frame, with no cold start.</summary>
+    public bool IsTracked { get; set; }
+
+    /// <summary>Why the samples are unusable, if they are.</summary>
+    public StatusReasons Fault { get; set; }
+
+    /// <summary>Null until the band has been checked.</summary>
+    public BandFault? Band { get; set; }
+
+    /// <summary>The stamp of the last residual whose noise was evened out.</summary>
+    public long Evened { get; set; }
+
+    public FittedFrame Fitted => new(Frame, Paths, Residual, Profile);
+
+    public StageTicks Ticks => new(ticks[0], ticks[1], ticks[2], ticks[3]);
+
+    /// <summary>Forgets every path, and what was tried.</summary>
+    public void BeginSearch()
+    {
+        Paths.Clear();
+        History.Clear();
+        Residual.Reset();
+        (Rounds, IsSearching, IsTracked, Band) = (0, true, false, null);
+    }
+
+    public void ClearTicks() => Array.Clear(ticks);
+
+    public void Charge(Stage stage, long elapsed) => ticks[(int)stage] += elapsed;
+}

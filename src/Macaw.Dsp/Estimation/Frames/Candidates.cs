@@ -1,0 +1,57 @@
+using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Estimation.Frames;
+
+/// <summary>How hard a delay is searched.</summary>
+internal enum Effort
+{
+    /// <summary>The paper's search, whose result becomes a path whatever it explains.</summary>
+    Forced,
+
+    /// <summary>The paper's search. If that is not convincing, the delay waits for a cleaner residual.</summary>
+    Glance,
+
+    /// <summary>Also the scans for a faint path of mild curvature: enough for a delay that may well be noise.</summary>
+    Faint,
+
+    /// <summary>Also the bank of curvatures, but no scans: enough for what may be a known path's misfit.</summary>
+    Near,
+
+    /// <summary>Every search.</summary>
+    Full,
+}
+
+/// <summary>A delay that may hold a path. Delays are in cycles per subcarrier.</summary>
+internal struct Candidate
+{
+    public double Delay;
+
+    /// <summary>The energy of its snapshot.</summary>
+    public double Energy;
+
+    // As RELAX first found it, before later components moved it: that is how a later round would meet it again.
+    public double FirstDelay;
+    public double FirstEnergy;
+
+    /// <summary>The energy above the noise as a share of the known paths' at this delay; infinite if there are none.</summary>
+    public double ShareOfKnown;
+
+    public Effort Effort;
+}
+
+/// <summary>One round's delays, strongest first, each with its snapshot: the observations at that delay, with the noise variance of one sample.</summary>
+internal sealed class Candidates(EstimatorPlan plan)
+{
+    private readonly Candidate[] list = new Candidate[plan.Capacity];
+
+    public int Count { get; private set; }
+
+    public ComplexMatrix Snapshots { get; } = new(plan.Capacity, plan.System.Observations);
+
+    public ref Candidate this[int index] => ref list[index];
+
+    public void Clear() => Count = 0;
+
+    public void Add(in Candidate candidate) => list[Count++] = candidate;
+}

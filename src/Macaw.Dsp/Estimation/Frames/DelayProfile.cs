@@ -1,0 +1,35 @@
+using System.Numerics.Tensors;
+using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Estimation.Frames;
+
+/// <summary>The residual's energy at each delay, and where the paths in hand lie. Bin b is the delay of <c>b / Bins</c> cycles per subcarrier.</summary>
+internal sealed class DelayProfile(EstimatorPlan plan)
+{
+    private const double NearCells = 2.5;
+
+    private readonly bool[] near = new bool[plan.DelayBins];
+
+    /// <summary>The energy of each bin's snapshot.</summary>
+    public double[] Energies { get; } = new double[plan.DelayBins];
+
+    public double Peak => TensorPrimitives.Max<double>(Energies);
+
+    /// <summary>Whether a bin lies within a few cells of one of the paths in hand.</summary>
+    public bool IsNearPath(int bin) => near[bin];
+
+    public void Mark(PathSet paths)
+    {
+        Array.Clear(near);
+        double reach = NearCells * near.Length / plan.System.Subcarriers;
+        foreach (PathModel path in paths)
+        {
+            double centre = (path.Now.Delay - Math.Floor(path.Now.Delay)) * near.Length;
+            for (int bin = (int)Math.Ceiling(centre - reach); bin < centre + reach; bin++)
+            {
+                near[Cyclic.Wrap(bin, near.Length)] = true;
+            }
+        }
+    }
+}

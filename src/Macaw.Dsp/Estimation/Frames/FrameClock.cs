@@ -1,0 +1,28 @@
+using System.Diagnostics;
+
+namespace Macaw.Dsp.Estimation.Frames;
+
+/// <summary>Watches a frame's time budget. Ask only where work remains: a true answer marks the frame as cut short. Any thread may ask.</summary>
+internal sealed class FrameClock(TimeSpan? budget)
+{
+    /// <summary>The search for paths ends at this share of the budget, since what it finds is worth nothing until it is fitted.</summary>
+    private const double SearchShare = 0.75;
+
+    private long searchDeadline;
+    private long deadline;
+
+    /// <summary>Whether the budget cut any work short.</summary>
+    public bool CutShort { get; private set; }
+
+    public void Start(long now, bool ignoreBudget)
+    {
+        long After(double share) => budget is { } limit && !ignoreBudget ? now + (long)(share * limit.TotalSeconds * Stopwatch.Frequency) : long.MaxValue;
+        (searchDeadline, deadline, CutShort) = (After(SearchShare), After(1), false);
+    }
+
+    public bool MustStopSearch() => IsPast(searchDeadline);
+
+    public bool MustStop() => IsPast(deadline);
+
+    private bool IsPast(long time) => time != long.MaxValue && Stopwatch.GetTimestamp() > time && (CutShort = true);
+}

@@ -1,0 +1,133 @@
+using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Estimation.Frames;
+
+internal enum MomentKind
+{
+    None,
+
+    /// <summary>Ten rows, from one evaluation at the carrier.</summary>
+    AtCarrier,
+
+    /// <summary>Ten rows for each order, from an evaluation at each frequency node.</summary>
+    AcrossBand,
+}
+
+/// <summary>
+/// One path, with its observations for each order of the <see cref="FrequencyBasis"/>. W was applied to its wave at <see cref="Anchor"/>;
+/// while the path stays near there, sums of those results give its observations and their derivatives.
+/// </summary>
+internal sealed class PathModel(int maxOrders, int observations)
+{
+    /// <summary>A row of <see cref="Coefficients"/>: ten for the wave times each term of a cubic, then the wave's share in 26 higher terms.</summary>
+    public const int CoefficientCount = Terms * Terms + 26;
+
+    /// <summary>
+    /// The energy, in noise variances, that a path may leave beyond its orders: too little to be taken for a path, and orthogonal to
+    /// what is fitted. A path keeps its orders until it leaves three times that.
+    /// </summary>
+    public const double TruncationAllowed = 8;
+
+    /// <summary>The energy, in the frame's tolerance, that a path's expansion may miss.</summary>
+    public const double MissAllowed = 6;
+
+    private const int Terms = Polynomial.CubicTerms;
+
+    private readonly ComplexMatrix response = new(1, observations);
+    private PathParameters now;
+    private PathParameters anchor;
+
+    public ref PathParameters Now => ref now;
+
+    public ref PathParameters Anchor => ref anchor;
+
+    /// <summary>What <see cref="MomentRows"/> holds.</summary>
+    public MomentKind Moments { get; set; }
+
+    /// <summary>W applied to the anchor's wave times each term of a cubic.</summary>
+    public ComplexMatrix MomentRows { get; } = new(maxOrders * Terms, observations);
+
+    /// <summary>For each order, the conjugated weights that make the path times each term from the moments.</summary>
+    public ComplexMatrix Coefficients { get; } = new(maxOrders, CoefficientCount);
+
+    /// <summary>The frame's response, with this path's frequency offset.</summary>
+    public ComplexRow Response => response[0];
+
+    /// <summary>The path's observations at each order, without the gain.</summary>
+    public ComplexMatrix Model { get; } = new(maxOrders, observations);
+
+    /// <summary>The energy of each row of <see cref="Model"/>.</summary>
+    public double[] OrderEnergies { get; } = new double[maxOrders];
+
+    /// <summary>Orders in use; zero until the path has been evaluated.</summary>
+    public int Orders { get; set; }
+
+    /// <summary>The share of the path's energy that lies beyond its orders.</summary>
+    public double Truncation { get; set; }
+
+    /// <summary>The share of the path's energy that its expansion misses.</summary>
+    public double Missed { get; set; }
+
+    /// <summary>The path's energy in the frame, or what is expected of it before its gain is fitted.</summary>
+    public double Energy { get; set; }
+
+    /// <summary>The path's part of all the paths' energy together: less than <see cref="Energy"/> where two of them partly cancel.</summary>
+    public double Contribution { get; set; }
+
+    /// <summary>A tracked path is let go if its first gain gives it less than this share of all the paths' energy; zero from then on.</summary>
+    public double LostBelow { get; set; }
+
+    /// <summary>The row of the path's first order, where all paths' orders are stacked.</summary>
+    public int FirstRow { get; set; }
+
+    /// <summary>The residual's power at the path's delay when a further term was last dropped. None is taken up again until that has fallen.</summary>
+    public double DroppedAt { get; set; }
+
+    /// <summary>Whether the aliases of its direction have been tried.</summary>
+    public bool AliasesTried { get; set; }
+
+    /// <summary>False for a path that is there only to make up a fixed count.</summary>
+    public bool IsProven { get; set; }
+
+    /// <summary>Begins a new path. It has no gain until the next fit.</summary>
+    public void Reset(in PathParameters parameters, double expectedEnergy)
+    {
+        (now, LostBelow, DroppedAt) = (parameters with { Gain = default }, 0, double.PositiveInfinity);
+        (Orders, Moments, Energy, AliasesTried, IsProven) = (0, MomentKind.None, expectedEnergy, false, true);
+    }
+
+    public bool NeedsMoreOrders(double noise) => Orders < maxOrders && Energy * Truncation > 3 * TruncationAllowed * noise;
+
+    /// <summary>Whether the model was made for more noise than the frame has turned out to have.</summary>
+    public bool IsCoarse(double noise, double tolerance) => NeedsMoreOrders(noise) || Energy * Missed > 2 * MissAllowed * tolerance;
+
+    /// <summary>The first of the ten rows of <see cref="MomentRows"/> that serve an order.</summary>
+    public int FirstMoment(int order) => Moments == MomentKind.AcrossBand ? order * Terms : 0;
+
+    /// <summary>The weights of those rows. Moments taken across the band hold the beam split already, so one set then serves every order.</summary>
+    public ComplexRow CoefficientsOf(int order) => Coefficients[Moments == MomentKind.AcrossBand ? 0 : order];
+
+    /// <summary>Writes the observations of the path times one term, at one order, without the gain.</summary>
+    public void Build(Kernel kernel, int term, int order, ComplexRow destination) =>
+        kernel.Mix(CoefficientsOf(order), term * Terms, MomentRows, FirstMoment(order), Terms, destination, Response);
+
+    /// <summary>Brings <see cref="Model"/> up to date with the coefficients and the frame's response.</summary>
+    public void Rebuild(Kernel kernel, ObservedFrame frame)
+    {
+        if (now.CyclesPerSymbol == 0)
+        {
+            frame.Response.CopyTo(Response);
+        }
+        else
+        {
+            frame.Ramp(now.CyclesPerSymbol, Response);
+        }
+
+        for (int order = 0; order < Orders; order++)
+        {
+            Build(kernel, Polynomial.Constant, order, Model[order]);
+            OrderEnergies[order] = kernel.Energy(Model[order]);
+        }
+    }
+}

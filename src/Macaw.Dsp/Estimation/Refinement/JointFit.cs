@@ -1,0 +1,265 @@
+using System.Numerics;
+using Macaw.Dsp.Combining;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
+
+namespace Macaw.Dsp.Estimation.Refinement;
+
+/// <summary>What a fit reads and changes: the frame with its hardware errors, its paths and their residual; and its clock.</summary>
+internal readonly record struct FitState(ObservedFrame Frame, PathSet Paths, Residual Residual, FrameClock Clock);
+
+/// <summary>
+/// The paper's second refinement: Levenberg-Marquardt on all paths together over the whole band, with beam split and least-squares
+/// gains. Each step also takes up the terms and hardware errors that the residual shows. Every method leaves the residual current.
+/// </summary>
+internal sealed class JointFit
+{
+    private const int MaxSteps = 12;
+    private const int MaxRetries = 4;
+    private const double LeastDamping = 1e-5;
+
+    /// <summary>A fit that has not converged in this many steps joins more paths in its clusters.</summary>
+    private const int UsualSteps = 4;
+
+    /// <summary>The fit ends when it expects to be this close to its minimum, in tolerances a path. The bound costs a path 4.</summary>
+    private const double CloseEnough = 0.15;
+
+    /// <summary>The share of a step's fall that the approximations in the normal matrix may leave undone.</summary>
+    private const double MatrixError = 0.005;
+
+    /// <summary>Single precision leaves an error of this share of the energy from which a step starts.</summary>
+    private const double Rounding = 1e-6;
+
+    private readonly EstimatorPlan plan;
+    private readonly PathEvaluator evaluator;
+    private readonly Projections projections;
+    private readonly PathClusters clusters;
+    private readonly NormalEquations equations;
+    private readonly Pruning pruning;
+    private readonly HardwareEvidence evidence;
+    private readonly HardwareFit hardware;
+    private readonly FurtherTerms terms;
+    private readonly PathParameters[] savedPaths;
+    private readonly Complex[] savedGains;
+    private readonly double[] savedDelays;
+
+    public JointFit(EstimatorPlan plan, WorkerTeam team, ArrayScratch[] scratch)
+    {
+        this.plan = plan;
+        (evaluator, projections, clusters) = (new PathEvaluator(plan, team, scratch), new Projections(plan, team), new PathClusters(plan));
+        (equations, pruning) = (new NormalEquations(plan, team, clusters, projections), new Pruning(plan, clusters, projections));
+        (evidence, hardware, terms) = (new HardwareEvidence(plan), new HardwareFit(plan), new FurtherTerms(plan));
+        (savedPaths, savedGains, savedDelays) = (new PathParameters[plan.Capacity], new Complex[plan.System.RfChains], new double[plan.System.RfChains]);
+    }
+
+    /// <summary>Takes up a frame. New paths have no gain yet, so while only they have changed, the residual is as it was.</summary>
+    public void Begin(in FitState state)
+    {
+        int first = 0;
+        while (first < state.Paths.Count && state.Paths[first].Orders > 0)
+        {
+            first++;
+        }
+
+        if (first == state.Paths.Count)
+        {
+            Refresh(state, state.Residual.Energy);
+            return;
+        }
+
+        state.Frame.RemoveChainDelays();
+        evaluator.Refresh(state.Paths, first, state.Frame, state.Frame.Tolerance(state.Residual.Energy), state.Clock);
+        projections.Stack(state.Paths, state.Frame);
+    }
+
+    /// <summary>Brings the models and the residual up to date, as finely as a residual of <paramref name="expectedEnergy"/> needs.</summary>
+    public void Refresh(in FitState state, double expectedEnergy)
+    {
+        state.Frame.RemoveChainDelays();
+        evaluator.Refresh(state.Paths, first: 0, state.Frame, state.Frame.Tolerance(expectedEnergy), state.Clock);
+        Subtract(state);
+    }
+
+    /// <summary>Removes the least needed paths until no user has too many.</summary>
+    public void Trim(in FitState state)
+    {
+        FitGains(state, careful: false);
+        pruning.Trim(state.Paths);
+        Subtract(state);
+    }
+
+    /// <summary>After <see cref="Converge"/>, removes the paths that add too little, or else such terms and hardware errors. True if there were any.</summary>
+    public bool DropUnneeded(in FitState state)
+    {
+        (ObservedFrame frame, PathSet paths) = (state.Frame, state.Paths);
+        if (paths.Count == 0)
+        {
+            return false;
+        }
+
+        if (pruning.AnyBelow(paths, plan.Thresholds.Keep * frame.Noise))
+        {
+            FitGains(state, careful: false);
+            pruning.RemoveBelow(paths, plan.Thresholds.Keep * frame.Noise);
+            Subtract(state);
+            return true;
+        }
+
+        if (!(terms.DropUnneeded(equations.Jacobians, frame.Noise, paths) | hardware.DropUnneeded(evidence, frame.Noise, frame.Hardware)))
+        {
+            return false;
+        }
+
+        frame.UpdateResponse();
+        Refresh(state, state.Residual.Energy);
+        return true;
+    }
+
+    /// <summary>Steps until the fit is close to its minimum. With <paramref name="mayChange"/>, it takes up terms and removes hopeless paths on the way.</summary>
+    public void Converge(in FitState state, bool mayChange)
+    {
+        (ObservedFrame frame, PathSet paths) = (state.Frame, state.Paths);
+        double damping = LeastDamping;
+        for (int steps = 0; paths.Count > 0;)
+        {
+            double before = state.Residual.Energy;
+            FitGains(state, careful: steps >= UsualSteps);
+
+            // A path that is far under the limit will not recover, and would only wander.
+            if (pruning.RemoveLost(paths) || (mayChange && pruning.RemoveBelow(paths, plan.Thresholds.Keep / 4 * frame.Noise)))
+            {
+                Subtract(state);
+                continue;
+            }
+
+            HardwareTerms fitted = frame.Hardware.Fitted;
+            if (plan.Extended && !FitHardware(state, mayChange))
+            {
+                continue;
+            }
+
+            if (state.Clock.MustStop())
+            {
+                Subtract(state);
+                return;
+            }
+
+            // Errors of the hardware look like terms of every path, so the terms wait for a step without them.
+            equations.Measure(paths, frame);
+            bool newErrors = frame.Hardware.Fitted != fitted;
+            if (mayChange && !newErrors)
+            {
+                terms.Add(equations.Jacobians, paths);
+            }
+
+            equations.Build(paths, frame, evidence);
+            if (Step(state, ref damping, Rounding * before) || ++steps == MaxSteps)
+            {
+                return;
+            }
+        }
+    }
+
+    private void Subtract(in FitState state) => projections.Subtract(state.Paths, state.Frame, state.Residual);
+
+    private void FitGains(in FitState state, bool careful)
+    {
+        projections.Project(state.Residual);
+        clusters.Build(state.Paths, state.Frame, careful);
+        pruning.FitGains(state.Paths);
+        BoundNoise(state.Frame);
+    }
+
+    /// <summary>The first noise level is too high where the paths' sidelobes exceed the noise, or fill every delay. The residual cannot hold less than it.</summary>
+    private void BoundNoise(ObservedFrame frame) =>
+        frame.MeasuredNoise = Math.Min(frame.MeasuredNoise, (projections.Energy + Rounding * (frame.Energy - projections.Energy)) / frame.SampleCount);
+
+    /// <summary>Corrects the hardware's errors, and the gains with them. False if a dead part was left out, so that the step must start again.</summary>
+    private bool FitHardware(in FitState state, bool mayChange)
+    {
+        (ObservedFrame frame, PathSet paths) = (state.Frame, state.Paths);
+        evidence.Measure(paths, projections, frame);
+        if (mayChange && HardwareFit.LeaveOutDead(evidence, frame.Weights))
+        {
+            frame.ZeroLeftOut();
+            Refresh(state, projections.Energy);
+            return false;
+        }
+
+        if (hardware.Correct(evidence, frame.Hardware))
+        {
+            frame.UpdateResponse();
+            foreach (PathModel path in paths)
+            {
+                path.Rebuild(plan.Kernel, frame);
+            }
+
+            projections.Follow(paths);
+            pruning.FitGains(paths);
+            if (frame.Hardware.Fits(HardwareTerms.ChainGains | HardwareTerms.ChainDelays))
+            {
+                evidence.Measure(paths, projections, frame);
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Takes one step, with more damping until it lowers the energy. True if there is no point in another.</summary>
+    private bool Step(in FitState state, ref double damping, double rounding)
+    {
+        (ObservedFrame frame, PathSet paths) = (state.Frame, state.Paths);
+        double start = projections.Energy;
+        Save(paths, frame.Hardware);
+        for (int retry = 0; retry < MaxRetries; retry++, damping = Math.Max(damping * 10, 0.01))
+        {
+            if (equations.Solve(damping) is not { } predicted || !double.IsFinite(predicted))
+            {
+                continue;
+            }
+
+            StepSize size = equations.Apply(paths, frame);
+            frame.UpdateResponse();
+            Refresh(state, start - predicted);
+            double fall = start - state.Residual.Energy, tolerance = frame.Tolerance(state.Residual.Energy) * paths.Count;
+            if (fall > -(tolerance + rounding))
+            {
+                // What a step leaves undone is about its fall times the square of the relative error of its prediction.
+                double miss = Math.Max(Math.Abs(fall - predicted) - rounding, 0) / Math.Max(predicted, double.Epsilon);
+                double left = predicted * Math.Min(MatrixError + size.Longest + 4 * miss * miss + 100 * damping, 1);
+                damping = Math.Max(fall > predicted / 4 ? damping / 10 : damping * 2, LeastDamping);
+                return (left < CloseEnough * tolerance && !size.Uncovers) || Math.Abs(fall) < CloseEnough * tolerance;
+            }
+
+            Restore(paths, frame.Hardware);
+            if (state.Clock.MustStop())
+            {
+                break;
+            }
+        }
+
+        frame.UpdateResponse();
+        Refresh(state, start);
+        return true;
+    }
+
+    private void Save(PathSet paths, HardwareErrors errors)
+    {
+        errors.ChainGains.CopyTo(savedGains, 0);
+        errors.ChainDelays.CopyTo(savedDelays, 0);
+        for (int at = 0; at < paths.Count; at++)
+        {
+            savedPaths[at] = paths[at].Now;
+        }
+    }
+
+    private void Restore(PathSet paths, HardwareErrors errors)
+    {
+        savedGains.CopyTo(errors.ChainGains, 0);
+        savedDelays.CopyTo(errors.ChainDelays, 0);
+        for (int at = 0; at < paths.Count; at++)
+        {
+            paths[at].Now = savedPaths[at];
+        }
+    }
+}

@@ -1,0 +1,150 @@
+using System.Numerics;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Estimation.Refinement;
+
+/// <summary>
+/// Subtracts the paths from a frame, and projects what is left on their frequency vectors. Each order of each path is the outer product of a
+/// frequency vector and a row of observations, so nothing the size of the array times the band is ever formed. All paths' orders are stacked in rows.
+/// </summary>
+internal sealed class Projections : IParallelJob
+{
+    private readonly EstimatorPlan plan;
+    private readonly WorkerTeam team;
+    private readonly ComplexMatrix frequencyVectors;
+    private readonly ComplexMatrix observations;
+    private readonly ComplexMatrix changes;
+    private readonly ComplexMatrix projections;
+    private readonly ComplexMatrix overlaps;
+    private readonly ComplexMatrix phasor;
+    private readonly Wave delayWave;
+    private readonly double[] partEnergies;
+    private readonly int[] rowNumbers;
+    private readonly ComplexSingle[] products;
+    private (ComplexMatrix Source, ComplexMatrix? Difference) job;
+    private int rows;
+
+    public Projections(EstimatorPlan plan, WorkerTeam team)
+    {
+        (this.plan, this.team) = (plan, team);
+        (int subcarriers, int columns, int most) = (plan.System.Subcarriers, plan.System.Observations, plan.Capacity * plan.Frequencies.MaxOrders);
+        frequencyVectors = new ComplexMatrix(most, subcarriers);
+        (observations, changes, projections, overlaps) = (new(most, columns), new(most, columns), new(most, columns), new(most, most));
+        (phasor, delayWave) = (new ComplexMatrix(1, subcarriers), new Wave(1, subcarriers));
+        (partEnergies, rowNumbers, products) = (new double[plan.Parts.Length], [.. Enumerable.Range(0, most)], new ComplexSingle[most]);
+    }
+
+    /// <summary>The residual's energy, as of the last <see cref="Project"/> or <see cref="Follow"/>.</summary>
+    public double Energy { get; private set; }
+
+    /// <summary>The residual's projection on the frequency vector of one order of a path.</summary>
+    public ComplexRow this[PathModel path, int order] => projections[path.FirstRow + order];
+
+    /// <summary>The inner product of two frequency vectors, the first conjugated.</summary>
+    public Complex Overlap(PathModel left, int leftOrder, PathModel right, int rightOrder) => overlaps[right.FirstRow + rightOrder, left.FirstRow + leftOrder];
+
+    /// <summary>Gives each order of each path a row, with its frequency vector and its observations as they now are.</summary>
+    public void Stack(PathSet paths, ObservedFrame frame)
+    {
+        rows = 0;
+        foreach (PathModel path in paths)
+        {
+            Polynomial cycles = default;
+            cycles[Polynomial.Y] = path.Now.Delay;
+            delayWave.Set(cycles);
+            plan.Kernel.Fill(delayWave, phasor);
+            plan.Kernel.Weight(phasor[0], frame.Weights.BySubcarrier, phasor[0]);
+            path.FirstRow = rows;
+            for (int order = 0; order < path.Orders; order++, rows++)
+            {
+                plan.Kernel.Weight(phasor[0], plan.Frequencies.Values[order], frequencyVectors[rows]);
+                plan.Kernel.Scale(path.Model[order], path.Now.Gain, observations[rows]);
+            }
+        }
+    }
+
+    /// <summary>Stacks the paths, and makes the residual the frame less them.</summary>
+    public void Subtract(PathSet paths, ObservedFrame frame, Residual residual)
+    {
+        Stack(paths, frame);
+        if (paths.Count == 0)
+        {
+            residual.Reset();
+            return;
+        }
+
+        job = (frame.Samples, residual.Difference);
+        team.Run(this, partEnergies.Length);
+        double energy = 0;
+        foreach (double part in partEnergies)
+        {
+            energy += part;
+        }
+
+        residual.Declare(energy);
+    }
+
+    /// <summary>Finds the projections of the residual of the stacked paths, and the overlaps of their frequency vectors.</summary>
+    public void Project(Residual residual)
+    {
+        (job, Energy) = ((residual.Values, null), residual.Energy);
+        team.Run(this, partEnergies.Length);
+        for (int row = 0; row < rows; row++)
+        {
+            plan.Kernel.Dots(frequencyVectors[row], frequencyVectors, rowNumbers.AsSpan(0, row + 1), products);
+            ComplexRow own = overlaps[row];
+            for (int other = 0; other <= row; other++)
+            {
+                ComplexRow theirs = overlaps[other];
+                (own.Re[other], own.Im[other]) = (products[other].Real, -products[other].Imaginary);
+                (theirs.Re[row], theirs.Im[row]) = products[other];
+            }
+        }
+    }
+
+    /// <summary>
+    /// Corrects the projections and the energy for a change in the paths' gains or observations, with no pass over the frame.
+    /// The residual itself is stale until the next <see cref="Subtract"/>.
+    /// </summary>
+    public void Follow(PathSet paths)
+    {
+        foreach (PathModel path in paths)
+        {
+            for (int order = 0, row = path.FirstRow; order < path.Orders; order++, row++)
+            {
+                plan.Kernel.Blend([new ScaledRow(path.Model[order], path.Now.Gain), new ScaledRow(observations[row], -1)], changes[row]);
+                plan.Kernel.Scale(path.Model[order], path.Now.Gain, observations[row]);
+            }
+        }
+
+        // For a change d in the model, |r|^2 - |r - d|^2 is the real part of <d, r> + <d, r - d>.
+        double fall = MatchOfChanges();
+        plan.Kernel.SubtractProduct(projections, overlaps, changes, rows, rows, new ColumnRange(0, projections.Width), projections);
+        Energy = Math.Max(Energy - fall - MatchOfChanges(), 0);
+    }
+
+    void IParallelJob.Run(int part, int thread)
+    {
+        if (job.Difference is { } difference)
+        {
+            partEnergies[part] = plan.Kernel.SubtractProduct(job.Source, frequencyVectors, observations, difference.Rows, rows, plan.Parts[part], difference);
+        }
+        else
+        {
+            plan.Kernel.Project(frequencyVectors, job.Source, rows, plan.Parts[part], projections);
+        }
+    }
+
+    private double MatchOfChanges()
+    {
+        double sum = 0;
+        for (int row = 0; row < rows; row++)
+        {
+            sum += plan.Kernel.Dot(changes[row], projections[row]).Real;
+        }
+
+        return sum;
+    }
+}

@@ -1,0 +1,198 @@
+using Macaw.Dsp.Combining;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Estimation.Wavefronts;
+
+internal enum Outcome
+{
+    /// <summary>Not searched in full; a later round will meet it again.</summary>
+    Deferred,
+    Found,
+    Failed,
+}
+
+/// <summary>What the search at one delay found.</summary>
+internal struct SearchResult
+{
+    public Outcome Outcome;
+    public Wavefront Wavefront;
+
+    /// <summary>In cycles per subcarrier.</summary>
+    public double Delay;
+
+    /// <summary>The frequency offset beyond the frame's own, in cycles per symbol.</summary>
+    public double Offset;
+
+    /// <summary>Whether the wavefront explains too much to be noise, as a path that was forced may not.</summary>
+    public bool IsProven;
+
+    public bool OffsetsFailed;
+}
+
+/// <summary>What a round's searches read.</summary>
+internal readonly record struct SearchInput(ObservedFrame Frame, Residual Residual, DelayProfile Profile, FrameClock Clock);
+
+/// <summary>The part that a search plays in its round.</summary>
+/// <param name="MayTryOffsets">Whether other frequency offsets are tried if no wavefront shows.</param>
+/// <param name="IsFirst">Whether this is the frame's first path: it is searched whatever the time, and its frequency offset is measured.</param>
+internal readonly record struct SearchRole(bool MayTryOffsets, bool IsFirst);
+
+/// <summary>Looks for a wavefront at one delay, with searches of rising cost until a guess is convincing. Each thread has its own.</summary>
+internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
+{
+    /// <summary>Frequency offsets are searched up to this many cycles a frame.</summary>
+    private const int WidestOffset = 4;
+
+    /// <summary>A fit can make a guess explain only so much more: one with under this share of what a path needs is not fitted.</summary>
+    private const double PromisingShare = 0.6;
+
+    private static readonly SearchStep[] Bank = [SearchStep.BankNearGuess, SearchStep.BankAnywhere, SearchStep.BankNext, SearchStep.BankNext];
+    private static readonly SearchStep[] Scans = [SearchStep.MildScan, SearchStep.WideScan];
+    private static readonly SearchStep[] Everything = [.. Bank, .. Scans, SearchStep.BankScan];
+
+    private readonly WavefrontSearch search = WavefrontSearch.For(plan.System, scratch);
+    private readonly WavefrontFit fit = new(plan, scratch);
+    private readonly WaveTuning tuning = new(plan);
+    private readonly ComplexMatrix response = new(1, plan.System.Observations);
+    private readonly ComplexMatrix matched = new(1, plan.System.Observations);
+
+    /// <summary>Searches one snapshot. The wavefront's moments are left in <paramref name="moments"/>.</summary>
+    public SearchResult Run(in Candidate candidate, ComplexRow snapshot, SearchRole role, in SearchInput input, ComplexMatrix moments)
+    {
+        ObservedFrame frame = input.Frame;
+        SearchResult result = new() { Delay = candidate.Delay };
+        bool forced = candidate.Effort == Effort.Forced;
+        double needed = LeastExplained(candidate.Energy, frame);
+        Conviction conviction = new(needed * frame.Observations, (candidate.Energy - frame.NoiseEnergy) * frame.Observations);
+        Focus focus = Glance(snapshot, offset: 0, frame);
+        if (!forced && !conviction.IsMet(focus) && !Persist(candidate, snapshot, conviction, role, input, ref focus, ref result))
+        {
+            return result;
+        }
+
+        if (forced || focus.Power > PromisingShare * conviction.Needed)
+        {
+            frame.Ramp(result.Offset, response[0]);
+            result.Wavefront = fit.Refine(snapshot, response[0], fit.PhaseOf(focus), moments);
+            if (role.IsFirst && !forced && result.Wavefront.Energy > needed)
+            {
+                result.Offset += tuning.Offset(fit.Wave, snapshot, frame);
+            }
+            else if (!forced && result.Wavefront.Energy <= needed)
+            {
+                needed = Retune(needed, input, ref result);
+            }
+        }
+
+        result.IsProven = result.Wavefront.Energy > needed;
+        result.Outcome = forced || result.IsProven ? Outcome.Found : Outcome.Failed;
+        return result;
+    }
+
+    /// <summary>
+    /// The energy that a path must explain of its snapshot. It must stand out of the noise. Where W compresses, it must also stand out of whatever
+    /// else the snapshot holds, since a wave that merely happens to fit that would put an error into every direction that W does not see.
+    /// </summary>
+    private double LeastExplained(double energy, ObservedFrame frame)
+    {
+        double unseen = Math.Max(1 - plan.System.Observations / (double)plan.System.Antennas, 0);
+        double overNoise = frame.Noise * frame.SampleCount * plan.Thresholds.ShareToAccept(frame.SampleCount);
+        return Math.Max(overNoise, unseen * energy * plan.Thresholds.ShareToAccept(frame.Observations));
+    }
+
+    /// <summary>Noise can put a faint path's peak of energy half a cell from its delay. Returns what a path must explain where it ends up.</summary>
+    private double Retune(double needed, in SearchInput input, ref SearchResult result)
+    {
+        (double delay, double explained) = tuning.Delay(fit.Wave, result.Delay, input.Residual);
+        double[] energies = input.Profile.Energies;
+        double neededThere = LeastExplained(energies[Cyclic.Wrap((int)Math.Round(delay * energies.Length), energies.Length)], input.Frame);
+        if (explained <= neededThere)
+        {
+            return needed;
+        }
+
+        (result.Delay, result.Wavefront) = (delay, result.Wavefront with { Energy = explained });
+        return neededThere;
+    }
+
+    private Focus Glance(ComplexRow snapshot, double offset, ObservedFrame frame)
+    {
+        frame.Ramp(offset, response[0]);
+        matched[0].Clear();
+        plan.Kernel.AddProducts(response[0], snapshot, Math.Sqrt(frame.Observations / frame.ResponseEnergy), matched[0]);
+        return search.Glance(matched[0]);
+    }
+
+    /// <summary>Improves an unconvincing guess as far as the candidate's effort allows. False if the candidate should wait for a later round.</summary>
+    private bool Persist(
+        in Candidate candidate, ComplexRow snapshot, Conviction conviction, SearchRole role, in SearchInput input, ref Focus focus, ref SearchResult result)
+    {
+        if (candidate.Effort == Effort.Glance)
+        {
+            return false;
+        }
+
+        double glimpsed = focus.Power;
+        bool offsets = role.MayTryOffsets && candidate.Effort == Effort.Full && candidate.Energy > 2 * input.Frame.NoiseEnergy;
+        search.Hold(matched[0]);
+        foreach (SearchStep step in candidate.Effort == Effort.Faint ? Scans : candidate.Effort == Effort.Near ? Bank : Everything)
+        {
+            if (input.Clock.MustStopSearch())
+            {
+                return role.IsFirst;
+            }
+
+            Focus other = search.Try(step, focus, conviction);
+            focus = other.Power > focus.Power ? other : focus;
+            bool byBank = step < SearchStep.MildScan;
+            conviction = byBank ? conviction.AfterSecondOpinion() : conviction;
+
+            // A guess that doubles the first is the path, however little of it beam split lets one delay show.
+            if (conviction.IsMet(focus) || (byBank && conviction.IsClear(focus) && focus.Power > 2 * glimpsed))
+            {
+                return true;
+            }
+
+            // Offsets of whole cycles find all but the faintest path, so those between them come last.
+            double? first = step == SearchStep.BankNearGuess ? 1 : step == SearchStep.BankScan ? 0.5 : null;
+            if (offsets && first is { } cycles && !conviction.IsClear(focus) && TryOffsets(snapshot, cycles, conviction, input, ref focus, ref result))
+            {
+                return conviction.IsMet(focus) || Persist(candidate, snapshot, conviction, role with { MayTryOffsets = false }, input, ref focus, ref result);
+            }
+        }
+
+        result.OffsetsFailed = offsets && !conviction.IsClear(focus);
+        return true;
+    }
+
+    /// <summary>
+    /// An offset of a cycle a frame hides a path completely, so a strong delay without a wavefront is tried at other offsets, a cycle apart from
+    /// <paramref name="firstCycles"/> outward. True if one shows a path; the last glance was then at that offset.
+    /// </summary>
+    private bool TryOffsets(ComplexRow snapshot, double firstCycles, Conviction conviction, in SearchInput input, ref Focus focus, ref SearchResult result)
+    {
+        int symbols = plan.System.Symbols;
+        (Focus Focus, double Offset) best = default;
+        for (int trial = 0; !conviction.IsMet(best.Focus) && !input.Clock.MustStop(); trial++)
+        {
+            double cycles = firstCycles + trial / 2;
+            if (cycles > Math.Min(WidestOffset, symbols / 2.0) || symbols == 1)
+            {
+                break;
+            }
+
+            double offset = (trial % 2 == 0 ? cycles : -cycles) / symbols;
+            best = Glance(snapshot, offset, input.Frame) is var other && other.Power > best.Focus.Power ? (other, offset) : best;
+        }
+
+        if (best.Focus.Power <= Math.Max(focus.Power, conviction.Needed))
+        {
+            return false;
+        }
+
+        (focus, result.Offset) = (conviction.IsMet(best.Focus) ? best.Focus : Glance(snapshot, best.Offset, input.Frame), best.Offset);
+        return true;
+    }
+}
