@@ -40,10 +40,11 @@ internal sealed record Coverage(double BlindShare, double Unevenness)
 
     /// <summary>What to tell the operator at start-up; null for a combiner without blind spots.</summary>
     public string? Warning => BlindShare == 0 ? null : string.Create(CultureInfo.InvariantCulture,
-        $"the combiner is blind to {100 * BlindShare:0.#}% of directions: it sees them too weakly, or cannot tell them from others, so paths from there "
-        + $"are missed or misplaced; use random phases instead (a \"seed\" for \"subarrays\" or \"srft\"), or sweep every beam");
+        $"the combiner is blind to {100 * BlindShare:0.#}% of directions: it sees them too weakly, or cannot tell them from others, "
+        + $"so paths from there are missed or misplaced; use random phases instead (a \"seed\" for \"subarrays\" or \"srft\"), or sweep every beam");
 
-    public static Coverage Of(RadioSystem system) => Shared.GetValue(system, key => new Lazy<Coverage>(() => IsSoundByDesign(key) ? new(0, 0) : Measure(key))).Value;
+    public static Coverage Of(RadioSystem system) =>
+        Shared.GetValue(system, key => new Lazy<Coverage>(() => IsSoundByDesign(key) ? new(0, 0) : Measure(key))).Value;
 
     /// <summary>Works the coverage out, even where the design settles it.</summary>
     public static Coverage Measure(RadioSystem system)

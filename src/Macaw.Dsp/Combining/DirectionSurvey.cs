@@ -129,7 +129,8 @@ internal sealed class DirectionSurvey
             ReadOnlySpan<float> powers = power[binY], rowGains = gains[binY];
             for (int binZ = 0; binZ < planZ.Length; binZ++)
             {
-                if (powers[binZ] > bestScore * (rowGains[binZ] + GainFloor) && IsOutsideBeam(binY - fromY, binZ - fromZ) && IsReal(Direction(binY, binZ)))
+                if (powers[binZ] > bestScore * (rowGains[binZ] + GainFloor)
+                    && IsOutsideBeam(binY - fromY, binZ - fromZ) && IsReal(Direction(binY, binZ)))
                 {
                     (best, bestScore) = (Direction(binY, binZ), powers[binZ] / (rowGains[binZ] + GainFloor));
                 }

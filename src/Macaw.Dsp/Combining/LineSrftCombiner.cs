@@ -36,7 +36,8 @@ internal sealed class LineSrftCombiner : Combiner
         }
     }
 
-    public override void Apply(ArrayScratch scratch, ComplexMatrix plane, ComplexRow destination) => Pick(Transform(scratch, plane, 0), 0, destination);
+    public override void Apply(ArrayScratch scratch, ComplexMatrix plane, ComplexRow destination) =>
+        Pick(Transform(scratch, plane, 0), 0, destination);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void BackProject(ArrayScratch scratch, ComplexRow observations, ComplexMatrix destination)

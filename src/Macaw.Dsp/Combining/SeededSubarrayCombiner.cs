@@ -66,7 +66,8 @@ internal sealed class SeededSubarrayCombiner : Combiner
         return new Buffers(tables.Grid.CreateColumnSums(tables.Bands), new(Polynomial.CubicTerms, columns), new(1, columns));
     }
 
-    private ComplexRow Hadamard(Kernel kernel, Buffers buffers, int term) => kernel.Hadamard(chains, tables.Groups, buffers.GroupSums[term], buffers.Spare[0]);
+    private ComplexRow Hadamard(Kernel kernel, Buffers buffers, int term) =>
+        kernel.Hadamard(chains, tables.Groups, buffers.GroupSums[term], buffers.Spare[0]);
 
     private sealed record Buffers(ComplexMatrix ColumnSums, ComplexMatrix GroupSums, ComplexMatrix Spare);
 }

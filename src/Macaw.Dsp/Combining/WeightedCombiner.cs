@@ -40,7 +40,8 @@ internal sealed class WeightedCombiner : Combiner
     public override object CreateBuffers(Kernel kernel) => new Buffers(grid.CreateColumnSums(1), new(1, observationCount));
 
     private static Complex Weight(RadioSystem system, ComplexSingle[] given, int at) =>
-        system.Description.Calibration?.Antennas is { } factors ? given[at].ToComplex() * factors[at % factors.Count].ToComplex() : given[at].ToComplex();
+        system.Description.Calibration?.Antennas is { } factors
+            ? given[at].ToComplex() * factors[at % factors.Count].ToComplex() : given[at].ToComplex();
 
     private sealed record Buffers(ComplexMatrix ColumnSums, ComplexMatrix Observed);
 }

@@ -19,7 +19,8 @@ internal static class JsonSlips
         string word = Encoding.ASCII.GetString(line[(before.LastIndexOfAnyExcept(WordBytes) + 1)..wordEnd]);
         if (word.TrimStart('+', '-').ToUpperInvariant() is "NAN" or "INF" or "INFINITY")
         {
-            return $"{UserText.Quote(word)} is not a JSON number, though some programs write it; put a finite number there, or null for a value that is not known";
+            return $"{UserText.Quote(word)} is not a JSON number, though some programs write it; "
+                + "put a finite number there, or null for a value that is not known";
         }
 
         // In some code pages a letter's second byte is a backslash, which breaks a string before the place of the error.
@@ -30,6 +31,8 @@ internal static class JsonSlips
         }
 
         return status == OperationStatus.Done && !letter.IsAscii
-            ? $"the character {UserText.Quote(letter.ToString())} (U+{letter.Value:X4}) stands outside a string; JSON needs plain quotes, spaces and minus signs" : null;
+            ? $"the character {UserText.Quote(letter.ToString())} (U+{letter.Value:X4}) stands outside a string; "
+                + "JSON needs plain quotes, spaces and minus signs"
+            : null;
     }
 }

@@ -13,7 +13,8 @@ internal static partial class SystemJson
     /// <param name="json">The text, in any form that <see cref="TypedJson"/> reads.</param>
     /// <param name="source">What to call it in messages.</param>
     /// <param name="load">Without it, a description that names a file is refused.</param>
-    public static SystemDescription Parse(ReadOnlySpan<byte> json, string source, ArrayLoader? load = null) => Read(TypedJson.Parse(json, source), load);
+    public static SystemDescription Parse(ReadOnlySpan<byte> json, string source, ArrayLoader? load = null) =>
+        Read(TypedJson.Parse(json, source), load);
 
     /// <summary>Reads and checks a description. No size or frequency has a default, since a wrong one would give wrong estimates unnoticed.</summary>
     public static SystemDescription Read(JsonField system, ArrayLoader? load)
@@ -22,6 +23,7 @@ internal static partial class SystemJson
             "antennas_y", "antennas_z", "antenna_spacing_m", "carrier_hz", "subcarriers", "pilot_spacing_hz", "rf_chains", "symbols",
             "symbol_period_s", "null_subcarriers", "pilots", "subcarrier_order", "conjugate", "min_range_m", "combiner", "calibration", "users");
         (double? spacingY, double? spacingZ) = ReadSpacing(system.Optional("antenna_spacing_m"));
+        bool fftOrder = system.Optional("subcarrier_order")?.AsChoice("ascending", "fft") == "fft";
         SystemDescription description = new()
         {
             AntennasY = system.Required("antennas_y").AsInteger<int>(),
@@ -35,7 +37,7 @@ internal static partial class SystemJson
             Symbols = system.Required("symbols").AsInteger<int>(),
             SymbolPeriodSeconds = system.Optional("symbol_period_s")?.AsDouble(),
             NullSubcarriers = system.Optional("null_subcarriers")?.Items.Select(item => item.AsInteger<int>()).ToArray() ?? [],
-            SubcarrierOrder = system.Optional("subcarrier_order")?.AsChoice("ascending", "fft") == "fft" ? SubcarrierOrder.Fft : SubcarrierOrder.Ascending,
+            SubcarrierOrder = fftOrder ? SubcarrierOrder.Fft : SubcarrierOrder.Ascending,
             Conjugate = system.Optional("conjugate")?.AsBoolean() ?? false,
             MinRangeMetres = system.Optional("min_range_m")?.AsDouble(),
             UserShifts = system.Optional("users")?.Items.Select(ReadShift).ToArray(),
@@ -77,7 +79,8 @@ internal static partial class SystemJson
         return pilots?.Items switch
         {
             null => description,
-            [{ Kind: JsonTokenType.StartArray, Items: [{ Kind: JsonTokenType.StartArray }, ..] }, ..] lists => description with { SymbolPilots = [.. lists.Select(Pairs)] },
+            [{ Kind: JsonTokenType.StartArray, Items: [{ Kind: JsonTokenType.StartArray }, ..] }, ..] lists =>
+                description with { SymbolPilots = [.. lists.Select(Pairs)] },
             _ => description with { Pilots = Pairs(pilots) },
         };
     }
@@ -110,7 +113,8 @@ internal static partial class SystemJson
                     ? new SubarrayDescription(tilesY, tilesZ, Weights(source, ArraySlot.Subarrays(sizes)))
                     : CombinerDescription.SeededSubarrays(tilesY, tilesZ, source.AsInteger<ulong>());
             default:
-                ForbidAllBut(combiner, "give either \"seed\", or \"rows\" and \"phase_turns\", for an srft", seed is null ? ["rows", "phase_turns"] : ["seed"]);
+                string[] keys = seed is null ? ["rows", "phase_turns"] : ["seed"];
+                ForbidAllBut(combiner, "give either \"seed\", or \"rows\" and \"phase_turns\", for an srft", keys);
                 return seed is null ? ReadSrft(combiner) : CombinerDescription.SeededSrft(seed.AsInteger<ulong>());
         }
     }

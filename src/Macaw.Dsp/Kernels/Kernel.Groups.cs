@@ -65,7 +65,8 @@ internal sealed unsafe partial class Kernel<T>
                     T re = default, imaginary = default;
                     for (nint at = (tileZ * height + band) * pitch + y; at < (tileZ + 1) * height * pitch; at += tables.Bands * pitch)
                     {
-                        Accumulate(ref re, ref imaginary, T.Load(values + at), T.Load(values + at + im), T.Load(factors + at), T.Load(factors + at + im));
+                        T factorRe = T.Load(factors + at), factorIm = T.Load(factors + at + im);
+                        Accumulate(ref re, ref imaginary, T.Load(values + at), T.Load(values + at + im), factorRe, factorIm);
                     }
 
                     Put(columnSums.Pointer + (1 + band * TileGrid.Powers) * columnSums.Pitch + y, im, re, imaginary);
@@ -80,7 +81,8 @@ internal sealed unsafe partial class Kernel<T>
     public override void SpreadGroups(GroupTables tables, ComplexRow values, ComplexRow scratch, ComplexMatrix destination)
     {
         TileGrid grid = tables.Grid;
-        nint tiles = grid.TilesY * grid.TilesZ, width = grid.TileWidth, lastGroup = tables.Groups - 1, im = destination.Width, pitch = destination.Pitch;
+        nint tiles = grid.TilesY * grid.TilesZ, width = grid.TileWidth, lastGroup = tables.Groups - 1;
+        nint im = destination.Width, pitch = destination.Pitch;
         scratch.Clear();
         for (int tileZ = 0; tileZ < grid.TilesZ; tileZ++)
         {
@@ -171,8 +173,8 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     private static void FoldTerm(GroupTables tables, ComplexMatrix columnSums, int powerY, int powerZ, float* to, nint toIm)
     {
-        nint groups = tables.Groups, width = tables.Grid.TileWidth, im = columnSums.Width, bands = tables.Bands, bandPitch = TileGrid.Powers * columnSums.Pitch;
-        nint overhang = Math.Min(groups, T.Count) - 1;
+        nint groups = tables.Groups, width = tables.Grid.TileWidth, im = columnSums.Width, bands = tables.Bands;
+        nint bandPitch = TileGrid.Powers * columnSums.Pitch, overhang = Math.Min(groups, T.Count) - 1;
         float* tile = columnSums.Pointer + (1 + powerZ) * columnSums.Pitch, alongY = tables.Grid.AlongY(0) + powerY * tables.Grid.PitchY;
         for (float* end = to + tables.Grid.TilesY * groups; to < end; to += groups, tile += width, alongY += width + RealMatrix.Block)
         {

@@ -91,7 +91,8 @@ internal sealed unsafe partial class Kernel<T>
         Transform(tables.Plan, FftSign.Minus, spectra.Columns, spectra, scratch.Transform);
         for (int row = 0; row < spectra.Rows; row++)
         {
-            Multiply(spectra.Pointer + tables.Plan.Position[row] * pitch, tables.Factors.Values.Pointer + row * pitch, width, destination.Pointer + row * pitch);
+            Multiply(spectra.Pointer + tables.Plan.Position[row] * pitch,
+                tables.Factors.Values.Pointer + row * pitch, width, destination.Pointer + row * pitch);
         }
     }
 

@@ -8,16 +8,19 @@ internal abstract partial class Kernel
     /// For each term up to <paramref name="degree"/>, set and tile, the tile's sum of <c>weights * plane</c> times that term.
     /// A term's row of <paramref name="destination"/> is in the order [set][tile]. <paramref name="columnSums"/> is scratch space.
     /// </summary>
-    public abstract void WeightedApply(TileGrid grid, TileWeights weights, ComplexMatrix plane, int degree, ComplexMatrix columnSums, ComplexMatrix destination);
+    public abstract void WeightedApply(
+        TileGrid grid, TileWeights weights, ComplexMatrix plane, int degree, ComplexMatrix columnSums, ComplexMatrix destination);
 
     /// <summary>Writes <c>conj(W^H observations)</c> as [z, y]. <paramref name="scratch"/> is as wide as the array.</summary>
-    public abstract void WeightedBackProject(TileGrid grid, TileWeights weights, ComplexRow observations, ComplexRow scratch, ComplexMatrix destination);
+    public abstract void WeightedBackProject(
+        TileGrid grid, TileWeights weights, ComplexRow observations, ComplexRow scratch, ComplexMatrix destination);
 }
 
 internal sealed unsafe partial class Kernel<T>
 {
     [MethodImpl(Hot)]
-    public override void WeightedApply(TileGrid grid, TileWeights weights, ComplexMatrix plane, int degree, ComplexMatrix columnSums, ComplexMatrix destination)
+    public override void WeightedApply(
+        TileGrid grid, TileWeights weights, ComplexMatrix plane, int degree, ComplexMatrix columnSums, ComplexMatrix destination)
     {
         for (int tileZ = 0; tileZ < grid.TilesZ; tileZ++)
         {
@@ -41,7 +44,8 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     [MethodImpl(Hot)]
-    public override void WeightedBackProject(TileGrid grid, TileWeights weights, ComplexRow observations, ComplexRow scratch, ComplexMatrix destination)
+    public override void WeightedBackProject(
+        TileGrid grid, TileWeights weights, ComplexRow observations, ComplexRow scratch, ComplexMatrix destination)
     {
         nint im = destination.Width, pitch = destination.Pitch;
         scratch.Clear();
@@ -72,7 +76,8 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     [MethodImpl(Hot)]
-    private static void SumWeightedColumns<TCount>(TileGrid grid, TileWeights weights, int tileZ, int set, ComplexMatrix plane, ComplexMatrix columnSums)
+    private static void SumWeightedColumns<TCount>(
+        TileGrid grid, TileWeights weights, int tileZ, int set, ComplexMatrix plane, ComplexMatrix columnSums)
         where TCount : struct, ICount
     {
         nint im = plane.Width, pitch = plane.Pitch, pitchZ = grid.AlongZ.Pitch, firstRow = tileZ * grid.TileHeight;
@@ -80,7 +85,8 @@ internal sealed unsafe partial class Kernel<T>
         {
             PowerSums<TCount> sums = default;
             float* weight = weights.Column(tileZ, set, y), from = plane.Pointer + firstRow * pitch + y;
-            for (float* alongZ = grid.AlongZ.Pointer + firstRow, end = alongZ + grid.TileHeight; alongZ < end; alongZ++, from += pitch, weight += TileWeights.Pitch)
+            float* alongZ = grid.AlongZ.Pointer + firstRow, end = alongZ + grid.TileHeight;
+            for (; alongZ < end; alongZ++, from += pitch, weight += TileWeights.Pitch)
             {
                 T aRe = T.Load(weight), aIm = T.Load(weight + RealMatrix.Block), bRe = T.Load(from), bIm = T.Load(from + im);
                 sums.AddRow(ProductRe(aRe, aIm, bRe, bIm), ProductIm(aRe, aIm, bRe, bIm), alongZ, pitchZ);

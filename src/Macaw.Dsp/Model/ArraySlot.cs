@@ -14,7 +14,8 @@ internal sealed record ArraySlot(string Name, string Axes, int[] Shape)
     public static ArraySlot Dense(SystemDescription system) =>
         new("combiner", "[observation, z, y]", [system.Observations, system.AntennasZ, system.AntennasY]);
 
-    public static ArraySlot Subarrays(SystemDescription system) => new("combiner", "[symbol, z, y]", [system.Symbols, system.AntennasZ, system.AntennasY]);
+    public static ArraySlot Subarrays(SystemDescription system) =>
+        new("combiner", "[symbol, z, y]", [system.Symbols, system.AntennasZ, system.AntennasY]);
 
     public static ArraySlot Antennas(SystemDescription system) => new("antennas", "[z, y]", [system.AntennasZ, system.AntennasY]);
 

@@ -54,7 +54,8 @@ public readonly record struct PathGeometry
         double yy = path.CurvatureYY * wavelength / (spacingY * spacingY), zz = path.CurvatureZZ * wavelength / (spacingZ * spacingZ);
         if (Math.Min(system.AntennasY, system.AntennasZ) < CurvedSide)
         {
-            return angles with { NearRadiusMetres = Radius(system.AntennasY >= CurvedSide ? yy / (1 - towardY * towardY) : zz / (1 - towardZ * towardZ)) };
+            double alongLongerSide = system.AntennasY >= CurvedSide ? yy / (1 - towardY * towardY) : zz / (1 - towardZ * towardZ);
+            return angles with { NearRadiusMetres = Radius(alongLongerSide) };
         }
 
         // The array sees the wavefront foreshortened by I - t t^T, so the principal curvatures solve a generalised eigenproblem.

@@ -109,7 +109,8 @@ public sealed class RadioSystem
     /// <summary>In turns per subcarrier, from 0 up to 1.</summary>
     internal double UserShift(int user) => Description.UserShifts?[user] is not { } shift ? 0 : shift < 0 ? (shift + 1) % 1 : shift;
 
-    internal Complex ChainResponse(int subcarrier, int chain) => Description.Calibration?.Chains?[subcarrier * RfChains + chain].ToComplex() ?? Complex.One;
+    internal Complex ChainResponse(int subcarrier, int chain) =>
+        Description.Calibration?.Chains?[subcarrier * RfChains + chain].ToComplex() ?? Complex.One;
 
     internal Complex AntennaResponse(int z, int y) => Description.Calibration?.Antennas?[z * AntennasY + y].ToComplex() ?? Complex.One;
 

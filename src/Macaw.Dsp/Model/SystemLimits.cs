@@ -98,7 +98,8 @@ internal static class SystemLimits
     {
         CheckSide("antennas_y", system.AntennasY, system.AntennasZ);
         CheckSide("antennas_z", system.AntennasZ, system.AntennasY);
-        Require(system.Antennas >= MinAntennas, $"antennas_y x antennas_z: {system.Antennas} is out of range; an array needs {MinAntennas} antennas or more");
+        Require(system.Antennas >= MinAntennas,
+            $"antennas_y x antennas_z: {system.Antennas} is out of range; an array needs {MinAntennas} antennas or more");
         CheckCount("subcarriers", system.Subcarriers, 1, MaxSubcarriers);
         CheckCount("rf_chains", system.RfChains, 1, MaxObservations);
         CheckCount("symbols", system.Symbols, 1, MaxSymbols);

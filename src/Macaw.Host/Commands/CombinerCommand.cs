@@ -18,11 +18,17 @@ internal static class CombinerCommand
 
     public static Command Create()
     {
-        Option<string> systemFile = new("--system") { HelpName = "FILE", Required = true, Description = "A system description, or a capture's .sigmf-meta file." };
+        Option<string> systemFile = new("--system")
+        {
+            HelpName = "FILE",
+            Required = true,
+            Description = "A system description, or a capture's .sigmf-meta file.",
+        };
         Option<string> output = new("--out")
         {
             HelpName = "FILE",
-            Description = "FILE.npy or FILE.mat gets the matrix W, FILE.json the description with its seed spelled out; any other name, or standard output, gets CSV.",
+            Description = "FILE.npy or FILE.mat gets the matrix W, FILE.json the description with its seed spelled out; "
+                + "any other name, or standard output, gets CSV.",
         };
         Setting bits = new("bits", "N", $"Round each phase for shifters of this many bits, 1 to {MaxBits}.");
         Command command = new("combiner", "Export the combiner as phase-shifter settings for each symbol and chain.") { systemFile, output, bits.Option };
@@ -97,7 +103,8 @@ internal static class CombinerCommand
             (int symbol, int chain) = Math.DivRem(observation, system.RfChains);
             foreach ((int iz, int iy, double turns, double amplitude) in settings.Of(observation))
             {
-                table.WriteLine($"{symbol},{chain},{iz},{iy},{Math.Round(turns, 9) % 1},{(float)amplitude}{(bits is { } count ? $",{Math.ScaleB(turns, count)}" : "")}");
+                string code = bits is { } count ? $",{Math.ScaleB(turns, count)}" : "";
+                table.WriteLine($"{symbol},{chain},{iz},{iy},{Math.Round(turns, 9) % 1},{(float)amplitude}{code}");
             }
         }
     }

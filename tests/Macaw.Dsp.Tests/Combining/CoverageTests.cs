@@ -109,6 +109,24 @@ public class CoverageTests
         Assert.All(systems, system => Assert.Equal(new Coverage(0, 0), Coverage.Measure(new RadioSystem(system))));
     }
 
+    /// <summary>White leakage gives each other direction an exponential share with a mean of one over the observations.</summary>
+    [Theory]
+    [InlineData(128, 128, 4, 4, 16)]
+    [InlineData(60, 42, 4, 2, 14)]
+    [InlineData(32, 64, 32, 1, 4)]
+    [InlineData(256, 1, 8, 1, 16)]
+    [InlineData(64, 64, 1, 1, 100)]
+    public void Seeded_subarrays_have_no_stronger_sidelobes_than_white_leakage(int columns, int rows, int tilesY, int tilesZ, int symbols)
+    {
+        RadioSystem system = new(Sized(columns, rows, tilesY * tilesZ, CombinerDescription.SeededSubarrays(tilesY, tilesZ, 7)) with { Symbols = symbols });
+        (DirectionSurvey survey, Random random) = (new(system), new(1));
+        const double FirstSidelobe = 0.22;
+
+        double strongest = Enumerable.Range(0, 20).Max(_ => survey.Confusion((0.7 * random.NextDouble() - 0.35, 0.7 * random.NextDouble() - 0.35)));
+
+        Assert.InRange(Math.Sqrt(strongest), 0.1, FirstSidelobe + 3 / Math.Sqrt(system.Observations));
+    }
+
     private static SystemDescription Sized(int columns, int rows, int observations, CombinerDescription combiner) =>
         new() { AntennasY = columns, AntennasZ = rows, CarrierHz = 28e9, Subcarriers = 16, RfChains = observations, Symbols = 1, Combiner = combiner };
 
