@@ -2,6 +2,7 @@ using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using Macaw.Dsp;
 using Macaw.Perf.Pipeline;
 using Macaw.Perf.Tables;
 
@@ -11,11 +12,14 @@ internal static class Program
 {
     private const string Usage = """
         dotnet run -c Release --project perf/Macaw.Perf -- COMMAND
+          cases [CASE...]   time and accuracy on the frames that real radios send, at each vector width
+          budget [CASE...]  how well a time budget is kept on hard frames, at each vector width
           table [SECONDS]   the speed table at each vector width; SECONDS is the length of its paced run (60)
-          growth            time and memory against array size, subcarriers and paths
+          growth [CASE...]  time and memory against antennas, aperture, prime sides, subcarriers, paths and observations
           limits            accuracy and time on systems and scenes at the estimator's edges
           bench [OPTIONS]   BenchmarkDotNet cases for each kernel and stage, as in: bench --filter '*Kernel*'
           soak [OPTIONS]    a long run of the real executable, with faults
+        A CASE is the start of a name, such as flawed or field/room. --this-width before cases or budget runs the widest vectors alone.
         """;
 
     private static int Main(string[] args)
@@ -24,15 +28,22 @@ internal static class Program
         {
             return args switch
             {
-                ["table"] => SpeedTable.PrintEveryWidth(60),
-                ["table", string text] when int.TryParse(text, out int seconds) && seconds > 0 => SpeedTable.PrintEveryWidth(seconds),
-                [SpeedTable.OneWidthCommand, string text] when int.TryParse(text, out int seconds) => SpeedTable.Print(seconds),
-                ["growth"] => GrowthTable.Print(),
+                ["table"] => EachWidth.Run("table", "60"),
+                ["table", string text] when int.TryParse(text, out int seconds) && seconds > 0 => EachWidth.Run(args),
+                ["cases" or "budget", ..] => EachWidth.Run(args),
+                [EachWidth.Here, "table", string text] when int.TryParse(text, out int seconds) => SpeedTable.Print(seconds),
+                [EachWidth.Here, "cases", .. string[] filters] => CaseTable.Print(filters),
+                [EachWidth.Here, "budget", .. string[] filters] => BudgetTable.Print(filters),
+                ["growth", .. string[] filters] => GrowthTable.Print(filters),
                 ["limits"] => LimitTable.Print(),
                 ["bench", .. string[] rest] => Bench(rest),
                 ["soak", .. string[] rest] => Soak.Run(rest),
                 _ => Refuse(Usage),
             };
+        }
+        catch (InputException fault)
+        {
+            return Refuse(fault.Message);
         }
         catch (DllNotFoundException)
         {

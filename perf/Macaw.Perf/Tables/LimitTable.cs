@@ -1,6 +1,5 @@
 using Macaw.Dsp;
 using Macaw.Host.Reports;
-using Macaw.Host.Simulation;
 using Macaw.Simulation;
 
 namespace Macaw.Perf.Tables;
@@ -16,7 +15,7 @@ internal static class LimitTable
         SystemDescription small = reference with { AntennasY = 32, AntennasZ = 32 };
         SystemDescription Wide(double megahertz) => reference with { CarrierHz = 28e9, PilotSpacingHz = megahertz * 1e6 / reference.Subcarriers };
         SceneOptions paper = new();
-        Case[] cases =
+        Edge[] cases =
         [
             new("the reference system", reference, paper),
             new("at 60 dB", reference, paper, SnrDb: 60),
@@ -40,7 +39,7 @@ internal static class LimitTable
         return 0;
     }
 
-    private static string[] Measure(Case trial)
+    private static string[] Measure(Edge trial)
     {
         RadioSystem system = new(trial.System);
         Scenario scenario = new(system, SceneKind.Paper, Seed: 1) { Options = trial.Scenes, SnrDb = trial.SnrDb };
@@ -73,5 +72,5 @@ internal static class LimitTable
         });
     }
 
-    private sealed record Case(string Name, SystemDescription System, SceneOptions Scenes, double SnrDb = 10, int Frames = 40);
+    private sealed record Edge(string Name, SystemDescription System, SceneOptions Scenes, double SnrDb = 10, int Frames = 40);
 }

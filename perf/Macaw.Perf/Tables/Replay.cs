@@ -2,7 +2,6 @@ using System.Diagnostics;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Host.Settings;
-using Macaw.Host.Simulation;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Publishing;

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Macaw.Host.Profiling;
 
 namespace Macaw.Perf.Tables;
 
@@ -16,6 +17,22 @@ internal readonly record struct Timing(double Seconds, double Ratio)
 
     /// <summary>In units of FFTW's transform.</summary>
     public static Timing InUnits(Action work) => Of(() => Mean(work), Fftw.Transform);
+
+    /// <summary>Each of the times that <paramref name="pass"/> returns, in units of FFTW's transform just before and after it.</summary>
+    public static Timing[] EachInUnits(Func<double[]> pass)
+    {
+        (double before, double[] times, double after) = (Mean(Fftw.Transform), pass(), Mean(Fftw.Transform));
+        return [.. times.Select(seconds => new Timing(seconds, 2 * seconds / (before + after)))];
+    }
+
+    /// <summary>By nearest rank.</summary>
+    public static double Percentile(IEnumerable<double> values, double percent) => values.Order().ElementAt((int)Math.Ceiling(values.Count() * percent / 100) - 1);
+
+    public static string Machine()
+    {
+        MachineFacts machine = MachineFacts.Read();
+        return $"{machine.VectorBits}-bit kernels on {machine.Processor}, {machine.Cores} cores, {machine.Runtime}";
+    }
 
     public static double Once(Action work)
     {

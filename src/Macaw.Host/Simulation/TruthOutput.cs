@@ -42,9 +42,7 @@ internal sealed class TruthOutput(Scenario scenario, string? pathsFile, string? 
         channels = channelFile is null ? null : ArrayFile.Create(channelFile, "H", system.Subcarriers, system.AntennasZ, system.AntennasY);
         if (AntennasFile is { } file)
         {
-            ComplexSingle[] factors = new ComplexSingle[system.Antennas];
-            antennas!.Value.CopyTo(factors);
-            ArrayFile.Write(file, factors, system.AntennasZ, system.AntennasY);
+            ArrayFile.Write(file, antennas!.Value.ToSingle(), system.AntennasZ, system.AntennasY);
         }
 
         if (paths is not null && channels is null && scenario.Options.IsTraced)

@@ -65,9 +65,7 @@ internal static class FlawStudy
             return new Point(sweep, size, blind, sweep.Flaws(1).TouchAntennas ? blind.NmseDb : null);
         }
 
-        ComplexSingle[] factors = new ComplexSingle[antennas.Length];
-        antennas.CopyTo(factors);
-        RadioSystem calibrated = new(run.System.Description with { Calibration = new() { Antennas = factors } });
+        RadioSystem calibrated = new(run.System.Description with { Calibration = new() { Antennas = antennas.ToSingle() } });
         return new Point(sweep, size, blind, Estimate(scenario, calibrated, scenes).NmseDb);
     }
 

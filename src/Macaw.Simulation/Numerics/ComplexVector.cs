@@ -88,6 +88,13 @@ internal readonly struct ComplexVector
         }
     }
 
+    public ComplexSingle[] ToSingle()
+    {
+        ComplexSingle[] narrowed = new ComplexSingle[Length];
+        CopyTo(narrowed);
+        return narrowed;
+    }
+
     public ComplexVector Copy() => new(Real.ToArray(), Imaginary.ToArray(), 0, Length);
 
     public void Clear()

@@ -65,6 +65,13 @@ internal sealed class SimulatedRadio
     public Complex Chain(int subcarrier, int chain) =>
         System.ChainResponse(subcarrier, chain) * chainGains[chain] * Cycles.Lag(System.OffsetHz(subcarrier) * chainDelaysSeconds[chain]);
 
+    /// <summary>The calibration that describes this radio's antennas and chains exactly.</summary>
+    public CalibrationDescription Calibration() => new()
+    {
+        Antennas = Antennas?.ToSingle(),
+        Chains = ComplexVector.Of(System.SamplesPerSymbol, at => Chain(at / System.RfChains, at % System.RfChains)).ToSingle(),
+    };
+
     /// <summary>The symbol that is jammed in the frame whose noise has this seed.</summary>
     public int? JammedSymbol(ulong noiseSeed) => Flaws.JammedSymbolDb > 0 ? (int)Draws(Part.Jammer, noiseSeed).Uniform(0, System.Symbols) : null;
 

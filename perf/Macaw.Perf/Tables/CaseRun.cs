@@ -1,0 +1,52 @@
+using Macaw.Dsp;
+using Macaw.Simulation;
+
+namespace Macaw.Perf.Tables;
+
+/// <summary>One case's frames, and the estimates of the latest pass over them. A tracked case has a further frame in front, which is not counted.</summary>
+internal sealed class CaseRun
+{
+    /// <summary>Scoring a frame takes far longer than estimating it.</summary>
+    private const int ScoredFrames = 15;
+
+    private readonly Case trial;
+    private readonly SimulatedFrame[] frames;
+    private readonly ChannelEstimate[][] estimates;
+    private readonly int leadIn;
+
+    public CaseRun(Case trial, int count)
+    {
+        (this.trial, leadIn) = (trial, trial.Scenario.Walks ? 1 : 0);
+        frames = [.. trial.Scenario.Frames(leadIn + count)];
+        System = trial.Calibrated ? new(trial.Scenario.System.Description with { Calibration = frames[0].Radio.Calibration() }) : trial.Scenario.System;
+        estimates = [.. Enumerable.Range(0, frames.Length * System.Users).Select(_ => new ChannelEstimate()).Chunk(System.Users)];
+    }
+
+    /// <summary>The system as the estimator is told it.</summary>
+    public RadioSystem System { get; }
+
+    public IEnumerable<ChannelEstimate> Records => estimates.Skip(leadIn).SelectMany(users => users);
+
+    /// <summary>Estimates every frame in order, and returns the seconds that each took.</summary>
+    public double[] Estimate(ChannelEstimator estimator)
+    {
+        double[] seconds = new double[frames.Length];
+        for (int at = 0; at < frames.Length; at++)
+        {
+            ChannelEstimate[] previous = trial.Scenario.Walks && at > 0 ? estimates[at - 1] : [];
+            (ComplexSingle[] samples, ChannelEstimate[] results) = (frames[at].Samples, estimates[at]);
+            seconds[at] = Timing.Once(() => estimator.EstimateAll(samples, [], previous, results));
+        }
+
+        return seconds[leadIn..];
+    }
+
+    /// <summary>The median true error of the first frames' records.</summary>
+    public double MedianNmseDb()
+    {
+        bool aligned = trial.Scenario.Flaws.HideFactors && !trial.Calibrated;
+        double[] errors = [.. frames.Zip(estimates).Skip(leadIn).Take(ScoredFrames).AsParallel().SelectMany(pair => pair.First.Truths.Zip(
+            pair.Second, (truth, estimate) => new TrueChannel(System, truth.Scene!, truth.Antennas, aligned).NmseDb(estimate.Paths)))];
+        return Timing.Percentile(errors, 50);
+    }
+}
