@@ -52,7 +52,7 @@ internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWave
             kept[j] = Math.Sqrt(waves.SplitShare(j, system.BandwidthHz));
             for (int k = 0; k <= j; k++)
             {
-                double shared = Dirichlet((waves.DelaySeconds(j) - waves.DelaySeconds(k)) * system.PilotSpacingHz);
+                double shared = Dirichlet.Mean(system.Subcarriers, (waves.DelaySeconds(j) - waves.DelaySeconds(k)) * system.PilotSpacingHz);
                 acrossAntennas[k, j] = Complex.Conjugate(acrossAntennas[j, k]);
                 acrossBand[k, j] = acrossBand[j, k] = shared * kept[j] * kept[k];
                 energy += (j == k ? 1 : 2) * shared * acrossAntennas[j, k].Real;
@@ -89,13 +89,6 @@ internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWave
         {
             kernel.AddScaled(waves.Values[path], best[0, path], destination);
         }
-    }
-
-    /// <summary>The mean over the subcarriers of <c>exp(j 2 pi m cycles)</c>, with m centred.</summary>
-    private double Dirichlet(double cycles)
-    {
-        double wraps = Math.Round(cycles), rest = cycles - wraps, sign = (system.Subcarriers - 1) * wraps % 2 == 0 ? 1 : -1;
-        return rest == 0 ? sign : sign * double.SinPi(system.Subcarriers * rest) / (system.Subcarriers * double.SinPi(rest));
     }
 
     /// <summary>Moves the mix toward the channel's principal vector. Returns the energy that it would collect with weights of any magnitude.</summary>

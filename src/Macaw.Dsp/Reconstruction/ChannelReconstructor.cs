@@ -25,14 +25,14 @@ public sealed class ChannelReconstructor
     {
     }
 
-    internal ChannelReconstructor(RadioSystem system, Kernel kernel)
+    internal ChannelReconstructor(RadioSystem system, Kernel kernel, bool withAntennaFactors = true)
     {
         ArgumentNullException.ThrowIfNull(system);
         (this.system, this.kernel) = (system, kernel);
         Wave[] Waves() => [.. Enumerable.Range(0, EstimatorOptions.PathLimit).Select(_ => new Wave(system.AntennasZ, system.AntennasY))];
         (seeds, steps) = (Waves(), Waves());
         (rowValues, rowSteps) = (new(EstimatorOptions.PathLimit, system.AntennasY), new(EstimatorOptions.PathLimit, system.AntennasY));
-        if (system.Description.Calibration?.Antennas is not null)
+        if (withAntennaFactors && system.Description.Calibration?.Antennas is not null)
         {
             factors = new ComplexMatrix(system.AntennasZ, system.AntennasY);
             for (int antenna = 0; antenna < system.Antennas; antenna++)
@@ -49,15 +49,8 @@ public sealed class ChannelReconstructor
     /// <param name="destination">Receives <c>[subcarrier, z, y]</c>. Its length, a multiple of the antenna count, says how many subcarriers.</param>
     public void Reconstruct(ReadOnlySpan<PropagationPath> paths, int firstSubcarrier, Span<ComplexSingle> destination)
     {
-        (int subcarriers, int rest) = Math.DivRem(destination.Length, system.Antennas);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(paths.Length, EstimatorOptions.PathLimit);
-        ArgumentOutOfRangeException.ThrowIfNegative(firstSubcarrier);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(firstSubcarrier, system.Subcarriers - subcarriers);
-        if (rest != 0)
-        {
-            throw new ArgumentException($"The length must be a multiple of the {system.Antennas} antennas.", nameof(destination));
-        }
-
+        int subcarriers = Subcarriers(system, firstSubcarrier, destination);
         for (int at = 0; at < paths.Length; at++)
         {
             steps[at].Set(Cycles(paths[at], system.PilotSpacingHz / system.CarrierHz, system.PilotSpacingHz));
@@ -75,6 +68,15 @@ public sealed class ChannelReconstructor
 
             WriteFromSeeds(paths.Length, Math.Min(SubcarriersPerSeed, subcarriers - done), destination[(done * system.Antennas)..]);
         }
+    }
+
+    /// <summary>Checks that <paramref name="destination"/> holds whole subcarriers within the band, and returns how many.</summary>
+    internal static int Subcarriers(RadioSystem system, int firstSubcarrier, ReadOnlySpan<ComplexSingle> destination)
+    {
+        (int subcarriers, int rest) = Math.DivRem(destination.Length, system.Antennas);
+        ArgumentOutOfRangeException.ThrowIfNegative(firstSubcarrier);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(firstSubcarrier, system.Subcarriers - subcarriers);
+        return rest == 0 ? subcarriers : throw new ArgumentException($"The length must be a multiple of the {system.Antennas} antennas.", nameof(destination));
     }
 
     private static Polynomial Cycles(in PropagationPath path, double phaseFactor, double delayFactorHz)

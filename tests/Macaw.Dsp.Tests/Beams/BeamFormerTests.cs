@@ -99,7 +99,7 @@ public class BeamFormerTests
         Random random = new(4);
         PropagationPath[] paths = TestRadios.Paths(system, random, 5);
         Complex[] weights = [.. Enumerable.Range(0, system.Antennas).Select(_ => Complex.FromPolarCoordinates(1, Math.Tau * random.NextDouble()))];
-        double? gainDb = new BeamFormer(system).GainDb(paths, [.. weights.Select(weight => TestRadios.Narrow(3 * weight))]);
+        double? gainDb = new BeamFormer(system).GainDb(paths, [.. weights.Select(weight => ComplexSingle.From(3 * weight))]);
         Assert.Equal(new PlainBeams(system, TestRadios.Channel(system, paths)).GainDb(weights), gainDb!.Value, 0.05);
     }
 
@@ -116,7 +116,7 @@ public class BeamFormerTests
         ComplexSingle[] digital = new ComplexSingle[system.RfChains];
         foreach (int m in new[] { 0, 11 })
         {
-            former.FormDigital(paths, [.. weights.Select(TestRadios.Narrow)], m, digital);
+            former.FormDigital(paths, [.. weights.Select(ComplexSingle.From)], m, digital);
             Complex Input(int chain) =>
                 name == "digital" ? channel[m * system.Antennas + chain] : new PlainBeams(system, channel).Output(weights, name == "whole" ? 0 : chain, m);
             Complex[] outputs = [.. Enumerable.Range(0, system.RfChains).Select(chain => Input(chain) * system.ChainResponse(m, chain))];

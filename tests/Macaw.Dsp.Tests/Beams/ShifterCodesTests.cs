@@ -11,7 +11,7 @@ public class ShifterCodesTests
     [Fact]
     public void Codes_are_packed_least_significant_bit_first_as_the_manual_shows()
     {
-        ComplexSingle[] weights = [.. new[] { 1, 6, 3, 0, 7 }.Select(code => TestRadios.Narrow(Complex.FromPolarCoordinates(1, Math.Tau * code / 8)))];
+        ComplexSingle[] weights = [.. new[] { 1, 6, 3, 0, 7 }.Select(code => ComplexSingle.From(Complex.FromPolarCoordinates(1, Math.Tau * code / 8)))];
         byte[] packed = new byte[ShifterCodes.PackedLength(5, 3)];
         ShifterCodes.Pack(weights, 3, packed);
         Assert.Equal([0b11_110_001, 0b0_111_000_0], packed);
@@ -27,7 +27,7 @@ public class ShifterCodesTests
             int bits = 1 + trial % 8, count = random.Next(600);
             Complex[] weights = [.. Enumerable.Range(0, count).Select(_ => random.NextComplex())];
             (byte[] packed, ComplexSingle[] unpacked) = (new byte[ShifterCodes.PackedLength(count, bits)], new ComplexSingle[count]);
-            ShifterCodes.Pack([.. weights.Select(TestRadios.Narrow)], bits, packed);
+            ShifterCodes.Pack([.. weights.Select(ComplexSingle.From)], bits, packed);
             ShifterCodes.Unpack(packed, bits, unpacked);
             Assert.All(weights.Zip(unpacked), pair => Assert.InRange(Math.Abs((pair.First / LiteralModel.Widen(pair.Second)).Phase), 0, Math.PI / (1 << bits) + 3e-5));
         }

@@ -24,7 +24,7 @@ internal static class TestRadios
     {
         Random random = new(seed);
         ComplexSingle[] Factors(int count) =>
-            [.. Enumerable.Range(0, count).Select(_ => Narrow(Complex.FromPolarCoordinates(0.7 + 0.7 * random.NextDouble(), Math.Tau * random.NextDouble())))];
+            [.. Enumerable.Range(0, count).Select(_ => ComplexSingle.From(Complex.FromPolarCoordinates(0.7 + 0.7 * random.NextDouble(), Math.Tau * random.NextDouble())))];
         CalibrationDescription calibration = new() { Antennas = Factors(system.Antennas), Chains = Factors(system.SamplesPerSymbol) };
         return new RadioSystem(system.Description with { Calibration = calibration });
     }
@@ -32,7 +32,7 @@ internal static class TestRadios
     /// <summary>H with the antennas' factors, as [subcarrier, z, y].</summary>
     public static Complex[] Channel(RadioSystem system, params PropagationPath[] paths)
     {
-        Complex[] channel = LiteralModel.Channel(new RadioSystem(system.Description with { Calibration = null }), paths);
+        Complex[] channel = LiteralModel.Channel(system, paths);
         return [.. channel.Select((value, at) => value * system.AntennaResponse(at % system.Antennas / system.AntennasY, at % system.AntennasY))];
     }
 
@@ -80,14 +80,16 @@ internal static class TestRadios
     public static ComplexSingle[] Frame(RadioSystem system, Complex[] channel, double snrDb, Random random)
     {
         Complex[] clean = Observe(system, channel);
-        double deviation = Math.Sqrt(LiteralModel.Energy(clean) / clean.Length / Math.Pow(10, snrDb / 10));
-        return [.. clean.Select(value => Narrow(value + deviation * Noise(random)))];
+        return AddNoise(clean, NoiseVariance(clean, snrDb), random);
     }
+
+    public static double NoiseVariance(Complex[] clean, double snrDb) => LiteralModel.Energy(clean) / clean.Length / Math.Pow(10, snrDb / 10);
+
+    public static ComplexSingle[] AddNoise(Complex[] clean, double variance, Random random) =>
+        [.. clean.Select(value => ComplexSingle.From(value + Math.Sqrt(variance) * Noise(random)))];
 
     /// <summary>Complex Gaussian noise of variance 1.</summary>
     public static Complex Noise(Random random) => Complex.FromPolarCoordinates(Math.Sqrt(-Math.Log(1 - random.NextDouble())), Math.Tau * random.NextDouble());
-
-    public static ComplexSingle Narrow(Complex value) => new((float)value.Real, (float)value.Imaginary);
 
     private static RadioSystem Make(int antennasY, int antennasZ, int subcarriers, int chains, int symbols, CombinerDescription combiner) => new(new SystemDescription
     {

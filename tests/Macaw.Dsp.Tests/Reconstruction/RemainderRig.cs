@@ -1,0 +1,62 @@
+using System.Numerics;
+using Macaw.Dsp.Kernels;
+using Macaw.Simulation.Tests;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Macaw.Dsp.Tests.Reconstruction;
+
+/// <summary>Finds remainders beside estimates that a test makes up, so that nothing depends on what the estimator finds.</summary>
+internal sealed class RemainderRig(RadioSystem system, Kernel? kernel = null)
+{
+    public ChannelRemainder Remainder { get; } = new(system, kernel ?? Kernel.Create());
+
+    public static ChannelEstimate Estimate(double noiseVariance, params PropagationPath[] paths)
+    {
+        ChannelEstimate estimate = new() { Status = EstimateStatus.Degraded, NoiseVariance = noiseVariance };
+        paths.CopyTo(estimate.ResizePaths(paths.Length));
+        return estimate;
+    }
+
+    /// <summary>Four clusters of twelve plane waves, within the first sixth of the delays that the pilots tell apart.</summary>
+    public static PropagationPath[] Clusters(RadioSystem system, Random random, double widthCycles = 0.05) =>
+    [
+        .. TestRadios.Paths(system, random, 4, system.Subcarriers / 24.0, beams: 0).SelectMany(centre => Enumerable.Range(0, 12).Select(_ => centre with
+        {
+            Gain = centre.Gain * TestRadios.Noise(random),
+            DelaySeconds = centre.DelaySeconds + 0.3 * random.NextDouble() / system.BandwidthHz,
+            DirectionY = centre.DirectionY + widthCycles * (random.NextDouble() - 0.5),
+            DirectionZ = centre.DirectionZ + widthCycles * (random.NextDouble() - 0.5),
+        })),
+    ];
+
+    /// <summary>H from an estimate's paths and the last remainder, written in two uneven parts.</summary>
+    public Complex[] Channel(ChannelEstimate estimate)
+    {
+        ComplexSingle[] channel = new ComplexSingle[system.Subcarriers * system.Antennas];
+        new ChannelReconstructor(system).Reconstruct(estimate.Paths, 0, channel);
+        int cut = system.Subcarriers / 3;
+        Remainder.AddTo(estimate.User, cut, channel.AsSpan(cut * system.Antennas));
+        Remainder.AddTo(estimate.User, 0, channel.AsSpan(0, cut * system.Antennas));
+        return [.. channel.Select(LiteralModel.Widen)];
+    }
+
+    public double ErrorDb(Complex[] truth, ComplexSingle[] samples, ChannelEstimate estimate, bool[]? present = null)
+    {
+        Remainder.Find(samples, present, [estimate]);
+        return LiteralModel.ErrorDb(truth, Channel(estimate));
+    }
+
+    /// <summary>
+    /// The error on a digital array of one symbol of the Wiener filter across subcarriers that is told the noise and every path's delay and power.
+    /// </summary>
+    public double WienerErrorDb(Complex[] truth, PropagationPath[] paths, ComplexSingle[] samples, double noiseVariance)
+    {
+        int count = system.Subcarriers;
+        Complex[] byLag = [.. Enumerable.Range(1 - count, 2 * count - 1).Select(lag => paths.Aggregate(Complex.Zero, (sum, path) =>
+            sum + Complex.FromPolarCoordinates(Math.Pow(path.Gain.Magnitude, 2), -Math.Tau * lag * system.PilotSpacingHz * path.DelaySeconds)))];
+        Matrix<Complex> covariance = Matrix<Complex>.Build.Dense(count, count, (row, column) => byLag[row - column + count - 1]);
+        Matrix<Complex> received = Matrix<Complex>.Build.DenseOfRowMajor(count, system.Antennas, samples.Select(LiteralModel.Widen));
+        Matrix<Complex> filtered = covariance * (covariance + noiseVariance * Matrix<Complex>.Build.DenseIdentity(count)).Solve(received);
+        return LiteralModel.ErrorDb(truth, filtered.ToRowMajorArray());
+    }
+}
