@@ -18,6 +18,7 @@ internal static class Program
           growth [CASE...]  time and memory against antennas, aperture, prime sides, subcarriers, paths and observations
           limits            accuracy and time on systems and scenes at the estimator's edges
           bench [OPTIONS]   BenchmarkDotNet cases for each kernel and stage, as in: bench --filter '*Kernel*'
+          streams           the latency of one stream beside another of hard frames
           soak [OPTIONS]    a long run of the real executable, with faults
         A CASE is the start of a name, such as flawed or field/room. --this-width before cases or budget runs the widest vectors alone.
         """;
@@ -37,6 +38,7 @@ internal static class Program
                 ["growth", .. string[] filters] => GrowthTable.Print(filters),
                 ["limits"] => LimitTable.Print(),
                 ["bench", .. string[] rest] => Bench(rest),
+                ["streams"] => TwoStreams.Print(),
                 ["soak", .. string[] rest] => Soak.Run(rest),
                 _ => Refuse(Usage),
             };

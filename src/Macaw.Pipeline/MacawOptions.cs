@@ -19,6 +19,7 @@ public sealed record MacawOptions
     internal const int WorkerLimit = 64;
     internal const int QueueLimit = 1024;
     internal const int StreamLimit = 1024;
+    internal const int BeamBitLimit = 8;
 
     /// <summary>The choices of each worker's estimator. Its <see cref="EstimatorOptions.BusyWait"/> applies to the workers too.</summary>
     public EstimatorOptions Estimator { get; init; } = new();
@@ -47,6 +48,21 @@ public sealed record MacawOptions
     /// <summary>The format of input that is samples alone. When null the input is framed blocks.</summary>
     public WireFormat? Raw { get; init; }
 
+    /// <summary>
+    /// Whether to find what stands out of the noise that no path describes. <see cref="FrameEstimate.AddRemainder"/> then gives it, and
+    /// <see cref="FrameEstimate.NmseDb"/> is the predicted error of the channel with it.
+    /// </summary>
+    public bool Remainder { get; init; }
+
+    /// <summary>Whether to form each record's <see cref="FrameEstimate.Beam"/>.</summary>
+    public bool Beams { get; init; }
+
+    /// <summary>The bits of the radio's phase shifters, 1 to 8, to which beams are rounded. Not rounded when null.</summary>
+    public int? BeamBits { get; init; }
+
+    /// <summary>Whether one stream's frames may overtake another's, as they do live. If not, records keep the order of the input.</summary>
+    internal bool Overtaking { get; init; }
+
     /// <exception cref="InputException">A value is out of range.</exception>
     internal void Validate()
     {
@@ -55,6 +71,7 @@ public sealed record MacawOptions
         RequireCount(Workers, WorkerLimit, "the worker count");
         RequireCount(QueueFrames, QueueLimit, "the queue length");
         RequireCount(MaxStreams, StreamLimit, "the stream limit");
+        RequireCount(BeamBits ?? 1, BeamBitLimit, "the bits of a beam");
         RequireTime(FrameTimeout, "the frame time-out");
         RequireTime(Deadline, "the deadline");
         if (!Enum.IsDefined(Overload) || (Raw is { } raw && !Enum.IsDefined(raw)))

@@ -27,7 +27,7 @@ public static class MacawServiceCollectionExtensions
 
         services.TryAddSingleton(system);
         services.AddSingleton(_ => new MacawInput());
-        services.AddSingleton(provider => new FramePipeline(system, options, provider.GetServices<IEstimateSubscriber>()));
+        services.AddSingleton(provider => new FramePipeline(system, options with { Overtaking = true }, provider.GetServices<IEstimateSubscriber>()));
         return services.AddHostedService<MacawService>();
     }
 }

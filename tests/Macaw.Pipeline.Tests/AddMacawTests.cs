@@ -1,13 +1,16 @@
 using System.Buffers;
+using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
 using System.IO.Pipelines;
 using System.Runtime.InteropServices;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
+using Macaw.Dsp.Combining;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Publishing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
 
 namespace Macaw.Pipeline.Tests;
 
@@ -98,6 +101,24 @@ public sealed class AddMacawTests
     }
 
     [Fact]
+    public async Task The_log_of_the_host_hears_once_of_a_blind_combiner_and_of_a_dead_chain()
+    {
+        // Every symbol has the same weights, so each tile is deaf in most directions.
+        ComplexSingle[] broadside = [.. Enumerable.Repeat(new ComplexSingle(1, 0), Rig.System.Symbols * Rig.System.Antennas)];
+        RadioSystem system = new(Rig.System.Description with { Combiner = CombinerDescription.Subarrays(4, 2, broadside) });
+        Warnings warnings = new();
+        HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
+        builder.Services.AddMacaw(system);
+        builder.Logging.AddProvider(warnings);
+        using IHost host = builder.Build();
+        await host.StartAsync(Token);
+        host.Services.GetRequiredService<FramePipeline>().Metrics.Hardware.Observe([new HardwareFinding { Index = 2, IsLeftOut = true }]);
+        await host.StopAsync(Token);
+
+        Assert.Equal([Coverage.Of(system).Warning!, "chain 2: left out, as dead or jammed"], warnings.Lines);
+    }
+
+    [Fact]
     public async Task The_meter_shows_records_and_latency()
     {
         using IHost host = await StartAsync(Waiting);
@@ -126,8 +147,8 @@ public sealed class AddMacawTests
     {
         const int Burst = 8, Bursts = 6;
         long lineBytes = 0;
-        MacawOptions options = new() { Overload = policy, Workers = workers, Track = track, QueueFrames = 2, Deadline = TimeSpan.FromTicks(1) };
-        using IHost host = await StartAsync(options, new JsonLinesWriter(Rig.System, line => lineBytes += line.Length));
+        MacawOptions options = new() { Overload = policy, Workers = workers, Track = track, Beams = !track, Remainder = !track, QueueFrames = 2, Deadline = TimeSpan.FromTicks(1) };
+        using IHost host = await StartAsync(options, new JsonLinesWriter(Rig.System, line => lineBytes += line.Length) { WritesBeamCodes = true });
         (PipeWriter writer, FramePipeline pipeline) = (host.Services.GetRequiredService<MacawInput>().Writer, host.Services.GetRequiredService<FramePipeline>());
         RecordBlock recorder = new(pipeline, _ => { });
 
@@ -166,5 +187,29 @@ public sealed class AddMacawTests
         IHost host = builder.Build();
         await host.StartAsync(Token);
         return host;
+    }
+
+    private sealed class Warnings : ILoggerProvider, ILogger
+    {
+        public ConcurrentQueue<string> Lines { get; } = [];
+
+        public ILogger CreateLogger(string categoryName) => this;
+
+        public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Warning;
+
+        public IDisposable? BeginScope<TState>(TState state)
+            where TState : notnull => null;
+
+        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+        {
+            if (IsEnabled(logLevel))
+            {
+                Lines.Enqueue(formatter(state, exception));
+            }
+        }
+
+        public void Dispose()
+        {
+        }
     }
 }

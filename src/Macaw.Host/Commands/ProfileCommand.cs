@@ -19,7 +19,7 @@ internal sealed class ProfileCommand
 {
     private const int UsualFrames = 1000;
 
-    /// <summary>Every frame's times are kept, in about 120 bytes.</summary>
+    /// <summary>Every frame's times are kept, in about 180 bytes.</summary>
     private const int MostFrames = 1_000_000;
 
     private readonly Setting period = new("period_ms", "MS", "The time from one frame to the next. [default: 5]");
@@ -27,6 +27,7 @@ internal sealed class ProfileCommand
     private readonly Setting percentile = new("percentile", "P", "The percentage of frames that must meet --deadline-ms. [default: 100]");
     private readonly Setting search = new("search", null, "Find the highest frame rate that meets --deadline-ms, starting from --period-ms.");
     private readonly Setting overload = new("overload", "drop|wait", "Shed the oldest frames, or push back on the sender. [default: drop]");
+    private readonly Setting beams = new("beams", null, "Form each estimate's beam too, as run does with this flag.");
     private readonly Setting scene = new("scene", "KIND", "Without a capture, the kind of scene to simulate, as in macaw simulate. [default: paper]");
     private readonly Setting snr = new("snr", "DB", "The SNR of simulated frames. [default: 10]");
     private readonly Setting seed = new("seed", "N", "The seed of simulated frames. [default: 1]");
@@ -44,7 +45,7 @@ internal sealed class ProfileCommand
         flags.All.Single(setting => setting.Key == "deadline_ms").Option.Description = "Exit 1 if a record is out later than this after its frame was due.";
     }
 
-    private Setting[] Settings => [period, frames, percentile, search, overload, scene, snr, seed, json, trace, report];
+    private Setting[] Settings => [period, frames, percentile, search, overload, beams, scene, snr, seed, json, trace, report];
 
     public static Command Create()
     {
@@ -113,7 +114,7 @@ internal sealed class ProfileCommand
     private ProfilePlan ReadPlan(ParseResult parsed, SettingValues values, bool searching)
     {
         OverloadPolicy policy = values.Choice(overload, ("drop", OverloadPolicy.Drop), ("wait", OverloadPolicy.Wait)) ?? OverloadPolicy.Drop;
-        MacawOptions options = flags.Read(parsed, PipelineFlags.Live with { Overload = policy });
+        MacawOptions options = flags.ReadLive(values.AddFlags(parsed, flags.All), beams) with { Overload = policy };
         double? share = values.Number(percentile, 1, 100);
         return options.Deadline is null && (searching || share is not null)
             ? throw new InputException($"{(searching ? search : percentile).Option.Name} needs --deadline-ms")

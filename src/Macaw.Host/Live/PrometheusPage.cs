@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Text;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Metrics;
+using Macaw.Pipeline.Publishing;
 
 namespace Macaw.Host.Live;
 

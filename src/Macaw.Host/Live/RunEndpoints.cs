@@ -4,8 +4,8 @@ using Macaw.Host.Settings;
 using Macaw.Host.Transports;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
-using Macaw.Pipeline.Metrics;
 using Macaw.Pipeline.Captures;
+using Macaw.Pipeline.Publishing;
 using Microsoft.Win32.SafeHandles;
 
 namespace Macaw.Host.Live;

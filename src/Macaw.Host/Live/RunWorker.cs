@@ -37,10 +37,8 @@ internal sealed class RunWorker : IHostedService, IDisposable
         (this.settings, this.log) = (settings, log);
         endpoints = new RunEndpoints(settings, log);
         slips = new SlipWatch(endpoints.System, log.Warn);
-        pipeline = new FramePipeline(endpoints.System, settings.Pipeline, new JsonLinesWriter(endpoints.System, endpoints.Write), slips)
-        {
-            Tap = frame => slips.OnFrame(frame.Samples, frame.Present),
-        };
+        JsonLinesWriter records = new(endpoints.System, endpoints.Write) { WritesBeamCodes = true };
+        pipeline = new FramePipeline(endpoints.System, settings.Pipeline, records, slips) { Tap = frame => slips.OnFrame(frame.Samples, frame.Present) };
         meter = new PipelineMeter(pipeline.Metrics);
     }
 

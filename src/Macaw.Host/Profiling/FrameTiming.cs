@@ -33,6 +33,8 @@ internal sealed record ProfileStage(string Name, int Depth, Func<FrameTiming, do
 
     public static ProfileStage Estimate { get; } = Of(PipelineStage.Estimate, 2);
 
+    public static ProfileStage Beam { get; } = Of(PipelineStage.Beam, 2);
+
     public static IReadOnlyList<ProfileStage> All { get; } =
     [
         EndToEnd,
@@ -47,11 +49,9 @@ internal sealed record ProfileStage(string Name, int Depth, Func<FrameTiming, do
         Of(PipelineStage.Wavefronts, 3),
         Of(PipelineStage.Refine, 3),
         Of(PipelineStage.PublishWait, 2),
+        Beam,
         Of(PipelineStage.Publish, 1),
     ];
-
-    /// <summary>The stages that have no parts.</summary>
-    public static IReadOnlyList<ProfileStage> Leaves { get; } = [.. All.Except([EndToEnd, Total, Estimate])];
 
     private static ProfileStage Of(PipelineStage stage, int depth) => new(stage.Name(), depth, frame => frame.Dropped ? null : frame.Times.Nanoseconds(stage) / 1e3);
 }

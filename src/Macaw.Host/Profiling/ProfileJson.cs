@@ -42,7 +42,7 @@ internal static class ProfileJson
             ["gc_collections"] = run.Collections,
             ["deadline"] = options.Deadline is { } deadline
                 ? Node(new { Ms = deadline.TotalMilliseconds, run.Plan.Percentile, run.Missed, Met = run.MetDeadline }) : null,
-            ["latency_us"] = Members(ProfileStage.All.Select(stage => (stage.Name, (JsonNode?)Latency(run[stage])))),
+            ["latency_us"] = Members(run.Stages.Select(stage => (stage.Name, (JsonNode?)Latency(run[stage])))),
             ["search"] = summary.Search is { } search ? Node(new
             {
                 search.FramesPerSecond,

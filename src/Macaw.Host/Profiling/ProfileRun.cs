@@ -27,6 +27,12 @@ internal sealed class ProfileRun(ProfilePlan plan, IReadOnlyList<FrameTiming> fr
     /// <summary>The workers that ran, which for very large frames may be fewer than were asked for.</summary>
     public int Workers { get; } = workers;
 
+    /// <summary>The rows of its table.</summary>
+    public IEnumerable<ProfileStage> Stages => ProfileStage.All.Where(stage => stage != ProfileStage.Beam || Plan.Pipeline.Beams);
+
+    /// <summary>The stages that have no parts.</summary>
+    public IEnumerable<ProfileStage> Leaves => Stages.Except([ProfileStage.EndToEnd, ProfileStage.Total, ProfileStage.Estimate]);
+
     /// <summary>Garbage collections in the whole process while frames were sent.</summary>
     public int Collections { get; init; }
 

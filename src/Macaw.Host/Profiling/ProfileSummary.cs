@@ -73,7 +73,7 @@ internal sealed record ProfileSummary(FrameSupply Supply, ProfileRun Run, RateSe
         yield return ("Load", $"{Cell(Run.Load * 100)} % of the workers' time; {Run.Collections} garbage collections");
     }
 
-    public IEnumerable<string[]> StageRows(char indent) => ProfileStage.All.Select(stage => (string[])
+    public IEnumerable<string[]> StageRows(char indent) => Run.Stages.Select(stage => (string[])
     [
         new string(indent, 2 * stage.Depth) + stage.Name, Cell(Run[stage].Mean), .. Distribution.Columns.Select(column => Cell(Run[stage][column.Percent])),
     ]);

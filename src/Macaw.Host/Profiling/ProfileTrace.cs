@@ -63,7 +63,7 @@ internal sealed class ProfileTrace(Utf8JsonWriter json, long origin)
             }
 
             // The estimator's parts take turns over several rounds, so they are sums and not slices.
-            Slice(PipelineStage.Estimate, FirstWorkerThread + times.Worker, number, times.Started, times.Estimated, () =>
+            Slice(PipelineStage.Estimate, FirstWorkerThread + times.Worker, number, times.Resumed, times.Estimated, () =>
             {
                 foreach (PipelineStage part in (PipelineStage[])[PipelineStage.Prepare, PipelineStage.Delays, PipelineStage.Wavefronts, PipelineStage.Refine])
                 {

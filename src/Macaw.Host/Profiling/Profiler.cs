@@ -35,6 +35,7 @@ internal sealed class Profiler : IEstimateSubscriber, IDisposable
     /// <summary>The sender fills an entry before it writes the frame, and the publisher completes it.</summary>
     private readonly FrameTiming[] frames;
 
+    private EstimateStatus status;
     private int sent;
     private int collectionsBefore;
 
@@ -55,10 +56,17 @@ internal sealed class Profiler : IEstimateSubscriber, IDisposable
 
     public void OnEstimate(FrameEstimate estimate)
     {
+        // A frame of several users is out when its last record is, and has the status of its best.
+        status = estimate.User == 0 || estimate.Status == EstimateStatus.Ok || status == EstimateStatus.NoSignal ? estimate.Status : status;
+        if (estimate.User < supply.System.Users - 1)
+        {
+            return;
+        }
+
         if (!stop.IsCancellationRequested)
         {
             ref FrameTiming frame = ref frames[estimate.Frame];
-            frame = frame with { Status = estimate.Status, Times = estimate.Times with { Delivered = Stopwatch.GetTimestamp() } };
+            frame = frame with { Status = status, Times = estimate.Times with { Delivered = Stopwatch.GetTimestamp() } };
         }
 
         if (estimate.Frame < WarmUpFrames)
@@ -71,7 +79,7 @@ internal sealed class Profiler : IEstimateSubscriber, IDisposable
 
     private ProfileRun Run()
     {
-        using FramePipeline pipeline = new(supply.System, plan.Pipeline, new JsonLinesWriter(supply.System, _ => { }), this);
+        using FramePipeline pipeline = new(supply.System, plan.Pipeline, new JsonLinesWriter(supply.System, _ => { }) { WritesBeamCodes = true }, this);
         pipeline.Start();
 
         using CancellationTokenRegistration hurrying = stop.Register(pipeline.Hurry);

@@ -15,6 +15,7 @@ internal sealed class PipelineFlags
     private readonly Setting algorithm = new("algorithm", "extended|paper", "The paper's algorithm with our additions, or alone. [default: extended]");
     private readonly Setting budget = new("budget_ms", "MS", "Time for one frame, after which the best estimate so far is published as degraded.");
     private readonly Setting track = new("track", null, "Start each frame from its stream's last estimate.");
+    private readonly Setting beamBits = new("beam_bits", "B", "Round beams to phase shifters of this many bits, 1 to 8.");
     private readonly Setting threads = new("threads", "N", "Threads that share one frame's paths, to cut latency.");
     private readonly Setting workers = new("workers", "N", "Frames estimated at the same time, to raise throughput.");
     private readonly Setting busyWait = new("busy_wait", null, "Keep the estimating threads spinning between frames.");
@@ -28,7 +29,7 @@ internal sealed class PipelineFlags
     /// <summary>For throughput: frames spread over the cores, none shed, none timed out, and few enough queued to stay in the cache.</summary>
     public static MacawOptions Batch { get; } = new() { Workers = DefaultCores, Overload = OverloadPolicy.Wait, QueueFrames = DefaultCores, FrameTimeout = null };
 
-    public IReadOnlyList<Setting> All => [paths, maxPaths, algorithm, budget, track, threads, workers, busyWait, pin, deadline, queue];
+    public IReadOnlyList<Setting> All => [paths, maxPaths, algorithm, budget, track, beamBits, threads, workers, busyWait, pin, deadline, queue];
 
     private static int DefaultCores => Math.Min(Environment.ProcessorCount, MostCoresByDefault);
 
@@ -46,6 +47,13 @@ internal sealed class PipelineFlags
 
     /// <summary><paramref name="defaults"/> with the flags that were given.</summary>
     public MacawOptions Read(ParseResult parsed, MacawOptions defaults) => Read(new SettingValues().AddFlags(parsed, All), defaults);
+
+    /// <summary>As <see cref="Read(SettingValues, MacawOptions)"/> for <c>run</c> and <c>profile</c>, whose streams overtake each other and whose beams go into the record.</summary>
+    public MacawOptions ReadLive(SettingValues values, Setting beams)
+    {
+        MacawOptions options = Read(values, Live with { Overtaking = true, Beams = values.Switch(beams) ?? false });
+        return options is { Beams: false, BeamBits: not null } ? throw new InputException("--beam-bits needs --beams") : options;
+    }
 
     public MacawOptions Read(SettingValues values, MacawOptions defaults)
     {
@@ -69,6 +77,7 @@ internal sealed class PipelineFlags
             },
             Workers = givenWorkers ?? Share(defaults.Workers, givenThreads),
             Track = values.Switch(track) ?? defaults.Track,
+            BeamBits = values.Count(beamBits, 1, MacawOptions.BeamBitLimit) ?? defaults.BeamBits,
             Deadline = values.Milliseconds(deadline) ?? defaults.Deadline,
             QueueFrames = values.Count(queue, 1, MacawOptions.QueueLimit) ?? defaults.QueueFrames,
         };

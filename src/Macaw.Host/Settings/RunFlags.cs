@@ -29,6 +29,7 @@ internal sealed class RunFlags
     private readonly Setting timeout = new("frame_timeout_ms", "MS", "The silence that closes a frame that lacks symbols; 0 for never. [default: 500]");
     private readonly Setting record = new("record", "NAME", "Also save what arrives as a SigMF capture. {time} in NAME stands for the time of the start.");
     private readonly Setting overwrite = new("overwrite", null, "Let --record replace a capture.");
+    private readonly Setting beams = new("beams", null, "Put each estimate's beam into its record, as shifter codes.");
     private readonly Setting metrics = new("metrics", "HOST:PORT", "Serve Prometheus metrics, as in 127.0.0.1:9464.");
     private readonly Setting stats = new("stats_interval_s", "SECONDS", "The time between lines of statistics in the log; 0 for none. [default: 10]");
     private readonly Setting logLevel = new("log_level", "information|warning|error", "The least important messages to log. [default: information]");
@@ -37,7 +38,7 @@ internal sealed class RunFlags
 
     /// <summary>Every setting that a file may hold.</summary>
     public IReadOnlyList<Setting> Keys =>
-        [system, input, output, raw, tags, itemBytes, overload, streams, timeout, record, overwrite, .. pipeline.All, metrics, stats, logLevel, logFormat];
+        [system, input, output, raw, tags, itemBytes, overload, streams, timeout, record, overwrite, beams, .. pipeline.All, metrics, stats, logLevel, logFormat];
 
     public IReadOnlyList<Setting> All => [config, .. Keys];
 
@@ -119,7 +120,7 @@ internal sealed class RunFlags
     /// <summary>A stored file has no clock of its own: reading it fast is no overload, and reading it slowly is no silence.</summary>
     private MacawOptions ReadPipeline(SettingValues values, bool stored)
     {
-        MacawOptions options = pipeline.Read(values, PipelineFlags.Live);
+        MacawOptions options = pipeline.ReadLive(values, beams);
         return options with
         {
             Raw = values.Choice(raw, [.. Enum.GetValues<WireFormat>().Select(format => (format.Name(), format))]),

@@ -5,12 +5,13 @@ using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline.Ingest;
 using Macaw.Pipeline.Metrics;
+using Macaw.Pipeline.Publishing;
 
 namespace Macaw.Pipeline.Blocks;
 
 /// <summary>
 /// The pipeline behind live input and replay: ingest on the caller's thread, then a thread for each worker and one for the
-/// publisher. Call <see cref="Start"/>, feed it from one thread, then call <see cref="Complete"/>.
+/// publisher, unless it <see cref="IsInline"/>. Call <see cref="Start"/>, feed it from one thread, then call <see cref="Complete"/>.
 /// </summary>
 internal sealed class FramePipeline : IFrameSink, IDisposable
 {
@@ -19,6 +20,7 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
     private readonly FrameQueues queues;
     private readonly TaskCompletionSource published = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private ExceptionDispatchInfo? failure;
+    private (Worker Worker, PublishBlock Publisher)? inline;
 
     /// <exception cref="InputException">An option is out of range.</exception>
     public FramePipeline(RadioSystem system, MacawOptions options, params IEnumerable<IEstimateSubscriber> subscribers)
@@ -27,8 +29,9 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
         (System, Options, this.subscribers) = (system, options, [.. subscribers]);
         Sizes = new PipelineSizes(system, options);
         pool = new FramePool(system, Sizes.Pool, resident: Sizes.InFlight + 1);
-        queues = new FrameQueues(options, Sizes, pool);
-        Metrics = new PipelineMetrics(system, options.Deadline, () => new QueueDepths(queues.WaitingForWorker, queues.WaitingForPublisher, pool.Lent));
+        queues = new FrameQueues(system, options, Sizes, pool);
+        Metrics = new PipelineMetrics(system, options.Deadline, () => queues.Depths);
+        IsInline = Environment.ProcessorCount == 1 && Sizes.Workers == 1 && options is { Overload: OverloadPolicy.Wait, Overtaking: false };
     }
 
     public RadioSystem System { get; }
@@ -39,8 +42,17 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
 
     public PipelineMetrics Metrics { get; }
 
-    /// <summary>Receives H for every record, zeros without an estimate: <c>[subcarrier, z, y]</c> in pieces, on the publisher's thread.</summary>
+    /// <summary>
+    /// Whether <see cref="Submit"/> runs every block itself. On one core, with a source that can wait, further threads would only add
+    /// context switches and push the frame out of the cache.
+    /// </summary>
+    public bool IsInline { get; init; }
+
+    /// <summary>Receives H for every record, with any remainder, and zeros without an estimate: <c>[subcarrier, z, y]</c> in pieces, on the publisher's thread.</summary>
     public Action<ReadOnlySpan<ComplexSingle>>? ChannelOutput { get; init; }
+
+    /// <summary>Under <see cref="MacawOptions.Beams"/>, receives the beam of every record, <c>[z, y]</c>, on the publisher's thread.</summary>
+    public Action<ReadOnlySpan<ComplexSingle>>? BeamOutput { get; init; }
 
     /// <summary>Sees every frame as it closes, before it can be shed. It runs on the ingest thread and must copy what it keeps.</summary>
     public Action<Frame>? Tap { get; set; }
@@ -58,17 +70,20 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
     /// <summary>Starts the threads, and returns when the estimators are warm.</summary>
     public void StartThreads()
     {
-        ReconstructBlock? reconstruct = ChannelOutput is null ? null : new ReconstructBlock(System, ChannelOutput);
-        List<Task> warm = [];
-        for (int worker = 0; worker < Sizes.Workers; worker++)
+        PublishBlock publisher = new(System, queues, subscribers, Metrics)
         {
-            EstimateBlock block = new(System, Options.Estimator, queues, worker);
-            TaskCompletionSource ready = new();
-            warm.Add(ready.Task);
-            StartThread($"macaw worker {worker}", () => block.Run(ready.SetResult), () => ready.TrySetResult());
+            Remainder = Options.Remainder ? new ChannelRemainder(System) : null,
+            Reconstruct = ChannelOutput is null ? null : new ReconstructBlock(System, ChannelOutput),
+            Beams = Options.Beams ? new BeamBlock(System, Options.BeamBits, BeamOutput) : null,
+        };
+        if (IsInline)
+        {
+            inline = (CreateWorker(0), publisher);
+            return;
         }
 
-        StartThread("macaw publisher", new PublishBlock(queues, reconstruct, subscribers, Metrics).Run, () => published.TrySetResult());
+        Task[] warm = [.. Enumerable.Range(0, Sizes.Workers).Select(StartWorker)];
+        StartThread("macaw publisher", () => publisher.Run(wait: true), () => published.TrySetResult());
         Task.WaitAll(warm);
         failure?.Throw();
     }
@@ -94,6 +109,7 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
         Tap?.Invoke(frame);
         frame.Times = new FrameTimes { Arrived = arrived, Queued = Stopwatch.GetTimestamp() };
         queues.Add(frame);
+        RunInline();
         failure?.Throw();
     }
 
@@ -123,13 +139,41 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
     public bool TryComplete(TimeSpan patience)
     {
         queues.Complete();
+        if (inline is not null)
+        {
+            RunInline();
+            published.TrySetResult();
+        }
+
         bool finished = Finished.Wait(patience);
         failure?.Throw();
         return finished;
     }
 
     /// <summary>Lets the threads end, without publishing any more.</summary>
-    public void Dispose() => queues.Abort();
+    public void Dispose()
+    {
+        queues.Abort();
+        inline?.Worker.Dispose();
+    }
+
+    /// <summary>The first worker also makes the state for the frames that may give way.</summary>
+    private Worker CreateWorker(int number) => new(System, Options.Estimator, queues, number, frames: number == 0 ? 1 + Sizes.InBlocks - Sizes.Workers : 1);
+
+    /// <summary>The task ends once the worker is warm, or has failed.</summary>
+    private Task StartWorker(int number)
+    {
+        TaskCompletionSource warm = new();
+        StartThread($"macaw worker {number}", Work, () => warm.TrySetResult());
+        return warm.Task;
+
+        void Work()
+        {
+            using Worker worker = CreateWorker(number);
+            warm.SetResult();
+            worker.Run(wait: true);
+        }
+    }
 
     private void StartThread(string name, Action body, Action ended)
     {
@@ -141,14 +185,32 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
             }
             catch (Exception exception)
             {
-                // The feeding thread rethrows it; left here it would end the process.
-                Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(exception), null);
-                queues.Abort();
+                Fail(exception);
             }
 
             ended();
         })
         { Name = name, IsBackground = true };
         thread.Start();
+    }
+
+    private void RunInline()
+    {
+        try
+        {
+            inline?.Worker.Run(wait: false);
+            inline?.Publisher.Run(wait: false);
+        }
+        catch (Exception exception)
+        {
+            Fail(exception);
+        }
+    }
+
+    /// <summary>The feeding thread rethrows it; left on another thread it would end the process.</summary>
+    private void Fail(Exception exception)
+    {
+        Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(exception), null);
+        queues.Abort();
     }
 }

@@ -43,7 +43,7 @@ internal sealed class FramePool
             }
         }
 
-        (frame.Id, frame.Times, frame.Unusable, frame.Estimated) = (default, default, StatusReasons.None, false);
+        (frame.Id, frame.Times, frame.Unusable) = (default, default, StatusReasons.None);
         frame.Present.Fill(true);
         return frame;
     }

@@ -1,236 +1,291 @@
-using System.Diagnostics.CodeAnalysis;
-using System.Threading.Channels;
-using Macaw.Captures.Wire;
+using Macaw.Dsp;
+using Macaw.Dsp.Estimation;
+using Macaw.Pipeline.Metrics;
+using Macaw.Pipeline.Threading;
 
 namespace Macaw.Pipeline.Blocks;
 
-/// <summary>A frame's place in the order of publication.</summary>
-/// <param name="Id">Which frame.</param>
-/// <param name="Arrived">When its last byte arrived, in Stopwatch ticks.</param>
-/// <param name="Frame">The frame with its estimate; null if it was shed.</param>
-internal readonly record struct Ticket(FrameId Id, long Arrived, Frame? Frame);
-
 /// <summary>
-/// The two bounded channels that link ingest to the workers and the workers to the publisher. A frame gets its ticket in the
-/// second as it leaves the first, to be estimated or shed, so records are published in the order that frames closed.
+/// Every queue between ingest, the workers and the publisher, under one lock. A worker hands its frame in and takes the next in
+/// one step, so a lone frame comes straight back to the same worker, and no other thread is woken.
 /// </summary>
 internal sealed class FrameQueues
 {
-    /// <summary>Records of shed frames that may wait for a stalled consumer, over a minute's worth at 200 a second. Then input waits too.</summary>
-    public const int Backlog = 16384;
-
     private readonly Lock gate = new();
-    private readonly Channel<Frame> waiting;
-    private readonly Channel<Ticket> tickets;
-    private readonly Dictionary<uint, int> waitingByStream;
     private readonly Signal room = new();
     private readonly Signal work;
     private readonly Signal results = new();
-    private readonly PipelineSizes sizes;
+    private readonly MacawOptions options;
     private readonly FramePool pool;
-    private readonly StreamTracks? tracks;
-    private readonly bool shedWhenFull;
-    private int inFlight;
+    private readonly StreamLanes lanes;
+    private readonly WaitingFrames waiting;
+    private readonly BlockChannels blocks;
+    private readonly RecordOrder order;
+    private readonly Stack<FrameWork> freeWork;
+    private readonly Stack<ChannelEstimate[]> freeEstimates;
+
+    /// <summary>The lane of the frame that ingest is waiting to add.</summary>
+    private StreamLane? heldUp;
+
+    private int idleWorkers;
     private bool completed;
     private bool hurried;
     private bool aborted;
 
-    public FrameQueues(MacawOptions options, PipelineSizes sizes, FramePool pool)
+    public FrameQueues(RadioSystem system, MacawOptions options, PipelineSizes sizes, FramePool pool)
     {
-        (this.sizes, this.pool) = (sizes, pool);
-        shedWhenFull = options.Overload == OverloadPolicy.Drop;
+        (this.options, this.pool) = (options, pool);
         work = new Signal(options.Estimator.BusyWait);
-        tracks = options.Track ? new StreamTracks(sizes.Streams) : null;
-        waiting = GrownChannel.Create<Frame>(sizes.Waiting);
-        tickets = GrownChannel.Create<Ticket>(shedWhenFull ? Backlog : sizes.Pool);
-        waitingByStream = new Dictionary<uint, int>(sizes.Waiting);
+        lanes = new StreamLanes(sizes.Streams, options.Track ? system.Users : 0);
+        waiting = new WaitingFrames(sizes, options.Track);
+        blocks = new BlockChannels(sizes.InBlocks);
+        order = new RecordOrder(sizes.Tickets, sizes.Waiting + sizes.InFlight, options.Overtaking);
+        freeWork = new Stack<FrameWork>(sizes.InBlocks);
+        freeEstimates = new Stack<ChannelEstimate[]>(
+            Enumerable.Range(0, sizes.InFlight).Select(_ => Enumerable.Range(0, system.Users).Select(_ => new ChannelEstimate()).ToArray()));
     }
 
-    public int WaitingForWorker => waiting.Reader.Count;
-
-    public int WaitingForPublisher => tickets.Reader.Count;
-
-    /// <summary>Queues a frame, shedding the oldest or waiting if there is no room. After <see cref="Abort"/> the frame goes back to the pool.</summary>
-    public void Add(Frame frame)
+    public QueueDepths Depths
     {
-        while (true)
+        get
         {
-            int seen = room.Version;
-            bool shed, added;
             lock (gate)
             {
-                if (aborted)
-                {
-                    pool.Return(frame);
-                    return;
-                }
-
-                shed = !HasRoom(frame.Id.Stream) && (shedWhenFull || hurried) && TryShedOldest();
-                added = HasRoom(frame.Id.Stream) && waiting.Writer.TryWrite(frame);
-                if (added)
-                {
-                    waitingByStream[frame.Id.Stream] = waitingByStream.GetValueOrDefault(frame.Id.Stream) + 1;
-                }
+                return new QueueDepths(
+                    waiting.Count, order.Count - waiting.Count, pool.Lent, blocks.Depth(Stage.Delays), blocks.Depth(Stage.Wavefronts), blocks.Depth(Stage.Refine));
             }
+        }
+    }
 
-            if (shed || hurried)
+    /// <summary>Whether no more frames will need a worker. The publisher's work may not be over.</summary>
+    private bool IsOver => aborted || hurried || (completed && waiting.Count == 0 && blocks.Count == 0);
+
+    private bool CanBegin => freeWork.Count > 0 && freeEstimates.Count > 0;
+
+    /// <summary>Adds the state for one more frame in the blocks.</summary>
+    public void Supply(FrameWork state)
+    {
+        lock (gate)
+        {
+            freeWork.Push(state);
+        }
+
+        work.Notify();
+    }
+
+    /// <summary>Queues a frame, shedding another or waiting if there is no room. After <see cref="Abort"/> the frame goes back to the pool.</summary>
+    public void Add(Frame frame)
+    {
+        for (bool added = false; !added;)
+        {
+            int seen = room.Version;
+            News news;
+            lock (gate)
             {
-                results.Notify();
+                added = TryAdd(frame);
+                news = Look();
             }
 
-            if (added)
-            {
-                work.Notify();
-                return;
-            }
-
-            if (!shed)
+            Tell(news);
+            if (!added)
             {
                 room.Wait(seen);
             }
         }
     }
 
-    /// <summary>Waits for a frame to estimate, with its turn at its stream's track when tracking. False when there will be no more.</summary>
-    public bool TakeWork([NotNullWhen(true)] out Frame? frame, out TrackTurn? turn)
+    /// <summary>Takes back the frame whose block a worker has just run, if any, and returns the one to run next.</summary>
+    /// <param name="last">The frame to take back.</param>
+    /// <param name="wait">Whether to wait for a frame. Then null means that there will be no more.</param>
+    public Frame? NextWork(Frame? last, bool wait)
     {
-        while (true)
+        for (bool slept = false; ; (last, slept) = (null, true))
         {
             int seen = work.Version;
+            Frame? next;
+            News news;
             lock (gate)
             {
-                if (aborted || hurried || (completed && WaitingForWorker == 0))
-                {
-                    (frame, turn) = (null, null);
-                    return false;
-                }
+                idleWorkers -= slept ? 1 : 0;
+                TakeBack(last);
+                next = IsOver ? null : Choose(last);
+                wait &= next is null && !IsOver;
+                idleWorkers += wait ? 1 : 0;
+                news = Look();
+            }
 
-                if (inFlight < sizes.InFlight && TryIssueTicket(shed: false, out frame))
-                {
-                    inFlight++;
-                    turn = tracks?.NextTurn(frame.Id);
-                    break;
-                }
+            Tell(news);
+            if (!wait)
+            {
+                return next;
             }
 
             work.Wait(seen);
         }
-
-        room.Notify();
-        return true;
     }
 
-    public void FinishWork(Frame frame)
+    /// <summary>Takes back the ticket that the publisher has just published, if any, and returns the next.</summary>
+    /// <param name="last">The ticket to take back.</param>
+    /// <param name="wait">Whether to wait for a ticket. Then null means that there will be no more.</param>
+    public Ticket? NextResult(Ticket? last, bool wait)
     {
-        frame.Estimated = true;
-        results.Notify();
-    }
-
-    /// <summary>Waits for the next record in order. False when there will be no more.</summary>
-    public bool TakeResult(out Ticket ticket)
-    {
-        while (true)
+        for (; ; last = null)
         {
             int seen = results.Version;
+            Ticket? next;
+            News news;
             lock (gate)
             {
-                if (hurried && WaitingForPublisher == 0)
-                {
-                    TryShedOldest();
-                }
+                Release(last);
+                next = aborted ? null : order.TakeReady();
+                wait &= next is null && !aborted && !(completed && order.Count == 0);
+                news = Look() with { Results = false };
+            }
 
-                bool any = tickets.Reader.TryPeek(out ticket);
-                if (aborted || (!any && completed && WaitingForWorker == 0))
-                {
-                    return false;
-                }
-
-                if (any && (ticket.Frame is not { Estimated: false } || hurried))
-                {
-                    // In a hurry an unfinished frame stays with its worker, and is published as shed.
-                    tickets.Reader.TryRead(out _);
-                    ticket = ticket.Frame is { Estimated: true } ? ticket : ticket with { Frame = null };
-                    return true;
-                }
+            Tell(news);
+            if (!wait)
+            {
+                return next;
             }
 
             results.Wait(seen);
         }
     }
 
-    /// <summary>Takes back the frame of a published ticket.</summary>
-    public void Release(in Ticket ticket)
-    {
-        bool wasHeldUp;
-        lock (gate)
-        {
-            wasHeldUp = inFlight == sizes.InFlight || WaitingForPublisher >= Backlog - sizes.InFlight - 1;
-            if (ticket.Frame is { } frame)
-            {
-                inFlight--;
-                pool.Return(frame);
-            }
-        }
-
-        if (wasHeldUp || hurried)
-        {
-            work.Notify();
-            room.Notify();
-        }
-    }
-
     /// <summary>No more frames will be added.</summary>
-    public void Complete() => Set(ref completed);
+    public void Complete() => Change(() => completed = true);
 
-    /// <summary>From now on every frame without an estimate is published as shed.</summary>
-    public void Hurry() => Set(ref hurried);
+    /// <summary>From now on every frame without an estimate is published as shed. One that is in the blocks is left there.</summary>
+    public void Hurry() => Change(() =>
+    {
+        hurried = true;
+        while (waiting.Count > 0)
+        {
+            Shed(waiting.Stalest(null));
+        }
+
+        order.ShedAll();
+    });
 
     /// <summary>Releases every waiting thread; nothing more is published.</summary>
-    public void Abort() => Set(ref aborted);
+    public void Abort() => Change(() => aborted = true);
 
-    private void Set(ref bool flag)
+    private void Change(Action change)
     {
         lock (gate)
         {
-            flag = true;
+            change();
         }
 
-        room.Notify();
-        work.Notify();
-        results.Notify();
+        Tell(new News(Room: true, Work: true, Results: true));
     }
 
-    private bool HasRoom(uint stream)
+    /// <summary>Which threads have something to wake for. They are told outside the lock, which they would at once wait for.</summary>
+    private News Look() => new(
+        Room: heldUp is { } lane && !order.IsFull && (options.Overload == OverloadPolicy.Drop || waiting.HasRoomFor(lane)),
+        Work: idleWorkers > 0 && (IsOver || blocks.Count > 0 || (CanBegin && waiting.Next() is not null)),
+        Results: order.HasReady);
+
+    private void Tell(News news)
     {
-        int otherStreams = waitingByStream.Count - (waitingByStream.ContainsKey(stream) ? 1 : 0);
-        return WaitingForWorker < Math.Min(sizes.Queue + otherStreams, sizes.Waiting);
+        (news.Work ? work : null)?.Notify();
+        (news.Results ? results : null)?.Notify();
+        (news.Room ? room : null)?.Notify();
     }
 
-    private bool TryShedOldest()
+    private bool TryAdd(Frame frame)
     {
-        // Places are kept for the workers, or a full backlog would leave nothing but shed frames for good.
-        if (WaitingForPublisher >= Backlog - sizes.InFlight || !TryIssueTicket(shed: true, out Frame? frame))
+        if (aborted)
+        {
+            pool.Return(frame);
+            return true;
+        }
+
+        StreamLane lane = lanes.Find(frame.Id.Stream);
+        while (options.Overload == OverloadPolicy.Drop && !order.IsFull && !waiting.HasRoomFor(lane))
+        {
+            Shed(waiting.Stalest(lane));
+        }
+
+        heldUp = order.IsFull || !waiting.HasRoomFor(lane) ? lane : null;
+        if (heldUp is not null)
         {
             return false;
         }
 
+        lanes.Enter(frame, lane);
+        frame.Ticket = order.Issue(frame.Id, frame.Times.Arrived);
+        waiting.Add(frame);
+        if (hurried)
+        {
+            Shed(frame);
+        }
+
+        return true;
+    }
+
+    private void Shed(Frame frame)
+    {
+        waiting.Remove(frame);
+        order.Settle(frame.Ticket!, null);
         pool.Return(frame);
-        return true;
     }
 
-    private bool TryIssueTicket(bool shed, [NotNullWhen(true)] out Frame? frame)
+    private void TakeBack(Frame? frame)
     {
-        if (!waiting.Reader.TryPeek(out frame) || !tickets.Writer.TryWrite(new Ticket(frame.Id, frame.Times.Arrived, shed ? null : frame)))
+        if (frame is null || hurried)
         {
-            return false;
+            return;
         }
 
-        waiting.Reader.TryRead(out _);
-        if (--waitingByStream[frame.Id.Stream] == 0)
+        if (frame.Progress.Next != Stage.Done)
         {
-            waitingByStream.Remove(frame.Id.Stream);
+            blocks.Add(frame);
+            return;
         }
 
-        return true;
+        StreamLane lane = frame.Lane!;
+        (lane.Active, lane.LastBusyTicks) = (lane.Active - 1, frame.Progress.BusyTicks);
+        freeWork.Push(frame.Work!);
+        order.Settle(frame.Ticket!, frame);
     }
+
+    /// <summary>The frame furthest downstream, unless that is between rounds and another stream's has no worker to go to.</summary>
+    private Frame? Choose(Frame? last)
+    {
+        Frame? begun = blocks.Take(last);
+        bool givesWay = options.Overtaking && idleWorkers == 0 && begun?.Progress is { Next: Stage.Delays, Rounds: > 0, PassedOver: < BlockChannels.MostPassedOver };
+        if ((begun is not null && !givesWay) || !CanBegin || waiting.Next(ahead: begun) is not { } fresh)
+        {
+            return begun;
+        }
+
+        if (begun is not null)
+        {
+            blocks.PassOver(begun);
+        }
+
+        waiting.Remove(fresh);
+        (fresh.Work, fresh.Estimates, fresh.Progress) = (freeWork.Pop(), freeEstimates.Pop(), new Progress(Stage.Prepare, 0, 0));
+        fresh.Lane!.Active++;
+        fresh.Lane.InFlight++;
+        return fresh;
+    }
+
+    private void Release(Ticket? ticket)
+    {
+        if (ticket?.Frame is { } frame)
+        {
+            frame.Lane!.InFlight--;
+            freeEstimates.Push(frame.Estimates);
+            pool.Return(frame);
+        }
+
+        if (ticket is not null)
+        {
+            order.Return(ticket);
+        }
+    }
+
+    private readonly record struct News(bool Room, bool Work, bool Results);
 }

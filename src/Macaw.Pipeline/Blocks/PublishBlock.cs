@@ -1,37 +1,87 @@
 using System.Diagnostics;
 using Macaw.Dsp;
 using Macaw.Pipeline.Metrics;
+using Macaw.Pipeline.Publishing;
 
 namespace Macaw.Pipeline.Blocks;
 
-/// <summary>Hands each record to the subscribers, in order, after its channel if that is wanted.</summary>
-internal sealed class PublishBlock(FrameQueues queues, ReconstructBlock? reconstruct, IEstimateSubscriber[] subscribers, PipelineMetrics metrics)
+/// <summary>Runs the optional blocks on each finished frame, and hands the subscribers a record for each of its users.</summary>
+internal sealed class PublishBlock(RadioSystem system, FrameQueues queues, IEstimateSubscriber[] subscribers, PipelineMetrics metrics)
 {
-    public void Run()
-    {
-        ChannelEstimate dropped = new();
-        dropped.Clear(EstimateStatus.Dropped, StatusReasons.Overload);
-        while (queues.TakeResult(out Ticket ticket))
-        {
-            ChannelEstimate estimate = ticket.Frame?.Estimate ?? dropped;
-            long taken = Stopwatch.GetTimestamp();
-            reconstruct?.Write(estimate.Paths);
-            FrameTimes times = (ticket.Frame?.Times ?? new FrameTimes { Arrived = ticket.Arrived }) with
-            {
-                Taken = taken,
-                Optional = (null, reconstruct is null ? null : Stopwatch.GetTimestamp() - taken, null),
-                Published = reconstruct is null ? taken : Stopwatch.GetTimestamp(),
-            };
+    private readonly ChannelEstimate dropped = new();
 
-            FrameEstimate record = new(ticket.Id, estimate, times, ticket.Frame?.MissingSymbols ?? 0);
-            foreach (IEstimateSubscriber subscriber in subscribers)
+    public ChannelRemainder? Remainder { get; init; }
+
+    public ReconstructBlock? Reconstruct { get; init; }
+
+    public BeamBlock? Beams { get; init; }
+
+    /// <summary>Publishes until nothing is ready now or, if it may <paramref name="wait"/>, until there will be no more.</summary>
+    public void Run(bool wait)
+    {
+        for (Ticket? last = null; queues.NextResult(last, wait) is { } ticket; last = ticket)
+        {
+            Publish(ticket);
+        }
+    }
+
+    private static long Since(long start) => Stopwatch.GetTimestamp() - start;
+
+    private void Publish(Ticket ticket)
+    {
+        Frame? frame = ticket.Frame;
+        FrameTimes times = (frame?.Times ?? new FrameTimes { Arrived = ticket.Arrived }) with { Taken = Stopwatch.GetTimestamp() };
+        if (frame?.Estimates[0] is { Status: not EstimateStatus.Invalid } first)
+        {
+            metrics.Hardware.Observe(first.Hardware);
+        }
+
+        if (frame is not null && Remainder is not null)
+        {
+            Remainder.Find(frame.Samples, frame.MissingSymbols == 0 ? [] : frame.Present, frame.Estimates);
+            times = times with { Optional = (Since(times.Taken), null, null) };
+        }
+
+        for (int user = 0; user < system.Users; user++)
+        {
+            dropped.Clear(EstimateStatus.Dropped, StatusReasons.Overload, user);
+            ChannelEstimate estimate = frame?.Estimates[user] ?? dropped;
+            times = Deliver(ticket, estimate, times);
+            if (user == system.Users - 1)
             {
-                subscriber.OnEstimate(record);
+                metrics.CountTimes(times with { Delivered = Stopwatch.GetTimestamp() }, dropped: frame is null);
             }
 
-            metrics.CountTimes(times with { Delivered = Stopwatch.GetTimestamp() }, dropped: ticket.Frame is null);
             metrics.CountRecord(estimate.Status);
-            queues.Release(ticket);
         }
+    }
+
+    /// <summary>Returns the times up to this record's publication. Those of the optional blocks add up over a frame's users.</summary>
+    private FrameTimes Deliver(Ticket ticket, ChannelEstimate estimate, FrameTimes times)
+    {
+        ChannelRemainder? remainder = ticket.Frame is null ? null : Remainder;
+        (long? Remainder, long? Reconstruct, long? Beam) spent = times.Optional;
+        if (Reconstruct is not null)
+        {
+            long start = Stopwatch.GetTimestamp();
+            Reconstruct.Write(estimate, remainder);
+            spent.Reconstruct = (spent.Reconstruct ?? 0) + Since(start);
+        }
+
+        if (Beams is not null)
+        {
+            long start = Stopwatch.GetTimestamp();
+            Beams.Form(estimate.Paths);
+            spent.Beam = (spent.Beam ?? 0) + Since(start);
+        }
+
+        times = times with { Optional = ticket.Frame is null ? default : spent, Published = Stopwatch.GetTimestamp() };
+        FrameEstimate record = new(ticket.Id, estimate, times, ticket.Frame?.MissingSymbols ?? 0) { Remainder = remainder, Beams = Beams };
+        foreach (IEstimateSubscriber subscriber in subscribers)
+        {
+            subscriber.OnEstimate(record);
+        }
+
+        return times;
     }
 }

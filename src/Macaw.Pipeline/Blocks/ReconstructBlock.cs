@@ -11,13 +11,14 @@ internal sealed class ReconstructBlock(RadioSystem system, Action<ReadOnlySpan<C
     private readonly ChannelReconstructor reconstructor = new(system);
     private readonly ComplexSingle[] piece = new ComplexSingle[Math.Clamp(PieceValues / system.Antennas, 1, system.Subcarriers) * system.Antennas];
 
-    public void Write(ReadOnlySpan<PropagationPath> paths)
+    public void Write(ChannelEstimate estimate, ChannelRemainder? remainder)
     {
         int step = piece.Length / system.Antennas;
         for (int first = 0; first < system.Subcarriers; first += step)
         {
             Span<ComplexSingle> part = piece.AsSpan(0, Math.Min(step, system.Subcarriers - first) * system.Antennas);
-            reconstructor.Reconstruct(paths, first, part);
+            reconstructor.Reconstruct(estimate.Paths, first, part);
+            remainder?.AddTo(estimate.User, first, part);
             output(part);
         }
     }

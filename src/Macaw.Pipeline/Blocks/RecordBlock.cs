@@ -1,5 +1,6 @@
 using System.Threading.Channels;
 using Macaw.Captures.Wire;
+using Macaw.Pipeline.Threading;
 
 namespace Macaw.Pipeline.Blocks;
 

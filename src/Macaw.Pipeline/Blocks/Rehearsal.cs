@@ -45,7 +45,7 @@ internal static class Rehearsal
     {
         RadioSystem system = System;
         JsonLinesWriter json = new(system, _ => { });
-        MacawOptions options = new() { Track = true, QueueFrames = 1, MaxStreams = 2, Deadline = TimeSpan.FromSeconds(1) };
+        MacawOptions options = new() { Overtaking = true, Track = true, QueueFrames = 1, MaxStreams = 2, Deadline = TimeSpan.FromSeconds(1) };
         using FramePipeline pipeline = new(system, options, json) { ChannelOutput = _ => { } };
 
         // Before there is a worker to take them, most of these frames are shed. Small segments make some blocks straddle two.
@@ -72,6 +72,8 @@ internal static class Rehearsal
             TiltY = 1e-3,
             CyclesPerSymbol = 1e-3,
         };
+        estimate.Add(new HardwareFinding { GainDb = 1 });
+        pipeline.Metrics.Hardware.Observe(estimate.Hardware);
         json.OnEstimate(new FrameEstimate(default, estimate, new FrameTimes { Started = 1 }, 0));
         return true;
     }

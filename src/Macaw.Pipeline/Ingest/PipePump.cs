@@ -1,6 +1,6 @@
 using System.IO.Pipelines;
 using System.Runtime.CompilerServices;
-using Macaw.Pipeline.Blocks;
+using Macaw.Pipeline.Threading;
 
 namespace Macaw.Pipeline.Ingest;
 

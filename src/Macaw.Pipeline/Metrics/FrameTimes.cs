@@ -21,6 +21,9 @@ internal readonly record struct FrameTimes(
     /// <summary>The ticks that it spent set aside between <see cref="Started"/> and <see cref="Estimated"/>, while other frames went first.</summary>
     public long SetAside { get; init; }
 
+    /// <summary>When <see cref="Worker"/> took it up for the last time: <see cref="Started"/>, unless it was set aside.</summary>
+    public long Resumed { get; init; }
+
     /// <summary>The ticks in each optional block; null for one that did not run.</summary>
     public (long? Remainder, long? Reconstruct, long? Beam) Optional { get; init; }
 

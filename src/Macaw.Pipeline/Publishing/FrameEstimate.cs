@@ -1,13 +1,13 @@
 using System.Diagnostics;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Metrics;
+using Macaw.Pipeline.Publishing;
 
 namespace Macaw.Pipeline;
 
 /// <summary>
-/// One frame's result, on loan from the pipeline, which reuses the memory when the subscriber returns. As a ref struct it
+/// One frame's result for one user, on loan from the pipeline, which reuses the memory when the subscriber returns. As a ref struct it
 /// cannot outlive that call; <see cref="CopyTo"/> keeps it.
 /// </summary>
 public readonly ref struct FrameEstimate
@@ -20,6 +20,9 @@ public readonly ref struct FrameEstimate
 
     /// <summary>The sender's frame number; counted from 0 for raw input.</summary>
     public ulong Frame => Id.Number;
+
+    /// <inheritdoc cref="ChannelEstimate.User"/>
+    public int User => Estimate.User;
 
     /// <summary>The radio's timestamp on the frame's earliest symbol, 0 if unknown.</summary>
     public ulong TimestampNs => Id.TimestampNs;
@@ -42,6 +45,18 @@ public readonly ref struct FrameEstimate
     /// <inheritdoc cref="ChannelEstimate.NmseDb"/>
     public double? NmseDb => Estimate.NmseDb;
 
+    /// <inheritdoc cref="ChannelEstimate.TimingAdvanceSeconds"/>
+    public double? TimingAdvanceSeconds => Estimate.TimingAdvanceSeconds;
+
+    /// <inheritdoc cref="ChannelEstimate.Hardware"/>
+    public ReadOnlySpan<HardwareFinding> Hardware => Estimate.Hardware;
+
+    /// <summary>The analog weights for these paths, <c>[z, y]</c> of magnitude 1; all 1 without paths. Empty unless <see cref="MacawOptions.Beams"/> is set.</summary>
+    public ReadOnlySpan<ComplexSingle> Beam => Beams is null ? [] : Beams.Weights;
+
+    /// <summary>The predicted gain of <see cref="Beam"/>, and of a far-field beam. Both are null without paths or without beams.</summary>
+    public BeamGain BeamGain => Beams?.Gain ?? default;
+
     /// <summary>The time from the arrival of the frame's last byte to its publication.</summary>
     public TimeSpan Latency => Stopwatch.GetElapsedTime(Times.Arrived, Times.Published);
 
@@ -52,6 +67,18 @@ public readonly ref struct FrameEstimate
     internal FrameTimes Times { get; }
 
     internal int MissingSymbols { get; }
+
+    internal ChannelRemainder? Remainder { get; init; }
+
+    internal BeamBlock? Beams { get; init; }
+
+    /// <summary>The time in one stage, as a record's <c>latency_us</c> shows it; null for a stage that the frame did not go through.</summary>
+    public TimeSpan? LatencyOf(PipelineStage stage) => Times.Nanoseconds(stage) is { } nanoseconds ? TimeSpan.FromMicroseconds(nanoseconds / 1e3) : null;
+
+    /// <summary>Adds the remainder to what <see cref="ChannelReconstructor"/> wrote. It adds nothing unless <see cref="MacawOptions.Remainder"/> is set.</summary>
+    /// <param name="firstSubcarrier">The first of the subcarriers in <paramref name="destination"/>.</param>
+    /// <param name="destination">Whole subcarriers of the channel, in the order <c>[subcarrier, z, y]</c>.</param>
+    public void AddRemainder(int firstSubcarrier, Span<ComplexSingle> destination) => Remainder?.AddTo(User, firstSubcarrier, destination);
 
     /// <summary>Copies the estimate into an object that the caller owns, without allocating.</summary>
     public void CopyTo(ChannelEstimate destination) => Estimate.CopyTo(destination);

@@ -1,6 +1,6 @@
 namespace Macaw.Pipeline;
 
-/// <summary>Receives one record for each frame of which anything arrived, in order within a stream.</summary>
+/// <summary>Receives one record for each frame of which anything arrived, or one for each of its users, in order within a stream.</summary>
 public interface IEstimateSubscriber
 {
     /// <summary>

@@ -10,12 +10,12 @@ namespace Macaw.Pipeline.Publishing;
 [SuppressMessage("Design", "CA1001", Justification = "A JSON writer over a memory buffer holds nothing to release.")]
 internal sealed class JsonLinesWriter : IEstimateSubscriber
 {
-    /// <summary>Holds 64 paths with every further term, so the buffer never grows.</summary>
-    private const int LongestLine = 64 << 10;
+    /// <summary>Holds 64 paths with every further term, every reason and 256 findings, so the buffer never grows.</summary>
+    private const int LongestLineWithoutCodes = 128 << 10;
 
     private static readonly JsonEncodedText[] StageNames = [.. PipelineStages.All.Select(stage => JsonEncodedText.Encode(stage.Name()))];
 
-    private readonly ArrayBufferWriter<byte> line = new(LongestLine);
+    private readonly ArrayBufferWriter<byte> line;
     private readonly char[] reasons = new char[StatusText.LongestReasons];
     private readonly Utf8JsonWriter json;
     private readonly RadioSystem system;
@@ -25,16 +25,48 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
     public JsonLinesWriter(RadioSystem system, Action<ReadOnlySpan<byte>> output)
     {
         (this.system, this.output) = (system, output);
+        line = new ArrayBufferWriter<byte>(LongestLineWithoutCodes + 2 * system.Antennas);
         json = new Utf8JsonWriter(line, new JsonWriterOptions { SkipValidation = true });
     }
+
+    /// <summary>Whether a beam comes with its shifter codes, and not with its gains alone.</summary>
+    public bool WritesBeamCodes { get; init; }
 
     public void OnEstimate(FrameEstimate estimate)
     {
         line.ResetWrittenCount();
         json.Reset();
         json.WriteStartObject();
+        WriteHeading(estimate);
+        json.WriteStartArray("paths"u8);
+        foreach (ref readonly PropagationPath path in estimate.Paths)
+        {
+            WritePath(path);
+        }
+
+        json.WriteEndArray();
+        WriteHardware(estimate.Hardware);
+        if (estimate.Beams is { } beams && !estimate.Paths.IsEmpty)
+        {
+            WriteBeam(beams);
+        }
+
+        WriteLatency(estimate.Times);
+        json.WriteEndObject();
+        json.Flush();
+        line.Write("\n"u8);
+        output(line.WrittenSpan);
+    }
+
+    private void WriteHeading(FrameEstimate estimate)
+    {
         json.WriteNumber("stream"u8, estimate.Stream);
         json.WriteNumber("frame"u8, estimate.Frame);
+        if (system.HasUsers)
+        {
+            json.WriteNumber("user"u8, estimate.User);
+        }
+
         json.WriteNumber("timestamp_ns"u8, estimate.TimestampNs);
         json.WriteString("status"u8, StatusText.Of(estimate.Status));
         if (estimate.Reasons != StatusReasons.None)
@@ -47,51 +79,102 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
             json.WriteNumber("missing_symbols"u8, estimate.MissingSymbols);
         }
 
-        Write("snr_db"u8, Rounded(estimate.SnrDb));
-        Write("noise_variance"u8, estimate.NoiseVariance);
-        Write("nmse_db"u8, Rounded(estimate.NmseDb));
-        json.WriteStartArray("paths"u8);
-        foreach (ref readonly PropagationPath path in estimate.Paths)
+        json.Rounded("snr_db"u8, estimate.SnrDb);
+        json.Exact("noise_variance"u8, estimate.NoiseVariance);
+        json.Rounded("nmse_db"u8, estimate.NmseDb);
+        if (system.HasUsers)
         {
-            WritePath(path);
+            json.Exact("timing_advance_s"u8, estimate.TimingAdvanceSeconds);
         }
-
-        json.WriteEndArray();
-        WriteLatency(estimate.Times);
-        json.WriteEndObject();
-        json.Flush();
-        line.Write("\n"u8);
-        output(line.WrittenSpan);
     }
-
-    /// <summary>Decibels, degrees and metres are for reading. The values that define H keep every digit.</summary>
-    private static double? Rounded(double? value) => value is { } known ? Math.Round(known, 4) : null;
 
     private void WritePath(in PropagationPath path)
     {
         PathGeometry geometry = path.Geometry(system);
         json.WriteStartObject();
-        WriteArray("gain"u8, path.Gain.Real, path.Gain.Imaginary);
-        Write("delay_s"u8, path.DelaySeconds);
-        WriteArray("direction"u8, path.DirectionY, path.DirectionZ);
-        WriteArray("curvature"u8, path.CurvatureYY, path.CurvatureYZ, path.CurvatureZZ);
-        Write("azimuth_deg"u8, Rounded(geometry.AzimuthDegrees));
-        Write("elevation_deg"u8, Rounded(geometry.ElevationDegrees));
-        WriteArray("radii_m"u8, Rounded(geometry.NearRadiusMetres), Rounded(geometry.FarRadiusMetres));
+        json.ExactArray("gain"u8, path.Gain.Real, path.Gain.Imaginary);
+        json.Exact("delay_s"u8, path.DelaySeconds);
+        json.ExactArray("direction"u8, path.DirectionY, path.DirectionZ);
+        json.ExactArray("curvature"u8, path.CurvatureYY, path.CurvatureYZ, path.CurvatureZZ);
+        json.Rounded("azimuth_deg"u8, geometry.AzimuthDegrees);
+        json.Rounded("elevation_deg"u8, geometry.ElevationDegrees);
+        json.WriteStartArray("radii_m"u8);
+        json.RoundedValue(geometry.NearRadiusMetres);
+        json.RoundedValue(geometry.FarRadiusMetres);
+        json.WriteEndArray();
         if (path.CyclesPerSymbol != 0)
         {
-            Write("frequency_offset_hz"u8, path.CyclesPerSymbol / system.SymbolPeriodSeconds);
-            Write("cycles_per_symbol"u8, path.CyclesPerSymbol);
+            json.Exact("frequency_offset_hz"u8, path.CyclesPerSymbol / system.SymbolPeriodSeconds);
+            json.Exact("cycles_per_symbol"u8, path.CyclesPerSymbol);
         }
 
         if (path.CubicYYY != 0 || path.CubicYYZ != 0 || path.CubicYZZ != 0 || path.CubicZZZ != 0)
         {
-            WriteArray("cubic"u8, path.CubicYYY, path.CubicYYZ, path.CubicYZZ, path.CubicZZZ);
+            json.ExactArray("cubic"u8, path.CubicYYY, path.CubicYYZ, path.CubicYZZ, path.CubicZZZ);
         }
 
         if (path.TiltY != 0 || path.TiltZ != 0)
         {
-            WriteArray("tilt"u8, path.TiltY, path.TiltZ);
+            json.ExactArray("tilt"u8, path.TiltY, path.TiltZ);
+        }
+
+        json.WriteEndObject();
+    }
+
+    /// <summary>Each finding names its part and holds only the values that are not zero.</summary>
+    private void WriteHardware(ReadOnlySpan<HardwareFinding> findings)
+    {
+        if (findings.IsEmpty)
+        {
+            return;
+        }
+
+        json.WriteStartArray("hardware"u8);
+        foreach (ref readonly HardwareFinding finding in findings)
+        {
+            json.WriteStartObject();
+            if (finding.Part == HardwarePart.Observation)
+            {
+                json.WriteNumber("chain"u8, finding.Index % system.RfChains);
+                json.WriteNumber("symbol"u8, finding.Index / system.RfChains);
+            }
+            else
+            {
+                json.WriteNumber(finding.Part switch { HardwarePart.Chain => "chain"u8, HardwarePart.Symbol => "symbol"u8, _ => "subcarrier"u8 }, finding.Index);
+            }
+
+            if (finding.IsLeftOut)
+            {
+                json.WriteBoolean("left_out"u8, true);
+            }
+
+            WriteUnlessZero("gain_db"u8, finding.GainDb, places: 2);
+            WriteUnlessZero("phase_deg"u8, finding.PhaseDegrees, places: 2);
+            WriteUnlessZero("delay_ns"u8, finding.DelaySeconds * 1e9, places: 3);
+            WriteUnlessZero("noise_db"u8, finding.NoiseDb, places: 1);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+
+    private void WriteUnlessZero(ReadOnlySpan<byte> name, double value, int places)
+    {
+        if (value != 0)
+        {
+            json.Rounded(name, value, places);
+        }
+    }
+
+    private void WriteBeam(BeamBlock beams)
+    {
+        json.WriteStartObject("beam"u8);
+        json.Rounded("gain_db"u8, beams.Gain.GainDb);
+        json.Rounded("far_field_gain_db"u8, beams.Gain.FarFieldGainDb);
+        if (WritesBeamCodes)
+        {
+            json.WriteNumber("bits"u8, beams.CodeBits);
+            json.WriteBase64String("codes"u8, beams.Pack());
         }
 
         json.WriteEndObject();
@@ -104,41 +187,11 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
         {
             if (times.Nanoseconds(stage) is { } nanoseconds)
             {
-                // A decimal prints several times faster than the shortest form of a double.
-                long tenths = (nanoseconds + 50) / 100;
-                json.WriteNumber(StageNames[(int)stage], new decimal((int)tenths, (int)(tenths >> 32), 0, isNegative: false, scale: 1));
+                json.WritePropertyName(StageNames[(int)stage]);
+                json.DecimalValue((nanoseconds + 50) / 100, places: 1);
             }
         }
 
         json.WriteEndObject();
-    }
-
-    private void Write(ReadOnlySpan<byte> name, double? value)
-    {
-        json.WritePropertyName(name);
-        WriteValue(value);
-    }
-
-    private void WriteArray(ReadOnlySpan<byte> name, params ReadOnlySpan<double?> values)
-    {
-        json.WriteStartArray(name);
-        foreach (double? value in values)
-        {
-            WriteValue(value);
-        }
-
-        json.WriteEndArray();
-    }
-
-    private void WriteValue(double? value)
-    {
-        if (value is { } known && double.IsFinite(known))
-        {
-            json.WriteNumberValue(known);
-        }
-        else
-        {
-            json.WriteNullValue();
-        }
     }
 }

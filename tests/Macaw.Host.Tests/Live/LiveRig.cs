@@ -124,6 +124,9 @@ internal static class LiveRig
 
     public static string Brief(this IEnumerable<JsonElement> records) => string.Join(' ', records.Select(Brief));
 
+    /// <summary>One stream after another, since live streams may overtake each other.</summary>
+    public static JsonElement[] ByStream(this JsonElement[] records) => [.. records.OrderBy(record => record.GetProperty("stream").GetUInt32())];
+
     /// <summary>A record without its latency, which is all that two runs on the same samples may differ in.</summary>
     public static string Result(this JsonElement record) => string.Join(',', record.EnumerateObject().Where(field => field.Name != "latency_us"));
 

@@ -32,9 +32,10 @@ public sealed class PipeRunTests : IDisposable
         ];
         MacawResult run = MacawProcess.Run(input, Arguments("--overload", "wait", "--workers", "2", "--log-format", "json", "--deadline-ms", "0.001")).Succeeded();
 
-        Assert.Equal("0:ok 1:degraded 2:degraded 3:invalid 4:ok 5/9:ok 5:invalid", run.Records.Brief());
-        run.Records[0].AssertIsFrame(0);
-        run.Records[4].AssertIsFrame(4);
+        JsonElement[] records = run.Records.ByStream();
+        Assert.Equal("0:ok 1:degraded 2:degraded 3:invalid 4:ok 5:invalid 5/9:ok", records.Brief());
+        records[0].AssertIsFrame(0);
+        records[4].AssertIsFrame(4);
         JsonElement[] log = MacawProcess.ParseRecords(run.Errors);
         ILookup<string, long> faults = log.Where(line => line.TryGetProperty("Fault", out _)).ToLookup(line => $"{line.GetProperty("Fault")}", line => line.GetProperty("Total").GetInt64());
         Assert.Equal(
@@ -56,6 +57,24 @@ public sealed class PipeRunTests : IDisposable
         Assert.Equal(
             MacawProcess.Run("replay", folder["capture"]).Succeeded().Records.Select(record => $"{record.GetProperty("paths")}"),
             run.Records.Select(record => $"{record.GetProperty("paths")}"));
+    }
+
+    [Fact]
+    public void Beams_are_in_the_record_only_when_asked_for()
+    {
+        JsonElement beam = MacawProcess.Run(Blocks(0), Arguments("--beams", "--beam-bits", "2")).Succeeded().Records.Single().GetProperty("beam");
+
+        Assert.Equal((2, LiveRig.System.Antennas / 4), (beam.GetProperty("bits").GetInt32(), beam.GetProperty("codes").GetBytesFromBase64().Length));
+        Assert.DoesNotContain("beam", MacawProcess.Run(Blocks(0), Arguments()).Succeeded().Output);
+        MacawProcess.Run(Arguments("--beam-bits", "2")).AssertRefused("needs --beams");
+    }
+
+    [Fact]
+    public void The_log_names_the_slip_that_mends_a_bad_fit()
+    {
+        byte[] input = [.. Enumerable.Range(0, 8).SelectMany(frame => Blocks(frame, samples: [.. Samples(frame).Select(sample => new ComplexSingle(sample.Real, -sample.Imaginary))]))];
+
+        Assert.Matches("WRN .*conjugate", MacawProcess.Run(input, Arguments("--overload", "wait")).Succeeded().Errors);
     }
 
     [Fact]

@@ -20,11 +20,11 @@ public sealed class RecordingTests : IDisposable
             .. Blocks(7), .. Blocks(0, stream: 3), .. Blocks(8)[(2 * BlockBytes)..], .. Blocks(12, format: WireFormat.Ci16),
             .. Blocks(13)[..100], .. Blocks(4, stream: 3), .. Blocks(0),
         ];
-        JsonElement[] live = MacawProcess.Run(input, Arguments("--record", folder["air"], "--track", "--overload", "wait")).Succeeded().Records;
+        JsonElement[] live = MacawProcess.Run(input, Arguments("--record", folder["air"], "--track", "--overload", "wait")).Succeeded().Records.ByStream();
         MacawProcess.Run(Arguments("--record", folder["air"])).AssertRefused("already exists", "--overwrite");
 
-        Assert.Equal("7:ok 3/0:ok 8:degraded 12:ok 3/4:ok 13:invalid 0:ok", live.Brief());
-        Assert.Equal(live.Select(LiveRig.Result), MacawProcess.Run("replay", folder["air"], "--track").Succeeded().Records.Select(LiveRig.Result));
+        Assert.Equal("7:ok 8:degraded 12:ok 13:invalid 0:ok 3/0:ok 3/4:ok", live.Brief());
+        Assert.Equal(live.Select(LiveRig.Result), MacawProcess.Run("replay", folder["air"], "--track").Succeeded().Records.ByStream().Select(LiveRig.Result));
     }
 
     [Fact]

@@ -3,6 +3,7 @@ using System.IO.Pipelines;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline.Blocks;
+using Macaw.Pipeline.Publishing;
 using Macaw.Simulation;
 
 namespace Macaw.Pipeline.Tests.Blocks;
@@ -12,32 +13,67 @@ public sealed class FramePipelineTests
     private static readonly MacawOptions Waiting = new() { Overload = OverloadPolicy.Wait, QueueFrames = 2, FrameTimeout = null };
 
     [Theory]
-    [InlineData(1, false)]
-    [InlineData(4, false)]
-    [InlineData(1, true)]
-    [InlineData(4, true)]
-    public void Records_are_the_estimators_own_in_order_for_any_number_of_workers(int workers, bool track)
+    [InlineData(1, false, false, false)]
+    [InlineData(1, true, false, true)]
+    [InlineData(4, false, false, false)]
+    [InlineData(4, true, false, false)]
+    [InlineData(1, false, true, false)]
+    [InlineData(3, true, true, false)]
+    public void Records_are_the_estimators_own_in_order_for_any_number_of_workers(int workers, bool track, bool live, bool inline)
     {
         (FrameId Id, ComplexSingle[] Samples)[] frames =
             [.. Enumerable.Range(0, 30).Select(at => (new FrameId((uint)at % 3, (ulong)at / 3, (ulong)at), Rig.Samples((ulong)at % 3, (ulong)at)))];
         Collector collector = new();
-        using FramePipeline pipeline = new(Rig.System, Waiting with { Workers = workers, Track = track }, collector);
+        using FramePipeline pipeline = new(Rig.System, Waiting with { Workers = workers, Track = track, Overtaking = live }, collector) { IsInline = inline };
         pipeline.Start();
         pipeline.Read(PipeReader.Create(new ReadOnlySequence<byte>([.. frames.SelectMany(frame => Rig.Blocks(frame.Id, frame.Samples))])), CancellationToken.None);
         pipeline.Complete();
 
-        Assert.Equal(frames.Select(frame => frame.Id), collector.Records.Select(record => record.Id));
+        frames = [.. frames.OrderBy(frame => live ? frame.Id.Stream : 0)];
+        (FrameId Id, ChannelEstimate Estimate)[] records = [.. collector.Records.OrderBy(record => live ? record.Id.Stream : 0)];
+        Assert.Equal(frames.Select(frame => frame.Id), records.Select(record => record.Id));
         using ChannelEstimator estimator = new(Rig.System);
         ChannelEstimate[] last = [new(), new(), new()];
-        foreach (((FrameId id, ComplexSingle[] samples), (_, ChannelEstimate estimate)) in frames.Zip(collector.Records))
+        foreach (((FrameId id, ComplexSingle[] samples), (_, ChannelEstimate estimate)) in frames.Zip(records))
         {
             ChannelEstimate expected = last[id.Stream];
-            estimator.Estimate(samples, [], track ? expected.Paths : [], expected);
+            estimator.EstimateAll(samples, [], track ? [expected] : [], [expected]);
             Assert.Equal((expected.Status, expected.Tracked), (estimate.Status, estimate.Tracked));
             Assert.Equal(expected.Paths.ToArray(), estimate.Paths.ToArray());
         }
 
         Assert.Equal((30, 30, 0), (pipeline.Metrics.FramesIn, pipeline.Metrics.Published, pipeline.Metrics.Depths.BuffersLent));
+    }
+
+    /// <summary>The easy frame goes on only while it has taken less time than the hard one, so a test machine that stalls it gets another try.</summary>
+    [Fact]
+    public void One_worker_publishes_an_easy_frame_before_the_hard_one_that_came_first()
+    {
+        RadioSystem system = new(Rig.System.Description with { AntennasY = 32, AntennasZ = 32, Subcarriers = 64, Symbols = 16 });
+        ComplexSingle[] Scene(int paths) => [.. new Scenario(system) { Paths = paths, SnrDb = 30 }.Frames(1).Single().Samples];
+        (ComplexSingle[] hard, ComplexSingle[] easy) = (Scene(30), Scene(1));
+        uint FirstStreamOut(int attempt)
+        {
+            Collector collector = new();
+            using FramePipeline pipeline = new(system, Waiting with { Overtaking = true }, collector);
+            pipeline.Submit(new FrameId(0, 0, 0), hard);
+            pipeline.Submit(new FrameId(1, 0, 0), easy);
+            pipeline.StartThreads();
+            pipeline.Complete();
+            return collector.Records[0].Id.Stream;
+        }
+
+        Assert.Contains(1u, Enumerable.Range(0, 10).Select(FirstStreamOut));
+    }
+
+    [Fact]
+    public void A_subscriber_that_throws_fails_an_inline_pipeline_too()
+    {
+        using FramePipeline pipeline = new(Rig.System, Waiting, new JsonLinesWriter(Rig.System, _ => throw new IOException("full"))) { IsInline = true };
+        pipeline.StartThreads();
+
+        Assert.Throws<IOException>(() => pipeline.Submit(default, Rig.Samples(1)));
+        Assert.Throws<IOException>(pipeline.Complete);
     }
 
     [Fact]
@@ -81,7 +117,7 @@ public sealed class FramePipelineTests
     public void The_largest_frames_get_a_pool_of_bounded_size()
     {
         RadioSystem largest = new(Rig.System.Description with { AntennasY = 32, AntennasZ = 32, Subcarriers = 4096, RfChains = 32, Symbols = 32 });
-        PipelineSizes sizes = new(largest, new MacawOptions { Workers = 64, QueueFrames = 1024, MaxStreams = 1024 });
+        PipelineSizes sizes = new(largest, new MacawOptions { Workers = 64, QueueFrames = 1024, MaxStreams = 1024, Overtaking = true });
 
         Assert.InRange(sizes.Pool * 8L * largest.SamplesPerFrame, 1, 768L << 20);
     }

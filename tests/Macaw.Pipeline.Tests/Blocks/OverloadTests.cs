@@ -44,7 +44,7 @@ public sealed class OverloadTests
 
     [Theory]
     [InlineData(OverloadPolicy.Wait, 30, 4)]
-    [InlineData(OverloadPolicy.Drop, FrameQueues.Backlog + 30, FrameQueues.Backlog + 1)]
+    [InlineData(OverloadPolicy.Drop, PipelineSizes.Backlog + 30, PipelineSizes.Backlog + 1)]
     public async Task Input_is_pushed_back_before_anything_is_lost(OverloadPolicy policy, int frames, int takenIn)
     {
         Collector collector = Stalled();

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Numerics;
 using System.Text;
 using System.Text.Json;
+using CsCheck;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline.Metrics;
@@ -55,6 +56,11 @@ public sealed class JsonLinesWriterTests
         RadioSystem system = new(Rig.System.Description with { SymbolPeriodSeconds = 1e-5 });
         ChannelEstimate estimate = new() { Status = EstimateStatus.Degraded, Reasons = (StatusReasons)(-1) };
         estimate.ResizePaths(64).Fill(Full);
+        for (int finding = 0; finding < ChannelEstimate.FindingLimit; finding++)
+        {
+            estimate.Add(new HardwareFinding { Part = HardwarePart.Observation, GainDb = -11.11, PhaseDegrees = -111.11, DelaySeconds = -1 / 3e6, NoiseDb = 11.1, IsLeftOut = true });
+        }
+
         JsonElement path = JsonElement.Parse(Line(system, new FrameEstimate(default, estimate, default, 1))).GetProperty("paths")[63];
         IEnumerable<double> Numbers(string name) => path.GetProperty(name).EnumerateArray().Select(value => value.GetDouble());
 
@@ -68,6 +74,28 @@ public sealed class JsonLinesWriterTests
         writer.OnEstimate(new FrameEstimate(default, estimate, default, 1));
         Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
     }
+
+    [Fact]
+    public void A_finding_names_its_part_and_only_what_was_wrong_with_it()
+    {
+        ChannelEstimate estimate = new();
+        estimate.Add(new HardwareFinding { Index = 1, GainDb = -0.049, PhaseDegrees = 12.3, DelaySeconds = 1.0004e-9 });
+        estimate.Add(new HardwareFinding { Part = HardwarePart.Subcarrier, Index = 9, NoiseDb = 30.04, IsLeftOut = true });
+        estimate.Add(new HardwareFinding { Part = HardwarePart.Observation, Index = 19, NoiseDb = 7 });
+
+        Assert.Equal(
+            """[{"chain":1,"gain_db":-0.05,"phase_deg":12.3,"delay_ns":1},{"subcarrier":9,"left_out":true,"noise_db":30},{"chain":3,"symbol":2,"noise_db":7}]""",
+            JsonElement.Parse(Line(Rig.System, new FrameEstimate(default, estimate, default, 0))).GetProperty("hardware").GetRawText());
+    }
+
+    [Fact]
+    public void A_rounded_value_is_the_nearest_with_four_places() => Seeded.Sample(Gen.Select(Gen.Double[-1, 1], Gen.Int[-6, 20]), input =>
+    {
+        double value = input.Item1 * Math.Pow(10, input.Item2);
+        string line = Line(Rig.System, new FrameEstimate(default, new ChannelEstimate { SnrDb = value }, default, 0));
+
+        Assert.Equal(Math.Round(value, 4), JsonElement.Parse(line).GetProperty("snr_db").GetDouble(), Math.Abs(value) * 1e-14);
+    });
 
     [Fact]
     public void What_is_not_known_or_not_finite_is_null()

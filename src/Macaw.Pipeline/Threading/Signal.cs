@@ -1,4 +1,4 @@
-namespace Macaw.Pipeline.Blocks;
+namespace Macaw.Pipeline.Threading;
 
 /// <summary>
 /// Wakes threads without allocating. A waiter reads <see cref="Version"/>, checks its condition, and waits with the version

@@ -1,9 +1,9 @@
 using System.Diagnostics.Metrics;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Pipeline.Publishing;
+using Macaw.Pipeline.Metrics;
 
-namespace Macaw.Pipeline.Metrics;
+namespace Macaw.Pipeline.Publishing;
 
 /// <summary>Offers a pipeline's metrics to <c>System.Diagnostics.Metrics</c>. All but the histogram are read on demand, so frames pay nothing for them.</summary>
 internal sealed class PipelineMeter : IDisposable

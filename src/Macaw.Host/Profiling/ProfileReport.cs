@@ -1,6 +1,6 @@
-using Macaw.Host.Profiling;
+using Macaw.Host.Reports;
 
-namespace Macaw.Host.Reports;
+namespace Macaw.Host.Profiling;
 
 /// <summary>The HTML report of <c>macaw profile</c>. Its size does not grow with the run.</summary>
 internal static class ProfileReport
@@ -63,8 +63,8 @@ internal static class ProfileReport
     }
 
     private static Chart Stages(ProfileRun run) => Chart.Bars(
-        "Where the time goes", "Time (ms)", [.. ProfileStage.Leaves.Select(stage => stage.Name)],
-        [("p50", [.. ProfileStage.Leaves.Select(stage => run[stage][50] / 1e3)]), ("p99", [.. ProfileStage.Leaves.Select(stage => run[stage][99] / 1e3)])]);
+        "Where the time goes", "Time (ms)", [.. run.Leaves.Select(stage => stage.Name)],
+        [("p50", [.. run.Leaves.Select(stage => run[stage][50] / 1e3)]), ("p99", [.. run.Leaves.Select(stage => run[stage][99] / 1e3)])]);
 
     private static Chart OverTime(ProfileRun run)
     {
@@ -105,7 +105,7 @@ internal static class ProfileReport
         return page.Table(
             ["slowest frames", "due, in s", "end_to_end, in us", "stage most above its median", "by, in us"],
             from entry in run.Frames.Index().Where(entry => !entry.Item.Dropped).OrderByDescending(entry => entry.Item.EndToEnd).Take(SlowestListed)
-            let blamed = ProfileStage.Leaves.MaxBy(stage => Excess(entry.Item, stage))
+            let blamed = run.Leaves.MaxBy(stage => Excess(entry.Item, stage))
             select new[]
             {
                 $"{entry.Index}", $"{Seconds(run, entry.Item):F3}", ProfileSummary.Cell(entry.Item.EndToEnd), blamed.Name, ProfileSummary.Cell(Excess(entry.Item, blamed)),

@@ -1,6 +1,6 @@
 using System.Threading.Channels;
 
-namespace Macaw.Pipeline.Blocks;
+namespace Macaw.Pipeline.Threading;
 
 internal static class GrownChannel
 {
