@@ -34,7 +34,7 @@ ComplexSingle[][] scenes = Simulate(new Walk(system, 1) { FramesPerScene = 1 }),
 ComplexSingle[] channel = new ComplexSingle[system.Antennas * system.Subcarriers];
 
 bool met = Compare("cold", frame => estimator.Estimate(scenes[frame], estimate), frame => EstimateNatively(scenes[frame], 0));
-met &= Compare("tracked", frame => estimator.Estimate(steps[frame], [], estimate.Paths, estimate), frame => EstimateNatively(steps[frame], 1));
+met &= Compare("tracked", frame => estimator.EstimateAll(steps[frame], [], [estimate], [estimate]), frame => EstimateNatively(steps[frame], 1));
 met &= Compare("reconstruct", _ => reconstructor.Reconstruct(estimate.Paths, 0, channel), _ => Check(Reconstruct(handle, 0, ref channel[0], channel.Length)));
 return met ? 0 : 1;
 

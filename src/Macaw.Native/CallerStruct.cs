@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Macaw.Native;
@@ -23,7 +24,17 @@ internal readonly unsafe ref struct CallerStruct<T>
         bytes = new Span<byte>(address, (int)size);
     }
 
+    private CallerStruct(Span<byte> bytes) => this.bytes = bytes;
+
     private int Shared => Math.Min(bytes.Length, sizeof(T));
+
+    /// <summary>An element of the array that starts with this struct. It is given this one's size.</summary>
+    public CallerStruct<T> At(nuint index)
+    {
+        Span<byte> element = MemoryMarshal.CreateSpan(ref Unsafe.Add(ref bytes[0], index * (nuint)bytes.Length), bytes.Length);
+        MemoryMarshal.Write(element, bytes.Length);
+        return new CallerStruct<T>(element);
+    }
 
     /// <summary>Fields that the caller lacks are zero. A field that only the caller has must be zero, since it cannot be honoured.</summary>
     public T Read()

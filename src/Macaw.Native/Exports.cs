@@ -32,7 +32,22 @@ internal static unsafe class Exports
         try
         {
             using Handle.Lease lease = Handle.Enter(estimator);
-            new CallerStruct<NativeInfo>(info).Write(lease.Handle.Info);
+            new CallerStruct<NativeInfo>(info).Write(lease.Session.Info);
+            return ErrorCode.Success;
+        }
+        catch (Exception fault)
+        {
+            return Failure.Report(fault);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "macaw_get_weights")]
+    public static ErrorCode GetWeights(nint estimator, uint firstObservation, ComplexSingle* weights, nuint valueCount)
+    {
+        try
+        {
+            using Handle.Lease lease = Handle.Enter(estimator);
+            lease.Session.GetWeights(firstObservation, weights, valueCount);
             return ErrorCode.Success;
         }
         catch (Exception fault)
@@ -48,12 +63,39 @@ internal static unsafe class Exports
         {
             using Handle.Lease lease = Handle.Enter(estimator);
             CallerStruct<NativeResult> destination = new(result);
-            if ((flags & ~TrackFlag) != 0)
-            {
-                throw Failure.Argument($"flags is {flags}; this version of the library knows only MACAW_TRACK");
-            }
+            destination.Write(lease.Session.Estimate(samples, sampleCount, symbolsPresent, Tracks(flags)));
+            return ErrorCode.Success;
+        }
+        catch (Exception fault)
+        {
+            return Failure.Report(fault);
+        }
+    }
 
-            destination.Write(lease.Handle.Estimate(samples, sampleCount, symbolsPresent, track: flags == TrackFlag));
+    [UnmanagedCallersOnly(EntryPoint = "macaw_estimate_batch")]
+    public static ErrorCode EstimateBatch(
+        nint estimator, ComplexSingle* samples, nuint sampleCount, byte* symbolsPresent, uint flags,
+        NativeResult* results, nuint resultCount, NativePath* paths, nuint pathsPerResult)
+    {
+        try
+        {
+            using Handle.Lease lease = Handle.Enter(estimator);
+            lease.Session.EstimateBatch(samples, sampleCount, symbolsPresent, Tracks(flags), new BatchOutput(results, resultCount, paths, pathsPerResult));
+            return ErrorCode.Success;
+        }
+        catch (Exception fault)
+        {
+            return Failure.Report(fault);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "macaw_select_user")]
+    public static ErrorCode SelectUser(nint estimator, uint user, NativeResult* result)
+    {
+        try
+        {
+            using Handle.Lease lease = Handle.Enter(estimator);
+            new CallerStruct<NativeResult>(result).Write(lease.Session.Select(user));
             return ErrorCode.Success;
         }
         catch (Exception fault)
@@ -68,7 +110,22 @@ internal static unsafe class Exports
         try
         {
             using Handle.Lease lease = Handle.Enter(estimator);
-            new CallerStruct<NativePath>(path).Write(lease.Handle.Path(index));
+            new CallerStruct<NativePath>(path).Write(lease.Session.Path(index));
+            return ErrorCode.Success;
+        }
+        catch (Exception fault)
+        {
+            return Failure.Report(fault);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "macaw_get_finding")]
+    public static ErrorCode GetFinding(nint estimator, uint index, NativeFinding* finding)
+    {
+        try
+        {
+            using Handle.Lease lease = Handle.Enter(estimator);
+            new CallerStruct<NativeFinding>(finding).Write(lease.Session.Finding(index));
             return ErrorCode.Success;
         }
         catch (Exception fault)
@@ -83,7 +140,38 @@ internal static unsafe class Exports
         try
         {
             using Handle.Lease lease = Handle.Enter(estimator);
-            lease.Handle.Reconstruct(firstSubcarrier, channel, valueCount);
+            lease.Session.Reconstruct(firstSubcarrier, channel, valueCount);
+            return ErrorCode.Success;
+        }
+        catch (Exception fault)
+        {
+            return Failure.Report(fault);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "macaw_form_beam")]
+    public static ErrorCode FormBeam(nint estimator, ComplexSingle* weights, nuint valueCount, NativeBeamGain* gain)
+    {
+        try
+        {
+            using Handle.Lease lease = Handle.Enter(estimator);
+            new CallerStruct<NativeBeamGain>(gain).Write(lease.Session.FormBeam(weights, valueCount));
+            return ErrorCode.Success;
+        }
+        catch (Exception fault)
+        {
+            return Failure.Report(fault);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "macaw_form_digital_beam")]
+    public static ErrorCode FormDigitalBeam(
+        nint estimator, ComplexSingle* weights, nuint valueCount, uint subcarrier, ComplexSingle* chainWeights, nuint chainCount)
+    {
+        try
+        {
+            using Handle.Lease lease = Handle.Enter(estimator);
+            lease.Session.FormDigitalBeam(weights, valueCount, subcarrier, chainWeights, chainCount);
             return ErrorCode.Success;
         }
         catch (Exception fault)
@@ -118,10 +206,12 @@ internal static unsafe class Exports
             *estimator = 0;
             Failure.ThrowIfNull(text, isPath ? "path" : "system_json");
             NativeOptions choices = options is null ? default : new CallerStruct<NativeOptions>(options).Read();
+            CallerArrays arrays = new((NativeArray*)choices.Arrays, choices.ArrayCount);
             RadioSystem system = isPath
                 ? SystemFile.Load(Marshal.PtrToStringUTF8((nint)text)!)
-                : new RadioSystem(SystemJson.Parse(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(text), "system_json", RefuseDense));
-            *estimator = Handle.Create(system, choices.ToOptions());
+                : new RadioSystem(SystemJson.Parse(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(text), "system_json", arrays.Load));
+            arrays.RefuseUnused();
+            *estimator = Handle.Create(new Session(system, choices));
             return ErrorCode.Success;
         }
         catch (Exception fault)
@@ -130,6 +220,6 @@ internal static unsafe class Exports
         }
     }
 
-    private static ComplexSingle[] RefuseDense(string file, ArraySlot slot) =>
-        throw new InputException("a dense combiner's file is found from the description's folder, so use macaw_create_from_file");
+    private static bool Tracks(uint flags) => (flags & ~TrackFlag) == 0
+        ? flags == TrackFlag : throw Failure.Argument($"flags is {flags}; this version of the library knows only MACAW_TRACK");
 }

@@ -14,6 +14,9 @@ internal enum ErrorCode
     Busy = 3,
     Memory = 4,
     Internal = 5,
+
+    /// <summary>Returned by the C front alone, when it cannot load this library.</summary>
+    Unavailable = 6,
 }
 
 /// <summary>A misuse of the C interface, and the place where every exception becomes a code and a message.</summary>

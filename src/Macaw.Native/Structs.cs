@@ -14,7 +14,8 @@ internal interface ISized
     static abstract int FirstSize { get; }
 }
 
-internal readonly record struct NativeOptions(uint Size, int Paths, int MaxPaths, int Threads, double BudgetMs) : ISized
+internal readonly record struct NativeOptions(
+    uint Size, int Paths, int MaxPaths, int Threads, double BudgetMs, int Remainder, int ShifterBits, nint Arrays, nuint ArrayCount) : ISized
 {
     public static string Name => "macaw_options";
 
@@ -36,18 +37,20 @@ internal readonly record struct NativeOptions(uint Size, int Paths, int MaxPaths
 }
 
 internal readonly record struct NativeInfo(
-    uint Size, int AntennasY, int AntennasZ, int Subcarriers, int RfChains, int Symbols, int VectorBits, int Reserved) : ISized
+    uint Size, int AntennasY, int AntennasZ, int Subcarriers, int RfChains, int Symbols, int VectorBits, int Reserved,
+    int Users, int Reserved2, nint Warning) : ISized
 {
     public static string Name => "macaw_info";
 
     public static int FirstSize => 32;
 
-    public static NativeInfo Of(RadioSystem system, int vectorBits) =>
-        new(0, system.AntennasY, system.AntennasZ, system.Subcarriers, system.RfChains, system.Symbols, vectorBits, 0);
+    public static NativeInfo Of(RadioSystem system, int vectorBits, nint warning) =>
+        new(0, system.AntennasY, system.AntennasZ, system.Subcarriers, system.RfChains, system.Symbols, vectorBits, 0, system.Users, 0, warning);
 }
 
 internal readonly record struct NativeResult(
-    uint Size, EstimateStatus Status, StatusReasons Reasons, int PathCount, double SnrDb, double NoiseVariance, double NmseDb) : ISized
+    uint Size, EstimateStatus Status, StatusReasons Reasons, int PathCount, double SnrDb, double NoiseVariance, double NmseDb,
+    int User, int FindingCount, double TimingAdvanceSeconds) : ISized
 {
     public static string Name => "macaw_result";
 
@@ -55,7 +58,28 @@ internal readonly record struct NativeResult(
 
     public static NativeResult Of(ChannelEstimate estimate) => new(
         0, estimate.Status, estimate.Reasons, estimate.Paths.Length,
-        estimate.SnrDb ?? double.NaN, estimate.NoiseVariance ?? double.NaN, estimate.NmseDb ?? double.NaN);
+        estimate.SnrDb ?? double.NaN, estimate.NoiseVariance ?? double.NaN, estimate.NmseDb ?? double.NaN,
+        estimate.User, estimate.Hardware.Length, estimate.TimingAdvanceSeconds ?? double.NaN);
+}
+
+internal readonly record struct NativeFinding(
+    uint Size, HardwarePart Part, int Index, int LeftOut, double GainDb, double PhaseDegrees, double DelaySeconds, double NoiseDb) : ISized
+{
+    public static string Name => "macaw_finding";
+
+    public static int FirstSize => 48;
+
+    public static NativeFinding Of(in HardwareFinding finding) =>
+        new(0, finding.Part, finding.Index, finding.IsLeftOut ? 1 : 0, finding.GainDb, finding.PhaseDegrees, finding.DelaySeconds, finding.NoiseDb);
+}
+
+internal readonly record struct NativeBeamGain(uint Size, uint Reserved, double GainDb, double FarFieldGainDb) : ISized
+{
+    public static string Name => "macaw_beam_gain";
+
+    public static int FirstSize => 24;
+
+    public static NativeBeamGain Of(BeamGain gain) => new(0, 0, gain.GainDb ?? double.NaN, gain.FarFieldGainDb ?? double.NaN);
 }
 
 internal readonly record struct NativePath(

@@ -9,8 +9,12 @@
  *             another on the same estimator is refused.
  * Structs     Later releases may add fields at the end. Set `size` to the sizeof the struct before passing it;
  *             the library touches no more than that many bytes, and zeroes output fields that it does not know.
- * Processor   The default x86-64 build needs AVX2 and FMA. On a processor that lacks what the build needs,
- *             the first call prints a message and aborts the process.
+ * Users       A system with `users` gives an estimate for each of them. "The last estimate" below is the first
+ *             user's, until macaw_select_user picks another.
+ * Processor   On Linux, the first call loads the fastest libmacaw-*.so that lies beside libmacaw.so and that the
+ *             processor can run. If there is none, calls return MACAW_ERROR_UNAVAILABLE.
+ * Signals     On Linux, handlers and masks stay as the program set them, and the library's threads block signals.
+ *             The exceptions are SIGSEGV, SIGFPE and SIGRTMIN: see docs/c.md.
  */
 #ifndef MACAW_H
 #define MACAW_H
@@ -31,7 +35,8 @@ enum {
     MACAW_ERROR_INPUT = 2,    /* the system description or an option's value is refused */
     MACAW_ERROR_BUSY = 3,     /* another thread is inside a call on this estimator */
     MACAW_ERROR_MEMORY = 4,
-    MACAW_ERROR_INTERNAL = 5
+    MACAW_ERROR_INTERNAL = 5,
+    MACAW_ERROR_UNAVAILABLE = 6 /* no build of the library could be loaded on this machine */
 };
 
 /* macaw_result.status */
@@ -59,10 +64,26 @@ enum {
     MACAW_REASON_SAMPLES_SLIPPED = 8192   /* the frame fits better shifted by whole subcarriers */
 };
 
+/* macaw_finding.part */
+enum {
+    MACAW_PART_CHAIN = 0,      /* an RF chain, in every symbol */
+    MACAW_PART_SYMBOL = 1,     /* a symbol, on every chain */
+    MACAW_PART_SUBCARRIER = 2, /* counted in ascending order */
+    MACAW_PART_OBSERVATION = 3 /* one chain in one symbol, counted as symbol x rf_chains + chain */
+};
+
 /* Bits of macaw_estimate's flags. */
 enum {
-    MACAW_TRACK = 1 /* start from this estimator's last paths, if it has any; keep an estimator for each stream */
+    MACAW_TRACK = 1 /* start from the last frame's paths and chain errors; keep an estimator for each stream */
 };
+
+/* An array in memory that stands for a file which a system description names: weights, or a calibration. */
+typedef struct macaw_array {
+    const char *name;    /* the file's name, exactly as the description gives it */
+    const float *values; /* complex, real before imaginary, last axis fastest; they are copied */
+    const size_t *shape; /* the length of each axis */
+    size_t axes;
+} macaw_array;
 
 /* Zero means the default in every field: macaw_options options = {.size = sizeof options}; */
 typedef struct macaw_options {
@@ -71,6 +92,10 @@ typedef struct macaw_options {
     int32_t max_paths; /* caps a count that is found, 1 to 64; 32 by default */
     int32_t threads;   /* threads that share a frame, the caller's included, 1 to 64; 1 by default */
     double budget_ms;  /* time for a frame, after which the best so far is returned as degraded; none by default */
+    int32_t remainder;         /* if not 0, the channel and nmse_db include what stands out of the noise but fits no path */
+    int32_t shifter_bits;      /* rounds beams to phase shifters of 1 to 8 bits; not rounded by default */
+    const macaw_array *arrays; /* for macaw_create only: one for each file that the description names */
+    size_t array_count;
 } macaw_options;
 
 typedef struct macaw_info {
@@ -82,6 +107,9 @@ typedef struct macaw_info {
     int32_t symbols;
     int32_t vector_bits; /* the width of this build's kernels: 128, 256 or 512 */
     int32_t reserved;
+    int32_t users;       /* estimates that a frame gives; 1 for a system without `users` */
+    int32_t reserved_2;
+    const char *warning; /* NULL, or a line of UTF-8 on what the combiner cannot see; valid until macaw_destroy */
 } macaw_info;
 
 /* A value that is not known is NaN. */
@@ -93,7 +121,33 @@ typedef struct macaw_result {
     double snr_db;
     double noise_variance; /* of one complex sample, after the pilots are divided out */
     double nmse_db;        /* the predicted error over the whole channel */
+    uint32_t user;           /* from 0, in the order of the system's list */
+    uint32_t finding_count;  /* 0 for a clean frame, and the same for each of a frame's users */
+    double timing_advance_s; /* the delay of the user's first path; known only for a system with `users` */
 } macaw_result;
+
+/*
+ * How one part of a frame differed from the system description. Each value is relative to the other parts of
+ * its kind, and is 0 unless the data supports it.
+ */
+typedef struct macaw_finding {
+    uint32_t size;
+    int32_t part;
+    uint32_t index;   /* which chain, symbol, subcarrier or observation, from 0 */
+    int32_t left_out; /* 1 if it was dead or jammed, and counted for next to nothing */
+    double gain_db;   /* its errors of gain, phase and delay, which were corrected */
+    double phase_deg;
+    double delay_s;
+    double noise_db;  /* its excess noise, for which it was weighted down */
+} macaw_finding;
+
+/* The predicted SNR over that of one antenna, as a mean over the band. NaN without paths. */
+typedef struct macaw_beam_gain {
+    uint32_t size;
+    uint32_t reserved;
+    double gain_db;           /* with the weights that macaw_form_beam wrote */
+    double far_field_gain_db; /* with a plain far-field beam */
+} macaw_beam_gain;
 
 /* One wave at the array; docs/signal-model.md has the formula. y and z count antennas from the array's centre. */
 typedef struct macaw_path {
@@ -120,13 +174,20 @@ const char *macaw_last_error(void);
 /* Makes an estimator from the text of a system description. options may be NULL. On failure *estimator is NULL. */
 int macaw_create(const char *system_json, const macaw_options *options, macaw_estimator **estimator);
 
-/* The same from a file: a system description or a capture's .sigmf-meta. A dense combiner needs this form. */
+/* The same from a file: a system description or a capture's .sigmf-meta. The files that it names are read too. */
 int macaw_create_from_file(const char *path, const macaw_options *options, macaw_estimator **estimator);
 
 int macaw_get_info(macaw_estimator *estimator, macaw_info *info);
 
 /*
- * Estimates one frame. The paths stay in the estimator until its next estimate.
+ * Writes the combiner W as [observation][z][y], without any calibration. Observation symbol x rf_chains + chain is
+ * the sum over the antennas of W times the channel.
+ * value_count complex values are written: antennas_y x antennas_z for each observation from first_observation on.
+ */
+int macaw_get_weights(macaw_estimator *estimator, uint32_t first_observation, float *weights, size_t value_count);
+
+/*
+ * Estimates one frame, and writes its first user's result. The estimator keeps every user's estimate until the next frame.
  *
  * samples          [symbol][subcarrier][chain], I before Q, as float complex; sample_count complex values,
  *                  which must be symbols x subcarriers x rf_chains
@@ -137,14 +198,47 @@ int macaw_get_info(macaw_estimator *estimator, macaw_info *info);
 int macaw_estimate(macaw_estimator *estimator, const float *samples, size_t sample_count,
                    const uint8_t *symbols_present, uint32_t flags, macaw_result *result);
 
+/*
+ * Estimates frames that lie one after another, as macaw_estimate would. The estimator keeps the last frame's estimates.
+ *
+ * sample_count     a whole number of frames
+ * symbols_present  NULL, or [frame][symbol]
+ * results          [frame][user]; result_count must be frames x users. Set the size of the first one only.
+ * paths            [frame][user][paths_per_result]; receives each result's strongest paths, and the places beyond its
+ *                  path_count are not touched. Set the size of the first one only. May be NULL if paths_per_result is 0.
+ */
+int macaw_estimate_batch(macaw_estimator *estimator, const float *samples, size_t sample_count,
+                         const uint8_t *symbols_present, uint32_t flags, macaw_result *results, size_t result_count,
+                         macaw_path *paths, size_t paths_per_result);
+
+/* Writes one user's result for the last frame. The calls below then refer to that user, until the next frame. */
+int macaw_select_user(macaw_estimator *estimator, uint32_t user, macaw_result *result);
+
 /* Copies a path of the last estimate. index runs from 0, the strongest, to path_count - 1. */
 int macaw_get_path(macaw_estimator *estimator, uint32_t index, macaw_path *path);
 
+/* Copies a hardware finding of the last estimate. index runs from 0 to finding_count - 1. */
+int macaw_get_finding(macaw_estimator *estimator, uint32_t index, macaw_finding *finding);
+
 /*
- * Writes the channel of the last estimate as [subcarrier][z][y], I before Q; zeros if it has no paths.
+ * Writes the channel of the last estimate as [subcarrier][z][y], I before Q: its paths, and the remainder if the
+ * options asked for it. Zeros if there is neither.
  * value_count complex values are written: antennas_y x antennas_z for each subcarrier from first_subcarrier on.
  */
 int macaw_reconstruct(macaw_estimator *estimator, uint32_t first_subcarrier, float *channel, size_t value_count);
+
+/*
+ * Writes the analog weights [z][y], of magnitude 1, that collect most of the last estimate's channel over the band;
+ * all 1 if it has no paths. value_count must be antennas_y x antennas_z. docs/beams.md says how to apply them.
+ */
+int macaw_form_beam(macaw_estimator *estimator, float *weights, size_t value_count, macaw_beam_gain *gain);
+
+/*
+ * Writes the digital weights for one subcarrier of the last estimate, behind the given analog ones: a complex value
+ * for each chain, of unit norm. The output is the sum of each chain times its weight.
+ */
+int macaw_form_digital_beam(macaw_estimator *estimator, const float *weights, size_t value_count, uint32_t subcarrier,
+                            float *chain_weights, size_t chain_count);
 
 /* Ends an estimator; later ones reuse its memory. NULL is allowed. */
 int macaw_destroy(macaw_estimator *estimator);

@@ -19,6 +19,14 @@ internal static unsafe class Api
     public static readonly delegate* unmanaged<nint, ComplexSingle*, nuint, byte*, uint, NativeResult*, ErrorCode> Estimate = &Exports.Estimate;
     public static readonly delegate* unmanaged<nint, uint, NativePath*, ErrorCode> GetPath = &Exports.GetPath;
     public static readonly delegate* unmanaged<nint, uint, ComplexSingle*, nuint, ErrorCode> Reconstruct = &Exports.Reconstruct;
+    public static readonly delegate* unmanaged<nint, uint, ComplexSingle*, nuint, ErrorCode> GetWeights = &Exports.GetWeights;
+    public static readonly delegate* unmanaged<nint, uint, NativeResult*, ErrorCode> SelectUser = &Exports.SelectUser;
+    public static readonly delegate* unmanaged<nint, uint, NativeFinding*, ErrorCode> GetFinding = &Exports.GetFinding;
+    public static readonly delegate* unmanaged<nint, ComplexSingle*, nuint, NativeBeamGain*, ErrorCode> FormBeam = &Exports.FormBeam;
+    public static readonly delegate* unmanaged<nint, ComplexSingle*, nuint, uint, ComplexSingle*, nuint, ErrorCode> FormDigitalBeam = &Exports.FormDigitalBeam;
+    public static readonly delegate* unmanaged<nint, ComplexSingle*, nuint, byte*, uint, NativeResult*, nuint, NativePath*, nuint, ErrorCode> EstimateBatch =
+        &Exports.EstimateBatch;
+
     public static readonly delegate* unmanaged<nint, ErrorCode> Destroy = &Exports.Destroy;
 
     public static string LastError => Marshal.PtrToStringUTF8((nint)((delegate* unmanaged<byte*>)&Exports.LastError)())!;

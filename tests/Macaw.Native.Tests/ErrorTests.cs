@@ -45,7 +45,7 @@ public sealed unsafe class ErrorTests : IDisposable
     [InlineData(0, 0, 0, double.PositiveInfinity, "budget")]
     public void An_option_out_of_range_is_refused(int paths, int maxPaths, int threads, double budgetMs, string cause)
     {
-        NativeOptions options = new((uint)sizeof(NativeOptions), paths, maxPaths, threads, budgetMs);
+        NativeOptions options = Sized<NativeOptions>() with { Paths = paths, MaxPaths = maxPaths, Threads = threads, BudgetMs = budgetMs };
         AssertFails(ErrorCode.Input, cause, Open(SystemText, out _, &options));
     }
 
@@ -64,6 +64,14 @@ public sealed unsafe class ErrorTests : IDisposable
         AssertFails(ErrorCode.Argument, "macaw_info is NULL", GetInfo(handle, null));
         AssertFails(ErrorCode.Argument, "macaw_path is NULL", GetPath(handle, 0, null));
         AssertFails(ErrorCode.Argument, "channel is NULL", Reconstruct(handle, 0, null, Antennas));
+        AssertFails(ErrorCode.Argument, "weights is NULL", GetWeights(handle, 0, null, Antennas));
+        AssertFails(ErrorCode.Argument, "macaw_result is NULL", SelectUser(handle, 0, null));
+        AssertFails(ErrorCode.Argument, "macaw_finding is NULL", GetFinding(handle, 0, null));
+        AssertFails(ErrorCode.Argument, "macaw_beam_gain is NULL", FormBeam(handle, &sample, Antennas, null));
+        AssertFails(ErrorCode.Argument, "weights is NULL", FormDigitalBeam(handle, null, Antennas, 0, &sample, 8));
+        AssertFails(ErrorCode.Argument, "chain_weights is NULL", FormDigitalBeam(handle, &sample, Antennas, 0, null, 8));
+        AssertFails(ErrorCode.Argument, "samples is NULL", EstimateBatch(handle, null, Samples, null, 0, &result, 1, null, 0));
+        AssertFails(ErrorCode.Argument, "macaw_path is NULL", EstimateBatch(handle, &sample, Samples, null, 0, &result, 1, null, 1));
         Assert.Equal(ErrorCode.Success, Destroy(0));
     }
 
@@ -84,6 +92,17 @@ public sealed unsafe class ErrorTests : IDisposable
         AssertFails(ErrorCode.Argument, "run past", Reconstruct(handle, 39, &one, 2 * Antennas));
         AssertFails(ErrorCode.Argument, "run past", Reconstruct(handle, uint.MaxValue, &one, Antennas));
         AssertFails(ErrorCode.Argument, "run past", Reconstruct(handle, 0, &one, (nuint)((wraps + 1) * Antennas)));
+
+        NativeFinding finding = Sized<NativeFinding>();
+        NativeBeamGain gain = Sized<NativeBeamGain>();
+        AssertFails(ErrorCode.Argument, "observations from number 127 on run past", GetWeights(handle, 127, &one, 2 * Antennas));
+        AssertFails(ErrorCode.Argument, "user is 1", SelectUser(handle, 1, &result));
+        AssertFails(ErrorCode.Argument, "has 0 findings", GetFinding(handle, 0, &finding));
+        AssertFails(ErrorCode.Argument, $"has {Antennas} antennas", FormBeam(handle, &one, 2 * Antennas, &gain));
+        AssertFails(ErrorCode.Argument, "has 8 chains", FormDigitalBeam(handle, &one, Antennas, 0, &one, 9));
+        AssertFails(ErrorCode.Argument, "subcarrier is 40", FormDigitalBeam(handle, &one, Antennas, 40, &one, 8));
+        AssertFails(ErrorCode.Argument, $"a frame has {Samples}", EstimateBatch(handle, &one, Samples + 1, null, 0, &result, 1, null, 0));
+        AssertFails(ErrorCode.Argument, "is 2 x 1", EstimateBatch(handle, &one, 2 * Samples, null, 0, &result, 1, null, 0));
     }
 
     [Fact]
@@ -135,26 +154,36 @@ public sealed unsafe class ErrorTests : IDisposable
     [Fact]
     public void A_caller_with_a_newer_header_gets_zeros_and_may_not_set_what_is_unknown()
     {
-        int* words = stackalloc int[] { 40, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1 };
+        int* words = stackalloc int[] { 56, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1 };
         Assert.Equal(ErrorCode.Success, GetInfo(handle, (NativeInfo*)words));
-        Assert.Equal([40, 32, 24, 40, 8, 16], new Span<int>(words, 6).ToArray());
-        Assert.Equal([0, 0, 0, -1], new Span<int>(words + 7, 4).ToArray());
+        Assert.Equal([56, 32, 24, 40, 8, 16], new Span<int>(words, 6).ToArray());
+        Assert.Equal([0, 0, -1], new Span<int>(words + 12, 3).ToArray());
 
-        int* options = stackalloc int[] { 32, 0, 0, 0, 0, 0, 0, 0 };
+        int* options = stackalloc int[] { 56, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 };
         Assert.Equal(ErrorCode.Success, Open(SystemText, out nint made, (NativeOptions*)options));
         Assert.Equal(ErrorCode.Success, Destroy(made));
-        options[7] = 1;
+        options[13] = 1;
         AssertFails(ErrorCode.Argument, "does not have", Open(SystemText, out _, (NativeOptions*)options));
     }
 
     [Fact]
-    public void A_caller_with_an_older_header_has_nothing_touched_past_its_struct()
+    public void A_caller_with_the_first_header_has_nothing_touched_past_its_structs()
     {
-        int* words = stackalloc int[] { 8, 5, -1, -1 };
-        CallerStruct<Grown> old = new((Grown*)words);
-        Assert.Equal(new Grown(8, 5, 0), old.Read());
-        old.Write(new Grown(16, 6, 7));
-        Assert.Equal([8, 6, -1, -1], new Span<int>(words, 4).ToArray());
+        int* options = stackalloc int[] { 24, 0, 0, 0, 0, 0, -1, -1, -1, -1, -1, -1 };
+        Assert.Equal(ErrorCode.Success, Open(SystemText, out nint made, (NativeOptions*)options));
+        Assert.Equal(ErrorCode.Success, Destroy(made));
+
+        int* info = stackalloc int[] { 32, 0, 0, 0, 0, 0, 0, 0, -1 };
+        Assert.Equal(ErrorCode.Success, GetInfo(handle, (NativeInfo*)info));
+        Assert.Equal((32, 16, -1), (info[0], info[5], info[8]));
+
+        int* result = stackalloc int[] { 40, -1, 0, 0, 0, 0, 0, 0, 0, 0, -1 };
+        fixed (ComplexSingle* silence = new ComplexSingle[Samples])
+        {
+            Assert.Equal(ErrorCode.Success, Estimate(handle, silence, Samples, null, 0, (NativeResult*)result));
+        }
+
+        Assert.Equal((40, (int)EstimateStatus.NoSignal, -1), (result[0], result[1], result[10]));
     }
 
     [Fact]
@@ -167,18 +196,12 @@ public sealed unsafe class ErrorTests : IDisposable
             where T : struct, Enum => Enum.GetValues<T>().Except(except).Select(value => (value.ToString().ToUpperInvariant(), (int)(object)value));
 
         Assert.Equal(Members(ErrorCode.Success), Constants("ERROR"));
+        Assert.Equal(Members<HardwarePart>(), Constants("PART"));
         Assert.Equal(Members(EstimateStatus.Dropped), Constants("STATUS"));
-        Assert.Equal(Members(StatusReasons.None, StatusReasons.Overload), Constants("REASON"));
+        Assert.Equal(Members(StatusReasons.None, StatusReasons.Overload, StatusReasons.OtherCarrier), Constants("REASON"));
         Assert.Equal(
             typeof(Exports).GetMethods().SelectMany(method => method.GetCustomAttributes(false)).OfType<UnmanagedCallersOnlyAttribute>().Select(export => export.EntryPoint).Order(),
             Regex.Matches(header, @"^(?:int |const char \*)(macaw_\w+)\(", RegexOptions.Multiline).Select(match => match.Groups[1].Value).Order());
         Assert.Equal(typeof(RadioSystem).Assembly.GetName().Version!.ToString(3), Marshal.PtrToStringUTF8((nint)Api.Version()));
-    }
-
-    private readonly record struct Grown(int Size, int First, long Added) : ISized
-    {
-        public static string Name => "grown";
-
-        public static int FirstSize => 8;
     }
 }

@@ -46,7 +46,7 @@ public sealed unsafe class EstimateTests : IDisposable
         ComplexSingle[] next = Frame(noiseSeed: 2);
         managed.Estimate(frame, expected);
         AssertExpected(Run(handle, frame, flags: 1));
-        managed.Estimate(next, [], expected.Paths, expected);
+        managed.EstimateAll(next, [], [expected], [expected]);
         Assert.True(expected.Tracked);
         AssertExpected(Run(handle, next, flags: 1));
         managed.Estimate(frame, expected);
@@ -79,24 +79,53 @@ public sealed unsafe class EstimateTests : IDisposable
         Assert.Equal(ErrorCode.Success, Open(SystemText, out nint two, &options));
         Assert.Equal(2, Run(two, frame).PathCount);
         Assert.Equal(ErrorCode.Success, Destroy(two));
-        Assert.Equal(new EstimatorOptions { MaxPaths = 5, Budget = TimeSpan.FromMicroseconds(1500) }, new NativeOptions(24, 0, 5, 0, 1.5).ToOptions());
+        Assert.Equal(new EstimatorOptions { MaxPaths = 5, Budget = TimeSpan.FromMicroseconds(1500) }, new NativeOptions { MaxPaths = 5, BudgetMs = 1.5 }.ToOptions());
+    }
+
+    [Fact]
+    public void A_batch_is_its_frames_in_turn_and_fills_only_the_places_that_it_has_paths_for()
+    {
+        const int Room = 5;
+        ComplexSingle[] frames = [.. frame, .. Frame(noiseSeed: 2)];
+        byte[] present = [.. Enumerable.Range(0, 32).Select(symbol => (byte)(symbol == 20 ? 0 : 1))];
+        NativeResult[] results = [Sized<NativeResult>(), default];
+        NativePath[] paths = [Sized<NativePath>(), .. new NativePath[2 * Room - 1]];
+        fixed (ComplexSingle* samples = frames)
+        fixed (byte* symbols = present)
+        fixed (NativeResult* firstResult = results)
+        fixed (NativePath* firstPath = paths)
+        {
+            Assert.Equal(ErrorCode.Success, EstimateBatch(handle, samples, (nuint)frames.Length, symbols, 1, firstResult, 2, firstPath, Room));
+        }
+
+        for (int at = 0; at < 2; at++)
+        {
+            managed.EstimateAll(frames.AsSpan(at * frame.Length, frame.Length), [.. present.Skip(16 * at).Take(16).Select(flag => flag != 0)], [expected], [expected]);
+            Assert.InRange(expected.Paths.Length, 2, Room - 1);
+            Assert.Equal(NativeResult.Of(expected) with { Size = results[0].Size }, results[at]);
+            Assert.Equal(NativePath.Of(expected.Paths[1], Radio) with { Size = paths[0].Size }, paths[at * Room + 1]);
+            Assert.Equal(default, paths[at * Room + expected.Paths.Length]);
+        }
     }
 
     [Fact]
     public void A_frame_allocates_nothing()
     {
-        ComplexSingle[] channel = new ComplexSingle[Radio.Antennas];
+        NativeOptions options = Sized<NativeOptions>() with { Remainder = 1, ShifterBits = 3 };
+        Assert.Equal(ErrorCode.Success, Open(SystemText, out nint full, &options));
+        (ComplexSingle[] plane, ComplexSingle[] chains) = (new ComplexSingle[Radio.Antennas], new ComplexSingle[8]);
+        (nuint length, nuint antennas) = ((nuint)frame.Length, (nuint)plane.Length);
+        (NativeResult result, NativePath path, NativeBeamGain gain) = (Sized<NativeResult>(), Sized<NativePath>(), Sized<NativeBeamGain>());
         long allocated = 0;
         for (int round = 0; round < 2; round++)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
-            NativeResult result = Sized<NativeResult>();
-            NativePath path = Sized<NativePath>();
             ErrorCode codes;
-            fixed (ComplexSingle* samples = frame, values = channel)
+            fixed (ComplexSingle* samples = frame, values = plane, digital = chains)
             {
-                codes = Estimate(handle, samples, (nuint)frame.Length, null, 0, &result) | Estimate(handle, samples, (nuint)frame.Length, null, 1, &result)
-                    | GetPath(handle, 0, &path) | Reconstruct(handle, 0, values, (nuint)channel.Length);
+                codes = Estimate(full, samples, length, null, 0, &result) | EstimateBatch(full, samples, length, null, 1, &result, 1, &path, 1)
+                    | SelectUser(full, 0, &result) | GetPath(full, 0, &path) | Reconstruct(full, 0, values, antennas) | GetWeights(full, 3, values, antennas)
+                    | FormBeam(full, values, antennas, &gain) | FormDigitalBeam(full, values, antennas, 7, digital, 8);
             }
 
             allocated = GC.GetAllocatedBytesForCurrentThread() - before;
@@ -104,6 +133,7 @@ public sealed unsafe class EstimateTests : IDisposable
         }
 
         Assert.Equal(0, allocated);
+        Assert.Equal(ErrorCode.Success, Destroy(full));
     }
 
     private static ComplexSingle[] Frame(ulong noiseSeed) =>

@@ -2,14 +2,13 @@
  *
  *     library_test SYSTEM SAMPLES
  */
-#include <macaw.h>
-#include <pthread.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
+#define _GNU_SOURCE
+#include "expect.h"
 
-#define EXPECT(condition) \
-    ((condition) ? (void)0 : (fprintf(stderr, "line %d: %s; last error: %s\n", __LINE__, #condition, macaw_last_error()), exit(1)))
+#include <dlfcn.h>
+#include <math.h>
+#include <pthread.h>
+#include <string.h>
 
 enum { THREADS = 3 };
 
@@ -25,9 +24,7 @@ static void *estimate(void *strongest)
     EXPECT(strcmp(macaw_last_error(), "") == 0);
     EXPECT(macaw_create_from_file(arguments[1], &options, &estimator) == MACAW_SUCCESS);
     EXPECT(macaw_get_info(estimator, &info) == MACAW_SUCCESS);
-#ifdef __x86_64__
-    EXPECT(info.vector_bits >= 256);
-#endif
+    EXPECT(info.users == 1 && !info.warning);
 
     size_t count = (size_t)info.symbols * info.subcarriers * info.rf_chains;
     float *samples = malloc(2 * count * sizeof *samples);
@@ -51,6 +48,54 @@ static void *estimate(void *strongest)
     return NULL;
 }
 
+/*
+ * Two users at broadside of a digital line whose antennas have known errors, and one chain that is dead.
+ * This reads a field of every struct that came after release 1.0.
+ */
+static void serve_two_users(void)
+{
+    enum { ANTENNAS = 16, SUBCARRIERS = 32, SYMBOLS = 2, FRAME = SYMBOLS * SUBCARRIERS * ANTENNAS, FRAMES = 2, USERS = 2, DEAD = 5 };
+    static float samples[FRAMES * FRAME][2], factors[ANTENNAS][2], plane[ANTENNAS][2], chains[ANTENNAS][2];
+    for (int y = 0; y < ANTENNAS; y++)
+        factors[y][y % 3 == 0] = 1;
+
+    /* The first user has a gain of 1. The second has 0.5, and its shift of half a turn flips every other subcarrier. */
+    unsigned seed = 1;
+    for (int i = 0; i < FRAMES * FRAME; i++) {
+        int y = i % ANTENNAS, subcarrier = i / ANTENNAS % SUBCARRIERS;
+        for (int part = 0; part < 2; part++) {
+            float noise = 0.1f * ((float)rand_r(&seed) / (float)RAND_MAX - 0.5f);
+            samples[i][part] = (y == DEAD ? 0 : factors[y][part]) * (subcarrier % 2 ? 0.5f : 1.5f) + noise;
+        }
+    }
+
+    macaw_estimator *estimator;
+    macaw_array array = {.name = "a", .values = factors[0], .shape = (size_t[]){1, ANTENNAS}, .axes = 2};
+    macaw_options options = {.size = sizeof options, .shifter_bits = 2, .arrays = &array, .array_count = 1};
+    EXPECT(macaw_create("{\"antennas_y\": 16, \"antennas_z\": 1, \"carrier_hz\": 28e9, \"subcarriers\": 32, \"pilot_spacing_hz\": 1e6,"
+                        " \"rf_chains\": 16, \"symbols\": 2, \"combiner\": {\"kind\": \"digital\"}, \"calibration\": {\"antennas\": \"a\"},"
+                        " \"users\": [{\"cyclic_shift\": 0}, {\"cyclic_shift\": 0.5}]}", &options, &estimator) == MACAW_SUCCESS);
+    EXPECT(macaw_get_weights(estimator, ANTENNAS + 3, plane[0], ANTENNAS) == MACAW_SUCCESS && plane[3][0] == 1 && plane[4][0] == 0);
+
+    macaw_result results[FRAMES * USERS] = {{.size = sizeof *results}}, result = {.size = sizeof result};
+    macaw_path paths[FRAMES * USERS] = {{.size = sizeof *paths}};
+    EXPECT(macaw_estimate_batch(estimator, samples[0], FRAMES * FRAME, NULL, MACAW_TRACK, results, FRAMES * USERS, paths, 1) == MACAW_SUCCESS);
+    for (unsigned i = 0; i < FRAMES * USERS; i++) {
+        EXPECT(results[i].user == i % USERS && fabs(results[i].timing_advance_s) < 1e-9);
+        EXPECT(fabs(paths[i].gain[0] - (i % USERS ? 0.5 : 1)) < 0.02);
+    }
+
+    macaw_finding finding = {.size = sizeof finding};
+    macaw_beam_gain gain = {.size = sizeof gain};
+    EXPECT(macaw_select_user(estimator, 1, &result) == MACAW_SUCCESS && result.finding_count == 1);
+    EXPECT(macaw_get_finding(estimator, 0, &finding) == MACAW_SUCCESS);
+    EXPECT(finding.part == MACAW_PART_CHAIN && finding.index == DEAD && finding.left_out);
+    EXPECT(macaw_form_beam(estimator, plane[0], ANTENNAS, &gain) == MACAW_SUCCESS && fabs(gain.gain_db - 10 * log10(ANTENNAS)) < 0.1);
+    EXPECT(macaw_form_digital_beam(estimator, plane[0], ANTENNAS, 0, chains[0], ANTENNAS) == MACAW_SUCCESS);
+    EXPECT(fabs(hypot(chains[0][0], chains[0][1]) - 1 / sqrt(ANTENNAS)) < 0.01);
+    EXPECT(macaw_destroy(estimator) == MACAW_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
     EXPECT(argc == 3);
@@ -59,6 +104,7 @@ int main(int argc, char **argv)
     /* The layout of release 1.0, which callers have compiled in. */
     EXPECT(offsetof(macaw_options, budget_ms) == 16 && offsetof(macaw_info, reserved) == 28);
     EXPECT(offsetof(macaw_result, nmse_db) == 32 && offsetof(macaw_path, radii_m) == 144);
+    EXPECT(dlvsym(RTLD_DEFAULT, "macaw_estimate", "V1.0"));
 
     macaw_estimator *estimator;
     macaw_options options = {.size = sizeof options, .max_paths = 65};
@@ -77,6 +123,7 @@ int main(int argc, char **argv)
         EXPECT(pthread_join(threads[i], NULL) == 0);
         EXPECT(memcmp(&paths[i], &paths[0], sizeof paths[0]) == 0);
     }
+    serve_two_users();
     printf("libmacaw %s: %d threads agree\n", macaw_version(), THREADS);
     return 0;
 }

@@ -1,0 +1,212 @@
+/*
+ * libmacaw.so on Linux. Code that is compiled ahead of time has one vector width, so there is a build for each
+ * instruction level. This file loads the best one on the first call, and passes every call on to it.
+ */
+#define _GNU_SOURCE
+#include "../macaw.h"
+#include "levels.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* The loaded build's functions. */
+#define FUNCTIONS(X) \
+    X(macaw_version) X(macaw_last_error) X(macaw_create) X(macaw_create_from_file) X(macaw_get_info) X(macaw_get_weights) \
+    X(macaw_estimate) X(macaw_estimate_batch) X(macaw_select_user) X(macaw_get_path) X(macaw_get_finding) \
+    X(macaw_reconstruct) X(macaw_form_beam) X(macaw_form_digital_beam) X(macaw_destroy)
+#define FIELD(name) __typeof__(name) *name;
+static struct { FUNCTIONS(FIELD) } build;
+
+static pthread_once_t once = PTHREAD_ONCE_INIT;
+static char folder[PATH_MAX];
+static char load_error[2 * PATH_MAX];
+static _Thread_local bool has_failed;
+static _Thread_local bool pause_was_blocked;
+
+/* Done at once, because the name that the loader has for this file may be relative, and the program may change directory. */
+__attribute__((constructor)) static void find_folder(void)
+{
+    Dl_info self;
+    if (dladdr(folder, &self) && realpath(self.dli_fname, folder))
+        *strrchr(folder, '/') = '\0';
+}
+
+__attribute__((format(printf, 1, 2))) static void refuse(const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    vsnprintf(load_error, sizeof load_error, format, values);
+    va_end(values);
+}
+
+static void open_build(const char *path)
+{
+    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    if (!library) {
+        refuse("%s", dlerror());
+        return;
+    }
+
+    bool complete = true;
+#define FIND(name) complete = complete && (build.name = dlsym(library, #name));
+    FUNCTIONS(FIND)
+    if (!complete || strcmp(build.macaw_version(), MACAW_VERSION) != 0)
+        refuse("%s is not from release %s, as libmacaw.so is; copy them together", path, MACAW_VERSION);
+}
+
+static void load(void)
+{
+    int best = processor_level();
+    if (best < 0) {
+        refuse("this processor lacks the instructions of %s, the least that libmacaw needs", LEVELS[0]);
+        return;
+    }
+
+    const char *cap = getenv("MACAW_MAX_LEVEL");
+    if (cap && *cap) {
+        int level = LEVEL_COUNT - 1;
+        while (level >= 0 && strcmp(cap, LEVELS[level]) != 0)
+            level--;
+        if (level < 0) {
+            refuse("MACAW_MAX_LEVEL must name a level from %s to %s", LEVELS[0], LEVELS[LEVEL_COUNT - 1]);
+            return;
+        }
+        best = level < best ? level : best;
+    }
+
+    for (int level = best; level >= 0; level--) {
+        char path[sizeof folder + 32];
+        snprintf(path, sizeof path, "%s/libmacaw-%s.so", folder, LEVELS[level]);
+        if (access(path, F_OK) == 0) {
+            open_build(path);
+            return;
+        }
+    }
+    refuse("libmacaw.so needs libmacaw-%s.so%s beside it, in %s", LEVELS[best], best ? ", or the build for a lower level," : "", folder);
+}
+
+/* Blocks or unblocks SIGRTMIN on this thread, and returns whether it was blocked before. */
+static bool mask_pause_signal(int how)
+{
+    sigset_t pause, before;
+    sigemptyset(&pause);
+    sigaddset(&pause, SIGRTMIN);
+    pthread_sigmask(how, &pause, &before);
+    return sigismember(&before, SIGRTMIN) == 1;
+}
+
+/*
+ * Returns whether there is a build to call. Its garbage collector pauses threads with SIGRTMIN, and the runtime would
+ * unblock that for good on each thread that calls in. Here it is unblocked only until leave().
+ */
+static bool enter(void)
+{
+    pause_was_blocked = mask_pause_signal(SIG_UNBLOCK);
+    pthread_once(&once, load);
+    return !*load_error;
+}
+
+static int leave(int code)
+{
+    if (pause_was_blocked)
+        mask_pause_signal(SIG_BLOCK);
+    has_failed = has_failed || code != MACAW_SUCCESS;
+    return code;
+}
+
+#define FORWARD(call) leave(enter() ? build.call : MACAW_ERROR_UNAVAILABLE)
+
+const char *macaw_version(void)
+{
+    return MACAW_VERSION;
+}
+
+const char *macaw_last_error(void)
+{
+    if (!has_failed)
+        return "";
+    const char *message = enter() ? build.macaw_last_error() : load_error;
+    leave(MACAW_SUCCESS);
+    return message;
+}
+
+int macaw_create(const char *system_json, const macaw_options *options, macaw_estimator **estimator)
+{
+    if (estimator)
+        *estimator = NULL;
+    return FORWARD(macaw_create(system_json, options, estimator));
+}
+
+int macaw_create_from_file(const char *path, const macaw_options *options, macaw_estimator **estimator)
+{
+    if (estimator)
+        *estimator = NULL;
+    return FORWARD(macaw_create_from_file(path, options, estimator));
+}
+
+int macaw_get_info(macaw_estimator *estimator, macaw_info *info)
+{
+    return FORWARD(macaw_get_info(estimator, info));
+}
+
+int macaw_get_weights(macaw_estimator *estimator, uint32_t first_observation, float *weights, size_t value_count)
+{
+    return FORWARD(macaw_get_weights(estimator, first_observation, weights, value_count));
+}
+
+int macaw_estimate(macaw_estimator *estimator, const float *samples, size_t sample_count,
+                   const uint8_t *symbols_present, uint32_t flags, macaw_result *result)
+{
+    return FORWARD(macaw_estimate(estimator, samples, sample_count, symbols_present, flags, result));
+}
+
+int macaw_estimate_batch(macaw_estimator *estimator, const float *samples, size_t sample_count,
+                         const uint8_t *symbols_present, uint32_t flags, macaw_result *results, size_t result_count,
+                         macaw_path *paths, size_t paths_per_result)
+{
+    return FORWARD(macaw_estimate_batch(estimator, samples, sample_count, symbols_present, flags, results, result_count, paths, paths_per_result));
+}
+
+int macaw_select_user(macaw_estimator *estimator, uint32_t user, macaw_result *result)
+{
+    return FORWARD(macaw_select_user(estimator, user, result));
+}
+
+int macaw_get_path(macaw_estimator *estimator, uint32_t index, macaw_path *path)
+{
+    return FORWARD(macaw_get_path(estimator, index, path));
+}
+
+int macaw_get_finding(macaw_estimator *estimator, uint32_t index, macaw_finding *finding)
+{
+    return FORWARD(macaw_get_finding(estimator, index, finding));
+}
+
+int macaw_reconstruct(macaw_estimator *estimator, uint32_t first_subcarrier, float *channel, size_t value_count)
+{
+    return FORWARD(macaw_reconstruct(estimator, first_subcarrier, channel, value_count));
+}
+
+int macaw_form_beam(macaw_estimator *estimator, float *weights, size_t value_count, macaw_beam_gain *gain)
+{
+    return FORWARD(macaw_form_beam(estimator, weights, value_count, gain));
+}
+
+int macaw_form_digital_beam(macaw_estimator *estimator, const float *weights, size_t value_count, uint32_t subcarrier,
+                            float *chain_weights, size_t chain_count)
+{
+    return FORWARD(macaw_form_digital_beam(estimator, weights, value_count, subcarrier, chain_weights, chain_count));
+}
+
+int macaw_destroy(macaw_estimator *estimator)
+{
+    return estimator ? FORWARD(macaw_destroy(estimator)) : MACAW_SUCCESS;
+}

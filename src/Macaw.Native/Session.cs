@@ -1,0 +1,179 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Text;
+using Macaw.Dsp;
+using Macaw.Dsp.Combining;
+
+namespace Macaw.Native;
+
+/// <summary>All that one <c>macaw_estimator</c> holds. Every pointer and length from the caller is checked here before it is used.</summary>
+internal sealed unsafe class Session : IDisposable
+{
+    private readonly RadioSystem system;
+    private readonly ChannelEstimator estimator;
+    private readonly ChannelReconstructor reconstructor;
+    private readonly ChannelRemainder? remainder;
+    private readonly BeamFormer beams;
+    private readonly ChannelEstimate[] estimates;
+    private readonly bool[] present;
+    private readonly Complex[] weightRow;
+
+    /// <summary>Pinned and ended by a zero, since C holds its address.</summary>
+    private readonly byte[]? warning;
+
+    private int user;
+
+    public Session(RadioSystem system, in NativeOptions options)
+    {
+        this.system = system;
+        reconstructor = new ChannelReconstructor(system);
+        remainder = options.Remainder == 0 ? null : new ChannelRemainder(system);
+        beams = new BeamFormer(system, options.ShifterBits == 0 ? null : options.ShifterBits);
+        estimates = [.. Enumerable.Range(0, system.Users).Select(number => new ChannelEstimate { User = number })];
+        (present, weightRow) = (new bool[system.Symbols], new Complex[system.Antennas]);
+        if (Coverage.Of(system).Warning is { } text)
+        {
+            warning = GC.AllocateArray<byte>(Encoding.UTF8.GetByteCount(text) + 1, pinned: true);
+            Encoding.UTF8.GetBytes(text, warning);
+        }
+
+        estimator = new ChannelEstimator(system, options.ToOptions());
+        try
+        {
+            // Nothing is compiled here, but the first frame would pay for first touching every page.
+            estimator.WarmUp();
+        }
+        catch
+        {
+            estimator.Dispose();
+            throw;
+        }
+    }
+
+    public NativeInfo Info => NativeInfo.Of(system, estimator.VectorBits, warning is null ? 0 : (nint)Unsafe.AsPointer(ref warning[0]));
+
+    private ChannelEstimate Selected => estimates[user];
+
+    public void Dispose() => estimator.Dispose();
+
+    public NativeResult Estimate(ComplexSingle* samples, nuint sampleCount, byte* symbolsPresent, bool track)
+    {
+        Failure.ThrowIfNull(samples, "samples");
+        if (sampleCount != (nuint)system.SamplesPerFrame)
+        {
+            throw WrongSampleCount(sampleCount);
+        }
+
+        for (int symbol = 0; symbol < present.Length; symbol++)
+        {
+            present[symbol] = symbolsPresent is null || symbolsPresent[symbol] != 0;
+        }
+
+        ReadOnlySpan<ComplexSingle> frame = new(samples, system.SamplesPerFrame);
+        estimator.EstimateAll(frame, present, track ? estimates : [], estimates);
+        remainder?.Find(frame, present, estimates);
+        return Select(0);
+    }
+
+    public void EstimateBatch(ComplexSingle* samples, nuint sampleCount, byte* symbolsPresent, bool track, in BatchOutput output)
+    {
+        (nuint frameLength, nuint users) = ((nuint)system.SamplesPerFrame, (nuint)system.Users);
+        (nuint frames, nuint leftOver) = Math.DivRem(sampleCount, frameLength);
+        if (leftOver != 0)
+        {
+            throw WrongSampleCount(sampleCount);
+        }
+
+        if (output.Count != frames * users)
+        {
+            throw Failure.Argument($"result_count is {output.Count}, but frames x users is {frames} x {users}");
+        }
+
+        for (nuint frame = 0; frame < frames; frame++)
+        {
+            Estimate(samples + frame * frameLength, frameLength, symbolsPresent is null ? null : symbolsPresent + frame * (nuint)system.Symbols, track);
+            for (nuint each = 0; each < users; each++)
+            {
+                output.Write(frame * users + each, estimates[each], system);
+            }
+        }
+    }
+
+    public NativeResult Select(uint number)
+    {
+        user = number < estimates.Length ? (int)number : throw Failure.Argument($"user is {number}, but the system has {estimates.Length}, counted from 0");
+        return NativeResult.Of(Selected);
+    }
+
+    public NativePath Path(uint index) => index < Selected.Paths.Length
+        ? NativePath.Of(Selected.Paths[(int)index], system)
+        : throw Failure.Argument($"index is {index}, but the last estimate has {Selected.Paths.Length} paths");
+
+    public NativeFinding Finding(uint index) => index < Selected.Hardware.Length
+        ? NativeFinding.Of(Selected.Hardware[(int)index])
+        : throw Failure.Argument($"index is {index}, but the last estimate has {Selected.Hardware.Length} findings");
+
+    public void GetWeights(uint firstObservation, ComplexSingle* weights, nuint valueCount)
+    {
+        Failure.ThrowIfNull(weights, "weights");
+        int observations = CountPlanes(firstObservation, valueCount, system.Observations, "observations");
+        for (int done = 0; done < observations; done++)
+        {
+            system.WeightRow((int)firstObservation + done, weightRow);
+            foreach (Complex weight in weightRow)
+            {
+                *weights++ = new ComplexSingle((float)weight.Real, (float)weight.Imaginary);
+            }
+        }
+    }
+
+    public void Reconstruct(uint firstSubcarrier, ComplexSingle* channel, nuint valueCount)
+    {
+        Failure.ThrowIfNull(channel, "channel");
+        Span<ComplexSingle> destination = new(channel, CountPlanes(firstSubcarrier, valueCount, system.Subcarriers, "subcarriers") * system.Antennas);
+        reconstructor.Reconstruct(Selected.Paths, (int)firstSubcarrier, destination);
+        remainder?.AddTo(user, (int)firstSubcarrier, destination);
+    }
+
+    public NativeBeamGain FormBeam(ComplexSingle* weights, nuint valueCount) => NativeBeamGain.Of(beams.Form(Selected.Paths, Plane(weights, valueCount)));
+
+    public void FormDigitalBeam(ComplexSingle* weights, nuint valueCount, uint subcarrier, ComplexSingle* chainWeights, nuint chainCount)
+    {
+        Failure.ThrowIfNull(chainWeights, "chain_weights");
+        if (chainCount != (nuint)system.RfChains)
+        {
+            throw Failure.Argument($"chain_count is {chainCount}, but the system has {system.RfChains} chains");
+        }
+
+        if (subcarrier >= system.Subcarriers)
+        {
+            throw Failure.Argument($"subcarrier is {subcarrier}, but the system has {system.Subcarriers}, counted from 0");
+        }
+
+        beams.FormDigital(Selected.Paths, Plane(weights, valueCount), (int)subcarrier, new Span<ComplexSingle>(chainWeights, system.RfChains));
+    }
+
+    private Failure WrongSampleCount(nuint sampleCount) =>
+        Failure.Argument($"sample_count is {sampleCount}, but a frame has {system.SamplesPerFrame} complex samples (symbols x subcarriers x rf_chains)");
+
+    private Span<ComplexSingle> Plane(ComplexSingle* weights, nuint valueCount)
+    {
+        Failure.ThrowIfNull(weights, "weights");
+        return valueCount == (nuint)system.Antennas
+            ? new Span<ComplexSingle>(weights, system.Antennas)
+            : throw Failure.Argument($"value_count is {valueCount}, but the system has {system.Antennas} antennas");
+    }
+
+    /// <summary>How many [z, y] planes a buffer holds, once it is sure that the system has that many from <paramref name="first"/> on.</summary>
+    private int CountPlanes(uint first, nuint valueCount, int available, string planeName)
+    {
+        (ulong planes, ulong leftOver) = Math.DivRem(valueCount, (ulong)system.Antennas);
+        if (planes == 0 || leftOver != 0)
+        {
+            throw Failure.Argument($"value_count is {valueCount}, but must be a positive multiple of the {system.Antennas} antennas");
+        }
+
+        return first + planes <= (ulong)available
+            ? (int)planes : throw Failure.Argument($"{planes} {planeName} from number {first} on run past the system's {available}");
+    }
+}
