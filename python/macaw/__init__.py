@@ -1,0 +1,16 @@
+"""Channel estimation for very large antenna arrays.
+
+    with macaw.Estimator("system.json") as estimator:
+        result = estimator.estimate(frame, track=True)   # complex64 [symbol, subcarrier, chain]
+        channel = estimator.channel()                    # complex64 [subcarrier, z, y]
+"""
+from ._command import main
+from ._estimator import BlindCombinerWarning, Estimator
+from ._library import TRACK, InputError, MacawError, library_version
+from ._results import STATUSES, BatchResult, Beam, Finding, Path, Reasons, Result
+
+__version__ = library_version()
+__all__ = [
+    "Estimator", "Result", "BatchResult", "Path", "Finding", "Beam", "Reasons", "STATUSES", "TRACK",
+    "MacawError", "InputError", "BlindCombinerWarning", "main",
+]

@@ -1,0 +1,194 @@
+"""The estimator."""
+import os
+import threading
+import warnings
+import weakref
+from ctypes import c_void_p, sizeof
+from typing import Any, Mapping, cast
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._checks import destination, shape_text, shaped, whole
+from ._library import PATH_LIMIT, TRACK, CBeamGain, CFinding, CInfo, COptions, CPath, CResult, MacawError, library
+from ._results import BatchResult, Beam, Result, to_result
+from ._system import Description
+
+
+class BlindCombinerWarning(UserWarning):
+    """The system's combiner cannot see some directions, or cannot tell them apart."""
+
+
+class Estimator:
+    """Estimates one frame after another, and keeps the last frame's estimates.
+
+    Other Python threads run during a call. Calls on one estimator take turns, so give each thread its own.
+    Its memory is freed at the end of a `with` block, by `close`, or when nothing refers to it any more.
+    """
+
+    frame_shape: tuple[int, int, int]
+    """(symbols, subcarriers, chains)"""
+    channel_shape: tuple[int, int, int]
+    """(subcarriers, antennas along z, antennas along y)"""
+    users: int
+    """The estimates that a frame gives: 1 for a system without `users`."""
+    vector_bits: int
+    """The width of the kernels in the build that was loaded: 128, 256 or 512."""
+    warning: str | None
+    """What the combiner cannot see, if anything. It is also raised once as a `BlindCombinerWarning`."""
+
+    def __init__(self, system_file: str | bytes | os.PathLike[str] | Mapping[str, Any], *, paths: int = 0, max_paths: int = 0,
+                 threads: int = 0, budget_ms: float = 0, remainder: bool = False, shifter_bits: int = 0) -> None:
+        """Checks the system and builds its tables. An option of 0 means its default.
+
+        system_file:  the path of a system description or of a capture's .sigmf-meta, or the description as a dict.
+                      A dict may hold an array wherever the file holds a list or names a file.
+        paths:        fixes the path count, 1 to 64; by default it is found from the frame.
+        max_paths:    caps a count that is found, 1 to 64; 32 by default.
+        threads:      threads that share a frame, the caller's included; 1 by default.
+        budget_ms:    the time for a frame, after which the best so far is returned as degraded; none by default.
+        remainder:    the channel and nmse_db include what stands out of the noise but fits no path.
+        shifter_bits: rounds beams to phase shifters of 1 to 8 bits; not rounded by default.
+        """
+        options = COptions(
+            paths=whole("paths", paths), max_paths=whole("max_paths", max_paths), threads=whole("threads", threads),
+            budget_ms=budget_ms, remainder=bool(remainder), shifter_bits=whole("shifter_bits", shifter_bits))
+        self._handle = _create(system_file, options)
+        self._destroy = weakref.finalize(self, library.macaw_destroy, self._handle)
+        self._destroy.atexit = False  # A daemon thread may be inside a call then.
+        self._lock = threading.RLock()
+
+        info = CInfo()
+        library.macaw_get_info(self._handle, info)
+        self.frame_shape = (info.symbols, info.subcarriers, info.rf_chains)
+        self.channel_shape = (info.subcarriers, info.antennas_z, info.antennas_y)
+        self.users, self.vector_bits = info.users, info.vector_bits
+        self._frame_axes = {"symbol": info.symbols, "subcarrier": info.subcarriers, "chain": info.rf_chains}
+        self._plane_axes = {"z": info.antennas_z, "y": info.antennas_y}
+        self._results, self._paths = (CResult * self.users)(), (CPath * (self.users * PATH_LIMIT))()
+        self._results[0].size, self._paths[0].size = sizeof(CResult), sizeof(CPath)
+
+        self.warning = info.warning.decode() if info.warning else None
+        if self.warning:
+            warnings.warn(self.warning, BlindCombinerWarning, stacklevel=2)
+
+    def estimate(self, frame: ArrayLike, symbols_present: ArrayLike | None = None, track: bool = False) -> Result:
+        """Estimates one frame of a system with one user.
+
+        frame:           complex [symbol, subcarrier, chain]. A complex64 array in C order is not copied.
+        symbols_present: for each symbol, whether it arrived; all did by default.
+        track:           starts from the last frame's estimate, which is faster when the channel has changed little.
+        """
+        if self.users > 1:
+            raise ValueError(f"this system has {self.users} users, so call estimate_users")
+        return self.estimate_users(frame, symbols_present, track)[0]
+
+    def estimate_users(self, frame: ArrayLike, symbols_present: ArrayLike | None = None, track: bool = False) -> list[Result]:
+        """As `estimate`, with a result for each of the system's users."""
+        symbols = self.frame_shape[0]
+        samples = shaped("frame", frame, np.complex64, self._frame_axes)
+        present = shaped(
+            "symbols_present", np.ones(symbols) if symbols_present is None else symbols_present, np.bool_, {"symbol": symbols})
+        with self._lock:
+            library.macaw_estimate_batch(
+                self._open(), samples.ctypes.data, samples.size, present.ctypes.data, TRACK if track else 0,
+                self._results, self.users, self._paths, PATH_LIMIT)
+            findings = [CFinding() for _ in range(self._results[0].finding_count)]
+            for index, finding in enumerate(findings):
+                library.macaw_get_finding(self._handle, index, finding)
+            return [to_result(result, self._paths[first:first + result.path_count], findings)
+                    for result, first in zip(self._results, range(0, len(self._paths), PATH_LIMIT))]
+
+    def estimate_batch(self, frames: ArrayLike, symbols_present: ArrayLike | None = None, track: bool = False, *,
+                       channels: bool = False, beams: bool = False) -> list[BatchResult]:
+        """Estimates complex [frame, symbol, subcarrier, chain], and returns a result for each frame and user, in that order.
+
+        Frames are converted one at a time, so `frames` may be a memory map of any size.
+        symbols_present is [frame, symbol]. `channels` and `beams` add a "channel" and a "beam" to each result.
+        """
+        batch = np.asarray(frames)
+        if batch.shape[1:] != self.frame_shape:
+            raise ValueError(f"frames has shape {batch.shape}, but the system needs a frame axis and then "
+                             f"{shape_text(self._frame_axes)}")
+        axes = {"frame": len(batch), "symbol": self.frame_shape[0]}
+        present = None if symbols_present is None else shaped("symbols_present", symbols_present, np.bool_, axes)
+
+        results = []
+        with self._lock:
+            for number, frame in enumerate(batch):
+                for result in self.estimate_users(frame, None if present is None else present[number], track):
+                    numbered = cast(BatchResult, {"frame": number, **result})
+                    if channels:
+                        numbered["channel"] = self.channel(result["user"])
+                    if beams:
+                        numbered["beam"] = self.beam(result["user"])
+                    results.append(numbered)
+        return results
+
+    def channel(self, user: int = 0, *, out: NDArray[np.complex64] | None = None) -> NDArray[np.complex64]:
+        """A user's channel in the last frame, as [subcarrier, z, y]; zeros without an estimate. Fills `out` if given."""
+        channel = destination(out, {"subcarrier": self.channel_shape[0], **self._plane_axes})
+        with self._lock:
+            library.macaw_reconstruct(self._select(user), 0, channel.ctypes.data, channel.size)
+        return channel
+
+    def beam(self, user: int = 0, *, out: NDArray[np.complex64] | None = None) -> Beam:
+        """The analog weights [z, y] that collect most of a user's channel in the last frame. Fills `out` if given."""
+        weights, gain = destination(out, self._plane_axes), CBeamGain()
+        with self._lock:
+            library.macaw_form_beam(self._select(user), weights.ctypes.data, weights.size, gain)
+        return Beam(weights, **gain.to_dict())
+
+    def digital_beam(self, weights: ArrayLike, subcarrier: int, user: int = 0, *,
+                     out: NDArray[np.complex64] | None = None) -> NDArray[np.complex64]:
+        """A weight for each chain on one subcarrier, behind the analog `weights` [z, y]. Fills `out` if given.
+
+        They have unit norm, and the output is the sum of each chain times its weight.
+        """
+        analog = shaped("weights", weights, np.complex64, self._plane_axes)
+        digital = destination(out, {"chain": self.frame_shape[2]})
+        with self._lock:
+            library.macaw_form_digital_beam(
+                self._select(user), analog.ctypes.data, analog.size, whole("subcarrier", subcarrier),
+                digital.ctypes.data, digital.size)
+        return digital
+
+    def weights(self) -> NDArray[np.complex64]:
+        """The combiner W as [observation, z, y], without any calibration. Observation = symbol * chains + chain."""
+        weights = destination(None, {"observation": self.frame_shape[0] * self.frame_shape[2], **self._plane_axes})
+        with self._lock:
+            library.macaw_get_weights(self._open(), 0, weights.ctypes.data, weights.size)
+        return weights
+
+    def close(self) -> None:
+        """Frees the estimator. Closing it again does nothing."""
+        with self._lock:
+            self._destroy()
+
+    def __enter__(self) -> "Estimator":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _open(self) -> c_void_p:
+        if not self._destroy.alive:
+            raise MacawError("the estimator is closed")
+        return self._handle
+
+    def _select(self, user: int) -> c_void_p:
+        library.macaw_select_user(self._open(), whole("user", user), CResult())
+        return self._handle
+
+
+def _create(system: str | bytes | os.PathLike[str] | Mapping[str, Any], options: COptions) -> c_void_p:
+    handle = c_void_p()
+    if isinstance(system, Mapping):
+        description = Description(system)
+        options.arrays, options.array_count = description.arrays, len(description.arrays)
+        library.macaw_create(description.json, options, handle)
+    elif b"\0" in (path := os.fsencode(system)):
+        raise ValueError("the system's path holds a zero byte")
+    else:
+        library.macaw_create_from_file(path, options, handle)
+    return handle

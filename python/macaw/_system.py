@@ -1,0 +1,66 @@
+"""Turns a system description that is a dict into what macaw_create takes: JSON, and arrays in place of its files."""
+import ctypes
+import json
+import os
+from typing import Any, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._checks import as_array
+from ._library import CArray
+
+# Where a description names a file.
+_ARRAY_KEYS = (("combiner", "file"), ("calibration", "antennas"), ("calibration", "chains"))
+
+
+class Description:
+    """Keep it until macaw_create returns: `arrays` points into its memory."""
+
+    def __init__(self, system: Mapping[str, Any]) -> None:
+        fields = {key: dict(value) if isinstance(value, Mapping) else value for key, value in system.items()}
+        combiner = fields.get("combiner")
+        if isinstance(combiner, dict) and "weights" in combiner:
+            if "file" in combiner:
+                raise ValueError('give the combiner either "weights" or "file"')
+            combiner["file"] = combiner.pop("weights")
+        if isinstance(fields.get("pilots"), (np.ndarray, list, tuple)):
+            fields["pilots"] = _pilot_pairs(fields["pilots"])
+
+        self._values: dict[str, NDArray[np.complex64]] = {}
+        for section, key in _ARRAY_KEYS:
+            if isinstance(fields.get(section), dict) and fields[section].get(key) is not None:
+                name = f"{section}.{key}"
+                self._values[name] = _array(name, fields[section][key])
+                fields[section][key] = name
+
+        self.json = json.dumps(fields, default=_plain).encode()
+        self.arrays = (CArray * len(self._values))(*(
+            CArray(name.encode(), values.ctypes.data, (ctypes.c_size_t * values.ndim)(*values.shape), values.ndim)
+            for name, values in self._values.items()))
+
+
+def _array(name: str, value: Any) -> NDArray[np.complex64]:
+    if isinstance(value, (str, os.PathLike)):
+        if not os.fspath(value).lower().endswith(".npy"):
+            raise ValueError(f"{name}: a dict can name only a .npy file; give the array itself, or the description's path")
+        value = np.load(value, allow_pickle=False)
+    return as_array(name, value, np.complex64)
+
+
+def _pilot_pairs(pilots: Any) -> Any:
+    """Numbers become [re, im] pairs. Real numbers whose last axis has two are pairs already."""
+    values = as_array("pilots", pilots, np.complex128)
+    if values.ndim > 1 and values.shape[-1] == 2 and not np.iscomplexobj(pilots):
+        return pilots
+    return np.stack([values.real, values.imag], axis=-1)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, (np.ndarray, np.generic)):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, (range, set, frozenset)):
+        return sorted(value)
+    raise TypeError(f"a system description cannot hold {value!r} there")
