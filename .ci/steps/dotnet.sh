@@ -1,0 +1,68 @@
+# The .NET projects, their packages and their samples. Sourced by .ci/run.
+
+packages=$root/artifacts/packages
+
+# This builds perf/ too, which `dotnet test` leaves out. An analyzer's warning is an error.
+step_build() { check "build with analyzers" dotnet build -c Release; }
+
+step_format() { check "format" dotnet format --verify-no-changes; }
+
+step_test() {
+  echo "== tests"
+  local start=$SECONDS
+  dotnet test -c Release --no-build 2>&1 | tee "$scratch/tests.log"
+  local status=$? projects=(tests/*/*.csproj) summaries=0 bad good left
+  while read -r bad good left; do
+    count "$good" "$bad" "$left" tests
+    summaries=$((summaries + (good > 0)))
+    ((bad == 0)) || status=counted
+  done < <(sed -nE 's/.*! +- Failed: +([0-9]+), Passed: +([0-9]+), Skipped: +([0-9]+),.*/\1 \2 \3/p' "$scratch/tests.log")
+
+  # A test host that crashed, or found no tests, reports no failed test.
+  if [[ $status != counted ]] && ((status != 0 || summaries != ${#projects[@]})); then
+    count 0 1 0 "tests: exit $status, with results from $summaries of ${#projects[@]} projects"
+  fi
+  echo "== tests: after $((SECONDS - start)) s"
+}
+
+pack() {
+  rm -rf "$packages"
+  dotnet pack -c Release
+  "$python" .ci/check_packages.py "$packages" "$root"
+}
+
+run_installed_tool() {
+  cd "$scratch"
+  NUGET_PACKAGES=$scratch/cache dotnet tool install Macaw.Host --tool-path tool --source "$packages"
+  tool/macaw demo
+}
+
+step_pack() {
+  check "packages" pack
+  check "installed tool runs the demo" run_installed_tool
+}
+
+# dotnet_sample NAME ARGUMENT...: builds it from the packages, runs it, and leaves what it printed in $scratch/sample.txt.
+dotnet_sample() {
+  local project=samples/dotnet/$1
+  shift
+  rm -rf "$project/bin" "$project/obj"
+  dotnet build -c Release "$project"
+  dotnet format --verify-no-changes --no-restore "$project"
+  cmp "$packages"/Macaw.Dsp.*.nupkg artifacts/sample-cache/macaw.dsp/*/*.nupkg
+  dotnet run -c Release --no-build --project "$project" -- "$@" | tee "$scratch/sample.txt"
+}
+
+sample_against_replay() {
+  make_capture
+  dotnet_sample "$@"
+  compare summaries "$capture.jsonl" "$scratch/sample.txt"
+}
+
+step_samples() {
+  rm -rf artifacts/sample-cache/macaw.*
+  check "sample: the estimator on spans" sample_against_replay Spans "$capture.sigmf-data"
+  check "sample: reading a capture" sample_against_replay Capture "$capture.sigmf-meta"
+  check "sample: AddMacaw in a host" sample_against_replay Hosted config/reference.json "$capture.sigmf-data"
+  check "sample: users and beams against a known truth" dotnet_sample Truth
+}
