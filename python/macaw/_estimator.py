@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._checks import destination, shape_text, shaped, whole
-from ._library import PATH_LIMIT, TRACK, CBeamGain, CFinding, CInfo, COptions, CPath, CResult, MacawError, library
+from ._library import PATH_LIMIT, TRACK, CBeamGain, CFinding, CInfo, COptions, CPath, CResult, InputError, MacawError, library
 from ._results import BatchResult, Beam, Result, to_result
 from ._system import Description
 
@@ -186,7 +186,10 @@ def _create(system: str | bytes | os.PathLike[str] | Mapping[str, Any], options:
     if isinstance(system, Mapping):
         description = Description(system)
         options.arrays, options.array_count = description.arrays, len(description.arrays)
-        library.macaw_create(description.json, options, handle)
+        try:
+            library.macaw_create(description.json, options, handle)
+        except InputError as refusal:
+            raise InputError(description.in_own_terms(str(refusal))) from None
     elif b"\0" in (path := os.fsencode(system)):
         raise ValueError("the system's path holds a zero byte")
     else:

@@ -20,10 +20,11 @@ class Description:
     def __init__(self, system: Mapping[str, Any]) -> None:
         fields = {key: dict(value) if isinstance(value, Mapping) else value for key, value in system.items()}
         combiner = fields.get("combiner")
+        self._weights_key = "combiner.file"
         if isinstance(combiner, dict) and "weights" in combiner:
             if "file" in combiner:
                 raise ValueError('give the combiner either "weights" or "file"')
-            combiner["file"] = combiner.pop("weights")
+            combiner["file"], self._weights_key = combiner.pop("weights"), "combiner.weights"
         if isinstance(fields.get("pilots"), (np.ndarray, list, tuple)):
             fields["pilots"] = _pilot_pairs(fields["pilots"])
 
@@ -31,13 +32,17 @@ class Description:
         for section, key in _ARRAY_KEYS:
             if isinstance(fields.get(section), dict) and fields[section].get(key) is not None:
                 name = f"{section}.{key}"
-                self._values[name] = _array(name, fields[section][key])
+                self._values[name] = _array(self.in_own_terms(name), fields[section][key])
                 fields[section][key] = name
 
         self.json = json.dumps(fields, default=_plain).encode()
         self.arrays = (CArray * len(self._values))(*(
             CArray(name.encode(), values.ctypes.data, (ctypes.c_size_t * values.ndim)(*values.shape), values.ndim)
             for name, values in self._values.items()))
+
+    def in_own_terms(self, message: str) -> str:
+        """The library's message speaks of the JSON, which the caller never saw."""
+        return message.replace("system_json, line 1", "system").replace("combiner.file", self._weights_key)
 
 
 def _array(name: str, value: Any) -> NDArray[np.complex64]:

@@ -98,7 +98,7 @@ def test_a_blind_combiner_warns_once() -> None:
 
 
 @pytest.mark.parametrize("changes, words", [
-    ({"combiner": {"kind": "dense", "weights": np.ones((64, 16, 12))}}, r"combiner.*\[observation, z, y\] = \[64, 12, 16\]"),
+    ({"combiner": {"kind": "dense", "weights": np.ones((64, 16, 12))}}, r"^system: combiner.weights: .*\[64, 12, 16\]"),
     ({"calibration": {"antennas": np.ones(192)}}, r"antennas.*\[192\].*\[z, y\] = \[12, 16\]"),
     ({"calibration": {"chains": 1}}, r"chains.*\[subcarrier, chain\]"),
     ({"calibration": {"chains": np.full((48, 8), np.nan)}}, "chains"),
