@@ -19,7 +19,7 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
     /// <summary>An estimated path that is less like a true one than this is some other path.</summary>
     private const double LeastSimilarity = 0.5;
 
-    private const int MostListedPaths = 24, MostListedFindings = 20;
+    private const int MostListedFindings = 20;
 
     private readonly RadioSystem system = scenario.System;
     private readonly RadioSystem ideal = IdealRadio.Of(scenario.System);
@@ -70,7 +70,13 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
 
     private IEnumerable<string[]> PathRows()
     {
-        Wave[] truth = [.. frames[0].Scene.Waves.OrderByDescending(wave => wave.Path.Gain.Magnitude).Take(MostListedPaths)];
+        // A cluster's rays are too close together to be found one by one.
+        if (scenario.Options.Layout == Layout.Clusters)
+        {
+            yield break;
+        }
+
+        Wave[] truth = [.. frames[0].Scene.Waves.OrderByDescending(wave => wave.Path.Gain.Magnitude)];
         PropagationPath[] found = estimates[0][0].Paths.ToArray();
         Complex[,] products = ChannelError.InnerProducts(system, [.. Scene.Of(found).Waves, .. truth]);
         double Similarity(int left, int right) => products[left, right].Magnitude / Math.Sqrt(products[left, left].Real * products[right, right].Real);
@@ -84,11 +90,9 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
             yield return unmatched.Remove(match) ? Row($"{rank + 1} estimated", found[match]) : [$"{rank + 1} missed"];
         }
 
-        int unlisted = frames[0].Scene.Waves.Count - truth.Length;
-        IEnumerable<string[]> rest = unlisted > 0 ? [[$"{unlisted} more true"], [$"{unmatched.Count} more estimated"]] : unmatched.Select(at => Row("extra", found[at]));
-        foreach (string[] row in rest)
+        foreach (int extra in unmatched)
         {
-            yield return row;
+            yield return Row("extra", found[extra]);
         }
     }
 
