@@ -80,6 +80,6 @@ internal static class DemoCommand
     {
         public ChannelEstimate[][] Estimates { get; } = [.. Enumerable.Range(0, FrameCount * users).Select(_ => new ChannelEstimate()).Chunk(users)];
 
-        public void OnEstimate(FrameEstimate estimate) => estimate.CopyTo(Estimates[estimate.Frame][estimate.Estimate.User]);
+        public void OnEstimate(FrameEstimate estimate) => estimate.CopyTo(Estimates[estimate.Frame][estimate.User]);
     }
 }

@@ -53,9 +53,11 @@ internal sealed class TruthScore(RadioSystem system, string path, TruthOptions? 
 
     public void OnEstimate(FrameEstimate estimate)
     {
-        TrueChannel? truth = source.Find(estimate.Stream, estimate.Frame, estimate.Estimate.User);
+        TrueChannel? truth = source.Find(estimate.Stream, estimate.Frame, estimate.User);
         (LatestPaths, LatestNmseDb) = (truth?.Scene?.Paths, null);
-        double error = truth?.Nmse(estimate.Paths) ?? double.NaN;
+        double error = truth is null ? double.NaN
+            : options is { Remainder: true } ? truth.Nmse(estimate.Paths, estimate, static (record, first, band) => record.AddRemainder(first, band))
+            : truth.Nmse(estimate.Paths);
         if (!double.IsFinite(error))
         {
             Unscored++;

@@ -20,13 +20,23 @@ public sealed class OwnChannelTests
 
         double[] scores = Scores(rig.Run($"replay @own --truth @{name} --channel @found.npy"));
 
-        double[] plain = [.. rig.ReadChannel(name, 3).Zip(rig.ReadChannel("found.npy", 3)).Chunk(RowValues).Select(row => 10 * Math.Log10(
-            row.Sum(pair => Math.Pow((pair.First.ToComplex() - pair.Second.ToComplex()).Magnitude, 2)) / row.Sum(pair => Math.Pow(pair.First.ToComplex().Magnitude, 2))))];
-        Assert.Equal(plain, scores, (left, right) => Math.Abs(left - right) < 0.05);
+        Assert.Equal(PlainScores(rig, name, 3), scores, (left, right) => Math.Abs(left - right) < 0.05);
         Assert.Equal(Scores(rig.Run("replay @scenes --truth @scenes.truth.jsonl")), scores, (left, right) => Math.Abs(left - right) < 0.05);
         Assert.Equal(scores[1..], Scores(rig.Run($"replay @own --truth @{name} --frames 1-")));
         Assert.All(scores, score => Assert.InRange(score, -60, -42));
         Assert.False(File.Exists(rig.Folder["own.truth.jsonl"]));
+    }
+
+    [Fact]
+    public void With_a_remainder_the_score_is_that_of_the_channel_that_is_written()
+    {
+        using SimulationRig rig = new(""" "rf_chains": 256, "symbols": 1, "combiner": {"kind": "digital"} """);
+        rig.Run("simulate --frames 1 --scene clusters --snr 20 --out @c --channel @h.npy").Succeeded();
+
+        double whole = Assert.Single(Scores(rig.Run("replay @c --max-paths 2 --truth @h.npy --remainder --channel @found.npy")));
+
+        Assert.Equal(Assert.Single(PlainScores(rig, "h.npy", 1)), whole, 0.05);
+        Assert.InRange(whole, -40, Assert.Single(Scores(rig.Run("replay @c --max-paths 2 --truth @h.npy"))) - 10);
     }
 
     [Fact]
@@ -71,4 +81,10 @@ public sealed class OwnChannelTests
         rig.Run(line).AssertRefused(cause);
         Assert.False(File.Exists(rig.Folder["c.sigmf-data"]));
     }
+
+    /// <summary>The error of each row of found.npy, value by value.</summary>
+    private static IEnumerable<double> PlainScores(SimulationRig rig, string truth, int rows) =>
+        from row in rig.ReadChannel(truth, rows).Zip(rig.ReadChannel("found.npy", rows)).Chunk(RowValues)
+        let error = row.Sum(pair => Math.Pow((pair.First.ToComplex() - pair.Second.ToComplex()).Magnitude, 2))
+        select 10 * Math.Log10(error / row.Sum(pair => Math.Pow(pair.First.ToComplex().Magnitude, 2)));
 }
