@@ -9,7 +9,6 @@ using Macaw.Dsp.Descriptions;
 using Macaw.Host.Replay;
 using Macaw.Host.Settings;
 using Macaw.Host.Simulation;
-using Macaw.Host.Transports;
 using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Publishing;
@@ -22,7 +21,9 @@ internal sealed class ReplayCommand
     private static readonly TimeSpan UsualPeriod = TimeSpan.FromMilliseconds(5);
 
     private readonly Option<string> output = new("--out") { HelpName = "FILE", Description = "Write the estimates here, not to standard output." };
-    private readonly Option<string> channel = new("--channel") { HelpName = "FILE.npy", Description = "Also write H, as [record, subcarrier, z, y], to a .npy or .mat file." };
+    private readonly Option<string> channel = new("--channel") { HelpName = "FILE", Description = "Also write H, as [record, subcarrier, z, y], to a .npy or .mat file." };
+    private readonly Option<bool> remainder = new("--remainder") { Description = "Add to H what stands out of the noise but no path describes." };
+    private readonly Option<string> beams = new("--beams") { HelpName = "FILE", Description = "Also write the analog beams, as [record, z, y], to a .npy or .mat file." };
     private readonly Option<string> frames = new("--frames") { HelpName = "FIRST-LAST", Description = "Only these frame numbers: 7, 10-19 or 10-." };
     private readonly Option<string> truth = new("--truth") { HelpName = "FILE", Description = "Score each estimate against a truth file from simulate, or against your own H." };
     private readonly Option<bool> align = new("--align") { Description = "With --truth, score after the best factor for each subcarrier and subarray." };
@@ -35,7 +36,7 @@ internal sealed class ReplayCommand
     private ReplayCommand(Command command)
     {
         source = new CaptureArguments(command);
-        foreach (Option option in (Option[])[output, channel, frames, truth, align, report, realtime, period.Option])
+        foreach (Option option in (Option[])[output, channel, remainder, beams, frames, truth, align, report, realtime, period.Option])
         {
             command.Options.Add(option);
         }
@@ -51,38 +52,45 @@ internal sealed class ReplayCommand
         return command;
     }
 
+    private static string? FilePath(ParseResult parsed, Option<string> option) =>
+        parsed.GetValue(option) is var path and not "-" ? path : throw new InputException($"{option.Name} needs a file, not standard input or output");
+
+    /// <summary>Runs the whole capture through the pipeline, and returns the time that it took.</summary>
+    private static TimeSpan Estimate(FramePipeline pipeline, CaptureFeed feed, ReplayProgress? progress, CancellationToken stop)
+    {
+        using (progress)
+        {
+            // Only a replay that keeps time cares what its first frame costs, and so pays for a rehearsal.
+            if (feed.Clock is null)
+            {
+                pipeline.StartThreads();
+            }
+            else
+            {
+                pipeline.Start();
+            }
+
+            long start = Stopwatch.GetTimestamp();
+            feed.Run(stop);
+            pipeline.Complete();
+            return Stopwatch.GetElapsedTime(start);
+        }
+    }
+
     private int Run(ParseResult parsed, CancellationToken stop)
     {
         TimeSpan? pace = new SettingValues().AddFlags(parsed, [period]).Milliseconds(period) ?? (parsed.GetValue(realtime) ? UsualPeriod : null);
-        MacawOptions options = flags.Read(parsed, pace is null ? PipelineFlags.Batch : PipelineFlags.Live);
+        ReplayPaths paths = new(parsed.GetValue(output) is "-" ? null : parsed.GetValue(output), FilePath(parsed, channel), FilePath(parsed, beams), FilePath(parsed, report));
+        MacawOptions options = ReadOptions(parsed, pace is null ? PipelineFlags.Batch : PipelineFlags.Live);
         FrameRange range = parsed.GetValue(frames) is not { } text ? FrameRange.All : FrameRange.Parse(text)
             ?? throw new InputException($"--frames: {UserText.Quote(text)} is not a range of frame numbers; write 7, 10-19 or 10-");
-        (string? outPath, string? channelPath) = (parsed.GetValue(output) is "-" ? null : parsed.GetValue(output), FilePath(parsed, channel));
-        (string? truthPath, string? reportPath) = (FilePath(parsed, truth), FilePath(parsed, report));
-        if (truthPath is null && parsed.GetValue(align))
-        {
-            throw new InputException("--align needs --truth");
-        }
 
         using Capture capture = source.Open(parsed);
         RadioSystem system = capture.System;
-        using TruthScore? score = truthPath is null ? null : new TruthScore(system, truthPath, new TruthOptions
-        {
-            Variables = VariableOption.Of(parsed),
-            Aligned = parsed.GetValue(align),
-            ByFrameNumber = range != FrameRange.All,
-        });
+        using TruthScore? score = OpenTruth(parsed, system, range);
         VariableOption.Of(parsed).RefuseUnused();
-        OutputGuard.Check([.. capture.Inputs, .. score?.Inputs ?? []], outPath, channelPath, reportPath);
-        long rows = range == FrameRange.All ? (capture.Frames ?? 0) * system.Users : 0;
-        if (channelPath is not null)
-        {
-            ArrayFile.CheckRoom(channelPath, rows, system.Subcarriers, system.AntennasZ, system.AntennasY);
-        }
-
-        using ArrayWriter? channelFile = channelPath is null ? null : ArrayFile.Create(channelPath, "H", system.Subcarriers, system.AntennasZ, system.AntennasY);
-        using Stream records = outPath is null || UserFiles.Descriptor(outPath) == 1 ? StandardOutput.Open() : UserFiles.CreateLog(outPath);
-        using Stream? reportFile = reportPath is null ? null : UserFiles.Create(reportPath);
+        long leastFrames = range == FrameRange.All ? capture.Frames ?? 0 : 0;
+        using ReplayOutputs outputs = new(paths, [.. capture.Inputs, .. score?.Inputs ?? []], system, leastFrames, prompt: pace is not null);
         source.ShowWarnings();
         if (Coverage.Of(system).Warning is { } blind)
         {
@@ -90,30 +98,19 @@ internal sealed class ReplayCommand
         }
 
         using SlipWatch slips = new(system, source.Warn);
-        ReplayHistory? history = reportFile is null ? null : new ReplayHistory(system, score);
-        IEstimateSubscriber?[] subscribers = [score, history, slips, new JsonLinesWriter(system, score is null ? records.Write : line => WriteScored(records, line, score))];
-        using FramePipeline pipeline = new(system, options, subscribers.OfType<IEstimateSubscriber>()) { ChannelOutput = channelFile is null ? null : channelFile.Write };
-
-        // Only a replay that keeps time cares what its first frame costs, and so pays for a rehearsal.
-        if (pace is null)
+        ReplayHistory? history = outputs.Report is null ? null : new ReplayHistory(system, score);
+        IEstimateSubscriber?[] subscribers = [score, history, slips, new JsonLinesWriter(system, line => outputs.WriteRecord(line, score))];
+        using FramePipeline pipeline = new(system, options, subscribers.OfType<IEstimateSubscriber>())
         {
-            pipeline.StartThreads();
-        }
-        else
-        {
-            pipeline.Start();
-        }
+            ChannelOutput = outputs.Channel is null ? null : outputs.Channel.Write,
+            BeamOutput = outputs.Beams is null ? null : outputs.Beams.Write,
+        };
+        CaptureFeed feed = new(capture, pipeline) { Range = range, Clock = pace is { } time ? new ReplayClock(time) : null, Tap = Tap };
+        bool showProgress = !Console.IsErrorRedirected && (paths.Records is not null || Console.IsOutputRedirected);
+        TimeSpan elapsed = Estimate(pipeline, feed, showProgress ? new ReplayProgress(capture, pipeline.Metrics) : null, stop);
 
-        long start = Stopwatch.GetTimestamp();
-        bool showProgress = !Console.IsErrorRedirected && (outPath is not null || Console.IsOutputRedirected);
-        using (showProgress ? new ReplayProgress(capture, pipeline.Metrics) : null)
-        {
-            ReplayClock? clock = pace is { } time ? new ReplayClock(time) : null;
-            new CaptureFeed(capture, pipeline) { Range = range, Clock = clock, Tap = Tap }.Run(stop);
-            pipeline.Complete();
-        }
-
-        ReplaySummary summary = new(pipeline.Metrics, system.Users, options, score, Stopwatch.GetElapsedTime(start), stop.IsCancellationRequested);
+        ReplaySummary summary = new(pipeline.Metrics, system.Users, options, score, elapsed, stop.IsCancellationRequested);
+        pipeline.Metrics.Hardware.TellNews(source.Warn);
         slips.Finish(stop);
         if (pipeline.Metrics.Published == 0 && !stop.IsCancellationRequested)
         {
@@ -121,7 +118,8 @@ internal sealed class ReplayCommand
         }
 
         Array.ForEach(summary.Lines(), line => Console.Error.WriteLine($"macaw: {line}"));
-        reportFile?.Write(Encoding.UTF8.GetBytes(ReplayReport.Page(Path.GetFileName(parsed.GetRequiredValue(source.Path)), capture, summary, history!, source.Warnings)));
+        string name = Path.GetFileName(parsed.GetRequiredValue(source.Path));
+        outputs.Report?.Write(Encoding.UTF8.GetBytes(ReplayReport.Page(name, capture, summary, history!, source.Warnings)));
         return ExitCodes.Done;
 
         void Tap(SampleFrame frame)
@@ -131,13 +129,25 @@ internal sealed class ReplayCommand
         }
     }
 
-    private static string? FilePath(ParseResult parsed, Option<string> option) =>
-        parsed.GetValue(option) is var path and not "-" ? path : throw new InputException($"{option.Name} needs a file, not standard input or output");
-
-    /// <summary>Adds the true error as the record's last field.</summary>
-    private static void WriteScored(Stream records, ReadOnlySpan<byte> line, TruthScore score)
+    private MacawOptions ReadOptions(ParseResult parsed, MacawOptions defaults)
     {
-        string value = score.LatestNmseDb is { } db ? FormattableString.Invariant($"{Math.Round(db, 2)}") : "null";
-        records.Write([.. line[..line.LastIndexOf((byte)'}')], .. Encoding.UTF8.GetBytes($",\"true_nmse_db\":{value}}}\n")]);
+        MacawOptions options = flags.Read(parsed, defaults with { Remainder = parsed.GetValue(remainder), Beams = parsed.GetValue(beams) is not null });
+        return options is { Beams: false, BeamBits: not null } ? throw new InputException("--beam-bits needs --beams") : options;
+    }
+
+    private TruthScore? OpenTruth(ParseResult parsed, RadioSystem system, FrameRange range)
+    {
+        if (FilePath(parsed, truth) is not { } path)
+        {
+            return parsed.GetValue(align) ? throw new InputException("--align needs --truth") : null;
+        }
+
+        return new TruthScore(system, path, new TruthOptions
+        {
+            Variables = VariableOption.Of(parsed),
+            Aligned = parsed.GetValue(align),
+            Remainder = parsed.GetValue(remainder),
+            ByFrameNumber = range != FrameRange.All,
+        });
     }
 }

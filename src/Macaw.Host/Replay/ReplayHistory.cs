@@ -36,7 +36,7 @@ internal sealed class ReplayHistory(RadioSystem system, TruthScore? score) : IEs
     {
         Outcomes[(estimate.Status, estimate.Reasons)] = Outcomes.GetValueOrDefault((estimate.Status, estimate.Reasons)) + 1;
         Hardware.Add(estimate.Estimate);
-        Users[estimate.Estimate.User].Add(estimate, score);
+        Users[estimate.User].Add(estimate, score);
     }
 }
 
@@ -81,7 +81,8 @@ internal sealed class UserHistory
             SnrDb = estimate.SnrDb,
             NmseDb = estimate.NmseDb,
             TrueNmseDb = score?.LatestNmseDb,
-            TimingAdvanceSeconds = estimate.Estimate.TimingAdvanceSeconds,
+            TimingAdvanceSeconds = estimate.TimingAdvanceSeconds,
+            Beam = estimate.BeamGain,
         });
     }
 }
