@@ -17,6 +17,7 @@ try
         RunCommand.Create(),
         ProfileCommand.Create(),
         InspectCommand.Create(),
+        CalibrateCommand.Create(),
         CombinerCommand.Create(),
         EvaluateCommand.Create(),
         AdviseCommand.Create(),

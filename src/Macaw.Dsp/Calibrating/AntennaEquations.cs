@@ -1,0 +1,171 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using Macaw.Dsp.Combining;
+using Macaw.Dsp.Kernels;
+using Macaw.Dsp.Reconstruction;
+
+namespace Macaw.Dsp.Calibrating;
+
+/// <summary>
+/// The normal equations for a change in the antennas' factors. With the paths fixed, the samples are linear in the factors. The matrix is never
+/// formed: it is applied by sending each frame's waves through the combiner and back, so only the paths are kept. Units are noise variances.
+/// </summary>
+internal sealed class AntennaEquations
+{
+    private readonly RadioSystem system;
+    private readonly Kernel kernel;
+    private readonly Combiner combiner;
+    private readonly ArrayScratch scratch;
+    private readonly PathPlanes planes;
+    private readonly ComplexMatrix product, vector, conjugateSum, observations;
+    private readonly List<(PropagationPath[] Paths, double Scale, float[] Weights)> waves = [];
+
+    /// <summary>The energy of each antenna's column of the combiner.</summary>
+    private readonly double[] columns;
+
+    /// <param name="system">The radio without any calibration.</param>
+    /// <param name="kernel">The kernels.</param>
+    public AntennaEquations(RadioSystem system, Kernel kernel)
+    {
+        (this.system, this.kernel) = (system, kernel);
+        (combiner, scratch, planes) = (Combiner.Of(system), new ArrayScratch(system, kernel), new PathPlanes(system, kernel));
+        ComplexMatrix Plane() => new(system.AntennasZ, system.AntennasY);
+        (product, vector, conjugateSum, observations) = (Plane(), Plane(), Plane(), new(1, system.Observations));
+        (Right, Diagonal, columns) = (new Complex[system.Antennas], new double[system.Antennas], ColumnEnergies());
+    }
+
+    /// <summary>The right-hand side, as [z, y].</summary>
+    public Complex[] Right { get; }
+
+    /// <summary>The matrix's diagonal, taking a frame's observations as equally good: one over the variance of a factor if all the others were known.</summary>
+    public double[] Diagonal { get; }
+
+    public void Clear()
+    {
+        waves.Clear();
+        Array.Clear(Right);
+        Array.Clear(Diagonal);
+    }
+
+    /// <summary>Takes in a frame that was fitted with the present factors.</summary>
+    public void Add(FrameFit fit, ChannelEstimate[] estimates)
+    {
+        float[] weights = MeanWeights(fit);
+        double scale = fit.Residual.SampleScale * combiner.Scale, meanWeight = TensorPrimitives.Sum<float>(weights) / system.Observations;
+        conjugateSum.Clear(0, system.AntennasZ);
+        foreach ((int user, ChannelEstimate estimate) in estimates.Index())
+        {
+            for (planes.Begin(estimate.Paths, user, scale); planes.MoveNext();)
+            {
+                kernel.Multiply(planes.Turns, fit.Residual.Response[planes.Subcarrier], observations[0]);
+                TensorPrimitives.Negate(observations[0].Im, observations[0].Im);
+                kernel.Multiply(observations[0], fit.Residual.Values[planes.Subcarrier], observations[0]);
+                AddBackProjection();
+            }
+
+            // Offsets hardly change the matrix, and without them all the paths go through the combiner at once.
+            PropagationPath[] paths = [.. estimate.Paths.ToArray().Select(path => path with { CyclesPerSymbol = 0 })];
+            waves.Add((paths, scale, weights));
+            AddToDiagonal(paths, scale, meanWeight);
+        }
+
+        foreach ((int antenna, Complex sum) in Sums().Index())
+        {
+            Right[antenna] += fit.Weight * sum;
+        }
+    }
+
+    /// <summary>The matrix times <paramref name="values"/>. <paramref name="advance"/> hears the share of the frames that is done.</summary>
+    public Complex[] Apply(Complex[] values, Action<double> advance)
+    {
+        foreach ((int antenna, Complex value) in values.Index())
+        {
+            vector[antenna / system.AntennasY, antenna % system.AntennasY] = value;
+        }
+
+        conjugateSum.Clear(0, system.AntennasZ);
+        foreach ((int done, (PropagationPath[] paths, double scale, float[] weights)) in waves.Index())
+        {
+            advance((double)done / waves.Count);
+            for (planes.Begin(paths, 0, scale); planes.MoveNext();)
+            {
+                for (int z = 0; z < system.AntennasZ; z++)
+                {
+                    kernel.Multiply(planes.Plane[z], vector[z], product[z]);
+                }
+
+                combiner.Apply(scratch, product, observations[0]);
+                kernel.Weight(observations[0], weights, observations[0]);
+                AddBackProjection();
+            }
+        }
+
+        return [.. Sums()];
+    }
+
+    private IEnumerable<Complex> Sums() =>
+        Enumerable.Range(0, system.Antennas).Select(antenna => Complex.Conjugate(conjugateSum[antenna / system.AntennasY, antenna % system.AntennasY]));
+
+    /// <summary>Carries the observations in hand back to the antennas, and matches them there with the waves in hand.</summary>
+    private void AddBackProjection()
+    {
+        combiner.BackProject(scratch, observations[0], product);
+        for (int z = 0; z < system.AntennasZ; z++)
+        {
+            kernel.Multiply(product[z], planes.Plane[z], product[z]);
+            kernel.AddScaled(product[z], 1, conjugateSum[z]);
+        }
+    }
+
+    private void AddToDiagonal(PropagationPath[] paths, double scale, double weight)
+    {
+        int[] inOrder = [.. Enumerable.Range(0, system.AntennasZ)];
+        (RealMatrix power, RealMatrix total) = (new(system.AntennasZ, system.AntennasY), new(system.AntennasZ, system.AntennasY));
+        for (planes.Begin(paths, 0, scale); planes.MoveNext();)
+        {
+            kernel.Power(planes.Plane, inOrder, 0, power);
+            Array.ForEach(inOrder, z => TensorPrimitives.Add(total[z], power[z], total[z]));
+        }
+
+        for (int antenna = 0; antenna < Diagonal.Length; antenna++)
+        {
+            Diagonal[antenna] += weight * columns[antenna] * total[antenna / system.AntennasY][antenna % system.AntennasY];
+        }
+    }
+
+    /// <summary>For each observation, the mean over the subcarriers of its response's power over the noise.</summary>
+    private float[] MeanWeights(FrameFit fit)
+    {
+        float[] weights = new float[observations.Width];
+        for (int subcarrier = 0; subcarrier < system.Subcarriers; subcarrier++)
+        {
+            ComplexRow response = fit.Residual.Response[subcarrier];
+            TensorPrimitives.MultiplyAdd(response.Re, response.Re, weights, weights);
+            TensorPrimitives.MultiplyAdd(response.Im, response.Im, weights, weights);
+        }
+
+        TensorPrimitives.Multiply(weights, (float)(fit.Weight / system.Subcarriers), weights);
+        return weights;
+    }
+
+    private double[] ColumnEnergies()
+    {
+        if (system.Combiner is SrftDescription)
+        {
+            return [.. Enumerable.Repeat((double)system.Observations / system.Antennas, system.Antennas)];
+        }
+
+        double[] energies = new double[system.Antennas];
+        for (int observation = 0; observation < system.Observations; observation++)
+        {
+            Tile tile = system.ChainTile(observation % system.RfChains);
+            for (int at = 0; at < tile.Width * tile.Height; at++)
+            {
+                (int z, int y) = (tile.FirstZ + at / tile.Width, tile.FirstY + at % tile.Width);
+                energies[z * system.AntennasY + y] += Math.Pow(system.Weight(observation, z, y).Magnitude / combiner.Scale, 2);
+            }
+        }
+
+        return energies;
+    }
+}

@@ -1,0 +1,108 @@
+using System.Numerics;
+
+namespace Macaw.Dsp.Calibrating;
+
+/// <summary>
+/// Learns the antennas' factors. Each is drawn toward the value that it started with, by as much as the frames say that the array's factors are off:
+/// a good array stays nearly as it is, however noisy the frames, and a few dead antennas among good ones are still found.
+/// </summary>
+internal sealed class AntennaLearner(Complex[] start)
+{
+    /// <summary>The next round refits the paths and corrects what is left, so the equations need be solved only this far.</summary>
+    private const double CloseEnough = 0.05;
+
+    private const int MostSteps = 10;
+
+    /// <summary>An antenna whose squared error is this many times the typical one is a case of its own, as one in 100,000 is by chance.</summary>
+    private const double Outlier = 12;
+
+    /// <summary>The array's factors count as off only if their spread passes the noise by this many deviations.</summary>
+    private const double Deviations = 4;
+
+    /// <summary>The variance, over the noise's, of a factor that is taken to be right.</summary>
+    private const double Unchanged = 1e-6;
+
+    /// <summary>The factors, as [z, y].</summary>
+    public Complex[] Factors { get; } = [.. start];
+
+    /// <summary>The mean square error that noise leaves in the factors, over their mean power.</summary>
+    public double Error { get; private set; }
+
+    /// <summary>Updates <see cref="Factors"/>. <paramref name="advance"/> hears the share of the work that is done.</summary>
+    public void Learn(AntennaEquations equations, Action<double> advance)
+    {
+        int[] seen = [.. Enumerable.Range(0, start.Length).Where(antenna => equations.Diagonal[antenna] > 0)];
+        if (seen.Length == 0)
+        {
+            return;
+        }
+
+        double[] stiffness = Stiffness(equations, seen);
+        Complex[] right = [.. equations.Right.Select((value, antenna) => value - stiffness[antenna] * (Factors[antenna] - start[antenna]))];
+        Complex[] change = Solve(equations, stiffness, right, advance);
+        Array.ForEach(seen, antenna => Factors[antenna] += change[antenna]);
+
+        // The paths' gains make up for any common factor, so the median antenna is given the gain that it started with.
+        double common = Median(seen.Where(antenna => start[antenna] != 0).Select(antenna => (Factors[antenna] / start[antenna]).Magnitude).DefaultIfEmpty(1));
+        Error = seen.Sum(antenna => 1 / (equations.Diagonal[antenna] + stiffness[antenna])) / seen.Sum(antenna => Power(Factors[antenna]));
+        Array.ForEach(seen, antenna => Factors[antenna] /= common);
+    }
+
+    private static double Power(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
+
+    private static double Median(IEnumerable<double> values)
+    {
+        double[] sorted = [.. values.Order()];
+        return sorted[sorted.Length / 2];
+    }
+
+    private static double Dot(Complex[] left, Complex[] right) => left.Zip(right, (a, b) => a.Real * b.Real + a.Imaginary * b.Imaginary).Sum();
+
+    /// <summary>Conjugate gradients, preconditioned by the diagonal.</summary>
+    private static Complex[] Solve(AntennaEquations equations, double[] stiffness, Complex[] misfit, Action<double> advance)
+    {
+        (Complex[] solution, Complex[] direction) = (new Complex[misfit.Length], new Complex[misfit.Length]);
+        double first = 0, earlier = 1;
+        for (int step = 0; step < MostSteps; step++)
+        {
+            Complex[] scaled = [.. misfit.Select((value, at) => value / (equations.Diagonal[at] + stiffness[at]))];
+            double size = Dot(misfit, scaled);
+            first = step == 0 ? size : first;
+            if (!(size > CloseEnough * CloseEnough * first))
+            {
+                break;
+            }
+
+            direction = [.. scaled.Zip(direction, (fresh, old) => fresh + size / earlier * old)];
+            Complex[] image = [.. equations.Apply(direction, share => advance((step + share) / MostSteps)).Select((value, at) => value + stiffness[at] * direction[at])];
+            double stride = size / Dot(direction, image);
+            for (int at = 0; at < misfit.Length; at++)
+            {
+                solution[at] += stride * direction[at];
+                misfit[at] -= stride * image[at];
+            }
+
+            earlier = size;
+        }
+
+        return solution;
+    }
+
+    /// <summary>One over the variance that each factor is taken to have about its start, from a rough look at each with the others held.</summary>
+    private double[] Stiffness(AntennaEquations equations, int[] seen)
+    {
+        double Offset(int antenna) => Power(Factors[antenna] - start[antenna] + equations.Right[antenna] / equations.Diagonal[antenna]);
+        double Noise(int antenna) => 1 / equations.Diagonal[antenna];
+
+        // The median of a squared complex normal variable is ln 2 times its mean.
+        double typical = Median(seen.Select(Offset)) / Math.Log(2), noise = Median(seen.Select(Noise));
+        double spread = typical > noise * (1 + Deviations / Math.Sqrt(seen.Length)) ? typical - noise : Unchanged * noise;
+        double[] stiffness = [.. Enumerable.Repeat(1 / spread, start.Length)];
+        foreach (int antenna in seen.Where(antenna => Offset(antenna) > Outlier * (spread + Noise(antenna))))
+        {
+            stiffness[antenna] = 1 / Offset(antenna);
+        }
+
+        return stiffness;
+    }
+}

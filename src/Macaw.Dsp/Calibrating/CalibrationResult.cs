@@ -1,0 +1,25 @@
+namespace Macaw.Dsp.Calibrating;
+
+/// <summary>What calibrating found.</summary>
+/// <param name="System">The radio with what was learnt, or as it started if that was no better.</param>
+/// <param name="Before">The held-out frames with the calibration that the radio started with.</param>
+/// <param name="After">The same frames with what was learnt.</param>
+/// <param name="LearningFrames">The frames that it was learnt from.</param>
+/// <param name="Directions">The directions in those frames.</param>
+/// <param name="AntennaError">The mean square error that noise leaves in the antennas' factors; null if they were not learnt apart from the chains.</param>
+/// <param name="Shortfall">What the frames lack for learning everything, as a sentence; null if nothing.</param>
+internal sealed record CalibrationResult(
+    RadioSystem System, FitScore Before, FitScore After, int LearningFrames, int Directions, double? AntennaError, string? Shortfall)
+{
+    public bool Improves => After.IsBetterThan(Before);
+}
+
+/// <summary>Hears how a calibration is going. Either method may throw to end it.</summary>
+internal abstract class CalibrationProgress
+{
+    /// <summary>Called for every frame, with the step in words and the share of it that is done.</summary>
+    public abstract void Advance(string activity, double share);
+
+    /// <summary>Called when a round, counted from 1, has estimated the frames that are learnt from.</summary>
+    public abstract void Estimated(int round, FitScore score);
+}

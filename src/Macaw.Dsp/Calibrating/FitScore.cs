@@ -1,0 +1,33 @@
+namespace Macaw.Dsp.Calibrating;
+
+/// <summary>How well paths and a calibration explain some frames. Every frame counts alike, whatever its level.</summary>
+internal sealed class FitScore
+{
+    /// <summary>With more than this share of the signal unexplained, -13 dB, the estimator calls a frame degraded.</summary>
+    private const double MuchUnexplained = 0.05;
+
+    /// <summary>A better mean counts only if it is this many standard errors better.</summary>
+    private const double ClearlyBetter = 2;
+
+    private readonly Dictionary<int, (double Unexplained, double Noise)> byFrame = [];
+
+    public int Frames => byFrame.Count;
+
+    /// <summary>The share of the frames' energy that is left, noise included.</summary>
+    public double Unexplained => byFrame.Values.Select(frame => frame.Unexplained).DefaultIfEmpty(1).Average();
+
+    /// <summary>The share that noise alone would leave.</summary>
+    public double Noise => byFrame.Values.Select(frame => frame.Noise).DefaultIfEmpty(0).Average();
+
+    public bool LeavesMuch => Unexplained - Noise > MuchUnexplained * (1 - Noise);
+
+    public void Add(int frame, FrameFit fit) => byFrame[frame] = (fit.Unexplained, fit.Noise);
+
+    /// <summary>Compares with another score of the same frames, frame by frame, so that their noise cancels.</summary>
+    public bool IsBetterThan(FitScore other)
+    {
+        double[] gains = [.. other.byFrame.Select(frame => frame.Value.Unexplained - byFrame.GetValueOrDefault(frame.Key, (1, 0)).Unexplained)];
+        double mean = gains.DefaultIfEmpty(0).Average(), variance = gains.Sum(gain => (gain - mean) * (gain - mean)) / Math.Max(gains.Length - 1, 1);
+        return mean > 0 && mean * mean * gains.Length > ClearlyBetter * ClearlyBetter * variance;
+    }
+}

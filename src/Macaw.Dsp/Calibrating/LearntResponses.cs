@@ -1,0 +1,39 @@
+using System.Numerics;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Calibrating;
+
+/// <summary>The calibration that a radio started with, and what has been learnt on top of it.</summary>
+internal sealed class LearntResponses(RadioSystem start, Kernel kernel)
+{
+    public ChainLearner Chains { get; } = new(start, kernel);
+
+    public AntennaLearner Antennas { get; } =
+        new([.. Enumerable.Range(0, start.Antennas).Select(antenna => start.AntennaResponse(antenna / start.AntennasY, antenna % start.AntennasY))]);
+
+    /// <summary>
+    /// The radio with both. A digital array's chain cannot be told from its antenna: the gain and phase at the middle of the band go to the antenna,
+    /// so that H and the beams include them, and only the change across the band stays with the chain.
+    /// </summary>
+    public RadioSystem System()
+    {
+        Complex[] antennas = [.. Antennas.Factors], chains = [.. Chains.Factors];
+        for (int chain = 0; chain < start.RfChains && start.Combiner is DigitalDescription; chain++)
+        {
+            int[] places = [.. Enumerable.Range(0, start.Subcarriers).Select(subcarrier => subcarrier * start.RfChains + chain)];
+            Complex middle = chains[places[places.Length / 2]] + chains[places[(places.Length - 1) / 2]];
+            Complex flat = Complex.FromPolarCoordinates(places.Average(at => chains[at].Magnitude), middle.Phase);
+            antennas[chain] *= flat;
+            Array.ForEach(places, at => chains[at] = flat == 0 ? 1 : chains[at] / flat);
+        }
+
+        return new RadioSystem(start.Description with
+        {
+            Calibration = new CalibrationDescription
+            {
+                Antennas = [.. antennas.Select(ComplexSingle.From)],
+                Chains = [.. chains.Select((factor, at) => ComplexSingle.From(factor * start.ChainResponse(at / start.RfChains, at % start.RfChains)))],
+            },
+        });
+    }
+}
