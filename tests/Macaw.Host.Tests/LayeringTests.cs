@@ -34,28 +34,39 @@ public sealed partial class LayeringTests
         }
     }
 
+    /// <param name="project">Whose folders are checked.</param>
+    /// <param name="layers">From the bottom up. A folder may use those of lower layers only; a plus joins folders of one layer.</param>
     [Theory]
-    [InlineData("Macaw.Dsp")]
-    [InlineData("Macaw.Captures")]
-    [InlineData("Macaw.Simulation")]
-    [InlineData("Macaw.Pipeline")]
-    [InlineData("Macaw.Host")]
-    public void No_folder_uses_one_that_uses_it(string project)
+    [InlineData("Macaw.Dsp", "Model Descriptions+Kernels Combining Estimation/Plans Estimation/Frames "
+        + "Estimation/Preparation+Estimation/Delays+Estimation/Wavefronts+Estimation/Refinement+Estimation/Assessment Estimation Reconstruction Beams+Calibrating")]
+    [InlineData("Macaw.Captures", "Files Wire+Arrays+Truth Survey")]
+    [InlineData("Macaw.Simulation", "Numerics Scenes Truth Radio Analysis")]
+    [InlineData("Macaw.Pipeline", "Threading Metrics Ingest+Publishing Blocks")]
+    [InlineData("Macaw.Host", "Reports+Transports Settings Simulation Replay Live Profiling Studies+Calibrating Commands")]
+    public void A_folder_uses_only_those_below_it(string project, string layers)
     {
         Use[] uses = UsesBetweenFolders(project);
+        Dictionary<string, int> heights = layers.Split(' ').SelectMany((layer, height) => layer.Split('+').Select(folder => (folder, height))).ToDictionary();
+        string[] faults =
+        [
+            .. from folder in heights.Keys where !uses.Any(use => use.From == folder || use.To == folder) select $"{folder} is listed, but is not in use",
+            .. from use in uses
+               where heights.TryGetValue(use.From, out int user) && heights.TryGetValue(use.To, out int used) && used >= user
+               select $"{use.From} is not above {use.To}, but {use.Types}",
+            .. InCycles(uses),
+        ];
 
-        Assert.NotEmpty(uses);
-        Assert.True(InCycles(uses) is [], "These uses form cycles:\n" + string.Join('\n', InCycles(uses)));
+        Assert.True(faults is [], string.Join('\n', faults));
     }
 
-    /// <summary>For each pair of folders on a cycle, the uses that lead from one to the other.</summary>
+    /// <summary>For each pair of folders on a cycle, the uses that lead from one to the other. This also holds what no layer lists.</summary>
     private static string[] InCycles(Use[] uses)
     {
         ILookup<string, string> next = uses.ToLookup(use => use.From, use => use.To);
         bool Reaches(string from, string to, HashSet<string> seen) => from == to || (seen.Add(from) && next[from].Any(step => Reaches(step, to, seen)));
         return [.. uses.Where(use => !(Path.HasExtension(use.From) && Path.HasExtension(use.To)))
             .GroupBy(use => $"{use.From} -> {use.To}").Where(pair => Reaches(pair.First().To, pair.First().From, []))
-            .Select(pair => $"{pair.Key}: {string.Join(", ", pair.Select(use => use.Types).Take(5))}").Order()];
+            .Select(pair => $"on a cycle, {pair.Key}: {string.Join(", ", pair.Select(use => use.Types).Take(5))}").Order()];
     }
 
     /// <summary>From the compiled code. A file that lies in no folder counts as one of its own, though such files may use each other freely.</summary>
