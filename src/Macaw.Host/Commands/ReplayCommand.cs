@@ -110,8 +110,12 @@ internal sealed class ReplayCommand
         TimeSpan elapsed = Estimate(pipeline, feed, showProgress ? new ReplayProgress(capture, pipeline.Metrics) : null, stop);
 
         ReplaySummary summary = new(pipeline.Metrics, system.Users, options, score, elapsed, stop.IsCancellationRequested);
-        pipeline.Metrics.Hardware.TellNews(source.Warn);
         slips.Finish(stop);
+        if (!slips.NamedSlip)
+        {
+            pipeline.Metrics.Hardware.TellNews(source.Warn);
+        }
+
         if (pipeline.Metrics.Published == 0 && !stop.IsCancellationRequested)
         {
             source.Warn(range == FrameRange.All ? "the capture holds no whole frame" : "the capture holds no frame in that range; macaw inspect shows its frame numbers");

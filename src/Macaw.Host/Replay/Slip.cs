@@ -1,3 +1,4 @@
+using System.Numerics;
 using Macaw.Dsp;
 
 namespace Macaw.Host.Replay;
@@ -19,23 +20,48 @@ internal sealed record Slip(string Advice, SystemDescription Mended)
         string conjugate = system.Conjugate ? "the samples are not conjugated: remove \"conjugate\""
             : "the samples are conjugated, as when Q is negated or I and Q are swapped: set \"conjugate\": true";
         SystemDescription reordered = system with { SubcarrierOrder = fft ? SubcarrierOrder.Ascending : SubcarrierOrder.Fft };
-        Slip[] ofOrder = system.Subcarriers == 1 ? []
-            : [new($"{order} in the system description", reordered), new($"{order}, and {conjugate}, in the system description", reordered with { Conjugate = !system.Conjugate })];
-        return [.. ofOrder.Take(1), new($"{conjugate} in the system description", system with { Conjugate = !system.Conjugate }), .. Exchanges(system), .. ofOrder.Skip(1)];
+        List<Slip> slips = system.Subcarriers > 1 ? [new($"{order} in the system description", reordered)] : [];
+        if (!ConjugateFitsAsWell(system))
+        {
+            slips.Add(new($"{conjugate} in the system description", system with { Conjugate = !system.Conjugate }));
+            if (system.Subcarriers > 1)
+            {
+                slips.Add(new($"{order}, and {conjugate}, in the system description", reordered with { Conjugate = !system.Conjugate }));
+            }
+        }
+
+        return [.. slips, .. Exchanges(system)];
     }
 
-    /// <summary>Exchanging y and z everywhere only mirrors the channel, and fits as well. These are the ways to exchange them in part.</summary>
+    /// <summary>
+    /// With nothing complex between the antennas and the samples, conjugation only mirrors the channel. A better fit would then be the
+    /// estimator's luck, which on a hard channel can be worth many decibels.
+    /// </summary>
+    private static bool ConjugateFitsAsWell(SystemDescription system)
+    {
+        bool complexByDesign = system.Combiner is not (DigitalDescription or DenseDescription or SubarrayDescription) || system.NrSrsSequenceId is not null;
+        IEnumerable<Complex> pilots = system.SymbolPilots?.SelectMany(symbol => symbol) ?? system.Pilots ?? [];
+        return !complexByDesign && system.UserShifts is null && pilots.All(pilot => pilot.Imaginary == 0)
+            && ArraySlot.Of(system).All(array => Array.TrueForAll(array.Values, value => value.Imaginary == 0));
+    }
+
+    /// <summary>Exchanging y and z everywhere only mirrors the channel, and fits as well. These are the ways to exchange them in part, which a line does not have.</summary>
     private static IEnumerable<Slip> Exchanges(SystemDescription system)
     {
         const string Exchanged = "y and z are exchanged";
         (int sideY, int sideZ) = (system.AntennasY, system.AntennasZ);
         SystemDescription turned = system with { AntennasY = sideZ, AntennasZ = sideY };
+        if (Math.Min(sideY, sideZ) == 1)
+        {
+            yield break;
+        }
+
         if (sideY != sideZ)
         {
             yield return new($"{Exchanged}: swap antennas_y and antennas_z in the system description", turned);
         }
 
-        if (system.Combiner is SrftDescription srft && Math.Min(sideY, sideZ) > 1)
+        if (system.Combiner is SrftDescription srft)
         {
             CombinerDescription listed = CombinerDescription.Srft(srft.Rows, Transposed(srft.PhaseTurns, sideY, sideZ));
             yield return new($"{Exchanged} in the combiner: list its phase_turns with y running fastest", system with { Combiner = listed });

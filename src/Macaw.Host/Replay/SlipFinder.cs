@@ -12,8 +12,11 @@ internal static class SlipFinder
     public const string NoSlip = "the frames fit badly, and reading their samples another way does not help. If the combiner and the pilots are the radio's, "
         + "either the array needs `macaw calibrate`, or the channel is no short list of paths and needs --remainder";
 
-    /// <summary>How much less error a mended frame must predict: a little if it then fits, and much if it still does not, as in a rich channel.</summary>
-    private const double FittingGainDb = 2, ClearGainDb = 10;
+    /// <summary>How much less error a mended frame must predict, if it cannot be told from a lucky fit in any other way.</summary>
+    private const double ClearGainDb = 10;
+
+    /// <summary>A break in the band is fitted well by many paths, so mending it gains little; that the break is gone says the rest.</summary>
+    private const double HealedGainDb = 1;
 
     /// <summary>A wrong guess can send the estimator on a long search.</summary>
     private static readonly EstimatorOptions Options = new() { Budget = TimeSpan.FromSeconds(2) };
@@ -36,7 +39,8 @@ internal static class SlipFinder
             }
 
             Fit? mended = Try(slip, samples, symbolsPresent);
-            if (mended?.NmseDb < leastDb - (mended is { IsGood: true } ? FittingGainDb : ClearGainDb))
+            bool healed = found is null && given.Reasons.HasFlag(StatusReasons.BandBreaks) && mended is { IsGood: true };
+            if (mended?.NmseDb < leastDb - (healed ? HealedGainDb : ClearGainDb))
             {
                 (found, leastDb) = (slip, mended.NmseDb);
             }

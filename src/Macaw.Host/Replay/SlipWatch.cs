@@ -17,8 +17,8 @@ internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEsti
     private readonly CancellationTokenSource ended = new();
     private volatile State state;
     private Task? search;
-    private long lead, patience = FirstPatience;
-    private bool holdsFrame, heardNothing = true;
+    private long fits, misfits, lead, patience = FirstPatience;
+    private bool holdsFrame;
 
     /// <summary>Who may touch the copy. It goes round from first to last, and stays at the last once the warning is out.</summary>
     private enum State
@@ -28,6 +28,9 @@ internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEsti
         Holding,
         Searching,
     }
+
+    /// <summary>Whether the warning has named a slip, which makes whatever else the estimates say of the radio doubtful.</summary>
+    public bool NamedSlip { get; private set; }
 
     /// <summary>Call it for each usable frame, before it is estimated.</summary>
     public void OnFrame(ReadOnlySpan<ComplexSingle> frame, ReadOnlySpan<bool> symbolsPresent)
@@ -45,8 +48,7 @@ internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEsti
     {
         if ((estimate.Reasons & SlipFinder.Misfit) == 0)
         {
-            lead = Math.Max(lead - (estimate.Paths.IsEmpty ? 0 : 1), 0);
-            heardNothing &= estimate.Paths.IsEmpty;
+            (fits, lead) = estimate.Paths.IsEmpty ? (fits, lead) : (fits + 1, Math.Max(lead - 1, 0));
             return;
         }
 
@@ -57,7 +59,7 @@ internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEsti
         }
 
         // One user's misfit speaks for the whole frame.
-        lead += system.Users;
+        (misfits, lead) = (misfits + system.Users, lead + system.Users);
         if (lead >= patience * system.Users && Move(State.Holding, State.Searching))
         {
             (lead, patience) = (0, patience * PatienceGrowth);
@@ -65,10 +67,10 @@ internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEsti
         }
     }
 
-    /// <summary>After the last record, waits for a search that is under way, or makes one if the input was too short to start it.</summary>
+    /// <summary>After the last record, waits for a search that is under way, or makes one if the input was too short to start it, or gave no paths.</summary>
     public void Finish(CancellationToken stop)
     {
-        if (search is null && holdsFrame && (lead > 0 || heardNothing))
+        if (search is null && holdsFrame && misfits >= fits)
         {
             StartSearch();
         }
@@ -93,6 +95,7 @@ internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEsti
     {
         if (SlipFinder.Explain(system, samples, present, ended.Token) is { } advice)
         {
+            NamedSlip = advice != SlipFinder.NoSlip;
             warn(advice);
         }
         else

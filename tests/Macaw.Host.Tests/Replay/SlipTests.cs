@@ -64,6 +64,15 @@ public sealed class SlipTests
     }
 
     [Fact]
+    public void What_would_only_mirror_the_channel_is_not_tried()
+    {
+        SystemDescription line = Oblong with { AntennasY = 8, AntennasZ = 1, Combiner = CombinerDescription.Digital() };
+
+        Assert.Equal(SubcarrierOrder.Fft, Assert.Single(Slip.Usual(line)).Mended.SubcarrierOrder);
+        Assert.Contains(Slip.Usual(line with { NrSrsSequenceId = 7 }), slip => slip.Mended.Conjugate);
+    }
+
+    [Fact]
     public void The_watch_allocates_nothing_while_frames_fit_and_warns_once_when_they_stop()
     {
         List<string> warnings = [];
