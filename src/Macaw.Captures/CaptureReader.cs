@@ -20,7 +20,9 @@ public sealed record CaptureReaderOptions
     public string? Variable { get; init; }
 }
 
-/// <summary>Reads any capture that <c>macaw replay</c> reads, a frame at a time, in memory that does not grow with it. One thread at a time may call it.</summary>
+/// <summary>
+/// Reads any capture that <c>macaw replay</c> reads, a frame at a time, in memory that does not grow with it. One thread at a time may call it.
+/// </summary>
 public sealed class CaptureReader : IDisposable
 {
     private readonly List<string> warnings = [];
@@ -36,7 +38,8 @@ public sealed class CaptureReader : IDisposable
         SampleEncoding? raw = options?.RawDatatype is not { } name ? null : SampleEncoding.Parse(name)
             ?? throw new InputException($"the datatype {UserText.Quote(name)} is not known; the datatypes are {string.Join(", ", SampleEncoding.All)}");
         VariableChoice variables = new(options?.Variable is { } variable ? [variable] : []);
-        capture = Capture.Open(path, new CaptureOptions(null, raw, options?.Recording) { System = options?.System, Variables = variables, Warn = warnings.Add });
+        CaptureOptions given = new(null, raw, options?.Recording) { System = options?.System, Variables = variables, Warn = warnings.Add };
+        capture = Capture.Open(path, given);
         try
         {
             variables.RefuseUnused();
@@ -74,7 +77,8 @@ public sealed class CaptureReader : IDisposable
     /// <summary>Why the current frame should not be estimated, such as samples that look mislabelled; <see cref="StatusReasons.None"/> if it may be.</summary>
     public StatusReasons Unusable => capture.Unusable;
 
-    private SampleFrame Current => hasFrame ? frame : throw new InvalidOperationException("There is no current frame: call Read, and use the frame only if it returns true.");
+    private SampleFrame Current =>
+        hasFrame ? frame : throw new InvalidOperationException("There is no current frame: call Read, and use the frame only if it returns true.");
 
     /// <summary>Reads the next frame; false at the end.</summary>
     /// <exception cref="IOException">The file cannot be read any further.</exception>

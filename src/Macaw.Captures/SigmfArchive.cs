@@ -23,8 +23,9 @@ internal sealed class SigmfArchive(string path, TarArchive archive)
                 : $"choose one of the archive's {recordings.Length + collections.Length} recordings with --recording NAME: {names}");
         }
 
+        SigmfReader Listed(string stream) => Reader(Find(FolderOf(member), stream, recordings), options);
         return collections.Contains(member)
-            ? SigmfCollection.Open(OpenMember("", member), stream => Reader(Find(FolderOf(member), stream, recordings), options), FolderAt(member), given, options)
+            ? SigmfCollection.Open(OpenMember("", member), Listed, FolderAt(member), given, options)
             : Reader(member, options).Open("SigMF archive", given);
     }
 

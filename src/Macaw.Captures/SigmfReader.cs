@@ -35,8 +35,8 @@ internal sealed class SigmfReader
     public static bool CheckExtensions(JsonField owner, bool systemGiven, Action<string> warn)
     {
         bool known = true;
-        JsonField? extensions = owner.Optional("core:extensions");
-        foreach (JsonField extension in extensions?.Kind == JsonTokenType.StartArray ? extensions.Items.Where(item => item.Kind == JsonTokenType.StartObject) : [])
+        IReadOnlyList<JsonField> extensions = owner.Optional("core:extensions") is { Kind: JsonTokenType.StartArray } list ? list.Items : [];
+        foreach (JsonField extension in extensions.Where(item => item.Kind == JsonTokenType.StartObject))
         {
             string name = extension.Optional("name")?.AsString() ?? "";
             bool needed = extension.Optional("optional")?.AsBoolean() == false, ours = Spelling.Same(name, "macaw");
@@ -95,8 +95,10 @@ internal sealed class SigmfReader
                 throw hash.Refuse($"the checksum does not match {data.Name}, which is damaged, cut short or another file; remove the key to read it anyway");
             }
 
-            SigmfLayout layout = new(encoding, (int)Channels, system.Symbols * system.Subcarriers * chains, SigmfSegments.Count(global.Optional("core:offset")), end);
-            return new RunReader(system, chains, data, encoding, new SigmfSegments(OpenMeta, system, layout, macawKeys, options.Warn).Runs(), end, options.Warn);
+            long firstIndex = SigmfSegments.Count(global.Optional("core:offset"));
+            SigmfLayout layout = new(encoding, (int)Channels, system.Symbols * system.Subcarriers * chains, firstIndex, end);
+            SigmfSegments segments = new(OpenMeta, system, layout, macawKeys, options.Warn);
+            return new RunReader(system, chains, data, encoding, segments.Runs(), end, options.Warn);
         }
         catch
         {

@@ -149,7 +149,7 @@ internal sealed class SigmfSegments(Func<TypedJson> openMeta, RadioSystem system
 
         if (PlaceInFrame(layout.FirstIndex) != 0)
         {
-            WarnOnce("split", segment, $"by core:offset, {layout.FirstIndex}, this part of a recording starts inside a frame, which therefore lacks its first symbols");
+            WarnOnce("split", segment, $"by core:offset, {layout.FirstIndex}, this part starts inside a frame, which lacks its first symbols");
         }
 
         return (PlaceInFrame(globalIndex) == PlaceInFrame(index) ? globalIndex : index) * layout.Channels;
@@ -187,8 +187,9 @@ internal sealed class SigmfSegments(Func<TypedJson> openMeta, RadioSystem system
         bool retuned = tuningHz is { } hertz && Math.Abs(frequency.AsDouble() - hertz) > RetuneTolerance * system.CarrierHz;
         if (retuned)
         {
-            WarnOnce("retuned", frequency, $"from frame {position / layout.FrameSamples} the radio is retuned to {frequency.AsDouble():G6} Hz, where the system is for "
-                + $"{tuningHz:G6} Hz. Frames at another frequency are invalid; replay them with a --system that has their carrier_hz and the array's antenna_spacing_m");
+            WarnOnce("retuned", frequency, $"from frame {position / layout.FrameSamples} the radio is retuned to {frequency.AsDouble():G6} Hz, "
+                + $"where the system is for {tuningHz:G6} Hz. Frames at another frequency are invalid; "
+                + "replay them with a --system that has their carrier_hz and the array's antenna_spacing_m");
         }
 
         return retuned;

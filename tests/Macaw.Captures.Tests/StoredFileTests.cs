@@ -58,6 +58,18 @@ public sealed class StoredFileTests : CaptureTest
     public void An_array_of_frames_is_read(string name) => AssertSamples(Counting(2 * FrameSamples), Read(Stored(name), new CaptureOptions(SystemPath)));
 
     [Fact]
+    public void A_recording_with_subarrays_a_calibration_and_users_is_read()
+    {
+        using CaptureReader reader = new(Stored("recording-1.1"));
+        SystemDescription system = reader.System.Description;
+
+        Assert.Equal([Counting(4 * 2 * 4), Counting(2 * 4), Counting(8 * 2)], ArraySlot.Of(system).Select(array => array.Values));
+        Assert.Equal([0, 0.5], system.UserShifts!);
+        Assert.Equal((2, 0.006, SubcarrierOrder.Fft, true), (reader.System.TilesY, system.AntennaSpacingZMetres!.Value, system.SubcarrierOrder, system.Conjugate));
+        Assert.True(reader.Read() && reader.Samples.SequenceEqual(Counting(FrameSamples)));
+    }
+
+    [Fact]
     public void A_collection_is_read()
     {
         AssertSamples(Counting(2 * FrameSamples), Read(Stored("array-1")));

@@ -90,7 +90,8 @@ internal static class ArrayFile
         long rowBytes = shape.Row.Aggregate((long)header.Encoding.Bytes, (product, length) => product * length);
         if ((file.Length - header.DataOffset) / rowBytes < rows)
         {
-            throw file.Refuse($"is cut short: its shape is {header.ShapeText}, but it holds only {(file.Length - header.DataOffset) / header.Encoding.Bytes} values");
+            long held = (file.Length - header.DataOffset) / header.Encoding.Bytes;
+            throw file.Refuse($"is cut short: its shape is {header.ShapeText}, but it holds only {held} values");
         }
 
         ArrayData data = new(file, header.FortranOrder, new ArrayPlane(header.DataOffset, header.Encoding, Parts.Both));

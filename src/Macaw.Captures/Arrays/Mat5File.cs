@@ -137,7 +137,8 @@ internal sealed class Mat5File : MatFile
             foreach (Parts parts in array.IsComplex ? [Parts.Real, Parts.Imaginary] : (Parts[])[Parts.Real])
             {
                 (uint type, uint bytes, int padding) = ReadTag(contents);
-                if (NumbersOfTag(type) is not { } stored || bytes != array.Count * stored.Bits / 8 || (!place.Compressed && bytes > place.End - Source.Position))
+                bool overruns = !place.Compressed && bytes > place.End - Source.Position;
+                if (NumbersOfTag(type) is not { } stored || bytes != array.Count * stored.Bits / 8 || overruns)
                 {
                     throw Damaged($"{array} does not hold as many numbers as its shape states");
                 }

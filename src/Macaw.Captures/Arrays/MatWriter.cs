@@ -91,7 +91,8 @@ internal sealed class MatWriter : ArrayWriter
 
     private static byte[] Tag(uint type, int bytes) => [.. BitConverter.GetBytes(type), .. BitConverter.GetBytes(bytes)];
 
-    private static byte[] Element(uint type, ReadOnlySpan<byte> bytes) => [.. Tag(type, bytes.Length), .. bytes, .. new byte[Padded(bytes.Length) - bytes.Length]];
+    private static byte[] Element(uint type, ReadOnlySpan<byte> bytes) =>
+        [.. Tag(type, bytes.Length), .. bytes, .. new byte[Padded(bytes.Length) - bytes.Length]];
 
     private void WriteArray()
     {
@@ -110,16 +111,17 @@ internal sealed class MatWriter : ArrayWriter
             0, 1, .. "IM"u8, .. Tag(Mat5File.MatrixTag, description.Length + 2 * partSpan), .. description,
         ]);
         long real = file.Position, imaginary = real + partSpan;
-        foreach (long part in (long[])[real, imaginary])
-        {
-            RandomAccess.Write(file.SafeFileHandle, Tag(Mat5File.SingleTag, partBytes), part);
-            RandomAccess.Write(file.SafeFileHandle, new byte[Padded(partBytes) - partBytes], part + Mat5File.TagBytes + partBytes);
-        }
-
+        RandomAccess.Write(file.SafeFileHandle, Tag(Mat5File.SingleTag, partBytes), real);
+        RandomAccess.Write(file.SafeFileHandle, Tag(Mat5File.SingleTag, partBytes), imaginary);
         if (rows > 0)
         {
             Interleave(real + Mat5File.TagBytes, imaginary + Mat5File.TagBytes);
         }
+
+        // The end comes last, so that a file whose writer was killed is seen to be cut short.
+        byte[] padding = new byte[Padded(partBytes) - partBytes];
+        RandomAccess.Write(file.SafeFileHandle, padding, imaginary - padding.Length);
+        RandomAccess.Write(file.SafeFileHandle, padding, imaginary + partSpan - padding.Length);
     }
 
     /// <summary>Takes the same elements from every row, as many as make a batch, and writes them with the row running fastest.</summary>

@@ -30,7 +30,8 @@ internal sealed class VariableChoice(params IEnumerable<string> names)
         foreach (string name in unused.Keys.ToArray())
         {
             bool held = arrays.Any(array => array.Name == name);
-            string cause = held ? $"the variable {UserText.Quote(name)} does not fit: the system needs {need}, and" : $"has no variable {UserText.Quote(name)};";
+            string cause = held ? $"the variable {UserText.Quote(name)} does not fit: the system needs {need}, and"
+                : $"has no variable {UserText.Quote(name)};";
             unused[name] = held || unused[name] is null ? file.Refuse($"{cause} {contents}").Message : unused[name];
         }
 

@@ -27,7 +27,7 @@ internal sealed class FileSlice : Stream
     {
     }
 
-    /// <summary>A member of <paramref name="length"/> bytes. Its <paramref name="extents"/> are in order and not empty, and between them it holds zeros.</summary>
+    /// <summary>A member of <paramref name="length"/> bytes, which holds zeros between its extents. They are in order, and not empty.</summary>
     public FileSlice(string path, string? member, long length, Extent[] extents)
     {
         UserFiles.CheckName(path);

@@ -15,9 +15,9 @@ internal static class ScratchFile
             return new MemoryStream((int)bytes);
         }
 
-        string folder = Path.GetTempPath();
+        string folder = Path.GetTempPath(), variable = OperatingSystem.IsWindows() ? "TMP" : "TMPDIR";
         return Directory.Exists(folder) && new DriveInfo(folder).AvailableFreeSpace >= bytes ? In(folder) : throw source.Refuse(
-            $"needs {bytes >> 20} MiB to unpack, which {UserText.OneLine(folder)} does not have; set {(OperatingSystem.IsWindows() ? "TMP" : "TMPDIR")} to a larger folder");
+            $"needs {bytes >> 20} MiB to unpack, which {UserText.OneLine(folder)} does not have; set {variable} to a larger folder");
     }
 
     public static FileStream In(string folder)

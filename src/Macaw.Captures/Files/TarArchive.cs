@@ -42,7 +42,8 @@ internal sealed class TarArchive
     public static string Tidy(string name) => string.Join('/', name.Split('/').Where(part => part is not ("" or ".")));
 
     /// <summary>Null if the archive has no such regular file.</summary>
-    public FileSlice? Open(string name) => members.TryGetValue(name, out (long Length, Extent[] Extents) member) ? new(path, name, member.Length, member.Extents) : null;
+    public FileSlice? Open(string name) =>
+        members.TryGetValue(name, out (long Length, Extent[] Extents) member) ? new(path, name, member.Length, member.Extents) : null;
 
     private static string Text(ReadOnlySpan<byte> field) => Encoding.UTF8.GetString(field.IndexOf((byte)0) is var end and >= 0 ? field[..end] : field);
 
@@ -53,7 +54,8 @@ internal sealed class TarArchive
         long value = 0;
         foreach (byte digit in binary ? field[1..] : field.Trim(" \0"u8))
         {
-            value = checked(binary ? value * 256 + digit : digit is >= (byte)'0' and <= (byte)'7' ? value * 8 + (digit - '0') : throw new InvalidDataException());
+            bool octal = digit is >= (byte)'0' and <= (byte)'7';
+            value = checked(binary ? value * 256 + digit : octal ? value * 8 + (digit - '0') : throw new InvalidDataException());
         }
 
         return value;

@@ -20,7 +20,7 @@ internal sealed class DelayProfile
     public DelayProfile(RadioSystem system)
     {
         this.system = system;
-        window = [.. Enumerable.Range(0, system.Subcarriers).Select(subcarrier => Math.Pow(Math.Sin(Math.PI * (subcarrier + 1) / (system.Subcarriers + 1)), 2))];
+        window = [.. Enumerable.Range(0, system.Subcarriers).Select(at => Math.Pow(double.SinPi((at + 1.0) / (system.Subcarriers + 1)), 2))];
         spectrum = new Complex[BitOperations.RoundUpToPowerOf2((uint)(4 * system.Subcarriers))];
         power = new double[spectrum.Length];
     }

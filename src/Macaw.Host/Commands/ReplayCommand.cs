@@ -21,14 +21,37 @@ internal sealed class ReplayCommand
     private static readonly TimeSpan UsualPeriod = TimeSpan.FromMilliseconds(5);
 
     private readonly Option<string> output = new("--out") { HelpName = "FILE", Description = "Write the estimates here, not to standard output." };
-    private readonly Option<string> channel = new("--channel") { HelpName = "FILE", Description = "Also write H, as [record, subcarrier, z, y], to a .npy or .mat file." };
+    private readonly Option<string> channel = new("--channel")
+    {
+        HelpName = "FILE",
+        Description = "Also write H, as [record, subcarrier, z, y], to a .npy or .mat file.",
+    };
+
     private readonly Option<bool> remainder = new("--remainder") { Description = "Add to H what stands out of the noise but no path describes." };
-    private readonly Option<string> beams = new("--beams") { HelpName = "FILE", Description = "Also write the analog beams, as [record, z, y], to a .npy or .mat file." };
+    private readonly Option<string> beams = new("--beams")
+    {
+        HelpName = "FILE",
+        Description = "Also write the analog beams, as [record, z, y], to a .npy or .mat file.",
+    };
+
     private readonly Option<string> frames = new("--frames") { HelpName = "FIRST-LAST", Description = "Only these frame numbers: 7, 10-19 or 10-." };
-    private readonly Option<string> truth = new("--truth") { HelpName = "FILE", Description = "Score each estimate against a truth file from simulate, or against your own H." };
-    private readonly Option<bool> align = new("--align") { Description = "With --truth, score after the best factor for each subcarrier and subarray." };
+    private readonly Option<string> truth = new("--truth")
+    {
+        HelpName = "FILE",
+        Description = "Score each estimate against a truth file from simulate, or against your own H.",
+    };
+
+    private readonly Option<bool> align = new("--align")
+    {
+        Description = "With --truth, score after the best factor for each subcarrier and subarray.",
+    };
+
     private readonly Option<string> report = new("--report") { HelpName = "FILE.html", Description = "Write a page of plots." };
-    private readonly Option<bool> realtime = new("--realtime") { Description = "Keep the capture's own pace, and drop frames under overload as a live run does." };
+    private readonly Option<bool> realtime = new("--realtime")
+    {
+        Description = "Keep the capture's own pace, and drop frames under overload as a live run does.",
+    };
+
     private readonly Setting period = new("period_ms", "MS", "Keep real time, with this frame period where the capture has no timestamps. [default: 5]");
     private readonly CaptureArguments source;
     private readonly PipelineFlags flags;
@@ -80,7 +103,8 @@ internal sealed class ReplayCommand
     private int Run(ParseResult parsed, CancellationToken stop)
     {
         TimeSpan? pace = new SettingValues().AddFlags(parsed, [period]).Milliseconds(period) ?? (parsed.GetValue(realtime) ? UsualPeriod : null);
-        ReplayPaths paths = new(parsed.GetValue(output) is "-" ? null : parsed.GetValue(output), FilePath(parsed, channel), FilePath(parsed, beams), FilePath(parsed, report));
+        string? recordsPath = parsed.GetValue(output) is "-" ? null : parsed.GetValue(output);
+        ReplayPaths paths = new(recordsPath, FilePath(parsed, channel), FilePath(parsed, beams), FilePath(parsed, report));
         MacawOptions options = ReadOptions(parsed, pace is null ? PipelineFlags.Batch : PipelineFlags.Live);
         FrameRange range = parsed.GetValue(frames) is not { } text ? FrameRange.All : FrameRange.Parse(text)
             ?? throw new InputException($"--frames: {UserText.Quote(text)} is not a range of frame numbers; write 7, 10-19 or 10-");
@@ -118,7 +142,8 @@ internal sealed class ReplayCommand
 
         if (pipeline.Metrics.Published == 0 && !stop.IsCancellationRequested)
         {
-            source.Warn(range == FrameRange.All ? "the capture holds no whole frame" : "the capture holds no frame in that range; macaw inspect shows its frame numbers");
+            source.Warn(range == FrameRange.All ? "the capture holds no whole frame"
+                : "the capture holds no frame in that range; macaw inspect shows its frame numbers");
         }
 
         Array.ForEach(summary.Lines(), line => Console.Error.WriteLine($"macaw: {line}"));

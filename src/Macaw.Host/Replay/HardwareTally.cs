@@ -1,5 +1,6 @@
 using System.Numerics;
 using Macaw.Dsp;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Host.Reports;
 
 namespace Macaw.Host.Replay;
@@ -34,10 +35,19 @@ internal sealed class HardwareTally(RadioSystem system)
     public ChainErrors[] Chains => [.. chains.Select(chain => Mean(chain.Key, chain.Value))];
 
     /// <summary>One line on the chains, to go above <see cref="Rows"/>.</summary>
-    public string Verdict => Frames == 0 ? "not known, since no path was found"
-        : chains.Count == 0 ? $"no chain differs from the others in gain, phase, delay or noise, in {Words.Count(Frames, "frame")}"
-        : $"each chain's gain, phase, delay and noise against the others', as means over {Words.Count(Frames, "frame")}"
-            + (overflowed ? $"; a frame tells of only {ChannelEstimate.FindingLimit} chains" : chains.Count < system.RfChains ? "; the rest do not differ" : "");
+    public string Verdict
+    {
+        get
+        {
+            bool fitted = system.RfChains <= EstimatorPlan.FittedChainLimit;
+            string measures = fitted ? "gain, phase, delay and noise" : "noise", frames = Words.Count(Frames, "frame");
+            string rest = overflowed ? $"; a frame tells of only {ChannelEstimate.FindingLimit} chains" : "; the rest do not differ";
+            string found = chains.Count == 0 ? $"the chains are alike in {measures}, in {frames}"
+                : $"each chain's {measures} against the others', as means over {frames}{(chains.Count < system.RfChains ? rest : "")}";
+            string limit = fitted ? "" : $"; gain and phase are fitted for up to {EstimatorPlan.FittedChainLimit} chains, so use macaw calibrate";
+            return Frames == 0 ? "not known, since no path was found" : found + limit;
+        }
+    }
 
     /// <summary>Takes each user's estimate of a frame in turn, and counts the frame once.</summary>
     public void Add(ChannelEstimate estimate)
@@ -76,7 +86,8 @@ internal sealed class HardwareTally(RadioSystem system)
     public IEnumerable<string[]> Rows(int most) => Chains
         .OrderByDescending(chain => (chain.LeftOut, Math.Abs(chain.GainDb) + Math.Abs(chain.NoiseDb) + Math.Abs(chain.PhaseDegrees) / DegreesLikeOneDb))
         .Take(most).OrderBy(chain => chain.Chain)
-        .Select(chain => (string[])[$"{chain.Chain}", Signed(chain.GainDb), Signed(chain.PhaseDegrees), Signed(chain.DelayNs), Signed(chain.NoiseDb), $"{chain.LeftOut}"]);
+        .Select(chain => (string[])
+            [$"{chain.Chain}", Signed(chain.GainDb), Signed(chain.PhaseDegrees), Signed(chain.DelayNs), Signed(chain.NoiseDb), $"{chain.LeftOut}"]);
 
     /// <summary>What was found in symbols and subcarriers.</summary>
     public IEnumerable<(string Name, string Value)> Others()

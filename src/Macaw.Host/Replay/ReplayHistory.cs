@@ -60,7 +60,7 @@ internal sealed class UserHistory
         Ok += estimate.Status == EstimateStatus.Ok ? 1 : 0;
         if (index == MaxNotes * Stride)
         {
-            FrameNote[] halved = [.. Notes.Chunk(2).Select(pair => pair[0].Status == EstimateStatus.Ok && pair[1].Status != EstimateStatus.Ok ? pair[1] : pair[0])];
+            FrameNote[] halved = [.. Notes.Chunk(2).Select(pair => pair.FirstOrDefault(note => note.Status != EstimateStatus.Ok, pair[0]))];
             Notes.Clear();
             Notes.AddRange(halved);
             Stride *= 2;

@@ -28,7 +28,7 @@ internal sealed class ReplayOutputs : IDisposable
     /// <param name="inputs">Every file that is read.</param>
     /// <param name="system">The system.</param>
     /// <param name="leastFrames">The frames that are sure to come.</param>
-    /// <param name="prompt">Whether each record must be written at once. If not, those for a file are gathered, as whole lines, to save calls to the system.</param>
+    /// <param name="prompt">Whether each record must be written at once. If not, whole lines are gathered for a file.</param>
     public ReplayOutputs(ReplayPaths paths, IEnumerable<string?> inputs, RadioSystem system, long leastFrames, bool prompt)
     {
         long[] beamShape = [system.AntennasZ, system.AntennasY], channelShape = [system.Subcarriers, .. beamShape];

@@ -54,8 +54,9 @@ internal static class ReplayReport
             return;
         }
 
+        ChartAxis delay = new("Delay (ns)") { Minimum = 0, Maximum = points[^1].DelaySeconds * 1e9 };
         page.Figure(
-            new Chart("Delay profile", new ChartAxis("Delay (ns)") { Minimum = 0, Maximum = points[^1].DelaySeconds * 1e9 }, new ChartAxis("Power (dB below the peak)")) { Height = 320 }
+            new Chart("Delay profile", delay, new ChartAxis("Power (dB below the peak)")) { Height = 320 }
                 .Line(null, points.Select(point => (point.DelaySeconds * 1e9, point.Db))),
             "The mean over the replay, straight from the samples. Delay repeats with the width of this plot."
                 + (system.HasUsers ? " Each user's paths are moved along it by that user's cyclic shift." : ""));
@@ -70,7 +71,8 @@ internal static class ReplayReport
             IEnumerable<(double, double)> Points(Func<ChainErrors, double> value) => chains.Select(errors => ((double)errors.Chain, value(errors)));
             page.Figure(new Chart("Chain gain and noise", chain, new ChartAxis("Over the other chains (dB)")) { Height = 280 }
                     .Scatter("gain", Points(errors => errors.GainDb)).Scatter("noise", Points(errors => errors.NoiseDb)))
-                .Figure(new Chart("Chain phase", chain, new ChartAxis("Phase (degrees)")) { Height = 280 }.Scatter("phase", Points(errors => errors.PhaseDegrees)))
+                .Figure(new Chart("Chain phase", chain, new ChartAxis("Phase (degrees)")) { Height = 280 }
+                    .Scatter("phase", Points(errors => errors.PhaseDegrees)))
                 .Table(HardwareTally.Headings, hardware.Rows(ListedChains));
             if (chains.Length > ListedChains)
             {

@@ -45,7 +45,7 @@ internal sealed record Slip(string Advice, SystemDescription Mended)
             && ArraySlot.Of(system).All(array => Array.TrueForAll(array.Values, value => value.Imaginary == 0));
     }
 
-    /// <summary>Exchanging y and z everywhere only mirrors the channel, and fits as well. These are the ways to exchange them in part, which a line does not have.</summary>
+    /// <summary>The ways to exchange y and z in part. Doing so everywhere, or on a line, only mirrors the channel and fits as well.</summary>
     private static IEnumerable<Slip> Exchanges(SystemDescription system)
     {
         const string Exchanged = "y and z are exchanged";
@@ -76,7 +76,8 @@ internal sealed record Slip(string Advice, SystemDescription Mended)
         if (tiled is SubarrayDescription given && sideY == sideZ)
         {
             ComplexSingle[] weights = [.. given.Weights.Chunk(sideY * sideZ).SelectMany(symbol => Transposed(symbol, sideY, sideZ))];
-            yield return new($"{Exchanged}, in the combiner's file or in the order of the chains: the file is [symbol, z, y], and chains count tiles along y first",
+            yield return new($"{Exchanged}, in the combiner's file or in the order of the chains: "
+                + "the file is [symbol, z, y], and chains count tiles along y first",
                 system with { Combiner = CombinerDescription.Subarrays(tilesY, tilesZ, weights) });
         }
 
@@ -93,7 +94,8 @@ internal sealed record Slip(string Advice, SystemDescription Mended)
             yield return new($"{Exchanged}: swap the two numbers of the combiner's tiles", system with { Combiner = retiled });
             if (sideY != sideZ)
             {
-                yield return new($"{Exchanged}: swap antennas_y and antennas_z, and the two numbers of the combiner's tiles", turned with { Combiner = retiled });
+                yield return new($"{Exchanged}: swap antennas_y and antennas_z, and the two numbers of the combiner's tiles",
+                    turned with { Combiner = retiled });
             }
         }
     }

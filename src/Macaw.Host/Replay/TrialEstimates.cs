@@ -51,8 +51,10 @@ internal sealed class TrialEstimates(RadioSystem system) : IDisposable
         }
 
         double[] snrs = [.. outcomes.Select(outcome => outcome.SnrDb).OfType<double>().Order()];
-        string statuses = Words.List(outcomes.CountBy(outcome => outcome.Status).OrderBy(pair => pair.Key).Select(pair => $"{pair.Value} {StatusText.Of(pair.Key)}"));
-        yield return ("Estimates", $"of the first {Words.Count(frames, "frame")}: {statuses}" + (snrs.Length > 0 ? $"; median SNR {snrs[snrs.Length / 2]:F1} dB" : ""));
+        string statuses = Words.List(outcomes.CountBy(outcome => outcome.Status).OrderBy(pair => pair.Key)
+            .Select(pair => $"{pair.Value} {StatusText.Of(pair.Key)}"));
+        yield return ("Estimates", $"of the first {Words.Count(frames, "frame")}: {statuses}"
+            + (snrs.Length > 0 ? $"; median SNR {snrs[snrs.Length / 2]:F1} dB" : ""));
         foreach (StatusReasons reason in Enum.GetValues<StatusReasons>().Where(reason => outcomes.Exists(outcome => (outcome.Reasons & reason) != 0)))
         {
             yield return ("", StatusText.Of(reason));

@@ -40,7 +40,8 @@ internal static class UserPlots
         }
 
         notes = [.. notes.Chunk((notes.Length + PathFrames - 1) / PathFrames).Select(chunk => chunk[0])];
-        (PathGeometry Place, double Size)[] found = [.. notes.SelectMany(note => note.Paths.Select(path => (path.Geometry(system), Size(path, note.Paths[0]))))];
+        (PathGeometry Place, double Size)[] found =
+            [.. notes.SelectMany(note => note.Paths.Select(path => (path.Geometry(system), Size(path, note.Paths[0]))))];
         PathGeometry[] truths = [.. notes.SelectMany(note => note.TruePaths).Select(path => path.Geometry(system))];
         double? Angle(PathGeometry path) => system.AntennasY > 1 ? path.AzimuthDegrees : path.ElevationDegrees;
         Chart Plot(string title, ChartAxis axis, Func<PathGeometry, double?> value)
@@ -67,10 +68,16 @@ internal static class UserPlots
         List<FrameNote> notes = history.Notes;
 
         // Frame numbers make the better axis, but only while they run forward in one stream and a double holds them exactly.
-        bool numbered = notes[^1].Id.Number < 1e7 && notes.Zip(notes.Skip(1)).All(pair => pair.First.Id.Stream == pair.Second.Id.Stream && pair.First.Id.Number < pair.Second.Id.Number);
+        bool numbered = notes[^1].Id.Number < 1e7
+            && notes.Zip(notes.Skip(1)).All(pair => pair.First.Id.Stream == pair.Second.Id.Stream && pair.First.Id.Number < pair.Second.Id.Number);
         double Time(FrameNote note) => numbered ? note.Id.Number : note.Index;
         double span = Time(notes[^1]) - Time(notes[0]), margin = Math.Max(span / 50, 0.5);
-        ChartAxis time = new(numbered ? "Frame" : "Record, in the order written") { Minimum = Time(notes[0]) - margin, Maximum = Time(notes[^1]) + margin, Step = span < 15 ? 1 : null };
+        ChartAxis time = new(numbered ? "Frame" : "Record, in the order written")
+        {
+            Minimum = Time(notes[0]) - margin,
+            Maximum = Time(notes[^1]) + margin,
+            Step = span < 15 ? 1 : null,
+        };
         Chart Plot(string title, string unit, string name, Func<FrameNote, double?> value)
         {
             Chart chart = new Chart(title, time, new ChartAxis(unit)) { Height = 300 }
