@@ -45,8 +45,8 @@ public sealed class StoredFileTests : CaptureTest
     {
         RadioSystem system = SystemFile.Load(Stored("system-1.json"));
 
-        Assert.Equal((8, 9, 0.005, 28e9, 8, 1e6), (system.AntennasY, system.AntennasZ, system.AntennaSpacingMetres, system.CarrierHz, system.Subcarriers, system.PilotSpacingHz));
-        Assert.Equal((2, 4, 1e-5, 0.5, true, Complex.ImaginaryOne), (system.RfChains, system.Symbols, system.SymbolPeriodSeconds!.Value, system.MinRangeMetres, system.IsNull(4), system.Pilot(1)));
+        Assert.Equal((8, 9, 0.005, 28e9, 8, 1e6), (system.AntennasY, system.AntennasZ, system.SpacingYMetres, system.CarrierHz, system.Subcarriers, system.PilotSpacingHz));
+        Assert.Equal((2, 4, 1e-5, 0.5, true, Complex.ImaginaryOne), (system.RfChains, system.Symbols, system.SymbolPeriodSeconds!.Value, system.MinRangeMetres, system.IsNull(4), system.Pilot(0, 1)));
         Assert.Equal(Counting(8 * 9 * 8), ((DenseDescription)system.Combiner).Weights);
     }
 

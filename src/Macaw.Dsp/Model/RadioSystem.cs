@@ -79,8 +79,6 @@ public sealed class RadioSystem
 
     internal double WavelengthMetres => SpeedOfLight / CarrierHz;
 
-    internal double AntennaSpacingMetres => SpacingYMetres;
-
     internal double SpacingYMetres => Description.AntennaSpacingMetres ?? WavelengthMetres / 2;
 
     internal double SpacingZMetres => Description.AntennaSpacingZMetres ?? SpacingYMetres;
@@ -93,8 +91,6 @@ public sealed class RadioSystem
     internal static double Centred(int index, int count) => index - (count - 1) / 2.0;
 
     internal bool IsNull(int subcarrier) => nulls[subcarrier];
-
-    internal Complex Pilot(int subcarrier) => Pilot(0, subcarrier);
 
     /// <summary>What was sent, before any user's cyclic shift.</summary>
     internal Complex Pilot(int symbol, int subcarrier) => (Description.SymbolPilots?[symbol] ?? pilots)?[subcarrier] ?? Complex.One;

@@ -68,7 +68,7 @@ public class AccuracyTests
     public void A_point_source_at_the_least_range_is_found(double rangeMetres)
     {
         using Bench bench = new(Bench.Medium with { MinRangeMetres = rangeMetres / 2 });
-        double curvature = Math.Pow(bench.System.AntennaSpacingMetres, 2) / bench.System.WavelengthMetres / bench.System.MinRangeMetres;
+        double curvature = Math.Pow(bench.System.SpacingYMetres, 2) / bench.System.WavelengthMetres / bench.System.MinRangeMetres;
         PropagationPath path = Bench.OnePath with { DirectionY = 0, DirectionZ = 0, CurvatureYY = curvature, CurvatureYZ = 0, CurvatureZZ = curvature };
         PathGeometry found = Assert.Single(bench.Run(Scene.Of(path), 0).Estimate.Paths.ToArray()).Geometry(bench.System);
         Assert.Equal(rangeMetres / 2, found.NearRadiusMetres!.Value, 0.002);

@@ -61,7 +61,7 @@ public class ModelTests
         (double azimuth, double elevation) = (double.DegreesToRadians(azimuthDegrees), double.DegreesToRadians(elevationDegrees));
         (double x, double y, double z) = (Math.Cos(elevation) * Math.Cos(azimuth), Math.Cos(elevation) * Math.Sin(azimuth), Math.Sin(elevation));
         double Cycles(int across, int up) => Math.Sqrt(
-            Math.Pow(rangeMetres * x, 2) + Math.Pow(rangeMetres * y - across * system.AntennaSpacingMetres, 2) + Math.Pow(rangeMetres * z - up * system.AntennaSpacingMetres, 2))
+            Math.Pow(rangeMetres * x, 2) + Math.Pow(rangeMetres * y - across * system.SpacingYMetres, 2) + Math.Pow(rangeMetres * z - up * system.SpacingYMetres, 2))
             / system.WavelengthMetres;
         PathGeometry geometry = new PropagationPath
         {
