@@ -16,7 +16,7 @@ internal sealed class RunEndpoints : IDisposable
     /// <summary>About four reference records. What an output holds for a slow consumer is stale when it is read, so it is kept in step with the queue.</summary>
     private const int BacklogBytesPerFrame = 8 << 10;
 
-    private const int UsualBacklogBytes = 64 << 10, LargestBacklogBytes = 16 << 20;
+    private const int UsualPipeBytes = 64 << 10, WaitingBacklogBytes = 256 << 10, LargestBacklogBytes = 16 << 20;
 
     private readonly RunSettings settings;
     private readonly RunLog log;
@@ -86,7 +86,7 @@ internal sealed class RunEndpoints : IDisposable
             { Kind: EndpointKind.Path } => new StreamOutput(UserFiles.CreateLog(settings.Out.Place), settings.Out.ToString()),
             _ => new SocketOutput(settings.Out, backlogBytes, pipeline.Metrics, log.Warn),
         };
-        if (backlogBytes < UsualBacklogBytes && (settings.Out.Kind == EndpointKind.Standard ? 1 : UserFiles.Descriptor(settings.Out.Place)) is { } descriptor)
+        if (backlogBytes < UsualPipeBytes && (settings.Out.Kind == EndpointKind.Standard ? 1 : UserFiles.Descriptor(settings.Out.Place)) is { } descriptor)
         {
             Libc.NarrowPipe(descriptor, backlogBytes);
         }
@@ -135,5 +135,5 @@ internal sealed class RunEndpoints : IDisposable
     private int BacklogBytes(FramePipeline pipeline) =>
         pipeline.Options.Overload == OverloadPolicy.Drop ? Math.Min(BacklogBytesPerFrame * pipeline.Sizes.Queue * System.Users, LargestBacklogBytes)
         : settings.Out.Kind == EndpointKind.ZmqPub ? LargestBacklogBytes
-        : UsualBacklogBytes;
+        : WaitingBacklogBytes;
 }

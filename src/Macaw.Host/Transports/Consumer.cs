@@ -35,14 +35,15 @@ internal sealed class Consumer : IDisposable
     {
         (this.socket, Descriptor, isTcp) = (socket, (int)socket.Handle, kind != EndpointKind.Unix);
         socket.Blocking = false;
+
+        // Over TCP the rest of the backlog lies in the consumer's own buffer. On a Unix socket the kernel doubles what it is told.
         if (isTcp)
         {
-            // Most of the backlog lies in the consumer's own buffer, which we cannot see.
             TcpLink.LimitBacklog(socket, backlogBytes / 4);
         }
         else
         {
-            socket.SendBufferSize = backlogBytes;
+            socket.SendBufferSize = backlogBytes / 4;
         }
 
         zmtp = kind is EndpointKind.ZmqPush or EndpointKind.ZmqPub ? new ZmtpSession(kind, SendCommand, Subscribe) : null;
@@ -62,7 +63,7 @@ internal sealed class Consumer : IDisposable
     public bool IsQuiet { get; private set; }
 
     /// <summary>Whether, having left, it certainly lacks some of what it was given. One that read everything may leave before acknowledging it.</summary>
-    public bool MissedSome => unsentCount > 0 || (isTcp && Libc.Backlog(Descriptor) is var backlog && (wasSilent ? backlog.Unacknowledged : backlog.Unsent) > 1);
+    public bool MissedSome => unsentCount > 0 || (isTcp && Libc.Backlog(Descriptor) is var backlog && (wasSilent || IsQuiet ? backlog.Unacknowledged : backlog.Unsent) > 1);
 
     /// <summary>The events that it needs serving for.</summary>
     public short Events(bool wantRoom) => (short)((IsQuiet ? 0 : Libc.Readable) | (unsentCount > 0 || (wantRoom && IsOpen) ? Libc.Writable : 0));

@@ -31,6 +31,7 @@ internal sealed class Worker : IDisposable
     /// <summary>Runs blocks until there is none to run now or, if it may <paramref name="wait"/>, until there will be no more.</summary>
     public void Run(bool wait)
     {
+        Frame? unfinished = null;
         for (Frame? last = null; queues.NextWork(last, wait) is { } frame; last = frame)
         {
             long start = Stopwatch.GetTimestamp();
@@ -39,7 +40,7 @@ internal sealed class Worker : IDisposable
             {
                 frame.Times = frame.Times with { Started = start, Resumed = start };
             }
-            else if (frame != last)
+            else if (frame != unfinished)
             {
                 frame.Times = frame.Times with { SetAside = start - frame.Times.Started - before.BusyTicks, Resumed = start };
             }
@@ -47,6 +48,7 @@ internal sealed class Worker : IDisposable
             Stage next = RunBlock(frame);
             long end = Stopwatch.GetTimestamp();
             frame.Progress = new Progress(next, before.Rounds + (before.Next == Stage.Refine ? 1 : 0), end - frame.Times.Started - frame.Times.SetAside);
+            unfinished = next == Stage.Done ? null : frame;
             if (next == Stage.Done)
             {
                 frame.Times = frame.Times with { Estimated = end, Stages = frame.Estimates[0].Ticks, Worker = number };
