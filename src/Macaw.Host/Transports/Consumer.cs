@@ -63,7 +63,15 @@ internal sealed class Consumer : IDisposable
     public bool IsQuiet { get; private set; }
 
     /// <summary>Whether, having left, it certainly lacks some of what it was given. One that read everything may leave before acknowledging it.</summary>
-    public bool MissedSome => unsentCount > 0 || (isTcp && Libc.Backlog(Descriptor) is var backlog && (wasSilent || IsQuiet ? backlog.Unacknowledged : backlog.Unsent) > 1);
+    public bool MissedSome
+    {
+        get
+        {
+            // The end of the stream counts as a byte.
+            (int unacknowledged, int neverSent) = isTcp ? Libc.Backlog(Descriptor) : default;
+            return unsentCount > 0 || (wasSilent || IsQuiet ? unacknowledged : neverSent) > 1;
+        }
+    }
 
     /// <summary>The events that it needs serving for.</summary>
     public short Events(bool wantRoom) => (short)((IsQuiet ? 0 : Libc.Readable) | (unsentCount > 0 || (wantRoom && IsOpen) ? Libc.Writable : 0));

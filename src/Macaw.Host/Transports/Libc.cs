@@ -11,7 +11,6 @@ internal static class Libc
 {
     public const int Interrupted = 4;
     public const int WouldBlock = 11;
-    public const int BrokenPipe = 32;
 
     public const short Readable = 1;
     public const short Writable = 4;

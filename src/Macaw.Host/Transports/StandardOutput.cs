@@ -3,9 +3,6 @@ using Macaw.Dsp;
 
 namespace Macaw.Host.Transports;
 
-/// <summary>The reader of an output has gone.</summary>
-internal sealed class BrokenPipeException(string message) : IOException(message);
-
 /// <summary>Standard output, unbuffered. The console's own stream discards what it writes to a broken pipe; this one throws.</summary>
 internal sealed class StandardOutput : Stream
 {
@@ -34,7 +31,7 @@ internal sealed class StandardOutput : Stream
         return new StandardOutput();
     }
 
-    /// <exception cref="BrokenPipeException">The reader has gone.</exception>
+    /// <exception cref="IOException">The reader has gone, or the disk is full.</exception>
     public override void Write(ReadOnlySpan<byte> buffer)
     {
         while (!buffer.IsEmpty)
@@ -67,7 +64,7 @@ internal sealed class StandardOutput : Stream
         }
         else if (error is not (0 or Libc.Interrupted))
         {
-            throw Failure(error, readerHasGone: error == Libc.BrokenPipe);
+            throw Failure(error);
         }
 
         return Math.Max(written, 0);
@@ -75,21 +72,11 @@ internal sealed class StandardOutput : Stream
 
     private static int WriteOnWindows(ReadOnlySpan<byte> buffer)
     {
-        const int OutputHandle = -11, BrokenPipe = 109, PipeClosing = 232, PipeNotConnected = 233;
-        if (WriteFile(GetStdHandle(OutputHandle), in buffer[0], buffer.Length, out int written, 0) != 0)
-        {
-            return written;
-        }
-
-        int error = Marshal.GetLastPInvokeError();
-        throw Failure(error, readerHasGone: error is BrokenPipe or PipeClosing or PipeNotConnected);
+        const int OutputHandle = -11;
+        return WriteFile(GetStdHandle(OutputHandle), in buffer[0], buffer.Length, out int written, 0) != 0 ? written : throw Failure(Marshal.GetLastPInvokeError());
     }
 
-    private static IOException Failure(int error, bool readerHasGone)
-    {
-        string message = $"standard output: {Marshal.GetPInvokeErrorMessage(error)}";
-        return readerHasGone ? new BrokenPipeException(message) : new IOException(message);
-    }
+    private static IOException Failure(int error) => new($"standard output: {Marshal.GetPInvokeErrorMessage(error)}");
 
     [DllImport("kernel32")]
     private static extern nint GetStdHandle(int which);

@@ -24,7 +24,7 @@ internal static class TcpLink
         socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveRetryCount, Probes);
     }
 
-    /// <summary>Makes the socket writable only while fewer than <paramref name="bytes"/> wait to be sent. Bytes on the wire do not count, so a long link stays fast.</summary>
+    /// <summary>Makes the socket writable only while fewer than <paramref name="bytes"/> wait to be sent. Those on the wire do not count.</summary>
     public static void LimitBacklog(Socket socket, int bytes)
     {
         // The kernel wakes a writer at half of the limit.

@@ -76,7 +76,7 @@ internal sealed class HardwareTopic(RadioSystem system, HardwarePart part, Treat
     private string Predicate()
     {
         (double Size, string Unit)[] errors = [(largest.GainDb, "dB"), (largest.PhaseDegrees, "degrees"), (largest.DelaySeconds * 1e9, "ns")];
-        string sizes = string.Join(", ", errors.Where(error => error.Size > 0).Select(error => Invariant($"{error.Size:0.##} {error.Unit}")));
+        string sizes = string.Join(", ", errors.Where(error => error.Size > 0).Select(error => Invariant($"{error.Size:G3} {error.Unit}")));
         return treatment switch
         {
             Treatment.LeftOut => part == HardwarePart.Observation ? "left out, as clipped or jammed" : "left out, as dead or jammed",

@@ -150,7 +150,7 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
 
             WriteUnlessZero("gain_db"u8, finding.GainDb, places: 2);
             WriteUnlessZero("phase_deg"u8, finding.PhaseDegrees, places: 2);
-            WriteUnlessZero("delay_ns"u8, finding.DelaySeconds * 1e9, places: 3);
+            WriteUnlessZero("delay_ns"u8, finding.DelaySeconds * 1e9, places: 4);
             WriteUnlessZero("noise_db"u8, finding.NoiseDb, places: 1);
             json.WriteEndObject();
         }

@@ -54,7 +54,7 @@ internal static class JsonNumbers
         }
     }
 
-    /// <summary>Writes <paramref name="digits"/> with a point before the last <paramref name="places"/>, several times faster than the shortest form of a double.</summary>
+    /// <summary>Writes <paramref name="digits"/> with a point before the last <paramref name="places"/>, which is far quicker than a double.</summary>
     public static void DecimalValue(this Utf8JsonWriter json, long digits, int places)
     {
         Span<byte> text = stackalloc byte[24];

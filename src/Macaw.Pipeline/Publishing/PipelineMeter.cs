@@ -18,9 +18,11 @@ internal sealed class PipelineMeter : IDisposable
             $"macaw.chain.{name}", () => metrics.Hardware.Chains().Select(chain => Tagged(value(chain.Latest), "chain", $"{chain.Latest.Index}")), unit, description);
 
         Quantiles = meter.CreateObservableGauge(
-            "macaw.latency", () => PipelineStages.All.SelectMany(stage => QuantilesOf(stage, metrics.Latency(stage))), "s", "Latency since the start, by stage and quantile.");
+            "macaw.latency", () => PipelineStages.All.SelectMany(stage => QuantilesOf(stage, metrics.Latency(stage))),
+            "s", "Latency since the start, by stage and quantile.");
         Histogram = metrics.Instrument = meter.CreateHistogram(
-            "macaw.frame.latency", "s", "The latency of frames, by stage.", tags: null, new InstrumentAdvice<double> { HistogramBucketBoundaries = LatencyBuckets.Bounds });
+            "macaw.frame.latency", "s", "The latency of frames, by stage.", tags: null,
+            new InstrumentAdvice<double> { HistogramBucketBoundaries = LatencyBuckets.Bounds });
         Observed =
         [
             meter.CreateObservableCounter("macaw.frames.in", () => metrics.FramesIn, "{frame}", "Frames of which anything arrived."),

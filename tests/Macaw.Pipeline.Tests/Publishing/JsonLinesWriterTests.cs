@@ -79,7 +79,7 @@ public sealed class JsonLinesWriterTests
     public void A_finding_names_its_part_and_only_what_was_wrong_with_it()
     {
         ChannelEstimate estimate = new();
-        estimate.Add(new HardwareFinding { Index = 1, GainDb = -0.049, PhaseDegrees = 12.3, DelaySeconds = 1.0004e-9 });
+        estimate.Add(new HardwareFinding { Index = 1, GainDb = -0.049, PhaseDegrees = 12.3, DelaySeconds = 1.00004e-9 });
         estimate.Add(new HardwareFinding { Part = HardwarePart.Subcarrier, Index = 9, NoiseDb = 30.04, IsLeftOut = true });
         estimate.Add(new HardwareFinding { Part = HardwarePart.Observation, Index = 19, NoiseDb = 7 });
 
