@@ -70,6 +70,22 @@ internal sealed class Cholesky(int capacity)
         return Forward(index, unit);
     }
 
+    /// <summary>
+    /// <c>v . S v</c> for values of the border's unknowns, where S is the border's matrix once the blocks' unknowns have taken up all that they can.
+    /// </summary>
+    public double BorderEnergy(ReadOnlySpan<double> values)
+    {
+        double squares = 0;
+        for (int index = border; index < size; index++)
+        {
+            ReadOnlySpan<double> column = Column(index);
+            double product = (column[index] > 0 ? values[index] / column[index] : 0) + Dot(column[(index + 1)..size], values[(index + 1)..size]);
+            squares += product * product;
+        }
+
+        return squares;
+    }
+
     private static int Padded(int count) => (count + Group - 1) / Group * Group;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -34,6 +34,7 @@ internal sealed class DelaySpectrum : IParallelJob
     private readonly Complex[] leakage;
     private ComplexMatrix? source;
     private long stamp;
+    private double median;
 
     public DelaySpectrum(EstimatorPlan plan, WorkerTeam team)
     {
@@ -99,30 +100,41 @@ internal sealed class DelaySpectrum : IParallelJob
         }
     }
 
-    /// <summary>The mean energy of the snapshots that hold only noise. The emptiest one bounds it, however many the paths fill.</summary>
+    /// <summary>
+    /// The mean energy of a snapshot that holds only noise. The median finds it while paths fill under half of the bins, and the emptiest bin
+    /// bounds it when they fill more. The mean of the bins that then look like noise is steadier than either.
+    /// </summary>
     public double QuietEnergy(ReadOnlySpan<double> energies, int observations)
     {
-        double least = double.PositiveInfinity, spread = Thresholds.NoiseQuantile(observations, NoiseFloor.Deviations);
+        double least = double.PositiveInfinity;
         for (int at = 0; at < evenEnergies.Length; at++)
         {
             least = Math.Min(least, evenEnergies[at] = energies[2 * at]);
         }
 
-        return NoiseFloor.MeanOfOrdinary(evenEnergies, spread, limit: spread * least / Thresholds.NoiseQuantile(observations, -4.5));
+        median = Ranks.Median(evenEnergies);
+        double rough = Math.Min(median / Thresholds.NoiseQuantile(observations, 0), least / Thresholds.NoiseQuantile(observations, -4.5));
+        (double limit, double sum, int count) = (rough * Thresholds.NoiseQuantile(observations, 3), 0, 0);
+        foreach (double energy in evenEnergies)
+        {
+            (sum, count) = energy <= limit ? (sum + energy, count + 1) : (sum, count);
+        }
+
+        return sum / count;
     }
 
     /// <summary>
-    /// Writes each observation's mean power over the bins with at most <paramref name="quietEnergy"/>, and over all bins. Returns the number of
-    /// independent quiet bins.
+    /// Writes each observation's mean power over the quieter half of the bins, and over all bins. Returns the number of independent bins in that
+    /// half. Follows <see cref="QuietEnergy"/>.
     /// </summary>
-    public int MeanPowers(DelayProfile profile, double quietEnergy, Span<float> quiet, Span<float> whole)
+    public int MeanPowers(DelayProfile profile, Span<float> quiet, Span<float> whole)
     {
         quiet.Clear();
         whole.Clear();
         int count = 0;
         for (int bin = 0; bin < Bins; bin += 2)
         {
-            bool isQuiet = profile.Energies[bin] <= quietEnergy;
+            bool isQuiet = profile.Energies[bin] <= median;
             plan.Kernel.AddPower(Row(bin), isQuiet ? quiet : whole);
             count += isQuiet ? 1 : 0;
         }

@@ -46,7 +46,7 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
         }
 
         double chance = Math.Max(Thresholds.NoiseQuantile(frame.Observations, Deviations), LeastLevel), floor = Thresholds.QuietestNoise * frame.Energy * frame.Observations;
-        double typical = Math.Max(NoiseFloor.MeanOfOrdinary(ordinary.AsSpan(0, count), chance), floor), noise = Math.Min(frame.NoiseEnergy, typical);
+        double typical = Math.Max(Ranks.Median(ordinary.AsSpan(0, count)), floor), noise = Math.Min(frame.NoiseEnergy, typical);
         double limit = chance * noise + FadingPeak * (typical - noise);
         for (int subcarrier = 0; subcarrier < weights.Length; subcarrier++)
         {
@@ -68,7 +68,7 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
     public bool WeighObservations(DelaySpectrum spectrum, DelayProfile profile, ObservedFrame frame, Residual residual)
     {
         Span<float> weights = frame.Weights.ByObservation.AsSpan(0, system.Observations), quiet = powers[0], whole = powers[1];
-        int quietBins = spectrum.MeanPowers(profile, frame.Gate(NoiseFloor.Deviations), quiet, whole), count = 0;
+        int quietBins = spectrum.MeanPowers(profile, quiet, whole), count = 0;
         for (int at = 0; at < weights.Length; at++)
         {
             ordinary[count] = IsLive(weights, at) ? quiet[at] / (weights[at] * weights[at]) : 0;
@@ -76,7 +76,7 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
         }
 
         double chance = Math.Max(Thresholds.NoiseQuantile(Math.Max(quietBins, 1), Deviations), LeastLevel);
-        double typical = Math.Max(NoiseFloor.MeanOfOrdinary(ordinary.AsSpan(0, count), chance), Thresholds.QuietestNoise * frame.Energy);
+        double typical = Math.Max(Ranks.Median(ordinary.AsSpan(0, count)), Thresholds.QuietestNoise * frame.Energy);
         bool any = frame.Weights.AnyChanged;
         for (int at = 0; at < weights.Length; at++)
         {

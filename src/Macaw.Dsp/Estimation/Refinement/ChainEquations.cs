@@ -34,7 +34,7 @@ internal sealed class ChainEquations(EstimatorPlan plan, PathClusters clusters, 
     }
 
     /// <summary>Writes the chains' part of the gradient, and their rows of a matrix of <paramref name="size"/> columns.</summary>
-    public void Build(PathSet paths, HardwareEvidence evidence, Span<double> gradient, Span<double> matrix, int size)
+    public void Build(PathSet paths, HardwareErrors hardware, HardwareEvidence evidence, Span<double> gradient, Span<double> matrix, int size)
     {
         if (firstGain < 0 && firstDelay < 0)
         {
@@ -51,21 +51,44 @@ internal sealed class ChainEquations(EstimatorPlan plan, PathClusters clusters, 
             }
         }
 
+        // What is assumed of a chain pulls its error toward zero, which settles whatever the paths could explain as well.
+        WriteValues(HardwareTerms.ChainGains, hardware, gradient);
+        WriteValues(HardwareTerms.ChainDelays, hardware, gradient);
         for (int chain = 0; chain < chains; chain++)
         {
             if (firstGain >= 0)
             {
-                (gradient[firstGain + 2 * chain], gradient[firstGain + 2 * chain + 1]) = (evidence.Chains[chain].Match.Real, evidence.Chains[chain].Match.Imaginary);
+                int at = firstGain + 2 * chain;
+                Complex slope = evidence.Chains[chain].Match - evidence.Prior * new Complex(gradient[at], gradient[at + 1]);
+                (gradient[at], gradient[at + 1]) = (slope.Real, slope.Imaginary);
                 Steady(chain, firstGain, 2, evidence, matrix, size);
                 Steady(chain, firstGain + 1, 2, evidence, matrix, size);
             }
 
             if (firstDelay >= 0)
             {
-                gradient[firstDelay + chain] = evidence.DelaySlopes[chain];
+                gradient[firstDelay + chain] = evidence.DelaySlopes[chain] - evidence.Prior * gradient[firstDelay + chain];
                 Steady(chain, firstDelay, 1, evidence, matrix, size);
             }
         }
+    }
+
+    /// <summary>Writes one group's errors at the places of its unknowns, in their units. False if the group has none.</summary>
+    public bool WriteValues(HardwareTerms group, HardwareErrors hardware, Span<double> destination)
+    {
+        bool gains = group == HardwareTerms.ChainGains && firstGain >= 0, delays = group == HardwareTerms.ChainDelays && firstDelay >= 0;
+        for (int chain = 0; chain < chains && gains; chain++)
+        {
+            Complex log = Complex.Log(hardware.ChainGains[chain]);
+            (destination[firstGain + 2 * chain], destination[firstGain + 2 * chain + 1]) = (log.Real, log.Imaginary);
+        }
+
+        for (int chain = 0; chain < chains && delays; chain++)
+        {
+            destination[firstDelay + chain] = Math.Tau * plan.Frequencies.Polynomials.Spread * hardware.ChainDelays[chain];
+        }
+
+        return gains || delays;
     }
 
     /// <summary>Moves the chains' errors by their part of a step. Returns that part's variance, in radians squared.</summary>

@@ -17,6 +17,9 @@ internal sealed class HardwareEvidence(EstimatorPlan plan)
     /// <summary>A part counts in full toward the mean of its kind once its error is known to within this variance.</summary>
     private const double KnownVariance = 0.01;
 
+    /// <summary>The share of the observations that a path must reach. Behind random weights it is a half.</summary>
+    private const double LeastReach = 0.15;
+
     private readonly ComplexMatrix energies = new(1, plan.System.Observations);
     private readonly ComplexMatrix matches = new(1, plan.System.Observations);
     private readonly ComplexMatrix delayMatches = new(1, plan.System.Observations);
@@ -36,6 +39,9 @@ internal sealed class HardwareEvidence(EstimatorPlan plan)
     /// <summary>The residual's power at the paths' delays, and at least the noise's: what acts as noise here.</summary>
     public double Level { get; private set; }
 
+    /// <summary>The residual's energy above the noise at the paths' delays.</summary>
+    public double Misfit { get; private set; }
+
     /// <summary>The energy that what is assumed of a part is worth.</summary>
     public double Prior => Level / UsualVariance;
 
@@ -45,17 +51,29 @@ internal sealed class HardwareEvidence(EstimatorPlan plan)
     /// <summary>What a part's factor must be multiplied by to fit the residual.</summary>
     public Complex Correction(in PartEvidence part) => 1 + part.Match / (part.Energy + Prior);
 
+    /// <summary>
+    /// Whether a path reaches most observations. Behind a sweep of narrow beams it reaches only a few, and an error of their chain or symbol
+    /// cannot be told from the path's own gain and delay.
+    /// </summary>
+    public bool IsSpreadOut(PathModel path, ObservedFrame frame)
+    {
+        energies[0].Clear();
+        plan.Kernel.AddProducts(path.Model[0], path.Model[0], 1 / path.OrderEnergies[0], energies[0]);
+        return 1 / plan.Kernel.Energy(energies[0]) > LeastReach * frame.Observations;
+    }
+
     public void Measure(PathSet paths, Projections projections, ObservedFrame frame)
     {
         energies[0].Clear();
         matches[0].Clear();
         delayMatches[0].Clear();
         (double total, double weighted) = (double.Epsilon, 0);
+        Misfit = 0;
         foreach (PathModel path in paths)
         {
             Add(path, projections);
-            total += path.Energy;
-            weighted += path.Energy * plan.Kernel.Energy(projections[path, 0]);
+            double energy = plan.Kernel.Energy(projections[path, 0]);
+            (total, weighted, Misfit) = (total + path.Energy, weighted + path.Energy * energy, Misfit + energy - frame.NoiseEnergy);
         }
 
         Level = Math.Max(frame.Noise, weighted / total / frame.Observations);

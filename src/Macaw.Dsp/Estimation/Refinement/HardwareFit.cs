@@ -16,6 +16,9 @@ internal sealed class HardwareFit(EstimatorPlan plan)
     /// <summary>A correction that explains less than this many noise variances is not worth making.</summary>
     private const double Negligible = 0.5;
 
+    /// <summary>Errors that explain under this share of the misfit at the paths' delays wait: they may be the leakage of paths still to be found.</summary>
+    private const double LeastShare = 0.2;
+
     private readonly double[] phases = new double[plan.System.Symbols];
 
     /// <summary>Leaves out the chains and symbols that lack their signal. True if there were any; their samples must then be zeroed.</summary>
@@ -62,7 +65,8 @@ internal sealed class HardwareFit(EstimatorPlan plan)
             byDelays += evidence.DelaySlopes[chain] * evidence.DelaySlopes[chain] / energy;
         }
 
-        if (evidence.Level < FurtherTerms.QuieterShare * hardware.DroppedAt)
+        bool matters = byGains + byDelays + byTrend + byPhases > LeastShare * evidence.Misfit;
+        if (matters && evidence.Level < FurtherTerms.QuieterShare * hardware.DroppedAt)
         {
             hardware.Fitted |= Earned(byGains / evidence.Level, byDelays / evidence.Level, byTrend / evidence.Level, byPhases / evidence.Level, share: 1);
         }
@@ -83,15 +87,9 @@ internal sealed class HardwareFit(EstimatorPlan plan)
     }
 
     /// <summary>Drops the groups whose fitted errors have turned out too small to tell from noise. True if there were any.</summary>
-    public bool DropUnneeded(HardwareEvidence evidence, double noise, HardwareErrors hardware)
+    public bool DropUnneeded(HardwareEvidence evidence, NormalEquations equations, double noise, HardwareErrors hardware)
     {
-        (double byGains, double byDelays) = (0, 0);
-        for (int chain = 0; chain < evidence.Chains.Length; chain++)
-        {
-            byGains += evidence.Chains[chain].Energy * Math.Pow((hardware.ChainGains[chain] - 1).Magnitude, 2);
-            byDelays += evidence.Chains[chain].Energy * Math.Pow(Math.Tau * plan.Frequencies.Polynomials.Spread * hardware.ChainDelays[chain], 2);
-        }
-
+        (double byGains, double byDelays) = (equations.ChainEnergy(HardwareTerms.ChainGains, hardware), equations.ChainEnergy(HardwareTerms.ChainDelays, hardware));
         double byTrend = evidence.Energy * Math.Pow(Math.Tau * plan.SymbolSpread * hardware.CyclesPerSymbol, 2), byPhases = Weigh(hardware.SymbolPhases, evidence.Symbols);
         HardwareTerms needed = Earned(byGains / noise, byDelays / noise, byTrend / noise, byPhases / noise, FurtherTerms.KeepShare);
 

@@ -105,7 +105,7 @@ internal sealed class JointFit
             return true;
         }
 
-        if (!(terms.DropUnneeded(equations.Jacobians, frame.Noise, paths) | hardware.DropUnneeded(evidence, frame.Noise, frame.Hardware)))
+        if (!(terms.DropUnneeded(equations.Jacobians, frame.Noise, paths) | hardware.DropUnneeded(evidence, equations, frame.Noise, frame.Hardware)))
         {
             return false;
         }
@@ -178,6 +178,11 @@ internal sealed class JointFit
     private bool FitHardware(in FitState state, bool mayChange)
     {
         (ObservedFrame frame, PathSet paths) = (state.Frame, state.Paths);
+        if (frame.Hardware.Fitted == HardwareTerms.None && !evidence.IsSpreadOut(paths.Strongest ?? paths[0], frame))
+        {
+            return true;
+        }
+
         evidence.Measure(paths, projections, frame);
         if (mayChange && HardwareFit.LeaveOutDead(evidence, frame.Weights))
         {

@@ -78,7 +78,7 @@ internal sealed class NormalEquations : IParallelJob
         unknowns += chains.Place(unknowns, frame.Hardware);
         RunForEachPath(Job.Columns, paths, frame);
         RunForEachPath(Job.Matrix, paths, frame);
-        chains.Build(paths, evidence, gradient, matrix, unknowns);
+        chains.Build(paths, frame.Hardware, evidence, gradient, matrix, unknowns);
     }
 
     /// <summary>Solves with Marquardt's damping. Returns the fall in energy that the step predicts, or null if there is no solution.</summary>
@@ -109,6 +109,13 @@ internal sealed class NormalEquations : IParallelJob
         }
 
         return new StepSize(longest, uncovers);
+    }
+
+    /// <summary>What the chains' gains or delays explain that the paths could not take over, by the last step's matrix.</summary>
+    public double ChainEnergy(HardwareTerms group, HardwareErrors hardware)
+    {
+        Array.Clear(step, 0, unknowns);
+        return chains.WriteValues(group, hardware, step) && !double.IsNaN(factoredDamping) ? solver.BorderEnergy(step) : 0;
     }
 
     void IParallelJob.Run(int part, int thread)

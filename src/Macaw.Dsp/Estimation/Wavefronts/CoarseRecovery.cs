@@ -7,7 +7,7 @@ namespace Macaw.Dsp.Estimation.Wavefronts;
 /// <summary>Finds the box of spectral bins that holds a path: smooth the power, take off a threshold, and search by Kadane's algorithm.</summary>
 internal sealed class CoarseRecovery
 {
-    /// <summary>The side of the usual smoothing window, and of the widest.</summary>
+    /// <summary>The side of the usual smoothing window, and of the widest. No window is more than a quarter of its axis.</summary>
     public const int Smoothing = 5;
 
     /// <summary>The paper's threshold: the smoothed spectrum's mean plus this many of its standard deviations.</summary>
@@ -51,9 +51,10 @@ internal sealed class CoarseRecovery
         Spectrum.Run(FftSign.Minus, binsZ, binsY);
         Spectrum.Power(0, power);
         power.Extend(0, binsY, binsZ, Smoothing - 1);
-        kernel.SumShifted(power, alongRow.AsSpan(0, smoothing), power.Rows, binsZ, power);
-        PlaneStatistics statistics = kernel.SumShifted(power, downColumn.AsSpan(0, smoothing), binsY, binsZ, power);
-        (Contrast, Floor) = (statistics.Peak / statistics.Mean, statistics.Mean / (smoothing * smoothing));
+        (int smoothingY, int smoothingZ) = (Math.Clamp(binsY / 4, 1, smoothing), Math.Clamp(binsZ / 4, 1, smoothing));
+        kernel.SumShifted(power, alongRow.AsSpan(0, smoothingZ), power.Rows, binsZ, power);
+        PlaneStatistics statistics = kernel.SumShifted(power, downColumn.AsSpan(0, smoothingY), binsY, binsZ, power);
+        (Contrast, Floor) = (statistics.Peak / statistics.Mean, statistics.Mean / (smoothingY * smoothingZ));
 
         // On a small array a path lifts the deviation so far that nothing would pass the paper's threshold.
         double threshold = Math.Min(statistics.Mean + ThresholdDeviations * statistics.Deviation, (statistics.Mean + statistics.Peak) / 2);
@@ -68,7 +69,7 @@ internal sealed class CoarseRecovery
         }
 
         // A smoothed cell lies at the corner of its window.
-        return new SpectralBox(alongY.First + smoothing / 2, alongZ.First + smoothing / 2, alongY.Count, alongZ.Count);
+        return new SpectralBox(alongY.First + smoothingY / 2, alongZ.First + smoothingZ / 2, alongY.Count, alongZ.Count);
     }
 
     private static float Sum(ReadOnlySpan<float> cells)

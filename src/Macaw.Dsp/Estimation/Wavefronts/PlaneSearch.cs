@@ -11,6 +11,9 @@ internal sealed class PlaneSearch : WavefrontSearch
     /// <summary>Bins added on each side of a box, for the skirts of the spectrum under the threshold.</summary>
     private const int BoxMargin = 1;
 
+    /// <summary>A box is at least this wide, as the usual smoothing makes it on any but a small array.</summary>
+    private const int SmallestBox = 5;
+
     /// <summary>How far, in bins, the feasible region reaches past its edge, on which a plane wave would otherwise sit.</summary>
     private const double Slack = 1.5;
 
@@ -21,6 +24,9 @@ internal sealed class PlaneSearch : WavefrontSearch
     private const double MildSweep = 3;
 
     private const int SharpSmoothing = 2;
+
+    /// <summary>A guess that explains this share of its box cannot be far wrong.</summary>
+    private const double PureShare = 0.75;
 
     private static readonly Chirp Mild = new(0.8 * MildSweep, 0, 0.8 * MildSweep);
 
@@ -106,7 +112,7 @@ internal sealed class PlaneSearch : WavefrontSearch
 
     private Focus ByPhaseDifferences(SpectralBox box, Chirp removed)
     {
-        box = Clip(box, box.CountY + 2 * BoxMargin, box.CountZ + 2 * BoxMargin);
+        box = Clip(box, Math.Max(box.CountY + 2 * BoxMargin, SmallestBox), Math.Max(box.CountZ + 2 * BoxMargin, SmallestBox));
         int size = 0;
         while (grids[size].Size < Math.Max(box.CountY, box.CountZ))
         {
@@ -120,9 +126,12 @@ internal sealed class PlaneSearch : WavefrontSearch
         Chirp chirp = removed == default
             ? grid.Differences.Estimate(-Overhang * widest - Slack, Highest(limit.YY), Highest(limit.ZZ))
             : grid.Differences.Estimate(-1.5 * bank.Step, 1.5 * bank.Step, 1.5 * bank.Step);
+
+        // Phase differences go astray where the box holds two paths, and then no curvature at all is often the better guess.
         Focus focus = grid.Dechirp(chirp);
         double boxPower = grid.BoxPower() - recovery.Floor * box.CountY * box.CountZ;
-        return focus with { Chirp = removed + chirp, Purity = focus.Power / Math.Max(boxPower, focus.Power) };
+        focus = focus.Power < PureShare * boxPower && grid.Dechirp(default) is var flat && flat.Power > focus.Power ? flat : focus;
+        return focus with { Chirp = removed + focus.Chirp, Purity = focus.Power / Math.Max(boxPower, focus.Power) };
     }
 
     private Focus ByScan(Chirp removed, double low, double high, int smoothing = CoarseRecovery.Smoothing)

@@ -59,7 +59,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         PathParameters path = new() { Delay = result.Delay, Phase = result.Wavefront.Phase, CyclesPerSymbol = result.Offset, HasOffset = result.Offset != 0 };
         if (candidate.Effort != Effort.Forced)
         {
-            if (result.Outcome == Outcome.Deferred || (result.Outcome == Outcome.Found && EchoesNewPath(path, paths, firstNew)))
+            if (result.Outcome == Outcome.Deferred || (result.Outcome == Outcome.Found && EchoesNewPath(path, result.Wavefront.Energy, paths, firstNew)))
             {
                 return;
             }
@@ -74,14 +74,16 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         }
     }
 
-    /// <summary>Beam split spreads a path over neighbouring delays, where it shows a beam up to a bin or so from its own.</summary>
-    private bool EchoesNewPath(in PathParameters path, PathSet paths, int firstNew)
+    /// <summary>Beam split and leakage spread a path over neighbouring delays, where it shows a weaker beam up to a bin or so from its own.</summary>
+    private bool EchoesNewPath(in PathParameters path, double energy, PathSet paths, int firstNew)
     {
-        const double SameBeam = 8, ApartCells = 2;
+        const double SameBeam = 8, ApartCells = 2, LeakedShare = 0.1;
         for (int at = firstNew; at < paths.Count; at++)
         {
             ref PathParameters other = ref paths[at].Now;
-            if (path.PhaseDistance(other.Phase) < SameBeam && plan.CellsApart(path.Delay, other.Delay) < ApartCells + 2 * other.SplitCells(plan.Frequencies))
+            double split = 2 * other.SplitCells(plan.Frequencies);
+            bool near = path.PhaseDistance(other.Phase) < SameBeam && plan.CellsApart(path.Delay, other.Delay) < ApartCells + split;
+            if (near && energy < (LeakedShare + split * split) * paths[at].Energy)
             {
                 return true;
             }
