@@ -73,7 +73,9 @@ internal sealed class HardwareEvidence(EstimatorPlan plan)
         {
             Add(path, projections);
             double energy = plan.Kernel.Energy(projections[path, 0]);
-            (total, weighted, Misfit) = (total + path.Energy, weighted + path.Energy * energy, Misfit + energy - frame.NoiseEnergy);
+            double byDelay = path.Orders > 1 ? plan.Kernel.Energy(projections[path, 1]) : 0;
+            (total, weighted) = (total + path.Energy, weighted + path.Energy * Math.Max(energy, byDelay));
+            Misfit += Math.Max(energy - frame.NoiseEnergy, 0) + Math.Max(byDelay - frame.NoiseEnergy, 0);
         }
 
         Level = Math.Max(frame.Noise, weighted / total / frame.Observations);

@@ -57,14 +57,17 @@ internal sealed class HardwareFit(EstimatorPlan plan)
         }
 
         (double slope, double byTrend) = Detrend(phases, evidence, byEnergy: true);
-        (double byPhases, double byGains, double byDelays) = (Weigh(phases, evidence.Symbols), 0, 0);
+        (double byPhases, double byGains, double byDelays, double common) = (Weigh(phases, evidence.Symbols), 0, 0, 0);
         for (int chain = 0; chain < evidence.Chains.Length; chain++)
         {
             double energy = evidence.Chains[chain].Energy + evidence.Prior;
             byGains += Math.Pow(evidence.Chains[chain].Match.Magnitude, 2) / energy;
             byDelays += evidence.DelaySlopes[chain] * evidence.DelaySlopes[chain] / energy;
+            common += evidence.DelaySlopes[chain];
         }
 
+        // A delay that all chains share is the paths' own, which the step has yet to correct.
+        byDelays -= common * common / (evidence.Energy + evidence.Prior * evidence.Chains.Length);
         bool matters = byGains + byDelays + byTrend + byPhases > LeastShare * evidence.Misfit;
         if (matters && evidence.Level < FurtherTerms.QuieterShare * hardware.DroppedAt)
         {

@@ -134,7 +134,6 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
             return false;
         }
 
-        double glimpsed = focus.Power;
         bool offsets = role.MayTryOffsets && candidate.Effort == Effort.Full && candidate.Energy > 2 * input.Frame.NoiseEnergy;
         search.Hold(matched[0]);
         foreach (SearchStep step in candidate.Effort == Effort.Faint ? Scans : candidate.Effort == Effort.Near ? Bank : Everything)
@@ -146,24 +145,22 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
 
             Focus other = search.Try(step, focus, conviction);
             focus = other.Power > focus.Power ? other : focus;
-            bool byBank = step < SearchStep.MildScan;
-            conviction = byBank ? conviction.AfterSecondOpinion() : conviction;
 
-            // A guess that doubles the first is the path, however little of it beam split lets one delay show.
-            if (conviction.IsMet(focus) || (byBank && conviction.IsClear(focus) && focus.Power > 2 * glimpsed))
+            // The bank has looked at a clear guess's own direction. If that is not the whole path, beam split or a neighbour blurs it.
+            if (conviction.IsMet(focus) || conviction.IsClear(focus))
             {
                 return true;
             }
 
             // Offsets of whole cycles find all but the faintest path, so those between them come last.
             double? first = step == SearchStep.BankNearGuess ? 1 : step == SearchStep.BankScan ? 0.5 : null;
-            if (offsets && first is { } cycles && !conviction.IsClear(focus) && TryOffsets(snapshot, cycles, conviction, input, ref focus, ref result))
+            if (offsets && first is { } cycles && TryOffsets(snapshot, cycles, conviction, input, ref focus, ref result))
             {
                 return conviction.IsMet(focus) || Persist(candidate, snapshot, conviction, role with { MayTryOffsets = false }, input, ref focus, ref result);
             }
         }
 
-        result.OffsetsFailed = offsets && !conviction.IsClear(focus);
+        result.OffsetsFailed = offsets;
         return true;
     }
 

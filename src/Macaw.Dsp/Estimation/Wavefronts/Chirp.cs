@@ -52,14 +52,7 @@ internal readonly record struct Focus(double BinY, double BinZ, Chirp Chirp, dou
 internal readonly record struct Conviction(double Needed, double Available)
 {
     /// <summary>A guess must explain this share of its snapshot; or, as when paths share a delay, this share of its own spectral box.</summary>
-    private const double SnapshotShare = 0.4, FirstBoxShare = 0.75;
-
-    /// <summary>Beam split or a neighbour in delay blurs even the right guess. Once the bank has found nothing better, this share will do.</summary>
-    private const double SecondBoxShare = 0.58;
-
-    private double BoxShare { get; init; } = FirstBoxShare;
-
-    public Conviction AfterSecondOpinion() => this with { BoxShare = SecondBoxShare };
+    private const double SnapshotShare = 0.4, BoxShare = 0.75;
 
     public bool IsMet(Focus focus) => focus.Power >= Math.Max(SnapshotShare * Available, Needed) || (focus.Purity > BoxShare && IsClear(focus));
 

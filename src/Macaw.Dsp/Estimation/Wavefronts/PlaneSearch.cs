@@ -39,6 +39,9 @@ internal sealed class PlaneSearch : WavefrontSearch
     private readonly CoarseRecovery recovery;
     private readonly DechirpBank bank;
     private readonly WidePatch patch;
+    private readonly CurvatureScan mildScan;
+    private readonly CurvatureScan wideScan;
+    private readonly CurvatureScan bankScan;
     private (Chirp Chirp, double Contrast) sharpest;
 
     public PlaneSearch(RadioSystem system, ArrayScratch scratch)
@@ -57,6 +60,9 @@ internal sealed class PlaneSearch : WavefrontSearch
         recovery = new CoarseRecovery(system, scratch, grids[^1].Size - 2 * BoxMargin);
         bank = new DechirpBank(system, scratch.Kernel);
         patch = new WidePatch(system.AntennasY, system.AntennasZ, limit);
+        mildScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -MildSweep / 2, MildSweep / 2, (chirp, slack) => (Mild + chirp).IsFeasible(limit, slack));
+        wideScan = new CurvatureScan(scratch.Kernel, SmallestGrid, Slack, SmallestGrid - 2, (chirp, slack) => chirp.IsFeasible(limit, slack));
+        bankScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -0.67 * bank.Step, 0.7 * bank.Step, (_, _) => true);
     }
 
     /// <summary>The paper's search: box, phase differences, dechirp.</summary>
@@ -87,11 +93,11 @@ internal sealed class PlaneSearch : WavefrontSearch
             case SearchStep.BankNext:
                 return ByBank();
             case SearchStep.MildScan:
-                return ByScan(Mild, -MildSweep / 2, MildSweep / 2, SharpSmoothing);
+                return ByScan(Mild, mildScan, SharpSmoothing);
             case SearchStep.WideScan:
-                return ByScan(default, Slack, SmallestGrid - 2);
+                return ByScan(default, wideScan);
             default:
-                return ByScan(sharpest.Chirp, -0.67 * bank.Step, 0.7 * bank.Step);
+                return ByScan(sharpest.Chirp, bankScan);
         }
     }
 
@@ -134,11 +140,11 @@ internal sealed class PlaneSearch : WavefrontSearch
         return focus with { Chirp = removed + focus.Chirp, Purity = focus.Power / Math.Max(boxPower, focus.Power) };
     }
 
-    private Focus ByScan(Chirp removed, double low, double high, int smoothing = CoarseRecovery.Smoothing)
+    private Focus ByScan(Chirp removed, CurvatureScan scan, int smoothing = CoarseRecovery.Smoothing)
     {
         SpectralBox box = BoxWithout(removed, smoothing);
         grids[0].Load(recovery.Spectrum, Clip(box, SmallestGrid, SmallestGrid));
-        Focus focus = grids[0].Scan(removed, low, high, limit);
+        Focus focus = grids[0].Dechirp(scan.Best(grids[0].Values));
         return focus with { Chirp = removed + focus.Chirp };
     }
 

@@ -9,9 +9,6 @@ namespace Macaw.Dsp.Estimation.Wavefronts;
 /// </summary>
 internal sealed class SmallGrid
 {
-    /// <summary>Steps of the curvature scan, in bins. Half a step along any axis costs about an eighth of the power.</summary>
-    private const double AxisStep = 3, CrossStep = 1.5;
-
     private readonly Kernel kernel;
     private readonly RadioSystem system;
     private readonly PlaneTransform inverse;
@@ -83,43 +80,11 @@ internal sealed class SmallGrid
     /// <summary>Finds the direction by taking <paramref name="chirp"/> out and looking for the peak of the spectrum.</summary>
     public Focus Dechirp(Chirp chirp)
     {
-        (int row, int column) = power.Locate(PeakPower(chirp), power.Rows, power.Rows);
-        (double y, double z, double top) = power.Summit(row < Size ? row : row - 2 * Size, column < Size ? column : column - 2 * Size);
-        return new Focus(box.CentreY + y / 2, box.CentreZ + z / 2, chirp, top);
-    }
-
-    /// <summary>
-    /// Tries every feasible curvature from <paramref name="low"/> to <paramref name="high"/> bins beyond <paramref name="removed"/>.
-    /// Phase differences square the noise; this does not, so it finds fainter paths at some hundred times the cost.
-    /// </summary>
-    public Focus Scan(Chirp removed, double low, double high, Chirp limit)
-    {
-        Chirp best = default;
-        float bestPower = 0;
-        double widest = Math.Ceiling((high - low) / 2 / CrossStep) * CrossStep;
-        for (double yy = low; yy <= high; yy += AxisStep)
-        {
-            for (double zz = low; zz <= high; zz += AxisStep)
-            {
-                for (double yz = -widest; yz <= widest; yz += CrossStep)
-                {
-                    Chirp chirp = new(yy, yz, zz);
-                    if ((removed + chirp).IsFeasible(limit, AxisStep / 3) && PeakPower(chirp) is var peak && peak > bestPower)
-                    {
-                        (best, bestPower) = (chirp, peak);
-                    }
-                }
-            }
-        }
-
-        return Dechirp(best);
-    }
-
-    private float PeakPower(Chirp chirp)
-    {
         dechirp.Set(chirp.Cycles(Size, Size));
         kernel.Modulate(Values, dechirp, padded.Input);
         padded.Run(FftSign.Minus, Size, Size);
-        return padded.Power(0, power);
+        (int row, int column) = power.Locate(padded.Power(0, power), power.Rows, power.Rows);
+        (double y, double z, double top) = power.Summit(row < Size ? row : row - 2 * Size, column < Size ? column : column - 2 * Size);
+        return new Focus(box.CentreY + y / 2, box.CentreZ + z / 2, chirp, top);
     }
 }
