@@ -195,6 +195,11 @@ internal sealed class Cholesky(int capacity)
         double squares = 0;
         for (int index = first; index < size; index++)
         {
+            if (values[index] == 0)
+            {
+                continue;
+            }
+
             ReadOnlySpan<double> column = Column(index);
             double value = values[index] *= column[index];
             squares += value * value;

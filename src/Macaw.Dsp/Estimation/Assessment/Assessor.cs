@@ -36,6 +36,9 @@ internal sealed class Assessor(EstimatorPlan plan)
     /// <summary>A frame is faint up to this many limits of detection: a path 15 dB below its total, which is common, could not be found.</summary>
     private const double FaintFrame = 32;
 
+    /// <summary>A weakest path of up to this many limits of detection says that the paths run down to that limit.</summary>
+    private const double RunsToLimit = 4;
+
     private readonly Coverage coverage = Coverage.Of(plan.System);
 
     /// <summary>Whether the combiner has blind spots, so that no estimate can be trusted.</summary>
@@ -44,8 +47,7 @@ internal sealed class Assessor(EstimatorPlan plan)
     public Verdict Assess(int user, in FittedFrame fit)
     {
         ObservedFrame frame = fit.Frame;
-        double limit = plan.Thresholds.Accept * frame.Noise;
-        (double all, double own, double atAntennas, double absorbed, double error, double hidden, bool proven) = (double.Epsilon, 0, 0, 0, 0, 0, false);
+        (double all, double own, double atAntennas, double absorbed, double error, bool proven) = (double.Epsilon, 0, 0, 0, 0, false);
         foreach (PathModel path in fit.Paths)
         {
             all += path.Contribution;
@@ -59,21 +61,38 @@ internal sealed class Assessor(EstimatorPlan plan)
             double weakness = path.Energy > 0 ? path.Now.Power * frame.ResponseEnergy / path.Energy : 1;
             (own, atAntennas) = (own + path.Contribution, atAntennas + path.Contribution * weakness);
             (absorbed, error) = (absorbed + unknowns * frame.Noise, error + unknowns * weakness * LevelAt(path, fit));
-            hidden += limit * Math.Min(1, Math.Pow(1.5 * limit / path.Energy, 2));
             proven |= path.IsProven && path.Energy > plan.Thresholds.Signal * frame.Noise;
         }
 
         double fitted = Math.Max(frame.Energy - fit.Residual.Energy, 0) * Math.Max(own / all, 0);
         (double unexplained, double elsewhere) = Unexplained(user, fit);
         unexplained += fitted * ShareOfAntennaErrors(frame.Hardware);
-        bool hasPaths = proven && fitted - absorbed > limit && error < fitted * atAntennas / own;
+        bool hasPaths = proven && fitted - absorbed > plan.Thresholds.Accept * frame.Noise && error < fitted * atAntennas / own;
         bool leavesMuch = unexplained > MuchUnexplained * (fitted + unexplained) && unexplained > NeighbourShare * elsewhere + frame.Gate(ClearlyStandsOut) - frame.NoiseEnergy;
-
-        // Paths just under the limit of detection leave no sign, so each faint path that was found stands for part of one that was not.
-        // In a frame that is faint as a whole, one such path is likely whatever was found.
-        hidden = Math.Max(hidden, limit * Math.Min(1, Math.Pow(FaintFrame * limit / fitted, 2)));
-        double seen = hasPaths ? (unexplained + error + hidden) / (fitted * Math.Max(atAntennas / own, 0) + unexplained) : 1;
+        double seen = hasPaths ? (unexplained + error + Hidden(user, fitted, fit)) / (fitted * Math.Max(atAntennas / own, 0) + unexplained) : 1;
         return new Verdict(fitted, unexplained, seen + coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch);
+    }
+
+    /// <summary>The energy that is likely to lie in paths under the limit of detection, which leave no sign of their own.</summary>
+    private double Hidden(int user, double fitted, in FittedFrame fit)
+    {
+        double limit = plan.Thresholds.Accept * fit.Frame.Noise;
+        (double nearLimit, double weakest, int count) = (0, double.PositiveInfinity, 0);
+        foreach (PathModel path in fit.Paths)
+        {
+            if (PathConversion.User(path.Now, plan) == user)
+            {
+                (nearLimit, weakest, count) = (nearLimit + Math.Min(1, Math.Pow(1.5 * limit / path.Energy, 2)), Math.Min(weakest, path.Energy), count + 1);
+            }
+        }
+
+        // Each faint path that was found stands for part of one that was not. In a frame that is faint as a whole, one is likely whatever was found.
+        double justUnder = Math.Max(nearLimit, Math.Min(1, Math.Pow(FaintFrame * limit / fitted, 2)));
+
+        // Paths that run down to the limit go on below it, with about a limit's worth for each one above. Their sum shows as unexplained where
+        // some delays are clear of paths. Where none is, it is taken for noise, and has to be allowed for here.
+        double inNoise = count * Math.Min(1, RunsToLimit * limit / weakest) * Math.Pow(fit.Profile.ShareNearPaths, 2);
+        return limit * (justUnder + inNoise);
     }
 
     /// <summary>What is unexplained at a path's own delay acts on its fit as noise does.</summary>

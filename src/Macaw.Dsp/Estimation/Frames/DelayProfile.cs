@@ -16,6 +16,8 @@ internal sealed class DelayProfile(EstimatorPlan plan)
 
     public double Peak => TensorPrimitives.Max<double>(Energies);
 
+    public double ShareNearPaths => (double)near.AsSpan().Count(true) / near.Length;
+
     /// <summary>Whether a bin lies within a few cells of one of the paths in hand.</summary>
     public bool IsNearPath(int bin) => near[bin];
 

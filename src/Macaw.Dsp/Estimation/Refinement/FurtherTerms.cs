@@ -41,14 +41,14 @@ internal sealed class FurtherTerms(EstimatorPlan plan)
     }
 
     /// <summary>Drops the terms that have turned out too small to tell from noise. True if there were any.</summary>
-    public bool DropUnneeded(ReadOnlySpan<PathJacobian> jacobians, double noise, PathSet paths)
+    public static bool DropUnneeded(NormalEquations equations, double noise, PathSet paths)
     {
         bool any = false;
         for (int at = 0; at < paths.Count; at++)
         {
-            if (DropUnneeded(paths[at], KeepShare * noise))
+            if (DropUnneeded(paths[at], paths[at].Now.HasOffset ? equations.OffsetEnergy(paths, at) : 0, KeepShare * noise))
             {
-                (paths[at].DroppedAt, any) = (jacobians[at].Level, true);
+                (paths[at].DroppedAt, any) = (equations.Jacobians[at].Level, true);
             }
         }
 
@@ -69,16 +69,16 @@ internal sealed class FurtherTerms(EstimatorPlan plan)
         return squares / path.Energy;
     }
 
-    private bool DropUnneeded(PathModel path, double unit)
+    private static bool DropUnneeded(PathModel path, double offsetEnergy, double unit)
     {
         ref PathParameters now = ref path.Now;
-        double offsetRadians = Math.Tau * now.CyclesPerSymbol * plan.SymbolSpread, shape = now.TiltY * now.TiltY + now.TiltZ * now.TiltZ;
+        double shape = now.TiltY * now.TiltY + now.TiltZ * now.TiltZ;
         for (int term = Polynomial.YYY; term < Polynomial.CubicTerms; term++)
         {
             shape += now.Phase[term] * now.Phase[term];
         }
 
-        bool dropOffset = now.HasOffset && path.Energy * offsetRadians * offsetRadians < OffsetWorth * unit;
+        bool dropOffset = now.HasOffset && offsetEnergy < OffsetWorth * unit;
         bool dropShape = now.HasShape && path.Energy * shape < ShapeWorth * unit;
         if (dropOffset)
         {

@@ -16,7 +16,7 @@ internal sealed class JointFit
 {
     private const int MaxSteps = 12;
     private const int MaxRetries = 4;
-    private const double LeastDamping = 1e-5;
+    private const double LeastDamping = NormalEquations.LeastDamping;
 
     /// <summary>A fit that has not converged in this many steps joins more paths in its clusters.</summary>
     private const int UsualSteps = 4;
@@ -26,6 +26,9 @@ internal sealed class JointFit
 
     /// <summary>The share of a step's fall that the approximations in the normal matrix may leave undone.</summary>
     private const double MatrixError = 0.005;
+
+    /// <summary>A damped step that explains under this share of the misfit at the paths' delays ends the fit: another path will do more.</summary>
+    private const double CrawlingShare = 0.1;
 
     /// <summary>Single precision leaves an error of this share of the energy from which a step starts.</summary>
     private const double Rounding = 1e-6;
@@ -105,7 +108,7 @@ internal sealed class JointFit
             return true;
         }
 
-        if (!(terms.DropUnneeded(equations.Jacobians, frame.Noise, paths) | hardware.DropUnneeded(evidence, equations, frame.Noise, frame.Hardware)))
+        if (!(FurtherTerms.DropUnneeded(equations, frame.Noise, paths) | hardware.DropUnneeded(evidence, equations, frame.Noise, frame.Hardware)))
         {
             return false;
         }
@@ -218,22 +221,37 @@ internal sealed class JointFit
         Save(paths, frame.Hardware);
         for (int retry = 0; retry < MaxRetries; retry++, damping = Math.Max(damping * 10, 0.01))
         {
-            if (equations.Solve(damping) is not { } predicted || !double.IsFinite(predicted))
+            if (equations.Solve(paths, ref damping) is not { } predicted)
             {
-                continue;
+                break;
             }
 
             StepSize size = equations.Apply(paths, frame);
             frame.UpdateResponse();
             Refresh(state, start - predicted);
-            double fall = start - state.Residual.Energy, tolerance = frame.Tolerance(state.Residual.Energy) * paths.Count;
+            double tolerance = frame.Tolerance(start - predicted) * paths.Count, fall = start - state.Residual.Energy;
+            bool isPoor = fall < predicted / 2 - tolerance - rounding;
+            if (isPoor)
+            {
+                // Much of what a long step gets wrong is only in the gains.
+                projections.Project(state.Residual);
+                pruning.FitGains(paths);
+                fall = start - projections.Energy;
+            }
+
             if (fall > -(tolerance + rounding))
             {
                 // What a step leaves undone is about its fall times the square of the relative error of its prediction.
                 double miss = Math.Max(Math.Abs(fall - predicted) - rounding, 0) / Math.Max(predicted, double.Epsilon);
                 double left = predicted * Math.Min(MatrixError + size.Longest + 4 * miss * miss + 100 * damping, 1);
-                damping = Math.Max(fall > predicted / 4 ? damping / 10 : damping * 2, LeastDamping);
-                return (left < CloseEnough * tolerance && !size.Uncovers) || Math.Abs(fall) < CloseEnough * tolerance;
+                bool crawls = (isPoor || damping > LeastDamping) && fall < CrawlingShare * equations.Misfit(paths, frame);
+                damping = Math.Max(fall > predicted / 2 ? damping / 4 : damping * 2, LeastDamping);
+                if (isPoor)
+                {
+                    Subtract(state);
+                }
+
+                return (left < CloseEnough * tolerance && !size.Uncovers) || fall < CloseEnough * tolerance || crawls;
             }
 
             Restore(paths, frame.Hardware);

@@ -16,6 +16,18 @@ internal readonly record struct StepSize(double Longest, bool Uncovers);
 /// </summary>
 internal sealed class NormalEquations : IParallelJob
 {
+    /// <summary>Covers the rounding in a matrix made in single precision.</summary>
+    public const double LeastDamping = 1e-5;
+
+    /// <summary>Less damping than the first changes next to nothing, and a step that is still long with the second is long by right.</summary>
+    private const double FirstDamping = 1e-3, MostDamping = 0.05;
+
+    /// <summary>The share of the damping that every unknown gets, which is what mends a matrix that rounding has made indefinite.</summary>
+    private const double SharedDamping = 0.01;
+
+    /// <summary>In radians squared: a lone path's step that is sure to go as predicted, and the longest that paths in a cluster may take.</summary>
+    private const double SafeStep = 0.05, CrowdedStep = 0.25;
+
     /// <summary>A step uncovers a path when it explains this share of the residual at the path's delay.</summary>
     private const double UncoveringShare = 0.25;
 
@@ -32,9 +44,11 @@ internal sealed class NormalEquations : IParallelJob
     private readonly double[] matrix;
     private readonly double[] gradient;
     private readonly double[] step;
+    private readonly double[] diagonal;
+    private readonly bool[] isSafe;
     private readonly int[] blockEnds;
     private (Job Kind, PathSet Paths, ObservedFrame Frame) job;
-    private double factoredDamping;
+    private bool isSolved;
     private int blocks;
     private int unknowns;
 
@@ -45,6 +59,7 @@ internal sealed class NormalEquations : IParallelJob
         chains = new ChainEquations(plan, clusters, projections, jacobians);
         int most = plan.Capacity * PathJacobian.MaxUnknowns + chains.MaxUnknowns;
         (solver, matrix, gradient, step, blockEnds) = (new Cholesky(most), new double[most * most], new double[most], new double[most], new int[plan.Capacity]);
+        (diagonal, isSafe) = (new double[most], new bool[plan.Capacity]);
     }
 
     private enum Job
@@ -60,10 +75,28 @@ internal sealed class NormalEquations : IParallelJob
     /// <summary>Matches every path's derivatives with the residual, whose projections must be current.</summary>
     public void Measure(PathSet paths, ObservedFrame frame) => RunForEachPath(Job.Measure, paths, frame);
 
+    /// <summary>The residual's energy above the noise at the paths' delays, each delay counted once. Follows <see cref="Measure"/>.</summary>
+    public double Misfit(PathSet paths, ObservedFrame frame)
+    {
+        double misfit = 0;
+        for (int at = 0; at < paths.Count; at++)
+        {
+            int sharers = 0;
+            foreach (PathModel other in paths)
+            {
+                sharers += plan.CellsApart(paths[at].Now.Delay, other.Now.Delay) <= 0.5 ? 1 : 0;
+            }
+
+            misfit += Math.Max(jacobians[at].Level - frame.Noise, 0) * frame.Observations / sharers;
+        }
+
+        return misfit;
+    }
+
     /// <summary>Builds the equations for the unknowns that the paths and the hardware now have. Follows <see cref="Measure"/>.</summary>
     public void Build(PathSet paths, ObservedFrame frame, HardwareEvidence evidence)
     {
-        (unknowns, blocks, factoredDamping) = (0, 0, double.NaN);
+        (unknowns, blocks) = (0, 0);
         ReadOnlySpan<int> order = clusters.Order;
         for (int at = 0; at < order.Length; at++)
         {
@@ -79,17 +112,49 @@ internal sealed class NormalEquations : IParallelJob
         RunForEachPath(Job.Columns, paths, frame);
         RunForEachPath(Job.Matrix, paths, frame);
         chains.Build(paths, frame.Hardware, evidence, gradient, matrix, unknowns);
-    }
-
-    /// <summary>Solves with Marquardt's damping. Returns the fall in energy that the step predicts, or null if there is no solution.</summary>
-    public double? Solve(double damping)
-    {
-        if (damping != factoredDamping)
+        for (int at = 0; at < paths.Count; at++)
         {
-            factoredDamping = solver.TryFactor(matrix, unknowns, damping, blockEnds.AsSpan(0, blocks)) ? damping : double.NaN;
+            isSafe[at] = clusters.IsAlone(at);
+            jacobians[at].PinTilts(paths[at], isSafe[at], gradient, matrix, unknowns);
         }
 
-        return damping == factoredDamping ? solver.Solve(gradient, step) : null;
+        for (int unknown = 0; unknown < unknowns; unknown++)
+        {
+            diagonal[unknown] = matrix[unknown * (unknowns + 1)];
+        }
+    }
+
+    /// <summary>
+    /// Solves with Marquardt's damping, which it raises until the paths that crowd each other stay within reach of their derivatives.
+    /// Returns the fall in energy that the step predicts, or null if there is no solution.
+    /// </summary>
+    public double? Solve(PathSet paths, ref double damping)
+    {
+        for (; ; damping = Math.Max(10 * damping, FirstDamping))
+        {
+            for (int at = 0; at < paths.Count; at++)
+            {
+                // The gain enters linearly and needs no damping, and a lone path's short step must not suffer for the others'.
+                for (int unknown = jacobians[at].FirstUnknown + 2, end = unknown - 2 + Unknowns(paths[at]); unknown < end; unknown++)
+                {
+                    matrix[unknown * (unknowns + 1)] = diagonal[unknown] * (1 + (isSafe[at] ? 0 : damping));
+                }
+            }
+
+            isSolved = solver.TryFactor(matrix, unknowns, Math.Max(LeastDamping, damping * SharedDamping), blockEnds.AsSpan(0, blocks));
+            double fall = isSolved ? solver.Solve(gradient, step) : double.NaN, longest = 0;
+            for (int at = 0; at < paths.Count && double.IsFinite(fall); at++)
+            {
+                double variance = jacobians[at].Variance(paths[at], step);
+                isSafe[at] = clusters.IsAlone(at) && variance < SafeStep;
+                longest = Math.Max(longest, clusters.IsAlone(at) ? 0 : variance);
+            }
+
+            if ((double.IsFinite(fall) && longest < CrowdedStep) || damping >= (double.IsFinite(fall) ? MostDamping : 1))
+            {
+                return double.IsFinite(fall) ? fall : null;
+            }
+        }
     }
 
     /// <summary>Moves every path, and the chains' errors, by the step.</summary>
@@ -115,7 +180,14 @@ internal sealed class NormalEquations : IParallelJob
     public double ChainEnergy(HardwareTerms group, HardwareErrors hardware)
     {
         Array.Clear(step, 0, unknowns);
-        return chains.WriteValues(group, hardware, step) && !double.IsNaN(factoredDamping) ? solver.BorderEnergy(step) : 0;
+        return chains.WriteValues(group, hardware, step) && isSolved ? solver.BorderEnergy(step) : 0;
+    }
+
+    /// <summary>The same for a path's frequency offset, which is its last unknown.</summary>
+    public double OffsetEnergy(PathSet paths, int index)
+    {
+        double inverse = isSolved ? solver.InverseDiagonal(jacobians[index].FirstUnknown + Unknowns(paths[index]) - 1) : 0;
+        return inverse > 0 ? Math.Pow(Math.Tau * plan.SymbolSpread * paths[index].Now.CyclesPerSymbol, 2) / inverse : 0;
     }
 
     void IParallelJob.Run(int part, int thread)

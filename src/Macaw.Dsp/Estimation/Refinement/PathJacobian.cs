@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
@@ -123,22 +124,37 @@ internal sealed class PathJacobian(EstimatorPlan plan)
         }
     }
 
-    /// <summary>Moves the path by its part of a step. Returns that part's variance, in radians squared, before any shortening.</summary>
+    /// <summary>Leaves out a tilt that is at its limit and would go further, so that the other unknowns do not count on it. In a cluster the gradient does not say which way it would go.</summary>
+    public void PinTilts(PathModel path, bool isAlone, Span<double> gradient, Span<double> matrix, int size)
+    {
+        foreach (ref readonly JacobianPiece piece in Pieces[PiecesOf(0)])
+        {
+            double tilt = piece.Column == Polynomial.Y ? path.Now.TiltY : piece.Column == Polynomial.Z ? path.Now.TiltZ : 0;
+            if (Math.Abs(tilt) >= SteepestTilt && (tilt * gradient[piece.Unknown + 1] > 0 || !isAlone))
+            {
+                (gradient[piece.Unknown + 1], matrix[(piece.Unknown + 1) * (size + 1)]) = (0, 0);
+            }
+        }
+    }
+
+    /// <summary>The variance of the path's part of a step, in radians squared, but for its gain's.</summary>
+    public double Variance(PathModel path, ReadOnlySpan<double> step)
+    {
+        ReadOnlySpan<double> changes = step.Slice(FirstUnknown + 2, plan.Unknowns(path.Now.HasOffset, path.Now.HasShape) - 2);
+        return TensorPrimitives.SumOfSquares(changes);
+    }
+
+    /// <summary>Moves the path by its part of a step. Returns that part's variance, with its gain's and before any shortening.</summary>
     public double Move(PathModel path, ReadOnlySpan<double> step)
     {
-        double variance = 0;
-        foreach (double change in step.Slice(FirstUnknown, plan.Unknowns(path.Now.HasOffset, path.Now.HasShape)))
-        {
-            variance += change * change;
-        }
-
+        double variance = Variance(path, step);
         double shrink = Math.Min(1, LongestStep / Math.Sqrt(variance));
         foreach (ref readonly JacobianPiece piece in Pieces[PiecesOf(0)])
         {
             Move(ref path.Now, piece.Column, shrink * step[piece.Unknown], piece.Paired ? shrink * step[piece.Unknown + 1] : 0);
         }
 
-        return variance;
+        return variance + TensorPrimitives.SumOfSquares(step.Slice(FirstUnknown, 2));
     }
 
     /// <summary>How many orders hold the main share of a column, and the factor that makes up for the rest.</summary>
