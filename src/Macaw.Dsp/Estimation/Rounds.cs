@@ -35,12 +35,13 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, Assessor asses
         delays.Measure(work.Residual, paths, frame, work.Profile);
         bool mayRefit = paths.Count > 0 && work.Rounds < MaxRounds && !work.Clock.CutShort;
         work.Fit = work.IsSearching ? FitKind.Changed : FitKind.AsTheyAre;
+        bool isSound = plan.Extended && IsBandSound(work);
         if (mayRefit && IsModelledForOtherNoise(work) && !work.Clock.MustStop())
         {
             return Stage.Refine;
         }
 
-        if (plan.Extended && (paths.Count == 0 || mayRefit) && EvenOutNoise(work) && paths.Count > 0)
+        if (isSound && (paths.Count == 0 || mayRefit) && EvenOutNoise(work) && paths.Count > 0)
         {
             return Stage.Refine;
         }
@@ -50,7 +51,7 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, Assessor asses
             return StartCold(work);
         }
 
-        if (work.IsSearching && plan.Extended && IsBandSound(work) && Search(work))
+        if (work.IsSearching && isSound && Search(work))
         {
             return Stage.Wavefronts;
         }
@@ -77,15 +78,15 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, Assessor asses
         return Stage.Delays;
     }
 
-    /// <summary>Once for each residual.</summary>
+    /// <summary>Once for each residual. What looks like noise may be subcarriers that have slipped, so the band is then checked again.</summary>
     private bool EvenOutNoise(FrameWork work)
     {
         bool changed = work.Evened != work.Residual.Stamp && delays.EvenOutNoise(work.Paths, work.Residual, work.Frame, work.Profile);
-        work.Evened = work.Residual.Stamp;
+        (work.Evened, work.Band) = (work.Residual.Stamp, changed ? null : work.Band);
         return changed;
     }
 
-    /// <summary>More paths would only hide a band that is out of order.</summary>
+    /// <summary>More paths, or weights, would only hide a band that is out of order.</summary>
     private bool IsBandSound(FrameWork work)
     {
         if (work.Band is null && work.Paths.Count > 0 && (work.Frame.Weights.AnyChanged || work.Profile.Peak > work.Frame.Gate(MisfitGate)))

@@ -1,3 +1,4 @@
+using Macaw.Dsp.Estimation;
 using Macaw.Simulation;
 
 namespace Macaw.Dsp.Tests.Estimation;
@@ -39,6 +40,30 @@ public class InvarianceTests
             Assert.Equal(expected[at].Paths, actual.Paths);
             Assert.Equal((expected[at].NmseDb, expected[at].NoiseVariance), (actual.NmseDb, actual.NoiseVariance));
         }
+    }
+
+    [Fact]
+    public void Frames_that_take_turns_on_two_workers_come_out_to_the_bit_as_they_do_alone()
+    {
+        using Bench bench = new(Bench.Medium);
+        using Stages first = new(bench.System, new()), second = new(bench.System, new());
+        Flaws flaws = new() { ChainPhaseDegrees = 10, ChainDelaySeconds = 1e-9, PhaseNoiseDegrees = 4, DeadChains = 1, SpurDb = 30 };
+        ComplexSingle[][] frames = [.. new[] { SceneKind.Offset, SceneKind.SameDelay, SceneKind.Room }.Select(kind => new Scenario(bench.System, kind) { Flaws = flaws }.Draw(1).Single().Samples)];
+        FrameWork[] works = [.. frames.Select(_ => new FrameWork(bench.System, new()))];
+        Assert.All(works, (work, at) => first.Prepare(frames[at], [], [], work));
+        for (Random random = new(1); works.Where(work => work.Next != Stage.Done).ToArray() is [_, ..] waiting;)
+        {
+            (random.Next(2) == 0 ? first : second).Run(waiting[random.Next(waiting.Length)]);
+        }
+
+        Assert.All(works, (work, at) =>
+        {
+            (ChannelEstimate expected, ChannelEstimate actual) = (bench.Estimate(frames[at]), new());
+            second.Write(work, [actual]);
+            Assert.Equal(expected.Paths, actual.Paths);
+            Assert.Equal(expected.Hardware, actual.Hardware);
+            Assert.Equal(expected.NmseDb, actual.NmseDb);
+        });
     }
 
     [Theory]

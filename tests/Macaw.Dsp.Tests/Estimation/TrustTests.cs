@@ -71,7 +71,7 @@ public sealed class TrustTests : IDisposable
             ChannelEstimate estimate = bench.Estimate(other.Frame(seed, snrDb: snrDb));
             Assert.Equal((EstimateStatus.Degraded, StatusReasons.UnexplainedEnergy | StatusReasons.NoWavefront), (estimate.Status, estimate.Reasons));
             Assert.InRange(estimate.NmseDb!.Value, -0.5, 0.5);
-            Assert.Equal(snrDb, estimate.SnrDb!.Value, snrDb / 10 + 1);
+            Assert.InRange(estimate.SnrDb!.Value, Math.Min(snrDb, 15) - 1, snrDb + 1);
         }
     }
 

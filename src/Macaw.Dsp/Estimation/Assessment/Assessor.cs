@@ -39,6 +39,9 @@ internal sealed class Assessor(EstimatorPlan plan)
     /// <summary>A weakest path of up to this many limits of detection says that the paths run down to that limit.</summary>
     private const double RunsToLimit = 4;
 
+    /// <summary>Paths whose predicted error is this many times the channel's energy are no estimate.</summary>
+    private const double WorseThanNone = 2;
+
     private readonly Coverage coverage = Coverage.Of(plan.System);
 
     /// <summary>Whether the combiner has blind spots, so that no estimate can be trusted.</summary>
@@ -67,9 +70,10 @@ internal sealed class Assessor(EstimatorPlan plan)
         double fitted = Math.Max(frame.Energy - fit.Residual.Energy, 0) * Math.Max(own / all, 0);
         (double unexplained, double elsewhere) = Unexplained(user, fit);
         unexplained += fitted * ShareOfAntennaErrors(frame.Hardware);
-        bool hasPaths = proven && fitted - absorbed > plan.Thresholds.Accept * frame.Noise && error < fitted * atAntennas / own;
         bool leavesMuch = unexplained > MuchUnexplained * (fitted + unexplained) && unexplained > NeighbourShare * elsewhere + frame.Gate(ClearlyStandsOut) - frame.NoiseEnergy;
-        double seen = hasPaths ? (unexplained + error + Hidden(user, fitted, fit)) / (fitted * Math.Max(atAntennas / own, 0) + unexplained) : 1;
+        double seen = (unexplained + error + Hidden(user, fitted, fit)) / (fitted * Math.Max(atAntennas / own, 0) + unexplained);
+        bool hasPaths = proven && fitted - absorbed > plan.Thresholds.Accept * frame.Noise && seen < WorseThanNone;
+        seen = hasPaths ? seen : 1;
         return new Verdict(fitted, unexplained, seen + coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch);
     }
 

@@ -37,8 +37,8 @@ internal sealed class Thresholds(RadioSystem system)
         return root * root * root;
     }
 
-    /// <summary>The fall in energy that earns a group of real unknowns. Noise alone reaches it about once in 30,000 tries.</summary>
-    public static double Worth(int unknowns) => unknowns / 2.0 * NoiseQuantile(unknowns / 2.0, 4);
+    /// <summary>The fall in energy that earns a group of real unknowns. At four deviations, noise alone reaches it once in 30,000 tries.</summary>
+    public static double Worth(int unknowns, double deviations = 4) => unknowns / 2.0 * NoiseQuantile(unknowns / 2.0, deviations);
 
     /// <summary>The share of their energy that a path must explain of samples whose variance is not known: a likelihood ratio test.</summary>
     public double ShareToAccept(double samples)

@@ -12,7 +12,7 @@ namespace Macaw.Dsp.Estimation.Refinement;
 internal sealed class FurtherTerms(EstimatorPlan plan)
 {
     /// <summary>A term goes again if it comes to explain less than this share of what earned it.</summary>
-    public const double KeepShare = 0.5;
+    private const double KeepShare = 0.5;
 
     /// <summary>A term that has gone is tried again when the residual's level has fallen to this share of what it was.</summary>
     public const double QuieterShare = 0.7;

@@ -11,6 +11,9 @@ internal sealed class GainFit(EstimatorPlan plan)
     /// <summary>Keeps two paths that coincide solvable in single precision. The fit is for a change of gain, so it leaves no bias.</summary>
     private const double Ridge = 2e-6;
 
+    /// <summary>Two paths whose phases differ by less than this variance, in radians squared, all but coincide.</summary>
+    private const double Coinciding = 0.1;
+
     private readonly Cholesky solver = new(2 * plan.Capacity);
     private readonly double[] gram = new double[4 * plan.Capacity * plan.Capacity];
     private readonly double[] correlations = new double[2 * plan.Capacity];
@@ -63,7 +66,24 @@ internal sealed class GainFit(EstimatorPlan plan)
         }
 
         double inverse = solved ? solver.InverseDiagonal(2 * index) : 0;
-        return inverse > 0 ? paths[index].Now.Power / inverse : 0;
+
+        // A path that all but coincides with another adds only a derivative of it, which that path's own unknowns can make up.
+        double nearest = double.PositiveInfinity;
+        for (int other = 0; other < paths.Count; other++)
+        {
+            bool counts = other != index && clusters.Together(index, other) && paths[other].Now.Gain != default;
+            nearest = counts ? Math.Min(nearest, Distance(paths[index].Now, paths[other].Now)) : nearest;
+        }
+
+        return inverse > 0 ? paths[index].Now.Power / inverse * (nearest < Coinciding ? nearest : 1) : 0;
+    }
+
+    /// <summary>The variance of the difference between two paths' phases and log amplitudes, over the array, the band and the frame.</summary>
+    private double Distance(in PathParameters path, in PathParameters other)
+    {
+        double byDelay = plan.SeesDelay ? Math.Tau * plan.CellsApart(path.Delay, other.Delay) / Math.Sqrt(12) : 0;
+        double byOffset = Math.Tau * plan.SymbolSpread * (path.CyclesPerSymbol - other.CyclesPerSymbol), byTilt = double.Hypot(path.TiltY - other.TiltY, path.TiltZ - other.TiltZ);
+        return path.PhaseDistance(other.Phase) + byDelay * byDelay + byOffset * byOffset + byTilt * byTilt;
     }
 
     private void MeasureEnergies(PathSet paths)

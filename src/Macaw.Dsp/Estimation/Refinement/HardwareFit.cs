@@ -19,6 +19,9 @@ internal sealed class HardwareFit(EstimatorPlan plan)
     /// <summary>Errors that explain under this share of the misfit at the paths' delays wait: they may be the leakage of paths still to be found.</summary>
     private const double LeastShare = 0.2;
 
+    /// <summary>In deviations of what noise alone would explain: what earns a group its unknowns, and what keeps them.</summary>
+    private const double TakenAt = 4, KeptAt = 3;
+
     private readonly double[] phases = new double[plan.System.Symbols];
 
     /// <summary>Leaves out the chains and symbols that lack their signal. True if there were any; their samples must then be zeroed.</summary>
@@ -71,7 +74,7 @@ internal sealed class HardwareFit(EstimatorPlan plan)
         bool matters = byGains + byDelays + byTrend + byPhases > LeastShare * evidence.Misfit;
         if (matters && evidence.Level < FurtherTerms.QuieterShare * hardware.DroppedAt)
         {
-            hardware.Fitted |= Earned(byGains / evidence.Level, byDelays / evidence.Level, byTrend / evidence.Level, byPhases / evidence.Level, share: 1);
+            hardware.Fitted |= Earned(byGains / evidence.Level, byDelays / evidence.Level, byTrend / evidence.Level, byPhases / evidence.Level, TakenAt);
         }
 
         bool gains = hardware.Fits(HardwareTerms.ChainGains) && byGains > Negligible * evidence.Level;
@@ -94,7 +97,7 @@ internal sealed class HardwareFit(EstimatorPlan plan)
     {
         (double byGains, double byDelays) = (equations.ChainEnergy(HardwareTerms.ChainGains, hardware), equations.ChainEnergy(HardwareTerms.ChainDelays, hardware));
         double byTrend = evidence.Energy * Math.Pow(Math.Tau * plan.SymbolSpread * hardware.CyclesPerSymbol, 2), byPhases = Weigh(hardware.SymbolPhases, evidence.Symbols);
-        HardwareTerms needed = Earned(byGains / noise, byDelays / noise, byTrend / noise, byPhases / noise, FurtherTerms.KeepShare);
+        HardwareTerms needed = Earned(byGains / noise, byDelays / noise, byTrend / noise, byPhases / noise, KeptAt);
 
         // The trend of the symbols' phases is fitted with them.
         needed |= (needed & hardware.Fitted & HardwareTerms.SymbolPhases) != 0 ? HardwareTerms.CarrierOffset : 0;
@@ -156,10 +159,10 @@ internal sealed class HardwareFit(EstimatorPlan plan)
     }
 
     /// <summary>The groups that earn their unknowns, given the energy of each in noise variances.</summary>
-    private HardwareTerms Earned(double byGains, double byDelays, double byTrend, double byPhases, double share)
+    private HardwareTerms Earned(double byGains, double byDelays, double byTrend, double byPhases, double deviations)
     {
         (int chains, int symbols) = (plan.FitsChains ? plan.System.RfChains : 0, plan.System.Symbols);
-        HardwareTerms If(HardwareTerms terms, double energy, int unknowns) => unknowns > 0 && energy > share * Thresholds.Worth(unknowns) ? terms : 0;
+        HardwareTerms If(HardwareTerms terms, double energy, int unknowns) => unknowns > 0 && energy > Thresholds.Worth(unknowns, deviations) ? terms : 0;
         return If(HardwareTerms.ChainGains, byGains, 2 * (chains - 1))
             | If(HardwareTerms.ChainDelays, byDelays, plan.SeesDelay ? chains - 1 : 0)
             | If(HardwareTerms.CarrierOffset, byTrend, Math.Min(symbols - 1, 1))

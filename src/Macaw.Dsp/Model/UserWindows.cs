@@ -1,4 +1,4 @@
-namespace Macaw.Dsp.Estimation.Plans;
+namespace Macaw.Dsp;
 
 /// <summary>
 /// Which user a delay belongs to. A cyclic shift looks like an advance, so a user's zero delay appears at minus its shift, and its window runs

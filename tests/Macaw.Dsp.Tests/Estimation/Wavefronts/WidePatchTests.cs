@@ -1,7 +1,7 @@
 using Macaw.Dsp.Estimation.Wavefronts;
 using Macaw.Dsp.Kernels;
 
-namespace Macaw.Dsp.Tests.Estimation;
+namespace Macaw.Dsp.Tests.Estimation.Wavefronts;
 
 public class WidePatchTests
 {
