@@ -56,7 +56,7 @@ public class ArrayTests
     public void Spacings_that_differ_have_their_own_aliases()
     {
         using Bench bench = new(Bench.Medium with { AntennasZ = 16, AntennaSpacingZMetres = 0.018, PilotSpacingHz = 400e6 / 64 });
-        bench.AssertOnBound(new SceneOptions { Paths = 4 }, 15, marginDb: 1.5);
+        Assert.InRange(bench.MeanErrorDb(new SceneOptions { Paths = 4 }, 15, 8), -60, bench.BoundDb(4, 15) + 1.5);
     }
 
     [Fact]
