@@ -5,7 +5,11 @@ packages=$root/artifacts/packages
 # This builds perf/ too, which `dotnet test` leaves out. An analyzer's warning is an error.
 step_build() { check "build with analyzers" dotnet build -c Release; }
 
-step_format() { check "format" dotnet format --verify-no-changes; }
+# The samples are outside the solution. Their own builds run the analyzers, which leaves only their layout.
+step_format() {
+  check "format" dotnet format --verify-no-changes
+  check "format of the samples" dotnet format whitespace samples --folder --verify-no-changes
+}
 
 step_test() {
   echo "== tests"
@@ -48,7 +52,6 @@ dotnet_sample() {
   shift
   rm -rf "$project/bin" "$project/obj"
   dotnet build -c Release "$project"
-  dotnet format --verify-no-changes --no-restore "$project"
   cmp "$packages"/Macaw.Dsp.*.nupkg artifacts/sample-cache/macaw.dsp/*/*.nupkg
   dotnet run -c Release --no-build --project "$project" -- "$@" | tee "$scratch/sample.txt"
 }

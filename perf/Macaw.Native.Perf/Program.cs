@@ -4,9 +4,9 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text;
 using Macaw.Dsp;
-using Macaw.Simulation;
 using Macaw.Native;
 using Macaw.Pipeline.Captures;
+using Macaw.Simulation;
 
 const int Frames = 24, Rounds = 15;
 const double Goal = 1.2;
