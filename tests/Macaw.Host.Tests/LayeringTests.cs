@@ -34,11 +34,18 @@ public sealed partial class LayeringTests
         }
     }
 
+    [Theory]
+    [InlineData("Macaw.Pipeline.Captures.SystemFile")]
+    [InlineData("Macaw.Pipeline.WireFormat")]
+    public void A_compiled_program_finds_a_type_of_a_lower_project_in_the_pipeline(string name) =>
+        Assert.Equal("Macaw.Captures", System.Type.GetType($"{name}, Macaw.Pipeline", throwOnError: true)!.Assembly.GetName().Name);
+
     /// <param name="project">Whose folders are checked.</param>
     /// <param name="layers">From the bottom up. A folder may use those of lower layers only; a plus joins folders of one layer.</param>
     [Theory]
     [InlineData("Macaw.Dsp", "Model Descriptions+Kernels Combining Estimation/Plans Estimation/Frames "
-        + "Estimation/Preparation+Estimation/Delays+Estimation/Wavefronts+Estimation/Refinement+Estimation/Assessment Estimation Reconstruction Beams+Calibrating")]
+        + "Estimation/Preparation+Estimation/Delays+Estimation/Wavefronts+Estimation/Refinement+Estimation/Assessment "
+        + "Estimation Reconstruction Beams+Calibrating")]
     [InlineData("Macaw.Captures", "Files Wire+Arrays+Truth Survey")]
     [InlineData("Macaw.Simulation", "Numerics Scenes Truth Radio Analysis")]
     [InlineData("Macaw.Pipeline", "Threading Metrics Ingest+Publishing Blocks")]

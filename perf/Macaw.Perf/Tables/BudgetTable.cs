@@ -33,7 +33,8 @@ internal static class BudgetTable
         return
         [
             trial.Name, new Timing(budget, 1).Time(), Share(seconds, time => time <= Allowance * budget), Share(run.Records, record => !record.Paths.IsEmpty),
-            Share(run.Records, record => record.Reasons.HasFlag(StatusReasons.BudgetSpent)), $"{seconds.Max() / budget * BudgetUnits:F0}", $"{run.MedianNmseDb():F1}",
+            Share(run.Records, record => record.Reasons.HasFlag(StatusReasons.BudgetSpent)),
+            $"{seconds.Max() / budget * BudgetUnits:F0}", $"{run.MedianNmseDb():F1}",
         ];
     }
 }

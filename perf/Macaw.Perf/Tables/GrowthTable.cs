@@ -28,11 +28,15 @@ internal static class GrowthTable
         Measured[] results = [.. sizes.Select(Measure)];
         Console.WriteLine($"{Timing.Machine()}\n");
         Console.WriteLine(TextTable.Of(
-            ["Array", "Spacing, λ", "Subcarriers", "Observations", "Paths", "Cold frame", "Against the reference", "The paper's count", "Memory, MB", "Median NMSE, dB"],
+            [
+                "Array", "Spacing, λ", "Subcarriers", "Observations", "Paths",
+                "Cold frame", "Against the reference", "The paper's count", "Memory, MB", "Median NMSE, dB",
+            ],
             sizes.Zip(results, (size, result) => new[]
             {
                 $"{size.Antennas} x {size.Antennas}", $"{size.Spacing}", $"{size.Subcarriers}", $"{size.Observations}", $"{size.Paths}", result.Timing.Units(),
-                $"{result.Timing.Ratio / results[0].Timing.Ratio:F2}", $"{result.Operations / results[0].Operations:F2}", $"{result.Megabytes:F0}", $"{result.ErrorDb:F1}",
+                $"{result.Timing.Ratio / results[0].Timing.Ratio:F2}", $"{result.Operations / results[0].Operations:F2}",
+                $"{result.Megabytes:F0}", $"{result.ErrorDb:F1}",
             })));
         return 0;
     }

@@ -26,7 +26,8 @@ internal readonly record struct Timing(double Seconds, double Ratio)
     }
 
     /// <summary>By nearest rank.</summary>
-    public static double Percentile(IEnumerable<double> values, double percent) => values.Order().ElementAt((int)Math.Ceiling(values.Count() * percent / 100) - 1);
+    public static double Percentile(IEnumerable<double> values, double percent) =>
+        values.Order().ElementAt((int)Math.Ceiling(values.Count() * percent / 100) - 1);
 
     public static string Machine()
     {

@@ -76,7 +76,8 @@ internal sealed class EvaluateCommand
             """);
         if (IdealRadio.KeysLeftOut(described).ToArray() is [_, ..] keys)
         {
-            run.Report($"The bounds and the other estimators know only one user of a perfect radio, so the studies leave out the system's {string.Join(", ", keys)}.");
+            run.Report("The bounds and the other estimators know only one user of a perfect radio, "
+                + $"so the studies leave out the system's {string.Join(", ", keys)}.");
         }
 
         foreach ((_, Action<StudyRun> study) in Studies.Where(study => chosen.Contains(study.Name)))

@@ -27,7 +27,8 @@ internal sealed class SimulateCommand
     private readonly Option<string> output =
         new("--out") { HelpName = "NAME", Description = "Write a SigMF capture and NAME.truth.jsonl. Without it, stream to standard output." };
     private readonly Option<string> truth = new("--truth") { HelpName = "FILE", Description = "Write the true paths here." };
-    private readonly Option<string> channel = new("--channel") { HelpName = "FILE.npy", Description = "Write the true H, as complex64 [frame, subcarrier, z, y]." };
+    private readonly Option<string> channel =
+        new("--channel") { HelpName = "FILE.npy", Description = "Write the true H, as complex64 [frame, subcarrier, z, y]." };
     private readonly Option<string> fromChannel =
         new("--from-channel") { HelpName = "FILE.npy", Description = "Sound your own H, shaped [frame, subcarrier, z, y], in place of random scenes." };
     private readonly Setting frames = new("frames", "N", "How many frames; 0 streams until stopped. [default: 20, or all of --from-channel]");
@@ -75,7 +76,8 @@ internal sealed class SimulateCommand
         scenario = scenario with { PeriodSeconds = values.Milliseconds(period)?.TotalSeconds ?? scenario.PeriodSeconds };
         using ChannelFile? given = givenPath is null ? null : new ChannelFile(scenario.System, givenPath, VariableOption.Of(parsed));
         VariableOption.Of(parsed).RefuseUnused();
-        long count = values.Count(frames, name is null ? 0 : 1, int.MaxValue) switch { null => given?.Frames ?? UsualFrames, 0 => long.MaxValue, { } asked => asked };
+        int? asked = values.Count(frames, name is null ? 0 : 1, int.MaxValue);
+        long count = asked == 0 ? long.MaxValue : asked ?? given?.Frames ?? UsualFrames;
         if (count > given?.Frames)
         {
             throw values.Refuse(frames, $"from 1 to {given.Frames}, the frames in {UserText.OneLine(givenPath!)}");

@@ -3,7 +3,7 @@ using Macaw.Dsp;
 
 namespace Macaw.Host.Simulation;
 
-/// <summary>A user's own H, shaped as <c>--channel</c> writes it: a row for each frame, or for each user of each frame. One row is in memory at a time.</summary>
+/// <summary>A user's own H, shaped as <c>--channel</c> writes it: a row for each frame, or for each user of each frame.</summary>
 internal sealed class ChannelFile : IDisposable
 {
     private readonly ArrayReader reader;
@@ -44,9 +44,14 @@ internal sealed class ChannelFile : IDisposable
 
     private string? FindFault(RadioSystem system)
     {
-        if (Rows == 0 || Rows % system.Users != 0)
+        if (Rows == 0)
         {
-            return Rows == 0 ? "holds no frames" : $"its first axis has length {Rows}, but the system has {system.Users} users, and each frame needs a row for each";
+            return "holds no frames";
+        }
+
+        if (Rows % system.Users != 0)
+        {
+            return $"its first axis has length {Rows}, but the system has {system.Users} users, and each frame needs a row for each";
         }
 
         for (long index = 0; index < Rows; index++)
@@ -55,7 +60,8 @@ internal sealed class ChannelFile : IDisposable
             if (bad >= 0)
             {
                 (int subcarrier, int antenna) = Math.DivRem(bad, system.Antennas);
-                return $"the value at [{index}, {subcarrier}, {antenna / system.AntennasY}, {antenna % system.AntennasY}] is not a finite single-precision number";
+                (int z, int y) = Math.DivRem(antenna, system.AntennasY);
+                return $"the value at [{index}, {subcarrier}, {z}, {y}] is not a finite single-precision number";
             }
         }
 

@@ -38,12 +38,13 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
             Input     {frames.Length} frames through a pipe, {scenario.PeriodSeconds * 1e3} ms apart: {scenario}
             Status    {string.Join(", ", statuses)}
             """;
-        string whose = system.Users > 1 ? "of user 0 " : "", aligned = frames[0].Truths[0].Aligned ? ", after the best factor for each subcarrier and subarray" : "";
+        string whose = system.Users > 1 ? "of user 0 " : "";
+        string aligned = frames[0].Truths[0].Aligned ? ", after the best factor for each subcarrier and subarray" : "";
         string[] sections =
         [
             heading,
             Section($"Paths {whose}in the first frame", ["Path", "Gain (dB)", "Delay (ns)", "Azimuth", "Elevation", "Radii (m)"], PathRows()),
-            Section("Hardware that the estimator found in the first frame", ["Part", "Gain (dB)", "Phase", "Delay (ns)", "Noise (dB)", "Left out"], FindingRows()),
+            Section("Flaws found in the first frame", ["Part", "Gain (dB)", "Phase", "Delay (ns)", "Noise (dB)", "Left out"], FindingRows()),
             Section($"NMSE of the whole channel, mean of all frames{aligned}", ["NMSE", .. ByUser], ErrorRows()),
             Section("Gain of the analog beam over one antenna, in the first frame", ["Beam", .. ByUser], BeamRows()),
             Section("Latency from a frame's last byte to its publication", ["Stage", "p50 (us)", "p90 (us)", "max (us)"], LatencyRows(metrics)),
@@ -123,13 +124,6 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
 
     private IEnumerable<string[]> ErrorRows()
     {
-        // A silent user has no error to speak of.
-        string[] Mean(string name, Func<SimulatedFrame, TrueChannel, ChannelEstimate, double> ratio) =>
-        [
-            name, .. Users.Select(user => frames[0].Paths(user) is [] ? "-" : Known(10 * Math.Log10(
-                frames.Zip(estimates).AsParallel().AsOrdered().Select(pair => ratio(pair.First, pair.First.Truths[user], pair.Second[user])).ToArray().Average()), "F1")),
-        ];
-
         yield return Mean("measured against the truth", (_, truth, estimate) => truth.Nmse(estimate.Paths));
         yield return Mean("predicted by the estimator", (_, _, estimate) => Math.Pow(10, (estimate.NmseDb ?? 0) / 10));
         if (HasReferences)
@@ -142,6 +136,14 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
         }
     }
 
+    /// <summary>A row with each user's mean of a ratio over all frames, in dB. A silent user has no error to speak of.</summary>
+    private string[] Mean(string name, Func<SimulatedFrame, TrueChannel, ChannelEstimate, double> ratio)
+    {
+        double[] Ratios(int user) =>
+            [.. frames.Zip(estimates).AsParallel().AsOrdered().Select(pair => ratio(pair.First, pair.First.Truths[user], pair.Second[user]))];
+        return [name, .. Users.Select(user => frames[0].Paths(user) is [] ? "-" : Known(10 * Math.Log10(Ratios(user).Average()), "F1"))];
+    }
+
     private IEnumerable<string[]> BeamRows()
     {
         (BeamFormer former, ComplexSingle[] weights) = (new(system), new ComplexSingle[system.Antennas]);
@@ -152,7 +154,10 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
         }
 
         double?[][] byUser = [.. Users.Select(Gains)];
-        string[] names = ["the true channel's best beam", "the estimate's beam on the true channel", "predicted for that beam", "predicted for a far-field beam"];
+        string[] names =
+        [
+            "the true channel's best beam", "the estimate's beam on the true channel", "predicted for that beam", "predicted for a far-field beam",
+        ];
         return names.Select((name, row) => (string[])[name, .. byUser.Select(gains => Known(gains[row]))]);
     }
 }

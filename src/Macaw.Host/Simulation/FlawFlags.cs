@@ -20,7 +20,8 @@ internal sealed class FlawFlags
     private readonly Setting spur = new("spur_db", "DB", "Add a tone that raises one subcarrier this far above the noise.");
     private readonly Setting clip = new("clip_headroom_db", "DB", "Clip before the FFT, at this far above the frame's root mean square.");
 
-    public Setting[] All => [chainGain, chainPhase, chainDelay, phaseNoise, antennaGain, antennaPhase, deadAntennas, deadChains, noisyChain, jammedSymbol, spur, clip];
+    public Setting[] All =>
+        [chainGain, chainPhase, chainDelay, phaseNoise, antennaGain, antennaPhase, deadAntennas, deadChains, noisyChain, jammedSymbol, spur, clip];
 
     public Flaws Read(SettingValues values, RadioSystem system)
     {

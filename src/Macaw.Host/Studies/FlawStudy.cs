@@ -40,10 +40,10 @@ internal static class FlawStudy
         static double[] Counts(int parts, params int[] divisors) => [.. divisors.Select(divisor => (double)(parts / divisor)).Prepend(0).Distinct()];
         return
         [
-            new("chain-gain-db", "Chain gain (dB)", [0, 0.5, 1, 2, 4], size => new() { ChainGainDb = size }),
-            new("chain-phase-deg", "Chain phase (degrees)", [0, 5, 10, 20, 40], size => new() { ChainPhaseDegrees = size }),
+            new("chain-gain-db", "Chain gain (dB)", [0, 1, 2, 4, 8], size => new() { ChainGainDb = size }),
+            new("chain-phase-deg", "Chain phase (degrees)", [0, 10, 20, 45, 90], size => new() { ChainPhaseDegrees = size }),
             new("chain-delay-ns", "Chain delay (ns)", [0, 0.5, 1, 2, 4], size => new() { ChainDelaySeconds = size / 1e9 }),
-            new("phase-noise-deg", "Phase noise (degrees a symbol)", [0, 2, 4, 8, 16], size => new() { PhaseNoiseDegrees = size }),
+            new("phase-noise-deg", "Phase noise (degrees a symbol)", [0, 4, 8, 20, 45], size => new() { PhaseNoiseDegrees = size }),
             new("dead-chains", "Dead chains", Counts(system.RfChains, 16, 8, 4, 2), size => new() { DeadChains = (int)size }),
             new("noisy-chain-db", "Noisy chain (dB)", [0, 10, 20, 30, 40], size => new() { NoisyChainDb = size }),
             new("jammed-symbol-db", "Jammed symbol (dB)", [0, 10, 20, 30, 40], size => new() { JammedSymbolDb = size }),
@@ -91,7 +91,7 @@ internal static class FlawStudy
     {
         Chart chart = new("", new ChartAxis(curve.Key.Title), nmse) { Width = withLegend ? 440 : 320, Height = 250 };
         chart.Model.IsLegendVisible = withLegend;
-        chart.Line("Measured", curve.Select(point => (point.Size, point.Blind.NmseDb)), markers: true, style: 0)
+        chart.Line("True error", curve.Select(point => (point.Size, point.Blind.NmseDb)), markers: true, style: 0)
             .Line("Predicted", curve.Select(point => (point.Size, point.Blind.PredictedDb)), dashed: true, style: Chart.Neutral);
         return curve.First().CalibratedDb is null ? chart
             : chart.Line("Calibrated", curve.Select(point => (point.Size, point.CalibratedDb!.Value)), markers: true, style: 2);

@@ -30,7 +30,8 @@ internal static class ClusterRoutes
             {
                 Vector3D toward = Toward(azimuth + AzimuthSpreadDegrees * random.Normal(), elevation + ElevationSpreadDegrees * random.Normal());
                 double delaySeconds = (lateness + RayLag * random.Exponential()) * meanSeconds;
-                rays.Add(PlaneWave(system, toward, random.Direction(), PaperSite.User.Length + delaySeconds * RadioSystem.SpeedOfLight, amplitude * random.Phasor()));
+                double metres = PaperSite.User.Length + delaySeconds * RadioSystem.SpeedOfLight;
+                rays.Add(PlaneWave(system, toward, random.Direction(), metres, amplitude * random.Phasor()));
             }
         }
 

@@ -3,7 +3,7 @@ using Macaw.Dsp;
 
 namespace Macaw.Simulation;
 
-/// <summary>A soft, straight edge across the array. A wave's amplitude is multiplied by <c>1 / (1 + exp(Constant + Y y + Z z))</c>, with y and z in antennas.</summary>
+/// <summary>A soft, straight edge across the array, with y and z in antennas from its centre.</summary>
 internal readonly record struct Shadow(double Constant, double Y, double Z)
 {
     /// <summary>The edge's width, as a share of the array's.</summary>

@@ -55,8 +55,9 @@ public sealed class DemoCommandTests
         public string Output { get; } = result.Succeeded().Output;
 
         public double this[string row, int column = 0] =>
-            Output.Split('\n').Select(line => line.Split('|', StringSplitOptions.TrimEntries)).Single(cells => cells is [_, var name, ..] && name == row)[2 + column] is var cell and not "-"
-                ? double.Parse(cell, CultureInfo.InvariantCulture)
-                : double.NaN;
+            Cells(row)[column] is var cell and not "-" ? double.Parse(cell, CultureInfo.InvariantCulture) : double.NaN;
+
+        private string[] Cells(string row) =>
+            Output.Split('\n').Select(line => line.Split('|', StringSplitOptions.TrimEntries)).Single(cells => cells is [_, var name, ..] && name == row)[2..];
     }
 }

@@ -84,10 +84,11 @@ public sealed class FlawTests
     public void Clipping_takes_what_it_would_from_gaussian_samples_and_spreads_over_the_band(double headroomDb, double expectedDb)
     {
         Complex[] clipped = Samples(new Flaws { ClipHeadroomDb = headroomDb });
+        double[] damage = [.. clipped.Zip(Perfect, Complex.Subtract).Chunk(Chains).Take(Subcarriers).Select(LiteralModel.Energy)];
 
         Assert.Equal(expectedDb, LiteralModel.ErrorDb(Perfect, clipped), 1.5);
-        Assert.All(Enumerable.Range(0, Subcarriers), subcarrier =>
-            Assert.Equal(expectedDb, LiteralModel.ErrorDb(Perfect.Skip(subcarrier * Chains).Take(Chains), clipped.Skip(subcarrier * Chains).Take(Chains)), 12.0));
+        Assert.InRange(damage[..(Subcarriers / 2)].Sum() / damage.Sum(), 0.3, 0.7);
+        Assert.InRange(damage.Max() / damage.Sum(), 0, 0.12);
         Assert.InRange(LiteralModel.ErrorDb(Perfect, Samples(new Flaws { ClipHeadroomDb = 30 })), double.NegativeInfinity, -120);
     }
 
