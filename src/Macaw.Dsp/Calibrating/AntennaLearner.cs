@@ -25,7 +25,7 @@ internal sealed class AntennaLearner(Complex[] start)
     /// <summary>The factors, as [z, y].</summary>
     public Complex[] Factors { get; } = [.. start];
 
-    /// <summary>The mean square error that noise leaves in the factors, over their mean power.</summary>
+    /// <summary>The mean square error with which the frames measure the factors, over their mean power.</summary>
     public double Error { get; private set; }
 
     /// <summary>Updates <see cref="Factors"/>. <paramref name="advance"/> hears the share of the work that is done.</summary>
@@ -44,7 +44,7 @@ internal sealed class AntennaLearner(Complex[] start)
 
         // The paths' gains make up for any common factor, so the median antenna is given the gain that it started with.
         double common = Median(seen.Where(antenna => start[antenna] != 0).Select(antenna => (Factors[antenna] / start[antenna]).Magnitude).DefaultIfEmpty(1));
-        Error = seen.Sum(antenna => 1 / (equations.Diagonal[antenna] + stiffness[antenna])) / seen.Sum(antenna => Power(Factors[antenna]));
+        Error = seen.Sum(antenna => 1 / equations.Diagonal[antenna]) / seen.Sum(antenna => Power(Factors[antenna]));
         Array.ForEach(seen, antenna => Factors[antenna] /= common);
     }
 

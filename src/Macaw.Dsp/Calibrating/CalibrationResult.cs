@@ -6,13 +6,18 @@ namespace Macaw.Dsp.Calibrating;
 /// <param name="After">The same frames with what was learnt.</param>
 /// <param name="LearningFrames">The frames that it was learnt from.</param>
 /// <param name="Directions">The directions in those frames.</param>
-/// <param name="AntennaError">The mean square error that noise leaves in the antennas' factors; null if they were not learnt apart from the chains.</param>
+/// <param name="Precision">How well the antennas were measured; null if they were not learnt apart from the chains.</param>
 /// <param name="Shortfall">What the frames lack for learning everything, as a sentence; null if nothing.</param>
 internal sealed record CalibrationResult(
-    RadioSystem System, FitScore Before, FitScore After, int LearningFrames, int Directions, double? AntennaError, string? Shortfall)
+    RadioSystem System, FitScore Before, FitScore After, int LearningFrames, int Directions, AntennaPrecision? Precision, string? Shortfall)
 {
     public bool Improves => After.IsBetterThan(Before);
 }
+
+/// <summary>How well frames measure the antennas' factors.</summary>
+/// <param name="Error">The factors' mean square error over their power, which every later H shares.</param>
+/// <param name="FramesWanted">The frames that would bring it down to the error of one frame's own estimate.</param>
+internal sealed record AntennaPrecision(double Error, double FramesWanted);
 
 /// <summary>Hears how a calibration is going. Either method may throw to end it.</summary>
 internal abstract class CalibrationProgress

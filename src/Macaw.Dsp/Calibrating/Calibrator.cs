@@ -58,7 +58,15 @@ internal sealed class Calibrator
         (FitScore before, FitScore after) = (Score(start, "checking without it"), Score(best.System, "checking with it"));
         bool lacksAntennas = start.Combiner is not DigitalDescription && best.Directions.Count < best.Directions.NeededForAntennas;
         string? shortfall = lacksAntennas ? $"only the chains were learnt: {Lack(best.Directions, best.Directions.NeededForAntennas, "the antennas")}" : null;
-        return new(after.IsBetterThan(before) ? best.System : unchanged, before, after, learning.Length, best.Directions.Count, best.AntennaError, shortfall);
+        return new(after.IsBetterThan(before) ? best.System : unchanged, before, after, learning.Length, best.Directions.Count, Precision(best), shortfall);
+    }
+
+    private AntennaPrecision? Precision(Round round)
+    {
+        double[] ownErrorsDb = [.. round.Estimates.Values.SelectMany(users => users).Select(estimate => estimate.NmseDb).OfType<double>().Order()];
+        return round.AntennaError is double error && ownErrorsDb.Length > 0
+            ? new AntennaPrecision(error, Math.Ceiling(frames.Count * error / Math.Pow(10, ownErrorsDb[ownErrorsDb.Length / 2] / 10)))
+            : null;
     }
 
     /// <summary>The first usable frame gives the chains a common phase, against which every frame then adds its evidence.</summary>

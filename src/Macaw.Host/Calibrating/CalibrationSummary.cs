@@ -43,7 +43,14 @@ internal sealed class CalibrationSummary
         yield return ("Unexplained before", $"{Decibels(Result.Before.Unexplained)} of the held-out frames' energy");
         yield return ("Unexplained after", Decibels((Result.Improves ? Result.After : Result.Before).Unexplained));
         yield return ("Noise alone", Decibels(Result.After.Noise));
-        yield return ("Antennas", Spread(Antennas) + (Result is { Improves: true, AntennaError: double error } ? $"; error {Decibels(error)}" : ""));
+        yield return ("Antennas", Spread(Antennas));
+        if (Result.Precision is { } precision)
+        {
+            bool limits = precision.FramesWanted > Result.LearningFrames + Result.Before.Frames;
+            string advice = limits ? $"; about {precision.FramesWanted:F0} frames would bring it down to that of a frame's own estimate" : "";
+            yield return ("Antennas' error", Decibels(precision.Error) + advice);
+        }
+
         yield return ("Dead antennas", Words.List(Antennas.Where(part => part.IsDead).Select(part => $"(y {part.Index % width}, z {part.Index / width})")));
         yield return ("Chains", Spread(Chains));
         yield return ("Dead chains", Words.List(Chains.Where(part => part.IsDead).Select(part => part.Index)));
