@@ -19,6 +19,12 @@ internal sealed class Calibrator
     /// <summary>Another round is worth its time if the last one removed this share of the misfit above the noise, and this many noise variances a frame.</summary>
     private const double WorthShare = 0.03, WorthVariances = 2;
 
+    /// <summary>
+    /// The estimator explains part of a flaw by weak paths that are not there, which would hide that part from learning. So the weakest paths
+    /// are dropped, up to this many times the misfit that is left; a real one among them adds only noise, and returns as the misfit shrinks.
+    /// </summary>
+    private const double DoubtfulShare = 2;
+
     private readonly Kernel kernel = Kernel.Create();
     private readonly RadioSystem start;
     private readonly StoredFrames frames;
@@ -69,6 +75,19 @@ internal sealed class Calibrator
             : null;
     }
 
+    /// <summary>Drops paths from the weakest up, until they would hold more than a share of the power. Those within 10 dB of the strongest stay.</summary>
+    private static void DropWeakest(ChannelEstimate estimate, double share)
+    {
+        double[] powers = [.. estimate.Paths.ToArray().Select(path => path.Gain.Magnitude * path.Gain.Magnitude)];
+        int kept = powers.Length;
+        for (double left = share * powers.Sum(); kept > 1 && powers[kept - 1] < Math.Min(left, powers[0] / 10); kept--)
+        {
+            left -= powers[kept - 1];
+        }
+
+        estimate.ResizePaths(kept);
+    }
+
     /// <summary>The first usable frame gives the chains a common phase, against which every frame then adds its evidence.</summary>
     private void LearnFromSource(LineOfSight place)
     {
@@ -101,9 +120,9 @@ internal sealed class Calibrator
         {
             Learn(best, number - 1);
             Round next = Estimate(number);
-            double removed = best.Score.Unexplained - next.Score.Unexplained;
-            best = removed > 0 ? next : best;
-            if (removed < Math.Max(WorthShare * (best.Score.Unexplained - best.Score.Noise), WorthVariances * best.Score.Noise / start.SamplesPerFrame))
+            double gain = next.Score.GainOver(best.Score);
+            best = gain > 0 ? next : best;
+            if (gain < Math.Max(WorthShare * (1 - best.Score.Noise / best.Score.Unexplained), WorthVariances / start.SamplesPerFrame))
             {
                 break;
             }
@@ -125,6 +144,7 @@ internal sealed class Calibrator
             if (fit.TryFit(estimates, weighted: false))
             {
                 round.Score.Add(frame, fit);
+                Array.ForEach(estimates, estimate => DropWeakest(estimate, DoubtfulShare * (fit.Unexplained - fit.Noise) / (1 - fit.Noise)));
             }
 
             if (estimates.Any(estimate => !estimate.Paths.IsEmpty) && fit.TryFit(estimates))

@@ -9,6 +9,11 @@ internal sealed class FitScore
     /// <summary>A better mean counts only if it is this many standard errors better.</summary>
     private const double ClearlyBetter = 2;
 
+    /// <summary>A tenth less left in a frame is far more than a few further paths could take from its noise.</summary>
+    private const double MuchGain = 0.1;
+
+    private const double Rounding = FrameFit.Rounding;
+
     private readonly Dictionary<int, (double Unexplained, double Noise)> byFrame = [];
 
     public int Frames => byFrame.Count;
@@ -23,11 +28,18 @@ internal sealed class FitScore
 
     public void Add(int frame, FrameFit fit) => byFrame[frame] = (fit.Unexplained, fit.Noise);
 
-    /// <summary>Compares with another score of the same frames, frame by frame, so that their noise cancels.</summary>
+    /// <summary>The mean over the frames of the logarithm of how many times less is left than in <paramref name="other"/>.</summary>
+    public double GainOver(FitScore other) => Gains(other).DefaultIfEmpty(0).Average();
+
+    /// <summary>Whether the frames gain by more than they differ among themselves, or all gain much.</summary>
     public bool IsBetterThan(FitScore other)
     {
-        double[] gains = [.. other.byFrame.Select(frame => frame.Value.Unexplained - byFrame.GetValueOrDefault(frame.Key, (1, 0)).Unexplained)];
-        double mean = gains.DefaultIfEmpty(0).Average(), variance = gains.Sum(gain => (gain - mean) * (gain - mean)) / Math.Max(gains.Length - 1, 1);
-        return mean > 0 && mean * mean * gains.Length > ClearlyBetter * ClearlyBetter * variance;
+        double[] gains = Gains(other);
+        double mean = GainOver(other), variance = gains.Sum(gain => (gain - mean) * (gain - mean)) / Math.Max(gains.Length - 1, 1);
+        return mean > 0 && (mean * mean * gains.Length > ClearlyBetter * ClearlyBetter * variance || gains.Min() > MuchGain);
     }
+
+    /// <summary>Frame by frame, so that their noise cancels, and in logarithms, so that one frame whose search failed does not decide.</summary>
+    private double[] Gains(FitScore other) =>
+        [.. other.byFrame.Select(frame => Math.Log((frame.Value.Unexplained + Rounding) / (byFrame.GetValueOrDefault(frame.Key, (1, 0)).Unexplained + Rounding)))];
 }

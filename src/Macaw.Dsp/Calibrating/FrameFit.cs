@@ -18,7 +18,7 @@ internal abstract class StoredFrames
 internal sealed class FrameFit(RadioSystem system, StoredFrames frames, Kernel kernel)
 {
     /// <summary>Rounding leaves this share of a frame's energy, so no frame counts for more than one with this much noise.</summary>
-    private const double Rounding = 1e-8;
+    public const double Rounding = 1e-8;
 
     private readonly ComplexSingle[] samples = new ComplexSingle[system.SamplesPerFrame];
     private readonly bool[] present = new bool[system.Symbols];

@@ -26,6 +26,9 @@ internal sealed class RemainderTones
 
     public int Capacity { get; }
 
+    /// <summary>What brings the tones to the units of the samples.</summary>
+    public double Scale { get; set; }
+
     public void Clear()
     {
         count = 0;
@@ -42,8 +45,8 @@ internal sealed class RemainderTones
         return antennas[count++];
     }
 
-    /// <summary>Writes the sum of a user's tones on one subcarrier, times <paramref name="scale"/>.</summary>
-    public void Sum(int user, int subcarrier, Complex scale, ComplexRow destination)
+    /// <summary>Writes the sum of a user's tones on one subcarrier, turned by <paramref name="shiftTurns"/>.</summary>
+    public void Sum(int user, int subcarrier, double shiftTurns, ComplexRow destination)
     {
         (int first, int tones) = ofUser[user];
         Span<float> turns = polar[0].Im;
@@ -54,6 +57,6 @@ internal sealed class RemainderTones
 
         kernel.Phasors(polar[0], phasors[0]);
         kernel.Mix(phasors[0], first, antennas, first, tones, destination);
-        kernel.Scale(destination, scale, destination);
+        kernel.Scale(destination, Complex.FromPolarCoordinates(Scale, Math.Tau * shiftTurns), destination);
     }
 }

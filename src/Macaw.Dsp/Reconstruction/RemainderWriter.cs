@@ -16,7 +16,6 @@ internal sealed class RemainderWriter
     private readonly ChannelEstimate[] estimates;
     private readonly ChannelReconstructor? reconstructor;
     private readonly ComplexSingle[] described;
-    private double scale;
 
     public RemainderWriter(RadioSystem system, RemainderTones tones, Kernel kernel)
     {
@@ -32,18 +31,19 @@ internal sealed class RemainderWriter
         described = new ComplexSingle[reconstructor is null ? 0 : system.Antennas];
     }
 
+    /// <summary>Whether the tones are a digital array's whole channel, so that the paths must be taken back out of H.</summary>
+    public bool ReplacesPaths { get; set; }
+
     /// <summary>Starts a frame, with no tones yet.</summary>
     public void Begin(ReadOnlySpan<ChannelEstimate> given)
     {
         tones.Clear();
+        ReplacesPaths = false;
         for (int user = 0; user < estimates.Length; user++)
         {
             given[user].CopyTo(estimates[user]);
         }
     }
-
-    /// <summary>Sets what brings the tones to the units of the samples.</summary>
-    public void SetScale(double value) => scale = value;
 
     public void AddTo(int user, int subcarrier, Span<ComplexSingle> destination)
     {
@@ -53,9 +53,15 @@ internal sealed class RemainderWriter
             return;
         }
 
-        tones.Sum(user, subcarrier, Complex.FromPolarCoordinates(scale, -Math.Tau * system.UserShift(user) * subcarrier), remainder[0]);
+        tones.Sum(user, subcarrier, -system.UserShift(user) * subcarrier, remainder[0]);
         kernel.Multiply(remainder[0], factors[0], remainder[0]);
-        if (corrects)
+        if (ReplacesPaths)
+        {
+            reconstructor!.Reconstruct(estimates[user].Paths, subcarrier, described);
+            kernel.Split(described, channel[0], 0);
+            kernel.AddScaled(channel[0], -1, remainder[0]);
+        }
+        else if (corrects)
         {
             reconstructor!.Reconstruct(estimates[user].Paths, subcarrier, described);
             foreach (ref readonly HardwareFinding finding in estimates[user].Hardware)

@@ -135,7 +135,7 @@ public class CalibratorTests
     [Fact]
     public void With_too_few_directions_for_the_antennas_only_the_chains_are_learnt()
     {
-        CalibrationResult result = new CalibrationRig(CalibrationRig.Flawed(TestRadios.Srft(32, 24, 16, 8, 4), 3, 20), 20).Add(10).Run();
+        CalibrationResult result = new CalibrationRig(CalibrationRig.Flawed(TestRadios.Srft(48, 32, 16), 3, 20), 20).Add(10).Run();
         Assert.True(result.Improves);
         Assert.Contains("48 are needed for the antennas", result.Shortfall);
         Assert.All(result.System.Description.Calibration!.Antennas!, factor => Assert.Equal(new ComplexSingle(1, 0), factor));

@@ -31,6 +31,24 @@ public class RemainderTests
         }
     }
 
+    [Fact]
+    public void The_paths_that_the_estimator_forces_on_an_uncalibrated_array_cost_it_nothing()
+    {
+        Random random = new(9);
+        RadioSystem system = TestRadios.Digital(16, 1, 96).WithBand(10e6);
+        using ChannelEstimator estimator = new(system);
+        RemainderRig rig = new(system);
+        for (int scene = 0; scene < 3; scene++)
+        {
+            Complex[] truth = TestRadios.Channel(TestRadios.Calibrated(system, scene), RemainderRig.Clusters(system, random));
+            (ComplexSingle[] samples, ChannelEstimate estimate) = (TestRadios.Frame(system, truth, 10, random), new());
+            estimator.Estimate(samples, estimate);
+            double aloneDb = rig.ErrorDb(truth, samples, RemainderRig.Estimate(estimate.NoiseVariance!.Value)), errorDb = rig.ErrorDb(truth, samples, estimate);
+            Assert.InRange(errorDb, -30, aloneDb + 0.1);
+            Assert.Equal(errorDb, estimate.NmseDb!.Value, 3.0);
+        }
+    }
+
     [Theory]
     [ClassData(typeof(Widths))]
     public void Pilots_order_sign_calibration_gaps_and_missing_symbols_are_taken_into_account(int bits)
