@@ -59,14 +59,14 @@ internal sealed class CalibrationRig(RadioSystem truth, double snrDb, int seed =
 
     public CalibrationResult Run(RadioSystem? start = null, LineOfSight? source = null) => new Calibrator(start ?? Described, this, source, new Silence()).Run();
 
-    /// <summary>The error of H from a fresh frame at 40 dB, after the best factor for each subcarrier and tile, which a digital stage absorbs.</summary>
+    /// <summary>The error of H from a fresh frame at 25 dB, after the best factor for each subcarrier and tile, which a digital stage absorbs.</summary>
     public double ChannelErrorDb(RadioSystem system)
     {
         PropagationPath[] paths = Scene();
         Complex[] clean = LiteralModel.Samples(truth, paths), expected = TestRadios.Channel(truth, paths);
         ChannelEstimate[] estimates = [.. Enumerable.Range(0, system.Users).Select(_ => new ChannelEstimate())];
         using ChannelEstimator estimator = new(system);
-        estimator.EstimateAll(TestRadios.AddNoise(clean, TestRadios.NoiseVariance(clean, 40), Random), [], [], estimates);
+        estimator.EstimateAll(TestRadios.AddNoise(clean, TestRadios.NoiseVariance(clean, 25), Random), [], [], estimates);
         Complex[] found = TestRadios.Channel(system, estimates[0].Paths.ToArray());
         (int, int, int) Group(int at) => (at / system.Antennas, at % system.AntennasY * system.TilesY / system.AntennasY, at % system.Antennas * system.TilesZ / system.Antennas);
         double error = Enumerable.Range(0, found.Length).GroupBy(Group).Sum(group => Misfit([.. group.Select(at => expected[at])], [.. group.Select(at => found[at])]));
