@@ -66,8 +66,9 @@ internal sealed class FrameWork
     /// <summary>Why the samples are unusable, if they are.</summary>
     public StatusReasons Fault { get; set; }
 
-    /// <summary>Null until the band has been checked.</summary>
-    public BandFault? Band { get; set; }
+    public BandFault Band { get; set; }
+
+    public int BandChecks { get; set; }
 
     /// <summary>The stamp of the last residual whose noise was evened out.</summary>
     public long Evened { get; set; }
@@ -82,7 +83,7 @@ internal sealed class FrameWork
         Paths.Clear();
         History.Clear();
         Residual.Reset();
-        (Rounds, IsSearching, IsTracked, Band) = (0, true, false, null);
+        (Rounds, IsSearching, IsTracked, Band, BandChecks) = (0, true, false, default, 0);
     }
 
     public void ClearTicks() => Array.Clear(ticks);

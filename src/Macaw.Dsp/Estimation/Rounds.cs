@@ -21,6 +21,9 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, Assessor asses
     /// <summary>The band is checked once the residual has a delay this many deviations over the noise, which a clean frame never has.</summary>
     private const double MisfitGate = 4;
 
+    /// <summary>Paths still to be found can hide a break at first, and after a few rounds the paths that were made up for it do.</summary>
+    private const int MaxBandChecks = 2;
+
     private readonly DelayStage delays = new(plan, team);
     private readonly BandCheck band = new(plan);
 
@@ -82,19 +85,20 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, Assessor asses
     private bool EvenOutNoise(FrameWork work)
     {
         bool changed = work.Evened != work.Residual.Stamp && delays.EvenOutNoise(work.Paths, work.Residual, work.Frame, work.Profile);
-        (work.Evened, work.Band) = (work.Residual.Stamp, changed ? null : work.Band);
+        (work.Evened, work.BandChecks) = (work.Residual.Stamp, changed ? 0 : work.BandChecks);
         return changed;
     }
 
     /// <summary>More paths, or weights, would only hide a band that is out of order.</summary>
     private bool IsBandSound(FrameWork work)
     {
-        if (work.Band is null && work.Paths.Count > 0 && (work.Frame.Weights.AnyChanged || work.Profile.Peak > work.Frame.Gate(MisfitGate)))
+        bool isDue = work.Band.Reason == StatusReasons.None && work.Paths.Count > 0 && work.BandChecks < MaxBandChecks && work.Evened != work.Residual.Stamp;
+        if (isDue && (work.Frame.Weights.AnyChanged || work.Profile.Peak > work.Frame.Gate(MisfitGate)))
         {
-            work.Band = band.Check(work.Frame, work.Paths);
+            (work.Band, work.BandChecks) = (band.Check(work.Fitted), work.BandChecks + 1);
         }
 
-        return work.Band is not { Reason: not StatusReasons.None };
+        return work.Band.Reason == StatusReasons.None;
     }
 
     /// <summary>Lists the delays to search, and returns whether there are any. A frame's first round is searched whatever the time.</summary>

@@ -122,7 +122,7 @@ internal sealed class Stages : IDisposable
             }
             else
             {
-                writer.Write(user, work.Fitted, work.Band ?? default, work.Clock.CutShort, destinations[user]);
+                writer.Write(user, work.Fitted, work.Band, work.Clock.CutShort, destinations[user]);
             }
         }
 

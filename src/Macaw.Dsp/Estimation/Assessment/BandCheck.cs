@@ -17,7 +17,7 @@ internal readonly record struct BandFault(StatusReasons Reason, int BreakSubcarr
 /// </summary>
 internal sealed class BandCheck(EstimatorPlan plan)
 {
-    private const int MaxBeams = 4;
+    private const int MaxBeams = 6;
 
     /// <summary>Fewer subcarriers than this cannot show what is usual.</summary>
     private const int LeastSubcarriers = 16;
@@ -42,17 +42,21 @@ internal sealed class BandCheck(EstimatorPlan plan)
     private readonly double[] outside = new double[plan.System.Subcarriers];
     private readonly double[] steps = new double[plan.System.Subcarriers];
     private readonly int[] sound = new int[plan.System.Subcarriers];
+    private readonly double[] delays = new double[MaxBeams];
+    private readonly ComplexMatrix acrossBand = new(1, plan.System.Subcarriers);
+    private readonly FaintBreaks faint = new(plan);
     private int beamCount;
 
     /// <summary>Looks at the frame through the waves of its strongest paths.</summary>
-    public BandFault Check(ObservedFrame frame, PathSet paths)
+    public BandFault Check(in FittedFrame fit)
     {
+        ObservedFrame frame = fit.Frame;
         if (active.Length < LeastSubcarriers)
         {
             return default;
         }
 
-        ChooseBeams(paths);
+        ChooseBeams(fit.Paths);
         Array.Clear(inBeams);
         for (int beam = 0; beam < beamCount; beam++)
         {
@@ -69,7 +73,9 @@ internal sealed class BandCheck(EstimatorPlan plan)
         }
 
         int lost = SlippedRun(frame, direction: 1), slip = lost > 0 ? lost : -SlippedRun(frame, direction: -1);
-        return slip != 0 ? new BandFault(StatusReasons.SamplesSlipped, SlipSubcarriers: slip) : FindBreak(frame);
+        return slip != 0 ? new BandFault(StatusReasons.SamplesSlipped, SlipSubcarriers: slip)
+            : (FindBreak(frame) ?? FindFaintBreak(fit)) is { } subcarrier ? new BandFault(StatusReasons.BandBreaks, subcarrier)
+            : default;
     }
 
     private static double Power(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
@@ -81,6 +87,7 @@ internal sealed class BandCheck(EstimatorPlan plan)
         for (double below = double.PositiveInfinity; beamCount < MaxBeams && paths.StrongestBelow(below) is { } path; below = path.Energy)
         {
             plan.Kernel.Scale(path.Model[0], 1 / Math.Sqrt(path.OrderEnergies[0] + double.Epsilon), beams[beamCount]);
+            delays[beamCount] = path.Now.Delay;
             double shared = 0;
             for (int beam = 0; beam < beamCount; beam++)
             {
@@ -120,7 +127,25 @@ internal sealed class BandCheck(EstimatorPlan plan)
         return run;
     }
 
-    private BandFault FindBreak(ObservedFrame frame)
+    private int? FindFaintBreak(in FittedFrame fit)
+    {
+        faint.Clear();
+        for (int beam = 0; beam < beamCount; beam++)
+        {
+            plan.Kernel.Dots(beams[beam], fit.Residual.Values, active, responses[beam]);
+            ComplexRow row = acrossBand[0];
+            for (int at = 0; at < active.Length; at++)
+            {
+                (row.Re[active[at]], row.Im[active[at]]) = responses[beam][at];
+            }
+
+            faint.Add(row, delays[beam]);
+        }
+
+        return faint.Find(fit.Frame.Noise, Math.Max(fit.Profile.Peak / fit.Frame.Observations, fit.Frame.Noise));
+    }
+
+    private int? FindBreak(ObservedFrame frame)
     {
         (double meanInBeams, double meanOutside) = (0, 0);
         for (int at = 0; at < active.Length; at++)
@@ -137,7 +162,7 @@ internal sealed class BandCheck(EstimatorPlan plan)
 
         if (count < LeastSubcarriers)
         {
-            return default;
+            return null;
         }
 
         Span<double> sizes = steps.AsSpan(0, count - 1);
@@ -148,18 +173,18 @@ internal sealed class BandCheck(EstimatorPlan plan)
         }
 
         double usual = UsualStep(sizes), bestRatio = Math.Log(count) + StepMargin;
-        BandFault fault = default;
+        int? found = null;
         for (int step = 0; step < sizes.Length; step++)
         {
             // A spur that has no weight yet makes a step too, but it also shows outside the beams.
             double spur = Math.Max(outside[sound[step]] + outside[sound[step + 1]] - 3 * meanOutside, 0) * beamCount;
             if (sizes[step] > LeastStep * meanInBeams && sizes[step] > bestRatio * (usual + spur))
             {
-                (fault, bestRatio) = (new BandFault(StatusReasons.BandBreaks, active[sound[step + 1]]), sizes[step] / (usual + spur));
+                (found, bestRatio) = (active[sound[step + 1]], sizes[step] / (usual + spur));
             }
         }
 
-        return fault;
+        return found;
     }
 
     /// <summary>Adds the power by which each sound subcarrier of a beam differs from the one before it, turned as the beam's neighbours mostly are.</summary>

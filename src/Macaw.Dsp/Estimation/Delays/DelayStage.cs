@@ -27,6 +27,9 @@ internal sealed class DelayStage
     /// <summary>With fewer subcarriers than this, no delay can be counted on to hold only noise.</summary>
     private const int SubcarriersToSeeNoise = 8;
 
+    /// <summary>With fewer than this, a rich channel cannot be told from uneven noise.</summary>
+    private const int SubcarriersToWeigh = 16;
+
     /// <summary>One part's weight changes what the others are measured against, so the weights get this many passes to settle.</summary>
     private const int WeightPasses = 3;
 
@@ -60,7 +63,7 @@ internal sealed class DelayStage
     public bool EvenOutNoise(PathSet paths, Residual residual, ObservedFrame frame, DelayProfile profile)
     {
         int passes = 0;
-        for (; SeesNoise && passes < WeightPasses; passes++)
+        for (; plan.Frequencies.ActiveSubcarriers >= SubcarriersToWeigh && passes < WeightPasses; passes++)
         {
             if (!weighting.WeighSubcarriers(frame, residual) && !weighting.WeighObservations(spectrum, profile, frame, residual))
             {

@@ -10,11 +10,11 @@ namespace Macaw.Dsp.Estimation.Refinement;
 /// </summary>
 internal sealed class DirectionAliases(EstimatorPlan plan)
 {
-    /// <summary>How far past grazing incidence an estimate may stray, in bins.</summary>
-    private const double SlackBins = 1.5;
+    /// <summary>How far past grazing incidence an estimate may stray, in bins; and at most, in cycles per antenna.</summary>
+    private const double SlackBins = 1.5, MostSlack = 0.03;
 
-    private readonly double reachY = plan.System.SpacingYMetres / plan.System.WavelengthMetres + SlackBins / plan.System.AntennasY;
-    private readonly double reachZ = plan.System.SpacingZMetres / plan.System.WavelengthMetres + SlackBins / plan.System.AntennasZ;
+    private readonly double reachY = plan.System.SpacingYMetres / plan.System.WavelengthMetres + Math.Min(SlackBins / plan.System.AntennasY, MostSlack);
+    private readonly double reachZ = plan.System.SpacingZMetres / plan.System.WavelengthMetres + Math.Min(SlackBins / plan.System.AntennasZ, MostSlack);
 
     /// <summary>Room for every alias of one direction.</summary>
     public int Most => (int)(2 * reachY + 1) * (int)(2 * reachZ + 1);

@@ -68,14 +68,13 @@ internal sealed class HardwareEvidence(EstimatorPlan plan)
         matches[0].Clear();
         delayMatches[0].Clear();
         (double total, double weighted) = (double.Epsilon, 0);
-        Misfit = 0;
+        Misfit = projections.Misfit(paths, frame);
         foreach (PathModel path in paths)
         {
             Add(path, projections);
             double energy = plan.Kernel.Energy(projections[path, 0]);
             double byDelay = path.Orders > 1 ? plan.Kernel.Energy(projections[path, 1]) : 0;
             (total, weighted) = (total + path.Energy, weighted + path.Energy * Math.Max(energy, byDelay));
-            Misfit += Math.Max(energy - frame.NoiseEnergy, 0) + Math.Max(byDelay - frame.NoiseEnergy, 0);
         }
 
         Level = Math.Max(frame.Noise, weighted / total / frame.Observations);

@@ -217,7 +217,7 @@ internal sealed class JointFit
     private bool Step(in FitState state, ref double damping, double rounding)
     {
         (ObservedFrame frame, PathSet paths) = (state.Frame, state.Paths);
-        double start = projections.Energy;
+        (double start, double misfit) = (projections.Energy, projections.Misfit(paths, frame));
         Save(paths, frame.Hardware);
         for (int retry = 0; retry < MaxRetries; retry++, damping = Math.Max(damping * 10, 0.01))
         {
@@ -244,7 +244,7 @@ internal sealed class JointFit
                 // What a step leaves undone is about its fall times the square of the relative error of its prediction.
                 double miss = Math.Max(Math.Abs(fall - predicted) - rounding, 0) / Math.Max(predicted, double.Epsilon);
                 double left = predicted * Math.Min(MatrixError + size.Longest + 4 * miss * miss + 100 * damping, 1);
-                bool crawls = (isPoor || damping > LeastDamping) && fall < CrawlingShare * equations.Misfit(paths, frame);
+                bool crawls = (isPoor || damping > LeastDamping) && fall < CrawlingShare * misfit;
                 damping = Math.Max(fall > predicted / 2 ? damping / 4 : damping * 2, LeastDamping);
                 if (isPoor)
                 {

@@ -75,24 +75,6 @@ internal sealed class NormalEquations : IParallelJob
     /// <summary>Matches every path's derivatives with the residual, whose projections must be current.</summary>
     public void Measure(PathSet paths, ObservedFrame frame) => RunForEachPath(Job.Measure, paths, frame);
 
-    /// <summary>The residual's energy above the noise at the paths' delays, each delay counted once. Follows <see cref="Measure"/>.</summary>
-    public double Misfit(PathSet paths, ObservedFrame frame)
-    {
-        double misfit = 0;
-        for (int at = 0; at < paths.Count; at++)
-        {
-            int sharers = 0;
-            foreach (PathModel other in paths)
-            {
-                sharers += plan.CellsApart(paths[at].Now.Delay, other.Now.Delay) <= 0.5 ? 1 : 0;
-            }
-
-            misfit += Math.Max(jacobians[at].Level - frame.Noise, 0) * frame.Observations / sharers;
-        }
-
-        return misfit;
-    }
-
     /// <summary>Builds the equations for the unknowns that the paths and the hardware now have. Follows <see cref="Measure"/>.</summary>
     public void Build(PathSet paths, ObservedFrame frame, HardwareEvidence evidence)
     {

@@ -125,6 +125,25 @@ internal sealed class Projections : IParallelJob
         Energy = Math.Max(Energy - fall - MatchOfChanges(), 0);
     }
 
+    /// <summary>The residual's energy above the noise at the paths' delays, each delay counted once.</summary>
+    public double Misfit(PathSet paths, ObservedFrame frame)
+    {
+        double misfit = 0;
+        foreach (PathModel path in paths)
+        {
+            double sharers = 0;
+            foreach (PathModel other in paths)
+            {
+                Complex overlap = Overlap(path, 0, other, 0);
+                sharers += overlap.Real * overlap.Real + overlap.Imaginary * overlap.Imaginary;
+            }
+
+            misfit += Math.Max(plan.Kernel.Energy(this[path, 0]) - frame.NoiseEnergy, 0) / sharers;
+        }
+
+        return misfit;
+    }
+
     void IParallelJob.Run(int part, int thread)
     {
         if (job.Difference is { } difference)
