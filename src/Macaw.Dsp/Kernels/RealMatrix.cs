@@ -36,6 +36,9 @@ internal sealed unsafe class RealMatrix
         get => Start(row, Pitch);
     }
 
+    /// <summary>Every row, <see cref="Pitch"/> apart.</summary>
+    public Span<float> Cells => storage.AsSpan(start, Rows * Pitch);
+
     public static int WholeBlocks(int count) => (count + Block - 1) & -Block;
 
     /// <summary>The first <paramref name="count"/> floats of a row, which must not be more than it has.</summary>
@@ -46,7 +49,7 @@ internal sealed unsafe class RealMatrix
         return MemoryMarshal.CreateSpan(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(storage), start + row * Pitch), count);
     }
 
-    public void CopyTo(RealMatrix destination) => storage.AsSpan(start, Rows * Pitch).CopyTo(destination.storage.AsSpan(destination.start));
+    public void CopyTo(RealMatrix destination) => Cells.CopyTo(destination.Cells);
 
     public void Clear(int firstRow, int rows) => storage.AsSpan(start + firstRow * Pitch, rows * Pitch).Clear();
 }

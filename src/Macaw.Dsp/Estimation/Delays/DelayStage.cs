@@ -21,8 +21,8 @@ internal sealed class DelayStage
     /// <summary>The same near a known path, in a frame whose weakest path is weak but not faint.</summary>
     private const double WeakNearGate = 2.5;
 
-    /// <summary>A delay under this many deviations may well be noise, and is not worth the whole search unless the frame has faint paths.</summary>
-    private const double DoubtfulGate = 5;
+    /// <summary>The bank adds its tiles' powers, and finds nothing in a delay that stands out by less than this.</summary>
+    private const double BankGate = 6;
 
     /// <summary>With fewer subcarriers than this, no delay can be counted on to hold only noise.</summary>
     private const int SubcarriersToSeeNoise = 8;
@@ -109,7 +109,7 @@ internal sealed class DelayStage
         }
 
         Settle(candidates);
-        ChooseEfforts(frame, paths, doubtful: SeesNoise ? frame.Gate(faint ? FaintGate : DoubtfulGate) : 0, candidates);
+        ChooseEfforts(frame, paths, candidates);
         return candidates.Count > 0;
     }
 
@@ -125,6 +125,19 @@ internal sealed class DelayStage
 
         Settle(candidates);
         return candidates.Count > 0;
+    }
+
+    /// <summary>The hardware leaves every path the same share of misfit, which further paths seldom do by chance.</summary>
+    private static bool IsEveryPathsShare(double share, Candidates candidates)
+    {
+        const double Alike = 1.4;
+        int alike = 0;
+        for (int at = 0; at < candidates.Count; at++)
+        {
+            alike += candidates[at].ShareOfKnown / share is < Alike and > 1 / Alike ? 1 : 0;
+        }
+
+        return alike >= 3;
     }
 
     private void Begin(DelayProfile profile, ObservedFrame frame, Candidates candidates)
@@ -160,26 +173,29 @@ internal sealed class DelayStage
     }
 
     /// <summary>Spends on each delay what its strength is worth. Of those that may be known paths' misfit, the first stands for the rest.</summary>
-    private void ChooseEfforts(ObservedFrame frame, PathSet paths, double doubtful, Candidates candidates)
+    private void ChooseEfforts(ObservedFrame frame, PathSet paths, Candidates candidates)
     {
         double strongest = 0;
         for (int at = 0; at < candidates.Count; at++)
         {
             strongest = Math.Max(strongest, candidates[at].Energy - frame.NoiseEnergy);
+            candidates[at].ShareOfKnown = candidates[at].Energy > frame.Gate(BankGate) ? ShareOfKnown(candidates[at], frame, paths) : double.PositiveInfinity;
         }
 
+        // Strong beam split spreads a path over its neighbours' delays, where it looks like a blurred path of its own.
+        double depth = Math.Max(PersistDepth, 2 * plan.Frequencies.UsualSplitCells * plan.Frequencies.UsualSplitCells);
         bool misfitTried = false;
         for (int at = 0; at < candidates.Count; at++)
         {
             ref Candidate candidate = ref candidates[at];
-            candidate.ShareOfKnown = ShareOfKnown(candidate, frame, paths);
-            bool mayBeMisfit = candidate.ShareOfKnown < SearchHistory.MisfitLimit;
-            bool waits = at > 0 && (candidate.Energy - frame.NoiseEnergy < PersistDepth * strongest || (mayBeMisfit && misfitTried));
+            bool waits = at > 0 && (candidate.Energy - frame.NoiseEnergy < depth * strongest || (candidate.MayBeMisfit && misfitTried));
             candidate.Effort = waits ? Effort.Glance
-                : candidate.Energy < doubtful ? Effort.Faint
-                : mayBeMisfit && candidate.Energy > 2 * frame.NoiseEnergy ? Effort.Near
+                : SeesNoise && candidate.Energy < frame.Gate(FaintGate) ? Effort.Slight
+                : SeesNoise && candidate.Energy < frame.Gate(BankGate) ? Effort.Faint
+                : candidate.MayBeMisfit && IsEveryPathsShare(candidate.ShareOfKnown, candidates) ? Effort.Slight
+                : candidate.MayBeMisfit && candidate.Energy > 2 * frame.NoiseEnergy ? Effort.Near
                 : Effort.Full;
-            misfitTried |= mayBeMisfit && candidate.Effort >= Effort.Near;
+            misfitTried |= candidate.MayBeMisfit && !waits;
         }
     }
 

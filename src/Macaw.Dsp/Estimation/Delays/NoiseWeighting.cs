@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
@@ -15,6 +16,9 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
 
     /// <summary>A part that has a weight keeps it down to this share of the level that earned it.</summary>
     private const double KeepShare = 0.7;
+
+    /// <summary>While no level is this far over their mean, next to none can be twice their median.</summary>
+    private const double EvenLevel = 1.7;
 
     /// <summary>How far a level must stand out of the chance variation of noise, in deviations.</summary>
     private const double Deviations = 5.5;
@@ -43,6 +47,11 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
             levels[subcarrier] = plan.Kernel.Energy(residual.Values[subcarrier]) / (weights[subcarrier] * weights[subcarrier]);
             ordinary[count] = levels[subcarrier];
             count += plan.Known.SubcarrierAmplitudes[subcarrier] > 0 ? 1 : 0;
+        }
+
+        if (IsEven(ordinary.AsSpan(0, count), frame.Weights))
+        {
+            return false;
         }
 
         double chance = Math.Max(Thresholds.NoiseQuantile(frame.Observations, Deviations), LeastLevel), floor = Thresholds.QuietestNoise * frame.Energy * frame.Observations;
@@ -75,6 +84,11 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
             count += IsLive(weights, at) ? 1 : 0;
         }
 
+        if (IsEven(ordinary.AsSpan(0, count), frame.Weights))
+        {
+            return false;
+        }
+
         double chance = Math.Max(Thresholds.NoiseQuantile(Math.Max(quietBins, 1), Deviations), LeastLevel);
         double typical = Math.Max(Ranks.Median(ordinary.AsSpan(0, count)), Thresholds.QuietestNoise * frame.Energy);
         bool any = frame.Weights.AnyChanged;
@@ -97,6 +111,10 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
         residual.Rescale(changes, []);
         return true;
     }
+
+    /// <summary>The quick answer for a clean frame: nothing has a weight, and no level is far over the mean.</summary>
+    private static bool IsEven(ReadOnlySpan<double> levels, SampleWeights weights) =>
+        !weights.AnyChanged && TensorPrimitives.MaxNumber(levels) < EvenLevel * TensorPrimitives.Sum(levels) / levels.Length;
 
     /// <summary>A part that is left out stays so.</summary>
     private static void Publish(double[] measured, double[] destination)

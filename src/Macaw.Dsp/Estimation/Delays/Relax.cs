@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
@@ -36,6 +37,7 @@ internal sealed class Relax(EstimatorPlan plan, DelaySpectrum spectrum, int capa
     // Each bin's energy with the components taken out, and how many there were then. Taking more out can hardly raise it.
     private readonly double[] remaining = new double[plan.DelayBins];
     private readonly int[] measuredWith = new int[plan.DelayBins];
+    private readonly int[] hopeful = new int[plan.DelayBins];
     private double negligible;
 
     public int Count { get; private set; }
@@ -108,15 +110,19 @@ internal sealed class Relax(EstimatorPlan plan, DelaySpectrum spectrum, int capa
 
     private int? StrongestRemainder(Gates gates, DelayProfile profile, ReadOnlySpan<bool> open)
     {
+        int count = 0;
+        for (int bin = 0; bin < remaining.Length; bin++)
+        {
+            hopeful[count] = bin;
+            count += Passes(bin, gates, profile) && open[plan.UserAtBin[bin]] ? 1 : 0;
+        }
+
         while (true)
         {
-            (int best, double bestEnergy) = (-1, gates.NearPath);
-            for (int bin = 0; bin < remaining.Length; bin++)
+            (int best, double bestEnergy) = (-1, double.NegativeInfinity);
+            foreach (int bin in hopeful.AsSpan(0, count))
             {
-                if (remaining[bin] > bestEnergy && (remaining[bin] > gates.Anywhere || profile.IsNearPath(bin)) && open[plan.UserAtBin[bin]])
-                {
-                    (best, bestEnergy) = (bin, remaining[bin]);
-                }
+                (best, bestEnergy) = remaining[bin] > bestEnergy ? (bin, remaining[bin]) : (best, bestEnergy);
             }
 
             int ticks = best * DelaySpectrum.TicksPerBin;
@@ -127,8 +133,15 @@ internal sealed class Relax(EstimatorPlan plan, DelaySpectrum spectrum, int capa
 
             measuredWith[best] = Count;
             remaining[best] = Clearance(ticks, except: -1) >= NewCellsApart ? Remainder(ticks, except: -1, Spare) : double.NegativeInfinity;
+            if (!Passes(best, gates, profile))
+            {
+                hopeful[hopeful.AsSpan().IndexOf(best)] = hopeful[--count];
+            }
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Passes(int bin, Gates gates, DelayProfile profile) => remaining[bin] > gates.NearPath && (remaining[bin] > gates.Anywhere || profile.IsNearPath(bin));
 
     /// <summary>Writes the snapshot at a delay less the leakage of every component but one, and returns its energy.</summary>
     private double Remainder(int ticks, int except, ComplexRow destination)

@@ -12,7 +12,10 @@ internal enum Effort
     /// <summary>The paper's search. If that is not convincing, the delay waits for a cleaner residual.</summary>
     Glance,
 
-    /// <summary>Also the scans for a faint path of mild curvature: enough for a delay that may well be noise.</summary>
+    /// <summary>Also the scan for a faint path that is far away: enough for a delay that hardly stands out at all.</summary>
+    Slight,
+
+    /// <summary>Also the scan for moderate curvatures. A path that needed the bank would be too faint for it to find.</summary>
     Faint,
 
     /// <summary>Also the bank of curvatures, but no scans: enough for what may be a known path's misfit.</summary>
@@ -34,10 +37,13 @@ internal struct Candidate
     public double FirstDelay;
     public double FirstEnergy;
 
-    /// <summary>The energy above the noise as a share of the known paths' at this delay; infinite if there are none.</summary>
+    /// <summary>The energy above the noise as a share of the known paths' at this delay; infinite if there are none, or it is too faint to say.</summary>
     public double ShareOfKnown;
 
     public Effort Effort;
+
+    /// <summary>A delay with under a tenth of its known paths' energy may hold only their misfit.</summary>
+    public readonly bool MayBeMisfit => ShareOfKnown < 0.1;
 }
 
 /// <summary>One round's delays, strongest first, each with its snapshot: the observations at that delay, with the noise variance of one sample.</summary>

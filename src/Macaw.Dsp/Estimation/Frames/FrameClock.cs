@@ -14,6 +14,9 @@ internal sealed class FrameClock(TimeSpan? budget)
     /// <summary>Whether the budget cut any work short.</summary>
     public bool CutShort { get; private set; }
 
+    /// <summary>For optional work, whose loss a later round would make up.</summary>
+    public bool IsSearchOver => searchDeadline != long.MaxValue && Stopwatch.GetTimestamp() > searchDeadline;
+
     public void Start(long now, bool ignoreBudget)
     {
         long After(double share) => budget is { } limit && !ignoreBudget ? now + (long)(share * limit.TotalSeconds * Stopwatch.Frequency) : long.MaxValue;

@@ -8,9 +8,6 @@ internal sealed class SearchHistory(EstimatorPlan plan)
     /// <summary>Searches that may come to nothing before a frame is given up.</summary>
     public const int MaxFailures = 6;
 
-    /// <summary>A delay with less than this share of its known paths' energy may hold only their misfit.</summary>
-    public const double MisfitLimit = 0.1;
-
     /// <summary>The same cause leaves other paths a misfit of up to this many times the share.</summary>
     private const double MisfitMargin = 2;
 
@@ -51,7 +48,7 @@ internal sealed class SearchHistory(EstimatorPlan plan)
     public void Add(in Candidate candidate, bool found)
     {
         (found ? pending : failed).Add(candidate);
-        if (!found && candidate.Effort >= Effort.Near && candidate.ShareOfKnown < MisfitLimit)
+        if (!found && candidate.MayBeMisfit && candidate.Effort != Effort.Glance)
         {
             MisfitShare = Math.Max(MisfitShare, MisfitMargin * candidate.ShareOfKnown);
         }

@@ -23,6 +23,7 @@ internal sealed class FrequencyBasis
 
         // The steepest wave runs corner to corner at grazing incidence; curvature adds at most a quarter to its phase.
         double steepest = 1.25 * Math.PI * system.DiagonalMetres / system.WavelengthMetres;
+        UsualSplitCells = steepest / 6 * RelativeSpread;
         for (MaxOrders = MinOrders; MaxOrders < limit && Math.Pow(steepest, 2 * MaxOrders) * TailFactor(MaxOrders) > 100 * Thresholds.QuietestNoise;)
         {
             MaxOrders++;
@@ -48,6 +49,9 @@ internal sealed class FrequencyBasis
 
     /// <summary>The unit of the polynomials' variable, as a fraction of the carrier.</summary>
     public double RelativeSpread { get; }
+
+    /// <summary>How far beam split spreads a path from about 40 degrees off boresight to each side of its delay, in cells.</summary>
+    public double UsualSplitCells { get; }
 
     /// <summary>Enough for any path on this system, unless its band is so wide that the limit of 24 cuts in.</summary>
     public int MaxOrders { get; }

@@ -25,7 +25,7 @@ internal sealed class JointFit
     private const double CloseEnough = 0.15;
 
     /// <summary>The share of a step's fall that the approximations in the normal matrix may leave undone.</summary>
-    private const double MatrixError = 0.005;
+    private const double MatrixError = 0.003;
 
     /// <summary>A damped step that explains under this share of the misfit at the paths' delays ends the fit: another path will do more.</summary>
     private const double CrawlingShare = 0.1;
@@ -243,7 +243,7 @@ internal sealed class JointFit
             {
                 // What a step leaves undone is about its fall times the square of the relative error of its prediction.
                 double miss = Math.Max(Math.Abs(fall - predicted) - rounding, 0) / Math.Max(predicted, double.Epsilon);
-                double left = predicted * Math.Min(MatrixError + size.Longest + 4 * miss * miss + 100 * damping, 1);
+                double left = predicted * Math.Min(MatrixError + size.Variance / 2 + 4 * miss * miss + 10 * damping, 1);
                 bool crawls = (isPoor || damping > LeastDamping) && fall < CrawlingShare * misfit;
                 damping = Math.Max(fall > predicted / 2 ? damping / 4 : damping * 2, LeastDamping);
                 if (isPoor)

@@ -6,9 +6,9 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>What a step did.</summary>
-/// <param name="Longest">The variance of the longest step of a path or of the chains, in radians squared.</param>
+/// <param name="Variance">Of the paths' steps, each weighted by what it explains, and of the chains'; in radians squared.</param>
 /// <param name="Uncovers">Whether it took so much out of the residual at some path's delay that a further term could now show there.</param>
-internal readonly record struct StepSize(double Longest, bool Uncovers);
+internal readonly record struct StepSize(double Variance, bool Uncovers);
 
 /// <summary>
 /// The Gauss-Newton equations of all paths together, and of the chains' errors where those are fitted. The gradient is exact. The matrix comes from
@@ -142,7 +142,7 @@ internal sealed class NormalEquations : IParallelJob
     /// <summary>Moves every path, and the chains' errors, by the step.</summary>
     public StepSize Apply(PathSet paths, ObservedFrame frame)
     {
-        (double longest, bool uncovers) = (chains.Move(step, frame.Hardware), false);
+        (double chainVariance, double falls, double weighted, bool uncovers) = (chains.Move(step, frame.Hardware), double.Epsilon, 0, false);
         for (int at = 0; at < paths.Count; at++)
         {
             double fall = 0;
@@ -152,10 +152,10 @@ internal sealed class NormalEquations : IParallelJob
             }
 
             uncovers |= fall > UncoveringShare * jacobians[at].Level * frame.Observations;
-            longest = Math.Max(longest, jacobians[at].Move(paths[at], step));
+            (falls, weighted) = (falls + Math.Abs(fall), weighted + Math.Abs(fall) * jacobians[at].Move(paths[at], step));
         }
 
-        return new StepSize(longest, uncovers);
+        return new StepSize(weighted / falls + chainVariance, uncovers);
     }
 
     /// <summary>What the chains' gains or delays explain that the paths could not take over, by the last step's matrix.</summary>

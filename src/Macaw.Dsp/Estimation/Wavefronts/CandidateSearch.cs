@@ -48,6 +48,9 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     /// <summary>A fit can make a guess explain only so much more: one with under this share of what a path needs is not fitted.</summary>
     private const double PromisingShare = 0.6;
 
+    /// <summary>What a path leaves of its snapshot may be another if it is this many deviations over the noise, and this share of the snapshot.</summary>
+    private const double LeftGate = 4, LeftShare = 0.2;
+
     private static readonly SearchStep[] Bank = [SearchStep.BankNearGuess, SearchStep.BankAnywhere, SearchStep.BankNext, SearchStep.BankNext];
     private static readonly SearchStep[] Scans = [SearchStep.MildScan, SearchStep.WideScan];
     private static readonly SearchStep[] Everything = [.. Bank, .. Scans, SearchStep.BankScan];
@@ -90,6 +93,26 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
         result.Outcome = forced || result.IsProven ? Outcome.Found : Outcome.Failed;
         return result;
     }
+
+    /// <summary>
+    /// Takes the path that was last found out of its snapshot. If much is left, glances at that for another path at the same delay, which saves a round.
+    /// </summary>
+    public SearchResult RunAgain(in Candidate candidate, ComplexRow snapshot, in SearchInput input, ComplexMatrix moments)
+    {
+        plan.Kernel.AddScaled(fit.Wave, -plan.Kernel.Dot(fit.Wave, snapshot) / plan.Kernel.Energy(fit.Wave), snapshot);
+        double energy = plan.Kernel.Energy(snapshot), noise = input.Frame.NoiseEnergy;
+        return energy > input.Frame.Gate(LeftGate) && energy - noise > LeftShare * (candidate.Energy - noise)
+            ? Run(candidate with { Energy = energy, Effort = Effort.Glance }, snapshot, default, input, moments)
+            : default;
+    }
+
+    private static ReadOnlySpan<SearchStep> Steps(Effort effort) => effort switch
+    {
+        Effort.Slight => Scans.AsSpan(0, 1),
+        Effort.Faint => Scans,
+        Effort.Near => Bank,
+        _ => Everything,
+    };
 
     /// <summary>
     /// The energy that a path must explain of its snapshot. It must stand out of the noise. Where W compresses, it must also stand out of whatever
@@ -136,7 +159,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
 
         bool offsets = role.MayTryOffsets && candidate.Effort == Effort.Full && candidate.Energy > 2 * input.Frame.NoiseEnergy;
         search.Hold(matched[0]);
-        foreach (SearchStep step in candidate.Effort == Effort.Faint ? Scans : candidate.Effort == Effort.Near ? Bank : Everything)
+        foreach (SearchStep step in Steps(candidate.Effort))
         {
             if (input.Clock.MustStopSearch())
             {

@@ -29,14 +29,16 @@ internal sealed class PhaseDifferences(ComplexMatrix wave, PlaneTransform padded
 
         // Both true peaks lie on the lines of one intercept V, so take the V whose weaker peak is the strongest.
         (int V, int Rising, int Falling) best = default;
-        float bestPower = -1;
+        ReadOnlySpan<float> risingCells = rising.Cells, fallingCells = falling.Cells;
+        (float bestPower, int mask, int pitch) = (-1, rising.Rows - 1, rising.Pitch);
         for (int v = first - lastZ; v <= lastY - first; v++)
         {
             (int Y, float Power) up = (0, -1), down = (0, -1);
             for (int y = Math.Max(first, first + v); y <= Math.Min(lastY, lastZ + v); y++)
             {
-                up = rising.At(y, y - v) is var power && power > up.Power ? (y, power) : up;
-                down = falling.At(y, v - y) is var other && other > down.Power ? (y, other) : down;
+                float power = risingCells[(y & mask) * pitch + ((y - v) & mask)], other = fallingCells[(y & mask) * pitch + ((v - y) & mask)];
+                up = power > up.Power ? (y, power) : up;
+                down = other > down.Power ? (y, other) : down;
             }
 
             if (Math.Min(up.Power, down.Power) > bestPower)

@@ -10,15 +10,23 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     /// <summary>A carrier offset of more than this many cycles a frame blurs the other paths, so they wait until it has been taken out.</summary>
     private const double BlurringOffset = 0.3;
 
+    /// <summary>The most paths that one delay yields in a round.</summary>
+    private const int PathsAtDelay = 4;
+
     private readonly CandidateSearch[] searches = team.ForEachThread(thread => new CandidateSearch(plan, scratch[thread]));
     private readonly SearchResult[] results = new SearchResult[plan.Capacity];
     private (Candidates Candidates, SearchInput Input, PathSet Paths, bool MayTryOffsets) job;
+    private int slots;
     private volatile bool othersWait;
 
     /// <summary>Adds the paths that it finds, without gains, and notes its failures. The frame's first path sets its carrier offset. True if it found any.</summary>
     public bool Run(Candidates candidates, in SearchInput input, PathSet paths, SearchHistory history)
     {
         (job, othersWait) = ((candidates, input, paths, !history.OffsetsFailed), false);
+
+        // Each delay has a slot for each path that it may yield, with that slot's spare model for its moments.
+        slots = Math.Min(PathsAtDelay * candidates.Count, plan.Capacity - paths.Count);
+        Array.Clear(results, 0, slots);
         team.Run(this, candidates.Count);
         history.OffsetsFailed |= results[0].OffsetsFailed;
         int firstNew = paths.Count;
@@ -29,9 +37,9 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
             results[0].Offset = 0;
         }
 
-        for (int at = 0; at < (othersWait ? 1 : candidates.Count); at++)
+        for (int slot = 0; slot < (othersWait ? 1 : slots); slot++)
         {
-            Admit(candidates[at], results[at], firstNew + at, firstNew, paths, history);
+            Admit(candidates[slot % candidates.Count], results[slot], firstNew + slot, firstNew, paths, slot < candidates.Count ? history : null);
         }
 
         return paths.Count > firstNew;
@@ -41,7 +49,6 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     {
         (Candidates candidates, SearchInput input, PathSet paths, bool mayTryOffsets) = job;
         SearchRole role = new(MayTryOffsets: part == 0 && mayTryOffsets, IsFirst: part == 0 && paths.Count == 0);
-        results[part] = default;
         if (role.IsFirst || candidates[part].Effort == Effort.Forced || !(othersWait || input.Clock.MustStopSearch()))
         {
             results[part] = searches[thread].Run(candidates[part], candidates.Snapshots[part], role, input, paths[paths.Count + part].MomentRows);
@@ -52,9 +59,17 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         {
             othersWait = true;
         }
+
+        for (int slot = part + candidates.Count; slot < slots && MayHoldMore(candidates[part], results[slot - candidates.Count], input.Clock); slot += candidates.Count)
+        {
+            results[slot] = searches[thread].RunAgain(candidates[part], candidates.Snapshots[part], input, paths[paths.Count + slot].MomentRows);
+        }
     }
 
-    private void Admit(in Candidate candidate, in SearchResult result, int spare, int firstNew, PathSet paths, SearchHistory history)
+    private bool MayHoldMore(in Candidate candidate, in SearchResult last, FrameClock clock) =>
+        candidate.Effort != Effort.Forced && last.Outcome == Outcome.Found && !othersWait && !clock.IsSearchOver;
+
+    private void Admit(in Candidate candidate, in SearchResult result, int spare, int firstNew, PathSet paths, SearchHistory? history)
     {
         PathParameters path = new() { Delay = result.Delay, Phase = result.Wavefront.Phase, CyclesPerSymbol = result.Offset, HasOffset = result.Offset != 0 };
         if (candidate.Effort != Effort.Forced)
@@ -64,7 +79,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
                 return;
             }
 
-            history.Add(candidate, result.Outcome == Outcome.Found);
+            history?.Add(candidate, result.Outcome == Outcome.Found);
         }
 
         if (result.Outcome == Outcome.Found)
