@@ -19,6 +19,9 @@ internal sealed class HardwareTopic(RadioSystem system, HardwarePart part, Treat
 {
     private const int MostNamed = 8;
 
+    /// <summary>Each is an error near -27 dB. Noise alone now and then earns a smaller correction, which must not use up the one line.</summary>
+    private const double LeastGainDb = 0.4, LeastPhaseDegrees = 2.5;
+
     private readonly bool tellsEach = treatment != Treatment.Corrected && (part is HardwarePart.Chain or HardwarePart.Subcarrier);
     private readonly int[] named = new int[MostNamed];
     private readonly bool[] seen = new bool[part switch
@@ -35,7 +38,7 @@ internal sealed class HardwareTopic(RadioSystem system, HardwarePart part, Treat
 
     public void Note(in HardwareFinding finding)
     {
-        if (closed || seen[finding.Index])
+        if (closed || seen[finding.Index] || (treatment == Treatment.Corrected && IsSlight(finding)))
         {
             return;
         }
@@ -62,6 +65,12 @@ internal sealed class HardwareTopic(RadioSystem system, HardwarePart part, Treat
         string news = $"{Subject()}: {Predicate()}";
         (untold, largest, closed) = (0, default, !tellsEach);
         return news;
+    }
+
+    private bool IsSlight(in HardwareFinding finding)
+    {
+        double degreesAtBandEdge = 180 * finding.DelaySeconds * system.Subcarriers * system.PilotSpacingHz;
+        return Math.Abs(finding.GainDb) < LeastGainDb && Math.Max(Math.Abs(finding.PhaseDegrees), Math.Abs(degreesAtBandEdge)) < LeastPhaseDegrees;
     }
 
     private string Subject()

@@ -15,6 +15,7 @@ public sealed class HardwareHealthTests
         HardwareFinding jammed = new() { Part = HardwarePart.Symbol, Index = 2, IsLeftOut = true };
         HardwareFinding clipped = new() { Part = HardwarePart.Observation, Index = 17, NoiseDb = 12.34 };
 
+        Assert.Empty(News(new HardwareFinding { GainDb = 0.05, PhaseDegrees = -1, DelaySeconds = 9e-11 }));
         Assert.Equal(
             [
                 "chain 3: left out, as dead or jammed", "chains 0, 1: corrected by up to 1.23 dB, 20 degrees, 1.5 ns; macaw calibrate can learn errors that last",
