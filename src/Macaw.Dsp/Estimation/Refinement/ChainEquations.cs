@@ -23,6 +23,12 @@ internal sealed class ChainEquations(EstimatorPlan plan, PathClusters clusters, 
     private int firstGain;
     private int firstDelay;
 
+    /// <summary>
+    /// The energy with which each error is pulled toward zero, as errors of the size that the chains show deserve. That settles whatever the
+    /// paths could explain as well, such as a slope across a digital array.
+    /// </summary>
+    public double Prior { get; private set; }
+
     public int MaxUnknowns => plan.FitsChains ? 3 * chains : 0;
 
     /// <summary>Places the unknowns of the groups that are fitted after the paths', and returns how many there are.</summary>
@@ -51,7 +57,7 @@ internal sealed class ChainEquations(EstimatorPlan plan, PathClusters clusters, 
             }
         }
 
-        // What is assumed of a chain pulls its error toward zero, which settles whatever the paths could explain as well.
+        Prior = evidence.Level / Variance(hardware, evidence);
         WriteValues(HardwareTerms.ChainGains, hardware, gradient);
         WriteValues(HardwareTerms.ChainDelays, hardware, gradient);
         for (int chain = 0; chain < chains; chain++)
@@ -59,7 +65,7 @@ internal sealed class ChainEquations(EstimatorPlan plan, PathClusters clusters, 
             if (firstGain >= 0)
             {
                 int at = firstGain + 2 * chain;
-                Complex slope = evidence.Chains[chain].Match - evidence.Prior * new Complex(gradient[at], gradient[at + 1]);
+                Complex slope = evidence.Chains[chain].Match - Prior * new Complex(gradient[at], gradient[at + 1]);
                 (gradient[at], gradient[at + 1]) = (slope.Real, slope.Imaginary);
                 Steady(chain, firstGain, 2, evidence, matrix, size);
                 Steady(chain, firstGain + 1, 2, evidence, matrix, size);
@@ -67,7 +73,7 @@ internal sealed class ChainEquations(EstimatorPlan plan, PathClusters clusters, 
 
             if (firstDelay >= 0)
             {
-                gradient[firstDelay + chain] = evidence.DelaySlopes[chain] - evidence.Prior * gradient[firstDelay + chain];
+                gradient[firstDelay + chain] = evidence.DelaySlopes[chain] - Prior * gradient[firstDelay + chain];
                 Steady(chain, firstDelay, 1, evidence, matrix, size);
             }
         }
@@ -108,7 +114,21 @@ internal sealed class ChainEquations(EstimatorPlan plan, PathClusters clusters, 
         return squares / chains;
     }
 
-    /// <summary>What is common to all chains belongs to the paths, so a step may not move their mean. A chain that sees little signal moves little.</summary>
+    /// <summary>The mean square of the chains' errors, both as fitted and as still left in the residual.</summary>
+    private double Variance(HardwareErrors hardware, HardwareEvidence evidence)
+    {
+        double squares = 0;
+        for (int chain = 0; chain < chains; chain++)
+        {
+            (Complex gain, double energy) = (hardware.ChainGains[chain] - 1, evidence.Chains[chain].Energy + evidence.Prior);
+            double delay = Math.Tau * plan.Frequencies.Polynomials.Spread * hardware.ChainDelays[chain] + evidence.DelaySlopes[chain] / energy;
+            squares += gain.Real * gain.Real + gain.Imaginary * gain.Imaginary + delay * delay + evidence.Level / energy;
+        }
+
+        return squares / chains;
+    }
+
+    /// <summary>What is common to all chains belongs to the paths, so a step may not move their mean.</summary>
     private void Steady(int chain, int first, int stride, HardwareEvidence evidence, Span<double> matrix, int size)
     {
         Span<double> row = matrix.Slice((first + stride * chain) * size, size);
@@ -118,7 +138,7 @@ internal sealed class ChainEquations(EstimatorPlan plan, PathClusters clusters, 
             row[first + stride * other] += stiffness * evidence.Reliability(evidence.Chains[other]);
         }
 
-        row[first + stride * chain] += evidence.Prior;
+        row[first + stride * chain] += Prior;
     }
 
     /// <summary>Adds the products of one order of a path's columns with the derivatives by the chains' gains, or by their delays.</summary>

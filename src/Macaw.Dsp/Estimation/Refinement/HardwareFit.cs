@@ -52,7 +52,7 @@ internal sealed class HardwareFit(EstimatorPlan plan)
     }
 
     /// <summary>Takes up the groups that would explain far more than noise could, and corrects those in use. True if a gain or a phase changed.</summary>
-    public bool Correct(HardwareEvidence evidence, HardwareErrors hardware)
+    public bool Correct(HardwareEvidence evidence, bool mayTakeUp, HardwareErrors hardware)
     {
         for (int symbol = 0; symbol < phases.Length; symbol++)
         {
@@ -72,7 +72,7 @@ internal sealed class HardwareFit(EstimatorPlan plan)
         // A delay that all chains share is the paths' own, which the step has yet to correct.
         byDelays -= common * common / (evidence.Energy + evidence.Prior * evidence.Chains.Length);
         bool matters = byGains + byDelays + byTrend + byPhases > LeastShare * evidence.Misfit;
-        if (matters && evidence.Level < FurtherTerms.QuieterShare * hardware.DroppedAt)
+        if (mayTakeUp && matters && evidence.Level < FurtherTerms.QuieterShare * hardware.DroppedAt)
         {
             hardware.Fitted |= Earned(byGains / evidence.Level, byDelays / evidence.Level, byTrend / evidence.Level, byPhases / evidence.Level, TakenAt);
         }

@@ -71,15 +71,15 @@ internal sealed class JointFit
         }
 
         state.Frame.RemoveChainDelays();
-        evaluator.Refresh(state.Paths, first, state.Frame, state.Frame.Tolerance(state.Residual.Energy), state.Clock);
+        evaluator.Refresh(state.Paths, first..state.Paths.Count, state.Frame, state.Frame.Tolerance(state.Residual.Energy), state.Clock);
         projections.Stack(state.Paths, state.Frame);
     }
 
-    /// <summary>Brings the models and the residual up to date, as finely as a residual of <paramref name="expectedEnergy"/> needs.</summary>
-    public void Refresh(in FitState state, double expectedEnergy)
+    /// <summary>Gives one path other parameters, however far from its own. Its beam split is another too, so its orders are chosen afresh.</summary>
+    public void Replace(int index, in PathParameters parameters, in FitState state)
     {
-        state.Frame.RemoveChainDelays();
-        evaluator.Refresh(state.Paths, first: 0, state.Frame, state.Frame.Tolerance(expectedEnergy), state.Clock);
+        (state.Paths[index].Now, state.Paths[index].Moments, state.Paths[index].Orders) = (parameters, MomentKind.None, 0);
+        evaluator.Refresh(state.Paths, index..(index + 1), state.Frame, state.Frame.Tolerance(state.Residual.Energy), state.Clock);
         Subtract(state);
     }
 
@@ -163,6 +163,14 @@ internal sealed class JointFit
         }
     }
 
+    /// <summary>Brings the models and the residual up to date, as finely as a residual of <paramref name="expectedEnergy"/> needs.</summary>
+    private void Refresh(in FitState state, double expectedEnergy)
+    {
+        state.Frame.RemoveChainDelays();
+        evaluator.Refresh(state.Paths, ..state.Paths.Count, state.Frame, state.Frame.Tolerance(expectedEnergy), state.Clock);
+        Subtract(state);
+    }
+
     private void Subtract(in FitState state) => projections.Subtract(state.Paths, state.Frame, state.Residual);
 
     private void FitGains(in FitState state, bool careful)
@@ -194,7 +202,7 @@ internal sealed class JointFit
             return false;
         }
 
-        if (hardware.Correct(evidence, frame.Hardware))
+        if (hardware.Correct(evidence, mayChange, frame.Hardware))
         {
             frame.UpdateResponse();
             foreach (PathModel path in paths)

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
@@ -162,7 +163,9 @@ internal sealed class NormalEquations : IParallelJob
     public double ChainEnergy(HardwareTerms group, HardwareErrors hardware)
     {
         Array.Clear(step, 0, unknowns);
-        return chains.WriteValues(group, hardware, step) && isSolved ? solver.BorderEnergy(step) : 0;
+        return chains.WriteValues(group, hardware, step) && isSolved
+            ? solver.BorderEnergy(step) - chains.Prior * TensorPrimitives.SumOfSquares<double>(step.AsSpan(0, unknowns))
+            : 0;
     }
 
     /// <summary>The same for a path's frequency offset, which is its last unknown.</summary>

@@ -15,11 +15,11 @@ internal sealed class PathEvaluator(EstimatorPlan plan, WorkerTeam team, ArraySc
     private readonly ComplexMatrix[] nodeMoments = team.ForEachThread(_ => new ComplexMatrix(Polynomial.CubicTerms, plan.System.Observations));
     private (PathSet Paths, int First, ObservedFrame Frame, double Tolerance, FrameClock Clock) job;
 
-    /// <summary>Brings the models of the paths from <paramref name="first"/> on up to date. Errors of about <paramref name="tolerance"/> energy do not matter.</summary>
-    public void Refresh(PathSet paths, int first, ObservedFrame frame, double tolerance, FrameClock clock)
+    /// <summary>Brings the models of some of the paths up to date. Errors of about <paramref name="tolerance"/> energy do not matter.</summary>
+    public void Refresh(PathSet paths, Range which, ObservedFrame frame, double tolerance, FrameClock clock)
     {
-        job = (paths, first, frame, tolerance, clock);
-        team.Run(this, paths.Count - first);
+        job = (paths, which.Start.Value, frame, tolerance, clock);
+        team.Run(this, which.End.Value - which.Start.Value);
     }
 
     void IParallelJob.Run(int part, int thread)

@@ -57,30 +57,50 @@ internal sealed class RefinementStage
         }
 
         bool mayChange = plan.Extended && kind is FitKind.Tracked or FitKind.Changed;
+
+        // A wrong alias looks like delays of the chains and like further terms, so aliases are settled before those are taken up.
+        if (mayChange && AnyAliases(state.Paths) && !state.Clock.CutShort)
+        {
+            fit.Converge(state, mayChange: false);
+            ResolveAliases(state);
+        }
+
         fit.Converge(state, mayChange);
-        for (int pass = 1; mayChange && pass < MaxPasses && !state.Clock.CutShort && (fit.DropUnneeded(state) || ResolveAliases(state)); pass++)
+        for (int pass = 1; mayChange && pass < MaxPasses && !state.Clock.CutShort && fit.DropUnneeded(state); pass++)
         {
             fit.Converge(state, mayChange);
         }
     }
 
-    /// <summary>Gives each new path the alias of its direction that fits the whole band best. True if any path changed.</summary>
-    private bool ResolveAliases(in FitState state)
+    private bool AnyAliases(PathSet paths)
     {
-        bool changed = false;
-        foreach (PathModel path in state.Paths)
+        bool any = false;
+        foreach (PathModel path in paths)
         {
-            int count = path.AliasesTried ? 0 : aliases.List(path.Now, alternatives);
-            path.AliasesTried = true;
-            changed |= count > 0 && Resolve(path, alternatives.AsSpan(0, count), state);
+            path.AliasesTried = path.AliasesTried || aliases.List(path.Now, alternatives) == 0;
+            any |= !path.AliasesTried;
         }
 
-        return changed;
+        return any;
     }
 
-    private bool Resolve(PathModel path, ReadOnlySpan<PathParameters> others, in FitState state)
+    /// <summary>Gives each new path the alias of its direction that fits the whole band best.</summary>
+    private void ResolveAliases(in FitState state)
     {
-        (PathParameters best, bool tried, bool changed) = (path.Now, false, false);
+        for (int at = 0; at < state.Paths.Count; at++)
+        {
+            if (!state.Paths[at].AliasesTried)
+            {
+                state.Paths[at].AliasesTried = true;
+                Resolve(at, alternatives.AsSpan(0, aliases.List(state.Paths[at].Now, alternatives)), state);
+            }
+        }
+    }
+
+    private void Resolve(int index, ReadOnlySpan<PathParameters> others, in FitState state)
+    {
+        PathModel path = state.Paths[index];
+        (PathParameters best, bool isBest) = (path.Now, true);
         bool isReal = aliases.IsReal(best);
         double noise = state.Frame.Noise, bestEnergy = state.Residual.Energy + (isReal ? -AliasMargin : ImpossibleMargin) * noise;
         foreach (ref readonly PathParameters other in others)
@@ -88,24 +108,15 @@ internal sealed class RefinementStage
             double differs = path.Energy * other.PhaseDistance(best.Phase) * Math.Pow(plan.Frequencies.RelativeSpread, 2);
             if ((!isReal || (differs > AliasMargin * noise && plan.SeesDelay)) && !state.Clock.MustStop())
             {
-                tried = true;
-                Become(path, other, state);
-                (best, bestEnergy, changed) = state.Residual.Energy < bestEnergy ? (other, state.Residual.Energy, true) : (best, bestEnergy, changed);
+                fit.Replace(index, other, state);
+                isBest = state.Residual.Energy < bestEnergy;
+                (best, bestEnergy) = isBest ? (other, state.Residual.Energy) : (best, bestEnergy);
             }
         }
 
-        if (tried)
+        if (!isBest)
         {
-            Become(path, best, state);
+            fit.Replace(index, best, state);
         }
-
-        return changed;
-    }
-
-    private void Become(PathModel path, in PathParameters parameters, in FitState state)
-    {
-        // Another alias has another beam split, so its orders are chosen afresh.
-        (path.Now, path.Moments, path.Orders) = (parameters, MomentKind.None, 0);
-        fit.Refresh(state, state.Residual.Energy);
     }
 }
