@@ -84,8 +84,17 @@ public sealed class BeamFormer
         {
             waves.Set(paths, tile);
             energy += overlaps.Measure();
-            collected += Search();
-            Write(tile, weights);
+            double most = double.NegativeInfinity;
+            for (int rank = 0, ranks = overlaps.RankMixes(); rank < ranks; rank++)
+            {
+                if (Search(rank) is var found && !(found <= most))
+                {
+                    most = found;
+                    Write(tile, weights);
+                }
+            }
+
+            collected += most;
         }
 
         return new BeamGain(Decibels(collected, energy), Decibels(CollectFarField(paths), energy));
@@ -167,10 +176,9 @@ public sealed class BeamFormer
     private double? Decibels(double collected, double energy) =>
         energy > 0 && double.IsFinite(collected + energy) ? 10 * Math.Log10(Math.Max(grid.Count * collected / energy, 1e-30)) : null;
 
-    /// <summary>Takes turns between the tile's output and the phases that match it best. Returns the energy that the last beam collects.</summary>
-    private double Search()
+    /// <summary>From a mix of paths, takes turns between the tile's output and the phases that match it best. Returns the energy that the last beam collects.</summary>
+    private double Search(int rank)
     {
-        overlaps.ChooseMix();
         double collected = 0;
         for (int pass = 0; ; pass++)
         {
@@ -180,7 +188,7 @@ public sealed class BeamFormer
             {
                 if (pass == 0)
                 {
-                    overlaps.WriteMix(chunk, field[0]);
+                    overlaps.WriteMix(rank, chunk, field[0]);
                 }
                 else
                 {

@@ -17,6 +17,13 @@ internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWave
     /// <summary>Weights of magnitude 1 lose about this share of a mix of unlike waves: 19% of two equal ones, 21% of very many.</summary>
     private const double PhaseOnlyLoss = 0.2;
 
+    /// <summary>
+    /// Where a beam keeps less than the first share of its path over the band, promises are rough: any mix with the second share of the best one's may win.
+    /// </summary>
+    private const double MuchSplit = 0.8, Doubt = 0.6;
+
+    private const int MostSearches = 4;
+
     private static readonly int[] EveryPath = [.. Enumerable.Range(0, Limit)];
 
     /// <summary>The sum over the antennas of <c>conj(wave j) wave k</c>.</summary>
@@ -24,7 +31,9 @@ internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWave
 
     /// <summary>The mean over the subcarriers of the same for the paths' delays, weakened by their split.</summary>
     private readonly ComplexMatrix acrossBand = new(Limit, Limit);
-    private readonly ComplexMatrix mix = new(1, Limit), collected = new(1, Limit), returned = new(1, Limit), best = new(1, Limit);
+    private readonly ComplexMatrix mix = new(1, Limit), collected = new(1, Limit), returned = new(1, Limit), mixes = new(Limit, Limit);
+    private readonly double[] lessPromise = new double[Limit];
+    private readonly int[] ranking = new int[Limit];
 
     /// <summary>Measures the overlaps of the waves in hand. Returns the tile's energy on an average subcarrier.</summary>
     public double Measure()
@@ -62,32 +71,39 @@ internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWave
         return energy;
     }
 
-    /// <summary>Tries a beam on each path, lets it take in that path's partners, and keeps the mix that promises most.</summary>
-    public void ChooseMix()
+    /// <summary>Tries a beam on each path, and lets it take in that path's partners. Returns how many of these mixes are worth a search, best first.</summary>
+    public int RankMixes()
     {
-        double most = 0;
-        best[0].Clear();
+        double most = 0, leastKept = 1;
         for (int path = 0; path < waves.Count; path++)
         {
             mix[0].Clear();
             mix[0, path] = 1;
             double promise = Improve();
-            if (promise > most && (promise *= 1 - PhaseOnlyLoss * Math.Min(1, 2 * Unlikeness())) > most)
-            {
-                most = promise;
-                mix.CopyTo(best);
-            }
+            promise = promise > Doubt * most ? promise * (1 - PhaseOnlyLoss * Math.Min(1, 2 * Unlikeness())) : 0;
+            (ranking[path], lessPromise[path], most) = (path, -promise, Math.Max(most, promise));
+            leastKept = Math.Min(leastKept, waves.SplitShare(path, system.BandwidthHz));
+            mix[0].CopyTo(mixes[path]);
         }
+
+        lessPromise.AsSpan(0, waves.Count).Sort(ranking.AsSpan(0, waves.Count));
+        int worthy = 1;
+        while (leastKept < MuchSplit && worthy < Math.Min(waves.Count, MostSearches) && -lessPromise[worthy] > Doubt * most)
+        {
+            worthy++;
+        }
+
+        return worthy;
     }
 
-    /// <summary>Writes one chunk of the chosen mix of waves.</summary>
-    public void WriteMix(int chunk, ComplexRow destination)
+    /// <summary>Writes one chunk of the mix with a rank, from 0.</summary>
+    public void WriteMix(int rank, int chunk, ComplexRow destination)
     {
         waves.Hold(chunk, 0);
         destination.Clear();
         for (int path = 0; path < waves.Count; path++)
         {
-            kernel.AddScaled(waves.Values[path], best[0, path], destination);
+            kernel.AddScaled(waves.Values[path], mixes[ranking[rank], path], destination);
         }
     }
 

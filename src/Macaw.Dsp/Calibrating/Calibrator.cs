@@ -75,6 +75,10 @@ internal sealed class Calibrator
             : null;
     }
 
+    /// <summary>As many paths as a small array has antennas would fit any hardware at all, so it is allowed half as many.</summary>
+    private static ChannelEstimator Estimator(RadioSystem system) =>
+        new(system, new EstimatorOptions { MaxPaths = Math.Min(Math.Min(system.Antennas, system.Observations) / 2, new EstimatorOptions().MaxPaths) });
+
     /// <summary>Drops paths from the weakest up, until they would hold more than a share of the power. Those within 10 dB of the strongest stay.</summary>
     private static void DropWeakest(ChannelEstimate estimate, double share)
     {
@@ -136,7 +140,7 @@ internal sealed class Calibrator
     {
         RadioSystem system = learnt.System();
         Round round = new(system, antennaError, new FitScore(), new DirectionCount(system), []);
-        using ChannelEstimator estimator = new(system);
+        using ChannelEstimator estimator = Estimator(system);
         FrameFit fit = new(system, frames, kernel);
         foreach (int frame in Each(learning, fit, $"round {number}: paths"))
         {
@@ -185,7 +189,7 @@ internal sealed class Calibrator
 
     private FitScore Score(RadioSystem system, string activity)
     {
-        using ChannelEstimator estimator = new(system);
+        using ChannelEstimator estimator = Estimator(system);
         (FrameFit fit, FitScore score) = (new(system, frames, kernel), new());
         foreach (int frame in Each(heldOut, fit, activity))
         {

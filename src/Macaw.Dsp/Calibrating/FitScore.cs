@@ -12,9 +12,7 @@ internal sealed class FitScore
     /// <summary>A tenth less left in a frame is far more than a few further paths could take from its noise.</summary>
     private const double MuchGain = 0.1;
 
-    private const double Rounding = FrameFit.Rounding;
-
-    private readonly Dictionary<int, (double Unexplained, double Noise)> byFrame = [];
+    private readonly Dictionary<int, (double Unexplained, double Noise, double Cost)> byFrame = [];
 
     public int Frames => byFrame.Count;
 
@@ -26,9 +24,9 @@ internal sealed class FitScore
 
     public bool LeavesMuch => Unexplained - Noise > MuchUnexplained * (1 - Noise);
 
-    public void Add(int frame, FrameFit fit) => byFrame[frame] = (fit.Unexplained, fit.Noise);
+    public void Add(int frame, FrameFit fit) => byFrame[frame] = (fit.Unexplained, fit.Noise, fit.Cost);
 
-    /// <summary>The mean over the frames of the logarithm of how many times less is left than in <paramref name="other"/>.</summary>
+    /// <summary>The mean over the frames of how much lower <see cref="FrameFit.Cost"/> is than in <paramref name="other"/>.</summary>
     public double GainOver(FitScore other) => Gains(other).DefaultIfEmpty(0).Average();
 
     /// <summary>Whether the frames gain by more than they differ among themselves, or all gain much.</summary>
@@ -39,7 +37,6 @@ internal sealed class FitScore
         return mean > 0 && (mean * mean * gains.Length > ClearlyBetter * ClearlyBetter * variance || gains.Min() > MuchGain);
     }
 
-    /// <summary>Frame by frame, so that their noise cancels, and in logarithms, so that one frame whose search failed does not decide.</summary>
-    private double[] Gains(FitScore other) =>
-        [.. other.byFrame.Select(frame => Math.Log((frame.Value.Unexplained + Rounding) / (byFrame.GetValueOrDefault(frame.Key, (1, 0)).Unexplained + Rounding)))];
+    /// <summary>Frame by frame, so that their noise cancels. A frame that is missing here is wholly unexplained.</summary>
+    private double[] Gains(FitScore other) => [.. other.byFrame.Select(frame => frame.Value.Cost - byFrame.GetValueOrDefault(frame.Key).Cost)];
 }

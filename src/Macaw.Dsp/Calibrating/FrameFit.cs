@@ -18,7 +18,10 @@ internal abstract class StoredFrames
 internal sealed class FrameFit(RadioSystem system, StoredFrames frames, Kernel kernel)
 {
     /// <summary>Rounding leaves this share of a frame's energy, so no frame counts for more than one with this much noise.</summary>
-    public const double Rounding = 1e-8;
+    private const double Rounding = 1e-8;
+
+    /// <summary>The noise variances that a path must explain to be worth having, about what the estimator asks of one.</summary>
+    private const double PathCost = 20;
 
     private readonly ComplexSingle[] samples = new ComplexSingle[system.SamplesPerFrame];
     private readonly bool[] present = new bool[system.Symbols];
@@ -33,6 +36,9 @@ internal sealed class FrameFit(RadioSystem system, StoredFrames frames, Kernel k
 
     /// <summary>The share that noise alone would leave.</summary>
     public double Noise { get; private set; }
+
+    /// <summary>How badly the frame is explained, counting both what is left and the paths that it took: its description length for each sample.</summary>
+    public double Cost { get; private set; }
 
     /// <summary>One over the residual's mean power: a frame that fits badly says less about the hardware.</summary>
     public double Weight { get; private set; }
@@ -82,6 +88,7 @@ internal sealed class FrameFit(RadioSystem system, StoredFrames frames, Kernel k
 
         double noise = (estimates[0].NoiseVariance ?? 0) * Residual.SampleScale * Residual.SampleScale * count;
         (Unexplained, Noise, Weight) = (left / whole, Math.Min(noise, left) / whole, count / Math.Max(left, Rounding * whole));
+        Cost = Math.Log(Unexplained + Rounding) + PathCost * estimates.Sum(estimate => estimate.Paths.Length) / count;
         return whole > 0;
     }
 }
