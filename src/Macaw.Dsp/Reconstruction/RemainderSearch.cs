@@ -28,6 +28,9 @@ internal sealed class RemainderSearch
     /// <summary>A path has eight or nine real unknowns and a chain's error three, and each takes up half a noise variance.</summary>
     private const double NoisePerPath = 4.5, NoisePerChain = 1.5;
 
+    /// <summary>The fewer delays are quiet, the likelier that what passes for noise is signal too. With none quiet, this share of it is taken to be.</summary>
+    private const double DoubtfulFloor = 0.5;
+
     /// <summary>The paths' own H is exact only to about this share of its power.</summary>
     private const double Rounding = 1e-9;
 
@@ -156,7 +159,7 @@ internal sealed class RemainderSearch
 
         double weight = TensorPrimitives.SumOfSquares(even.Weights), gate = cells.Gate(Likely), room = cells.EnergyOfRank(Tones.Capacity);
         double errorScale = cells.Dimensions > MostlySeen * system.Antennas ? LearningCost : cells.ShareInBand;
-        (double found, double error) = (0, 0);
+        (double found, double error, double busyShare) = (0, 0, 0);
         foreach (int cell in cellsOfUser[user])
         {
             double energy = cells.Energies[cell], signal = (energy - cells.Noise * cells.Dimensions) / weight;
@@ -165,11 +168,13 @@ internal sealed class RemainderSearch
                 double left = energy > room
                     ? filter.Filter(cells[cell], even.Weights, signal, cells.Noise, cells.Dimensions, Tones.Add(user, (double)cell / cells.Count))
                     : signal;
+                busyShare += 1.0 / cellsOfUser[user].Length;
                 found += signal * cells.ShareInBand;
                 error += Math.Min(left * errorScale, signal * cells.ShareInBand);
             }
         }
 
+        error += DoubtfulFloor * busyShare * busyShare * UnknownCost * cellsOfUser[user].Length;
         double perCell = (double)system.SamplesPerFrame / cells.Count;
         return energies with { Found = found * perCell, Error = energies.Error + error * perCell };
     }

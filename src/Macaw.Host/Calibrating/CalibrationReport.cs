@@ -1,6 +1,7 @@
 using System.Numerics;
 using Macaw.Dsp;
 using Macaw.Host.Reports;
+using OxyPlot;
 using OxyPlot.Series;
 using static Macaw.Host.Calibrating.CalibrationSummary;
 
@@ -26,7 +27,7 @@ internal static class CalibrationReport
             .Heading("Antennas")
             .Figure(
                 Map(system, summary.Antennas, "Antenna gain", "gain (dB)", part => part.GainDb),
-                $"Relative to the median antenna. An antenna more than {-DeadDb} dB below it is dead, and is marked in red.")
+                $"Relative to the median antenna. An antenna more than {-DeadDb} dB below it is dead, and has an orange mark.")
             .Figure(
                 Map(system, summary.Antennas, "Antenna phase", "phase (degrees)", part => part.PhaseDegrees),
                 "Without a known source, a smooth slope or bowl across the array cannot be told from the waves' own, and does not show here.")
@@ -60,7 +61,14 @@ internal static class CalibrationReport
         }
 
         (double, double)[] dead = [.. antennas.Where(part => part.IsDead).Take(MostMarkers).Select(part => isLine ? (part.Index, 0) : (part.Index % width, part.Index / width))];
-        return dead.Length == 0 ? chart : chart.Scatter("dead", dead, radius: 4, Chart.Alarm);
+        if (dead.Length > 0)
+        {
+            // A scatter series would take its colour from the map's scale, so these are the markers of a line that is not drawn.
+            LineSeries markers = chart.Line("dead", dead, markers: true, style: Chart.Alarm).Model.Series.OfType<LineSeries>().Single();
+            (markers.LineStyle, markers.MarkerSize, markers.MarkerStroke) = (LineStyle.None, 5, OxyColors.White);
+        }
+
+        return chart;
     }
 
     /// <summary>A browser blurs a small image as it stretches it, so each antenna is given enough pixels of its own to show as a cell.</summary>

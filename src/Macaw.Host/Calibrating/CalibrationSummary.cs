@@ -31,7 +31,7 @@ internal sealed class CalibrationSummary
 
     public string Verdict => Result.Improves
         ? "The calibration explains frames that it did not learn from better than before."
-        : "The hardware already fits its description, and nothing that was learnt fits better. The calibration is as it was.";
+        : "The frames fit the description already, and no better with what was learnt, so the calibration is as it was.";
 
     public static string Decibels(double ratio) => FormattableString.Invariant($"{10 * Math.Log10(Math.Max(ratio, 1e-15)):F1} dB");
 

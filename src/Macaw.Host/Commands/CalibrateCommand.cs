@@ -115,7 +115,7 @@ internal sealed class CalibrateCommand
             throw UserFiles.Refuse(capturePath, $"nothing was written, since the held-out frames fit no better ({before} unexplained before, {after} after); {advice}");
         }
 
-        if (result.Shortfall is not null || result.After.LeavesMuch)
+        if (result.Shortfall is not null || (result.Improves && result.After.LeavesMuch))
         {
             source.Warn(result.Shortfall ?? $"much of the signal is still unexplained, as it is in a rich channel; otherwise {advice}");
         }

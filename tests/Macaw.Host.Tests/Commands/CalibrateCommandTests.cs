@@ -27,6 +27,7 @@ public sealed class CalibrateCommandTests : IDisposable
 
         string page = File.ReadAllText(folder["page.html"]);
         Assert.All(["Antenna gain", "Antenna phase", ">dead<", "Chain phase", "data:image/png"], text => Assert.Contains(text, page));
+        Assert.Equal(2 * (2 + 1), Regex.Count(page, "<rect[^>]*fill:rgb\\(213,94,0\\)|<rect[^>]*fill=\"#d55e00", RegexOptions.IgnoreCase));
         Assert.True(File.Exists(folder["radio.antennas.npy"]) && File.Exists(folder["radio.chains.npy"]));
         JsonElement[] records = MacawProcess.Run("replay", capture, "--system", folder["radio.json"], "--frames", "0-4").Succeeded().Records;
         Assert.All(records, record => Assert.Equal("ok", record.GetProperty("status").GetString()));
@@ -36,7 +37,7 @@ public sealed class CalibrateCommandTests : IDisposable
     public void Good_hardware_gets_a_calibration_that_changes_nothing()
     {
         string capture = Simulate(10);
-        Assert.Contains("already fits", MacawProcess.Run("calibrate", capture, "--out", folder["radio.json"]).Succeeded().Output);
+        Assert.Contains("is as it was", MacawProcess.Run("calibrate", capture, "--out", folder["radio.json"]).Succeeded().Output);
         double Error(params string[] more) => MacawProcess.Run(["replay", capture, "--frames", "0", .. more]).Records[0].GetProperty("nmse_db").GetDouble();
         Assert.Equal(Error(), Error("--system", folder["radio.json"]), 0.05);
     }
