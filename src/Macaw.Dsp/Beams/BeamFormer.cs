@@ -176,7 +176,7 @@ public sealed class BeamFormer
     private double? Decibels(double collected, double energy) =>
         energy > 0 && double.IsFinite(collected + energy) ? 10 * Math.Log10(Math.Max(grid.Count * collected / energy, 1e-30)) : null;
 
-    /// <summary>From a mix of paths, takes turns between the tile's output and the phases that match it best. Returns the energy that the last beam collects.</summary>
+    /// <summary>From a mix of paths, takes turns between the tile's output and the phases that match it best. Returns the energy collected.</summary>
     private double Search(int rank)
     {
         double collected = 0;
@@ -225,12 +225,17 @@ public sealed class BeamFormer
         double collected = 0;
         for (int tile = 0; tile < grid.Count; tile++)
         {
-            waves.Set(paths, tile, withPhases: false);
+            waves.Set(paths, tile);
             output.Begin();
             for (int chunk = 0; chunk < grid.Chunks; chunk++)
             {
-                Points antennas = grid.Antennas(tile, chunk, phased: false);
+                Points antennas = grid.Antennas(tile, chunk, phased: true);
                 kernel.Sample(planeWave, new Points(antennas.Y, antennas.Z, ones[0], antennas.Turns), matched[chunk], polar[0].Im);
+                if (ShifterBits is not null)
+                {
+                    KeepPhases(matched[chunk], matched[chunk]);
+                }
+
                 output.Add(chunk, matched[chunk]);
             }
 

@@ -74,7 +74,8 @@ internal sealed class AntennaLearner(Complex[] start)
             }
 
             direction = [.. scaled.Zip(direction, (fresh, old) => fresh + size / earlier * old)];
-            Complex[] image = [.. equations.Apply(direction, share => advance((step + share) / MostSteps)).Select((value, at) => value + stiffness[at] * direction[at])];
+            Complex[] product = equations.Apply(direction, share => advance((step + share) / MostSteps));
+            Complex[] image = [.. product.Select((value, at) => value + stiffness[at] * direction[at])];
             double stride = size / Dot(direction, image);
             for (int at = 0; at < misfit.Length; at++)
             {

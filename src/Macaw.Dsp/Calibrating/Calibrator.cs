@@ -211,7 +211,7 @@ internal sealed class Calibrator
 
         if (source is null && round.Directions.Count < round.Directions.NeededForChains)
         {
-            string lack = Lack(round.Directions, start.Combiner is DigitalDescription ? round.Directions.NeededForChains : round.Directions.NeededForAntennas, "calibration");
+            string lack = Lack(round.Directions, round.Directions.NeededForAntennas, "calibration");
             throw new InputException($"too few directions: {lack}. Move the transmitter between frames, or name its place with --source");
         }
     }

@@ -80,7 +80,8 @@ internal sealed class ChainLearner(RadioSystem system, Kernel kernel)
             return false;
         }
 
-        Complex GainAt(double tried) => Subcarriers.Aggregate(Complex.Zero, (sum, m) => sum + measured[m, chain] * Complex.Conjugate(peak.Tone(m, tried))) / precision;
+        Complex GainAt(double tried) =>
+            Subcarriers.Aggregate(Complex.Zero, (sum, m) => sum + measured[m, chain] * Complex.Conjugate(peak.Tone(m, tried))) / precision;
         delay = (Power(GainAt(delay)) - Power(GainAt(0))) * precision > Supported ? delay : 0;
         Complex gain = GainAt(delay);
         gain = Power(gain - 1) * precision <= Supported ? 1 : gain.Magnitude + 2 / Math.Sqrt(precision) < DeadGain ? 0 : gain;

@@ -47,7 +47,8 @@ internal sealed class SourceFit(RadioSystem system, LineOfSight source, Kernel k
         }
 
         int offsets = system.Symbols == 1 ? 1 : OffsetsPerCycle * system.Symbols;
-        double offset = Enumerable.Range(0, offsets).Select(at => Math.IEEERemainder((double)at / offsets, 1)).MaxBy(tried => ByChain(tried).Sum(sum => sum.Magnitude));
+        IEnumerable<double> tries = Enumerable.Range(0, offsets).Select(at => Math.IEEERemainder((double)at / offsets, 1));
+        double offset = tries.MaxBy(tried => ByChain(tried).Sum(sum => sum.Magnitude));
         Complex[] sums = ByChain(offset);
         Complex gain = unit * (chainsAgree ? sums.Aggregate(Complex.Add) : sums.Sum(sum => sum.Magnitude)) / energies.Sum();
         return Complex.IsFinite(gain) ? Holding([wave with { Gain = gain, DelaySeconds = delay / system.PilotSpacingHz, CyclesPerSymbol = offset }]) : null;

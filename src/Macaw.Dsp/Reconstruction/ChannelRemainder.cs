@@ -32,7 +32,7 @@ public sealed class ChannelRemainder
     /// <summary>Finds each user's remainder in a frame, and makes its <see cref="ChannelEstimate.NmseDb"/> the predicted error of H with the remainder.</summary>
     /// <param name="samples">The frame, in the order <c>[symbol][subcarrier][chain]</c>.</param>
     /// <param name="symbolsPresent">For each symbol, whether it arrived; empty if all did.</param>
-    /// <param name="estimates">The frame's estimates, one for each user, of any status. An invalid or dropped frame has no remainder, and its samples are not read.</param>
+    /// <param name="estimates">The frame's estimates, one for each user. The samples of an invalid or dropped frame are not read.</param>
     public void Find(ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, ReadOnlySpan<ChannelEstimate> estimates)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(estimates.Length, system.Users);
@@ -106,7 +106,7 @@ public sealed class ChannelRemainder
         return total;
     }
 
-    /// <summary>Whether filtering alone is the safer choice. A faint user may show only to the estimator, which looks in its direction; then the paths stay.</summary>
+    /// <summary>Whether filtering alone is safer. It is not if it misses a faint user, whom the estimator found by looking its way.</summary>
     private static bool IsBetter(ReadOnlySpan<UserEnergies> without, ReadOnlySpan<UserEnergies> withPaths)
     {
         for (int user = 0; user < without.Length; user++)
@@ -122,7 +122,8 @@ public sealed class ChannelRemainder
 
     private void Predict(UserEnergies energies, ChannelEstimate estimate)
     {
-        if (energies.Found == 0)
+        bool corrected = system.Combiner is DigitalDescription && !estimate.Hardware.IsEmpty && energies.Described > 0;
+        if (energies.Found == 0 && !corrected)
         {
             return;
         }

@@ -43,7 +43,8 @@ internal sealed class FrameResidual(RadioSystem system, Kernel kernel)
             {
                 if (!system.IsNull(subcarrier))
                 {
-                    ReadOnlySpan<ComplexSingle> chains = samples.Slice(symbol * system.SamplesPerSymbol + system.WireIndex(subcarrier) * system.RfChains, system.RfChains);
+                    int first = symbol * system.SamplesPerSymbol + system.WireIndex(subcarrier) * system.RfChains;
+                    ReadOnlySpan<ComplexSingle> chains = samples.Slice(first, system.RfChains);
                     largest = Math.Max(largest, kernel.LargestPart(chains));
                     Load(chains, symbol, subcarrier);
                 }
@@ -92,7 +93,8 @@ internal sealed class FrameResidual(RadioSystem system, Kernel kernel)
         for (int chain = 0, observation = symbol * chains.Length; chain < chains.Length; chain++, observation++)
         {
             response[observation] = pilot * system.ChainResponse(subcarrier, chain);
-            values[observation] = response[observation] == 0 ? 0 : new Complex(chains[chain].Real, system.Conjugate ? -chains[chain].Imaginary : chains[chain].Imaginary);
+            Complex sample = response[observation] == 0 ? 0 : chains[chain].ToComplex();
+            values[observation] = system.Conjugate ? Complex.Conjugate(sample) : sample;
         }
     }
 

@@ -55,12 +55,14 @@ internal static class CalibrationReport
         {
             double[,] values = new double[width, height];
             Array.ForEach(antennas, part => values[part.Index % width, part.Index / width] = part.IsDead ? 0 : value(part));
-            chart = new Chart(title, new ChartAxis("antenna along y"), new ChartAxis("antenna along z")) { Height = Math.Clamp(140 + 640 * height / width, 280, 780) }
+            int pixels = Math.Clamp(140 + 640 * height / width, 280, 780);
+            chart = new Chart(title, new ChartAxis("antenna along y"), new ChartAxis("antenna along z")) { Height = pixels }
                 .HeatMap(new ChartAxis(unit) { Minimum = -largest, Maximum = largest }, values, (0, 0), (width - 1, height - 1));
             SharpenCells(chart, values);
         }
 
-        (double, double)[] dead = [.. antennas.Where(part => part.IsDead).Take(MostMarkers).Select(part => isLine ? (part.Index, 0) : (part.Index % width, part.Index / width))];
+        (double, double) Place(Part part) => isLine ? (part.Index, 0) : (part.Index % width, part.Index / width);
+        (double, double)[] dead = [.. antennas.Where(part => part.IsDead).Take(MostMarkers).Select(Place)];
         if (dead.Length > 0)
         {
             // A scatter series would take its colour from the map's scale, so these are the markers of a line that is not drawn.
@@ -95,7 +97,8 @@ internal static class CalibrationReport
         for (int chain = 0; chain < Math.Min(system.RfChains, MostChains); chain++)
         {
             double At(int subcarrier) => system.ChainResponse(subcarrier, chain) is var response && response != 0 ? Math.Round(value(response), 3) : double.NaN;
-            chart.Line($"chain {chain}", Enumerable.Range(0, system.Subcarriers).Select(m => (system.OffsetHz(m) / 1e6, At(m))), markers: system.Subcarriers == 1, dashed: chain >= 8);
+            IEnumerable<(double, double)> points = Enumerable.Range(0, system.Subcarriers).Select(m => (system.OffsetHz(m) / 1e6, At(m)));
+            chart.Line($"chain {chain}", points, markers: system.Subcarriers == 1, dashed: chain >= 8);
         }
 
         return chart;

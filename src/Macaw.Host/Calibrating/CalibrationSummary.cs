@@ -17,7 +17,7 @@ internal sealed class CalibrationSummary
     {
         (Result, this.offered) = (result, offered);
         RadioSystem system = result.System;
-        Antennas = Relative([.. Enumerable.Range(0, system.Antennas).Select(antenna => system.AntennaResponse(antenna / system.AntennasY, antenna % system.AntennasY))]);
+        Antennas = Relative([.. system.Description.Calibration!.Antennas!.Select(factor => factor.ToComplex())]);
         Chains = Relative([.. Enumerable.Range(0, system.RfChains).Select(chain => system.ChainResponse(system.Subcarriers / 2, chain))]);
     }
 

@@ -32,7 +32,12 @@ internal sealed class CalibrateCommand
         AllowMultipleArgumentsPerToken = true,
     };
 
-    private readonly Option<string> limit = new("--max-frames") { HelpName = "N", Description = $"Draw at most this many frames from the capture. [default: {UsualFrames}]" };
+    private readonly Option<string> limit = new("--max-frames")
+    {
+        HelpName = "N",
+        Description = $"Draw at most this many frames from the capture. [default: {UsualFrames}]",
+    };
+
     private readonly CaptureArguments source;
 
     private CalibrateCommand(Command command)
@@ -112,7 +117,8 @@ internal sealed class CalibrateCommand
         if (!result.Improves && result.Before.LeavesMuch)
         {
             (string before, string after) = (CalibrationSummary.Decibels(result.Before.Unexplained), CalibrationSummary.Decibels(result.After.Unexplained));
-            throw UserFiles.Refuse(capturePath, $"nothing was written, since the held-out frames fit no better ({before} unexplained before, {after} after); {advice}");
+            string figures = $"{before} unexplained before, {after} after";
+            throw UserFiles.Refuse(capturePath, $"nothing was written, since the held-out frames fit no better ({figures}); {advice}");
         }
 
         if (result.Shortfall is not null || (result.Improves && result.After.LeavesMuch))
@@ -138,9 +144,9 @@ internal sealed class CalibrateCommand
         double Number(int at, string name, double least, double most) =>
             double.TryParse(words[at], NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= least && value <= most
                 ? value
-                : throw new InputException(FormattableString.Invariant($"--source: {name} must be a number from {least:G3} to {most:G3}, not {UserText.Quote(words[at])}"));
+                : throw new InputException($"--source: {name} must be a number from {least:0.###} to {most:0}, not {UserText.Quote(words[at])}");
         return words.Length == 3
-            ? new(Number(0, "the azimuth in degrees", -90, 90), Number(1, "the elevation in degrees", -90, 90), Number(2, "the range in metres", system.DiagonalMetres, 1e9))
+            ? new(Number(0, "the azimuth", -90, 90), Number(1, "the elevation", -90, 90), Number(2, "the range", system.DiagonalMetres, 1e9))
             : throw new InputException("--source needs three numbers: the azimuth and the elevation in degrees, and the range in metres");
     }
 }

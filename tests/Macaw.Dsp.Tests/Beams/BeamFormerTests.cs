@@ -89,7 +89,9 @@ public class BeamFormerTests
         Assert.All(weights, weight => Assert.InRange((Complex.Pow(weight, 1 << bits) - 1).Magnitude, 0, 1e-3));
         Assert.Equal(new PlainBeams(system, TestRadios.Channel(system, paths)).GainDb(weights), gain.GainDb!.Value, 0.05);
         double halfStep = Math.PI / (1 << bits), lossDb = 20 * Math.Log10(Math.Sin(halfStep) / halfStep);
-        Assert.Equal(Form(new BeamFormer(system), system, paths).Gain.GainDb!.Value + lossDb, gain.GainDb!.Value, 0.5);
+        BeamGain unrounded = Form(new BeamFormer(system), system, paths).Gain;
+        Assert.Equal(unrounded.GainDb!.Value + lossDb, gain.GainDb!.Value, 0.5);
+        Assert.Equal(unrounded.FarFieldGainDb!.Value + lossDb, gain.FarFieldGainDb!.Value, 0.7);
     }
 
     [Fact]

@@ -132,8 +132,10 @@ public class RemainderTests
         Assert.Equal((0, null), (LiteralModel.Energy(rig.Channel(estimates[1])), estimates[1].NmseDb));
     }
 
-    [Fact]
-    public void A_digital_arrays_chain_errors_go_into_H_and_other_findings_are_undone()
+    [Theory]
+    [InlineData(2, -44)]
+    [InlineData(3, -58)]
+    public void A_digital_arrays_chain_errors_go_into_H_and_other_findings_are_undone(int pathsFound, double atMostDb)
     {
         Random random = new(6);
         RadioSystem system = TestRadios.Digital(4, 4, 48, symbols: 3);
@@ -142,12 +144,13 @@ public class RemainderTests
         Complex[] truth = [.. TestRadios.Channel(system, paths).Select((value, at) => value * Chain(at))];
         Complex[] clean = [.. TestRadios.Observe(system, truth).Select((value, at) =>
             at / 16 % 48 == 9 ? 1e3 : (at / system.SamplesPerSymbol) switch { 0 => value, 1 => -value, _ => value + 30 * TestRadios.Noise(random) })];
-        ChannelEstimate estimate = RemainderRig.Estimate(1e-4, paths[..2]);
+        ChannelEstimate estimate = RemainderRig.Estimate(1e-4, paths[..pathsFound]);
         estimate.Add(new() { Part = HardwarePart.Chain, Index = 5, GainDb = 20 * Math.Log10(2), PhaseDegrees = 90, DelaySeconds = 1e-9 });
         estimate.Add(new() { Part = HardwarePart.Symbol, Index = 1, PhaseDegrees = 180 });
         estimate.Add(new() { Part = HardwarePart.Symbol, Index = 2, NoiseDb = 70 });
         estimate.Add(new() { Part = HardwarePart.Subcarrier, Index = 9, IsLeftOut = true });
-        Assert.InRange(new RemainderRig(system).ErrorDb(truth, TestRadios.AddNoise(clean, 1e-4, random), estimate), -65, -44);
+        Assert.InRange(new RemainderRig(system).ErrorDb(truth, TestRadios.AddNoise(clean, 1e-4, random), estimate), -200, atMostDb);
+        Assert.InRange(estimate.NmseDb!.Value, -70, atMostDb);
     }
 
     [Theory]
