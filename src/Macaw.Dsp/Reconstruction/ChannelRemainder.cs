@@ -9,8 +9,8 @@ namespace Macaw.Dsp;
 /// </summary>
 public sealed class ChannelRemainder
 {
-    /// <summary>A search picks the paths that noise favours, so they err more than their count says. They must promise this many times less error.</summary>
-    private const double ClearlyLess = 1.5;
+    /// <summary>Paths hide part of their error: noise helps to pick them, and weaker ones are missed. So they must promise this many times less.</summary>
+    private const double ClearlyLess = 2.5;
 
     private readonly RadioSystem system;
     private readonly RemainderSearch search;
