@@ -18,6 +18,8 @@ internal sealed class DelaySpectrum : IParallelJob
     /// <summary>With bins half a cell apart, this many interpolate between them to about -50 dB.</summary>
     public const int Taps = 6;
 
+    private const double LeastLeft = 0.5;
+
     private readonly EstimatorPlan plan;
     private readonly WorkerTeam team;
     private readonly FftPlan transform;
@@ -104,12 +106,15 @@ internal sealed class DelaySpectrum : IParallelJob
     /// The mean energy of a snapshot that holds only noise. The median finds it while paths fill under half of the bins, and the emptiest bin
     /// bounds it when they fill more. The mean of the bins that then look like noise is steadier than either.
     /// </summary>
-    public double QuietEnergy(ReadOnlySpan<double> energies, int observations)
+    public double QuietEnergy(DelayProfile profile, int observations)
     {
         double least = double.PositiveInfinity;
         for (int at = 0; at < evenEnergies.Length; at++)
         {
-            least = Math.Min(least, evenEnergies[at] = energies[2 * at]);
+            // Paths take noise out of their own delays. Where they have taken most of it, what is left bounds nothing.
+            double left = 1 - profile.Absorbed(2 * at) / observations;
+            evenEnergies[at] = profile.Energies[2 * at] / Math.Max(left, LeastLeft);
+            least = left > LeastLeft ? Math.Min(least, evenEnergies[at]) : least;
         }
 
         median = Ranks.Median(evenEnergies);

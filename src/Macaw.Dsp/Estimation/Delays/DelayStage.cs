@@ -55,8 +55,8 @@ internal sealed class DelayStage
     public void Measure(Residual residual, PathSet paths, ObservedFrame frame, DelayProfile profile)
     {
         spectrum.Update(residual, profile.Energies);
-        frame.MeasuredNoise = spectrum.QuietEnergy(profile.Energies, frame.Observations) / frame.Observations;
         profile.Mark(paths);
+        frame.MeasuredNoise = spectrum.QuietEnergy(profile, frame.Observations) / frame.Observations;
     }
 
     /// <summary>Weights the frame and its residual so that the noise is even. True if that changed them, and so the paths must be fitted again.</summary>
@@ -189,7 +189,7 @@ internal sealed class DelayStage
         {
             ref Candidate candidate = ref candidates[at];
             bool waits = at > 0 && (candidate.Energy - frame.NoiseEnergy < depth * strongest || (candidate.MayBeMisfit && misfitTried));
-            candidate.Effort = waits ? Effort.Glance
+            candidate.Effort = waits ? (plan.GlanceMostlyFails ? Effort.None : Effort.Glance)
                 : SeesNoise && candidate.Energy < frame.Gate(FaintGate) ? Effort.Slight
                 : SeesNoise && candidate.Energy < frame.Gate(BankGate) ? Effort.Faint
                 : candidate.MayBeMisfit && IsEveryPathsShare(candidate.ShareOfKnown, candidates) ? Effort.Slight

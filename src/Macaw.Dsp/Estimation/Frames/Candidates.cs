@@ -9,6 +9,9 @@ internal enum Effort
     /// <summary>The paper's search, whose result becomes a path whatever it explains.</summary>
     Forced,
 
+    /// <summary>The delay waits for a later round.</summary>
+    None,
+
     /// <summary>The paper's search. If that is not convincing, the delay waits for a cleaner residual.</summary>
     Glance,
 

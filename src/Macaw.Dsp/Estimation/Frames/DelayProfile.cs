@@ -10,6 +10,7 @@ internal sealed class DelayProfile(EstimatorPlan plan)
     private const double NearCells = 2.5;
 
     private readonly bool[] near = new bool[plan.DelayBins];
+    private readonly double[] absorbed = new double[plan.DelayBins];
 
     /// <summary>The energy of each bin's snapshot.</summary>
     public double[] Energies { get; } = new double[plan.DelayBins];
@@ -21,16 +22,22 @@ internal sealed class DelayProfile(EstimatorPlan plan)
     /// <summary>Whether a bin lies within a few cells of one of the paths in hand.</summary>
     public bool IsNearPath(int bin) => near[bin];
 
+    /// <summary>About how many observations' worth of noise the paths' unknowns have taken out of a bin.</summary>
+    public double Absorbed(int bin) => absorbed[bin];
+
     public void Mark(PathSet paths)
     {
         Array.Clear(near);
+        Array.Clear(absorbed);
         double reach = NearCells * near.Length / plan.System.Subcarriers;
         foreach (PathModel path in paths)
         {
             double centre = (path.Now.Delay - Math.Floor(path.Now.Delay)) * near.Length;
+            int unknowns = plan.Unknowns(path.Now.HasOffset, path.Now.HasShape);
             for (int bin = (int)Math.Ceiling(centre - reach); bin < centre + reach; bin++)
             {
                 near[Cyclic.Wrap(bin, near.Length)] = true;
+                absorbed[Cyclic.Wrap(bin, near.Length)] += unknowns / 2.0 * Math.Max(1 - Math.Abs(bin - centre) * NearCells / reach, 0);
             }
         }
     }

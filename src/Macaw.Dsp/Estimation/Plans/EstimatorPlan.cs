@@ -21,6 +21,9 @@ internal sealed class EstimatorPlan
     /// <summary>Observations in one part of a job. It is fixed, so that sums do not depend on the number of threads.</summary>
     private const int PartColumns = 64;
 
+    /// <summary>In wavelengths, along the shorter side.</summary>
+    private const double CurvedAperture = 160;
+
     private readonly int plainUnknowns;
     private readonly int shapeUnknowns;
 
@@ -101,6 +104,9 @@ internal sealed class EstimatorPlan
     public RealMatrix SymbolTimes { get; }
 
     public bool SeesDelay => Frequencies.ActiveSubcarriers > 1;
+
+    /// <summary>Whether the array is so large that most paths are too curved for the paper's search alone, which is then not worth its time.</summary>
+    public bool GlanceMostlyFails => Math.Min(System.AntennasY * System.SpacingYMetres, System.AntennasZ * System.SpacingZMetres) > CurvedAperture * System.WavelengthMetres;
 
     public bool FitsChains => Extended && System.RfChains is > 1 and <= FittedChainLimit;
 

@@ -178,12 +178,15 @@ internal sealed class JointFit
         projections.Project(state.Residual);
         clusters.Build(state.Paths, state.Frame, careful);
         pruning.FitGains(state.Paths);
-        BoundNoise(state.Frame);
+        BoundNoise(state.Paths, state.Frame);
     }
 
     /// <summary>The first noise level is too high where the paths' sidelobes exceed the noise, or fill every delay. The residual cannot hold less than it.</summary>
-    private void BoundNoise(ObservedFrame frame) =>
-        frame.MeasuredNoise = Math.Min(frame.MeasuredNoise, (projections.Energy + Rounding * (frame.Energy - projections.Energy)) / frame.SampleCount);
+    private void BoundNoise(PathSet paths, ObservedFrame frame)
+    {
+        double samplesLeft = Math.Max(frame.SampleCount - paths.Count * plan.Unknowns(hasOffset: false, hasShape: false) / 2.0, 1);
+        frame.MeasuredNoise = Math.Min(frame.MeasuredNoise, (projections.Energy + Rounding * (frame.Energy - projections.Energy)) / samplesLeft);
+    }
 
     /// <summary>Corrects the hardware's errors, and the gains with them. False if a dead part was left out, so that the step must start again.</summary>
     private bool FitHardware(in FitState state, bool mayChange)

@@ -49,7 +49,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     {
         (Candidates candidates, SearchInput input, PathSet paths, bool mayTryOffsets) = job;
         SearchRole role = new(MayTryOffsets: part == 0 && mayTryOffsets, IsFirst: part == 0 && paths.Count == 0);
-        if (role.IsFirst || candidates[part].Effort == Effort.Forced || !(othersWait || input.Clock.MustStopSearch()))
+        if (role.IsFirst || candidates[part].Effort == Effort.Forced || !(candidates[part].Effort == Effort.None || othersWait || input.Clock.MustStopSearch()))
         {
             results[part] = searches[thread].Run(candidates[part], candidates.Snapshots[part], role, input, paths[paths.Count + part].MomentRows);
         }
@@ -67,7 +67,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     }
 
     private bool MayHoldMore(in Candidate candidate, in SearchResult last, FrameClock clock) =>
-        candidate.Effort != Effort.Forced && last.Outcome == Outcome.Found && !othersWait && !clock.IsSearchOver;
+        candidate.Effort != Effort.Forced && last.Outcome == Outcome.Found && !othersWait && !plan.GlanceMostlyFails && !clock.IsSearchOver;
 
     private void Admit(in Candidate candidate, in SearchResult result, int spare, int firstNew, PathSet paths, SearchHistory? history)
     {
