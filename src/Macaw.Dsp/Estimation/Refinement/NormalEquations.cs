@@ -21,7 +21,7 @@ internal sealed class NormalEquations : IParallelJob
     public const double LeastDamping = 1e-5;
 
     /// <summary>Less damping than the first changes next to nothing, and a step that is still long with the second is long by right.</summary>
-    private const double FirstDamping = 1e-3, MostDamping = 0.05;
+    private const double FirstDamping = 0.01, MostDamping = 0.05;
 
     /// <summary>The share of the damping that every unknown gets, which is what mends a matrix that rounding has made indefinite.</summary>
     private const double SharedDamping = 0.01;

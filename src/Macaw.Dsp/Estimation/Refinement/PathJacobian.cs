@@ -21,7 +21,7 @@ internal sealed class PathJacobian(EstimatorPlan plan)
     private const int Terms = Polynomial.CubicTerms, ColumnCount = ByOffset + 1;
 
     /// <summary>The normal matrix uses the orders that hold this share of a path.</summary>
-    private const double MainShare = 0.93;
+    private const double MainShare = 0.96;
 
     /// <summary>The largest step of one path, in radians; the derivatives say little beyond it.</summary>
     private const double LongestStep = 0.8;
