@@ -1,5 +1,7 @@
+using System.Numerics.Tensors;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Delays;
 
@@ -21,8 +23,11 @@ internal sealed class DelayStage
     /// <summary>The same near a known path, in a frame whose weakest path is weak but not faint.</summary>
     private const double WeakNearGate = 2.5;
 
-    /// <summary>The bank adds its tiles' powers, and finds nothing in a delay that stands out by less than this.</summary>
-    private const double BankGate = 6;
+    /// <summary>A delay is worth the whole search from this many deviations on: as a rule, and where the frame's paths are strongly curved.</summary>
+    private const double ClearGate = 6, CurvedGate = 3.5;
+
+    /// <summary>The variance, in radians squared, of a curvature that sweeps about six bins: more than a faint path's first search can focus.</summary>
+    private const double StrongCurvature = 2;
 
     /// <summary>With fewer subcarriers than this, no delay can be counted on to hold only noise.</summary>
     private const int SubcarriersToSeeNoise = 8;
@@ -127,6 +132,19 @@ internal sealed class DelayStage
         return candidates.Count > 0;
     }
 
+    /// <summary>A scene's paths are alike: where all that are known come from afar, a faint one most likely does too.</summary>
+    private static bool MayBeCurved(PathSet paths)
+    {
+        bool curved = paths.Count == 0;
+        foreach (PathModel path in paths)
+        {
+            ReadOnlySpan<double> curvature = path.Now.Phase[Polynomial.YY..Polynomial.YYY];
+            curved |= TensorPrimitives.SumOfSquares(curvature) > StrongCurvature;
+        }
+
+        return curved;
+    }
+
     /// <summary>The hardware leaves every path the same share of misfit, which further paths seldom do by chance.</summary>
     private static bool IsEveryPathsShare(double share, Candidates candidates)
     {
@@ -179,19 +197,19 @@ internal sealed class DelayStage
         for (int at = 0; at < candidates.Count; at++)
         {
             strongest = Math.Max(strongest, candidates[at].Energy - frame.NoiseEnergy);
-            candidates[at].ShareOfKnown = candidates[at].Energy > frame.Gate(BankGate) ? ShareOfKnown(candidates[at], frame, paths) : double.PositiveInfinity;
+            candidates[at].ShareOfKnown = candidates[at].Energy > frame.Gate(ClearGate) ? ShareOfKnown(candidates[at], frame, paths) : double.PositiveInfinity;
         }
 
         // Strong beam split spreads a path over its neighbours' delays, where it looks like a blurred path of its own.
         double depth = Math.Max(PersistDepth, 2 * plan.Frequencies.UsualSplitCells * plan.Frequencies.UsualSplitCells);
-        bool misfitTried = false;
+        (bool curved, bool misfitTried) = (MayBeCurved(paths), false);
         for (int at = 0; at < candidates.Count; at++)
         {
             ref Candidate candidate = ref candidates[at];
             bool waits = at > 0 && (candidate.Energy - frame.NoiseEnergy < depth * strongest || (candidate.MayBeMisfit && misfitTried));
             candidate.Effort = waits ? (plan.GlanceMostlyFails ? Effort.None : Effort.Glance)
-                : SeesNoise && candidate.Energy < frame.Gate(FaintGate) ? Effort.Slight
-                : SeesNoise && candidate.Energy < frame.Gate(BankGate) ? Effort.Faint
+                : SeesNoise && candidate.Energy < frame.Gate(FaintGate) ? (curved ? Effort.Faint : Effort.Slight)
+                : SeesNoise && candidate.Energy < frame.Gate(curved ? CurvedGate : ClearGate) ? Effort.Faint
                 : candidate.MayBeMisfit && IsEveryPathsShare(candidate.ShareOfKnown, candidates) ? Effort.Slight
                 : candidate.MayBeMisfit && candidate.Energy > 2 * frame.NoiseEnergy ? Effort.Near
                 : Effort.Full;

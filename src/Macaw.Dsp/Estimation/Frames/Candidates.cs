@@ -18,7 +18,7 @@ internal enum Effort
     /// <summary>Also the scan for a faint path that is far away: enough for a delay that hardly stands out at all.</summary>
     Slight,
 
-    /// <summary>Also the scan for moderate curvatures. A path that needed the bank would be too faint for it to find.</summary>
+    /// <summary>Also the scan for moderate curvatures.</summary>
     Faint,
 
     /// <summary>Also the bank of curvatures, but no scans: enough for what may be a known path's misfit.</summary>

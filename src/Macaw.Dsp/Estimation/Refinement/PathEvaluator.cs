@@ -25,12 +25,12 @@ internal sealed class PathEvaluator(EstimatorPlan plan, WorkerTeam team, ArraySc
     void IParallelJob.Run(int part, int thread)
     {
         (PathModel path, WaveExpansion expansion) = (job.Paths[job.First + part], expansions[thread]);
-        if (path.Orders == 0 || (path.NeedsMoreOrders(job.Frame.Noise) && !job.Clock.MustStop()))
+        if (path.Orders == 0 || (path.NeedsMoreOrders(job.Frame.Noise) && !job.Clock.MustStopSearch()))
         {
             ChooseOrders(path, expansion);
         }
 
-        if (path.Moments == MomentKind.None || (Misses(path, expansion, PathModel.MissAllowed) && !job.Clock.MustStop()))
+        if (path.Moments == MomentKind.None || (Misses(path, expansion, PathModel.MissAllowed) && !job.Clock.MustStopSearch()))
         {
             Anchor(path, thread);
         }
@@ -57,8 +57,8 @@ internal sealed class PathEvaluator(EstimatorPlan plan, WorkerTeam team, ArraySc
     {
         (path.Anchor, path.Moments) = (path.Now, MomentKind.AtCarrier);
 
-        // Half of the allowance is kept for the steps to come.
-        if (!Misses(path, expansions[thread], PathModel.MissAllowed / 2))
+        // Half of the allowance is kept for the steps to come. Late in a budget, a transform for each order is too long a step.
+        if (!Misses(path, expansions[thread], PathModel.MissAllowed / 2) || job.Clock.MustStopSearch())
         {
             path.Anchor.TakeMoments(plan.Combiner, scratch[thread], relativeFrequency: 1, path.MomentRows);
             return;

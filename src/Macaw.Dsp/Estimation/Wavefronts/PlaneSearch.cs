@@ -23,9 +23,6 @@ internal sealed class PlaneSearch : WavefrontSearch
     /// <summary>A faint path is mostly a far one, which sweeps a few bins at most. With that taken out, wide smoothing would only add noise to it.</summary>
     private const double MildSweep = 3;
 
-    /// <summary>A faint path that sweeps more bins than this is spread too thin for the usual smoothing to box it.</summary>
-    private const double ModerateSweep = 8;
-
     private const int SharpSmoothing = 2;
 
     /// <summary>A guess that explains this share of its box cannot be far wrong.</summary>
@@ -64,7 +61,7 @@ internal sealed class PlaneSearch : WavefrontSearch
         bank = new DechirpBank(system, scratch.Kernel);
         patch = new WidePatch(system.AntennasY, system.AntennasZ, limit);
         mildScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -MildSweep / 2, MildSweep / 2, (chirp, slack) => (Mild + chirp).IsFeasible(limit, slack));
-        wideScan = new CurvatureScan(scratch.Kernel, SmallestGrid, Slack, ModerateSweep, (chirp, slack) => chirp.IsFeasible(limit, slack));
+        wideScan = new CurvatureScan(scratch.Kernel, SmallestGrid, Slack, SmallestGrid - 2, (chirp, slack) => chirp.IsFeasible(limit, slack));
         bankScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -0.67 * bank.Step, 0.7 * bank.Step, (_, _) => true);
     }
 

@@ -69,12 +69,13 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     private bool MayHoldMore(in Candidate candidate, in SearchResult last, FrameClock clock) =>
         candidate.Effort != Effort.Forced && last.Outcome == Outcome.Found && !othersWait && !plan.GlanceMostlyFails && !clock.IsSearchOver;
 
+    /// <summary>A delay's further paths have no <paramref name="history"/>, and count as echoes however strong they are.</summary>
     private void Admit(in Candidate candidate, in SearchResult result, int spare, int firstNew, PathSet paths, SearchHistory? history)
     {
         PathParameters path = new() { Delay = result.Delay, Phase = result.Wavefront.Phase, CyclesPerSymbol = result.Offset, HasOffset = result.Offset != 0 };
         if (candidate.Effort != Effort.Forced)
         {
-            if (result.Outcome == Outcome.Deferred || (result.Outcome == Outcome.Found && EchoesNewPath(path, result.Wavefront.Energy, paths, firstNew)))
+            if (result.Outcome == Outcome.Deferred || (result.Outcome == Outcome.Found && EchoesNewPath(path, history is null ? 0 : result.Wavefront.Energy, paths, firstNew)))
             {
                 return;
             }
