@@ -48,6 +48,9 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     /// <summary>A fit can make a guess explain only so much more: one with under this share of what a path needs is not fitted.</summary>
     private const double PromisingShare = 0.6;
 
+    /// <summary>Once W misses this share of the antennas' dimensions, a chance fit does its full harm.</summary>
+    private const double MuchUnseen = 0.4;
+
     /// <summary>What a path leaves of its snapshot may be another if it is this many deviations over the noise, and this share of the snapshot.</summary>
     private const double LeftGate = 4, LeftShare = 0.2;
 
@@ -120,9 +123,9 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     /// </summary>
     private double LeastExplained(double energy, ObservedFrame frame)
     {
-        double unseen = Math.Max(1 - plan.System.Observations / (double)plan.System.Antennas, 0);
+        double strictness = Math.Clamp((1 - plan.System.Observations / (double)plan.System.Antennas) / MuchUnseen, 0, 1);
         double overNoise = frame.Noise * frame.SampleCount * plan.Thresholds.ShareToAccept(frame.SampleCount);
-        return Math.Max(overNoise, unseen * energy * plan.Thresholds.ShareToAccept(frame.Observations));
+        return Math.Max(overNoise, strictness * energy * plan.Thresholds.ShareToAccept(frame.Observations));
     }
 
     /// <summary>Noise can put a faint path's peak of energy half a cell from its delay. Returns what a path must explain where it ends up.</summary>
