@@ -20,7 +20,8 @@ internal sealed class SeededSubarrayCombiner : Combiner
         tables = new GroupTables(
             new TileGrid(system.AntennasY, system.AntennasZ, system.TilesY, system.TilesZ, Basis.AlongY, Basis.AlongZ),
             new AntennaFactors(system.AntennasZ, system.AntennasY, Factor),
-            SeededSubarrayDescription.Groups(system.Symbols));
+            SeededSubarrayDescription.Groups(system.Symbols),
+            SeededSubarrayDescription.Stride(system.AntennasY / system.TilesY, system.Symbols));
 
         // The first symbol's signs are all +1.
         Complex Factor(int z, int y) => system.Combiner.Weight(system.Description, 0, z, y) * system.AntennaResponse(z, y) / Scale;

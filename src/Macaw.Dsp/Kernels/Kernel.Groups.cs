@@ -91,7 +91,7 @@ internal sealed unsafe partial class Kernel<T>
                 float* to = scratch.Pointer;
                 for (float* tile = values.Pointer + tileZ * grid.TilesY, end = tile + grid.TilesY; tile < end; tile++)
                 {
-                    for (nint place = band * width; place < (band + 1) * width; place++, to++)
+                    for (nint place = band * tables.Stride, last = place + width; place < last; place++, to++)
                     {
                         float* from = tile + (place & lastGroup) * tiles;
                         (*to, to[im]) = (*from, from[values.Width]);
@@ -173,7 +173,7 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     private static void FoldTerm(GroupTables tables, ComplexMatrix columnSums, int powerY, int powerZ, float* to, nint toIm)
     {
-        nint groups = tables.Groups, width = tables.Grid.TileWidth, im = columnSums.Width, bands = tables.Bands;
+        nint groups = tables.Groups, width = tables.Grid.TileWidth, im = columnSums.Width, bands = tables.Bands, stride = tables.Stride;
         nint bandPitch = TileGrid.Powers * columnSums.Pitch, overhang = Math.Min(groups, T.Count) - 1;
         float* tile = columnSums.Pointer + (1 + powerZ) * columnSums.Pitch, alongY = tables.Grid.AlongY(0) + powerY * tables.Grid.PitchY;
         for (float* end = to + tables.Grid.TilesY * groups; to < end; to += groups, tile += width, alongY += width + RealMatrix.Block)
@@ -184,7 +184,7 @@ internal sealed unsafe partial class Kernel<T>
                 for (nint band = 0; band < bands; band++)
                 {
                     // The first column of this group in the band, or one left of the tile whose later lanes reach into it.
-                    for (nint y = ((group - band * width + overhang) & (groups - 1)) - overhang; y < width; y += groups)
+                    for (nint y = ((group - band * stride + overhang) & (groups - 1)) - overhang; y < width; y += groups)
                     {
                         T weight = T.Load(alongY + y);
                         re = T.AddProduct(re, weight, T.Load(tile + band * bandPitch + y));

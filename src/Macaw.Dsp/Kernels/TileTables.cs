@@ -84,8 +84,8 @@ internal sealed unsafe class TileWeights
         storage.Pointer + (nint)((tileZ * Sets + set) * strips + y / RealMatrix.Block) * tileHeight * Pitch + y % RealMatrix.Block;
 }
 
-/// <summary>Tiles whose antennas, counted along y first, are dealt in turn into a power of two of groups.</summary>
-internal sealed class GroupTables(TileGrid grid, AntennaFactors factors, int groups)
+/// <summary>Tiles whose antennas are dealt into a power of two of groups: in turn along a row, with each row starting <c>stride</c> after the last.</summary>
+internal sealed class GroupTables(TileGrid grid, AntennaFactors factors, int groups, int stride)
 {
     public TileGrid Grid => grid;
 
@@ -93,9 +93,8 @@ internal sealed class GroupTables(TileGrid grid, AntennaFactors factors, int gro
 
     public int Groups => groups;
 
-    /// <summary>
-    /// Rows of a tile that lie this far apart start on the same group, so they form a band whose columns can be summed.
-    /// It is 1 where the groups divide a tile's width.
-    /// </summary>
-    public int Bands { get; } = Math.Min(grid.TileHeight, groups / Math.Min(groups, grid.TileWidth & -grid.TileWidth));
+    public int Stride => stride;
+
+    /// <summary>Rows of a tile that lie this far apart start on the same group, so they form a band whose columns can be summed.</summary>
+    public int Bands { get; } = Math.Min(grid.TileHeight, groups / Math.Min(groups, stride & -stride));
 }

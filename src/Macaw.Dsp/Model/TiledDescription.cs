@@ -61,13 +61,19 @@ internal sealed class SeededSubarrayDescription(int tilesY, int tilesZ, ulong se
 
     internal override string Summary => $"{TilesY} x {TilesZ} subarrays from seed {Seed}";
 
-    /// <summary>The size of the Hadamard matrix. A tile's antennas, counted along y first, take its columns in turn.</summary>
+    /// <summary>The size of the Hadamard matrix. The antennas in a row of a tile take its columns in turn.</summary>
     public static int Groups(int symbols) => (int)BitOperations.RoundUpToPowerOf2((uint)symbols);
+
+    /// <summary>
+    /// How many columns further on each row starts. Never a whole turn of them: neighbours along z would then keep their relative phase
+    /// in every symbol, and part of their errors could not be calibrated.
+    /// </summary>
+    public static int Stride(int tileWidth, int symbols) => tileWidth + (tileWidth % Groups(symbols) == 0 ? Groups(symbols) / 2 : 0);
 
     internal override Complex Weight(SystemDescription system, int observation, int z, int y)
     {
         Tile tile = ChainTile(system, 0);
-        int symbol = observation / system.RfChains, place = y % tile.Width + tile.Width * (z % tile.Height);
+        int symbol = observation / system.RfChains, place = y % tile.Width + Stride(tile.Width, system.Symbols) * (z % tile.Height);
         int quarters = SplitMix64.Quarters(SplitMix64.Draw(Seed, y + system.AntennasY * z)) + 2 * int.PopCount(symbol & place);
         return QuarterTurns[quarters % 4] / Math.Sqrt(tile.Width * tile.Height);
     }

@@ -41,9 +41,10 @@ internal sealed class WrittenCombiner
             default:
                 SplitMix64 generator = new(5);
                 int[] quarters = [.. Enumerable.Range(0, antennas).Select(_ => (int)(generator.Next() >> 62))];
+                int order = (int)Math.Pow(2, Math.Ceiling(Math.Log2(symbols))), stride = width % order == 0 ? width + order / 2 : width;
                 combiner = CombinerDescription.SeededSubarrays(tilesY, tilesZ, 5);
                 Weight = (row, antenna) => !InTile(row, antenna) ? 0 : Complex.FromPolarCoordinates(1 / Math.Sqrt(width * height),
-                    Math.PI * (quarters[antenna] / 2.0 + int.PopCount(row / chains & (antenna % columns % width + width * (antenna / columns % height)))));
+                    Math.PI * (quarters[antenna] / 2.0 + int.PopCount(row / chains & (antenna % columns % width + stride * (antenna / columns % height)))));
                 break;
         }
 

@@ -131,7 +131,7 @@ public class ModelTests
 
     /// <summary>The digests are of the codes that the manual's Python generator gives, a byte each, in the order [symbol, z, y].</summary>
     [Theory]
-    [InlineData(7, 128, 128, 4, 4, 16, "650A8654CDB84E78")]
+    [InlineData(7, 128, 128, 4, 4, 16, "DC39FB73A0C6864C")]
     [InlineData(ulong.MaxValue, 21, 10, 3, 2, 11, "E3E0CF309ED0C241")]
     public void A_seed_stands_for_the_same_subarrays_for_good(ulong seed, int columns, int rows, int tilesY, int tilesZ, int symbols, string digest)
     {
