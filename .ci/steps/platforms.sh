@@ -12,7 +12,7 @@ on_linux-arm64() {
 
 on_win-x64() {
   env -u DOTNET_ROOT DOTNET_EnableWriteXorExecute=0 WINEPREFIX="$scratch/wine" WINEDEBUG=-all WINEDLLOVERRIDES=mshtml= \
-    wine "$builds/win-x64/macaw.exe" "$@"
+    timeout 300 wine "$builds/win-x64/macaw.exe" "$@"
 }
 
 # exercise PLATFORM: leaves its results in $scratch/PLATFORM. Every platform replays this machine's captures.
@@ -52,6 +52,9 @@ step_platforms() {
   check "linux-arm64 under QEMU: demo, simulate and replay" check_platform linux-arm64
   check "win-x64 under Wine: demo, simulate and replay" check_platform win-x64
 
-  # Wine's server outlives its programs by a few seconds, and writes to its folder as it ends.
-  [[ ! -d $scratch/wine ]] || WINEPREFIX=$scratch/wine wineserver -w
+  # Wine's server outlives its programs, and writes to its folder as it ends.
+  if [[ -d $scratch/wine ]]; then
+    WINEPREFIX=$scratch/wine wineserver -k
+    WINEPREFIX=$scratch/wine wineserver -w
+  fi
 }
