@@ -8,10 +8,13 @@ namespace Macaw.Dsp.Calibrating;
 /// </summary>
 internal sealed class AntennaLearner(Complex[] start)
 {
-    /// <summary>The next round refits the paths and corrects what is left, so the equations need be solved only this far.</summary>
-    private const double CloseEnough = 0.05;
+    /// <summary>
+    /// A solution is done when a step moves it by less than the first share of the noise's error plus the second of its own energy.
+    /// The test is on the factors, since some combiners show part of them only faintly, and the fit would not miss that part.
+    /// </summary>
+    private const double StepOverNoise = 0.002, StepOverSolution = 0.0002;
 
-    private const int MostSteps = 10;
+    private const int MostSteps = 60;
 
     /// <summary>An antenna whose squared error is this many times the typical one is a case of its own, as one in 100,000 is by chance.</summary>
     private const double Outlier = 12;
@@ -22,11 +25,14 @@ internal sealed class AntennaLearner(Complex[] start)
     /// <summary>The variance, over the noise's, of a factor that is taken to be right.</summary>
     private const double Unchanged = 1e-6;
 
+    /// <summary>One over the variance that each factor was last taken to have about its start.</summary>
+    private double[] stiffness = [];
+
     /// <summary>The factors, as [z, y].</summary>
     public Complex[] Factors { get; } = [.. start];
 
-    /// <summary>The mean square error with which the frames measure the factors, over their mean power.</summary>
-    public double Error { get; private set; }
+    /// <summary>Whether any frame has been learnt from.</summary>
+    public bool HasLearnt => stiffness.Length > 0;
 
     /// <summary>Updates <see cref="Factors"/>. <paramref name="advance"/> hears the share of the work that is done.</summary>
     public void Learn(AntennaEquations equations, Action<double> advance)
@@ -37,16 +43,31 @@ internal sealed class AntennaLearner(Complex[] start)
             return;
         }
 
-        double[] stiffness = Stiffness(equations, seen);
+        stiffness = Stiffness(equations, seen);
         Complex[] right = [.. equations.Right.Select((value, antenna) => value - stiffness[antenna] * (Factors[antenna] - start[antenna]))];
-        Complex[] change = Solve(equations, stiffness, right, advance);
+        Complex[] change = Solve(equations, right, advance);
         Array.ForEach(seen, antenna => Factors[antenna] += change[antenna]);
 
         // The paths' gains make up for any common factor, so the median antenna is given the gain that it started with.
         double common = Median(seen.Where(antenna => start[antenna] != 0).Select(antenna => (Factors[antenna] / start[antenna]).Magnitude).DefaultIfEmpty(1));
-        Error = seen.Sum(antenna => 1 / equations.Diagonal[antenna]) / seen.Sum(antenna => Power(Factors[antenna]));
         Array.ForEach(seen, antenna => Factors[antenna] /= common);
     }
+
+    /// <summary>
+    /// The factors' mean square error over their power, and what it would be if the frames showed every part of them evenly.
+    /// The first is the trace of the inverse of the last equations, which one random vector measures well enough.
+    /// </summary>
+    public (double Error, double EvenError) Errors(AntennaEquations equations, Action<double> advance)
+    {
+        // As large as noise makes the right-hand side, so that the solution ends where a real one would.
+        (Random random, double size) = (new(1), equations.Diagonal.Average());
+        Complex Draw(double precision) => Complex.FromPolarCoordinates(precision > 0 ? Math.Sqrt(size) : 0, Math.Tau * random.NextDouble());
+        Complex[] probe = [.. equations.Diagonal.Select(Draw)];
+        double trace = Dot(probe, Solve(equations, [.. probe], advance)) / size, power = Factors.Sum(Power);
+        return (Math.Max(trace, EvenError(equations)) / power, EvenError(equations) / power);
+    }
+
+    private static double EvenError(AntennaEquations equations) => equations.Diagonal.Where(precision => precision > 0).Sum(precision => 1 / precision);
 
     private static double Power(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
 
@@ -59,16 +80,15 @@ internal sealed class AntennaLearner(Complex[] start)
     private static double Dot(Complex[] left, Complex[] right) => left.Zip(right, (a, b) => a.Real * b.Real + a.Imaginary * b.Imaginary).Sum();
 
     /// <summary>Conjugate gradients, preconditioned by the diagonal.</summary>
-    private static Complex[] Solve(AntennaEquations equations, double[] stiffness, Complex[] misfit, Action<double> advance)
+    private Complex[] Solve(AntennaEquations equations, Complex[] misfit, Action<double> advance)
     {
         (Complex[] solution, Complex[] direction) = (new Complex[misfit.Length], new Complex[misfit.Length]);
-        double first = 0, earlier = 1;
+        double earlier = 1, noiseError = EvenError(equations);
         for (int step = 0; step < MostSteps; step++)
         {
             Complex[] scaled = [.. misfit.Select((value, at) => value / (equations.Diagonal[at] + stiffness[at]))];
             double size = Dot(misfit, scaled);
-            first = step == 0 ? size : first;
-            if (!(size > CloseEnough * CloseEnough * first))
+            if (!(size > 0))
             {
                 break;
             }
@@ -84,6 +104,10 @@ internal sealed class AntennaLearner(Complex[] start)
             }
 
             earlier = size;
+            if (stride * stride * Dot(direction, direction) < StepOverNoise * noiseError + StepOverSolution * Dot(solution, solution))
+            {
+                break;
+            }
         }
 
         return solution;
@@ -98,12 +122,12 @@ internal sealed class AntennaLearner(Complex[] start)
         // The median of a squared complex normal variable is ln 2 times its mean.
         double typical = Median(seen.Select(Offset)) / Math.Log(2), noise = Median(seen.Select(Noise));
         double spread = typical > noise * (1 + Deviations / Math.Sqrt(seen.Length)) ? typical - noise : Unchanged * noise;
-        double[] stiffness = [.. Enumerable.Repeat(1 / spread, start.Length)];
+        double[] values = [.. Enumerable.Repeat(1 / spread, start.Length)];
         foreach (int antenna in seen.Where(antenna => Offset(antenna) > Outlier * (spread + Noise(antenna))))
         {
-            stiffness[antenna] = 1 / Offset(antenna);
+            values[antenna] = 1 / Offset(antenna);
         }
 
-        return stiffness;
+        return values;
     }
 }

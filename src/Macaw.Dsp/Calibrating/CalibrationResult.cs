@@ -16,8 +16,16 @@ internal sealed record CalibrationResult(
 
 /// <summary>How well frames measure the antennas' factors.</summary>
 /// <param name="Error">The factors' mean square error over their power, which every later H shares.</param>
+/// <param name="EvenError">What it would be if the frames showed every part of the factors evenly.</param>
 /// <param name="FramesWanted">The frames that would bring it down to the error of one frame's own estimate.</param>
-internal sealed record AntennaPrecision(double Error, double FramesWanted);
+internal sealed record AntennaPrecision(double Error, double EvenError, double FramesWanted)
+{
+    /// <summary>Few directions alone make the error up to about twice the even one.</summary>
+    private const double MuchUneven = 4;
+
+    /// <summary>Whether part of the factors is all but unseen, so that more frames of the same kind would help little.</summary>
+    public bool IsPartlyUnseen => Error > MuchUneven * EvenError;
+}
 
 /// <summary>Hears how a calibration is going. Either method may throw to end it.</summary>
 internal abstract class CalibrationProgress

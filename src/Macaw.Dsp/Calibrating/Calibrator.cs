@@ -33,7 +33,6 @@ internal sealed class Calibrator
     private readonly LearntResponses learnt;
     private readonly Lazy<AntennaEquations> equations;
     private readonly int[] learning, heldOut;
-    private double? antennaError;
 
     public Calibrator(RadioSystem start, StoredFrames frames, LineOfSight? source, CalibrationProgress progress)
     {
@@ -70,9 +69,13 @@ internal sealed class Calibrator
     private AntennaPrecision? Precision(Round round)
     {
         double[] ownErrorsDb = [.. round.Estimates.Values.SelectMany(users => users).Select(estimate => estimate.NmseDb).OfType<double>().Order()];
-        return round.AntennaError is double error && ownErrorsDb.Length > 0
-            ? new AntennaPrecision(error, Math.Ceiling(frames.Count * error / Math.Pow(10, ownErrorsDb[ownErrorsDb.Length / 2] / 10)))
-            : null;
+        if (!learnt.Antennas.HasLearnt || ownErrorsDb.Length == 0)
+        {
+            return null;
+        }
+
+        (double error, double evenError) = learnt.Antennas.Errors(equations.Value, share => progress.Advance("measuring the error", share));
+        return new AntennaPrecision(error, evenError, Math.Ceiling(frames.Count * error / Math.Pow(10, ownErrorsDb[ownErrorsDb.Length / 2] / 10)));
     }
 
     /// <summary>As many paths as a small array has antennas would fit any hardware at all, so it is allowed half as many.</summary>
@@ -139,7 +142,7 @@ internal sealed class Calibrator
     private Round Estimate(int number)
     {
         RadioSystem system = learnt.System();
-        Round round = new(system, antennaError, new FitScore(), new DirectionCount(system), []);
+        Round round = new(system, new FitScore(), new DirectionCount(system), []);
         using ChannelEstimator estimator = Estimator(system);
         FrameFit fit = new(system, frames, kernel);
         foreach (int frame in Each(learning, fit, $"round {number}: paths"))
@@ -184,7 +187,6 @@ internal sealed class Calibrator
 
         string activity = $"round {number}: antennas";
         learnt.Antennas.Learn(equations.Value, share => progress.Advance(activity, share));
-        antennaError = learnt.Antennas.Error;
     }
 
     private FitScore Score(RadioSystem system, string activity)
@@ -232,5 +234,5 @@ internal sealed class Calibrator
     }
 
     /// <summary>A calibration, and the learning frames as it explains them. Only frames with paths have estimates.</summary>
-    private sealed record Round(RadioSystem System, double? AntennaError, FitScore Score, DirectionCount Directions, SortedList<int, ChannelEstimate[]> Estimates);
+    private sealed record Round(RadioSystem System, FitScore Score, DirectionCount Directions, SortedList<int, ChannelEstimate[]> Estimates);
 }

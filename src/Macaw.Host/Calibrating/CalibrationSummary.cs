@@ -46,7 +46,7 @@ internal sealed class CalibrationSummary
         yield return ("Antennas", Spread(Antennas));
         if (Result.Precision is { } precision)
         {
-            bool limits = precision.FramesWanted > Result.LearningFrames + Result.Before.Frames;
+            bool limits = !precision.IsPartlyUnseen && precision.FramesWanted > Result.LearningFrames + Result.Before.Frames;
             string advice = limits ? $"; about {precision.FramesWanted:F0} frames would bring it down to that of a frame's own estimate" : "";
             yield return ("Antennas' error", Decibels(precision.Error) + advice);
         }

@@ -126,6 +126,12 @@ internal sealed class CalibrateCommand
             source.Warn(result.Shortfall ?? $"much of the signal is still unexplained, as it is in a rich channel; otherwise {advice}");
         }
 
+        if (result.Precision is { IsPartlyUnseen: true } precision)
+        {
+            source.Warn("part of the antennas' errors does not show through this combiner from these directions, so H will be off by about "
+                + $"{CalibrationSummary.Decibels(precision.Error)} however well it fits; calibrate with shifter phases that are random in every symbol");
+        }
+
         return new CalibrationSummary(result, frames.Offered);
     }
 

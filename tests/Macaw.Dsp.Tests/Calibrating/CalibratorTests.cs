@@ -38,6 +38,26 @@ public class CalibratorTests
         Assert.InRange(rig.ChannelErrorDb(result.System), -70, -30);
     }
 
+    [Theory]
+    [InlineData(0.0, true)]
+    [InlineData(1.0, false)]
+    public void The_error_that_is_reported_includes_what_the_combiner_hides_from_these_directions(double randomShare, bool hidden)
+    {
+        // Without the random turns, each chain sees its columns only as wholes, and so only the vertical patterns that waves have.
+        const int Antennas = 16 * 24;
+        Random random = new(4);
+        double[] fixedTurns = [.. Enumerable.Range(0, Antennas).Select(_ => random.NextDouble())];
+        double Turns(int symbol, int antenna) => fixedTurns[antenna] + int.PopCount(symbol & antenna) / 2.0 + randomShare * random.NextDouble();
+        ComplexSingle[] weights =
+            [.. Enumerable.Range(0, 8 * Antennas).Select(at => ComplexSingle.From(Complex.FromPolarCoordinates(1, Math.Tau * Turns(at / Antennas, at % Antennas))))];
+        RadioSystem system = new(TestRadios.Tiled(16, 24, 16, 2, 3).Description with { Combiner = CombinerDescription.Subarrays(2, 3, weights) });
+        CalibrationRig rig = new(CalibrationRig.Flawed(system, 10, 0), 25);
+        CalibrationResult result = rig.Add(40, () => [.. rig.Scene().Select(path => path with { DirectionZ = path.DirectionZ * 0.7 })]).Run();
+        Assert.Equal(hidden, result.Precision!.IsPartlyUnseen);
+        Assert.Equal(hidden, rig.ChannelErrorDb(result.System) > -25);
+        Assert.Equal(hidden, result.Precision.Error > 3e-3);
+    }
+
     [Fact]
     public void A_chains_delay_and_ripple_are_learnt_and_a_dead_one_is_marked()
     {
