@@ -14,6 +14,9 @@ public sealed class BeamFormer
     /// <summary>Each pass raises the energy collected. The search ends when one gains less than this factor, 0.02 dB.</summary>
     private const double WorthAnotherPass = 1.005;
 
+    /// <summary>It also ends within this share, 0.2 dB, of what weights of any magnitude could collect, since phases alone gain little of the rest.</summary>
+    private const double NearCeiling = 0.955;
+
     private const int MostPasses = 12;
 
     private readonly RadioSystem system;
@@ -22,6 +25,12 @@ public sealed class BeamFormer
     private readonly TileWaves waves;
     private readonly PathOverlaps overlaps;
     private readonly FarFieldSearch farField;
+
+    /// <summary>The output of the far-field beam.</summary>
+    private readonly TileOutput steered;
+
+    /// <summary>The share of the energy that rounding keeps.</summary>
+    private readonly double roundingKeeps;
 
     /// <summary>The conjugate of a tile's weights, a row for each chunk.</summary>
     private readonly ComplexMatrix matched;
@@ -53,7 +62,8 @@ public sealed class BeamFormer
         waves = new TileWaves(system, grid, kernel);
         overlaps = new PathOverlaps(system, grid, waves, kernel);
         farField = new FarFieldSearch(system, grid, waves, kernel);
-        (output, earlier) = (new(system, waves, kernel), new(system, waves, kernel));
+        (output, earlier, steered) = (new(system, waves, kernel), new(system, waves, kernel), new(system, waves, kernel));
+        roundingKeeps = shifterBits is int bits ? Math.Pow(double.SinPi(1.0 / (1 << bits)) * (1 << bits) / Math.PI, 2) : 1;
         (matched, field, polar) = (new(grid.Chunks, grid.ChunkLength), new(1, grid.ChunkLength), new(1, grid.ChunkLength));
         ones = new RealMatrix(1, grid.ChunkLength);
         ones[0].Fill(1);
@@ -79,11 +89,21 @@ public sealed class BeamFormer
             return default;
         }
 
-        double energy = 0, collected = 0;
+        PointWave planeWave = new(farField.Find(paths), Turns: 0);
+        double energy = 0, collected = 0, collectedFar = 0;
         for (int tile = 0; tile < grid.Count; tile++)
         {
             waves.Set(paths, tile);
-            energy += overlaps.Measure();
+            steered.Begin();
+            overlaps.Begin();
+            for (int chunk = 0; chunk < grid.Chunks; chunk++)
+            {
+                overlaps.Add(chunk);
+                AddPlaneWave(planeWave, tile, chunk);
+            }
+
+            energy += overlaps.Energy();
+            collectedFar += steered.Energy();
             double most = double.NegativeInfinity;
             for (int rank = 0, ranks = overlaps.RankMixes(); rank < ranks; rank++)
             {
@@ -97,7 +117,7 @@ public sealed class BeamFormer
             collected += most;
         }
 
-        return new BeamGain(Decibels(collected, energy), Decibels(CollectFarField(paths), energy));
+        return new BeamGain(Decibels(collected, energy), Decibels(collectedFar, energy));
     }
 
     /// <summary>The gain that any weights have on a channel, as <see cref="BeamGain"/> defines it. Null without a path.</summary>
@@ -109,16 +129,18 @@ public sealed class BeamFormer
         for (int tile = HasChannel(paths, weights.Length) ? 0 : grid.Count; tile < grid.Count; tile++)
         {
             waves.Set(paths, tile);
-            energy += overlaps.Measure();
+            overlaps.Begin();
             output.Begin();
             double noise = 0;
             for (int chunk = 0; chunk < grid.Chunks; chunk++)
             {
+                overlaps.Add(chunk);
                 Read(tile, chunk, weights);
                 noise += kernel.Energy(matched[chunk]) / (grid.Width * grid.Height);
                 output.Add(chunk, matched[chunk]);
             }
 
+            energy += overlaps.Energy();
             collected += noise > 0 ? output.Energy() / noise : 0;
         }
 
@@ -179,7 +201,7 @@ public sealed class BeamFormer
     /// <summary>From a mix of paths, takes turns between the tile's output and the phases that match it best. Returns the energy collected.</summary>
     private double Search(int rank)
     {
-        double collected = 0;
+        double collected = 0, enough = NearCeiling * roundingKeeps * overlaps.Ceiling(rank);
         for (int pass = 0; ; pass++)
         {
             (output, earlier) = (earlier, output);
@@ -200,7 +222,7 @@ public sealed class BeamFormer
             }
 
             (double before, collected) = (collected, output.Energy());
-            if (!(collected > before * WorthAnotherPass) || pass == MostPasses - 1)
+            if (!(collected > before * WorthAnotherPass) || collected > enough || pass == MostPasses - 1)
             {
                 return collected;
             }
@@ -219,30 +241,17 @@ public sealed class BeamFormer
         kernel.Phasors(polar[0], destination);
     }
 
-    private double CollectFarField(ReadOnlySpan<PropagationPath> paths)
+    /// <summary>Adds a chunk of the far-field beam to its output, while that chunk's waves are in hand.</summary>
+    private void AddPlaneWave(in PointWave planeWave, int tile, int chunk)
     {
-        PointWave planeWave = new(farField.Find(paths), Turns: 0);
-        double collected = 0;
-        for (int tile = 0; tile < grid.Count; tile++)
+        Points antennas = grid.Antennas(tile, chunk, phased: true);
+        kernel.Sample(planeWave, new Points(antennas.Y, antennas.Z, ones[0], antennas.Turns), field[0], polar[0].Im);
+        if (ShifterBits is not null)
         {
-            waves.Set(paths, tile);
-            output.Begin();
-            for (int chunk = 0; chunk < grid.Chunks; chunk++)
-            {
-                Points antennas = grid.Antennas(tile, chunk, phased: true);
-                kernel.Sample(planeWave, new Points(antennas.Y, antennas.Z, ones[0], antennas.Turns), matched[chunk], polar[0].Im);
-                if (ShifterBits is not null)
-                {
-                    KeepPhases(matched[chunk], matched[chunk]);
-                }
-
-                output.Add(chunk, matched[chunk]);
-            }
-
-            collected += output.Energy();
+            KeepPhases(field[0], field[0]);
         }
 
-        return collected;
+        steered.Add(chunk, field[0]);
     }
 
     /// <summary>Writes what reaches each chain at one frequency, up to a common factor.</summary>

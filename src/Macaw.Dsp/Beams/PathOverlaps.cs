@@ -32,28 +32,36 @@ internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWave
     /// <summary>The mean over the subcarriers of the same for the paths' delays, weakened by their split.</summary>
     private readonly ComplexMatrix acrossBand = new(Limit, Limit);
     private readonly ComplexMatrix mix = new(1, Limit), collected = new(1, Limit), returned = new(1, Limit), mixes = new(Limit, Limit);
-    private readonly double[] lessPromise = new double[Limit];
+    private readonly double[] lessPromise = new double[Limit], ceilings = new double[Limit];
     private readonly int[] ranking = new int[Limit];
+    private bool isRough;
 
-    /// <summary>Measures the overlaps of the waves in hand. Returns the tile's energy on an average subcarrier.</summary>
-    public double Measure()
+    /// <summary>Starts on the tile in hand.</summary>
+    public void Begin()
     {
-        Span<ComplexSingle> dots = stackalloc ComplexSingle[Limit];
         acrossAntennas.Clear(0, waves.Count);
         acrossBand.Clear(0, waves.Count);
-        for (int chunk = 0; chunk < grid.Chunks; chunk++)
+    }
+
+    public void Add(int chunk)
+    {
+        Span<ComplexSingle> dots = stackalloc ComplexSingle[waves.Count];
+        waves.Hold(chunk, 0);
+        for (int j = 0; j < waves.Count; j++)
         {
-            waves.Hold(chunk, 0);
-            for (int j = 0; j < waves.Count; j++)
+            kernel.Dots(waves.Values[j], waves.Values, EveryPath.AsSpan(0, j + 1), dots);
+            Span<float> real = acrossAntennas[j].Re, imaginary = acrossAntennas[j].Im;
+            for (int k = 0; k <= j; k++)
             {
-                kernel.Dots(waves.Values[j], waves.Values, EveryPath.AsSpan(0, j + 1), dots);
-                for (int k = 0; k <= j; k++)
-                {
-                    acrossAntennas[j, k] += new Complex(dots[k].Real, dots[k].Imaginary);
-                }
+                real[k] += dots[k].Real;
+                imaginary[k] += dots[k].Imaginary;
             }
         }
+    }
 
+    /// <summary>Once every chunk has been added: completes the overlaps, and returns the tile's energy on an average subcarrier.</summary>
+    public double Energy()
+    {
         Span<double> kept = stackalloc double[Limit];
         double energy = 0;
         for (int j = 0; j < waves.Count; j++)
@@ -79,7 +87,7 @@ internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWave
         {
             mix[0].Clear();
             mix[0, path] = 1;
-            double promise = Improve();
+            double promise = ceilings[path] = Improve();
             promise = promise > Doubt * most ? promise * (1 - PhaseOnlyLoss * Math.Min(1, 2 * Unlikeness())) : 0;
             (ranking[path], lessPromise[path], most) = (path, -promise, Math.Max(most, promise));
             leastKept = Math.Min(leastKept, waves.SplitShare(path, system.BandwidthHz));
@@ -87,14 +95,18 @@ internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWave
         }
 
         lessPromise.AsSpan(0, waves.Count).Sort(ranking.AsSpan(0, waves.Count));
+        isRough = leastKept < MuchSplit;
         int worthy = 1;
-        while (leastKept < MuchSplit && worthy < Math.Min(waves.Count, MostSearches) && -lessPromise[worthy] > Doubt * most)
+        while (isRough && worthy < Math.Min(waves.Count, MostSearches) && -lessPromise[worthy] > Doubt * most)
         {
             worthy++;
         }
 
         return worthy;
     }
+
+    /// <summary>About the most that a search from the mix with a rank can collect; infinite where beam split leaves that unknown.</summary>
+    public double Ceiling(int rank) => isRough ? double.PositiveInfinity : ceilings[ranking[rank]] * grid.Width * grid.Height;
 
     /// <summary>Writes one chunk of the mix with a rank, from 0.</summary>
     public void WriteMix(int rank, int chunk, ComplexRow destination)

@@ -9,7 +9,8 @@ namespace Macaw.Dsp.Beams;
 /// </summary>
 internal sealed class TileChunks
 {
-    private const int ChunkAntennas = 1024;
+    /// <summary>A tile up to the first size is one chunk, so its waves are made only once. A larger one is cut to fit the first-level cache.</summary>
+    private const int WholeTile = 1024, ChunkAntennas = 256;
 
     private readonly RadioSystem system;
     private readonly int rowsPerChunk;
@@ -19,7 +20,7 @@ internal sealed class TileChunks
     {
         this.system = system;
         (Count, Width, Height) = (system.TilesY * system.TilesZ, system.AntennasY / system.TilesY, system.AntennasZ / system.TilesZ);
-        Chunks = Math.Min(Height, (Width * Height + ChunkAntennas - 1) / ChunkAntennas);
+        Chunks = Width * Height <= WholeTile ? 1 : Math.Min(Height, (Width * Height + ChunkAntennas - 1) / ChunkAntennas);
         rowsPerChunk = (Height + Chunks - 1) / Chunks;
         Chunks = (Height + rowsPerChunk - 1) / rowsPerChunk;
         ChunkLength = RealMatrix.WholeBlocks(rowsPerChunk * Width);

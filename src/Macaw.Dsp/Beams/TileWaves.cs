@@ -11,6 +11,7 @@ internal sealed class TileWaves(RadioSystem system, TileChunks grid, Kernel kern
 {
     private readonly PointWave[] shapes = new PointWave[EstimatorOptions.PathLimit];
     private readonly double[] delaysSeconds = new double[EstimatorOptions.PathLimit];
+    private readonly ScaledRow[] terms = new ScaledRow[EstimatorOptions.PathLimit];
     private readonly RealMatrix cycles = new(EstimatorOptions.PathLimit, grid.ChunkLength);
     private (int Chunk, double OffsetHz) held;
     private int tile;
@@ -81,16 +82,17 @@ internal sealed class TileWaves(RadioSystem system, TileChunks grid, Kernel kern
         }
     }
 
-    /// <summary>Writes a chunk of the tile's channel at one frequency. Each path is weakened by its split over <paramref name="bandHz"/>.</summary>
+    /// <summary>Writes a chunk of the tile's channel at one frequency; chunks come in order. Each path is weakened by its split over <paramref name="bandHz"/>.</summary>
     public void Sum(int chunk, double offsetHz, double bandHz, ComplexRow destination)
     {
         Hold(chunk, offsetHz);
-        destination.Clear();
-        for (int path = 0; path < Count; path++)
+        for (int path = 0; chunk == 0 && path < Count; path++)
         {
-            (double sin, double cos) = double.SinCosPi(-2 * offsetHz * delaysSeconds[path]);
-            kernel.AddScaled(Values[path], new Complex(cos, sin) * Math.Sqrt(SplitShare(path, bandHz)), destination);
+            Complex factor = Complex.FromPolarCoordinates(Math.Sqrt(SplitShare(path, bandHz)), -Math.Tau * offsetHz * delaysSeconds[path]);
+            terms[path] = new ScaledRow(Values[path], factor);
         }
+
+        kernel.Blend(terms.AsSpan(0, Count), destination);
     }
 
     public static double LargestGain(ReadOnlySpan<PropagationPath> paths)
