@@ -124,6 +124,7 @@ internal sealed class MacawProcess : IDisposable
     /// <summary>Sends a signal by name, such as TERM, INT or KILL.</summary>
     public void Signal(string name)
     {
+        Needs.Linux("signals");
         using Process kill = Process.Start("sh", ["-c", $"kill -{name} {Id}"]);
         kill.WaitForExit();
     }

@@ -154,7 +154,11 @@ public sealed class ProfileCommandTests : IDisposable
     private static long FramesWritten(MacawProcess macaw) =>
         long.Parse(File.ReadLines($"/proc/{macaw.Id}/io").First(line => line.StartsWith("wchar", StringComparison.Ordinal)).AsSpan(6), provider: null) / (16 * (40 + 64 * 8 * 8));
 
-    private static void WaitForFrames(MacawProcess macaw, long count) => macaw.WaitUntil(() => FramesWritten(macaw) >= count);
+    private static void WaitForFrames(MacawProcess macaw, long count)
+    {
+        Needs.Linux("the count of bytes that a process has written");
+        macaw.WaitUntil(() => FramesWritten(macaw) >= count);
+    }
 
     private JsonElement Read(string name) => JsonElement.Parse(File.ReadAllText(folder[name]));
 
