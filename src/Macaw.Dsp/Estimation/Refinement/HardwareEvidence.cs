@@ -52,8 +52,8 @@ internal sealed class HardwareEvidence(EstimatorPlan plan)
     public Complex Correction(in PartEvidence part) => 1 + part.Match / (part.Energy + Prior);
 
     /// <summary>
-    /// Whether a path reaches most observations. Behind a sweep of narrow beams it reaches only a few, and an error of their chain or symbol
-    /// cannot be told from the path's own gain and delay.
+    /// Whether a path reaches most observations. Behind a sweep of narrow beams it reaches only a few, and an error of their chain or symbol,
+    /// or a frequency offset, cannot be told from the channel itself.
     /// </summary>
     public bool IsSpreadOut(PathModel path, ObservedFrame frame)
     {

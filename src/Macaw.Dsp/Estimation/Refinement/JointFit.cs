@@ -152,7 +152,7 @@ internal sealed class JointFit
             bool newErrors = frame.Hardware.Fitted != fitted;
             if (mayChange && !newErrors)
             {
-                terms.Add(equations.Jacobians, paths);
+                terms.Add(equations.Jacobians, paths, evidence, state.Frame);
             }
 
             equations.Build(paths, frame, evidence);
