@@ -36,6 +36,30 @@ public class ArithmeticTests
 
     [Theory]
     [ClassData(typeof(Widths))]
+    public void Products_with_a_mirrored_basis_match_plain_sums(int bits)
+    {
+        Kernel kernel = Plain.KernelOf(bits);
+        Random random = new(bits);
+        for (int trial = 0; trial < 40; trial++)
+        {
+            (int rows, int terms, int columns) = (4 * random.Next(1, 12), random.Next(1, 14), random.Next(1, 70));
+            ComplexMatrix frame = random.NextMatrix(rows, columns), basis = random.NextMatrix(terms, rows), vectors = random.NextMatrix(terms, columns);
+            ComplexMatrix difference = new(rows, columns), projections = new(terms, columns);
+            ColumnRange all = new(0, frame.Width);
+            Complex Mirrored(int term, int row) => 2 * row < rows ? basis[term, row] : Complex.Conjugate(basis[term, rows - 1 - row]);
+
+            double energy = kernel.SubtractMirrored(frame, basis, vectors, terms, all, difference);
+            Complex[] expected = Plain.Table(rows, columns, (row, column) => frame[row, column] - Plain.Sum(terms, at => Mirrored(at, row) * vectors[at, column]));
+            Plain.AssertClose(expected, difference.Cells(), 2e-6);
+            Assert.Equal(1, energy / expected.Sum(value => value.Magnitude * value.Magnitude), 1e-5);
+
+            kernel.ProjectMirrored(basis, frame, terms, all, projections);
+            Plain.AssertClose(Plain.Table(terms, columns, (term, column) => Plain.Sum(rows, at => Complex.Conjugate(Mirrored(term, at)) * frame[at, column])), projections.Cells(), 2e-6);
+        }
+    }
+
+    [Theory]
+    [ClassData(typeof(Widths))]
     public void Matrix_products_match_plain_sums(int bits)
     {
         Kernel kernel = Plain.KernelOf(bits);

@@ -9,31 +9,27 @@ namespace Macaw.Dsp.Estimation.Refinement;
 /// Subtracts the paths from a frame, and projects what is left on their frequency vectors. Each order of each path is the outer product of a
 /// frequency vector and a row of observations, so nothing the size of the array times the band is ever formed. All paths' orders are stacked in rows.
 /// </summary>
-internal sealed class Projections : IParallelJob
+internal sealed class Projections
 {
     private readonly EstimatorPlan plan;
-    private readonly WorkerTeam team;
-    private readonly ComplexMatrix frequencyVectors;
+    private readonly BandProducts band;
     private readonly ComplexMatrix observations;
     private readonly ComplexMatrix changes;
     private readonly ComplexMatrix projections;
     private readonly ComplexMatrix overlaps;
     private readonly ComplexMatrix phasor;
     private readonly Wave delayWave;
-    private readonly double[] partEnergies;
     private readonly int[] rowNumbers;
     private readonly ComplexSingle[] products;
-    private (ComplexMatrix Source, ComplexMatrix? Difference) job;
-    private int rows;
 
     public Projections(EstimatorPlan plan, WorkerTeam team)
     {
-        (this.plan, this.team) = (plan, team);
+        this.plan = plan;
         (int subcarriers, int columns, int most) = (plan.System.Subcarriers, plan.System.Observations, plan.Capacity * plan.Frequencies.MaxOrders);
-        frequencyVectors = new ComplexMatrix(most, subcarriers);
+        band = new BandProducts(plan, team, most);
         (observations, changes, projections, overlaps) = (new(most, columns), new(most, columns), new(most, columns), new(most, most));
         (phasor, delayWave) = (new ComplexMatrix(1, subcarriers), new Wave(1, subcarriers));
-        (partEnergies, rowNumbers, products) = (new double[plan.Parts.Length], [.. Enumerable.Range(0, most)], new ComplexSingle[most]);
+        (rowNumbers, products) = ([.. Enumerable.Range(0, most)], new ComplexSingle[most]);
     }
 
     /// <summary>The residual's energy, as of the last <see cref="Project"/> or <see cref="Follow"/>.</summary>
@@ -48,7 +44,7 @@ internal sealed class Projections : IParallelJob
     /// <summary>Gives each order of each path a row, with its frequency vector and its observations as they now are.</summary>
     public void Stack(PathSet paths, ObservedFrame frame)
     {
-        rows = 0;
+        band.Clear(frame.Weights.BySubcarrier);
         foreach (PathModel path in paths)
         {
             Polynomial cycles = default;
@@ -56,11 +52,11 @@ internal sealed class Projections : IParallelJob
             delayWave.Set(cycles);
             plan.Kernel.Fill(delayWave, phasor);
             plan.Kernel.Weight(phasor[0], frame.Weights.BySubcarrier, phasor[0]);
-            path.FirstRow = rows;
-            for (int order = 0; order < path.Orders; order++, rows++)
+            path.FirstRow = band.Rows;
+            for (int order = 0; order < path.Orders; order++)
             {
-                plan.Kernel.Weight(phasor[0], plan.Frequencies.Values[order], frequencyVectors[rows]);
-                plan.Kernel.Scale(path.Model[order], path.Now.Gain, observations[rows]);
+                band.Add(phasor[0], order);
+                plan.Kernel.Scale(path.Model[order], path.Now.Gain, observations[path.FirstRow + order]);
             }
         }
     }
@@ -75,25 +71,17 @@ internal sealed class Projections : IParallelJob
             return;
         }
 
-        job = (frame.Samples, residual.Difference);
-        team.Run(this, partEnergies.Length);
-        double energy = 0;
-        foreach (double part in partEnergies)
-        {
-            energy += part;
-        }
-
-        residual.Declare(energy);
+        residual.Declare(band.Subtract(frame.Samples, observations, residual.Difference));
     }
 
     /// <summary>Finds the projections of the residual of the stacked paths, and the overlaps of their frequency vectors.</summary>
     public void Project(Residual residual)
     {
-        (job, Energy) = ((residual.Values, null), residual.Energy);
-        team.Run(this, partEnergies.Length);
-        for (int row = 0; row < rows; row++)
+        Energy = residual.Energy;
+        band.Project(residual.Values, projections);
+        for (int row = 0; row < band.Rows; row++)
         {
-            plan.Kernel.Dots(frequencyVectors[row], frequencyVectors, rowNumbers.AsSpan(0, row + 1), products);
+            plan.Kernel.Dots(band.Vectors[row], band.Vectors, rowNumbers.AsSpan(0, row + 1), products);
             ComplexRow own = overlaps[row];
             for (int other = 0; other <= row; other++)
             {
@@ -121,7 +109,7 @@ internal sealed class Projections : IParallelJob
 
         // For a change d in the model, |r|^2 - |r - d|^2 is the real part of <d, r> + <d, r - d>.
         double fall = MatchOfChanges();
-        plan.Kernel.SubtractProduct(projections, overlaps, changes, rows, rows, new ColumnRange(0, projections.Width), projections);
+        plan.Kernel.SubtractProduct(projections, overlaps, changes, band.Rows, band.Rows, new ColumnRange(0, projections.Width), projections);
         Energy = Math.Max(Energy - fall - MatchOfChanges(), 0);
     }
 
@@ -144,22 +132,10 @@ internal sealed class Projections : IParallelJob
         return misfit;
     }
 
-    void IParallelJob.Run(int part, int thread)
-    {
-        if (job.Difference is { } difference)
-        {
-            partEnergies[part] = plan.Kernel.SubtractProduct(job.Source, frequencyVectors, observations, difference.Rows, rows, plan.Parts[part], difference);
-        }
-        else
-        {
-            plan.Kernel.Project(frequencyVectors, job.Source, rows, plan.Parts[part], projections);
-        }
-    }
-
     private double MatchOfChanges()
     {
         double sum = 0;
-        for (int row = 0; row < rows; row++)
+        for (int row = 0; row < band.Rows; row++)
         {
             sum += plan.Kernel.Dot(changes[row], projections[row]).Real;
         }
