@@ -206,7 +206,7 @@ internal sealed class NormalEquations : IParallelJob
         team.Run(this, paths.Count);
     }
 
-    /// <summary>An inner product over the frame is one over frequency times one over the observations.</summary>
+    /// <summary>An inner product over the frame is one over frequency times one over the observations. Only the lower triangle is complete.</summary>
     private void FillBlock(PathSet paths, int path, int otherPath)
     {
         (PathJacobian own, PathJacobian other) = (jacobians[path], jacobians[otherPath]);
@@ -215,30 +215,38 @@ internal sealed class NormalEquations : IParallelJob
             matrix.AsSpan(unknown * unknowns + other.FirstUnknown, Unknowns(paths[otherPath])).Clear();
         }
 
-        Span<ComplexSingle> products = stackalloc ComplexSingle[PathJacobian.MaxUnknowns];
+        Span<ComplexSingle> products = stackalloc ComplexSingle[other.Pieces.Length];
+        Span<Complex> overlaps = stackalloc Complex[other.Orders];
         for (int at = 0; at < own.Pieces.Length; at++)
         {
             ref readonly JacobianPiece piece = ref own.Pieces[at];
+            (int first, int end) = (other.Pieces.Length, 0);
             for (int order = 0; order < other.Orders; order++)
             {
                 Complex overlap = projections.Overlap(paths[path], piece.Order, paths[otherPath], order);
+                overlaps[order] = Complex.Conjugate(piece.Factor) * overlap;
                 if (Math.Abs(overlap.Real) + Math.Abs(overlap.Imaginary) > NoOverlap)
                 {
                     Range pieces = other.PiecesOf(order);
-                    plan.Kernel.Dots(own.Columns[own.PieceRows[at]], other.Columns, other.PieceRows[pieces], products);
-                    AddEntries(piece, Complex.Conjugate(piece.Factor) * overlap, other.Pieces[pieces], products);
+                    (first, end) = (Math.Min(first, pieces.Start.Value), path == otherPath && order == piece.Order ? at + 1 : pieces.End.Value);
                 }
+            }
+
+            if (first < end)
+            {
+                plan.Kernel.Dots(own.Columns[own.PieceRows[at]], other.Columns, other.PieceRows[first..end], products);
+                AddEntries(piece, overlaps, other.Pieces[first..end], products);
             }
         }
     }
 
-    private void AddEntries(in JacobianPiece piece, Complex factor, ReadOnlySpan<JacobianPiece> others, ReadOnlySpan<ComplexSingle> products)
+    private void AddEntries(in JacobianPiece piece, ReadOnlySpan<Complex> byOrder, ReadOnlySpan<JacobianPiece> others, ReadOnlySpan<ComplexSingle> products)
     {
         Span<double> row = matrix.AsSpan(piece.Unknown * unknowns, unknowns), pairedRow = piece.Paired ? matrix.AsSpan((piece.Unknown + 1) * unknowns, unknowns) : [];
         for (int at = 0; at < others.Length; at++)
         {
             ref readonly JacobianPiece theirs = ref others[at];
-            Complex entry = factor * theirs.Factor * products[at].ToComplex();
+            Complex entry = byOrder[theirs.Order] * theirs.Factor * products[at].ToComplex();
             row[theirs.Unknown] += entry.Real;
             if (theirs.Paired)
             {
