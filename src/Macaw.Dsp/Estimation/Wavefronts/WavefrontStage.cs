@@ -13,6 +13,9 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     /// <summary>The most paths that one delay yields in a round.</summary>
     private const int PathsAtDelay = 4;
 
+    /// <summary>A path that beam split spreads this many cells leaves mostly its own misfit in its snapshot, so its delay yields no more that round.</summary>
+    private const double MuchSplitCells = 0.3;
+
     private readonly CandidateSearch[] searches = team.ForEachThread(thread => new CandidateSearch(plan, scratch[thread]));
     private readonly SearchResult[] results = new SearchResult[plan.Capacity];
     private (Candidates Candidates, SearchInput Input, PathSet Paths, bool MayTryOffsets) job;
@@ -67,7 +70,8 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     }
 
     private bool MayHoldMore(in Candidate candidate, in SearchResult last, FrameClock clock) =>
-        candidate.Effort != Effort.Forced && last.Outcome == Outcome.Found && !othersWait && !plan.GlanceMostlyFails && !clock.IsSearchOver;
+        candidate.Effort != Effort.Forced && last.Outcome == Outcome.Found && !othersWait && !plan.GlanceMostlyFails && !clock.IsSearchOver
+        && new PathParameters { Phase = last.Wavefront.Phase }.SplitCells(plan.Frequencies) < MuchSplitCells;
 
     /// <summary>A delay's further paths have no <paramref name="history"/>, and count as echoes however strong they are.</summary>
     private void Admit(in Candidate candidate, in SearchResult result, int spare, int firstNew, PathSet paths, SearchHistory? history)
