@@ -76,7 +76,7 @@ public sealed class ProfileCommandTests : IDisposable
         long before = FramesWritten(macaw);
         macaw.Signal("CONT");
         WaitForFrames(macaw, before + 60);
-        macaw.Signal("INT");
+        macaw.Signal("TERM");
 
         // The sender was stopped too, so only the schedule knows that these frames were late. A signal still gives the results, and exit 0.
         JsonElement json = JsonElement.Parse(macaw.Wait().Succeeded().Output);
