@@ -37,13 +37,14 @@ internal sealed class FarFieldSearch
     public Polynomial Find(ReadOnlySpan<PropagationPath> paths)
     {
         double bandHz = system.BandwidthHz / looks;
+        float largest = 0;
         for (int tile = 0; tile < grid.Count; tile++)
         {
             waves.Set(paths, tile, withPhases: false);
             for (int look = 0; look < looks; look++)
             {
                 bool first = tile == 0 && look == 0;
-                Transform(RadioSystem.Centred(look, looks) * bandHz, bandHz, first ? total : power);
+                largest = Math.Max(largest, Transform(RadioSystem.Centred(look, looks) * bandHz, bandHz, first ? total : power));
                 for (int row = 0; !first && row < total.Rows; row++)
                 {
                     TensorPrimitives.Add(total[row], power[row], total[row]);
@@ -51,7 +52,7 @@ internal sealed class FarFieldSearch
             }
         }
 
-        return Peak();
+        return Peak(NearestCell * largest);
     }
 
     private static FftPlan Plan(int antennas) => new(antennas == 1 ? 1 : FftPlan.FastLength(2 * antennas));
@@ -64,8 +65,8 @@ internal sealed class FarFieldSearch
         return (offset, 1 + (high - low) * offset / 4);
     }
 
-    /// <summary>Writes the power that each direction collects from the tile in hand, as [along y, along z].</summary>
-    private void Transform(double offsetHz, double bandHz, RealMatrix destination)
+    /// <summary>Writes the power that each direction collects from the tile in hand, as [along y, along z]. Returns the largest.</summary>
+    private float Transform(double offsetHz, double bandHz, RealMatrix destination)
     {
         plane.Clear(grid.Height, alongZ.Length - grid.Height);
         for (int index = 0; index < grid.Chunks; index++)
@@ -83,25 +84,21 @@ internal sealed class FarFieldSearch
         transposed.Clear(grid.Width, alongY.Length - grid.Width);
         kernel.Transpose(plane, alongZ.Position, alongZ.Length, grid.Width, transposed);
         kernel.Transform(alongY, FftSign.Plus, alongZ.Length, transposed);
-        kernel.Power(transposed, alongY.Position, 0, destination);
+        return kernel.Power(transposed, alongY.Position, 0, destination);
     }
 
-    /// <summary>The highest peak, each taken between the cells.</summary>
-    private Polynomial Peak()
+    /// <summary>The highest peak, each taken between the cells. No cell under <paramref name="floor"/> can be next to it.</summary>
+    private Polynomial Peak(float floor)
     {
         (int rows, int columns) = (alongY.Length, alongZ.Length);
-        float floor = 0;
-        for (int row = 0; row < rows; row++)
-        {
-            floor = Math.Max(floor, NearestCell * TensorPrimitives.Max<float>(total[row]));
-        }
-
         Polynomial direction = default;
         double highest = 0;
         for (int row = 0; row < rows; row++)
         {
             ReadOnlySpan<float> cells = total[row][..columns], above = total[(row + rows - 1) % rows], below = total[(row + 1) % rows];
-            for (int column = TensorPrimitives.Max(cells) > floor ? 0 : columns; column < columns; column++)
+            float most = TensorPrimitives.Max(cells);
+            floor = Math.Max(floor, NearestCell * most);
+            for (int column = most > floor ? 0 : columns; column < columns; column++)
             {
                 float cell = cells[column], left = cells[(column == 0 ? columns : column) - 1], right = cells[column + 1 == columns ? 0 : column + 1];
                 if (cell <= floor || cell < Math.Max(Math.Max(left, right), Math.Max(above[column], below[column])))

@@ -27,5 +27,17 @@ internal sealed class FrameClock(TimeSpan? budget)
 
     public bool MustStop() => IsPast(deadline);
 
+    /// <summary>For a loop of like steps: true unless half of another would fit. <paramref name="lastAsked"/> starts at zero.</summary>
+    public bool MustStop(ref long lastAsked)
+    {
+        if (deadline == long.MaxValue)
+        {
+            return false;
+        }
+
+        (long before, lastAsked) = (lastAsked, Stopwatch.GetTimestamp());
+        return IsPast(deadline - (before == 0 ? 0 : (lastAsked - before) / 2));
+    }
+
     private bool IsPast(long time) => time != long.MaxValue && Stopwatch.GetTimestamp() > time && (CutShort = true);
 }

@@ -122,7 +122,7 @@ internal sealed class JointFit
     public void Converge(in FitState state, bool mayChange)
     {
         (ObservedFrame frame, PathSet paths) = (state.Frame, state.Paths);
-        double damping = LeastDamping;
+        (double damping, long lastStep) = (LeastDamping, 0);
         for (int steps = 0; paths.Count > 0;)
         {
             double before = state.Residual.Energy;
@@ -141,7 +141,7 @@ internal sealed class JointFit
                 continue;
             }
 
-            if (state.Clock.MustStop())
+            if (state.Clock.MustStop(ref lastStep))
             {
                 Subtract(state);
                 return;
