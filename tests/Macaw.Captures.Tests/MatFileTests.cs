@@ -186,13 +186,14 @@ public sealed class MatFileTests : CaptureTest
     public void Damaged_files_are_read_or_refused(string name)
     {
         (byte[] sound, CaptureOptions options) = (File.ReadAllBytes(Stored(name)), Options);
-        Gen.Select(Gen.Select(Gen.Int[116, sound.Length - 1], Gen.Byte).Array[0, 3], Gen.Int[0, 4 * sound.Length]).Sample((edits, length) =>
+        Seeded.Sample(500, Gen.Select(Gen.Select(Gen.Int[116, sound.Length - 1], Gen.Byte).Array[0, 3], Gen.Int[0, 4 * sound.Length]), input =>
         {
+            ((int, byte)[] edits, int length) = input;
             byte[] bytes = [.. sound];
             Array.ForEach(edits, edit => bytes[edit.Item1] = edit.Item2);
             Exception? fault = Record.Exception(() => Read(Write("x.mat", bytes[..Math.Min(length, bytes.Length)]), options));
             Assert.True(fault is null or InputException, fault?.ToString());
-        }, seed: "0N0XIzNsQ0O2", iter: 500, threads: 1);
+        });
     }
 
     private static void AssertFrames(string path, int frames, int first, int second, Func<int, int> value)

@@ -108,13 +108,13 @@ public sealed class SigmfPracticeTests : CaptureTest
     public void A_damaged_sparse_archive_is_read_or_refused(string format)
     {
         byte[] sound = File.ReadAllBytes(Sparse([.. Samples(1), .. new ComplexSingle[2 * FrameSamples], .. Samples(1)], format, "c"));
-        Gen.Select(Gen.Int[0, 2047], Gen.OneOf(Gen.Byte, Gen.Byte[(byte)'0', (byte)'9'])).Array[1, 2].Sample(edits =>
+        Seeded.Sample(400, Gen.Select(Gen.Int[0, 2047], Gen.OneOf(Gen.Byte, Gen.Byte[(byte)'0', (byte)'9'])).Array[1, 2], edits =>
         {
             byte[] bytes = [.. sound];
             Array.ForEach(edits, edit => bytes[edit.Item1] = edit.Item2);
             Exception? fault = Record.Exception(() => Read(Write("damaged.sigmf", bytes)));
             Assert.True(fault is null or InputException, fault?.ToString());
-        }, seed: "0N0XIzNsQ0O2", iter: 400, threads: 1);
+        });
     }
 
     private string Sparse(ComplexSingle[] samples, string format, string stem)

@@ -53,8 +53,9 @@ public sealed class SigmfReaderTests : CaptureTest
 
     [Fact]
     public void Headers_and_a_trailer_are_passed_over_wherever_the_segments_fall() =>
-        Gen.Select(Gen.Int[1, 95], Gen.Int[0, 9]).Array[0, 6].Select(Gen.Int[0, 600]).Sample((cuts, trailing) =>
+        Seeded.Sample(60, Gen.Select(Gen.Int[1, 95], Gen.Int[0, 9]).Array[0, 6].Select(Gen.Int[0, 600]), input =>
         {
+            ((int, int)[] cuts, int trailing) = input;
             (int Start, int Header)[] segments = [(0, 7), .. cuts.OrderBy(cut => cut.Item1)];
             Write("other.dat", [.. segments.SelectMany((segment, at) => Enumerable.Repeat((byte)0xFF, segment.Header)
                 .Concat(Data[(16 * segment.Start)..(at + 1 < segments.Length ? 16 * segments[at + 1].Start : Data.Length)])), .. new byte[trailing]]);
@@ -62,7 +63,7 @@ public sealed class SigmfReaderTests : CaptureTest
             AssertSamples(Three, Read(Sigmf([], captures, $"\"core:dataset\": \"other.dat\", \"core:trailing_bytes\": {trailing}", stem: "other")));
             AssertSamples(Three, Read(At("other.dat")));
             Assert.Empty(Warnings);
-        }, seed: "0N0XIzNsQ0O2", iter: 60, threads: 1);
+        });
 
     [Fact]
     public void A_gap_inside_frames_costs_only_the_symbols_that_it_touches()
@@ -186,14 +187,14 @@ public sealed class SigmfReaderTests : CaptureTest
         foreach (string path in (string[])[Archive(TarEntryFormat.Pax, "c.sigmf-meta", "c.sigmf-data"), At("c.sigmf-meta")])
         {
             byte[] sound = File.ReadAllBytes(path);
-            Gen.Select(Gen.Int[0, sound.Length - 1], Gen.OneOf(Gen.Byte, Gen.Byte[(byte)'0', (byte)'9'])).Array[1, 3].Sample(edits =>
+            Seeded.Sample(600, Gen.Select(Gen.Int[0, sound.Length - 1], Gen.OneOf(Gen.Byte, Gen.Byte[(byte)'0', (byte)'9'])).Array[1, 3], edits =>
             {
                 byte[] bytes = [.. sound];
                 Array.ForEach(edits, edit => bytes[edit.Item1] = edit.Item2);
                 File.WriteAllBytes(path, bytes);
                 Exception? fault = Record.Exception(() => Read(path));
                 Assert.True(fault is null or InputException, fault?.ToString());
-            }, seed: "0N0XIzNsQ0O2", iter: 600, threads: 1);
+            });
         }
     }
 

@@ -16,7 +16,7 @@ public sealed class SigmfWriterTests : CaptureTest
         Gen<FrameId> ids = Gen.Select(
             Gen.OneOf(Gen.Const(0u), Gen.UInt), Gen.OneOf(Gen.ULong[0, 3], Gen.Const(ulong.MaxValue), Gen.ULong), Gen.OneOf(Gen.Const(0UL), Gen.ULong),
             (stream, number, timestamp) => new FrameId(stream, number, timestamp));
-        Gen.Select(ids, Gen.OneOf(Gen.Const<bool[]>([true, true, true, true]), Gen.Bool.Array[4])).Array[0, 12].Sample(written =>
+        Seeded.Sample(200, Gen.Select(ids, Gen.OneOf(Gen.Const<bool[]>([true, true, true, true]), Gen.Bool.Array[4])).Array[0, 12], written =>
         {
             ComplexSingle[][] samples = [.. Samples(written.Length).Chunk(FrameSamples)];
             using (SigmfWriter writer = new(At("r"), Radio, overwrite: true))
@@ -32,7 +32,7 @@ public sealed class SigmfWriterTests : CaptureTest
             Assert.Equal(written.Select(frame => frame.Item2), frames.Select(frame => frame.Present));
             Assert.All(frames, (frame, at) => Assert.Equal(samples[at].Select((sample, place) => frame.Present[place / 16] ? sample : default), frame.Samples));
             Assert.Empty(Warnings);
-        }, seed: "0N0XIzNsQ0O2", iter: 200, threads: 1);
+        });
     }
 
     [Fact]

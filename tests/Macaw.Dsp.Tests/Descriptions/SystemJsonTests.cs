@@ -9,7 +9,7 @@ namespace Macaw.Dsp.Tests.Descriptions;
 
 public sealed class SystemJsonTests
 {
-    private const string Seeded = "\"kind\": \"srft\", \"seed\": 7";
+    private const string FromSeed = "\"kind\": \"srft\", \"seed\": 7";
 
     private const string Text = $$"""
         {
@@ -20,7 +20,7 @@ public sealed class SystemJsonTests
         "pilot_spacing_hz": 1e6,
         "rf_chains": 2,
         "symbols": 4,
-        "combiner": { {{Seeded}} },
+        "combiner": { {{FromSeed}} },
         }
         """;
 
@@ -37,18 +37,18 @@ public sealed class SystemJsonTests
         { "28e9", "28", "line 4: carrier_hz: 28 is out of range" },
         { "\"symbols\": 4", "\"symbols\": 4, \"pilots\": [1]", "line 8: pilots[0]: must be a pair" },
         { "\"symbols\": 4", "\"symbols\": 4, \"null_subcarriers\": [1,\n10]", "line 9: null_subcarriers[1]: 10 is out of range" },
-        { Seeded, "\"kind\": \"srft\"", "needs either \"seed\"" },
-        { Seeded, Seeded + ", \"rows\": []", "combiner.rows: give either" },
-        { Seeded, "\"kind\": \"srft\", \"seed\": -1", "combiner.seed: -1 is out of range" },
-        { Seeded, "\"kind\": \"dense\", \"file\": \"w.npy\"", "combiner.file: an array's file cannot be loaded" },
-        { Seeded, Explicit("0,1,2,3,4,5,6,\n3", 72), "line 10: combiner.rows[7]: row 3 is repeated" },
-        { Seeded, Explicit("0,1,2,3,4,5,6,72", 72), "combiner.rows[7]: 72 is out of range" },
-        { Seeded, "\"kind\": \"digital\"", "line 7: rf_chains: is 2, but a digital array has a chain for each of its 72 antennas" },
-        { Seeded, "\"kind\": \"digital\", \"seed\": 1", "combiner.seed: a digital combiner has only" },
-        { Seeded, "\"kind\": \"subarrays\", \"tiles\": [1, 2], \"seed\": 1", "combiner.tiles[1]: 9 antennas along z do not make 2 equal tiles" },
-        { Seeded, "\"kind\": \"subarrays\", \"tiles\": 2, \"seed\": 1", "combiner.tiles: must be two counts" },
-        { Seeded, "\"kind\": \"subarrays\", \"tiles\": [2, 1]", "needs either \"seed\" or \"file\"" },
-        { Seeded, "\"kind\": \"subarrays\", \"tiles\": [2, 1], \"seed\": 1, \"file\": \"w\"", "combiner.file: subarrays have" },
+        { FromSeed, "\"kind\": \"srft\"", "needs either \"seed\"" },
+        { FromSeed, FromSeed + ", \"rows\": []", "combiner.rows: give either" },
+        { FromSeed, "\"kind\": \"srft\", \"seed\": -1", "combiner.seed: -1 is out of range" },
+        { FromSeed, "\"kind\": \"dense\", \"file\": \"w.npy\"", "combiner.file: an array's file cannot be loaded" },
+        { FromSeed, Explicit("0,1,2,3,4,5,6,\n3", 72), "line 10: combiner.rows[7]: row 3 is repeated" },
+        { FromSeed, Explicit("0,1,2,3,4,5,6,72", 72), "combiner.rows[7]: 72 is out of range" },
+        { FromSeed, "\"kind\": \"digital\"", "line 7: rf_chains: is 2, but a digital array has a chain for each of its 72 antennas" },
+        { FromSeed, "\"kind\": \"digital\", \"seed\": 1", "combiner.seed: a digital combiner has only" },
+        { FromSeed, "\"kind\": \"subarrays\", \"tiles\": [1, 2], \"seed\": 1", "combiner.tiles[1]: 9 antennas along z do not make 2 equal tiles" },
+        { FromSeed, "\"kind\": \"subarrays\", \"tiles\": 2, \"seed\": 1", "combiner.tiles: must be two counts" },
+        { FromSeed, "\"kind\": \"subarrays\", \"tiles\": [2, 1]", "needs either \"seed\" or \"file\"" },
+        { FromSeed, "\"kind\": \"subarrays\", \"tiles\": [2, 1], \"seed\": 1, \"file\": \"w\"", "combiner.file: subarrays have" },
         { ": 4", ": 4, \"antenna_spacing_m\": [1, 2, 3]", "antenna_spacing_m: must hold 2 numbers" },
         { ": 4", ": 4, \"calibration\": {}", "calibration: needs" },
         { ": 4", ": 4, \"subcarrier_order\": \"ftt\"", "did you mean \"fft\"?" },
@@ -56,8 +56,8 @@ public sealed class SystemJsonTests
         { ": 4", ": 4, \"pilots\": [[[1, 0]]]", "pilots: has lists for 1 symbols, but symbols is 4" },
         { ": 4", ": 4, \"users\": [{\"cyclic_shift\": 3}]", "NR's shift 3 of 12 is 0.25" },
         { ": 4", ": 4, \"users\": [{\"cyclic_shift\": 0},\n{\"cyclic_shift\": 0}]", "line 9: users[1].cyclic_shift: 0 is repeated" },
-        { Seeded, Explicit("0,1,2", 72), "combiner.rows: has 3 entries" },
-        { Seeded, Explicit("0,1,2,3,4,5,6,7", 71), "combiner.phase_turns: has 71 entries" },
+        { FromSeed, Explicit("0,1,2", 72), "combiner.rows: has 3 entries" },
+        { FromSeed, Explicit("0,1,2,3,4,5,6,7", 71), "combiner.phase_turns: has 71 entries" },
     };
 
     [Theory]
@@ -153,13 +153,13 @@ public sealed class SystemJsonTests
 
     [Fact]
     public void Damaged_text_is_read_or_refused_in_one_line() =>
-        Gen.Select(Gen.Int[0, Text.Length - 1], Gen.Byte).Array[1, 4].Sample(edits =>
+        Seeded.Sample(3000, Gen.Select(Gen.Int[0, Text.Length - 1], Gen.Byte).Array[1, 4], edits =>
         {
             byte[] bytes = Encoding.UTF8.GetBytes(Text);
             Array.ForEach(edits, edit => bytes[edit.Item1] = edit.Item2);
             Exception? fault = Record.Exception(() => SystemJson.Parse(bytes, "s.json"));
-            return fault is null || (fault is InputException && fault.Message.StartsWith("s.json, line ", StringComparison.Ordinal) && !fault.Message.Any(char.IsControl));
-        }, seed: "0N0XIzNsQ0O2", iter: 3000, threads: 1);
+            Assert.True(fault is null || (fault is InputException && fault.Message.StartsWith("s.json, line ", StringComparison.Ordinal) && !fault.Message.Any(char.IsControl)), fault?.ToString());
+        });
 
     private static string Explicit(string rows, int phases) => $"\"kind\": \"srft\", \"rows\": [{rows}], \"phase_turns\": [{string.Join(',', new int[phases])}]";
 

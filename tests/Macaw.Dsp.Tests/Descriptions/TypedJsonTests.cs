@@ -110,12 +110,13 @@ public sealed class TypedJsonTests
 
     [Fact]
     public void Strict_json_reads_back_as_it_was_written() =>
-        Gen.Select(Gen.Double[-1e300, 1e300].Array[0, 2000], Gen.Char[' ', '\ud7ff'].Array[0, 50]).Sample((numbers, letters) =>
+        Seeded.Sample(50, Gen.Select(Gen.Double[-1e300, 1e300].Array[0, 2000], Gen.Char[' ', '\ud7ff'].Array[0, 50]), input =>
         {
+            (double[] numbers, char[] letters) = input;
             JsonField root = Parse(JsonSerializer.Serialize(new { numbers, text = new string(letters) }));
             Assert.Equal(numbers, root.Required("numbers").AsDoubles(numbers.Length));
             Assert.Equal(new string(letters), root.Required("text").AsString());
-        }, seed: "0N0XIzNsQ0O2", iter: 50, threads: 1);
+        });
 
     private static JsonField Parse(string text) => TypedJson.Parse(Encoding.UTF8.GetBytes(text), "f.json");
 }

@@ -61,13 +61,12 @@ public sealed class ChannelSimulatorTests
 
     [Fact]
     public void The_adjoint_is_the_conjugate_transpose_at_any_size() =>
-        Gen.Select(Gen.Int[8, 30], Gen.Int[8, 30], Gen.Bool, Gen.ULong).Sample(
-            (antennasY, antennasZ, dense, seed) =>
-            {
-                RadioSystem system = LiteralModel.System(antennasY, antennasZ);
-                return HasAdjoint(dense ? LiteralModel.WithDenseCombiner(system) : system, seed);
-            },
-            seed: "0000000000001", iter: 40, threads: 1);
+        Seeded.Sample(40, Gen.Select(Gen.Int[8, 30], Gen.Int[8, 30], Gen.Bool, Gen.ULong), input =>
+        {
+            (int antennasY, int antennasZ, bool dense, ulong seed) = input;
+            RadioSystem system = LiteralModel.System(antennasY, antennasZ);
+            Assert.True(HasAdjoint(dense ? LiteralModel.WithDenseCombiner(system) : system, seed));
+        });
 
     [Fact]
     public void Noise_is_white_circular_and_at_the_stated_snr()

@@ -48,21 +48,20 @@ public sealed class GeometryTests
 
     [Fact]
     public void Deschamps_paraboloid_is_the_second_order_of_the_exact_cylinder() =>
-        Gen.Select(Gen.ULong, Gen.Int[0, 3].Select(at => new[] { 0, 0.3, 4, 20 }[at])).Sample(
-            (seed, curvature) =>
+        Seeded.Sample(100, Gen.Select(Gen.ULong, Gen.Int[0, 3].Select(at => new[] { 0, 0.3, 4, 20 }[at])), input =>
+        {
+            (ulong seed, double curvature) = input;
+            SceneOptions options = new() { SurfaceCurvature = curvature, RangeMetres = (4, 12), LineOfSight = true };
+            foreach ((PropagationPath model, PropagationPath exact) in Scenes.Random(Radio, seed, options).Paths.Zip(Scenes.Random(Radio, seed, options with { Exact = true }).Paths))
             {
-                SceneOptions options = new() { SurfaceCurvature = curvature, RangeMetres = (4, 12), LineOfSight = true };
-                foreach ((PropagationPath model, PropagationPath exact) in Scenes.Random(Radio, seed, options).Paths.Zip(Scenes.Random(Radio, seed, options with { Exact = true }).Paths))
-                {
-                    double bend = model.CurvatureYY + model.CurvatureZZ;
-                    Assert.InRange((exact.Gain / model.Gain - 1).Magnitude, 0, 1e-8);
-                    Assert.InRange(double.Hypot(exact.DirectionY - model.DirectionY, exact.DirectionZ - model.DirectionZ), 0, 1e-7);
-                    Assert.Equal(model.CurvatureYY, exact.CurvatureYY, 1e-3 * bend);
-                    Assert.Equal(model.CurvatureYZ, exact.CurvatureYZ, 1e-3 * bend);
-                    Assert.Equal(model.CurvatureZZ, exact.CurvatureZZ, 1e-3 * bend);
-                }
-            },
-            seed: "0000000000002", iter: 100, threads: 1);
+                double bend = model.CurvatureYY + model.CurvatureZZ;
+                Assert.InRange((exact.Gain / model.Gain - 1).Magnitude, 0, 1e-8);
+                Assert.InRange(double.Hypot(exact.DirectionY - model.DirectionY, exact.DirectionZ - model.DirectionZ), 0, 1e-7);
+                Assert.Equal(model.CurvatureYY, exact.CurvatureYY, 1e-3 * bend);
+                Assert.Equal(model.CurvatureYZ, exact.CurvatureYZ, 1e-3 * bend);
+                Assert.Equal(model.CurvatureZZ, exact.CurvatureZZ, 1e-3 * bend);
+            }
+        });
 
     [Fact]
     public void An_exact_cylinder_takes_the_shortest_way_over_its_surface()
