@@ -33,6 +33,9 @@ internal sealed class MacawProcess : IDisposable
     /// <summary>Only a hang takes this long, even on a loaded machine.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(120);
 
+    /// <summary>A child holds a copy of every open descriptor until its program starts. This is held for that long.</summary>
+    private static readonly Lock Starting = new();
+
     private readonly Process process;
     private readonly System.Text.StringBuilder errors = new();
     private readonly Task errorsRead;
@@ -45,7 +48,11 @@ internal sealed class MacawProcess : IDisposable
             start.Environment[name] = value;
         }
 
-        process = Process.Start(start)!;
+        lock (Starting)
+        {
+            process = Process.Start(start)!;
+        }
+
         errorsRead = OnOwnThread(() =>
         {
             while (process.StandardError.ReadLine() is { } line)
@@ -93,6 +100,22 @@ internal sealed class MacawProcess : IDisposable
 
     public static JsonElement[] ParseRecords(string lines) => [.. lines.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
 
+    /// <summary>Runs another program, which must succeed.</summary>
+    public static void RunTool(string program, params string[] arguments)
+    {
+        using MacawProcess tool = new(arguments, program: program);
+        tool.Finish().Succeeded();
+    }
+
+    /// <summary>Closes a pipe or a socket so that its peer sees that at once, whatever other tests are starting.</summary>
+    public static void HangUp(IDisposable connection)
+    {
+        lock (Starting)
+        {
+            connection.Dispose();
+        }
+    }
+
     /// <summary>Runs blocking work without taking a thread from the pool.</summary>
     public static Task OnOwnThread(Action work) => Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
@@ -125,8 +148,7 @@ internal sealed class MacawProcess : IDisposable
     public void Signal(string name)
     {
         Needs.Linux("signals");
-        using Process kill = Process.Start("sh", ["-c", $"kill -{name} {Id}"]);
-        kill.WaitForExit();
+        RunTool("sh", "-c", $"kill -{name} {Id}");
     }
 
     /// <summary>Writes <paramref name="input"/>, closes standard input, and waits for the end.</summary>

@@ -6,8 +6,8 @@ namespace Macaw;
 /// <summary>Property tests that meet the same cases in every run. CsCheck's own seed fixes only the first, so nothing here calls its <c>Sample</c>.</summary>
 internal static class Seeded
 {
-    /// <summary>Set <c>MACAW_TEST_DEPTH</c> to try that many times as many cases.</summary>
-    private static readonly int Depth = int.Parse(Environment.GetEnvironmentVariable("MACAW_TEST_DEPTH") ?? "1", CultureInfo.InvariantCulture);
+    /// <summary>Set <c>PROPERTY_DEPTH</c> to try that many times as many cases.</summary>
+    private static readonly int Depth = int.Parse(Environment.GetEnvironmentVariable("PROPERTY_DEPTH") ?? "1", CultureInfo.InvariantCulture);
 
     public static void Sample<T>(Gen<T> cases, Action<T> property) => Sample(300, cases, property);
 

@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Diagnostics;
 using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
@@ -113,8 +112,7 @@ internal static class LiveRig
 
     public static string MakeFifo(string path)
     {
-        using Process mkfifo = Process.Start("mkfifo", [path]);
-        mkfifo.WaitForExit();
+        MacawProcess.RunTool("mkfifo", path);
         return path;
     }
 
@@ -143,19 +141,20 @@ internal static class LiveRig
     /// <summary>Asserts that the run's threads soon all sleep. A busy loop is runnable whenever it is looked at.</summary>
     public static void AssertIdle(this MacawProcess macaw)
     {
-        static bool IsRunning(string task)
-        {
-            try
-            {
-                return File.ReadAllText(Path.Combine(task, "stat")).Contains(") R ", StringComparison.Ordinal);
-            }
-            catch (IOException)
-            {
-                return false;
-            }
-        }
-
         int quietLooks = 0;
-        macaw.WaitUntil(() => (quietLooks = Directory.GetDirectories($"/proc/{macaw.Id}/task").Any(IsRunning) ? 0 : quietLooks + 1) >= 5);
+        macaw.WaitUntil(() => (quietLooks = macaw.Threads().Any(status => Regex.IsMatch(status, @"State:\s+[RD]")) ? 0 : quietLooks + 1) >= 5);
     }
+
+    /// <summary>What the kernel says of each thread; nothing of one that ends meanwhile.</summary>
+    public static IEnumerable<string> Threads(this MacawProcess macaw) => Directory.GetDirectories($"/proc/{macaw.Id}/task").Select(task =>
+    {
+        try
+        {
+            return File.ReadAllText(Path.Combine(task, "status"));
+        }
+        catch (IOException)
+        {
+            return "";
+        }
+    });
 }

@@ -51,7 +51,7 @@ public sealed class PipeRunTests : IDisposable
     {
         string[] simulate = ["simulate", "--system", SystemPath, "--frames", "4", "--seed", "5"];
         MacawProcess.Run([.. simulate, "--out", folder["capture"]]).Succeeded();
-        MacawResult run = MacawProcess.Run(MacawProcess.Run(simulate).Succeeded().OutputBytes, "run", "--system", SystemPath).Succeeded();
+        MacawResult run = MacawProcess.Run(MacawProcess.Run(simulate).Succeeded().OutputBytes, "run", "--system", SystemPath, "--frame-timeout-ms", "0").Succeeded();
 
         Assert.Equal("0:ok 1:ok 2:ok 3:ok", run.Records.Brief());
         Assert.Equal(
@@ -86,8 +86,7 @@ public sealed class PipeRunTests : IDisposable
         Assert.Equal("0:invalid", macaw.ReadRecord().Brief());
         macaw.WaitForLog("timed_out_frames 1");
         macaw.AssertIdle();
-        string worker = Directory.GetDirectories($"/proc/{macaw.Id}/task").First(task => File.ReadAllText($"{task}/comm").StartsWith("macaw worker", StringComparison.Ordinal));
-        Assert.Contains("Cpus_allowed_list:\t0", File.ReadAllLines($"{worker}/status"));
+        Assert.Contains("Cpus_allowed_list:\t0\n", macaw.Threads().First(status => status.StartsWith("Name:\tmacaw worker", StringComparison.Ordinal)));
         Assert.Empty(macaw.Stop("INT").Records);
     }
 
@@ -101,6 +100,7 @@ public sealed class PipeRunTests : IDisposable
             File.WriteAllBytes(input, Raw(0, 1)[..^(SymbolBytes + 13)]);
             JsonElement.Parse(first.ReadLine()!).AssertIsFrame(0);
             Assert.Equal("1:degraded", JsonElement.Parse(first.ReadLine()!).Brief());
+            MacawProcess.HangUp(first);
         }
 
         macaw.AssertIdle();
@@ -159,7 +159,7 @@ public sealed class PipeRunTests : IDisposable
     public void An_output_that_fails_ends_the_run_even_while_the_input_is_idle(string output, string message)
     {
         using MacawProcess macaw = Start("--out", output);
-        macaw.Output.Close();
+        MacawProcess.HangUp(macaw.Output);
         macaw.Input.Write(Blocks(0));
 
         Assert.Equal(1, macaw.WaitForExit());

@@ -85,7 +85,8 @@ public sealed class SlowConsumerTests : IDisposable
     [Fact]
     public void Pushed_records_are_shared_and_a_consumer_that_leaves_is_told_of()
     {
-        using MacawProcess macaw = Start("--out", "zmq-push://127.0.0.1:0", "--overload", "wait");
+        string metrics = $"127.0.0.1:{FreePort()}";
+        using MacawProcess macaw = Start("--out", "zmq-push://127.0.0.1:0", "--overload", "wait", "--metrics", metrics);
         string address = $">tcp://127.0.0.1:{macaw.Port("writing")}";
         using (PullSocket first = new(address), second = new(address))
         {
@@ -94,7 +95,9 @@ public sealed class SlowConsumerTests : IDisposable
             Assert.Equal(["0:ok", "1:ok"], new[] { first, second }.Select(consumer => JsonElement.Parse(consumer.ReceiveFrameString()).Brief()).Order());
         }
 
+        // NetMQ closes its connections in the background, and the log tells of the first alone.
         macaw.WaitForLog("consumer_disconnects");
+        macaw.WaitUntil(() => Series(ScrapeAsync(metrics).Result, "macaw_faults_total{kind=\"consumer_disconnects\"}") == 2);
         Assert.Contains("the consumer has gone", macaw.Finish(Blocks(2)).Errors);
     }
 

@@ -38,6 +38,7 @@ public sealed class SocketRunTests : IDisposable
         {
             JsonElement.Parse(consumer.ReadLine()!).AssertIsFrame(0);
             Assert.Equal("1:degraded", JsonElement.Parse(consumer.ReadLine()!).Brief());
+            MacawProcess.HangUp(consumer);
         }
 
         macaw.AssertIdle();
@@ -61,9 +62,11 @@ public sealed class SocketRunTests : IDisposable
         {
             macaw.Input.Write([.. "junk"u8, .. Blocks(0)]);
             Assert.NotNull(consumer.ReadLine());
+            MacawProcess.HangUp(consumer);
         }
 
         macaw.WaitForLog("so far: frames_in 1, ok 1,");
+        macaw.AssertIdle();
         string page = await ScrapeAsync($"127.0.0.1:{port}");
         string[] series =
         [

@@ -85,7 +85,9 @@ public sealed class ZeroMqRunTests : IDisposable
         radio.Dispose();
 
         Assert.All(["must be a PULL socket", "no sender is there", "no consumer has connected yet"], macaw.WaitForLog);
-        Assert.InRange(macaw.Stop().Errors.Split('\n').Count(line => line.Contains(" WRN ", StringComparison.Ordinal)), 4, 6);
+
+        // Each peer tries again ten times a second. How a try fails varies, but no warning may come twice.
+        Assert.Distinct(macaw.Stop().Errors.Split('\n').Select(line => line.Split(" WRN ")).Where(parts => parts.Length == 2).Select(parts => parts[1]));
     }
 
     [Fact]

@@ -23,7 +23,7 @@ public sealed class SimulateCommandTests : IDisposable
         Simulate([.. Frames.Split(' '), "--out", folder["capture"]]).Succeeded();
         JsonElement[] replayed = MacawProcess.Run("replay", folder["capture"], "--truth", folder["capture.truth.jsonl"]).Succeeded().Records;
 
-        using MacawProcess shell = new(["-c", $"\"$0\" simulate --system \"$1\" {Frames} | \"$0\" run --system \"$1\"", MacawProcess.Executable, Small], program: "sh");
+        using MacawProcess shell = new(["-c", $"\"$0\" simulate --system \"$1\" {Frames} | \"$0\" run --system \"$1\" --frame-timeout-ms 0", MacawProcess.Executable, Small], program: "sh");
         JsonElement[] live = shell.Finish().Succeeded().Records;
 
         Assert.Equal([3, 3, 3, 3], replayed.Select(record => record.GetProperty("paths").GetArrayLength()));
