@@ -37,30 +37,26 @@ internal sealed unsafe partial class Kernel<T>
         public T Re0, Im0, Re1, Im1, Re2, Im2, Re3, Im3;
 
         [MethodImpl(Inline)]
-        public void Add(float* left, float* right, nint width, float* weights)
+        public void Add(T aRe, T aIm, T bRe, T bIm, float* weights, nint width)
         {
-            for (float* end = left + width; left < end; left += T.Count, right += T.Count, weights += T.Count)
+            if (TCount.Value == 1)
             {
-                T aRe = T.Load(left), aIm = T.Load(left + width), bRe = T.Load(right), bIm = T.Load(right + width);
-                if (TCount.Value == 1)
-                {
-                    Accumulate(ref Re0, ref Im0, aRe, aIm, bRe, bIm);
-                    continue;
-                }
+                Accumulate(ref Re0, ref Im0, aRe, aIm, bRe, bIm);
+                return;
+            }
 
-                T re = ProductRe(aRe, aIm, bRe, bIm), im = ProductIm(aRe, aIm, bRe, bIm);
-                Re0 += re;
-                Im0 += im;
-                AddWeighted(ref Re1, ref Im1, re, im, weights + width);
-                if (TCount.Value > 2)
-                {
-                    AddWeighted(ref Re2, ref Im2, re, im, weights + 2 * width);
-                }
+            T re = ProductRe(aRe, aIm, bRe, bIm), im = ProductIm(aRe, aIm, bRe, bIm);
+            Re0 += re;
+            Im0 += im;
+            AddWeighted(ref Re1, ref Im1, re, im, weights + width);
+            if (TCount.Value > 2)
+            {
+                AddWeighted(ref Re2, ref Im2, re, im, weights + 2 * width);
+            }
 
-                if (TCount.Value > 3)
-                {
-                    AddWeighted(ref Re3, ref Im3, re, im, weights + 3 * width);
-                }
+            if (TCount.Value > 3)
+            {
+                AddWeighted(ref Re3, ref Im3, re, im, weights + 3 * width);
             }
         }
 

@@ -81,18 +81,41 @@ internal sealed unsafe partial class Kernel<T>
     {
         ComplexMatrix spectra = scratch.Planes[0];
         nint width = spectra.Width, pitch = spectra.Pitch;
-        spectra.Clear(0, spectra.Rows);
-        foreach (SrftTap tap in tables.Taps)
-        {
-            float* value = observations.Pointer + tap.Observation;
-            AddScaled(tables.Twiddles.Pointer + tap.BinY * pitch, width, *value, -value[observations.Width], spectra.Pointer + tap.BinZ * pitch);
-        }
-
+        SpreadRows(tables, observations, spectra);
         Transform(tables.Plan, FftSign.Minus, spectra.Columns, spectra, scratch.Transform);
         for (int row = 0; row < spectra.Rows; row++)
         {
             Multiply(spectra.Pointer + tables.Plan.Position[row] * pitch,
                 tables.Factors.Values.Pointer + row * pitch, width, destination.Pointer + row * pitch);
+        }
+    }
+
+    /// <summary>Makes each row the sum of its observations, conjugated, times their weights along y.</summary>
+    [MethodImpl(Hot)]
+    private static void SpreadRows(SrftTables tables, ComplexRow observations, ComplexMatrix spectra)
+    {
+        (RealMatrix twiddles, SrftTap[] taps) = (tables.Twiddles(T.Count), tables.Taps);
+        nint width = spectra.Width;
+        for (int bin = 0, at = 0; bin < spectra.Rows; bin++)
+        {
+            float* row = spectra.Pointer + bin * spectra.Pitch, end = row + width;
+            for (float* to = row; to < end; to += T.Count)
+            {
+                Put(to, width, default, default);
+            }
+
+            for (; at < taps.Length && taps[at].BinZ == bin; at++)
+            {
+                float* value = observations.Pointer + taps[at].Observation, lanes = twiddles.Pointer + taps[at].BinY * twiddles.Pitch;
+                T cos = T.Load(lanes), sin = T.Load(lanes + T.Count), valueRe = T.Broadcast(*value), valueIm = T.Broadcast(-value[observations.Width]);
+                T re = ProductRe(valueRe, valueIm, cos, sin), im = ProductIm(valueRe, valueIm, cos, sin);
+                for (float* to = row, step = lanes + 2 * T.Count; to < end; to += T.Count, step += 2)
+                {
+                    T sumRe = T.Load(to), sumIm = T.Load(to + width);
+                    Accumulate(ref sumRe, ref sumIm, re, im, T.Broadcast(step[0]), T.Broadcast(step[1]));
+                    Put(to, width, sumRe, sumIm);
+                }
+            }
         }
     }
 
@@ -125,30 +148,40 @@ internal sealed unsafe partial class Kernel<T>
     private static void SampleRows<TCount>(SrftTables tables, ComplexMatrix plane, RealMatrix weightsY, int powerZ, ComplexMatrix destination)
         where TCount : struct, ICount
     {
-        float* rows = plane.Pointer, twiddles = tables.Twiddles.Pointer, weights = weightsY.Pointer;
+        RealMatrix twiddles = tables.Twiddles(T.Count);
+        float* rows = plane.Pointer, weights = weightsY.Pointer;
         nint width = plane.Width, pitch = plane.Pitch, im = destination.Width, termPitch = destination.Pitch;
         float* first = destination.Pointer, term0 = first + Polynomial.Term(0, powerZ) * termPitch, term1 = first + Polynomial.Term(1, powerZ) * termPitch;
         foreach (ref readonly SrftTap tap in tables.Taps.AsSpan())
         {
             RowMoments<TCount> moments = default;
-            moments.Add(rows + tap.Position * pitch, twiddles + tap.BinY * pitch, width, weights);
-            PutSum(term0 + tap.Observation, im, moments.Re0, moments.Im0);
+            float* lanes = twiddles.Pointer + tap.BinY * twiddles.Pitch;
+            for (float* from = rows + tap.Position * pitch, step = lanes + 2 * T.Count, y = weights, end = y + width; y < end; from += T.Count, step += 2, y += T.Count)
+            {
+                moments.Add(T.Load(from), T.Load(from + width), T.Broadcast(step[0]), T.Broadcast(step[1]), y, width);
+            }
+
+            T cos = T.Load(lanes), sin = T.Load(lanes + T.Count);
+            PutSum(term0 + tap.Observation, im, moments.Re0, moments.Im0, cos, sin);
             if (TCount.Value > 1)
             {
-                PutSum(term1 + tap.Observation, im, moments.Re1, moments.Im1);
+                PutSum(term1 + tap.Observation, im, moments.Re1, moments.Im1, cos, sin);
             }
 
             if (TCount.Value > 2)
             {
-                PutSum(term1 + (powerZ + 2) * termPitch + tap.Observation, im, moments.Re2, moments.Im2);
+                PutSum(term1 + (powerZ + 2) * termPitch + tap.Observation, im, moments.Re2, moments.Im2, cos, sin);
             }
 
             if (TCount.Value > 3)
             {
-                PutSum(first + Polynomial.YYY * termPitch + tap.Observation, im, moments.Re3, moments.Im3);
+                PutSum(first + Polynomial.YYY * termPitch + tap.Observation, im, moments.Re3, moments.Im3, cos, sin);
             }
         }
     }
+
+    [MethodImpl(Inline)]
+    private static void PutSum(float* to, nint im, T real, T imaginary, T cos, T sin) => PutSum(to, im, ProductRe(real, imaginary, cos, sin), ProductIm(real, imaginary, cos, sin));
 
     [MethodImpl(Inline)]
     private static void PutSum(float* to, nint im, T real, T imaginary) => (*to, to[im]) = T.Sum(real, imaginary);

@@ -87,7 +87,11 @@ internal sealed unsafe partial class Kernel<T>
         for (int row = 0; row < left.Rows; row++)
         {
             RowMoments<Four> moments = default;
-            moments.Add(left.Pointer + row * left.Pitch, right.Pointer + row * right.Pitch, width, weightsY.Pointer);
+            for (float* a = left.Pointer + row * left.Pitch, b = right.Pointer + row * right.Pitch, y = weightsY.Pointer, end = y + width; y < end; a += T.Count, b += T.Count, y += T.Count)
+            {
+                moments.Add(T.Load(a), T.Load(a + width), T.Load(b), T.Load(b + width), y, width);
+            }
+
             float* z = weightsZ.Pointer + row;
             AddMoment(sums, Polynomial.Constant, *z, moments.Re0, moments.Im0);
             AddMoment(sums, Polynomial.Y, *z, moments.Re1, moments.Im1);
