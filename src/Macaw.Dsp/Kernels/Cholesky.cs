@@ -173,13 +173,15 @@ internal sealed class Cholesky(int capacity)
         ref double own = ref factor[index * pitch + first];
         Vector<double> a = Vector.LoadUnsafe(ref own), b = Vector.LoadUnsafe(ref own, lanes);
         Vector<double> c = Vector.LoadUnsafe(ref own, 2 * lanes), d = Vector.LoadUnsafe(ref own, 3 * lanes);
-        for (ref double earlier = ref factor[firstColumn * pitch + first]; Unsafe.IsAddressLessThan(ref earlier, ref own); earlier = ref Unsafe.Add(ref earlier, pitch))
+        for (ref double earlier = ref factor[firstColumn * pitch + first]; Unsafe.IsAddressLessThan(ref earlier, ref own); earlier = ref Unsafe.Add(ref earlier, 2 * pitch))
         {
-            Vector<double> weight = new(-Unsafe.Add(ref earlier, index - first));
-            a = Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref earlier), a);
-            b = Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref earlier, lanes), b);
-            c = Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref earlier, 2 * lanes), c);
-            d = Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref earlier, 3 * lanes), d);
+            // Two columns at a time halve the chain of dependent sums. An odd one out is paired with itself, at no weight.
+            ref double next = ref Unsafe.Add(ref earlier, pitch);
+            Vector<double> weight = new(Unsafe.Add(ref earlier, index - first)), other = new(Unsafe.AreSame(ref next, ref own) ? 0 : Unsafe.Add(ref next, index - first));
+            a -= Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref earlier), other * Vector.LoadUnsafe(ref next));
+            b -= Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref earlier, lanes), other * Vector.LoadUnsafe(ref next, lanes));
+            c -= Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref earlier, 2 * lanes), other * Vector.LoadUnsafe(ref next, 2 * lanes));
+            d -= Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref earlier, 3 * lanes), other * Vector.LoadUnsafe(ref next, 3 * lanes));
         }
 
         a.StoreUnsafe(ref own);

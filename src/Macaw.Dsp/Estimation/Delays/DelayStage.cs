@@ -38,6 +38,9 @@ internal sealed class DelayStage
     /// <summary>One part's weight changes what the others are measured against, so the weights get this many passes to settle.</summary>
     private const int WeightPasses = 3;
 
+    /// <summary>A path within this many cells of a delay is at that delay.</summary>
+    private const double MainLobeCells = 0.6;
+
     private readonly EstimatorPlan plan;
     private readonly DelaySpectrum spectrum;
     private readonly NoiseWeighting weighting;
@@ -198,6 +201,7 @@ internal sealed class DelayStage
         {
             strongest = Math.Max(strongest, candidates[at].Energy - frame.NoiseEnergy);
             candidates[at].ShareOfKnown = candidates[at].Energy > frame.Gate(ClearGate) ? ShareOfKnown(candidates[at], frame, paths) : double.PositiveInfinity;
+            candidates[at].Misshapen = Misshapen(candidates[at], paths);
         }
 
         // Strong beam split spreads a path over its neighbours' delays, where it looks like a blurred path of its own.
@@ -217,9 +221,20 @@ internal sealed class DelayStage
         }
     }
 
+    private Polynomial? Misshapen(in Candidate candidate, PathSet paths)
+    {
+        PathModel? strongest = null;
+        foreach (PathModel path in paths)
+        {
+            bool counts = path.Now.HasShape && plan.CellsApart(path.Now.Delay, candidate.Delay) < MainLobeCells;
+            strongest = counts && path.Contribution > (strongest?.Contribution ?? 0) ? path : strongest;
+        }
+
+        return strongest?.Now.Phase;
+    }
+
     private double ShareOfKnown(in Candidate candidate, ObservedFrame frame, PathSet paths)
     {
-        const double MainLobeCells = 0.6;
         double known = 0;
         foreach (PathModel path in paths)
         {

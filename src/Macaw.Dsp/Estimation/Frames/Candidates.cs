@@ -43,6 +43,9 @@ internal struct Candidate
     /// <summary>The energy above the noise as a share of the known paths' at this delay; infinite if there are none, or it is too faint to say.</summary>
     public double ShareOfKnown;
 
+    /// <summary>The phase of the strongest path at this delay, if that path has needed its shape terms. What it leaves is most likely in its own beam.</summary>
+    public Polynomial? Misshapen;
+
     public Effort Effort;
 
     /// <summary>A delay with under a tenth of its known paths' energy may hold only their misfit.</summary>

@@ -28,7 +28,7 @@ internal sealed class JointFit
     private const double MatrixError = 0.003;
 
     /// <summary>A damped step that explains under this share of the misfit at the paths' delays ends the fit: another path will do more.</summary>
-    private const double CrawlingShare = 0.1;
+    private const double CrawlingShare = 0.25;
 
     /// <summary>Single precision leaves an error of this share of the energy from which a step starts.</summary>
     private const double Rounding = 1e-6;

@@ -54,6 +54,12 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     /// <summary>What a path leaves of its snapshot may be another if it is this many deviations over the noise, and this share of the snapshot.</summary>
     private const double LeftGate = 4, LeftShare = 0.2;
 
+    /// <summary>A guess in a misshapen path's beam ends the search if it has this share of the power of the best guess anywhere.</summary>
+    private const double AsGood = 0.7;
+
+    /// <summary>Up to this many times what a path needs, whatever lies at a misshapen path's delay is looked for in that path's beam alone.</summary>
+    private const double Leftover = 10;
+
     private static readonly SearchStep[] Bank = [SearchStep.BankNearGuess, SearchStep.BankAnywhere, SearchStep.BankNext, SearchStep.BankNext];
     private static readonly SearchStep[] Scans = [SearchStep.MildScan, SearchStep.WideScan];
     private static readonly SearchStep[] Everything = [.. Bank, .. Scans, SearchStep.BankScan];
@@ -155,13 +161,29 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     private bool Persist(
         in Candidate candidate, ComplexRow snapshot, Conviction conviction, SearchRole role, in SearchInput input, ref Focus focus, ref SearchResult result)
     {
-        if (candidate.Effort == Effort.Glance)
+        if (candidate is { Effort: Effort.Glance, Misshapen: null })
         {
             return false;
         }
 
-        bool offsets = role.MayTryOffsets && candidate.Effort == Effort.Full && candidate.Energy > 2 * input.Frame.NoiseEnergy;
         search.Hold(matched[0]);
+        if (candidate.Misshapen is { } known)
+        {
+            Focus near = search.Around(fit.FocusOf(known));
+            bool isThere = conviction.IsClear(near) && near.Power > AsGood * focus.Power;
+            focus = near.Power > focus.Power ? near : focus;
+            if (isThere || candidate.Effort == Effort.Glance)
+            {
+                return isThere;
+            }
+
+            if (candidate.Energy - input.Frame.NoiseEnergy < Leftover * plan.Thresholds.Accept * input.Frame.Noise)
+            {
+                return true;
+            }
+        }
+
+        bool offsets = role.MayTryOffsets && candidate.Effort == Effort.Full && candidate.Energy > 2 * input.Frame.NoiseEnergy;
         foreach (SearchStep step in Steps(candidate.Effort))
         {
             if (input.Clock.MustStopSearch())

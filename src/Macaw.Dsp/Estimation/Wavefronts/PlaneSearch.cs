@@ -42,6 +42,7 @@ internal sealed class PlaneSearch : WavefrontSearch
     private readonly CurvatureScan mildScan;
     private readonly CurvatureScan wideScan;
     private readonly CurvatureScan bankScan;
+    private readonly CurvatureScan aroundScan;
     private (Chirp Chirp, double Contrast) sharpest;
 
     public PlaneSearch(RadioSystem system, ArrayScratch scratch)
@@ -63,6 +64,7 @@ internal sealed class PlaneSearch : WavefrontSearch
         mildScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -MildSweep / 2, MildSweep / 2, (chirp, slack) => (Mild + chirp).IsFeasible(limit, slack));
         wideScan = new CurvatureScan(scratch.Kernel, SmallestGrid, Slack, SmallestGrid - 2, (chirp, slack) => chirp.IsFeasible(limit, slack));
         bankScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -0.67 * bank.Step, 0.7 * bank.Step, (_, _) => true);
+        aroundScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -MildSweep, MildSweep, (_, _) => true);
     }
 
     /// <summary>The paper's search: box, phase differences, dechirp.</summary>
@@ -76,6 +78,13 @@ internal sealed class PlaneSearch : WavefrontSearch
     {
         combiner.BackProject(scratch, snapshot, backProjection);
         sharpest = default;
+    }
+
+    public override Focus Around(Focus known)
+    {
+        Remove(known.Chirp);
+        recovery.Spectrum.Run(FftSign.Minus, system.AntennasZ, system.AntennasY);
+        return Scan(new SpectralBox((int)Math.Round(known.BinY), (int)Math.Round(known.BinZ), 1, 1), known.Chirp, aroundScan);
     }
 
     public override Focus Try(SearchStep step, Focus best, Conviction conviction)
@@ -111,9 +120,15 @@ internal sealed class PlaneSearch : WavefrontSearch
 
     private SpectralBox BoxWithout(Chirp chirp, int smoothing = CoarseRecovery.Smoothing)
     {
+        Remove(chirp);
+        return recovery.Find(smoothing);
+    }
+
+    /// <summary>Makes the held snapshot, with a curvature taken out, the input of the next spectrum.</summary>
+    private void Remove(Chirp chirp)
+    {
         scratch.Wave.Set(chirp.Cycles(system.AntennasY, system.AntennasZ));
         scratch.Kernel.Modulate(backProjection, scratch.Wave, recovery.Spectrum.Input);
-        return recovery.Find(smoothing);
     }
 
     private Focus ByPhaseDifferences(SpectralBox box, Chirp removed)
@@ -140,9 +155,10 @@ internal sealed class PlaneSearch : WavefrontSearch
         return focus with { Chirp = removed + focus.Chirp, Purity = focus.Power / Math.Max(boxPower, focus.Power) };
     }
 
-    private Focus ByScan(Chirp removed, CurvatureScan scan, int smoothing = CoarseRecovery.Smoothing)
+    private Focus ByScan(Chirp removed, CurvatureScan scan, int smoothing = CoarseRecovery.Smoothing) => Scan(BoxWithout(removed, smoothing), removed, scan);
+
+    private Focus Scan(SpectralBox box, Chirp removed, CurvatureScan scan)
     {
-        SpectralBox box = BoxWithout(removed, smoothing);
         grids[0].Load(recovery.Spectrum, Clip(box, SmallestGrid, SmallestGrid));
         Focus focus = grids[0].Dechirp(scan.Best(grids[0].Values));
         return focus with { Chirp = removed + focus.Chirp };

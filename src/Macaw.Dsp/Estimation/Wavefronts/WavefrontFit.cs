@@ -42,6 +42,14 @@ internal sealed class WavefrontFit(EstimatorPlan plan, ArrayScratch scratch)
         return phase;
     }
 
+    /// <summary>The reverse of <see cref="PhaseOf"/>.</summary>
+    public Focus FocusOf(in Polynomial phase)
+    {
+        (Polynomial cycles, double columns, double rows) = (plan.Basis.ToCycles(phase), plan.System.AntennasY, plan.System.AntennasZ);
+        Chirp chirp = new(2 * columns * columns * cycles[Polynomial.YY], columns * rows * cycles[Polynomial.YZ], 2 * rows * rows * cycles[Polynomial.ZZ]);
+        return new Focus(columns * cycles[Polynomial.Y], rows * cycles[Polynomial.Z], chirp, Power: 0);
+    }
+
     /// <summary>
     /// Improves <paramref name="phase"/>, in radians in the aperture's basis, for a wave that each observation sees times its <paramref name="response"/>.
     /// The last evaluation is left in <paramref name="moments"/>, where the joint fit takes it up.

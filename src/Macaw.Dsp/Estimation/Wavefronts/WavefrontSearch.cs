@@ -39,6 +39,9 @@ internal abstract class WavefrontSearch
     {
     }
 
+    /// <summary>The best guess at the snapshot that is held near a known wavefront. It has no power if a glance would have found it.</summary>
+    public virtual Focus Around(Focus known) => default;
+
     /// <summary>Another guess at the snapshot that is held, given the best so far. It has no power if this search has no such step.</summary>
     public virtual Focus Try(SearchStep step, Focus best, Conviction conviction) => default;
 }
