@@ -75,11 +75,14 @@ internal sealed unsafe partial class Kernel<T>
         }
     }
 
+    [MethodImpl(Inline)]
+    private static void TransformLanes(FftPlan plan, float* first, nint im, nint pitch) => RunPasses(plan, firstPass: 0, first, im, pitch);
+
     [MethodImpl(Hot)]
-    private static void TransformLanes(FftPlan plan, float* first, nint im, nint pitch)
+    private static void RunPasses(FftPlan plan, int firstPass, float* first, nint im, nint pitch)
     {
         float* end = first + plan.Length * pitch;
-        foreach (FftPass pass in plan.Passes)
+        foreach (FftPass pass in plan.Passes.AsSpan(firstPass))
         {
             switch (pass.Radix)
             {
@@ -136,14 +139,7 @@ internal sealed unsafe partial class Kernel<T>
             for (float* a = group + pitch; a < group + step; a += pitch, twiddle += 8)
             {
                 float* b = a + step, c = b + step, d = c + step;
-                T aRe = T.Load(a), aIm = T.Load(a + im), cRe = T.Load(c), cIm = T.Load(c + im);
-                T evenSumRe = aRe + cRe, evenSumIm = aIm + cIm, evenDifferenceRe = aRe - cRe, evenDifferenceIm = aIm - cIm;
-                T bRe = T.Load(b), bIm = T.Load(b + im), dRe = T.Load(d), dIm = T.Load(d + im);
-                T oddSumRe = bRe + dRe, oddSumIm = bIm + dIm, oddDifferenceRe = bRe - dRe, oddDifferenceIm = bIm - dIm;
-                Put(a, im, evenSumRe + oddSumRe, evenSumIm + oddSumIm);
-                PutTurned(c, im, evenSumRe - oddSumRe, evenSumIm - oddSumIm, twiddle + 4);
-                PutTurned(b, im, evenDifferenceRe + oddDifferenceIm, evenDifferenceIm - oddDifferenceRe, twiddle + 2);
-                PutTurned(d, im, evenDifferenceRe - oddDifferenceIm, evenDifferenceIm + oddDifferenceRe, twiddle + 6);
+                TurnedRadix4(T.Load(a), T.Load(a + im), T.Load(b), T.Load(b + im), T.Load(c), T.Load(c + im), T.Load(d), T.Load(d + im), a, im, step, twiddle);
             }
         }
     }
@@ -225,6 +221,17 @@ internal sealed unsafe partial class Kernel<T>
         (evenRe, evenIm, oddRe, oddIm) = (aRe - cRe, aIm - cIm, bRe - dRe, bIm - dIm);
         Put(row + step, im, evenRe + oddIm, evenIm - oddRe);
         Put(row + 3 * step, im, evenRe - oddIm, evenIm + oddRe);
+    }
+
+    [MethodImpl(Inline)]
+    private static void TurnedRadix4(T aRe, T aIm, T bRe, T bIm, T cRe, T cIm, T dRe, T dIm, float* row, nint im, nint step, float* twiddle)
+    {
+        T evenRe = aRe + cRe, evenIm = aIm + cIm, oddRe = bRe + dRe, oddIm = bIm + dIm;
+        Put(row, im, evenRe + oddRe, evenIm + oddIm);
+        PutTurned(row + 2 * step, im, evenRe - oddRe, evenIm - oddIm, twiddle + 4);
+        (evenRe, evenIm, oddRe, oddIm) = (aRe - cRe, aIm - cIm, bRe - dRe, bIm - dIm);
+        PutTurned(row + step, im, evenRe + oddIm, evenIm - oddRe, twiddle + 2);
+        PutTurned(row + 3 * step, im, evenRe - oddIm, evenIm + oddRe, twiddle + 6);
     }
 
     [MethodImpl(Inline)]

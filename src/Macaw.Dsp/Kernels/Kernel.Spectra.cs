@@ -22,12 +22,12 @@ internal sealed unsafe partial class Kernel<T>
         nint width = source.Width, pitch = source.Pitch;
         new Span<float>(scratch.Pointer, plan.Length * T.Count).Clear();
 
-        // One strip of lanes stays in the first-level cache through all three steps.
+        // One strip of lanes stays in the first-level cache through both steps.
         for (nint column = columns.First, last = column + columns.Count; column < last; column += T.Count)
         {
             float* strip = destination.Pointer + column;
-            WindowStrip(source.Pointer + column, window, source.Rows, plan.Length, strip, width, pitch);
-            TransformLanes(plan, strip + width, -width, pitch);
+            WindowedRows windowed = new(source.Pointer + column, width, pitch, source.Rows, window.Pointer, window.Width);
+            TransformLanes(plan, windowed, strip + width, -width, pitch, scratch: null);
             for (float* row = strip, sum = scratch.Pointer, end = sum + plan.Length * T.Count; sum < end; row += pitch, sum += T.Count)
             {
                 T re = T.Load(row), im = T.Load(row + width);
@@ -40,25 +40,6 @@ internal sealed unsafe partial class Kernel<T>
         for (int row = 0; row < plan.Length; row += 2)
         {
             (energies[row], energies[row + 1]) = T.Sum(T.Load(scratch.Pointer + row * T.Count), T.Load(scratch.Pointer + (row + 1) * T.Count));
-        }
-    }
-
-    [MethodImpl(Hot)]
-    private static void WindowStrip(float* from, ComplexRow window, int usedRows, int rows, float* to, nint width, nint pitch)
-    {
-        nint factorIm = window.Width;
-        float* end = to + rows * pitch;
-        for (float* factor = window.Pointer, used = factor + usedRows; factor < used; factor++, from += pitch, to += pitch)
-        {
-            T re = T.Load(from), im = T.Load(from + width), cos = T.Broadcast(*factor), sin = T.Broadcast(factor[factorIm]);
-            Prefetch(from + RealMatrix.Block);
-            Prefetch(from + RealMatrix.Block + width);
-            Put(to, width, ProductRe(re, im, cos, sin), ProductIm(re, im, cos, sin));
-        }
-
-        for (; to < end; to += pitch)
-        {
-            Put(to, width, default, default);
         }
     }
 }

@@ -39,10 +39,13 @@ internal sealed unsafe partial class Kernel<T>
 
                 if (power > 0)
                 {
-                    WeightStrip(planes[0].Pointer + column, width, pitch, weightsZ.Pointer + power * weightsZ.Pitch, wave.Rows, plane.Pointer + column);
+                    WeightedRows weighted = new(planes[0].Pointer + column, width, pitch, weightsZ.Pointer + power * weightsZ.Pitch);
+                    TransformLanes(tables.Plan, weighted, plane.Pointer + column, width, pitch, scratch.Transform);
                 }
-
-                TransformLanes(tables.Plan, plane.Pointer + column, width, pitch, scratch.Transform);
+                else
+                {
+                    TransformLanes(tables.Plan, plane.Pointer + column, width, pitch, scratch.Transform);
+                }
             }
 
             switch (degree - power)
@@ -130,16 +133,6 @@ internal sealed unsafe partial class Kernel<T>
         {
             columns.At(byRow, rowPitch, antennas, out T real, out T imaginary);
             Put(to, im, real, imaginary);
-        }
-    }
-
-    [MethodImpl(Hot)]
-    private static void WeightStrip(float* from, nint im, nint pitch, float* weights, int rows, float* to)
-    {
-        for (float* end = weights + rows; weights < end; weights++, from += pitch, to += pitch)
-        {
-            T weight = T.Broadcast(*weights);
-            Put(to, im, weight * T.Load(from), weight * T.Load(from + im));
         }
     }
 
