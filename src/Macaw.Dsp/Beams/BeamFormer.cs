@@ -63,7 +63,7 @@ public sealed class BeamFormer
         overlaps = new PathOverlaps(system, grid, waves, kernel);
         farField = new FarFieldSearch(system, grid, waves, kernel);
         (output, earlier, steered) = (new(system, waves, kernel), new(system, waves, kernel), new(system, waves, kernel));
-        roundingKeeps = shifterBits is int bits ? Math.Pow(double.SinPi(1.0 / (1 << bits)) * (1 << bits) / Math.PI, 2) : 1;
+        roundingKeeps = shifterBits is int bits ? (double.SinPi(1.0 / (1 << bits)) * (1 << bits) / Math.PI).Squared() : 1;
         (matched, field, polar) = (new(grid.Chunks, grid.ChunkLength), new(1, grid.ChunkLength), new(1, grid.ChunkLength));
         ones = new RealMatrix(1, grid.ChunkLength);
         ones[0].Fill(1);
@@ -166,7 +166,7 @@ public sealed class BeamFormer
         double energy = 0;
         for (int chain = 0; chain < destination.Length; chain++)
         {
-            energy += Math.Pow(Output(destination, subcarrier, chain).Magnitude, 2);
+            energy += Output(destination, subcarrier, chain).Power();
         }
 
         for (int chain = 0; chain < destination.Length; chain++)

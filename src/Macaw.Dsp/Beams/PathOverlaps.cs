@@ -158,16 +158,14 @@ internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWave
         double total = 0, alike = 0;
         for (int j = 0; j < waves.Count; j++)
         {
-            double power = Power(mix[0, j]);
+            double power = mix[0, j].Power();
             total += power * acrossAntennas[j, j].Real;
             for (int k = 0; k < waves.Count; k++)
             {
-                alike += power * Power(mix[0, k]) * Power(acrossAntennas[j, k]);
+                alike += power * mix[0, k].Power() * acrossAntennas[j, k].Power();
             }
         }
 
         return 1 - alike / (total * total);
     }
-
-    private static double Power(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
 }

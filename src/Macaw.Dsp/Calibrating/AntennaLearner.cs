@@ -63,13 +63,11 @@ internal sealed class AntennaLearner(Complex[] start)
         (Random random, double size) = (new(1), equations.Diagonal.Average());
         Complex Draw(double precision) => Complex.FromPolarCoordinates(precision > 0 ? Math.Sqrt(size) : 0, Math.Tau * random.NextDouble());
         Complex[] probe = [.. equations.Diagonal.Select(Draw)];
-        double trace = Dot(probe, Solve(equations, [.. probe], advance)) / size, power = Factors.Sum(Power);
+        double trace = Dot(probe, Solve(equations, [.. probe], advance)) / size, power = Factors.Sum(Squares.Power);
         return (Math.Max(trace, EvenError(equations)) / power, EvenError(equations) / power);
     }
 
     private static double EvenError(AntennaEquations equations) => equations.Diagonal.Where(precision => precision > 0).Sum(precision => 1 / precision);
-
-    private static double Power(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
 
     private static double Median(IEnumerable<double> values)
     {
@@ -116,7 +114,7 @@ internal sealed class AntennaLearner(Complex[] start)
     /// <summary>One over the variance that each factor is taken to have about its start, from a rough look at each with the others held.</summary>
     private double[] Stiffness(AntennaEquations equations, int[] seen)
     {
-        double Offset(int antenna) => Power(Factors[antenna] - start[antenna] + equations.Right[antenna] / equations.Diagonal[antenna]);
+        double Offset(int antenna) => (Factors[antenna] - start[antenna] + equations.Right[antenna] / equations.Diagonal[antenna]).Power();
         double Noise(int antenna) => 1 / equations.Diagonal[antenna];
 
         // The median of a squared complex normal variable is ln 2 times its mean.

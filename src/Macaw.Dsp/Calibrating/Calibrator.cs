@@ -85,7 +85,7 @@ internal sealed class Calibrator
     /// <summary>Drops paths from the weakest up, until they would hold more than a share of the power. Those within 10 dB of the strongest stay.</summary>
     private static void DropWeakest(ChannelEstimate estimate, double share)
     {
-        double[] powers = [.. estimate.Paths.ToArray().Select(path => path.Gain.Magnitude * path.Gain.Magnitude)];
+        double[] powers = [.. estimate.Paths.ToArray().Select(path => path.Gain.Power())];
         int kept = powers.Length;
         for (double left = share * powers.Sum(); kept > 1 && powers[kept - 1] < Math.Min(left, powers[0] / 10); kept--)
         {

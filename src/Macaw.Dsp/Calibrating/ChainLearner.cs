@@ -39,7 +39,7 @@ internal sealed class ChainLearner(RadioSystem system, Kernel kernel)
             {
                 (Complex model, int at) = (models[observation], subcarrier * chains + observation % chains);
                 misfits[at] += fit.Weight * Complex.Conjugate(model) * residuals[observation];
-                precisions[at] += fit.Weight * Power(model);
+                precisions[at] += fit.Weight * model.Power();
             }
         }
     }
@@ -51,7 +51,7 @@ internal sealed class ChainLearner(RadioSystem system, Kernel kernel)
         ComplexMatrix measured = new(subcarriers, chains);
         for (int at = 0; at < Factors.Length; at++)
         {
-            double power = Power(Factors[at]);
+            double power = Factors[at].Power();
             measured[at / chains, at % chains] = power > 0 ? Factors[at] * (precisions[at] + misfits[at]) / power : 0;
             precisions[at] = power > 0 ? precisions[at] / power : 0;
         }
@@ -67,8 +67,6 @@ internal sealed class ChainLearner(RadioSystem system, Kernel kernel)
         Array.Clear(precisions);
     }
 
-    private static double Power(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
-
     private IEnumerable<int> Subcarriers => Enumerable.Range(0, subcarriers);
 
     /// <summary>Sets a chain's factors. False if the chain is dead or was never heard.</summary>
@@ -82,9 +80,9 @@ internal sealed class ChainLearner(RadioSystem system, Kernel kernel)
 
         Complex GainAt(double tried) =>
             Subcarriers.Aggregate(Complex.Zero, (sum, m) => sum + measured[m, chain] * Complex.Conjugate(peak.Tone(m, tried))) / precision;
-        delay = (Power(GainAt(delay)) - Power(GainAt(0))) * precision > Supported ? delay : 0;
+        delay = (GainAt(delay).Power() - GainAt(0).Power()) * precision > Supported ? delay : 0;
         Complex gain = GainAt(delay);
-        gain = Power(gain - 1) * precision <= Supported ? 1 : gain.Magnitude + 2 / Math.Sqrt(precision) < DeadGain ? 0 : gain;
+        gain = (gain - 1).Power() * precision <= Supported ? 1 : gain.Magnitude + 2 / Math.Sqrt(precision) < DeadGain ? 0 : gain;
         foreach (int m in Subcarriers)
         {
             Factors[m * chains + chain] = gain * peak.Tone(m, delay);

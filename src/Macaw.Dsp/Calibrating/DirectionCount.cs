@@ -27,10 +27,10 @@ internal sealed class DirectionCount(RadioSystem system)
     public void Add(ChannelEstimate estimate)
     {
         PropagationPath[] paths = estimate.Paths.ToArray();
-        double total = paths.Sum(path => path.Gain.Magnitude * path.Gain.Magnitude);
+        double total = paths.Sum(path => path.Gain.Power());
         foreach (PropagationPath path in paths.Where(path => path.Gain != 0))
         {
-            double worth = Math.Min(1, path.Gain.Magnitude * path.Gain.Magnitude / total / WholeShare);
+            double worth = Math.Min(1, path.Gain.Power() / total / WholeShare);
             int known = directions.FindIndex(other => IsSame(path.DirectionY - other.Y, system.AntennasY) && IsSame(path.DirectionZ - other.Z, system.AntennasZ));
             if (known < 0)
             {

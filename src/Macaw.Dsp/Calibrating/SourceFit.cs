@@ -34,7 +34,7 @@ internal sealed class SourceFit(RadioSystem system, LineOfSight source, Kernel k
             {
                 Complex model = fit.Model[subcarrier, observation];
                 matched[subcarrier, observation] *= Complex.Conjugate(model);
-                energies[observation % system.RfChains] += model.Magnitude * model.Magnitude;
+                energies[observation % system.RfChains] += model.Power();
             }
         }
 

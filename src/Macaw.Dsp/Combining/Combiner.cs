@@ -50,9 +50,7 @@ internal abstract class Combiner(RadioSystem system, double meanRowEnergy)
 
     /// <summary>The mean row energy of any W that has unit rows and weighs all antennas alike.</summary>
     protected static double MeanAntennaPower(RadioSystem system) =>
-        system.Description.Calibration?.Antennas?.Average(factor => Power(factor.ToComplex())) ?? 1;
-
-    protected static double Power(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
+        system.Description.Calibration?.Antennas?.Average(factor => factor.ToComplex().Power()) ?? 1;
 
     /// <summary>Copies values between rows of any widths, and leaves the rest as it is.</summary>
     protected static void Copy(ComplexRow source, int count, ComplexRow destination, int first = 0)

@@ -14,7 +14,7 @@ internal sealed class WeightedCombiner : Combiner
     private readonly int observationCount;
 
     public WeightedCombiner(RadioSystem system, ComplexSingle[] given)
-        : base(system, Enumerable.Range(0, given.Length).Sum(at => Power(Weight(system, given, at))) / system.Observations)
+        : base(system, Enumerable.Range(0, given.Length).Sum(at => Weight(system, given, at).Power()) / system.Observations)
     {
         observationCount = system.Observations;
         grid = new TileGrid(system.AntennasY, system.AntennasZ, system.TilesY, system.TilesZ, Basis.AlongY, Basis.AlongZ);

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace Macaw.Dsp.Kernels;
 
@@ -99,7 +100,21 @@ internal readonly unsafe ref struct ComplexRow(Span<float> values)
         set => (values[column], values[Width + column]) = ((float)value.Real, (float)value.Imaginary);
     }
 
-    public void Clear() => values.Clear();
+    // The runtime's own routines are precompiled for 128 bits, and take several times as long on rows this short.
+    public void Clear()
+    {
+        foreach (ref Vector512<float> block in MemoryMarshal.Cast<float, Vector512<float>>(values))
+        {
+            block = default;
+        }
+    }
 
-    public void CopyTo(ComplexRow destination) => values.CopyTo(destination.values);
+    public void CopyTo(ComplexRow destination)
+    {
+        Span<Vector512<float>> from = MemoryMarshal.Cast<float, Vector512<float>>(values), to = MemoryMarshal.Cast<float, Vector512<float>>(destination.values)[..from.Length];
+        for (int at = 0; at < from.Length; at++)
+        {
+            to[at] = from[at];
+        }
+    }
 }

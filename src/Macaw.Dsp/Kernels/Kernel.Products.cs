@@ -18,6 +18,9 @@ internal abstract partial class Kernel
     /// <summary><c>destination[r] = sum over j of conj(basis[r, j]) * source[j]</c>, for each of <paramref name="rows"/>.</summary>
     public abstract void Project(ComplexMatrix basis, ComplexMatrix source, int rows, ColumnRange columns, ComplexMatrix destination);
 
+    /// <summary><c>destination = sum over j of conj(weights[j]) * source[j]</c>, for real rows whose pitch is a multiple of four blocks.</summary>
+    public abstract void MixReal(ComplexRow weights, RealMatrix source, ComplexRow destination);
+
     /// <summary><c>destination = sum over j &lt; terms of conj(weights[firstWeight + j]) * source[firstRow + j]</c>, times <paramref name="factors"/> if there are any.</summary>
     public abstract void Mix(ComplexRow weights, int firstWeight, ComplexMatrix source, int firstRow, int terms, ComplexRow destination, ComplexRow factors = default);
 
@@ -94,6 +97,30 @@ internal sealed unsafe partial class Kernel<T>
                 Put(to + 2 * pitch, width, cRe, cIm);
                 Put(to + 3 * pitch, width, dRe, dIm);
             }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void MixReal(ComplexRow weights, RealMatrix source, ComplexRow destination)
+    {
+        nint pitch = source.Pitch, weightIm = weights.Width, im = destination.Width;
+        for (nint column = 0; column < pitch; column += 4 * T.Count)
+        {
+            T aRe = default, aIm = default, bRe = default, bIm = default, cRe = default, cIm = default, dRe = default, dIm = default;
+            for (float* weight = weights.Pointer, row = source.Pointer + column, end = weight + source.Rows; weight < end; weight++, row += pitch)
+            {
+                T real = T.Broadcast(*weight), imaginary = T.Broadcast(weight[weightIm]);
+                AddScaled(ref aRe, ref aIm, real, imaginary, T.Load(row));
+                AddScaled(ref bRe, ref bIm, real, imaginary, T.Load(row + T.Count));
+                AddScaled(ref cRe, ref cIm, real, imaginary, T.Load(row + 2 * T.Count));
+                AddScaled(ref dRe, ref dIm, real, imaginary, T.Load(row + 3 * T.Count));
+            }
+
+            float* to = destination.Pointer + column;
+            Put(to, im, aRe, default(T) - aIm);
+            Put(to + T.Count, im, bRe, default(T) - bIm);
+            Put(to + 2 * T.Count, im, cRe, default(T) - cIm);
+            Put(to + 3 * T.Count, im, dRe, default(T) - dIm);
         }
     }
 

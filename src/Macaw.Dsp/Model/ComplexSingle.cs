@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Macaw.Dsp;
@@ -11,5 +12,6 @@ public readonly record struct ComplexSingle(float Real, float Imaginary)
 {
     internal static ComplexSingle From(Complex value) => new((float)value.Real, (float)value.Imaginary);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Complex ToComplex() => new(Real, Imaginary);
 }

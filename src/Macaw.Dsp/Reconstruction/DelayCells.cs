@@ -142,7 +142,7 @@ internal sealed class DelayCells
                 sum += weighted[observation];
             }
 
-            energy += symbolWeights[0][chain] > 0 ? (sum.Real * sum.Real + sum.Imaginary * sum.Imaginary) / symbolWeights[0][chain] : 0;
+            energy += symbolWeights[0][chain] > 0 ? sum.Power() / symbolWeights[0][chain] : 0;
         }
 
         return energy;

@@ -62,7 +62,7 @@ internal sealed class EvenResidual(RadioSystem system, Kernel kernel)
         return count > 0;
     }
 
-    private static float Power(Complex value) => (float)(value.Real * value.Real + value.Imaginary * value.Imaginary);
+    private static float Power(Complex value) => (float)value.Power();
 
     private int ChooseSubcarriers(ComplexMatrix response)
     {

@@ -102,7 +102,7 @@ internal sealed class RemainderSearch
         (double sum, double total) = (0, 0);
         foreach (ref readonly PropagationPath path in paths)
         {
-            double power = path.Gain.Magnitude * path.Gain.Magnitude;
+            double power = path.Gain.Power();
             (sum, total) = (sum + power * path.CyclesPerSymbol, total + power);
         }
 

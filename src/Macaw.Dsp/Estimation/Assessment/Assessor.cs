@@ -86,16 +86,16 @@ internal sealed class Assessor(EstimatorPlan plan)
         {
             if (PathConversion.User(path.Now, plan) == user)
             {
-                (nearLimit, weakest, count) = (nearLimit + Math.Min(1, Math.Pow(1.5 * limit / path.Energy, 2)), Math.Min(weakest, path.Energy), count + 1);
+                (nearLimit, weakest, count) = (nearLimit + Math.Min(1, (1.5 * limit / path.Energy).Squared()), Math.Min(weakest, path.Energy), count + 1);
             }
         }
 
         // Each faint path that was found stands for part of one that was not. In a frame that is faint as a whole, one is likely whatever was found.
-        double justUnder = Math.Max(nearLimit, Math.Min(1, Math.Pow(FaintFrame * limit / fitted, 2)));
+        double justUnder = Math.Max(nearLimit, Math.Min(1, (FaintFrame * limit / fitted).Squared()));
 
         // Paths that run down to the limit go on below it, with about a limit's worth for each one above. Their sum shows as unexplained where
         // some delays are clear of paths. Where none is, it is taken for noise, and has to be allowed for here.
-        double inNoise = count * Math.Min(1, RunsToLimit * limit / weakest) * Math.Pow(fit.Profile.ShareNearPaths, 2);
+        double inNoise = count * Math.Min(1, RunsToLimit * limit / weakest) * fit.Profile.ShareNearPaths.Squared();
         return limit * (justUnder + inNoise);
     }
 
@@ -135,7 +135,7 @@ internal sealed class Assessor(EstimatorPlan plan)
         double squares = 0;
         for (int chain = 0; plan.System.Combiner is DigitalDescription && chain < hardware.ChainGains.Length; chain++)
         {
-            squares += Math.Pow((hardware.ChainGains[chain] - 1).Magnitude, 2) + Math.Pow(Math.Tau * plan.Frequencies.Polynomials.Spread * hardware.ChainDelays[chain], 2);
+            squares += (hardware.ChainGains[chain] - 1).Power() + (Math.Tau * plan.Frequencies.Polynomials.Spread * hardware.ChainDelays[chain]).Squared();
         }
 
         return squares / hardware.ChainGains.Length;

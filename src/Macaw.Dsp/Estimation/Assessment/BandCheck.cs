@@ -63,7 +63,7 @@ internal sealed class BandCheck(EstimatorPlan plan)
             plan.Kernel.Dots(beams[beam], frame.Samples, active, responses[beam]);
             for (int at = 0; at < active.Length; at++)
             {
-                inBeams[at] += Power(responses[beam][at].ToComplex());
+                inBeams[at] += responses[beam][at].ToComplex().Power();
             }
         }
 
@@ -78,8 +78,6 @@ internal sealed class BandCheck(EstimatorPlan plan)
             : default;
     }
 
-    private static double Power(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
-
     /// <summary>A break splits a path into several with one wave, so a path whose wave is mostly a stronger one's is passed over.</summary>
     private void ChooseBeams(PathSet paths)
     {
@@ -91,7 +89,7 @@ internal sealed class BandCheck(EstimatorPlan plan)
             double shared = 0;
             for (int beam = 0; beam < beamCount; beam++)
             {
-                shared += Power(plan.Kernel.Dot(beams[beam], beams[beamCount]));
+                shared += plan.Kernel.Dot(beams[beam], beams[beamCount]).Power();
             }
 
             beamCount += shared < 0.5 ? 1 : 0;
@@ -115,7 +113,7 @@ internal sealed class BandCheck(EstimatorPlan plan)
             double match = 0;
             for (int beam = 0; beam < beamCount; beam++)
             {
-                match += Power(plan.Kernel.Dot(beams[beam], shifted[0]));
+                match += plan.Kernel.Dot(beams[beam], shifted[0]).Power();
             }
 
             if (match < SlipRatio * inBeams[at] || match < Thresholds.Worth(2 * beamCount) * outside[at])
@@ -157,7 +155,7 @@ internal sealed class BandCheck(EstimatorPlan plan)
         for (int at = 0; at < active.Length; at++)
         {
             sound[count] = at;
-            count += inBeams[at] > FadedShare * meanInBeams * Math.Pow(frame.Weights.BySubcarrier[active[at]], 2) ? 1 : 0;
+            count += inBeams[at] > FadedShare * meanInBeams * Squares.Squared(frame.Weights.BySubcarrier[active[at]]) ? 1 : 0;
         }
 
         if (count < LeastSubcarriers)
@@ -205,7 +203,7 @@ internal sealed class BandCheck(EstimatorPlan plan)
             (int from, int to) = (sound[step], sound[step + 1]);
             int gap = active[to] - active[from];
             Complex expected = response[from].ToComplex() / Amplitude(from) * (gap == 1 ? turn : Complex.FromPolarCoordinates(1, gap * radians));
-            sizes[step] += Power(response[to].ToComplex() / Amplitude(to) - expected) * Math.Pow(Math.Min(Amplitude(from), Amplitude(to)) / gap, 2);
+            sizes[step] += (response[to].ToComplex() / Amplitude(to) - expected).Power() * (Math.Min(Amplitude(from), Amplitude(to)) / gap).Squared();
         }
     }
 

@@ -75,7 +75,7 @@ internal sealed class FaintBreaks
         for (int at = explained.Length - 1; at > 0; at--)
         {
             match += amplitudes[at] * response[at];
-            explained[at] += stepEnergies[at] > 1e-9 ? (match.Real * match.Real + match.Imaginary * match.Imaginary) / stepEnergies[at] : 0;
+            explained[at] += stepEnergies[at] > 1e-9 ? match.Power() / stepEnergies[at] : 0;
         }
     }
 

@@ -151,7 +151,7 @@ internal sealed class Relax(EstimatorPlan plan, DelaySpectrum spectrum, int capa
         for (int other = 0; other < Count; other++)
         {
             Complex leakage = spectrum.Leakage(ticks - delays[other]);
-            if (other != except && (leakage.Real * leakage.Real + leakage.Imaginary * leakage.Imaginary) * energies[other] > negligible)
+            if (other != except && leakage.Power() * energies[other] > negligible)
             {
                 terms[count++] = new ScaledRow(snapshots[other], -leakage);
             }

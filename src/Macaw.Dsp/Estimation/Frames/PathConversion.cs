@@ -61,7 +61,7 @@ internal static class PathConversion
         double seconds = earlier.DelaySeconds + path.Phase[Polynomial.Constant] / (Math.Tau * system.CarrierHz);
         path.Delay = Math.IEEERemainder(seconds * system.PilotSpacingHz - plan.Windows.Shift(user), 1);
         path.Phase[Polynomial.Constant] = 0;
-        bool finite = earlier.Gain.Magnitude * earlier.Gain.Magnitude < WildPower && double.IsFinite(path.Delay);
+        bool finite = earlier.Gain.Power() < WildPower && double.IsFinite(path.Delay);
         bool mild = path.PhaseDistance(default) < WildPhase * WildPhase && Math.Abs(path.TiltY) + Math.Abs(path.TiltZ) < 3 && Math.Abs(path.CyclesPerSymbol) <= 1;
         return finite && mild ? path : null;
     }

@@ -31,7 +31,7 @@ internal struct PathParameters
 
     public readonly int PhaseTerms => HasShape ? Polynomial.CubicTerms : Polynomial.QuadraticTerms;
 
-    public readonly double Power => Gain.Real * Gain.Real + Gain.Imaginary * Gain.Imaginary;
+    public readonly double Power => Gain.Power();
 
     /// <summary>The variance over the array of the difference between two paths' phases.</summary>
     public readonly double PhaseDistance(in Polynomial other)

@@ -12,6 +12,22 @@ internal sealed class PathSet(EstimatorPlan plan)
     /// <summary>The path with the most energy, if there is any.</summary>
     public PathModel? Strongest => StrongestBelow(double.PositiveInfinity);
 
+    /// <summary>Whether at least two paths fade steeply across the array, as do those that stand in for one that lights only part of it.</summary>
+    public bool AnyShaded
+    {
+        get
+        {
+            const double SteepTilt = 0.5;
+            int count = 0;
+            foreach (PathModel path in this)
+            {
+                count += path.Now.TiltY.Squared() + path.Now.TiltZ.Squared() > SteepTilt * SteepTilt ? 1 : 0;
+            }
+
+            return count >= 2;
+        }
+    }
+
     public PathModel this[int index] => pool[index];
 
     public PathModel Add(in PathParameters parameters, double expectedEnergy) => Add(Count, parameters, expectedEnergy);

@@ -71,7 +71,7 @@ internal sealed class Tracking(EstimatorPlan plan)
         {
             if (paths.Count < plan.Capacity && PathConversion.Adopt(earlier, user, plan) is { } path)
             {
-                paths.Add(path, earlier.Gain.Magnitude * earlier.Gain.Magnitude);
+                paths.Add(path, earlier.Gain.Power());
             }
         }
     }

@@ -30,8 +30,12 @@ internal sealed class BandProducts(EstimatorPlan plan, WorkerTeam team, int maxR
     public void Add(ComplexRow phasor, int order)
     {
         plan.Kernel.Weight(phasor, plan.Frequencies.Values[order], Vectors[Rows]);
-        turns[Rows] = order % 2 == 0 ? 1 : Complex.ImaginaryOne;
-        plan.Kernel.Scale(Vectors[Rows], turns[Rows], mirroredVectors[Rows]);
+        if (mirrored)
+        {
+            turns[Rows] = order % 2 == 0 ? 1 : Complex.ImaginaryOne;
+            plan.Kernel.Scale(Vectors[Rows], turns[Rows], mirroredVectors[Rows]);
+        }
+
         Rows++;
     }
 

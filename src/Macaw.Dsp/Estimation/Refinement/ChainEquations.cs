@@ -108,7 +108,7 @@ internal sealed class ChainEquations(EstimatorPlan plan, PathClusters clusters, 
             double delay = firstDelay < 0 ? 0 : Limited(step[firstDelay + chain]);
             hardware.ChainGains[chain] *= Complex.Exp(gain);
             hardware.ChainDelays[chain] += delay / (Math.Tau * plan.Frequencies.Polynomials.Spread);
-            squares += gain.Real * gain.Real + gain.Imaginary * gain.Imaginary + delay * delay;
+            squares += gain.Power() + delay * delay;
         }
 
         return squares / chains;
@@ -122,7 +122,7 @@ internal sealed class ChainEquations(EstimatorPlan plan, PathClusters clusters, 
         {
             (Complex gain, double energy) = (hardware.ChainGains[chain] - 1, evidence.Chains[chain].Energy + evidence.Prior);
             double delay = Math.Tau * plan.Frequencies.Polynomials.Spread * hardware.ChainDelays[chain] + evidence.DelaySlopes[chain] / energy;
-            squares += gain.Real * gain.Real + gain.Imaginary * gain.Imaginary + delay * delay + evidence.Level / energy;
+            squares += gain.Power() + delay * delay + evidence.Level / energy;
         }
 
         return squares / chains;

@@ -64,7 +64,7 @@ internal sealed class HardwareFit(EstimatorPlan plan)
         for (int chain = 0; chain < evidence.Chains.Length; chain++)
         {
             double energy = evidence.Chains[chain].Energy + evidence.Prior;
-            byGains += Math.Pow(evidence.Chains[chain].Match.Magnitude, 2) / energy;
+            byGains += evidence.Chains[chain].Match.Power() / energy;
             byDelays += evidence.DelaySlopes[chain] * evidence.DelaySlopes[chain] / energy;
             common += evidence.DelaySlopes[chain];
         }
@@ -96,7 +96,7 @@ internal sealed class HardwareFit(EstimatorPlan plan)
     public bool DropUnneeded(HardwareEvidence evidence, NormalEquations equations, double noise, HardwareErrors hardware)
     {
         (double byGains, double byDelays) = (equations.ChainEnergy(HardwareTerms.ChainGains, hardware), equations.ChainEnergy(HardwareTerms.ChainDelays, hardware));
-        double byTrend = evidence.Energy * Math.Pow(Math.Tau * plan.SymbolSpread * hardware.CyclesPerSymbol, 2), byPhases = Weigh(hardware.SymbolPhases, evidence.Symbols);
+        double byTrend = evidence.Energy * (Math.Tau * plan.SymbolSpread * hardware.CyclesPerSymbol).Squared(), byPhases = Weigh(hardware.SymbolPhases, evidence.Symbols);
         HardwareTerms needed = Earned(byGains / noise, byDelays / noise, byTrend / noise, byPhases / noise, KeptAt);
 
         // The trend of the symbols' phases is fitted with them.

@@ -28,7 +28,10 @@ internal sealed class JointFit
     private const double MatrixError = 0.003;
 
     /// <summary>A damped step that explains under this share of the misfit at the paths' delays ends the fit: another path will do more.</summary>
-    private const double CrawlingShare = 0.25;
+    private const double CrawlingShare = 0.1;
+
+    /// <summary>The same where a path lights only part of the array, since no fit of the paths in hand will then explain its delay.</summary>
+    private const double ShadedCrawlingShare = 0.3;
 
     /// <summary>Single precision leaves an error of this share of the energy from which a step starts.</summary>
     private const double Rounding = 1e-6;
@@ -255,7 +258,7 @@ internal sealed class JointFit
                 // What a step leaves undone is about its fall times the square of the relative error of its prediction.
                 double miss = Math.Max(Math.Abs(fall - predicted) - rounding, 0) / Math.Max(predicted, double.Epsilon);
                 double left = predicted * Math.Min(MatrixError + size.Variance / 2 + 4 * miss * miss + 10 * damping, 1);
-                bool crawls = (isPoor || damping > LeastDamping) && fall < CrawlingShare * misfit;
+                bool crawls = (isPoor || damping > LeastDamping) && fall < (paths.AnyShaded ? ShadedCrawlingShare : CrawlingShare) * misfit;
                 damping = Math.Max(fall > predicted / 2 ? damping / 4 : damping * 2, LeastDamping);
                 if (isPoor)
                 {

@@ -172,7 +172,7 @@ internal sealed class NormalEquations : IParallelJob
     public double OffsetEnergy(PathSet paths, int index)
     {
         double inverse = isSolved ? solver.InverseDiagonal(jacobians[index].FirstUnknown + Unknowns(paths[index]) - 1) : 0;
-        return inverse > 0 ? Math.Pow(Math.Tau * plan.SymbolSpread * paths[index].Now.CyclesPerSymbol, 2) / inverse : 0;
+        return inverse > 0 ? (Math.Tau * plan.SymbolSpread * paths[index].Now.CyclesPerSymbol).Squared() / inverse : 0;
     }
 
     void IParallelJob.Run(int part, int thread)

@@ -123,7 +123,7 @@ internal sealed class Projections
             foreach (PathModel other in paths)
             {
                 Complex overlap = Overlap(path, 0, other, 0);
-                sharers += overlap.Real * overlap.Real + overlap.Imaginary * overlap.Imaginary;
+                sharers += overlap.Power();
             }
 
             misfit += Math.Max(plan.Kernel.Energy(this[path, 0]) - frame.NoiseEnergy, 0) / sharers;

@@ -105,7 +105,7 @@ internal sealed class RefinementStage
         double noise = state.Frame.Noise, bestEnergy = state.Residual.Energy + (isReal ? -AliasMargin : ImpossibleMargin) * noise;
         foreach (ref readonly PathParameters other in others)
         {
-            double differs = path.Energy * other.PhaseDistance(best.Phase) * Math.Pow(plan.Frequencies.RelativeSpread, 2);
+            double differs = path.Energy * other.PhaseDistance(best.Phase) * plan.Frequencies.RelativeSpread.Squared();
             if ((!isReal || (differs > AliasMargin * noise && plan.SeesDelay)) && !state.Clock.MustStop())
             {
                 fit.Replace(index, other, state);

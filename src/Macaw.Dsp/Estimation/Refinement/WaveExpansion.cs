@@ -19,7 +19,7 @@ internal sealed class WaveExpansion
     private readonly FrequencyBasis frequencies;
     private readonly double[] weights = new double[Points];
     private readonly double[] terms = new double[Points * Terms];
-    private readonly ComplexMatrix projection = new(Points, PathModel.CoefficientCount);
+    private readonly RealMatrix projection = new(Points, PathModel.CoefficientCount);
     private readonly ComplexMatrix factors;
     private readonly ComplexMatrix atNode = new(2, Points);
     private readonly double[] phase = new double[Points];
@@ -45,13 +45,13 @@ internal sealed class WaveExpansion
                 }
                 else
                 {
-                    projection[point, beyond++] = weights[point] * y.Values[degreeY] * z.Values[degreeZ];
+                    projection[point][beyond++] = (float)(weights[point] * y.Values[degreeY] * z.Values[degreeZ]);
                 }
             }
 
             for (int pair = 0; pair < Terms * Terms; pair++)
             {
-                projection[point, pair] = weights[point] * terms[point * Terms + pair / Terms] * terms[point * Terms + pair % Terms];
+                projection[point][pair] = (float)(weights[point] * terms[point * Terms + pair / Terms] * terms[point * Terms + pair % Terms]);
             }
         }
     }
@@ -114,12 +114,11 @@ internal sealed class WaveExpansion
             }
         }
 
-        kernel.Project(factors, projection, orders, new ColumnRange(0, projection.Width), path.Coefficients);
-
         // Across the band, the step's own beam split is left out too.
         double missed = acrossBand ? path.Now.PhaseDistance(path.Anchor.Phase) * frequencies.RelativeSpread * frequencies.RelativeSpread : 0;
         for (int order = 0; order < orders; order++)
         {
+            kernel.MixReal(factors[order], projection, path.Coefficients[order]);
             ReadOnlySpan<float> real = path.Coefficients[order].Re, imaginary = path.Coefficients[order].Im;
             for (int beyond = Terms * Terms; beyond < PathModel.CoefficientCount; beyond++)
             {

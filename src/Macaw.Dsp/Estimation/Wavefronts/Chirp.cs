@@ -18,7 +18,7 @@ internal readonly record struct Chirp(double YY, double YZ, double ZZ)
     {
         double widest = Math.Min(system.AntennasY, system.AntennasZ) == 1 ? WidestLineSweep : WidestSweep;
         double Sweep(int antennas, double spacing) =>
-            Math.Min(Math.Pow(spacing * antennas, 2) / (system.WavelengthMetres * system.MinRangeMetres), Math.Min(antennas, widest));
+            Math.Min((spacing * antennas).Squared() / (system.WavelengthMetres * system.MinRangeMetres), Math.Min(antennas, widest));
         return new Chirp(Sweep(system.AntennasY, system.SpacingYMetres), 0, Sweep(system.AntennasZ, system.SpacingZMetres));
     }
 

@@ -72,6 +72,6 @@ internal sealed class LineSearch : WavefrontSearch
 
         double Magnitude(int step) => Math.Sqrt(power[Cyclic.Wrap(row + step, transform.Length)][lane]);
         (double offset, double gain) = PowerPlane.Vertex(Magnitude(-1), Magnitude(0), Magnitude(1));
-        return ((row + offset) * antennas / transform.Length, lane, Math.Pow(Magnitude(0) + gain, 2));
+        return ((row + offset) * antennas / transform.Length, lane, (Magnitude(0) + gain).Squared());
     }
 }

@@ -31,7 +31,7 @@ internal sealed class WaveTuning(EstimatorPlan plan)
         plan.Kernel.SumBySymbol(products[0], plan.System.RfChains, bySymbol);
         (double offset, double explained) = Peak(bySymbol, 0, OffsetStepCycles / bySymbol.Length, OffsetSteps);
         double level = Math.Max(frame.Noise, (plan.Kernel.Energy(snapshot) - explained) / frame.Observations);
-        return explained - Math.Pow(Tone(bySymbol, 0), 2) > Thresholds.Worth(1) * level ? offset : 0;
+        return explained - Tone(bySymbol, 0).Squared() > Thresholds.Worth(1) * level ? offset : 0;
     }
 
     /// <summary>The delay near <paramref name="delay"/> at which a wave explains most of the residual, and that energy.</summary>
@@ -57,7 +57,7 @@ internal sealed class WaveTuning(EstimatorPlan plan)
         }
 
         (double offset, double gain) = PowerPlane.Vertex(Tone(values, frequency - step), magnitude, Tone(values, frequency + step));
-        return (frequency + offset * step, Math.Pow(magnitude + gain, 2));
+        return (frequency + offset * step, (magnitude + gain).Squared());
     }
 
     /// <summary>The magnitude of the sum of the values with a tone of so many cycles a step taken out.</summary>

@@ -63,7 +63,7 @@ internal sealed class WavefrontFit(EstimatorPlan plan, ArrayScratch scratch)
             Evaluate(anchor = trial, response, moments);
             double energy = scratch.Kernel.Energy(columns[0]);
             Complex gain = scratch.Kernel.Dot(columns[0], snapshot) / energy;
-            double trialExplained = gain.Magnitude * gain.Magnitude * energy;
+            double trialExplained = gain.Power() * energy;
             if (trialExplained > explained)
             {
                 (phase, explained) = (trial, trialExplained);
@@ -115,7 +115,7 @@ internal sealed class WavefrontFit(EstimatorPlan plan, ArrayScratch scratch)
     /// <summary>Unknown 0 moves the model by the gain times column 0, and unknown t + 1 by -j times the gain times column t.</summary>
     private void BuildNormalEquations(ComplexRow snapshot, Complex gain)
     {
-        double power = gain.Magnitude * gain.Magnitude;
+        double power = gain.Power();
         for (int term = 0; term < Polynomial.QuadraticTerms; term++)
         {
             Complex withWave = default;
