@@ -94,6 +94,25 @@ public class ArithmeticTests
 
     [Theory]
     [ClassData(typeof(Widths))]
+    public void A_mix_of_real_rows_matches_plain_sums(int bits)
+    {
+        Random random = new(bits);
+        for (int trial = 0; trial < 20; trial++)
+        {
+            (int rows, int columns) = (random.Next(1, 40), 4 * RealMatrix.Block * random.Next(1, 4));
+            (ComplexMatrix weights, RealMatrix source, ComplexMatrix mixed) = (random.NextMatrix(1, rows), new(rows, columns), new(1, columns));
+            foreach (ref float cell in source.Cells)
+            {
+                cell = random.NextSingle() - 0.5f;
+            }
+
+            Plain.KernelOf(bits).MixReal(weights[0], source, mixed[0]);
+            Plain.AssertClose(Plain.Table(1, columns, (_, column) => Plain.Sum(rows, at => Complex.Conjugate(weights[0, at]) * source[at][column])), mixed.Cells(), 5e-6);
+        }
+    }
+
+    [Theory]
+    [ClassData(typeof(Widths))]
     public void Shifted_sums_match_plain_sums(int bits)
     {
         Kernel kernel = Plain.KernelOf(bits);

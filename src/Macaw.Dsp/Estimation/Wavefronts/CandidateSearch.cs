@@ -161,7 +161,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     private bool Persist(
         in Candidate candidate, ComplexRow snapshot, Conviction conviction, SearchRole role, in SearchInput input, ref Focus focus, ref SearchResult result)
     {
-        if (candidate is { Effort: Effort.Glance, Misshapen: null })
+        if (candidate.Effort == Effort.Glance)
         {
             return false;
         }
@@ -172,12 +172,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
             Focus near = search.Around(fit.FocusOf(known));
             bool isThere = conviction.IsClear(near) && near.Power > AsGood * focus.Power;
             focus = near.Power > focus.Power ? near : focus;
-            if (isThere || candidate.Effort == Effort.Glance)
-            {
-                return isThere;
-            }
-
-            if (candidate.Energy - input.Frame.NoiseEnergy < Leftover * plan.Thresholds.Accept * input.Frame.Noise)
+            if (isThere || candidate.Energy - input.Frame.NoiseEnergy < Leftover * plan.Thresholds.Accept * input.Frame.Noise)
             {
                 return true;
             }

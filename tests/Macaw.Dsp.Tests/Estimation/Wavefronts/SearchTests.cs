@@ -1,5 +1,6 @@
 using System.Numerics;
 using Macaw.Dsp.Combining;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Estimation.Wavefronts;
 using Macaw.Dsp.Kernels;
 using Macaw.Dsp.Tests.Kernels;
@@ -64,6 +65,30 @@ public class SearchTests
         Chirp found = new PhaseDifferences(wave, new PlaneTransform(Kernel.Create(), 2 * Size, 2 * Size)).Estimate(-6, 22, 22);
         Assert.InRange(double.Hypot(found.YY + found.YZ - tone.Y, found.YZ + found.ZZ - tone.Z), 0, 0.15);
         Assert.InRange(Math.Abs(found.YY - yy) + Math.Abs(found.YZ - yz) + Math.Abs(found.ZZ - zz), 0, 0.25);
+    }
+
+    [Fact]
+    public void A_search_around_a_known_wavefront_finds_its_neighbour_and_not_a_stronger_wave_elsewhere()
+    {
+        RadioSystem system = new(Bench.Medium);
+        (EstimatorPlan plan, ArrayScratch scratch) = (new(system, new EstimatorOptions()), new(system, Kernel.Create()));
+        (Focus known, Focus neighbour, Focus stronger) = (new(11, -7, new(14, 3, 9), 0), new(12.3, -8.1, new(16.6, 1.7, 6.5), 0), new(-20, 15, default, 0));
+        static Complex Wave(Focus wave, double y, double z) => Complex.FromPolarCoordinates(
+            1, -Math.Tau * (wave.BinY * y + wave.BinZ * z + (wave.Chirp.YY * y * y + 2 * wave.Chirp.YZ * y * z + wave.Chirp.ZZ * z * z) / 2));
+        Complex[] channel = Plain.Table(64, 64, (z, y) => Wave(neighbour, (y - 31.5) / 64, (z - 31.5) / 64) + 1.3 * Wave(stronger, (y - 31.5) / 64, (z - 31.5) / 64));
+        ComplexMatrix snapshot = new(1, system.Observations);
+        for (int at = 0; at < system.Observations; at++)
+        {
+            snapshot[0, at] = Plain.Sum(channel.Length, n => system.Weight(at, n / 64, n % 64) * channel[n]);
+        }
+
+        (WavefrontSearch search, WavefrontFit fit) = (WavefrontSearch.For(system, scratch), new(plan, scratch));
+        Assert.Equal(stronger.BinY, Math.IEEERemainder(search.Glance(snapshot[0]).BinY, 64), 0.3);
+        search.Hold(snapshot[0]);
+        Focus found = search.Around(fit.FocusOf(fit.PhaseOf(known)));
+
+        Assert.InRange(double.Hypot(Math.IEEERemainder(found.BinY - neighbour.BinY, 64), Math.IEEERemainder(found.BinZ - neighbour.BinZ, 64)), 0, 0.3);
+        Assert.All([found.Chirp.YY - 16.6, found.Chirp.YZ - 1.7, found.Chirp.ZZ - 6.5], miss => Assert.InRange(miss, -1, 1));
     }
 
     [Theory]
