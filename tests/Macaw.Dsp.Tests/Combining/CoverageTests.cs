@@ -103,10 +103,11 @@ public class CoverageTests
             sized with { Combiner = CombinerDescription.SeededSubarrays(tilesY, tilesZ, 3) },
             sized with { Combiner = CombinerDescription.Subarrays(tilesY, tilesZ, phases) },
             complete with { Combiner = CombinerDescription.Digital() },
-            complete with { Combiner = CombinerDescription.Srft([.. Enumerable.Range(0, antennas)], new double[antennas]) },
         ];
 
         Assert.All(systems, system => Assert.Equal(new Coverage(0, 0), Coverage.Measure(new RadioSystem(system))));
+        Coverage sweep = Coverage.Measure(new RadioSystem(complete with { Combiner = CombinerDescription.Srft([.. Enumerable.Range(0, antennas)], new double[antennas]) }));
+        Assert.Equal((0, 0), (sweep.BlindShare, sweep.Unevenness));
     }
 
     /// <summary>White leakage gives each other direction an exponential share with a mean of one over the observations.</summary>

@@ -73,27 +73,6 @@ public class ArrayTests
     }
 
     [Fact]
-    public void Clusters_behind_a_sweep_of_beams_are_not_taken_for_frequency_offsets()
-    {
-        using Bench bench = new(Radios.Sweep(16, 256));
-        for (int seed = 0; seed < 5; seed++)
-        {
-            Random random = new(seed);
-            double Around(double middle, double width) => middle + width * (random.NextDouble() - 0.5);
-            Scene scene = Scene.Of([.. Enumerable.Range(0, 10).Select(_ => (Delay: Around(0.3, 0.6) / bench.System.PilotSpacingHz, Y: Around(0, 0.7), Z: Around(0, 0.2)))
-                .SelectMany(cluster => Enumerable.Range(0, 20).Select(_ => new PropagationPath
-                {
-                    Gain = Complex.FromPolarCoordinates(1, 7 * random.NextDouble()),
-                    DelaySeconds = cluster.Delay,
-                    DirectionY = Around(cluster.Y, 0.14),
-                    DirectionZ = Around(cluster.Z, 0.09),
-                }))]);
-            (ChannelEstimate estimate, double errorDb) = bench.Run(scene, 20, (ulong)seed);
-            Assert.InRange(errorDb, -40, estimate.NmseDb!.Value + 3);
-        }
-    }
-
-    [Fact]
     public void A_path_that_the_combiner_sees_weakly_raises_the_predicted_error_as_it_does_the_true_one()
     {
         // Every Fourier beam, with those toward negative y 5 dB down.

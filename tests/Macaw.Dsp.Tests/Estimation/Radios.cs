@@ -22,6 +22,15 @@ internal static class Radios
     public static SystemDescription Sweep(int side, int count) =>
         Panel with { AntennasY = side, AntennasZ = side, Symbols = count / 16, Combiner = CombinerDescription.Srft([.. Enumerable.Range(0, count)], new double[side * side]) };
 
+    /// <summary>Sixteen subarrays of 4 x 4 antennas, which all point the same Fourier beam in each symbol.</summary>
+    public static SystemDescription TileSweep() => Panel with
+    {
+        AntennasY = 16,
+        AntennasZ = 16,
+        Combiner = CombinerDescription.Subarrays(4, 4, [.. Enumerable.Range(0, 16 * 256).Select(at =>
+            ComplexSingle.From(Complex.FromPolarCoordinates(1, Math.Tau / 4 * (at / 256 % 4 * (at % 4) + at / 1024 * (at / 16 % 4)))))]),
+    };
+
     public static IEnumerable<SimulatedFrame> Draw(this Scenario scenario, int count) => scenario.Frames(count, TestContext.Current.CancellationToken);
 
     private static ComplexSingle[] ThreeBitWeights(int count)

@@ -1,4 +1,4 @@
-using Macaw.Dsp.Combining;
+using System.Numerics;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 
@@ -42,15 +42,14 @@ internal sealed class Assessor(EstimatorPlan plan)
     /// <summary>Paths whose predicted error is this many times the channel's energy are no estimate.</summary>
     private const double WorseThanNone = 2;
 
-    private readonly Coverage coverage = Coverage.Of(plan.System);
-
     /// <summary>Whether the combiner has blind spots, so that no estimate can be trusted.</summary>
-    public bool IsBlind => coverage.BlindShare > 0;
+    public bool IsBlind => plan.Coverage.BlindShare > 0;
 
     public Verdict Assess(int user, in FittedFrame fit)
     {
         ObservedFrame frame = fit.Frame;
         (double all, double own, double atAntennas, double absorbed, double error, bool proven) = (double.Epsilon, 0, 0, 0, 0, false);
+        double doubtful = 0;
         foreach (PathModel path in fit.Paths)
         {
             all += path.Contribution;
@@ -64,17 +63,18 @@ internal sealed class Assessor(EstimatorPlan plan)
             double weakness = path.Energy > 0 ? path.Now.Power * frame.ResponseEnergy / path.Energy : 1;
             (own, atAntennas) = (own + path.Contribution, atAntennas + path.Contribution * weakness);
             (absorbed, error) = (absorbed + unknowns * frame.Noise, error + unknowns * weakness * LevelAt(path, fit));
+            doubtful += path.Contribution * DoubtOfSymbols(path, frame.Hardware);
             proven |= path.IsProven && path.Energy > plan.Thresholds.Signal * frame.Noise;
         }
 
         double fitted = Math.Max(frame.Energy - fit.Residual.Energy, 0) * Math.Max(own / all, 0);
         (double unexplained, double elsewhere) = Unexplained(user, fit);
-        unexplained += fitted * ShareOfAntennaErrors(frame.Hardware);
+        unexplained += fitted * (DoubtOfChains(frame.Hardware) + (own > 0 ? doubtful / own : 0));
         bool leavesMuch = unexplained > MuchUnexplained * (fitted + unexplained) && unexplained > NeighbourShare * elsewhere + frame.Gate(ClearlyStandsOut) - frame.NoiseEnergy;
         double seen = (unexplained + error + Hidden(user, fitted, fit)) / (fitted * Math.Max(atAntennas / own, 0) + unexplained);
         bool hasPaths = proven && fitted - absorbed > plan.Thresholds.Accept * frame.Noise && seen < WorseThanNone;
         seen = hasPaths ? seen : 1;
-        return new Verdict(fitted, unexplained, seen + coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch);
+        return new Verdict(fitted, unexplained, seen + plan.Coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch);
     }
 
     /// <summary>The energy that is likely to lie in paths under the limit of detection, which leave no sign of their own.</summary>
@@ -129,11 +129,23 @@ internal sealed class Assessor(EstimatorPlan plan)
         return (own * cellsInBin, elsewhere * cellsInBin);
     }
 
-    /// <summary>A digital array's chain is its antenna, so what was fitted as a chain's error may be part of the channel, which the paths then lack.</summary>
-    private double ShareOfAntennaErrors(HardwareErrors hardware)
+    /// <summary>Behind narrow beams, what was fitted as the symbols' phases or a frequency offset may be part of the channel. This is its share of a path.</summary>
+    private double DoubtOfSymbols(PathModel path, HardwareErrors hardware)
+    {
+        (double squares, int symbols) = (0, plan.System.Symbols);
+        for (int symbol = 0; plan.Coverage.ConfinesToSymbols && symbol < symbols; symbol++)
+        {
+            squares += (hardware.SymbolFactor(symbol) * Complex.FromPolarCoordinates(1, Math.Tau * path.Now.CyclesPerSymbol * RadioSystem.Centred(symbol, symbols)) - 1).Power();
+        }
+
+        return squares / symbols;
+    }
+
+    /// <summary>The same for the chains' errors, which may also be the channel where each chain is an antenna.</summary>
+    private double DoubtOfChains(HardwareErrors hardware)
     {
         double squares = 0;
-        for (int chain = 0; plan.System.Combiner is DigitalDescription && chain < hardware.ChainGains.Length; chain++)
+        for (int chain = 0; (plan.Coverage.ConfinesToChains || plan.System.Combiner is DigitalDescription) && chain < hardware.ChainGains.Length; chain++)
         {
             squares += (hardware.ChainGains[chain] - 1).Power() + (Math.Tau * plan.Frequencies.Polynomials.Spread * hardware.ChainDelays[chain]).Squared();
         }

@@ -140,10 +140,11 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
             symbolLevels[symbol] = SharedLevel(weights, symbol * system.RfChains, 1, system.RfChains);
         }
 
+        // A narrow beam gathers its path's sidelobes at the quiet delays too, so there one observation's level says nothing of its noise.
         for (int at = 0; at < weights.Length; at++)
         {
             double shared = Math.Max(chainLevels[at % system.RfChains], symbolLevels[at / system.RfChains]);
-            levels[at] = levels[at] > LeastLevel * shared ? levels[at] : shared;
+            levels[at] = !plan.Coverage.HasNarrowBeams && levels[at] > LeastLevel * shared ? levels[at] : shared;
         }
 
         return weights;

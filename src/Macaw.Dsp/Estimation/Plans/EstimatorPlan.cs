@@ -38,6 +38,7 @@ internal sealed class EstimatorPlan
         Capacity = Math.Min(system.Users * MaxPaths, FramePathLimit) + SparePaths;
         Kernel = Kernel.Create(options.VectorBits);
         Combiner = Combiner.Of(system);
+        Coverage = Coverage.Of(system);
         Known = new KnownFactors(system);
         Frequencies = new FrequencyBasis(system, Known.SubcarrierAmplitudes);
         Thresholds = new Thresholds(system);
@@ -80,6 +81,8 @@ internal sealed class EstimatorPlan
 
     public ApertureBasis Basis => Combiner.Basis;
 
+    public Coverage Coverage { get; }
+
     public KnownFactors Known { get; }
 
     public FrequencyBasis Frequencies { get; }
@@ -109,6 +112,12 @@ internal sealed class EstimatorPlan
     public bool GlanceMostlyFails => Math.Min(System.AntennasY * System.SpacingYMetres, System.AntennasZ * System.SpacingZMetres) > CurvedAperture * System.WavelengthMetres;
 
     public bool FitsChains => Extended && System.RfChains is > 1 and <= FittedChainLimit;
+
+    /// <summary>
+    /// The share of a misfit that an error of the hardware, or a frequency offset, must explain. Behind narrow beams either would fit part
+    /// of any cluster of paths, so there it must explain much.
+    /// </summary>
+    public double TellingShare => Coverage.HasNarrowBeams ? 0.4 : 0;
 
     /// <summary>The real unknowns of a path, less those that the system cannot see.</summary>
     public int Unknowns(bool hasOffset, bool hasShape) => plainUnknowns + (hasOffset ? 1 : 0) + (hasShape ? shapeUnknowns : 0);

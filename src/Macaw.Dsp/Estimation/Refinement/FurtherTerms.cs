@@ -21,7 +21,7 @@ internal sealed class FurtherTerms(EstimatorPlan plan)
     private const double OffsetWorth = 8, ShapeWorth = 14;
 
     /// <summary>Gives each path the terms that it has earned. True if any path got one.</summary>
-    public bool Add(ReadOnlySpan<PathJacobian> jacobians, PathSet paths, HardwareEvidence evidence, ObservedFrame frame)
+    public bool Add(ReadOnlySpan<PathJacobian> jacobians, PathSet paths, ObservedFrame frame)
     {
         bool any = false;
         for (int at = 0; at < paths.Count; at++)
@@ -29,7 +29,8 @@ internal sealed class FurtherTerms(EstimatorPlan plan)
             (PathModel path, PathJacobian jacobian) = (paths[at], jacobians[at]);
             if (jacobian.Level < QuieterShare * path.DroppedAt && path.Energy > 0)
             {
-                bool offset = !path.Now.HasOffset && OffsetFall(path, jacobian) > OffsetWorth * jacobian.Level && evidence.IsSpreadOut(path, frame);
+                double misfit = (jacobian.Level - frame.Noise) * frame.Observations;
+                bool offset = !path.Now.HasOffset && OffsetFall(path, jacobian) > Math.Max(OffsetWorth * jacobian.Level, plan.TellingShare * misfit);
                 bool shape = !path.Now.HasShape && ShapeFall(path, jacobian) > ShapeWorth * jacobian.Level;
                 path.Now.HasOffset |= offset;
                 path.Now.HasShape |= shape;

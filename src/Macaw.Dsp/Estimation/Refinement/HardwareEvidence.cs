@@ -17,9 +17,6 @@ internal sealed class HardwareEvidence(EstimatorPlan plan)
     /// <summary>A part counts in full toward the mean of its kind once its error is known to within this variance.</summary>
     private const double KnownVariance = 0.01;
 
-    /// <summary>The share of the observations that a path must reach. Behind random weights it is a half.</summary>
-    private const double LeastReach = 0.15;
-
     private readonly ComplexMatrix energies = new(1, plan.System.Observations);
     private readonly ComplexMatrix matches = new(1, plan.System.Observations);
     private readonly ComplexMatrix delayMatches = new(1, plan.System.Observations);
@@ -50,17 +47,6 @@ internal sealed class HardwareEvidence(EstimatorPlan plan)
 
     /// <summary>What a part's factor must be multiplied by to fit the residual.</summary>
     public Complex Correction(in PartEvidence part) => 1 + part.Match / (part.Energy + Prior);
-
-    /// <summary>
-    /// Whether a path reaches most observations. Behind a sweep of narrow beams it reaches only a few, and an error of their chain or symbol,
-    /// or a frequency offset, cannot be told from the channel itself.
-    /// </summary>
-    public bool IsSpreadOut(PathModel path, ObservedFrame frame)
-    {
-        energies[0].Clear();
-        plan.Kernel.AddProducts(path.Model[0], path.Model[0], 1 / path.OrderEnergies[0], energies[0]);
-        return 1 / plan.Kernel.Energy(energies[0]) > LeastReach * frame.Observations;
-    }
 
     public void Measure(PathSet paths, Projections projections, ObservedFrame frame)
     {

@@ -71,7 +71,7 @@ internal sealed class HardwareFit(EstimatorPlan plan)
 
         // A delay that all chains share is the paths' own, which the step has yet to correct.
         byDelays -= common * common / (evidence.Energy + evidence.Prior * evidence.Chains.Length);
-        bool matters = byGains + byDelays + byTrend + byPhases > LeastShare * evidence.Misfit;
+        bool matters = byGains + byDelays + byTrend + byPhases > Math.Max(LeastShare, plan.TellingShare) * evidence.Misfit;
         if (mayTakeUp && matters && evidence.Level < FurtherTerms.QuieterShare * hardware.DroppedAt)
         {
             hardware.Fitted |= Earned(byGains / evidence.Level, byDelays / evidence.Level, byTrend / evidence.Level, byPhases / evidence.Level, TakenAt);

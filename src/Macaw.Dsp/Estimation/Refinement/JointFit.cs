@@ -30,7 +30,10 @@ internal sealed class JointFit
     /// <summary>A damped step that explains under this share of the misfit at the paths' delays ends the fit: another path will do more.</summary>
     private const double CrawlingShare = 0.1;
 
-    /// <summary>The same where a path lights only part of the array, since no fit of the paths in hand will then explain its delay.</summary>
+    /// <summary>
+    /// The same where a path lights only part of the array, since no fit of the paths in hand will then explain its delay. It spends paths
+    /// to save steps, so it holds only while half of the room for them is free.
+    /// </summary>
     private const double ShadedCrawlingShare = 0.3;
 
     /// <summary>Single precision leaves an error of this share of the energy from which a step starts.</summary>
@@ -155,7 +158,7 @@ internal sealed class JointFit
             bool newErrors = frame.Hardware.Fitted != fitted;
             if (mayChange && !newErrors)
             {
-                terms.Add(equations.Jacobians, paths, evidence, state.Frame);
+                terms.Add(equations.Jacobians, paths, frame);
             }
 
             equations.Build(paths, frame, evidence);
@@ -195,11 +198,6 @@ internal sealed class JointFit
     private bool FitHardware(in FitState state, bool mayChange)
     {
         (ObservedFrame frame, PathSet paths) = (state.Frame, state.Paths);
-        if (frame.Hardware.Fitted == HardwareTerms.None && !evidence.IsSpreadOut(paths.Strongest ?? paths[0], frame))
-        {
-            return true;
-        }
-
         evidence.Measure(paths, projections, frame);
         if (mayChange && HardwareFit.LeaveOutDead(evidence, frame.Weights))
         {
@@ -258,7 +256,7 @@ internal sealed class JointFit
                 // What a step leaves undone is about its fall times the square of the relative error of its prediction.
                 double miss = Math.Max(Math.Abs(fall - predicted) - rounding, 0) / Math.Max(predicted, double.Epsilon);
                 double left = predicted * Math.Min(MatrixError + size.Variance / 2 + 4 * miss * miss + 10 * damping, 1);
-                bool crawls = (isPoor || damping > LeastDamping) && fall < (paths.AnyShaded ? ShadedCrawlingShare : CrawlingShare) * misfit;
+                bool crawls = (isPoor || damping > LeastDamping) && fall < (paths.AnyShaded && 2 * paths.Count <= plan.Capacity ? ShadedCrawlingShare : CrawlingShare) * misfit;
                 damping = Math.Max(fall > predicted / 2 ? damping / 4 : damping * 2, LeastDamping);
                 if (isPoor)
                 {

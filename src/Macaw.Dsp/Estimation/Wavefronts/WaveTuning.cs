@@ -18,6 +18,9 @@ internal sealed class WaveTuning(EstimatorPlan plan)
 
     private const double DelayStepCells = 0.22;
 
+    /// <summary>A first path has not been fitted with its neighbours, so its offset need explain only this part of the usual share of its misfit.</summary>
+    private const double FirstPathShare = 0.25;
+
     private readonly ComplexMatrix products = new(1, plan.System.Observations);
     private readonly ComplexSingle[] bySymbol = new ComplexSingle[plan.System.Symbols];
     private readonly ComplexSingle[] bySubcarrier = new ComplexSingle[plan.System.Subcarriers];
@@ -30,8 +33,8 @@ internal sealed class WaveTuning(EstimatorPlan plan)
         plan.Kernel.AddProducts(wave, snapshot, 1 / Math.Sqrt(plan.Kernel.Energy(wave)), products[0]);
         plan.Kernel.SumBySymbol(products[0], plan.System.RfChains, bySymbol);
         (double offset, double explained) = Peak(bySymbol, 0, OffsetStepCycles / bySymbol.Length, OffsetSteps);
-        double level = Math.Max(frame.Noise, (plan.Kernel.Energy(snapshot) - explained) / frame.Observations);
-        return explained - Tone(bySymbol, 0).Squared() > Thresholds.Worth(1) * level ? offset : 0;
+        (double fall, double left) = (explained - Tone(bySymbol, 0).Squared(), Math.Max(frame.NoiseEnergy, plan.Kernel.Energy(snapshot) - explained));
+        return fall > Math.Max(Thresholds.Worth(1) * left / frame.Observations, FirstPathShare * plan.TellingShare * (fall + left - frame.NoiseEnergy)) ? offset : 0;
     }
 
     /// <summary>The delay near <paramref name="delay"/> at which a wave explains most of the residual, and that energy.</summary>
