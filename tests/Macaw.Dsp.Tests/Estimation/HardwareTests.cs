@@ -38,6 +38,19 @@ public class HardwareTests
         Assert.InRange(10 * Math.Log10(mean), -60, bench.BoundDb(6, 10) + (radio == "digital" ? 3.5 : 2.2));
     }
 
+    /// <summary>In a crowded scene the chains' gains are fitted before the paths are good enough to show that one is dead.</summary>
+    [Fact]
+    public void A_dead_chain_is_left_out_even_after_its_gain_has_been_fitted()
+    {
+        using Bench bench = new(Bench.Medium with { AntennasY = 256, AntennasZ = 1, RfChains = 8 });
+        Assert.All(new Scenario(bench.System, SceneKind.SameDelay, Seed: 77) { SnrDb = 25, Flaws = Kinds["dead"] }.Draw(12), frame =>
+        {
+            ChannelEstimate estimate = bench.Estimate(frame.Samples);
+            Assert.Single(estimate.Hardware.ToArray(), found => found.IsLeftOut);
+            Assert.InRange(frame.NmseDb(estimate), -70, -35);
+        });
+    }
+
     [Fact]
     public void The_findings_name_each_part_and_its_error()
     {

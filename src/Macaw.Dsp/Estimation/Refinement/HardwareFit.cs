@@ -25,23 +25,29 @@ internal sealed class HardwareFit(EstimatorPlan plan)
     private readonly double[] phases = new double[plan.System.Symbols];
 
     /// <summary>Leaves out the chains and symbols that lack their signal. True if there were any; their samples must then be zeroed.</summary>
-    public static bool LeaveOutDead(HardwareEvidence evidence, SampleWeights weights)
+    public static bool LeaveOutDead(HardwareEvidence evidence, SampleWeights weights, Complex[] gains)
     {
-        bool IsDead(in PartEvidence part) =>
-            part.Energy > DueEnergy * evidence.Level && part.Energy < evidence.Energy * 0.75 && (1 + part.Match / part.Energy).Magnitude < DeadAmplitude;
+        // A chain's gain may have been fitted down before the paths were good enough to call it dead, so it is judged without that gain.
+        bool IsDead(in PartEvidence part, double gain) => part.Energy > DueEnergy * evidence.Level * gain * gain
+            && part.Energy < evidence.Energy * 0.75 && gain * (1 + part.Match / part.Energy).Magnitude < DeadAmplitude;
         bool any = false;
         for (int chain = 0; chain < evidence.Chains.Length; chain++)
         {
-            if (IsDead(evidence.Chains[chain]))
+            if (IsDead(evidence.Chains[chain], gains[chain].Magnitude))
             {
                 weights.LeaveOutChain(chain);
-                any = true;
+                (evidence.Chains[chain], any) = (default, true);
             }
+        }
+
+        if (any)
+        {
+            Centre(evidence, gains);
         }
 
         for (int symbol = 0; symbol < evidence.Symbols.Length; symbol++)
         {
-            if (IsDead(evidence.Symbols[symbol]))
+            if (IsDead(evidence.Symbols[symbol], gain: 1))
             {
                 weights.LeaveOutSymbol(symbol);
                 any = true;
@@ -141,12 +147,22 @@ internal sealed class HardwareFit(EstimatorPlan plan)
 
     private static void CorrectGains(HardwareEvidence evidence, Complex[] gains)
     {
-        (Complex logs, double total) = (0, double.Epsilon);
         for (int chain = 0; chain < gains.Length; chain++)
         {
             // A chain that the paths so far fit badly is not written off at once.
             Complex correction = evidence.Correction(evidence.Chains[chain]);
             gains[chain] *= Complex.FromPolarCoordinates(Math.Clamp(correction.Magnitude, DeadAmplitude, 1 / DeadAmplitude), correction.Phase);
+        }
+
+        Centre(evidence, gains);
+    }
+
+    /// <summary>Gives the logarithms of the live chains' gains a mean of zero.</summary>
+    private static void Centre(HardwareEvidence evidence, Complex[] gains)
+    {
+        (Complex logs, double total) = (0, double.Epsilon);
+        for (int chain = 0; chain < gains.Length; chain++)
+        {
             double weight = evidence.Reliability(evidence.Chains[chain]);
             (logs, total) = (logs + weight * Complex.Log(gains[chain]), total + weight);
         }
