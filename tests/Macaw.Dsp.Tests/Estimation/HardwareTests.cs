@@ -52,6 +52,14 @@ public class HardwareTests
     }
 
     [Fact]
+    public void A_room_s_paths_are_seldom_taken_for_errors_of_a_digital_array()
+    {
+        using Bench bench = new(Radios.Named("digital"));
+        double[] errors = [.. new Scenario(bench.System, SceneKind.Room, Seed: 5) { SnrDb = 15 }.Draw(15).Select(frame => frame.NmseDb(bench.Estimate(frame.Samples))).Order()];
+        Assert.InRange(errors[7], -50, -27);
+    }
+
+    [Fact]
     public void The_findings_name_each_part_and_its_error()
     {
         using Bench bench = new(Radios.Named("srft"));

@@ -145,7 +145,7 @@ internal sealed class Assessor(EstimatorPlan plan)
     private double DoubtOfChains(HardwareErrors hardware)
     {
         double squares = 0;
-        for (int chain = 0; (plan.Coverage.ConfinesToChains || plan.System.Combiner is DigitalDescription) && chain < hardware.ChainGains.Length; chain++)
+        for (int chain = 0; (plan.Coverage.ConfinesToChains || plan.IsDigital) && chain < hardware.ChainGains.Length; chain++)
         {
             squares += (hardware.ChainGains[chain] - 1).Power() + (Math.Tau * plan.Frequencies.Polynomials.Spread * hardware.ChainDelays[chain]).Squared();
         }

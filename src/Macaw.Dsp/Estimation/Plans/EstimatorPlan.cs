@@ -106,6 +106,9 @@ internal sealed class EstimatorPlan
     /// <summary>Each observation's time from the middle of the frame, in units of <see cref="SymbolSpread"/>.</summary>
     public RealMatrix SymbolTimes { get; }
 
+    /// <summary>Whether each chain is one antenna, so that its error may as well be part of the channel.</summary>
+    public bool IsDigital => System.Combiner is DigitalDescription;
+
     public bool SeesDelay => Frequencies.ActiveSubcarriers > 1;
 
     /// <summary>Whether the array is so large that most paths are too curved for the paper's search alone, which is then not worth its time.</summary>

@@ -19,21 +19,25 @@ internal sealed class HardwareFit(EstimatorPlan plan)
     /// <summary>Errors that explain under this share of the misfit at the paths' delays wait: they may be the leakage of paths still to be found.</summary>
     private const double LeastShare = 0.2;
 
+    /// <summary>The same for a digital array's chains, whose errors would explain all of any missing path at the strongest delay.</summary>
+    private const double DigitalShare = 0.65;
+
     /// <summary>In deviations of what noise alone would explain: what earns a group its unknowns, and what keeps them.</summary>
     private const double TakenAt = 4, KeptAt = 3;
 
     private readonly double[] phases = new double[plan.System.Symbols];
 
     /// <summary>Leaves out the chains and symbols that lack their signal. True if there were any; their samples must then be zeroed.</summary>
-    public static bool LeaveOutDead(HardwareEvidence evidence, SampleWeights weights, Complex[] gains)
+    public bool LeaveOutDead(HardwareEvidence evidence, SampleWeights weights, Complex[] gains)
     {
         // A chain's gain may have been fitted down before the paths were good enough to call it dead, so it is judged without that gain.
+        // On a digital array such a gain may be one antenna's fade.
         bool IsDead(in PartEvidence part, double gain) => part.Energy > DueEnergy * evidence.Level * gain * gain
             && part.Energy < evidence.Energy * 0.75 && gain * (1 + part.Match / part.Energy).Magnitude < DeadAmplitude;
         bool any = false;
         for (int chain = 0; chain < evidence.Chains.Length; chain++)
         {
-            if (IsDead(evidence.Chains[chain], gains[chain].Magnitude))
+            if (IsDead(evidence.Chains[chain], plan.IsDigital ? 1 : gains[chain].Magnitude))
             {
                 weights.LeaveOutChain(chain);
                 (evidence.Chains[chain], any) = (default, true);
@@ -77,10 +81,11 @@ internal sealed class HardwareFit(EstimatorPlan plan)
 
         // A delay that all chains share is the paths' own, which the step has yet to correct.
         byDelays -= common * common / (evidence.Energy + evidence.Prior * evidence.Chains.Length);
-        bool matters = byGains + byDelays + byTrend + byPhases > Math.Max(LeastShare, plan.TellingShare) * evidence.Misfit;
-        if (mayTakeUp && matters && evidence.Level < FurtherTerms.QuieterShare * hardware.DroppedAt)
+        bool Explain(double share) => byGains + byDelays + byTrend + byPhases > share * evidence.Misfit;
+        if (mayTakeUp && Explain(Math.Max(LeastShare, plan.TellingShare)) && evidence.Level < FurtherTerms.QuieterShare * hardware.DroppedAt)
         {
-            hardware.Fitted |= Earned(byGains / evidence.Level, byDelays / evidence.Level, byTrend / evidence.Level, byPhases / evidence.Level, TakenAt);
+            HardwareTerms waiting = plan.IsDigital && !Explain(DigitalShare) ? HardwareTerms.ChainGains | HardwareTerms.ChainDelays : 0;
+            hardware.Fitted |= ~waiting & Earned(byGains / evidence.Level, byDelays / evidence.Level, byTrend / evidence.Level, byPhases / evidence.Level, TakenAt);
         }
 
         bool gains = hardware.Fits(HardwareTerms.ChainGains) && byGains > Negligible * evidence.Level;

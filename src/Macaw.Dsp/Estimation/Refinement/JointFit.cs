@@ -199,7 +199,7 @@ internal sealed class JointFit
     {
         (ObservedFrame frame, PathSet paths) = (state.Frame, state.Paths);
         evidence.Measure(paths, projections, frame);
-        if (mayChange && HardwareFit.LeaveOutDead(evidence, frame.Weights, frame.Hardware.ChainGains))
+        if (mayChange && hardware.LeaveOutDead(evidence, frame.Weights, frame.Hardware.ChainGains))
         {
             frame.ZeroLeftOut();
             Refresh(state, projections.Energy);
