@@ -29,6 +29,13 @@ public class NarrowBeamTests
         Assert.InRange(meanDb, -40, -22.5);
     }
 
+    [Fact]
+    public void A_path_s_own_delay_is_not_taken_for_its_chains()
+    {
+        using Bench bench = new(Radios.Sweep(16, 256));
+        Assert.All(new Scenario(bench.System, Seed: 77).Draw(12), frame => Assert.True(bench.Estimate(frame.Samples).Hardware.IsEmpty));
+    }
+
     [Theory]
     [InlineData("chains", -33)]
     [InlineData("dead chain", -38)]

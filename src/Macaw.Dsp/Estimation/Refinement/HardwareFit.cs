@@ -84,7 +84,10 @@ internal sealed class HardwareFit(EstimatorPlan plan)
         bool Explain(double share) => byGains + byDelays + byTrend + byPhases > share * evidence.Misfit;
         if (mayTakeUp && Explain(Math.Max(LeastShare, plan.TellingShare)) && evidence.Level < FurtherTerms.QuieterShare * hardware.DroppedAt)
         {
-            HardwareTerms waiting = plan.IsDigital && !Explain(DigitalShare) ? HardwareTerms.ChainGains | HardwareTerms.ChainDelays : 0;
+            // Behind narrow beams, a step that a path's own delay has yet to take looks like a delay of its chains.
+            HardwareTerms waiting = plan.IsDigital && !Explain(DigitalShare) ? HardwareTerms.ChainGains | HardwareTerms.ChainDelays
+                : plan.Coverage.ConfinesToChains && !hardware.Fits(HardwareTerms.ChainGains) ? HardwareTerms.ChainDelays
+                : 0;
             hardware.Fitted |= ~waiting & Earned(byGains / evidence.Level, byDelays / evidence.Level, byTrend / evidence.Level, byPhases / evidence.Level, TakenAt);
         }
 
