@@ -48,13 +48,14 @@ internal sealed unsafe partial class Kernel<T>
     public override void Sample(in PointWave wave, Points points, ComplexRow values, Span<float> cycles)
     {
         Polynomial terms = wave.Cycles;
+        bool shaped = wave.TiltY != 0 || wave.TiltZ != 0
+            || terms[Polynomial.YYY] != 0 || terms[Polynomial.YYZ] != 0 || terms[Polynomial.YZZ] != 0 || terms[Polynomial.ZZZ] != 0;
         T byY = Lanes(terms[Polynomial.Y]), byZ = Lanes(terms[Polynomial.Z]);
         T byYY = Lanes(terms[Polynomial.YY]), byYZ = Lanes(terms[Polynomial.YZ]), byZZ = Lanes(terms[Polynomial.ZZ]);
         T byYYY = Lanes(terms[Polynomial.YYY]), byYYZ = Lanes(terms[Polynomial.YYZ]);
         T byYZZ = Lanes(terms[Polynomial.YZZ]), byZZZ = Lanes(terms[Polynomial.ZZZ]);
         T turns = Lanes(wave.Turns - Math.Round(wave.Turns)), level = Lanes(wave.Amplitude), stretch = Lanes(wave.Stretch);
         T tiltY = Lanes(wave.TiltY), tiltZ = Lanes(wave.TiltZ);
-        bool shaped = wave.TiltY != 0 || wave.TiltZ != 0 || ((ReadOnlySpan<double>)terms)[Polynomial.QuadraticTerms..].ContainsAnyExcept(0);
         nint width = values.Width;
         float* to = values.Pointer;
         fixed (float* ys = points.Y, zs = points.Z, amplitudes = points.Amplitude, offsets = points.Turns, phases = cycles)
