@@ -27,6 +27,11 @@ step_test() {
     count 0 1 0 "tests: exit $status, with results from $summaries of ${#projects[@]} projects"
   fi
   echo "== tests: after $((SECONDS - start)) s"
+
+  # Each kernel's own tests run at every width, but the whole estimator's only at the widest that the processor has.
+  local estimator_tests=tests/Macaw.Dsp.Tests/bin/Release/net10.0/Macaw.Dsp.Tests
+  check "estimator without AVX-512" env DOTNET_EnableAVX512=0 "$estimator_tests" -noColor
+  check "estimator without AVX2" env DOTNET_EnableAVX2=0 "$estimator_tests" -noColor
 }
 
 pack() {

@@ -143,13 +143,16 @@ internal sealed unsafe partial class Kernel<T>
     {
         RealMatrix twiddles = tables.Twiddles(T.Count);
         float* rows = plane.Pointer, weights = weightsY.Pointer;
+
+        // Registers that hold only padding were not transformed, and may hold anything.
+        float* end = weights + plane.Columns;
         nint width = plane.Width, pitch = plane.Pitch, im = destination.Width, termPitch = destination.Pitch;
         float* first = destination.Pointer, term0 = first + Polynomial.Term(0, powerZ) * termPitch, term1 = first + Polynomial.Term(1, powerZ) * termPitch;
         foreach (ref readonly SrftTap tap in tables.Taps.AsSpan())
         {
             RowMoments<TCount> moments = default;
             float* lanes = twiddles.Pointer + tap.BinY * twiddles.Pitch;
-            for (float* from = rows + tap.Position * pitch, step = lanes + 2 * T.Count, y = weights, end = y + width; y < end; from += T.Count, step += 2, y += T.Count)
+            for (float* from = rows + tap.Position * pitch, step = lanes + 2 * T.Count, y = weights; y < end; from += T.Count, step += 2, y += T.Count)
             {
                 moments.Add(T.Load(from), T.Load(from + width), T.Broadcast(step[0]), T.Broadcast(step[1]), y, width);
             }

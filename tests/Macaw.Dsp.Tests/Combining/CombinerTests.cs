@@ -105,6 +105,16 @@ public class CombinerTests
         system.WeightRow(count - 1, last);
         Plain.AssertClose(Plain.Table(1, last.Length, (_, antenna) => written.Weight(count - 1, antenna)), last, 1e-9);
 
+        // Whatever an earlier call left in the planes, their padding included, must not show.
+        foreach (ComplexMatrix used in scratch.Planes)
+        {
+            for (int row = 0; row < used.Rows; row++)
+            {
+                used[row].Re.Fill(3);
+                used[row].Im.Fill(-2);
+            }
+        }
+
         Polynomial cycles = random.NextCycles(rows, columns);
         (double tiltY, double tiltZ) = (0.5 / columns, -0.4 / rows);
         scratch.Wave.Set(cycles, tiltY, tiltZ, 2);
