@@ -40,6 +40,9 @@ internal sealed class FrameFit(RadioSystem system, StoredFrames frames, Kernel k
     /// <summary>How badly the frame is explained, counting both what is left and the paths that it took: its description length for each sample.</summary>
     public double Cost { get; private set; }
 
+    /// <summary>The samples that count: those that are present and not left out.</summary>
+    public long Samples { get; private set; }
+
     /// <summary>One over the residual's mean power: a frame that fits badly says less about the hardware.</summary>
     public double Weight { get; private set; }
 
@@ -88,7 +91,7 @@ internal sealed class FrameFit(RadioSystem system, StoredFrames frames, Kernel k
 
         double noise = (estimates[0].NoiseVariance ?? 0) * Residual.SampleScale * Residual.SampleScale * count;
         (Unexplained, Noise, Weight) = (left / whole, Math.Min(noise, left) / whole, count / Math.Max(left, Rounding * whole));
-        Cost = Math.Log(Unexplained + Rounding) + PathCost * estimates.Sum(estimate => estimate.Paths.Length) / count;
+        (Samples, Cost) = (count, Math.Log(Unexplained + Rounding) + PathCost * estimates.Sum(estimate => estimate.Paths.Length) / count);
         return whole > 0;
     }
 }

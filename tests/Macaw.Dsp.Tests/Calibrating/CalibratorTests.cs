@@ -87,6 +87,17 @@ public class CalibratorTests
         Assert.Equal(truth.Description.Calibration.Chains, result.System.Description.Calibration.Chains);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(20)]
+    [InlineData(60)]
+    public void Two_held_out_frames_that_agree_by_chance_show_no_improvement(double snrDb) =>
+        Assert.Empty(Enumerable.Range(1, 25).Where(seed => new CalibrationRig(Small, snrDb, seed).Add(10).Run().Improves).ToArray());
+
+    [Fact]
+    public void Two_held_out_frames_mostly_show_a_flaw_far_below_the_noise() =>
+        Assert.InRange(Enumerable.Range(1, 10).Count(seed => new CalibrationRig(CalibrationRig.Flawed(Small, 0, 2), 0, seed).Add(10).Run().Improves), 6, 10);
+
     [Fact]
     public void An_old_calibration_is_the_start_for_hardware_that_has_drifted_from_it()
     {
