@@ -122,7 +122,7 @@ internal sealed unsafe class Session : IDisposable
             system.WeightRow((int)firstObservation + done, weightRow);
             foreach (Complex weight in weightRow)
             {
-                *weights++ = new ComplexSingle((float)weight.Real, (float)weight.Imaginary);
+                *weights++ = ComplexSingle.From(weight);
             }
         }
     }

@@ -22,7 +22,7 @@ public class StageBenchmarks : IDisposable
     private readonly ChannelEstimator estimator = new(System);
     private readonly ChannelEstimate earlier = new(), estimate = new();
     private readonly Stages stages = new(System, Options);
-    private readonly FrameWork work = new(System, Options);
+    private readonly FrameWork work = new(Plan);
     private readonly WorkerTeam team = new(Options);
     private readonly ComplexMatrix moments = new(Polynomial.CubicTerms, System.Observations);
     private readonly DelayStage delays;

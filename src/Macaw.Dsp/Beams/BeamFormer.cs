@@ -172,12 +172,12 @@ public sealed class BeamFormer
         for (int chain = 0; chain < destination.Length; chain++)
         {
             Complex weight = energy > 0 ? Complex.Conjugate(Output(destination, subcarrier, chain)) / Math.Sqrt(energy) : 1 / Math.Sqrt(destination.Length);
-            destination[chain] = new ComplexSingle((float)weight.Real, (float)weight.Imaginary);
+            destination[chain] = ComplexSingle.From(weight);
         }
     }
 
     private Complex Output(ReadOnlySpan<ComplexSingle> inputs, int subcarrier, int chain) =>
-        new Complex(inputs[chain].Real, inputs[chain].Imaginary) * system.ChainResponse(subcarrier, chain);
+        inputs[chain].ToComplex() * system.ChainResponse(subcarrier, chain);
 
     /// <summary>Checks the arguments, and says whether any path has a gain.</summary>
     private bool HasChannel(ReadOnlySpan<PropagationPath> paths, int weights)
@@ -278,7 +278,7 @@ public sealed class BeamFormer
             if (system.Combiner is not DigitalDescription)
             {
                 // Without subarrays, every chain has the whole array.
-                (grid.Count == 1 ? destination : destination.Slice(tile, 1)).Fill(new ComplexSingle((float)sum.Real, (float)sum.Imaginary));
+                (grid.Count == 1 ? destination : destination.Slice(tile, 1)).Fill(ComplexSingle.From(sum));
             }
         }
     }

@@ -60,9 +60,8 @@ internal sealed class FarFieldSearch
     /// <summary>The top of the parabola through three amplitudes: its distance from the middle one, and its height over it.</summary>
     private static (double Offset, double Rise) Top(float before, float middle, float after)
     {
-        double low = Math.Sqrt(before / middle), high = Math.Sqrt(after / middle), bend = 2 - low - high;
-        double offset = bend > 0 ? (high - low) / (2 * bend) : 0;
-        return (offset, 1 + (high - low) * offset / 4);
+        (double offset, double gain) = Parabola.Vertex(Math.Sqrt(before / middle), 1, Math.Sqrt(after / middle));
+        return (offset, 1 + gain);
     }
 
     /// <summary>Writes the power that each direction collects from the tile in hand, as [along y, along z]. Returns the largest.</summary>

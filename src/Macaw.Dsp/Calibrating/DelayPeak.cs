@@ -44,8 +44,7 @@ internal sealed class DelayPeak
     {
         double Amplitude(int cell) => amplitudeOfRow(plan.Position[(cell + plan.Length) % plan.Length]);
         int top = Enumerable.Range(0, plan.Length).MaxBy(Amplitude);
-        (double before, double after) = (Amplitude(top - 1), Amplitude(top + 1));
-        double bend = 2 * Amplitude(top) - before - after;
-        return Math.IEEERemainder((top + (bend > 0 ? (after - before) / (2 * bend) : 0)) / plan.Length, 1);
+        double offset = Parabola.Vertex(Amplitude(top - 1), Amplitude(top), Amplitude(top + 1)).Offset;
+        return Math.IEEERemainder((top + offset) / plan.Length, 1);
     }
 }

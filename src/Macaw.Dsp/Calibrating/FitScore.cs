@@ -1,11 +1,10 @@
+using Macaw.Dsp.Estimation.Assessment;
+
 namespace Macaw.Dsp.Calibrating;
 
 /// <summary>How well paths and a calibration explain some frames. Every frame counts alike, whatever its level.</summary>
 internal sealed class FitScore
 {
-    /// <summary>With more than this share of the signal unexplained, -13 dB, the estimator calls a frame degraded.</summary>
-    private const double MuchUnexplained = 0.05;
-
     /// <summary>A better mean counts only if it is this many standard errors better.</summary>
     private const double ClearlyBetter = 2;
 
@@ -28,7 +27,8 @@ internal sealed class FitScore
     /// <summary>The share that noise alone would leave.</summary>
     public double Noise => byFrame.Values.Select(frame => frame.Noise).DefaultIfEmpty(0).Average();
 
-    public bool LeavesMuch => Unexplained - Noise > MuchUnexplained * (1 - Noise);
+    /// <summary>Whether as much is left as makes the estimator call a frame degraded.</summary>
+    public bool LeavesMuch => Unexplained - Noise > Assessor.MuchUnexplained * (1 - Noise);
 
     public void Add(int frame, FrameFit fit) => byFrame[frame] = (fit.Unexplained, fit.Noise, fit.Cost, fit.Samples);
 

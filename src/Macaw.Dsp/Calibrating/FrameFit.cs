@@ -51,7 +51,7 @@ internal sealed class FrameFit(RadioSystem system, StoredFrames frames, Kernel k
     /// <summary>Estimates the frame that was read.</summary>
     public ChannelEstimate[] Estimate(ChannelEstimator estimator)
     {
-        ChannelEstimate[] estimates = [.. Enumerable.Range(0, system.Users).Select(_ => new ChannelEstimate())];
+        ChannelEstimate[] estimates = ChannelEstimate.ForUsers(system.Users);
         estimator.EstimateAll(samples, present, [], estimates);
         return estimates;
     }

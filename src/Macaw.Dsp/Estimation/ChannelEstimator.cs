@@ -16,7 +16,8 @@ public sealed class ChannelEstimator : IDisposable
     {
         ArgumentNullException.ThrowIfNull(system);
         options ??= new EstimatorOptions();
-        (this.system, work, stages) = (system, new FrameWork(system, options), new Stages(system, options));
+        (this.system, stages) = (system, new Stages(system, options));
+        work = stages.CreateWork();
     }
 
     /// <summary>The width of the kernels in use.</summary>

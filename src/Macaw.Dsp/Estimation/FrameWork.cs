@@ -22,11 +22,9 @@ internal sealed class FrameWork
 {
     private readonly long[] ticks = new long[(int)Stage.Done];
 
-    /// <exception cref="InputException">An option is out of range.</exception>
-    public FrameWork(RadioSystem system, EstimatorOptions options)
+    public FrameWork(EstimatorPlan plan)
     {
-        EstimatorPlan plan = new(system, options);
-        (Frame, Paths, Profile, Clock) = (new ObservedFrame(plan), new PathSet(plan), new DelayProfile(plan), new FrameClock(options.Budget));
+        (Frame, Paths, Profile, Clock) = (new ObservedFrame(plan), new PathSet(plan), new DelayProfile(plan), new FrameClock(plan.Budget));
         (Residual, Candidates, History) = (new Residual(plan, Frame), new Candidates(plan), new SearchHistory(plan));
     }
 

@@ -39,6 +39,9 @@ internal sealed class Stages : IDisposable
     /// <summary>The width of the kernels in use.</summary>
     public int VectorBits => plan.Kernel.Bits;
 
+    /// <summary>The state for one frame. It shares these stages' tables, and any stages of the same system and options can take it on.</summary>
+    public FrameWork CreateWork() => new(plan);
+
     /// <summary>Runs every stage on made-up frames, so that the first real frame pays for no compilation.</summary>
     public void WarmUp(FrameWork work)
     {

@@ -29,7 +29,7 @@ internal sealed class WarmUpFrames(RadioSystem system)
     public static void Run(Stages stages, RadioSystem system, FrameWork work)
     {
         _ = RarerBranches.Value;
-        ChannelEstimate[] estimates = [.. Enumerable.Range(0, system.Users).Select(_ => new ChannelEstimate())];
+        ChannelEstimate[] estimates = ChannelEstimate.ForUsers(system.Users);
         WarmUpFrames frames = new(system);
         ComplexSingle[] plain = frames.Samples(frames.Plain(), (_, _, _) => 1);
         for (int pass = 0; pass < 2; pass++)

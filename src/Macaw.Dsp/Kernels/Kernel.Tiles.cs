@@ -134,9 +134,9 @@ internal sealed unsafe partial class Kernel<T>
             im0 += imaginary;
             if (TCount.Value > 1)
             {
-                Add(ref re1, ref im1, real, imaginary, T.Broadcast(alongZ[pitch]));
-                Add(ref re2, ref im2, real, imaginary, T.Broadcast(alongZ[2 * pitch]));
-                Add(ref re3, ref im3, real, imaginary, T.Broadcast(alongZ[3 * pitch]));
+                AddScaled(ref re1, ref im1, real, imaginary, T.Broadcast(alongZ[pitch]));
+                AddScaled(ref re2, ref im2, real, imaginary, T.Broadcast(alongZ[2 * pitch]));
+                AddScaled(ref re3, ref im3, real, imaginary, T.Broadcast(alongZ[3 * pitch]));
             }
         }
 
@@ -150,13 +150,6 @@ internal sealed unsafe partial class Kernel<T>
                 Put(to + 2 * pitch, im, re2, im2);
                 Put(to + 3 * pitch, im, re3, im3);
             }
-        }
-
-        [MethodImpl(Inline)]
-        private static void Add(ref T sumRe, ref T sumIm, T real, T imaginary, T weight)
-        {
-            sumRe = T.AddProduct(sumRe, real, weight);
-            sumIm = T.AddProduct(sumIm, imaginary, weight);
         }
     }
 }

@@ -68,6 +68,9 @@ public sealed class ChannelEstimate
         (destination.Ticks, destination.Tracked) = (Ticks, Tracked);
     }
 
+    /// <summary>An empty estimate for each of so many users.</summary>
+    internal static ChannelEstimate[] ForUsers(int users) => [.. Enumerable.Range(0, users).Select(_ => new ChannelEstimate())];
+
     /// <summary>Makes this a result without an estimate.</summary>
     internal void Clear(EstimateStatus status, StatusReasons reasons, int user = 0)
     {

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Macaw.Dsp;
 
 /// <summary>The part of a frame that a <see cref="HardwareFinding"/> is about.</summary>
@@ -42,4 +44,8 @@ public readonly record struct HardwareFinding
 
     /// <summary>Whether the part was dead or jammed, and counted for next to nothing in the estimate.</summary>
     public bool IsLeftOut { get; init; }
+
+    /// <summary>What the part multiplies a subcarrier by, at a distance from the carrier.</summary>
+    internal Complex Factor(double offsetHz) =>
+        Complex.FromPolarCoordinates(Math.Pow(10, GainDb / 20), double.DegreesToRadians(PhaseDegrees) - Math.Tau * offsetHz * DelaySeconds);
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Reconstruction;
@@ -100,20 +101,17 @@ internal sealed class DelayCells
         }
 
         sorted.AsSpan().Sort();
-        double quiet = sorted[(int)(QuietShare * Count)] / (Dimensions * Quantile(QuietDeviations));
+        double quiet = sorted[(int)(QuietShare * Count)] / (Dimensions * Thresholds.NoiseQuantile(freedom, QuietDeviations));
         Noise = Math.Max(Math.Min(knownNoise, Math.Min(quiet, unrepeated)), leastNoise);
         double signal = meanEnergy - Noise * observations;
         ShareInBand = signal > 0 ? Math.Clamp((energyInBand - Noise * observations) / signal, (double)system.Subcarriers / Count, 1) : 1;
     }
 
     /// <summary>The energy that noise passes as rarely as a normal variable passes so many deviations.</summary>
-    public double Gate(double deviations) => Noise * Dimensions * Quantile(deviations);
+    public double Gate(double deviations) => Noise * Dimensions * Thresholds.NoiseQuantile(freedom, deviations);
 
     /// <summary>The energy that only <paramref name="count"/> cells pass.</summary>
     public double EnergyOfRank(int count) => count < Count ? sorted[Count - 1 - count] : 0;
-
-    /// <summary>Wilson and Hilferty's approximation, for a mean of 1.</summary>
-    private double Quantile(double deviations) => Math.Pow(1 - 1 / (9 * freedom) + deviations / (3 * Math.Sqrt(freedom)), 3);
 
     /// <summary>Adds up each chain's squared weights over the symbols, and counts the chains that have any.</summary>
     private int WeighChains(ReadOnlySpan<float> weights)

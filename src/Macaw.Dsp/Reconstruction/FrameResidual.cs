@@ -27,10 +27,6 @@ internal sealed class FrameResidual(RadioSystem system, Kernel kernel)
     /// <summary>Brings a path's gain to the same units.</summary>
     public double WaveScale => SampleScale * combiner.Scale;
 
-    /// <summary>What a finding says that its part multiplies a subcarrier by.</summary>
-    public static Complex Factor(in HardwareFinding finding, double offsetHz) =>
-        Complex.FromPolarCoordinates(Math.Pow(10, finding.GainDb / 20), double.DegreesToRadians(finding.PhaseDegrees) - Math.Tau * offsetHz * finding.DelaySeconds);
-
     /// <summary>Takes in a frame. False if it holds nothing that can be used.</summary>
     public bool TryLoad(ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, ReadOnlySpan<HardwareFinding> hardware)
     {
@@ -112,7 +108,7 @@ internal sealed class FrameResidual(RadioSystem system, Kernel kernel)
         for (int subcarrier = lowest; subcarrier <= highest; subcarrier++)
         {
             ComplexRow values = Values[subcarrier], response = Response[subcarrier];
-            Complex factor = finding.IsLeftOut ? 0 : weight * Factor(finding, system.OffsetHz(subcarrier));
+            Complex factor = finding.IsLeftOut ? 0 : weight * finding.Factor(system.OffsetHz(subcarrier));
             for (int observation = first; observation < end; observation += step)
             {
                 values[observation] *= weight;

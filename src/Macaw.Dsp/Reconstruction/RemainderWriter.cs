@@ -26,7 +26,7 @@ internal sealed class RemainderWriter
             factors[0, antenna] = system.AntennaResponse(antenna / system.AntennasY, antenna % system.AntennasY);
         }
 
-        estimates = [.. Enumerable.Range(0, system.Users).Select(_ => new ChannelEstimate())];
+        estimates = ChannelEstimate.ForUsers(system.Users);
         reconstructor = system.Combiner is DigitalDescription ? new ChannelReconstructor(system, kernel) : null;
         described = new ComplexSingle[reconstructor is null ? 0 : system.Antennas];
     }
@@ -69,7 +69,7 @@ internal sealed class RemainderWriter
                 if (finding is { Part: HardwarePart.Chain, IsLeftOut: false, Index: int antenna })
                 {
                     Complex ideal = described[antenna].ToComplex();
-                    remainder[0, antenna] = FrameResidual.Factor(finding, system.OffsetHz(subcarrier)) * (ideal + remainder[0, antenna]) - ideal;
+                    remainder[0, antenna] = finding.Factor(system.OffsetHz(subcarrier)) * (ideal + remainder[0, antenna]) - ideal;
                 }
             }
         }

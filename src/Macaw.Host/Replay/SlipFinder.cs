@@ -68,7 +68,7 @@ internal static class SlipFinder
     private static Fit FitOf(RadioSystem system, ComplexSingle[] samples, bool[] symbolsPresent)
     {
         using ChannelEstimator estimator = new(system, Options);
-        ChannelEstimate[] estimates = [.. Enumerable.Range(0, system.Users).Select(_ => new ChannelEstimate())];
+        ChannelEstimate[] estimates = ChannelEstimate.ForUsers(system.Users);
         estimator.EstimateAll(samples, symbolsPresent, [], estimates);
         double[] errors = [.. estimates.Where(estimate => !estimate.Paths.IsEmpty).Select(estimate => Math.Min(estimate.NmseDb ?? 0, 0))];
         return new Fit(errors.Length > 0, errors.DefaultIfEmpty(0).Min(), estimates.Aggregate(StatusReasons.None, (all, estimate) => all | estimate.Reasons));

@@ -14,7 +14,7 @@ internal sealed class TrialEstimates(RadioSystem system) : IDisposable
     private static readonly TimeSpan FrameBudget = TimeSpan.FromSeconds(5);
 
     private readonly ChannelEstimator estimator = new(system, new EstimatorOptions { Budget = FrameBudget });
-    private readonly ChannelEstimate[] estimates = [.. Enumerable.Range(0, system.Users).Select(_ => new ChannelEstimate())];
+    private readonly ChannelEstimate[] estimates = ChannelEstimate.ForUsers(system.Users);
     private readonly List<(EstimateStatus Status, StatusReasons Reasons, double? SnrDb)> outcomes = [];
     private readonly Stopwatch spent = new();
     private (ComplexSingle[] Samples, bool[] Present)? worst;

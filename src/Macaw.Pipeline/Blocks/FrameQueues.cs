@@ -42,7 +42,7 @@ internal sealed class FrameQueues
         order = new RecordOrder(sizes.Tickets, sizes.Waiting + sizes.InFlight, options.Overtaking);
         freeWork = new Stack<FrameWork>(sizes.InBlocks);
         freeEstimates = new Stack<ChannelEstimate[]>(
-            Enumerable.Range(0, sizes.InFlight).Select(_ => Enumerable.Range(0, system.Users).Select(_ => new ChannelEstimate()).ToArray()));
+            Enumerable.Range(0, sizes.InFlight).Select(_ => ChannelEstimate.ForUsers(system.Users)));
     }
 
     public QueueDepths Depths

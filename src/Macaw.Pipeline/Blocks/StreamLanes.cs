@@ -7,7 +7,7 @@ namespace Macaw.Pipeline.Blocks;
 /// <param name="trackedUsers">The number of users when tracking, and otherwise 0.</param>
 internal sealed class StreamLane(int trackedUsers)
 {
-    private readonly ChannelEstimate[] track = [.. Enumerable.Range(0, trackedUsers).Select(_ => new ChannelEstimate())];
+    private readonly ChannelEstimate[] track = ChannelEstimate.ForUsers(trackedUsers);
     private long trackEpoch;
 
     /// <summary>The latest frame that was queued.</summary>

@@ -22,7 +22,7 @@ internal sealed class Worker : IDisposable
         started?.Invoke(firstThread);
         for (int made = 0; made < frames; made++)
         {
-            FrameWork work = new(system, options);
+            FrameWork work = stages.CreateWork();
             stages.WarmUp(work);
             queues.Supply(work);
         }

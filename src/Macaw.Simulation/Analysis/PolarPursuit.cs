@@ -69,7 +69,7 @@ internal sealed class PolarPursuit
             (int block, int chain) = Math.DivRem(at, system.RfChains);
             (int symbol, int subcarrier) = Math.DivRem(block, system.Subcarriers);
             frame[(subcarrier * system.Symbols + symbol) * system.RfChains + chain] =
-                system.IsNull(subcarrier) ? 0 : new Complex(samples[at].Real, samples[at].Imaginary);
+                system.IsNull(subcarrier) ? 0 : samples[at].ToComplex();
         }
 
         return frame;

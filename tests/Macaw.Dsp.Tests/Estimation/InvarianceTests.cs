@@ -49,7 +49,7 @@ public class InvarianceTests
         using Stages first = new(bench.System, new()), second = new(bench.System, new());
         Flaws flaws = new() { ChainPhaseDegrees = 10, ChainDelaySeconds = 1e-9, PhaseNoiseDegrees = 4, DeadChains = 1, SpurDb = 30 };
         ComplexSingle[][] frames = [.. new[] { SceneKind.Offset, SceneKind.SameDelay, SceneKind.Room }.Select(kind => new Scenario(bench.System, kind) { Flaws = flaws }.Draw(1).Single().Samples)];
-        FrameWork[] works = [.. frames.Select(_ => new FrameWork(bench.System, new()))];
+        FrameWork[] works = [.. frames.Select(_ => first.CreateWork())];
         Assert.All(works, (work, at) => first.Prepare(frames[at], [], [], work));
         for (Random random = new(1); works.Where(work => work.Next != Stage.Done).ToArray() is [_, ..] waiting;)
         {

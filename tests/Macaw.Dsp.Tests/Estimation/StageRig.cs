@@ -11,7 +11,8 @@ internal sealed class StageRig : IDisposable
     public StageRig(SystemDescription description)
     {
         System = new RadioSystem(description);
-        (Plan, Team, Work) = (new EstimatorPlan(System, new()), new WorkerTeam(new()), new FrameWork(System, new()));
+        (Plan, Team) = (new EstimatorPlan(System, new()), new WorkerTeam(new()));
+        Work = new FrameWork(Plan);
     }
 
     public static SystemDescription Small { get; } = Bench.Reference with { AntennasY = 16, AntennasZ = 12, Subcarriers = 24, PilotSpacingHz = 400e6 / 24, RfChains = 8, Symbols = 8 };

@@ -1,6 +1,7 @@
 using CsCheck;
 using Macaw.Captures.Wire;
 using Macaw.Dsp.Estimation;
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Pipeline.Blocks;
 using Macaw.Pipeline.Metrics;
 
@@ -10,7 +11,7 @@ namespace Macaw.Pipeline.Tests.Blocks;
 public sealed class SchedulingTests
 {
     private static readonly MacawOptions Live = new() { Overtaking = true, MaxStreams = 4 };
-    private static readonly FrameWork Unused = new(Rig.System, Live.Estimator);
+    private static readonly FrameWork Unused = new(new EstimatorPlan(Rig.System, Live.Estimator));
 
     [Fact]
     public void A_lone_frame_comes_straight_back_to_its_worker_for_every_block()

@@ -19,7 +19,7 @@ internal readonly record struct Verdict(double Fitted, double Unexplained, doubl
 internal sealed class Assessor(EstimatorPlan plan)
 {
     /// <summary>With more than this share of the signal unexplained (-13 dB), an estimate is not ok.</summary>
-    private const double MuchUnexplained = 0.05;
+    public const double MuchUnexplained = 0.05;
 
     /// <summary>
     /// A delay bin this many deviations over the noise counts as unexplained signal. Near a path, where missed paths

@@ -34,7 +34,7 @@ internal sealed class BandCheck(EstimatorPlan plan)
     /// <summary>A slipped subcarrier matches the neighbouring symbol this many times better than its own.</summary>
     private const double SlipRatio = 4;
 
-    private readonly int[] active = [.. Enumerable.Range(0, plan.System.Subcarriers).Where(subcarrier => plan.Known.SubcarrierAmplitudes[subcarrier] > 0)];
+    private readonly int[] active = plan.Known.Active;
     private readonly ComplexMatrix beams = new(MaxBeams, plan.System.Observations);
     private readonly ComplexMatrix shifted = new(1, plan.System.Observations);
     private readonly ComplexSingle[][] responses = [.. Enumerable.Range(0, MaxBeams).Select(_ => new ComplexSingle[plan.System.Subcarriers])];

@@ -31,7 +31,7 @@ internal sealed class EstimatorPlan
     public EstimatorPlan(RadioSystem system, EstimatorOptions options)
     {
         options.Validate();
-        System = system;
+        (System, Budget) = (system, options.Budget);
         Extended = options.Algorithm == EstimatorAlgorithm.Extended;
         FixedPaths = options.Paths ?? (Extended ? null : PaperPaths);
         MaxPaths = FixedPaths ?? options.MaxPaths;
@@ -59,6 +59,9 @@ internal sealed class EstimatorPlan
     }
 
     public RadioSystem System { get; }
+
+    /// <summary>The time that a frame may take, if there is a limit.</summary>
+    public TimeSpan? Budget { get; }
 
     /// <summary>Whether the additions to the paper's algorithm run.</summary>
     public bool Extended { get; }

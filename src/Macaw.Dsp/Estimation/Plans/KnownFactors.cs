@@ -20,12 +20,12 @@ internal sealed class KnownFactors
         Split pilots = new(system, system.Symbols, (subcarrier, symbol) => system.Pilot(symbol, subcarrier));
         Split chains = new(system, system.RfChains, system.ChainResponse);
         SubcarrierAmplitudes = [.. pilots.BySubcarrier.Zip(chains.BySubcarrier, (pilot, chain) => pilot * chain)];
+        Active = [.. Enumerable.Range(0, system.Subcarriers).Where(subcarrier => SubcarrierAmplitudes[subcarrier] > 0)];
         ObservationAmplitudes = [.. pilots.ByPart.SelectMany(pilot => chains.ByPart.Select(chain => (float)(pilot * chain)))];
         symbolCorrections = new ComplexSingle[system.Subcarriers * symbols];
         for (int at = 0; at < symbolCorrections.Length; at++)
         {
-            Complex correction = pilots.Correction(at / symbols, at % symbols);
-            symbolCorrections[at] = new ComplexSingle((float)correction.Real, (float)correction.Imaginary);
+            symbolCorrections[at] = ComplexSingle.From(pilots.Correction(at / symbols, at % symbols));
         }
 
         bool calibrated = system.Description.Calibration?.Chains is not null;
@@ -39,6 +39,9 @@ internal sealed class KnownFactors
 
     /// <summary>Zero for a null subcarrier.</summary>
     public double[] SubcarrierAmplitudes { get; }
+
+    /// <summary>The subcarriers that have an amplitude.</summary>
+    public int[] Active { get; }
 
     /// <summary>With a mean square of 1; zero for a chain that the calibration lists as dead.</summary>
     public float[] ObservationAmplitudes { get; }

@@ -11,7 +11,7 @@ internal sealed class SampleLoader(EstimatorPlan plan)
     private const double LeastPower = 1e-5, GreatestPower = 1e3;
 
     private readonly RadioSystem system = plan.System;
-    private readonly int[] active = [.. Enumerable.Range(0, plan.System.Subcarriers).Where(subcarrier => plan.Known.SubcarrierAmplitudes[subcarrier] > 0)];
+    private readonly int[] active = plan.Known.Active;
     private readonly bool[] present = new bool[plan.System.Symbols];
     private readonly ComplexSingle[] symbolFactors = new ComplexSingle[plan.System.Symbols];
     private readonly RealMatrix powers = new(1, plan.System.Observations);

@@ -1,4 +1,3 @@
-using System.Numerics;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 
@@ -82,7 +81,7 @@ internal sealed class Tracking(EstimatorPlan plan)
         {
             if (finding.Part == HardwarePart.Chain && finding.Index < plan.System.RfChains)
             {
-                hardware.ChainGains[finding.Index] = Complex.FromPolarCoordinates(Math.Pow(10, finding.GainDb / 20), double.DegreesToRadians(finding.PhaseDegrees));
+                hardware.ChainGains[finding.Index] = finding.Factor(offsetHz: 0);
                 hardware.ChainDelays[finding.Index] = finding.DelaySeconds * plan.System.PilotSpacingHz;
             }
         }

@@ -71,7 +71,7 @@ internal sealed class LineSearch : WavefrontSearch
         (int row, int lane) = power.Locate(scratch.Kernel.Power(spectra, transform.Position, 0, power), transform.Length, Lanes);
 
         double Magnitude(int step) => Math.Sqrt(power[Cyclic.Wrap(row + step, transform.Length)][lane]);
-        (double offset, double gain) = PowerPlane.Vertex(Magnitude(-1), Magnitude(0), Magnitude(1));
+        (double offset, double gain) = Parabola.Vertex(Magnitude(-1), Magnitude(0), Magnitude(1));
         return ((row + offset) * antennas / transform.Length, lane, (Magnitude(0) + gain).Squared());
     }
 }

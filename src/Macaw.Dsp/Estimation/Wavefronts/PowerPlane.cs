@@ -46,17 +46,9 @@ internal static class PowerPlane
     public static (double Row, double Column, double Power) Summit(this RealMatrix plane, int row, int column)
     {
         double here = Math.Sqrt(plane.At(row, column));
-        (double down, double gainDown) = Vertex(Math.Sqrt(plane.At(row - 1, column)), here, Math.Sqrt(plane.At(row + 1, column)));
-        (double across, double gainAcross) = Vertex(Math.Sqrt(plane.At(row, column - 1)), here, Math.Sqrt(plane.At(row, column + 1)));
+        (double down, double gainDown) = Parabola.Vertex(Math.Sqrt(plane.At(row - 1, column)), here, Math.Sqrt(plane.At(row + 1, column)));
+        (double across, double gainAcross) = Parabola.Vertex(Math.Sqrt(plane.At(row, column - 1)), here, Math.Sqrt(plane.At(row, column + 1)));
         double top = here + gainDown + gainAcross;
         return (row + down, column + across, top * top);
-    }
-
-    /// <summary>Where a parabola through three evenly spaced values peaks, in steps from the middle one, and how far above it.</summary>
-    public static (double Offset, double Gain) Vertex(double before, double here, double after)
-    {
-        double bend = 2 * here - before - after, slope = (after - before) / 2;
-        double offset = bend > 0 ? Math.Clamp(slope / bend, -1, 1) : 0;
-        return (offset, offset * (slope - bend * offset / 2));
     }
 }

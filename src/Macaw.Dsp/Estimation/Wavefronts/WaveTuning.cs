@@ -59,7 +59,7 @@ internal sealed class WaveTuning(EstimatorPlan plan)
             (frequency, magnitude) = Tone(values, middle + at * step) is var other && other > magnitude ? (middle + at * step, other) : (frequency, magnitude);
         }
 
-        (double offset, double gain) = PowerPlane.Vertex(Tone(values, frequency - step), magnitude, Tone(values, frequency + step));
+        (double offset, double gain) = Parabola.Vertex(Tone(values, frequency - step), magnitude, Tone(values, frequency + step));
         return (frequency + offset * step, (magnitude + gain).Squared());
     }
 
