@@ -19,7 +19,6 @@ public sealed record MacawOptions
     internal const int WorkerLimit = 64;
     internal const int QueueLimit = 1024;
     internal const int StreamLimit = 1024;
-    internal const int BeamBitLimit = 8;
 
     /// <summary>The choices of each worker's estimator. Its <see cref="EstimatorOptions.BusyWait"/> applies to the workers too.</summary>
     public EstimatorOptions Estimator { get; init; } = new();
@@ -71,7 +70,7 @@ public sealed record MacawOptions
         RequireCount(Workers, WorkerLimit, "the worker count");
         RequireCount(QueueFrames, QueueLimit, "the queue length");
         RequireCount(MaxStreams, StreamLimit, "the stream limit");
-        RequireCount(BeamBits ?? 1, BeamBitLimit, "the bits of a beam");
+        RequireCount(BeamBits ?? 1, ShifterCodes.BitLimit, "the bits of a beam");
         RequireTime(FrameTimeout, "the frame time-out");
         RequireTime(Deadline, "the deadline");
         if (!Enum.IsDefined(Overload) || (Raw is { } raw && !Enum.IsDefined(raw)))

@@ -122,6 +122,6 @@ public sealed class FormatCheckTests : CaptureTest
     {
         SeededRandom random = new(5);
         return [.. Enumerable.Range(0, frames * Radio.SamplesPerFrame).Select(_ => random.Gaussian() * level * Math.Sqrt(2))
-            .Select(value => new ComplexSingle((float)value.Real, (float)value.Imaginary))];
+            .Select(ComplexSingle.From)];
     }
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Macaw.Dsp;
 
 namespace Macaw.Captures.Tests;
@@ -16,8 +15,7 @@ public sealed class OutputGuardTests : CaptureTest
         string input = Write("in/data", "precious");
         File.CreateSymbolicLink(At("soft"), "in/data");
         Directory.CreateSymbolicLink(At("alias"), "in");
-        using Process link = Process.Start("ln", [input, At("hard")]);
-        link.WaitForExit();
+        Tools.Check(At(""), "ln", input, At("hard"));
 
         Assert.Contains("is the input", Assert.Throws<InputException>(() => OutputGuard.Check([input], At("new"), At(name))).Message, StringComparison.Ordinal);
     }

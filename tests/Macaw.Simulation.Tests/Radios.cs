@@ -40,5 +40,5 @@ internal static class Radios
     }
 
     private static ComplexSingle[] Values(SeededRandom random, int count) => [.. Enumerable.Range(0, count)
-        .Select(_ => random.Phasor() * random.Uniform(0.7, 1.4)).Select(value => new ComplexSingle((float)value.Real, (float)value.Imaginary))];
+        .Select(_ => random.Phasor() * random.Uniform(0.7, 1.4)).Select(ComplexSingle.From)];
 }

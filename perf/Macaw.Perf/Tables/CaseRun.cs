@@ -1,4 +1,5 @@
 using Macaw.Dsp;
+using Macaw.Host.Profiling;
 using Macaw.Simulation;
 
 namespace Macaw.Perf.Tables;
@@ -47,6 +48,6 @@ internal sealed class CaseRun
         bool aligned = trial.Scenario.Flaws.HideFactors && !trial.Calibrated;
         double[] errors = [.. frames.Zip(estimates).Skip(leadIn).Take(ScoredFrames).AsParallel().SelectMany(pair => pair.First.Truths.Zip(
             pair.Second, (truth, estimate) => new TrueChannel(System, truth.Scene!, truth.Antennas, aligned).NmseDb(estimate.Paths)))];
-        return Timing.Percentile(errors, 50);
+        return new Distribution(errors)[50];
     }
 }

@@ -1,4 +1,5 @@
 using Macaw.Dsp;
+using Macaw.Host.Profiling;
 using Macaw.Host.Reports;
 
 namespace Macaw.Perf.Tables;
@@ -27,12 +28,12 @@ internal static class CaseTable
         Func<double[]> pass = trial.Beam ? FormBeams(run, estimator) : () => run.Estimate(estimator);
         Timing[][] passes = Timing.OnOneCore(() => Enumerable.Range(0, Passes).Select(_ => Timing.EachInUnits(pass)).ToArray());
         Timing[] best = [.. Enumerable.Range(0, Frames).Select(frame => passes.Select(times => times[frame]).MinBy(timing => timing.Ratio))];
-        double[] units = [.. best.Select(timing => timing.Ratio)];
+        Distribution units = new(best.Select(timing => timing.Ratio)), seconds = new(best.Select(timing => timing.Seconds));
         static string Show(double units) => units < 20 ? $"{units:F1}" : $"{units:F0}";
         return
         [
-            trial.Name, Show(units.Average()), Show(Timing.Percentile(units, 50)), Show(Timing.Percentile(units, 99)),
-            new Timing(Timing.Percentile(best.Select(timing => timing.Seconds), 50), 1).Time(),
+            trial.Name, Show(units.Mean), Show(units[50]), Show(units[99]),
+            new Timing(seconds[50], 1).Time(),
             .. trial.Beam ? ["", ""] : new[] { $"{run.MedianNmseDb():F1}", $"{run.Records.Count(record => record.Status != EstimateStatus.Ok)}" },
         ];
     }

@@ -25,10 +25,6 @@ internal readonly record struct Timing(double Seconds, double Ratio)
         return [.. times.Select(seconds => new Timing(seconds, 2 * seconds / (before + after)))];
     }
 
-    /// <summary>By nearest rank.</summary>
-    public static double Percentile(IEnumerable<double> values, double percent) =>
-        values.Order().ElementAt((int)Math.Ceiling(values.Count() * percent / 100) - 1);
-
     public static string Machine()
     {
         MachineFacts machine = MachineFacts.Read();

@@ -7,7 +7,7 @@ namespace Macaw.Captures;
 /// Writes at the end of a file, wherever that is now, so that a file which log rotation has emptied starts again with no hole.
 /// A <see cref="FileStream"/> keeps an offset of its own, even when it is opened to append.
 /// </summary>
-internal sealed class LogStream : Stream
+internal sealed class LogStream : WriteOnlyStream
 {
     private const int Interrupted = 4, WouldBlock = 11;
 
@@ -30,20 +30,6 @@ internal sealed class LogStream : Stream
     /// <summary>On Linux, writes to a descriptor that the process was given, as whoever opened it meant, and leaves it open.</summary>
     public LogStream(string path, int descriptor) => (this.path, this.descriptor) = (path, descriptor);
 
-    public override bool CanRead => false;
-
-    public override bool CanSeek => false;
-
-    public override bool CanWrite => true;
-
-    public override long Length => throw new NotSupportedException();
-
-    public override long Position
-    {
-        get => throw new NotSupportedException();
-        set => throw new NotSupportedException();
-    }
-
     public override void Write(ReadOnlySpan<byte> buffer)
     {
         if (OperatingSystem.IsLinux())
@@ -59,18 +45,6 @@ internal sealed class LogStream : Stream
 
         file.Write(buffer);
     }
-
-    public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
-
-    public override void Flush()
-    {
-    }
-
-    public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
 
     protected override void Dispose(bool disposing)
     {

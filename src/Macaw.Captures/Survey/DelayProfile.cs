@@ -49,7 +49,7 @@ internal sealed class DelayProfile
             Fourier.Inverse(spectrum, FourierOptions.NoScaling);
             for (int bin = 0; bin < power.Length && Complex.IsFinite(spectrum[0]); bin++)
             {
-                power[bin] += (spectrum[bin].Real * spectrum[bin].Real + spectrum[bin].Imaginary * spectrum[bin].Imaginary) / count;
+                power[bin] += spectrum[bin].Power() / count;
             }
         }
     }

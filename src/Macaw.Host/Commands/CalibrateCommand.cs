@@ -4,7 +4,6 @@ using System.Text;
 using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Dsp.Calibrating;
-using Macaw.Dsp.Combining;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Calibrating;
 using Macaw.Pipeline.Captures;
@@ -64,17 +63,7 @@ internal sealed class CalibrateCommand
         VariableOption.Of(parsed).RefuseUnused();
         string[] files = SystemFile.Files(outPath, system.Description with { Calibration = new() { Antennas = [], Chains = [] } });
         OutputGuard.Check(capture.Inputs, [.. files, reportPath]);
-        if (Array.Find([.. files, reportPath], Directory.Exists) is { } folder)
-        {
-            throw UserFiles.Refuse(folder, "is a folder, not a file");
-        }
-
-        source.ShowWarnings();
-        if (Coverage.Of(system).Warning is { } blind)
-        {
-            source.Warn(blind);
-        }
-
+        source.ShowWarnings(system);
         CalibrationSummary summary = Calibrate(capture, capturePath, transmitter, mostFrames, stop);
         SystemFile.Save(outPath, summary.Result.System.Description);
         if (reportPath is not null)

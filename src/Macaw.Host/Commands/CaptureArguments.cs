@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Macaw.Captures;
 using Macaw.Dsp;
+using Macaw.Dsp.Combining;
 using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Host.Commands;
@@ -63,6 +64,16 @@ internal sealed class CaptureArguments
         {
             released = true;
             warnings.ForEach(Show);
+        }
+    }
+
+    /// <summary>The same for a command that estimates, which also warns of the combiner's blind spots.</summary>
+    public void ShowWarnings(RadioSystem system)
+    {
+        ShowWarnings();
+        if (Coverage.Of(system).Warning is { } blind)
+        {
+            Warn(blind);
         }
     }
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Text;
 using Macaw.Captures;
 using Macaw.Dsp;
-using Macaw.Dsp.Combining;
 using Macaw.Host.Profiling;
 using Macaw.Host.Reports;
 using Macaw.Host.Settings;
@@ -85,12 +84,7 @@ internal sealed class ProfileCommand
             plan = plan with { Frames = supply.Length ?? ProfileTrace.MostFrames };
         }
 
-        source.ShowWarnings();
-        if (Coverage.Of(supply.System).Warning is { } blind)
-        {
-            source.Warn(blind);
-        }
-
+        source.ShowWarnings(supply.System);
         using ExitDelay untilWritten = new();
         RateSearch? found = searching ? RateSearch.Find(plan, trial => Profiler.Run(supply, trial, stop), Show) : null;
         ProfileSummary summary = new(supply, found?.Shown ?? Profiler.Run(supply, plan, stop), found, MachineFacts.Read());

@@ -4,7 +4,6 @@ using System.Text;
 using Macaw.Captures;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
-using Macaw.Dsp.Combining;
 using Macaw.Dsp.Descriptions;
 using Macaw.Host.Replay;
 using Macaw.Host.Settings;
@@ -115,12 +114,7 @@ internal sealed class ReplayCommand
         VariableOption.Of(parsed).RefuseUnused();
         long leastFrames = range == FrameRange.All ? capture.Frames ?? 0 : 0;
         using ReplayOutputs outputs = new(paths, [.. capture.Inputs, .. score?.Inputs ?? []], system, leastFrames, prompt: pace is not null);
-        source.ShowWarnings();
-        if (Coverage.Of(system).Warning is { } blind)
-        {
-            source.Warn(blind);
-        }
-
+        source.ShowWarnings(system);
         using SlipWatch slips = new(system, source.Warn);
         ReplayHistory? history = outputs.Report is null ? null : new ReplayHistory(system, score);
         IEstimateSubscriber?[] subscribers = [score, history, slips, new JsonLinesWriter(system, line => outputs.WriteRecord(line, score))];
@@ -158,11 +152,8 @@ internal sealed class ReplayCommand
         }
     }
 
-    private MacawOptions ReadOptions(ParseResult parsed, MacawOptions defaults)
-    {
-        MacawOptions options = flags.Read(parsed, defaults with { Remainder = parsed.GetValue(remainder), Beams = parsed.GetValue(beams) is not null });
-        return options is { Beams: false, BeamBits: not null } ? throw new InputException("--beam-bits needs --beams") : options;
-    }
+    private MacawOptions ReadOptions(ParseResult parsed, MacawOptions defaults) =>
+        flags.Read(parsed, defaults with { Remainder = parsed.GetValue(remainder), Beams = parsed.GetValue(beams) is not null });
 
     private TruthScore? OpenTruth(ParseResult parsed, RadioSystem system, FrameRange range)
     {

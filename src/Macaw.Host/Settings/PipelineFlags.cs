@@ -49,11 +49,7 @@ internal sealed class PipelineFlags
     public MacawOptions Read(ParseResult parsed, MacawOptions defaults) => Read(new SettingValues().AddFlags(parsed, All), defaults);
 
     /// <summary>As <see cref="Read(SettingValues, MacawOptions)"/> for <c>run</c> and <c>profile</c>, whose streams overtake each other and whose beams go into the record.</summary>
-    public MacawOptions ReadLive(SettingValues values, Setting beams)
-    {
-        MacawOptions options = Read(values, Live with { Overtaking = true, Beams = values.Switch(beams) ?? false });
-        return options is { Beams: false, BeamBits: not null } ? throw new InputException("--beam-bits needs --beams") : options;
-    }
+    public MacawOptions ReadLive(SettingValues values, Setting beams) => Read(values, Live with { Overtaking = true, Beams = values.Switch(beams) ?? false });
 
     public MacawOptions Read(SettingValues values, MacawOptions defaults)
     {
@@ -63,7 +59,7 @@ internal sealed class PipelineFlags
         // A count that is not given keeps to the cores that the other one leaves.
         int Share(int usual, int? other) => Math.Clamp((cores?.Length ?? Environment.ProcessorCount) / (other ?? 1), 1, usual);
 
-        return defaults with
+        MacawOptions options = defaults with
         {
             Estimator = defaults.Estimator with
             {
@@ -77,9 +73,10 @@ internal sealed class PipelineFlags
             },
             Workers = givenWorkers ?? Share(defaults.Workers, givenThreads),
             Track = values.Switch(track) ?? defaults.Track,
-            BeamBits = values.Count(beamBits, 1, MacawOptions.BeamBitLimit) ?? defaults.BeamBits,
+            BeamBits = values.Count(beamBits, 1, ShifterCodes.BitLimit) ?? defaults.BeamBits,
             Deadline = values.Milliseconds(deadline) ?? defaults.Deadline,
             QueueFrames = values.Count(queue, 1, MacawOptions.QueueLimit) ?? defaults.QueueFrames,
         };
+        return options is { Beams: false, BeamBits: not null } ? throw new InputException("--beam-bits needs --beams") : options;
     }
 }

@@ -1,27 +1,14 @@
 using System.Runtime.InteropServices;
+using Macaw.Captures;
 using Macaw.Dsp;
 
 namespace Macaw.Host.Transports;
 
 /// <summary>Standard output, unbuffered. The console's own stream discards what it writes to a broken pipe; this one throws.</summary>
-internal sealed class StandardOutput : Stream
+internal sealed class StandardOutput : WriteOnlyStream
 {
     private StandardOutput()
     {
-    }
-
-    public override bool CanRead => false;
-
-    public override bool CanSeek => false;
-
-    public override bool CanWrite => true;
-
-    public override long Length => throw new NotSupportedException();
-
-    public override long Position
-    {
-        get => throw new NotSupportedException();
-        set => throw new NotSupportedException();
     }
 
     /// <exception cref="InputException">Standard output is closed.</exception>
@@ -39,18 +26,6 @@ internal sealed class StandardOutput : Stream
             buffer = buffer[(OperatingSystem.IsWindows() ? WriteOnWindows(buffer) : WriteOnUnix(buffer))..];
         }
     }
-
-    public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
-
-    public override void Flush()
-    {
-    }
-
-    public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
 
     private static int WriteOnUnix(ReadOnlySpan<byte> buffer)
     {

@@ -72,7 +72,7 @@ internal sealed class Aperture(RadioSystem system)
             foreach ((double directionY, ComplexVector wave) in alongY)
             {
                 Complex sum = wave.Inner(folded);
-                double power = sum.Real * sum.Real + sum.Imaginary * sum.Imaginary;
+                double power = sum.Power();
                 best = power > best.Power ? (directionY, directionZ, power) : best;
             }
         }

@@ -1,22 +1,17 @@
 using System.Numerics;
+using Macaw.Dsp;
 
 namespace Macaw.Simulation;
 
 /// <summary>SplitMix64. Unlike <see cref="Random"/>, a seed gives the same draws on every version of .NET.</summary>
 internal sealed class SeededRandom(ulong seed)
 {
-    private ulong state = seed;
+    private SplitMix64 generator = new(seed);
 
     /// <summary>The seed of one of many unrelated sequences that descend from <paramref name="seed"/>.</summary>
     public static ulong Derive(ulong seed, ulong branch) => new SeededRandom(new SeededRandom(seed).Next() ^ branch).Next();
 
-    public ulong Next()
-    {
-        ulong mixed = state += 0x9E3779B97F4A7C15;
-        mixed = (mixed ^ (mixed >> 30)) * 0xBF58476D1CE4E5B9;
-        mixed = (mixed ^ (mixed >> 27)) * 0x94D049BB133111EB;
-        return mixed ^ (mixed >> 31);
-    }
+    public ulong Next() => generator.Next();
 
     /// <summary>Uniform from <paramref name="low"/> up to, but not including, <paramref name="high"/>.</summary>
     public double Uniform(double low = 0, double high = 1) => low + (high - low) * ((Next() >> 11) / (double)(1UL << 53));

@@ -13,6 +13,9 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
     private readonly double[] amplitudes = new double[radio.System.Antennas];
     private readonly ComplexVector field = new(radio.System.Antennas);
 
+    /// <summary>The chains' responses, in the order <c>[subcarrier][chain]</c>.</summary>
+    private readonly ComplexVector chains = ComplexVector.Of(radio.System.SamplesPerSymbol, at => radio.Chain(at / radio.System.RfChains, at % radio.System.RfChains));
+
     /// <summary>A simulator of the radio that <paramref name="seed"/> draws.</summary>
     public ChannelSimulator(RadioSystem system, Flaws? flaws = null, ulong seed = 1)
         : this(new SimulatedRadio(system, flaws ?? Flaws.None, seed))
@@ -84,7 +87,7 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
         for (int subcarrier = 0; subcarrier < system.Subcarriers; subcarrier++)
         {
             Complex shift = system.IsNull(subcarrier) ? 0 : Cycles.Lag(-system.UserShift(user) * subcarrier);
-            ComplexVector responses = ComplexVector.Of(system.RfChains, chain => radio.Chain(subcarrier, chain));
+            ComplexVector responses = chains.Row(subcarrier, system.RfChains);
             for (int symbol = 0; symbol < system.Symbols; symbol++)
             {
                 Complex sent = shift * system.Pilot(symbol, subcarrier);

@@ -77,7 +77,7 @@ public class ArrayTests
     {
         // Every Fourier beam, with those toward negative y 5 dB down.
         ComplexSingle[] weights = [.. Enumerable.Range(0, 256 * 256).Select(at => Complex.FromPolarCoordinates(
-            at / 256 % 16 < 8 ? 0.56 : 1, -Math.Tau * (at / 256 % 16 * (at % 16) + at / 4096 * (at / 16 % 16)) / 16)).Select(w => new ComplexSingle((float)w.Real, (float)w.Imaginary))];
+            at / 256 % 16 < 8 ? 0.56 : 1, -Math.Tau * (at / 256 % 16 * (at % 16) + at / 4096 * (at / 16 % 16)) / 16)).Select(ComplexSingle.From)];
         using Bench bench = new(Radios.Sweep(16, 256) with { Combiner = CombinerDescription.Dense(weights) });
         (double Predicted, double True) Errors(double directionY)
         {

@@ -36,6 +36,6 @@ internal static class Radios
     private static ComplexSingle[] ThreeBitWeights(int count)
     {
         Random random = new(1);
-        return [.. Enumerable.Range(0, count).Select(_ => Complex.FromPolarCoordinates(1, random.Next(8) * Math.PI / 4)).Select(w => new ComplexSingle((float)w.Real, (float)w.Imaginary))];
+        return [.. Enumerable.Range(0, count).Select(_ => Complex.FromPolarCoordinates(1, random.Next(8) * Math.PI / 4)).Select(ComplexSingle.From)];
     }
 }

@@ -32,7 +32,7 @@ internal sealed class StageRig : IDisposable
     /// <summary>Loads samples in the order in which a radio sends them.</summary>
     public void Load(Complex[] samples, bool[]? present = null)
     {
-        ComplexSingle[] narrow = Array.ConvertAll(samples, value => new ComplexSingle((float)value.Real, (float)value.Imaginary));
+        ComplexSingle[] narrow = Array.ConvertAll(samples, ComplexSingle.From);
         Assert.Equal(StatusReasons.None, new SampleLoader(Plan).Load(narrow, present, Work.Frame));
         Work.Clock.Start(0, ignoreBudget: true);
         Work.BeginSearch();

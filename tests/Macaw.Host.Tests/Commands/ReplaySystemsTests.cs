@@ -81,7 +81,7 @@ public sealed class ReplaySystemsTests : IDisposable
         RadioSystem system = new(Small);
         Complex[] errors = [1, 1, Complex.FromPolarCoordinates(Math.Pow(10, 3 / 20.0), double.DegreesToRadians(30)), 1, 1, 0, 1, 1];
         string capture = Record(system, Enumerable.Range(0, FrameCount).Select(at => new ChannelSimulator(system).Frame(ReplayRig.Scenes[at], 20, (ulong)at)
-            .Select((sample, place) => sample.ToComplex() * errors[place % 8]).Select(value => new ComplexSingle((float)value.Real, (float)value.Imaginary)).ToArray()));
+            .Select((sample, place) => sample.ToComplex() * errors[place % 8]).Select(ComplexSingle.From).ToArray()));
 
         string text = MacawProcess.Run("inspect", capture).Succeeded().Output;
         MacawProcess.Run("replay", capture, "--report", folder["r.html"]).Succeeded();

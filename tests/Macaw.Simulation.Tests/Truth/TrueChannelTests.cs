@@ -83,7 +83,7 @@ public sealed class TrueChannelTests
         double expectedDb = 20 * Math.Log10((channel * CreateVector.Dense(phases)).L2Norm() / channel.FrobeniusNorm());
         TrueBeams beams = new(system, truth);
 
-        Assert.Equal(expectedDb, beams.GainDb([.. phases.Select(value => new ComplexSingle((float)value.Real, (float)value.Imaginary))]), 1e-3);
+        Assert.Equal(expectedDb, beams.GainDb([.. phases.Select(ComplexSingle.From)]), 1e-3);
         Assert.InRange(beams.BestGainDb(), expectedDb - 1e-3, expectedDb + 0.3);
     }
 

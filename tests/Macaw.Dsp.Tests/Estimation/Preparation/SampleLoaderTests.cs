@@ -14,7 +14,7 @@ public class SampleLoaderTests
         Random random = new(subcarriers);
         Complex Factor() => Complex.FromPolarCoordinates(0.5 + random.NextDouble(), 7 * random.NextDouble());
         Complex[][] pilots = [.. Enumerable.Range(0, 8).Select(_ => Plain.Table(1, subcarriers, (_, _) => Factor()))];
-        ComplexSingle[] chains = [.. Plain.Table(subcarriers, 8, (_, _) => Factor()).Select(value => new ComplexSingle((float)value.Real, (float)value.Imaginary))];
+        ComplexSingle[] chains = [.. Plain.Table(subcarriers, 8, (_, _) => Factor()).Select(ComplexSingle.From)];
         using StageRig rig = new(StageRig.Small with
         {
             Subcarriers = subcarriers,
