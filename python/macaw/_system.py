@@ -66,6 +66,8 @@ def _plain(value: object) -> object:
         return value.tolist()
     if isinstance(value, Mapping):
         return dict(value)
-    if isinstance(value, (range, set, frozenset)):
+    if isinstance(value, range):
+        return list(value)
+    if isinstance(value, (set, frozenset)):
         return sorted(value)
     raise TypeError(f"a system description cannot hold {value!r} there")

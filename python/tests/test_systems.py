@@ -42,6 +42,13 @@ def test_weights_are_the_documented_transform() -> None:
     assert_allclose(estimator.weights() * np.sqrt(192), expected, atol=1e-5)
 
 
+def test_a_descending_range_keeps_its_order() -> None:
+    def weights(rows: object) -> Array:
+        return macaw.Estimator(SMALL | {"combiner": {"kind": "srft", "rows": rows, "phase_turns": np.random.default_rng(1).random(192)}}).weights()
+
+    assert_allclose(weights(range(63, -1, -1)), weights(list(range(64)))[::-1], atol=1e-6)
+
+
 def test_an_array_in_any_memory_order_or_in_a_file_gives_the_same_weights(tmp_path: Path) -> None:
     np.save(tmp_path / "w.npy", TILE_WEIGHTS)
     combiner = {"kind": "subarrays", "tiles": [4, 2]}

@@ -75,10 +75,9 @@ public sealed class CaptureReader : IDisposable
     public ReadOnlySpan<bool> SymbolsPresent => Current.Present;
 
     /// <summary>Why the current frame should not be estimated, such as samples that look mislabelled; <see cref="StatusReasons.None"/> if it may be.</summary>
-    public StatusReasons Unusable => capture.Unusable;
+    public StatusReasons Unusable => hasFrame ? capture.Unusable : throw NoFrame();
 
-    private SampleFrame Current =>
-        hasFrame ? frame : throw new InvalidOperationException("There is no current frame: call Read, and use the frame only if it returns true.");
+    private SampleFrame Current => hasFrame ? frame : throw NoFrame();
 
     /// <summary>Reads the next frame; false at the end.</summary>
     /// <exception cref="IOException">The file cannot be read any further.</exception>
@@ -96,4 +95,6 @@ public sealed class CaptureReader : IDisposable
 
     /// <summary>Closes the capture's files.</summary>
     public void Dispose() => capture.Dispose();
+
+    private static InvalidOperationException NoFrame() => new("There is no current frame: call Read, and use the frame only if it returns true.");
 }

@@ -77,7 +77,8 @@ enum {
     MACAW_TRACK = 1 /* start from the last frame's paths and chain errors; keep an estimator for each stream */
 };
 
-/* An array in memory that stands for a file which a system description names: weights, or a calibration. */
+/* An array in memory that stands for a file which a system description names: weights, or a calibration.
+ * These come in a list, so this struct has no size field and will never grow. */
 typedef struct macaw_array {
     const char *name;    /* the file's name, exactly as the description gives it */
     const float *values; /* complex, real before imaginary, last axis fastest; they are copied */

@@ -18,6 +18,7 @@ public sealed class CaptureReaderTests : CaptureTest
         Assert.Equal((9u, 2UL, 1_700_000_000_123_456_789UL, false), (reader.Stream, reader.Frame, reader.TimestampNs, reader.SymbolsPresent[1]));
         Assert.False(reader.Read());
         Assert.Throws<InvalidOperationException>(() => reader.Samples.Length);
+        Assert.Throws<InvalidOperationException>(() => reader.Unusable);
     }
 
     [Fact]

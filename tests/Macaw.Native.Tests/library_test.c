@@ -105,6 +105,7 @@ int main(int argc, char **argv)
     EXPECT(offsetof(macaw_options, budget_ms) == 16 && offsetof(macaw_info, reserved) == 28);
     EXPECT(offsetof(macaw_result, nmse_db) == 32 && offsetof(macaw_path, radii_m) == 144);
     EXPECT(dlvsym(RTLD_DEFAULT, "macaw_estimate", "V1.0"));
+    EXPECT(dlvsym(RTLD_DEFAULT, "macaw_form_beam", "V1.1") && !dlvsym(RTLD_DEFAULT, "macaw_form_beam", "V1.0"));
 
     macaw_estimator *estimator;
     macaw_options options = {.size = sizeof options, .max_paths = 65};

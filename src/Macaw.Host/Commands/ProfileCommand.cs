@@ -145,6 +145,7 @@ internal sealed class ProfileCommand
         }
 
         using Capture capture = source.Open(parsed);
+        VariableOption.Of(parsed).RefuseUnused();
         OutputGuard.Check(capture.Inputs, outputs);
         return FrameSupply.Load(Path.GetFileName(parsed.GetRequiredValue(source.Path)), capture, () => source.Open(parsed));
     }

@@ -47,6 +47,11 @@ internal sealed class RunEndpoints : IDisposable
             StandardStreams.RequireInput();
         }
 
+        if (settings.Out.Kind == EndpointKind.Path && UserFiles.Descriptor(settings.Out.Place) == 1)
+        {
+            StandardStreams.RequireOutput();
+        }
+
         if (settings.In.Kind == EndpointKind.Path && !Path.Exists(settings.In.Place))
         {
             throw UserFiles.Refuse(settings.In.Place, "no such file");

@@ -62,6 +62,7 @@ public class CoverageTests
         SystemDescription narrow = Sized(256, 1, 128, CombinerDescription.Srft([.. Enumerable.Range(0, 128).Select(beam => 2 * beam)], new double[256]));
         double Blind(double bandHz) => Coverage.Of(new RadioSystem(narrow with { PilotSpacingHz = bandHz / narrow.Subcarriers })).BlindShare;
 
+        Assert.InRange(Blind(1e6), 0.1, 1);
         Assert.InRange(Blind(1e9), 0, Blind(1e6) / 2);
     }
 

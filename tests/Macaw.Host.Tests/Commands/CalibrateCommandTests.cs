@@ -30,6 +30,7 @@ public sealed class CalibrateCommandTests : IDisposable
         Assert.Equal(2 * (2 + 1), Regex.Count(page, "<rect[^>]*fill:rgb\\(213,94,0\\)|<rect[^>]*fill=\"#d55e00", RegexOptions.IgnoreCase));
         Assert.True(File.Exists(folder["radio.antennas.npy"]) && File.Exists(folder["radio.chains.npy"]));
         JsonElement[] records = MacawProcess.Run("replay", capture, "--system", folder["radio.json"], "--frames", "0-4").Succeeded().Records;
+        Assert.Equal(5, records.Length);
         Assert.All(records, record => Assert.Equal("ok", record.GetProperty("status").GetString()));
     }
 

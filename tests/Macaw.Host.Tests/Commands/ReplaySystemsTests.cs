@@ -44,6 +44,7 @@ public sealed class ReplaySystemsTests : IDisposable
 
         Assert.Matches(@"Dead chains +none", text);
         Assert.Contains(radio.Combiner.Summary, text, StringComparison.Ordinal);
+        Assert.Equal(FrameCount, result.Records.Length);
         Assert.All(result.Records, record => Assert.InRange(record.GetProperty("true_nmse_db").GetDouble(), -70, -22));
         string page = File.ReadAllText(folder["r.html"]);
         Assert.Equal(radio.Subcarriers > 1, page.Contains("Delay profile", StringComparison.Ordinal));

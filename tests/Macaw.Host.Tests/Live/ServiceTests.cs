@@ -114,6 +114,7 @@ public sealed class ServiceTests : IDisposable
     [InlineData("<&-", "standard input is closed")]
     [InlineData("--in /dev/stdin <&-", "standard input is closed")]
     [InlineData(">&-", "standard output is closed")]
+    [InlineData("--out /dev/stdout >&-", "standard output is closed")]
     public void A_closed_standard_stream_is_refused(string redirection, string refusal) => Shell($"\"$0\" \"$@\" {redirection}", Arguments()).AssertRefused(refusal);
 
     /// <summary>Runs a script in which <c>$0</c> is the executable.</summary>

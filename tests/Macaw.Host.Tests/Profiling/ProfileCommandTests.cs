@@ -12,7 +12,13 @@ public sealed class ProfileCommandTests : IDisposable
 {
     private static readonly string Small = Path.Combine(MacawProcess.Repository, "config", "small.json");
 
-    private readonly ScratchFolder folder = new();
+    private readonly ScratchFolder folder;
+
+    public ProfileCommandTests()
+    {
+        Needs.Linux("macaw profile");
+        folder = new();
+    }
 
     public void Dispose() => folder.Dispose();
 
@@ -142,6 +148,10 @@ public sealed class ProfileCommandTests : IDisposable
     public void Bad_usage_is_refused_before_the_run(string arguments, string cause) => MacawProcess.Run(["profile", .. arguments.Split(' ')]).AssertRefused(cause);
 
     [Fact]
+    public void A_variable_without_a_MATLAB_file_is_refused() =>
+        MacawProcess.Run("profile", Capture("c", SystemFile.Load(Small), 1), "--variable", "x").AssertRefused("no MATLAB file");
+
+    [Fact]
     public void An_output_may_not_replace_the_capture()
     {
         string capture = Capture("c", SystemFile.Load(Small), 1);
@@ -154,11 +164,7 @@ public sealed class ProfileCommandTests : IDisposable
     private static long FramesWritten(MacawProcess macaw) =>
         long.Parse(File.ReadLines($"/proc/{macaw.Id}/io").First(line => line.StartsWith("wchar", StringComparison.Ordinal)).AsSpan(6), provider: null) / (16 * (40 + 64 * 8 * 8));
 
-    private static void WaitForFrames(MacawProcess macaw, long count)
-    {
-        Needs.Linux("the count of bytes that a process has written");
-        macaw.WaitUntil(() => FramesWritten(macaw) >= count);
-    }
+    private static void WaitForFrames(MacawProcess macaw, long count) => macaw.WaitUntil(() => FramesWritten(macaw) >= count);
 
     private JsonElement Read(string name) => JsonElement.Parse(File.ReadAllText(folder[name]));
 

@@ -33,6 +33,7 @@ public sealed class DemoCommandTests
 
         Assert.Contains("20 no_signal, 20 ok", demo.Output, StringComparison.Ordinal);
         Assert.Equal([double.NaN, double.NaN], [demo[Measured], demo[Found]]);
+        Assert.All([demo[Measured, 1], demo[Found, 1]], value => Assert.True(double.IsFinite(value)));
         Assert.Equal(demo["Cramer-Rao bound", 1], demo[Measured, 1], 1.5);
         Assert.Equal(demo[Best, 1], demo[Found, 1], 0.3);
     }
