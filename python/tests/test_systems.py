@@ -44,7 +44,8 @@ def test_weights_are_the_documented_transform() -> None:
 
 def test_a_descending_range_keeps_its_order() -> None:
     def weights(rows: object) -> Array:
-        return macaw.Estimator(SMALL | {"combiner": {"kind": "srft", "rows": rows, "phase_turns": np.random.default_rng(1).random(192)}}).weights()
+        combiner = {"kind": "srft", "rows": rows, "phase_turns": np.random.default_rng(1).random(192)}
+        return macaw.Estimator(SMALL | {"combiner": combiner}).weights()
 
     assert_allclose(weights(range(63, -1, -1)), weights(list(range(64)))[::-1], atol=1e-6)
 

@@ -27,7 +27,7 @@ internal sealed class SimulationRig : IDisposable
         System = Folder.Write("system.json", system.ToJsonString());
     }
 
-    /// <summary>The changes that make each new kind of system.</summary>
+    /// <summary>The changes that make each kind of system.</summary>
     public static Dictionary<string, string> Kinds { get; } = new()
     {
         ["subarrays"] = """ "combiner": {"kind": "subarrays", "tiles": [4, 2], "seed": 3} """,

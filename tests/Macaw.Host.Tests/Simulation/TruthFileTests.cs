@@ -7,7 +7,7 @@ using static Macaw.Host.Tests.Simulation.SimulationRig;
 
 namespace Macaw.Host.Tests.Simulation;
 
-/// <summary>What <c>simulate</c> writes as the truth of new systems and flawed radios, and how <c>replay</c> scores against it.</summary>
+/// <summary>What <c>simulate</c> writes as the truth of each kind of system and flawed radios, and how <c>replay</c> scores against it.</summary>
 public sealed class TruthFileTests
 {
     [Theory]
