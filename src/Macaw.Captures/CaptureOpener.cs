@@ -9,9 +9,19 @@ namespace Macaw.Captures;
 internal sealed class CaptureOpener(CaptureOptions options)
 {
     /// <summary>The files that have been opened.</summary>
-    public List<string> Inputs { get; } = [];
+    private List<string> Inputs { get; } = [];
 
-    public Capture Open(string path)
+    /// <summary>Opens a capture by its content and checks all that can be checked before the first frame.</summary>
+    /// <exception cref="InputException">It is no capture, or does not fit its system.</exception>
+    public static Capture Open(string path, CaptureOptions options)
+    {
+        CaptureOpener opener = new(options);
+        Capture capture = opener.OpenByName(path);
+        capture.Inputs = opener.Inputs;
+        return capture;
+    }
+
+    private Capture OpenByName(string path)
     {
         if (path.Length > 0 && !File.Exists(path))
         {

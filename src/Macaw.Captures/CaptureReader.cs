@@ -39,7 +39,7 @@ public sealed class CaptureReader : IDisposable
             ?? throw new InputException($"the datatype {UserText.Quote(name)} is not known; the datatypes are {string.Join(", ", SampleEncoding.All)}");
         VariableChoice variables = new(options?.Variable is { } variable ? [variable] : []);
         CaptureOptions given = new(null, raw, options?.Recording) { System = options?.System, Variables = variables, Warn = warnings.Add };
-        capture = Capture.Open(path, given);
+        capture = CaptureOpener.Open(path, given);
         try
         {
             variables.RefuseUnused();

@@ -93,7 +93,7 @@ public abstract class CaptureTest : IDisposable
 
     private protected List<ReadFrame> Read(string path, CaptureOptions? options = null)
     {
-        using Capture capture = Capture.Open(path, (options ?? new CaptureOptions()) with { Warn = Warnings.Add });
+        using Capture capture = CaptureOpener.Open(path, (options ?? new CaptureOptions()) with { Warn = Warnings.Add });
         List<ReadFrame> frames = [];
         while (capture.MoveNext())
         {
@@ -105,7 +105,7 @@ public abstract class CaptureTest : IDisposable
     }
 
     private protected void AssertRefused(string path, string cause, CaptureOptions? options = null) =>
-        Assert.Contains(cause, Assert.Throws<InputException>(() => Capture.Open(path, options ?? new CaptureOptions { Warn = Warnings.Add })).Message, StringComparison.Ordinal);
+        Assert.Contains(cause, Assert.Throws<InputException>(() => CaptureOpener.Open(path, options ?? new CaptureOptions { Warn = Warnings.Add })).Message, StringComparison.Ordinal);
 
     private protected void AssertWarned(string words) => Assert.Contains(Warnings, warning => warning.Contains(words, StringComparison.Ordinal));
 }

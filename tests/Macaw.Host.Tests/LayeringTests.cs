@@ -46,7 +46,7 @@ public sealed partial class LayeringTests
     [InlineData("Macaw.Dsp", "Model Descriptions+Kernels Combining Estimation/Plans Estimation/Frames "
         + "Estimation/Preparation+Estimation/Delays+Estimation/Wavefronts+Estimation/Refinement+Estimation/Assessment "
         + "Estimation Reconstruction Beams+Calibrating")]
-    [InlineData("Macaw.Captures", "Files Wire+Arrays+Truth Survey")]
+    [InlineData("Macaw.Captures", "Files Wire+Arrays+Truth Containers/NumPy+Containers/Matlab Containers Systems Frames Sigmf+Survey")]
     [InlineData("Macaw.Simulation", "Numerics Scenes Truth Radio Analysis")]
     [InlineData("Macaw.Pipeline", "Threading Metrics Ingest+Publishing Blocks")]
     [InlineData("Macaw.Host", "Reports+Transports Settings Simulation Replay Live Profiling Studies+Calibrating Commands")]

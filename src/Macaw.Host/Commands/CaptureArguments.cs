@@ -54,7 +54,7 @@ internal sealed class CaptureArguments
         SampleEncoding? encoding = parsed.GetValue(raw) is not { } name ? null : SampleEncoding.Parse(name)
             ?? throw new InputException($"--raw: {UserText.Quote(name)} is not known; the datatypes are {string.Join(", ", SampleEncoding.All)}");
         CaptureOptions options = new(parsed.GetValue(System), encoding, parsed.GetValue(recording)) { Variables = VariableOption.Of(parsed), Warn = Warn };
-        return Capture.Open(parsed.GetRequiredValue(Path), options);
+        return CaptureOpener.Open(parsed.GetRequiredValue(Path), options);
     }
 
     /// <summary>Writes the warnings so far to standard error, and later ones as they come.</summary>

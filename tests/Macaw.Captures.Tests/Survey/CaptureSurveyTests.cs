@@ -77,7 +77,7 @@ public sealed class CaptureSurveyTests : CaptureTest
 
     private static CaptureSurvey Survey(string path)
     {
-        using Capture capture = Capture.Open(path, new CaptureOptions());
+        using Capture capture = CaptureOpener.Open(path, new CaptureOptions());
         return new CaptureSurvey(capture, null, CancellationToken.None);
     }
 }

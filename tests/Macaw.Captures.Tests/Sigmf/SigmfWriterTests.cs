@@ -76,7 +76,7 @@ public sealed class SigmfWriterTests : CaptureTest
             Grow();
         }
 
-        using Capture capture = Capture.Open(At("r"), new CaptureOptions());
+        using Capture capture = CaptureOpener.Open(At("r"), new CaptureOptions());
         int frames = 0;
         for (; capture.MoveNext(); frames++)
         {
@@ -103,7 +103,7 @@ public sealed class SigmfWriterTests : CaptureTest
         ComplexSingle[] weights = Samples(9);
         new SigmfWriter(At("r"), new RadioSystem(Radio.Description with { Combiner = CombinerDescription.Dense(weights) }), overwrite: false).Dispose();
 
-        using Capture capture = Capture.Open(At("r"), new CaptureOptions());
+        using Capture capture = CaptureOpener.Open(At("r"), new CaptureOptions());
         Assert.Equal(weights, ((DenseDescription)capture.System.Combiner).Weights);
         Assert.Contains(At("r.combiner.npy"), capture.Inputs);
         Assert.Equal(weights, ((DenseDescription)SystemFile.Load(At("r.sigmf-meta")).Combiner).Weights);

@@ -28,7 +28,7 @@ internal abstract class Capture(RadioSystem system, string form) : IDisposable
     public string Form { get; } = form;
 
     /// <summary>Every file that is read, which no output may replace.</summary>
-    public IReadOnlyList<string> Inputs { get; private set; } = [];
+    public IReadOnlyList<string> Inputs { get; set; } = [];
 
     /// <summary>The current frame's stream, number and timestamp.</summary>
     public FrameId Id { get; protected set; }
@@ -44,16 +44,6 @@ internal abstract class Capture(RadioSystem system, string form) : IDisposable
 
     /// <summary>Why no estimate should be made of the frame that was read last.</summary>
     public StatusReasons Unusable { get; protected set; }
-
-    /// <summary>Opens a capture by its content and checks all that can be checked before the first frame.</summary>
-    /// <exception cref="InputException">It is no capture, or does not fit its system.</exception>
-    public static Capture Open(string path, CaptureOptions options)
-    {
-        CaptureOpener opener = new(options);
-        Capture capture = opener.Open(path);
-        capture.Inputs = opener.Inputs;
-        return capture;
-    }
 
     /// <summary>Moves to the next frame, which need not be read; false at the end.</summary>
     public abstract bool MoveNext();

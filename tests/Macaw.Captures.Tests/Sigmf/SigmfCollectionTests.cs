@@ -20,7 +20,7 @@ public sealed class SigmfCollectionTests : CaptureTest
 
         AssertSamples(Three, Read(At("all")));
         Assert.Empty(Warnings);
-        using Capture capture = Capture.Open(At("all"), new CaptureOptions());
+        using Capture capture = CaptureOpener.Open(At("all"), new CaptureOptions());
         Assert.Superset(new HashSet<string> { At("all.sigmf-collection"), At("z.sigmf-meta"), At("a.sigmf-data") }, capture.Inputs.ToHashSet());
     }
 
