@@ -23,6 +23,10 @@ internal static partial class SystemJson
         json.WriteNumber("rf_chains", system.RfChains);
         json.WriteNumber("symbols", system.Symbols);
         WriteOptional(json, "symbol_period_s", system.SymbolPeriodSeconds);
+        WriteList(json, "symbol_times_s", system.SymbolTimesSeconds ?? [], seconds => $"{seconds}");
+        WriteOptional(json, "frame_period_s", system.FramePeriodSeconds);
+        WriteOptional(json, "polarisations", system.Polarisations > 1 ? system.Polarisations : null);
+        WriteList(json, "chain_order", system.ChainOrder ?? [], place => $"{place}");
         WriteList(json, "null_subcarriers", system.NullSubcarriers, index => $"{index}");
         WritePilots(json, system);
         if (system.SubcarrierOrder == SubcarrierOrder.Fft)
@@ -39,6 +43,7 @@ internal static partial class SystemJson
         WriteCombiner(json, system, fileOf);
         WriteCalibration(json, system, fileOf);
         WriteList(json, "users", system.UserShifts ?? [], shift => $"{{\"cyclic_shift\":{shift}}}");
+        WriteOptional(json, "earliest_delay_s", system.EarliestDelaySeconds);
         json.WriteEndObject();
     }
 
@@ -104,7 +109,7 @@ internal static partial class SystemJson
 
     private static void WriteCalibration(Utf8JsonWriter json, SystemDescription system, Func<ArraySlot, string> fileOf)
     {
-        if (system.Calibration is null or { Antennas: null, Chains: null })
+        if (system.Calibration is null or { Antennas: null, Chains: null, Response: null })
         {
             return;
         }
@@ -112,12 +117,17 @@ internal static partial class SystemJson
         json.WriteStartObject("calibration");
         if (system.Calibration.Antennas is not null)
         {
-            json.WriteString("antennas", fileOf(ArraySlot.Antennas(system)));
+            json.WriteString("antennas", fileOf(ArraySlot.AntennasAsGiven(system)));
         }
 
         if (system.Calibration.Chains is not null)
         {
             json.WriteString("chains", fileOf(ArraySlot.Chains(system)));
+        }
+
+        if (system.Calibration.Response is not null)
+        {
+            json.WriteString("response", fileOf(ArraySlot.Response(system)));
         }
 
         json.WriteEndObject();

@@ -21,7 +21,8 @@ internal static partial class SystemJson
     {
         system.AllowOnly(
             "antennas_y", "antennas_z", "antenna_spacing_m", "carrier_hz", "subcarriers", "pilot_spacing_hz", "rf_chains", "symbols",
-            "symbol_period_s", "null_subcarriers", "pilots", "subcarrier_order", "conjugate", "min_range_m", "combiner", "calibration", "users");
+            "symbol_period_s", "null_subcarriers", "pilots", "subcarrier_order", "conjugate", "min_range_m", "combiner", "calibration", "users",
+            "symbol_times_s", "frame_period_s", "polarisations", "chain_order", "earliest_delay_s");
         (double? spacingY, double? spacingZ) = ReadSpacing(system.Optional("antenna_spacing_m"));
         bool fftOrder = system.Optional("subcarrier_order")?.AsChoice("ascending", "fft") == "fft";
         SystemDescription description = new()
@@ -36,6 +37,11 @@ internal static partial class SystemJson
             RfChains = system.Required("rf_chains").AsInteger<int>(),
             Symbols = system.Required("symbols").AsInteger<int>(),
             SymbolPeriodSeconds = system.Optional("symbol_period_s")?.AsDouble(),
+            SymbolTimesSeconds = system.Optional("symbol_times_s")?.Items.Select(item => item.AsDouble()).ToArray(),
+            FramePeriodSeconds = system.Optional("frame_period_s")?.AsDouble(),
+            Polarisations = system.Optional("polarisations")?.AsInteger<int>() ?? 1,
+            ChainOrder = system.Optional("chain_order")?.Items.Select(item => item.AsInteger<int>()).ToArray(),
+            EarliestDelaySeconds = system.Optional("earliest_delay_s")?.AsDouble(),
             NullSubcarriers = system.Optional("null_subcarriers")?.Items.Select(item => item.AsInteger<int>()).ToArray() ?? [],
             SubcarrierOrder = fftOrder ? SubcarrierOrder.Fft : SubcarrierOrder.Ascending,
             Conjugate = system.Optional("conjugate")?.AsBoolean() ?? false,
@@ -49,7 +55,7 @@ internal static partial class SystemJson
         Check(system, () => SystemLimits.CheckAllButArrays(description));
         description = description with
         {
-            Combiner = ReadCombiner(system, description, load),
+            Combiner = ReadCombiner(system, description.Half, load),
             Calibration = system.Optional("calibration") is { } calibration ? ReadCalibration(calibration, description, load) : null,
         };
         Check(system, () => SystemLimits.Check(description));
@@ -131,13 +137,29 @@ internal static partial class SystemJson
 
     private static CalibrationDescription ReadCalibration(JsonField calibration, SystemDescription sizes, ArrayLoader? load)
     {
-        calibration.AllowOnly("antennas", "chains");
-        (JsonField? antennas, JsonField? chains) = (calibration.Optional("antennas"), calibration.Optional("chains"));
-        return (antennas ?? chains) is null ? throw calibration.Refuse("needs \"antennas\", \"chains\" or both") : new()
+        calibration.AllowOnly("antennas", "chains", "response");
+        ComplexSingle[]? Part(ArraySlot slot) => calibration.Optional(slot.Name) is { } file ? Load(file, slot, load) : null;
+
+        CalibrationDescription read = new()
         {
-            Antennas = antennas is null ? null : Load(antennas, ArraySlot.Antennas(sizes), load),
-            Chains = chains is null ? null : Load(chains, ArraySlot.Chains(sizes), load),
+            Antennas = sizes.Polarisations > 1 ? EachOrBoth() : Part(ArraySlot.Antennas(sizes)),
+            Chains = Part(ArraySlot.Chains(sizes)),
+            Response = Part(ArraySlot.Response(sizes)),
         };
+        return read != new CalibrationDescription() ? read : throw calibration.Refuse("needs \"antennas\", \"chains\" or \"response\"");
+
+        // A file that fits neither shape is refused for the fuller one.
+        ComplexSingle[]? EachOrBoth()
+        {
+            try
+            {
+                return Part(ArraySlot.Antennas(sizes));
+            }
+            catch (InputException)
+            {
+                return Part(ArraySlot.Elements(sizes));
+            }
+        }
     }
 
     private static ComplexSingle[] Load(JsonField file, ArraySlot slot, ArrayLoader? load)

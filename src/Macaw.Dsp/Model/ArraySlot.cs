@@ -12,12 +12,22 @@ internal sealed record ArraySlot(string Name, string Axes, int[] Shape)
     public string ShapeText => $"{Axes} = [{string.Join(", ", Shape)}]";
 
     public static ArraySlot Dense(SystemDescription system) =>
-        new("combiner", "[observation, z, y]", [system.Observations, system.AntennasZ, system.AntennasY]);
+        new("combiner", "[observation, z, y]", [system.Half.Observations, system.AntennasZ, system.AntennasY]);
 
     public static ArraySlot Subarrays(SystemDescription system) =>
         new("combiner", "[symbol, z, y]", [system.Symbols, system.AntennasZ, system.AntennasY]);
 
     public static ArraySlot Antennas(SystemDescription system) => new("antennas", "[z, y]", [system.AntennasZ, system.AntennasY]);
+
+    /// <summary>The antennas' factors, where each polarisation has its own.</summary>
+    public static ArraySlot Elements(SystemDescription system) =>
+        new("antennas", "[polarisation, z, y]", [system.Polarisations, system.AntennasZ, system.AntennasY]);
+
+    /// <summary>Whichever of <see cref="Antennas"/> and <see cref="Elements"/> the calibration's factors are.</summary>
+    public static ArraySlot AntennasAsGiven(SystemDescription system) =>
+        system.Polarisations > 1 && system.Calibration?.Antennas?.Count > system.Antennas ? Elements(system) : Antennas(system);
+
+    public static ArraySlot Response(SystemDescription system) => new("response", "[subcarrier]", [system.Subcarriers]);
 
     public static ArraySlot Chains(SystemDescription system) => new("chains", "[subcarrier, chain]", [system.Subcarriers, system.RfChains]);
 
@@ -36,12 +46,17 @@ internal sealed record ArraySlot(string Name, string Axes, int[] Shape)
 
         if (system.Calibration?.Antennas is { } antennas)
         {
-            yield return (Antennas(system), [.. antennas]);
+            yield return (AntennasAsGiven(system), [.. antennas]);
         }
 
         if (system.Calibration?.Chains is { } chains)
         {
             yield return (Chains(system), [.. chains]);
+        }
+
+        if (system.Calibration?.Response is { } response)
+        {
+            yield return (Response(system), [.. response]);
         }
     }
 

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Macaw.Dsp;
 
 /// <summary>The result for one frame. The caller owns it; each estimate written into it replaces the one before.</summary>
@@ -8,6 +10,8 @@ public sealed class ChannelEstimate
 
     private readonly PropagationPath[] paths = new PropagationPath[EstimatorOptions.PathLimit];
     private readonly HardwareFinding[] findings = new HardwareFinding[FindingLimit];
+    private readonly Complex[] response = new Complex[BandResponse.MaxTerms];
+    private int responseTerms;
     private int count;
     private int findingCount;
 
@@ -43,6 +47,12 @@ public sealed class ChannelEstimate
     /// </summary>
     public ReadOnlySpan<HardwareFinding> Hardware => findings.AsSpan(0, findingCount);
 
+    /// <summary>
+    /// A smooth response that all chains share, such as a receive filter's; empty if none was found. It is part of the channel: subcarrier m
+    /// of M is the paths' sum times <c>exp(sum over q of Response[q] P_q((2 m + 1) / M - 1))</c>, with P the Legendre polynomials.
+    /// </summary>
+    public ReadOnlySpan<Complex> Response => response.AsSpan(0, responseTerms);
+
     /// <summary>With <see cref="StatusReasons.BandBreaks"/>, the first subcarrier after the break.</summary>
     internal int BreakSubcarrier { get; set; }
 
@@ -61,6 +71,7 @@ public sealed class ChannelEstimate
         ArgumentNullException.ThrowIfNull(destination);
         Paths.CopyTo(destination.ResizePaths(count));
         Hardware.CopyTo(destination.findings);
+        Response.CopyTo(destination.ResizeResponse(responseTerms));
         (destination.Status, destination.Reasons, destination.findingCount) = (Status, Reasons, findingCount);
         (destination.User, destination.TimingAdvanceSeconds) = (User, TimingAdvanceSeconds);
         (destination.BreakSubcarrier, destination.SlipSubcarriers) = (BreakSubcarrier, SlipSubcarriers);
@@ -75,13 +86,16 @@ public sealed class ChannelEstimate
     internal void Clear(EstimateStatus status, StatusReasons reasons, int user = 0)
     {
         (Status, Reasons, User) = (status, reasons, user);
-        count = findingCount = BreakSubcarrier = SlipSubcarriers = 0;
+        count = findingCount = responseTerms = BreakSubcarrier = SlipSubcarriers = 0;
         SnrDb = NoiseVariance = NmseDb = TimingAdvanceSeconds = null;
         (Ticks, Tracked) = (default, false);
     }
 
     /// <summary>Sets the path count, and returns the paths for writing.</summary>
     internal Span<PropagationPath> ResizePaths(int length) => paths.AsSpan(0, count = length);
+
+    /// <summary>The same for the terms of <see cref="Response"/>.</summary>
+    internal Span<Complex> ResizeResponse(int terms) => response.AsSpan(0, responseTerms = terms);
 
     /// <summary>Lists a finding, unless the list is full.</summary>
     internal void Add(in HardwareFinding finding)

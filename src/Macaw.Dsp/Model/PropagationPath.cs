@@ -13,6 +13,9 @@ public readonly record struct PropagationPath
     /// <summary>The value at the array's centre, at the carrier and the middle of the frame, in the units of the samples.</summary>
     public Complex Gain { get; init; }
 
+    /// <summary>With two polarisations, the same for the second; <see cref="Gain"/> is then the first's.</summary>
+    public Complex SecondGain { get; init; }
+
     /// <summary>The delay at the array's centre. An estimate knows it only modulo one over the pilot spacing.</summary>
     public double DelaySeconds { get; init; }
 
@@ -50,10 +53,13 @@ public readonly record struct PropagationPath
     public double TiltZ { get; init; }
 
     /// <summary>
-    /// The frequency offset (carrier offset and Doppler) times the symbol period: symbol s, counted from the middle of the
-    /// frame, sees the path times <c>exp(j 2 pi CyclesPerSymbol s)</c>. 0 unless the data supports it.
+    /// The frequency offset (carrier offset and Doppler) times the symbol period: a symbol s periods after the middle of the
+    /// frame, or of its last burst, sees the path times <c>exp(j 2 pi CyclesPerSymbol s)</c>. 0 unless the data supports it.
     /// </summary>
     public double CyclesPerSymbol { get; init; }
+
+    /// <summary>The sum over the polarisations of the gain's squared magnitude.</summary>
+    internal double Power => Gain.Power() + SecondGain.Power();
 
     /// <summary>Whether the path carries cubic phase or amplitude tilt.</summary>
     internal bool HasShapeTerms => CubicYYY != 0 || CubicYYZ != 0 || CubicYZZ != 0 || CubicZZZ != 0 || TiltY != 0 || TiltZ != 0;
@@ -64,4 +70,6 @@ public readonly record struct PropagationPath
         ArgumentNullException.ThrowIfNull(system);
         return PathGeometry.Of(this, system);
     }
+
+    internal Complex GainOf(int polarisation) => polarisation == 0 ? Gain : SecondGain;
 }

@@ -9,6 +9,8 @@ public sealed class RadioSystem
 
     private readonly bool[] nulls;
     private readonly IReadOnlyList<Complex>? pilots;
+    private readonly SystemDescription half;
+    private readonly Lazy<RadioSystem[]> halves;
 
     /// <summary>Checks <paramref name="description"/> and fills in its defaults.</summary>
     /// <exception cref="InputException">A value is impossible or past a limit; the message names its key.</exception>
@@ -17,7 +19,9 @@ public sealed class RadioSystem
         ArgumentNullException.ThrowIfNull(description);
         Description = Snapshot(description);
         SystemLimits.Check(Description);
-        Combiner = Description.Combiner.Expand(Description);
+        (half, Timing) = (Description.Half, new SymbolTiming(Description));
+        Combiner = Description.Combiner.Expand(half);
+        halves = new(() => Polarisations == 1 ? [this] : [HalfOf(0), HalfOf(1)]);
         pilots = Description.NrSrsSequenceId is { } sequenceId ? NrSounding.Sequence(Subcarriers, sequenceId) : Description.Pilots;
         nulls = new bool[Subcarriers];
         foreach (int subcarrier in Description.NullSubcarriers)
@@ -32,8 +36,11 @@ public sealed class RadioSystem
     /// <summary>Complex samples in a frame, in the order <c>[symbol][subcarrier][chain]</c>.</summary>
     public int SamplesPerFrame => Symbols * SamplesPerSymbol;
 
-    /// <summary>Antennas in the array: the complex values in one subcarrier of the channel.</summary>
+    /// <summary>Antennas in the array: the weights in a beam.</summary>
     public int Antennas => AntennasY * AntennasZ;
+
+    /// <summary>Antennas times polarisations: the complex values in one subcarrier of the channel.</summary>
+    public int Elements => Polarisations * Antennas;
 
     /// <summary>The users who share each frame, and so the estimates that it gives.</summary>
     public int Users => Description.UserShifts?.Count ?? 1;
@@ -55,6 +62,13 @@ public sealed class RadioSystem
 
     internal int Symbols => Description.Symbols;
 
+    internal int Polarisations => Description.Polarisations;
+
+    /// <summary>The chains of one polarisation.</summary>
+    internal int HalfChains => half.RfChains;
+
+    internal SymbolTiming Timing { get; }
+
     internal int Observations => Symbols * RfChains;
 
     internal int SamplesPerSymbol => Subcarriers * RfChains;
@@ -75,7 +89,7 @@ public sealed class RadioSystem
 
     internal double BandwidthHz => Subcarriers * PilotSpacingHz;
 
-    internal double? SymbolPeriodSeconds => Description.SymbolPeriodSeconds;
+    internal double? SymbolPeriodSeconds => Timing.PeriodSeconds;
 
     internal double WavelengthMetres => SpeedOfLight / CarrierHz;
 
@@ -99,23 +113,34 @@ public sealed class RadioSystem
     internal int WireIndex(int subcarrier) =>
         Description.SubcarrierOrder == SubcarrierOrder.Fft ? (subcarrier + (Subcarriers + 1) / 2) % Subcarriers : subcarrier;
 
+    /// <summary>Where a chain lies among one subcarrier's samples.</summary>
+    internal int WireChain(int chain) => Description.ChainOrder?[chain] ?? chain;
+
+    /// <summary>One polarisation's chains as a system of their own, with their part of the calibration.</summary>
+    internal RadioSystem Half(int polarisation) => halves.Value[polarisation];
+
     /// <summary>A pilot's distance from the carrier.</summary>
     internal double OffsetHz(int subcarrier) => Centred(subcarrier, Subcarriers) * PilotSpacingHz;
 
     /// <summary>In turns per subcarrier, from 0 up to 1.</summary>
     internal double UserShift(int user) => Description.UserShifts?[user] is not { } shift ? 0 : shift < 0 ? (shift + 1) % 1 : shift;
 
+    /// <summary>All that the calibration says multiplies a chain's output, with what is common to all chains.</summary>
     internal Complex ChainResponse(int subcarrier, int chain) =>
-        Description.Calibration?.Chains?[subcarrier * RfChains + chain].ToComplex() ?? Complex.One;
+        CommonResponse(subcarrier) * (Description.Calibration?.Chains?[subcarrier * RfChains + chain].ToComplex() ?? Complex.One);
 
-    internal Complex AntennaResponse(int z, int y) => Description.Calibration?.Antennas?[z * AntennasY + y].ToComplex() ?? Complex.One;
+    internal Complex CommonResponse(int subcarrier) => Description.Calibration?.Response?[subcarrier].ToComplex() ?? Complex.One;
+
+    internal Complex AntennaResponse(int z, int y, int polarisation = 0) => Description.Calibration?.Antennas is { } factors
+        ? factors[(polarisation * Antennas + z * AntennasY + y) % factors.Count].ToComplex()
+        : Complex.One;
 
     /// <summary>The antennas that a chain is wired to: all of them, its subarray, or its one antenna.</summary>
-    internal Tile ChainTile(int chain) => Combiner.ChainTile(Description, chain);
+    internal Tile ChainTile(int chain) => Combiner.ChainTile(half, chain % HalfChains);
 
-    /// <summary>One entry of W as the description states it, without the calibration.</summary>
+    /// <summary>One entry of W as the description states it, without the calibration. The antenna is of the chain's polarisation.</summary>
     internal Complex Weight(int observation, int z, int y) =>
-        ChainTile(observation % RfChains).Holds(z, y) ? Combiner.Weight(Description, observation, z, y) : Complex.Zero;
+        ChainTile(observation % RfChains).Holds(z, y) ? Combiner.Weight(half, InHalf(observation), z, y) : Complex.Zero;
 
     /// <summary>One row of <see cref="Weight"/>, as [z, y].</summary>
     internal void WeightRow(int observation, Span<Complex> destination)
@@ -126,7 +151,7 @@ public sealed class RadioSystem
         {
             for (int y = tile.FirstY; y < tile.FirstY + tile.Width; y++)
             {
-                destination[z * AntennasY + y] = Combiner.Weight(Description, observation, z, y);
+                destination[z * AntennasY + y] = Combiner.Weight(half, InHalf(observation), z, y);
             }
         }
     }
@@ -138,6 +163,21 @@ public sealed class RadioSystem
         Pilots = description.Pilots?.ToArray(),
         SymbolPilots = description.SymbolPilots?.Select(list => list.ToArray()).ToArray(),
         UserShifts = description.UserShifts?.ToArray(),
-        Calibration = description.Calibration is { } known ? new() { Antennas = known.Antennas?.ToArray(), Chains = known.Chains?.ToArray() } : null,
+        SymbolTimesSeconds = description.SymbolTimesSeconds?.ToArray(),
+        ChainOrder = description.ChainOrder?.ToArray(),
+        Calibration = description.Calibration is { } known
+            ? new() { Antennas = known.Antennas?.ToArray(), Chains = known.Chains?.ToArray(), Response = known.Response?.ToArray() }
+            : null,
     };
+
+    private int InHalf(int observation) => observation / RfChains * HalfChains + observation % HalfChains;
+
+    private RadioSystem HalfOf(int polarisation) => new(half with
+    {
+        Calibration = Description.Calibration is not { } known ? null : known with
+        {
+            Antennas = known.Antennas?.Skip(known.Antennas.Count > Antennas ? polarisation * Antennas : 0).Take(Antennas).ToArray(),
+            Chains = known.Chains?.Where((_, at) => at % RfChains / HalfChains == polarisation).ToArray(),
+        },
+    });
 }

@@ -35,6 +35,24 @@ public sealed record SystemDescription
     /// <summary>The time from one symbol to the next. Without it, frequency offsets are known only in cycles per symbol.</summary>
     public double? SymbolPeriodSeconds { get; init; }
 
+    /// <summary>
+    /// When each symbol starts, increasing, from any origin; evenly spaced when null. A step of over 1.5 symbol periods starts a new
+    /// burst, in which the sender's phase may be any. Without <see cref="SymbolPeriodSeconds"/>, the shortest step is the period.
+    /// </summary>
+    public IReadOnlyList<double>? SymbolTimesSeconds { get; init; }
+
+    /// <summary>The time from one frame number to the next, for frames that carry no timestamp.</summary>
+    public double? FramePeriodSeconds { get; init; }
+
+    /// <summary>
+    /// Elements at each antenna, 1 or 2. With 2, the first half of the chains has one polarisation and the second half the other,
+    /// and <see cref="Combiner"/> describes one half.
+    /// </summary>
+    public int Polarisations { get; init; } = 1;
+
+    /// <summary>For each chain as the combiner counts them, where it lies among the samples' chains. As numbered when null.</summary>
+    public IReadOnlyList<int>? ChainOrder { get; init; }
+
     /// <summary>Subcarriers whose samples are ignored, whatever they hold.</summary>
     public IReadOnlyList<int> NullSubcarriers { get; init; } = [];
 
@@ -68,7 +86,17 @@ public sealed record SystemDescription
     /// </summary>
     public IReadOnlyList<double>? UserShifts { get; init; }
 
+    /// <summary>
+    /// The delay at which each user's window opens. When null, it is a quarter of a window early with <see cref="UserShifts"/>,
+    /// and 0 without.
+    /// </summary>
+    public double? EarliestDelaySeconds { get; init; }
+
     internal int Antennas => AntennasY * AntennasZ;
 
     internal int Observations => Symbols * RfChains;
+
+    /// <summary>The sizes of one polarisation's chains, which are what the combiner describes. It has no calibration.</summary>
+    internal SystemDescription Half =>
+        this with { RfChains = RfChains / Polarisations, Polarisations = 1, ChainOrder = null, Calibration = null };
 }

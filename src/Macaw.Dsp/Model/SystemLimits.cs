@@ -41,15 +41,20 @@ internal static class SystemLimits
     public static void Check(SystemDescription system)
     {
         CheckAllButArrays(system);
-        (system.Combiner ?? throw new InputException("combiner: is missing")).Check(system);
+        (system.Combiner ?? throw new InputException("combiner: is missing")).Check(system.Half);
         if (system.Calibration?.Antennas is { } antennas)
         {
-            CheckArray("calibration.antennas", ArraySlot.Antennas(system), [.. antennas]);
+            CheckArray("calibration.antennas", ArraySlot.AntennasAsGiven(system), [.. antennas]);
         }
 
         if (system.Calibration?.Chains is { } chains)
         {
             CheckArray("calibration.chains", ArraySlot.Chains(system), [.. chains]);
+        }
+
+        if (system.Calibration?.Response is { } response)
+        {
+            CheckArray("calibration.response", ArraySlot.Response(system), [.. response]);
         }
     }
 
@@ -67,6 +72,7 @@ internal static class SystemLimits
         CheckRange("symbol_period_s", system.SymbolPeriodSeconds, 1e-12, 1e3);
         CheckRange("min_range_m", system.MinRangeMetres, 1e-6, 1e12);
         Require(Enum.IsDefined(system.SubcarrierOrder), $"subcarrier_order: {system.SubcarrierOrder} is not known");
+        SamplingLimits.Check(system);
         CheckPilots(system);
         CheckUsers(system);
     }
@@ -180,6 +186,6 @@ internal static class SystemLimits
         }
     }
 
-    private static void CheckRange(string key, double? value, double least, double most) =>
+    public static void CheckRange(string key, double? value, double least, double most) =>
         Require(value is null || (value >= least && value <= most), $"{key}: {value} is out of range; it must be {least:G4} to {most:G4}");
 }

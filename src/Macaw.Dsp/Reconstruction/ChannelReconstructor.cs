@@ -1,9 +1,10 @@
+using System.Numerics;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp;
 
 /// <summary>
-/// Builds the channel H from paths, without allocating, to within -75 dB. H includes the antennas' factors in the system's calibration.
+/// Builds the channel H from paths, without allocating, to within -75 dB. H includes the calibration's antennas and response.
 /// One thread at a time may call it.
 /// </summary>
 public sealed class ChannelReconstructor
@@ -18,6 +19,7 @@ public sealed class ChannelReconstructor
     private readonly ComplexMatrix rowValues;
     private readonly ComplexMatrix rowSteps;
     private readonly ComplexMatrix? factors;
+    private readonly bool withCalibration;
 
     /// <summary>Builds the buffers that <paramref name="system"/> needs.</summary>
     public ChannelReconstructor(RadioSystem system)
@@ -25,28 +27,44 @@ public sealed class ChannelReconstructor
     {
     }
 
-    internal ChannelReconstructor(RadioSystem system, Kernel kernel, bool withAntennaFactors = true)
+    internal ChannelReconstructor(RadioSystem system, Kernel kernel, bool withCalibration = true)
     {
         ArgumentNullException.ThrowIfNull(system);
-        (this.system, this.kernel) = (system, kernel);
+        (this.system, this.kernel, this.withCalibration) = (system, kernel, withCalibration);
         Wave[] Waves() => [.. Enumerable.Range(0, EstimatorOptions.PathLimit).Select(_ => new Wave(system.AntennasZ, system.AntennasY))];
         (seeds, steps) = (Waves(), Waves());
         (rowValues, rowSteps) = (new(EstimatorOptions.PathLimit, system.AntennasY), new(EstimatorOptions.PathLimit, system.AntennasY));
-        if (withAntennaFactors && system.Description.Calibration?.Antennas is not null)
+        if (withCalibration && system.Description.Calibration?.Antennas is not null)
         {
-            factors = new ComplexMatrix(system.AntennasZ, system.AntennasY);
-            for (int antenna = 0; antenna < system.Antennas; antenna++)
+            factors = new ComplexMatrix(system.Polarisations * system.AntennasZ, system.AntennasY);
+            for (int element = 0; element < system.Elements; element++)
             {
-                (int z, int y) = Math.DivRem(antenna, system.AntennasY);
-                factors[z, y] = system.AntennaResponse(z, y);
+                (int row, int y) = Math.DivRem(element, system.AntennasY);
+                factors[row, y] = system.AntennaResponse(row % system.AntennasZ, y, row / system.AntennasZ);
             }
+        }
+    }
+
+    /// <summary>Writes neighbouring subcarriers of an estimate's H: its paths, times its <see cref="ChannelEstimate.Response"/>.</summary>
+    /// <param name="estimate">Without paths, the result is zeros.</param>
+    /// <param name="firstSubcarrier">The first subcarrier to write.</param>
+    /// <param name="destination">As for <see cref="Reconstruct"/>.</param>
+    public void ReconstructEstimate(ChannelEstimate estimate, int firstSubcarrier, Span<ComplexSingle> destination)
+    {
+        ArgumentNullException.ThrowIfNull(estimate);
+        Reconstruct(estimate.Paths, firstSubcarrier, destination);
+        for (int at = 0; at * system.Elements < destination.Length && !estimate.Response.IsEmpty; at++)
+        {
+            Scale(destination, at, BandResponse.At(estimate.Response, firstSubcarrier + at, system.Subcarriers));
         }
     }
 
     /// <summary>Writes neighbouring subcarriers of H at the middle of the frame: all of it, or any part.</summary>
     /// <param name="paths">Up to 64 paths. With none, the result is zeros.</param>
     /// <param name="firstSubcarrier">The first subcarrier to write.</param>
-    /// <param name="destination">Receives <c>[subcarrier, z, y]</c>. Its length, a multiple of the antenna count, says how many subcarriers.</param>
+    /// <param name="destination">
+    /// Receives <c>[subcarrier, polarisation, z, y]</c>. Its length, a multiple of <see cref="RadioSystem.Elements"/>, says how many subcarriers.
+    /// </param>
     public void Reconstruct(ReadOnlySpan<PropagationPath> paths, int firstSubcarrier, Span<ComplexSingle> destination)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(paths.Length, EstimatorOptions.PathLimit);
@@ -58,25 +76,28 @@ public sealed class ChannelReconstructor
 
         for (int done = 0; done < subcarriers; done += SubcarriersPerSeed)
         {
-            double offsetHz = system.OffsetHz(firstSubcarrier + done);
-            for (int at = 0; at < paths.Length; at++)
+            for (int polarisation = 0; polarisation < system.Polarisations; polarisation++)
             {
-                Polynomial cycles = Cycles(paths[at], 1 + offsetHz / system.CarrierHz, offsetHz);
-                cycles[Polynomial.Constant] -= paths[at].Gain.Phase / Math.Tau;
-                seeds[at].Set(cycles, paths[at].TiltY, paths[at].TiltZ, paths[at].Gain.Magnitude);
+                Seed(paths, polarisation, system.OffsetHz(firstSubcarrier + done));
+                Span<ComplexSingle> rest = destination[(done * system.Elements + polarisation * system.Antennas)..];
+                WriteFromSeeds(paths.Length, polarisation, Math.Min(SubcarriersPerSeed, subcarriers - done), rest);
             }
+        }
 
-            WriteFromSeeds(paths.Length, Math.Min(SubcarriersPerSeed, subcarriers - done), destination[(done * system.Antennas)..]);
+        for (int at = 0; at < subcarriers && withCalibration && system.Description.Calibration?.Response is not null; at++)
+        {
+            Scale(destination, at, system.CommonResponse(firstSubcarrier + at));
         }
     }
 
     /// <summary>Checks that <paramref name="destination"/> holds whole subcarriers within the band, and returns how many.</summary>
     internal static int Subcarriers(RadioSystem system, int firstSubcarrier, ReadOnlySpan<ComplexSingle> destination)
     {
-        (int subcarriers, int rest) = Math.DivRem(destination.Length, system.Antennas);
+        (int subcarriers, int rest) = Math.DivRem(destination.Length, system.Elements);
         ArgumentOutOfRangeException.ThrowIfNegative(firstSubcarrier);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(firstSubcarrier, system.Subcarriers - subcarriers);
-        return rest == 0 ? subcarriers : throw new ArgumentException($"The length must be a multiple of the {system.Antennas} antennas.", nameof(destination));
+        return rest == 0 ? subcarriers
+            : throw new ArgumentException($"The length must be a multiple of the {system.Elements} elements.", nameof(destination));
     }
 
     private static Polynomial Cycles(in PropagationPath path, double phaseFactor, double delayFactorHz)
@@ -86,8 +107,26 @@ public sealed class ChannelReconstructor
         return cycles;
     }
 
+    private void Seed(ReadOnlySpan<PropagationPath> paths, int polarisation, double offsetHz)
+    {
+        for (int at = 0; at < paths.Length; at++)
+        {
+            (Polynomial cycles, Complex gain) = (Cycles(paths[at], 1 + offsetHz / system.CarrierHz, offsetHz), paths[at].GainOf(polarisation));
+            cycles[Polynomial.Constant] -= gain.Phase / Math.Tau;
+            seeds[at].Set(cycles, paths[at].TiltY, paths[at].TiltZ, gain.Magnitude);
+        }
+    }
+
+    private void Scale(Span<ComplexSingle> channel, int subcarrier, Complex factor)
+    {
+        foreach (ref ComplexSingle value in channel.Slice(subcarrier * system.Elements, system.Elements))
+        {
+            value = ComplexSingle.From(factor * value.ToComplex());
+        }
+    }
+
     /// <summary>One row of antennas at a time, so that every path's running value stays in the first-level cache.</summary>
-    private void WriteFromSeeds(int paths, int subcarriers, Span<ComplexSingle> destination)
+    private void WriteFromSeeds(int paths, int polarisation, int subcarriers, Span<ComplexSingle> destination)
     {
         for (int z = 0; z < system.AntennasZ; z++)
         {
@@ -97,14 +136,14 @@ public sealed class ChannelReconstructor
                 kernel.FillRow(steps[at], z, rowSteps[at]);
                 if (factors is not null)
                 {
-                    kernel.Multiply(rowValues[at], factors[z], rowValues[at]);
+                    kernel.Multiply(rowValues[at], factors[polarisation * system.AntennasZ + z], rowValues[at]);
                 }
             }
 
             for (int done = 0; done < subcarriers; done += Kernel.RecurrenceBatch)
             {
-                Span<ComplexSingle> rows = destination[(done * system.Antennas + z * system.AntennasY)..];
-                kernel.SumAndAdvance(rowValues, rowSteps, paths, Math.Min(Kernel.RecurrenceBatch, subcarriers - done), system.Antennas, rows);
+                Span<ComplexSingle> rows = destination[(done * system.Elements + z * system.AntennasY)..];
+                kernel.SumAndAdvance(rowValues, rowSteps, paths, Math.Min(Kernel.RecurrenceBatch, subcarriers - done), system.Elements, rows);
             }
         }
     }

@@ -89,7 +89,7 @@ internal sealed class FrameResidual(RadioSystem system, Kernel kernel)
         for (int chain = 0, observation = symbol * chains.Length; chain < chains.Length; chain++, observation++)
         {
             response[observation] = pilot * system.ChainResponse(subcarrier, chain);
-            Complex sample = response[observation] == 0 ? 0 : chains[chain].ToComplex();
+            Complex sample = response[observation] == 0 ? 0 : chains[system.WireChain(chain)].ToComplex();
             values[observation] = system.Conjugate ? Complex.Conjugate(sample) : sample;
         }
     }

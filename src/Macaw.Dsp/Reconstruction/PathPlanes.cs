@@ -25,7 +25,7 @@ internal sealed class PathPlanes
     public PathPlanes(RadioSystem system, Kernel kernel)
     {
         (this.system, this.kernel) = (system, kernel);
-        reconstructor = new ChannelReconstructor(system, kernel, withAntennaFactors: false);
+        reconstructor = new ChannelReconstructor(system, kernel, withCalibration: false);
         batchSubcarriers = Math.Min(Math.Max(BatchValues / system.Antennas, Kernel.RecurrenceBatch), system.Subcarriers);
         batch = new ComplexSingle[batchSubcarriers * system.Antennas];
         (Plane, symbolTurns, turns) = (new(system.AntennasZ, system.AntennasY), new(1, system.Observations), new(1, system.Observations));

@@ -52,12 +52,13 @@ public class UserTests
     }
 
     [Theory]
-    [InlineData(31.5)]
-    [InlineData(33.5)]
-    public void A_path_at_the_edge_between_two_windows_is_said_to_both_users(double cells)
+    [InlineData(26.3, null)]
+    [InlineData(27.7, null)]
+    [InlineData(34.5, -1.0)]
+    public void A_path_at_the_edge_between_two_windows_is_said_to_both_users(double cells, double? earliestCells)
     {
-        // A window is 36 cells long and opens 3.6 early. The one after user 1's is user 0's.
-        using Bench bench = new(Sounding);
+        // A window is 36 cells long and opens 9 early. The one after user 1's is user 0's.
+        using Bench bench = new(Sounding with { EarliestDelaySeconds = earliestCells * Cell });
         PropagationPath first = Bench.OnePath with { DelaySeconds = 5 * Cell };
         ChannelEstimate[] estimates = Run(bench, [Scene.Of(first), Scene.Of(first, first with { DelaySeconds = cells * Cell }), Scene.Of(first), Scene.Of(first)]);
         Assert.Equal([StatusReasons.NearWindowEdge, StatusReasons.NearWindowEdge, 0, 0], estimates.Select(estimate => estimate.Reasons));

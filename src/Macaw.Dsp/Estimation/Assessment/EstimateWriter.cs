@@ -73,7 +73,7 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
 
         foreach (PathModel path in fit.Paths)
         {
-            reasons |= plan.Windows.Count > 1 && plan.Windows.IsAtEdge(PathConversion.ApparentDelay(path.Now, plan), user) ? StatusReasons.NearWindowEdge : 0;
+            reasons |= plan.Windows.EdgesAt(PathConversion.ApparentDelay(path.Now, plan), user) != 0 ? StatusReasons.NearWindowEdge : 0;
         }
 
         return reasons;

@@ -28,7 +28,7 @@ internal sealed class KnownFactors
             symbolCorrections[at] = ComplexSingle.From(pilots.Correction(at / symbols, at % symbols));
         }
 
-        bool calibrated = system.Description.Calibration?.Chains is not null;
+        bool calibrated = system.Description.Calibration is { Chains: not null } or { Response: not null };
         chainCorrections = new ComplexMatrix(calibrated ? system.Subcarriers : 1, system.RfChains);
         for (int at = 0; at < chainCorrections.Rows * system.RfChains; at++)
         {

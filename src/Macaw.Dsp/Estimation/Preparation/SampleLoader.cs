@@ -14,6 +14,8 @@ internal sealed class SampleLoader(EstimatorPlan plan)
     private readonly int[] active = plan.Known.Active;
     private readonly bool[] present = new bool[plan.System.Symbols];
     private readonly ComplexSingle[] symbolFactors = new ComplexSingle[plan.System.Symbols];
+    private readonly int[]? chainOrder = plan.System.Description.ChainOrder?.ToArray();
+    private readonly ComplexSingle[] ordered = new ComplexSingle[plan.System.Observations];
     private readonly RealMatrix powers = new(1, plan.System.Observations);
 
     /// <summary>Starts <paramref name="frame"/> afresh from the samples. Returns why they are unusable, if they are.</summary>
@@ -74,7 +76,7 @@ internal sealed class SampleLoader(EstimatorPlan plan)
     {
         // The clamp keeps the factor a normal single-precision number.
         float scale = 1 / Math.Clamp(largest, 1e-37f, 1e37f);
-        FrameLayout layout = new(system.SamplesPerSymbol, system.RfChains, system.Conjugate);
+        FrameLayout layout = new(chainOrder is null ? system.SamplesPerSymbol : system.RfChains, system.RfChains, system.Conjugate);
         double energy = 0;
         foreach (int subcarrier in active)
         {
@@ -85,11 +87,30 @@ internal sealed class SampleLoader(EstimatorPlan plan)
             }
 
             ComplexRow row = frame.Samples[subcarrier];
-            plan.Kernel.Gather(samples[(system.WireIndex(subcarrier) * system.RfChains)..], layout, symbolFactors, plan.Known.ChainCorrections(subcarrier), row);
+            plan.Kernel.Gather(InOrder(samples[(system.WireIndex(subcarrier) * system.RfChains)..]), layout, symbolFactors, plan.Known.ChainCorrections(subcarrier), row);
             energy += plan.Kernel.Energy(row);
         }
 
         frame.Begin(scale, energy);
+    }
+
+    /// <summary>One subcarrier's samples of every symbol: as they are, or packed with the chains in the combiner's order.</summary>
+    private ReadOnlySpan<ComplexSingle> InOrder(ReadOnlySpan<ComplexSingle> samples)
+    {
+        if (chainOrder is null)
+        {
+            return samples;
+        }
+
+        for (int symbol = 0, at = 0; symbol < present.Length; symbol++)
+        {
+            foreach (int place in chainOrder)
+            {
+                ordered[at++] = samples[symbol * system.SamplesPerSymbol + place];
+            }
+        }
+
+        return ordered;
     }
 
     /// <summary>A chain or a symbol of nothing but zeros holds not even noise, and would make the noise look lower than it is.</summary>
