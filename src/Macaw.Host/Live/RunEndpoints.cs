@@ -13,10 +13,14 @@ namespace Macaw.Host.Live;
 /// <summary>Everything that a run reads, writes or listens on. Whatever can be refused is checked before any file is replaced.</summary>
 internal sealed class RunEndpoints : IDisposable
 {
-    /// <summary>About four reference records. What an output holds for a slow consumer is stale when it is read, so it is kept in step with the queue.</summary>
-    private const int BacklogBytesPerFrame = 8 << 10;
+    /// <summary>
+    /// What an output holds for a slow consumer is stale when it is read, so it is kept in step with the queue.
+    /// </summary>
+    private const int BacklogPerQueuedRecord = 4;
 
-    private const int UsualPipeBytes = 64 << 10, WaitingBacklogBytes = 256 << 10, LargestBacklogBytes = 16 << 20;
+    private const int UsualPipeBytes = 64 << 10, WaitingBacklogRecords = 128;
+
+    private static readonly TimeSpan ScrapeTime = TimeSpan.FromSeconds(5);
 
     private readonly RunSettings settings;
     private readonly RunLog log;
@@ -26,6 +30,7 @@ internal sealed class RunEndpoints : IDisposable
     private MetricsServer? prometheus;
     private SigmfWriter? capture;
     private volatile bool reading;
+    private volatile bool takesInput;
 
     /// <summary>Loads the system and checks the names, opening nothing yet.</summary>
     public RunEndpoints(RunSettings settings, RunLog log)
@@ -72,16 +77,22 @@ internal sealed class RunEndpoints : IDisposable
     public void Open(FramePipeline pipeline, PipelineMeter meter)
     {
         TransportRehearsal.Compile([GetType(), .. settings.Record is null ? [] : new[] { typeof(RecordBlock), typeof(SigmfWriter) }]);
-        TransportRehearsal.Compile(settings.In.IsZeroMq ? [typeof(ZmtpSession), typeof(ZeroMqMessages), typeof(TagHeader), typeof(GnuRadioStream)] : []);
-        TransportRehearsal.Compile(settings.Out.Kind >= EndpointKind.Unix ? [typeof(ZmtpSession), typeof(Consumer), typeof(TcpLink)] : []);
-        int backlogBytes = BacklogBytes(pipeline);
-        prometheus = settings.Metrics is null ? null : new MetricsServer(settings.Metrics, new PrometheusPage(meter, pipeline.Metrics).Read);
+        TransportRehearsal.Compile(settings.In.IsZeroMq ? TransportRehearsal.ZeroMqInputs : []);
+        TransportRehearsal.Compile(settings.Out.Kind >= EndpointKind.Unix ? TransportRehearsal.SocketOutputs : []);
+        Backlog backlog = new(BacklogRecords(pipeline));
+        int backlogBytes = backlog.Bytes;
+        if (settings.Metrics is { } address)
+        {
+            PrometheusPage page = new(meter, pipeline.Metrics);
+            prometheus = new MetricsServer(address, page.Read, () => takesInput, ScrapeTime);
+        }
+
         input = settings.In switch
         {
             { Kind: EndpointKind.Standard } => new SingleInput(new SafeFileHandle(0, ownsHandle: false), "standard input"),
             { IsFifo: true } => new FifoInput(settings.In),
             { Kind: EndpointKind.Path } => new SingleInput(SingleInput.Open(settings.In.Place), settings.In.ToString()),
-            { IsZeroMq: true } => new ZeroMqInput(settings.In, settings.Tags, log.Warn),
+            { IsZeroMq: true } => new ZeroMqInput(settings.In, settings.Tags, pipeline.Options.Overload, log.Warn),
             _ => new SocketInput(settings.In),
         };
         output = settings.Out switch
@@ -89,7 +100,7 @@ internal sealed class RunEndpoints : IDisposable
             { Kind: EndpointKind.Standard } => new StreamOutput(StandardOutput.Open(), "standard output"),
             { IsFifo: true } => new FifoOutput(settings.Out, backlogBytes, pipeline.Metrics),
             { Kind: EndpointKind.Path } => new StreamOutput(UserFiles.CreateLog(settings.Out.Place), settings.Out.ToString()),
-            _ => new SocketOutput(settings.Out, backlogBytes, pipeline.Metrics, log.Warn),
+            _ => new SocketOutput(settings.Out, backlog, pipeline.Metrics, log.Warn),
         };
         if (backlogBytes < UsualPipeBytes && (settings.Out.Kind == EndpointKind.Standard ? 1 : UserFiles.Descriptor(settings.Out.Place)) is { } descriptor)
         {
@@ -104,6 +115,7 @@ internal sealed class RunEndpoints : IDisposable
         }
 
         TransportRehearsal.Compile(input.GetType(), output.GetType());
+        takesInput = true;
     }
 
     /// <summary>Reads until the input ends or is stopped, then closes it, so that a sender is not left talking to nobody.</summary>
@@ -111,7 +123,14 @@ internal sealed class RunEndpoints : IDisposable
     {
         reading = true;
         using IInput source = input!;
-        source.Run(pipeline, stop);
+        try
+        {
+            source.Run(pipeline, stop);
+        }
+        finally
+        {
+            takesInput = false;
+        }
     }
 
     public void Write(ReadOnlySpan<byte> line) => output!.Write(line);
@@ -121,6 +140,13 @@ internal sealed class RunEndpoints : IDisposable
     {
         output!.Complete();
         output.Dispose();
+    }
+
+    /// <inheritdoc cref="IOutput.Abandon"/>
+    public int Abandon()
+    {
+        input!.Abandon();
+        return output!.Abandon();
     }
 
     /// <summary>Threads that are held up may still be using the endpoints. The process's end closes those, but would leave a socket's file.</summary>
@@ -137,8 +163,8 @@ internal sealed class RunEndpoints : IDisposable
     }
 
     /// <summary>Under <c>wait</c> nothing is meant to be fresh, and a subscriber, who cannot push back, gets all the room that the kernel allows.</summary>
-    private int BacklogBytes(FramePipeline pipeline) =>
-        pipeline.Options.Overload == OverloadPolicy.Drop ? Math.Min(BacklogBytesPerFrame * pipeline.Sizes.Queue * System.Users, LargestBacklogBytes)
-        : settings.Out.Kind == EndpointKind.ZmqPub ? LargestBacklogBytes
-        : WaitingBacklogBytes;
+    private int BacklogRecords(FramePipeline pipeline) =>
+        pipeline.Options.Overload == OverloadPolicy.Drop ? BacklogPerQueuedRecord * pipeline.Sizes.Queue * System.Users
+        : settings.Out.Kind == EndpointKind.ZmqPub ? int.MaxValue
+        : WaitingBacklogRecords;
 }

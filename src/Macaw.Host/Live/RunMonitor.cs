@@ -37,11 +37,13 @@ internal sealed class RunMonitor(FramePipeline pipeline, RunLog log, TimeSpan? s
     }
 
     /// <summary>The account at exit: faults not yet told, anything that was lost, latency by stage, and the totals.</summary>
-    public void Summarise(RecordBlock? recorder)
+    /// <param name="recorder">The recording, if there is one.</param>
+    /// <param name="cutShort">Records that the pipeline counts as published, and whose ends were never sent.</param>
+    public void Summarise(RecordBlock? recorder, int cutShort)
     {
         metrics.Count(Fault.UnrecordedFrames, recorder?.Pending ?? 0);
         ReportFaults(recorder, TimeSpan.Zero);
-        if (metrics.Unpublished is > 0 and var unpublished)
+        if (metrics.Unpublished + cutShort is > 0 and var unpublished)
         {
             log.Unpublished(unpublished);
         }

@@ -97,17 +97,21 @@ internal sealed class RunWorker : IHostedService, IDisposable
             Task.WaitAny([work], GiveUpAfter - HurryAfter);
         }
 
+        // Taken first, since giving the output up fails a publisher that is still waiting for it.
+        Exception? failure = work.Exception?.InnerException;
+        int cutShort = endpoints.Abandon();
+
         // Input that was refused outright gets its one line, and no account of nothing.
-        if (work.Exception?.InnerException is not InputException)
+        if (failure is not InputException)
         {
-            monitor.Summarise(endpoints.Recorder);
+            monitor.Summarise(endpoints.Recorder, cutShort);
         }
 
         if (!stop.IsCancellationRequested)
         {
             work.GetAwaiter().GetResult();
         }
-        else if (work.Exception?.InnerException is { } failure)
+        else if (failure is not null)
         {
             log.FailedWhileStopping(failure.Message);
         }

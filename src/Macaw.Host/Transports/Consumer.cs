@@ -1,60 +1,67 @@
 using System.Diagnostics;
 using System.Net.Sockets;
-using System.Runtime.InteropServices;
 
 namespace Macaw.Host.Transports;
 
 /// <summary>One connection to an output socket, plain or ZeroMQ. Nothing here ever waits.</summary>
 internal sealed class Consumer : IDisposable
 {
-    private const int MostTopics = 256;
-
     /// <summary>A live peer answers within this time, so a peer that is silent at two such checks in a row has gone.</summary>
-    private static readonly TimeSpan CheckInterval = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan AnswerTime = TimeSpan.FromMilliseconds(500);
+
+    /// <summary>A plain consumer that has sent nothing for this long is taken to have no more to say.</summary>
+    private static readonly TimeSpan TalkPause = TimeSpan.FromSeconds(2);
 
     private readonly Socket socket;
     private readonly ZmtpSession? zmtp;
     private readonly bool isTcp;
-    private readonly List<byte[]> topics = [];
     private readonly long connectedAt = Stopwatch.GetTimestamp();
 
-    /// <summary>What the kernel has not taken yet: the end of one record at most, and ZeroMQ's commands.</summary>
-    private byte[] unsent = new byte[64 << 10];
+    /// <summary>Holds the end of one record at most, or ZeroMQ's commands.</summary>
+    private readonly Outbox outbox;
 
-    private int unsentCount;
+    private int backlogBytes;
     private long checkedAt;
+    private long? heardAt;
+    private long? endedAt;
     private bool wasSilent;
     private bool hasRoom;
     private bool finishing;
-    private bool sendsHeartbeats;
 
     /// <param name="socket">A connection, which this object now owns.</param>
     /// <param name="kind">The output's transport.</param>
-    /// <param name="backlogBytes">About how much the kernel may hold for a consumer that is behind.</param>
-    public Consumer(Socket socket, EndpointKind kind, int backlogBytes)
+    public Consumer(Socket socket, EndpointKind kind)
     {
         (this.socket, Descriptor, isTcp) = (socket, (int)socket.Handle, kind != EndpointKind.Unix);
         socket.Blocking = false;
-
-        // Over TCP the rest of the backlog lies in the consumer's own buffer. On a Unix socket the kernel doubles what it is told.
+        outbox = new Outbox(Descriptor);
         if (isTcp)
         {
-            TcpLink.LimitBacklog(socket, backlogBytes / 4);
-        }
-        else
-        {
-            socket.SendBufferSize = backlogBytes / 4;
+            TcpLink.KeepProbing(socket);
         }
 
-        zmtp = kind is EndpointKind.ZmqPush or EndpointKind.ZmqPub ? new ZmtpSession(kind, SendCommand, Subscribe) : null;
+        if (kind is EndpointKind.ZmqPush or EndpointKind.ZmqPub)
+        {
+            zmtp = new ZmtpSession(kind, outbox.Add, (message, _) => Topics.Take(message));
+        }
     }
 
     public int Descriptor { get; }
 
+    public Subscriptions Topics { get; } = new();
+
     /// <summary>Whether it can be sent records: any handshake is over.</summary>
     public bool IsOpen => zmtp?.IsOpen ?? true;
 
+    /// <summary>Whether the kernel has taken only the start of its last record.</summary>
+    public bool IsMidRecord { get; private set; }
+
+    public bool HasUnsentBytes => !outbox.IsEmpty;
+
     public bool HasLeft { get; private set; }
+
+    /// <summary>Whether it left without an orderly close, as a peer does that has bytes unread.</summary>
+    public bool BrokeOff { get; private set; }
 
     /// <summary>Why it never became a consumer, if it left during the handshake.</summary>
     public string? Refusal { get; private set; }
@@ -62,24 +69,54 @@ internal sealed class Consumer : IDisposable
     /// <summary>Whether it has closed its sending side. A plain consumer may go on reading, and TCP does not say whether it does.</summary>
     public bool IsQuiet { get; private set; }
 
-    /// <summary>Whether, having left, it certainly lacks some of what it was given. One that read everything may leave before acknowledging it.</summary>
+    /// <summary>
+    /// Whether, having left, it certainly lacks some of what it was given. One that has just read everything may leave before
+    /// acknowledging it, and some libraries always break off.
+    /// </summary>
     public bool MissedSome
     {
         get
         {
             // The end of the stream counts as a byte.
             (int unacknowledged, int neverSent) = isTcp ? Libc.Backlog(Descriptor) : default;
-            return unsentCount > 0 || (wasSilent || IsQuiet ? unacknowledged : neverSent) > 1;
+            bool neverReadTheEnd = BrokeOff && endedAt is { } end && Stopwatch.GetElapsedTime(end) > AnswerTime;
+            return IsMidRecord || neverReadTheEnd || (wasSilent || IsQuiet ? unacknowledged : neverSent) > 1;
         }
     }
 
+    /// <summary>Any ZeroMQ peer may send a heartbeat, even if it has sent none yet.</summary>
+    private bool MayTalk => zmtp is not null || (!IsQuiet && heardAt is { } heard && Stopwatch.GetElapsedTime(heard) < TalkPause);
+
     /// <summary>The events that it needs serving for.</summary>
-    public short Events(bool wantRoom) => (short)((IsQuiet ? 0 : Libc.Readable) | (unsentCount > 0 || (wantRoom && IsOpen) ? Libc.Writable : 0));
+    public short Events(bool wantRoom) =>
+        (short)((IsQuiet ? 0 : Libc.Readable) | (HasUnsentBytes || (wantRoom && IsOpen) ? Libc.Writable : 0));
+
+    /// <summary>Sets about how much the kernel may hold for it when it is behind.</summary>
+    public void LimitBacklog(int bytes)
+    {
+        if (bytes == backlogBytes)
+        {
+            return;
+        }
+
+        // Over TCP the rest of the backlog lies in the consumer's own buffer. On a Unix socket the kernel doubles what it is
+        // told.
+        backlogBytes = bytes;
+        if (isTcp)
+        {
+            TcpLink.LimitBacklog(socket, bytes / 4);
+        }
+        else
+        {
+            socket.SendBufferSize = bytes / 4;
+        }
+    }
 
     /// <summary>Acts on what a poll returned.</summary>
     public void Serve(short events)
     {
         hasRoom = (events & Libc.Writable) != 0;
+        BrokeOff |= (events & Libc.Failed) != 0;
         HasLeft |= (events & Libc.Closed) != 0 || HasVanished();
         try
         {
@@ -94,61 +131,69 @@ internal sealed class Consumer : IDisposable
         }
 
         Flush();
+        if (zmtp is { OwesAnswer: true } && outbox.IsEmpty && !finishing)
+        {
+            zmtp.Answer();
+            Flush();
+        }
+
         if (!IsOpen && (HasLeft || Stopwatch.GetElapsedTime(connectedAt) > ZmtpSession.HandshakeTime))
         {
             (HasLeft, Refusal) = (true, Refusal ?? zmtp!.Unfinished);
         }
     }
 
-    /// <summary>Whether it has subscribed to a start that <paramref name="line"/> has.</summary>
-    public bool IsSubscribedTo(ReadOnlySpan<byte> line)
-    {
-        foreach (byte[] topic in topics)
-        {
-            if (line.StartsWith(topic))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
     /// <summary>Takes the whole record, or none of it if the consumer is behind or has left.</summary>
     public bool TrySend(ReadOnlySpan<byte> line)
     {
         // TCP would take tens of kilobytes past its limit, so it is asked first. A Unix socket keeps to its own.
-        if (!IsOpen || HasLeft || unsentCount > 0 || (isTcp && !hasRoom))
+        if (!IsOpen || HasLeft || HasUnsentBytes || (isTcp && !hasRoom))
         {
             return false;
         }
 
-        unsentCount = zmtp is null ? 0 : ZmtpSession.WriteHeader(line.Length, unsent);
-        Append(line);
-        bool begun = Flush();
-        unsentCount = begun ? unsentCount : 0;
-        return begun;
+        Span<byte> header = stackalloc byte[ZmtpSession.LongestHeader];
+        outbox.Add(header[..(zmtp is null ? 0 : ZmtpSession.WriteHeader(line.Length, header))]);
+        outbox.Add(line);
+        if (!Flush())
+        {
+            outbox.Clear();
+            return false;
+        }
+
+        IsMidRecord = HasUnsentBytes;
+        return true;
     }
 
     /// <summary>After the last record, call it until it says that all that the consumer was given would outlast this process.</summary>
     public bool TryFinish()
     {
         finishing = true;
-        if (sendsHeartbeats && unsentCount == 0)
+        if (IsOpen && endedAt is null)
         {
-            // A closed socket would answer the next heartbeat with a reset, and that discards what the consumer has not read. So it must leave first.
+            if (HasUnsentBytes || (isTcp && Libc.Backlog(Descriptor).Unacknowledged > 0))
+            {
+                return false;
+            }
+
+            endedAt = Stopwatch.GetTimestamp();
             Libc.EndSending(Descriptor);
-            return false;
         }
 
-        return !IsOpen || (unsentCount == 0 && (!isTcp || Libc.Backlog(Descriptor).Unacknowledged == 0));
+        // A closed socket answers with a reset, and the consumer then gives up what it has not read. So one that talks leaves
+        // first.
+        return !IsOpen || !MayTalk;
     }
 
-    public void Dispose() => socket.Dispose();
+    public void Dispose()
+    {
+        HasLeft = true;
+        socket.Dispose();
+    }
 
     private bool HasVanished()
     {
-        if (!isTcp || Stopwatch.GetElapsedTime(checkedAt) < CheckInterval)
+        if (!isTcp || Stopwatch.GetElapsedTime(checkedAt) < AnswerTime)
         {
             return false;
         }
@@ -163,61 +208,22 @@ internal sealed class Consumer : IDisposable
     {
         Span<byte> space = zmtp is null ? stackalloc byte[4096] : zmtp.GetSpan();
         int count = (int)Libc.Read(Descriptor, ref space[0], space.Length);
+        BrokeOff |= count < 0 && !Libc.ShouldRetry;
         IsQuiet |= count == 0;
-        HasLeft |= count < 0 ? HasFailed() : count == 0 && zmtp is not null;
-        zmtp?.Commit(Math.Max(count, 0));
+        HasLeft |= BrokeOff || (IsQuiet && zmtp is not null);
+        if (count > 0)
+        {
+            heardAt = Stopwatch.GetTimestamp();
+            zmtp?.Commit(count);
+        }
     }
 
     /// <summary>Whether the kernel took any bytes.</summary>
     private bool Flush()
     {
-        int sent = unsentCount == 0 || HasLeft ? 0 : Libc.Send(Descriptor, unsent.AsSpan(0, unsentCount));
-        HasLeft |= sent < 0 && HasFailed();
-        if (sent > 0)
-        {
-            unsent.AsSpan(sent..unsentCount).CopyTo(unsent);
-            unsentCount -= sent;
-        }
-
-        return sent > 0;
-    }
-
-    private static bool HasFailed() => Marshal.GetLastPInvokeError() is not (Libc.WouldBlock or Libc.Interrupted);
-
-    private void Append(ReadOnlySpan<byte> bytes)
-    {
-        if (unsentCount + bytes.Length > unsent.Length)
-        {
-            Array.Resize(ref unsent, 2 * (unsentCount + bytes.Length));
-        }
-
-        bytes.CopyTo(unsent.AsSpan(unsentCount));
-        unsentCount += bytes.Length;
-    }
-
-    /// <summary>A consumer that is behind has no use for answers to its heartbeats, and they must not pile up.</summary>
-    private void SendCommand(ReadOnlySpan<byte> command)
-    {
-        sendsHeartbeats |= zmtp is { IsOpen: true };
-        if (!sendsHeartbeats || (unsentCount == 0 && !finishing))
-        {
-            Append(command);
-        }
-    }
-
-    /// <summary>A subscriber sends 1 and a topic to subscribe, or 0 and the topic to cancel.</summary>
-    private void Subscribe(ReadOnlySpan<byte> message, bool more)
-    {
-        if (message is not [0 or 1, ..])
-        {
-            return;
-        }
-
-        byte[] topic = message[1..].ToArray();
-        topics.RemoveAll(known => known.AsSpan().SequenceEqual(topic));
-        if (message[0] == 1)
-        {
-            topics.Add(topics.Count < MostTopics ? topic : throw new InvalidDataException($"a subscriber has more than {MostTopics} topics"));
-        }
+        bool took = !HasLeft && outbox.Flush();
+        HasLeft |= outbox.HasFailed;
+        IsMidRecord &= HasUnsentBytes;
+        return took;
     }
 }

@@ -3,7 +3,6 @@ using System.Runtime.InteropServices;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline.Blocks;
-using Microsoft.Win32.SafeHandles;
 
 namespace Macaw.Host.Transports;
 
@@ -16,17 +15,15 @@ internal sealed class DescriptorReader : IDisposable
     /// <summary>This many blocks for another system, and none for ours, are a wrong description and not a glitch.</summary>
     private const int HopelessBlocks = 64;
 
-    private readonly SafeFileHandle stopEvent;
+    private readonly Wakeup stopEvent = new();
     private readonly CancellationToken stop;
     private readonly CancellationTokenRegistration stopping;
     private long stoppedAt;
 
     public DescriptorReader(FramePipeline pipeline, CancellationToken stop)
     {
-        int descriptor = Libc.CreateEvent();
-        stopEvent = descriptor >= 0 ? new SafeFileHandle(descriptor, ownsHandle: true) : throw new IOException(Marshal.GetLastPInvokeErrorMessage());
         (Feed, this.stop) = (new ByteFeed(pipeline), stop);
-        stopping = stop.Register(() => _ = Libc.Write(descriptor, in BitConverter.GetBytes(1L)[0], sizeof(long)));
+        stopping = stop.Register(stopEvent.Set);
     }
 
     public ByteFeed Feed { get; }
@@ -63,7 +60,7 @@ internal sealed class DescriptorReader : IDisposable
     /// <summary>Waits until a read will not block. False once stopped, when nothing more is there or the time to take it in has passed.</summary>
     public bool WaitForInput(int descriptor)
     {
-        Span<Libc.PollRequest> requests = [new(descriptor, Libc.Readable), new((int)stopEvent.DangerousGetHandle(), Libc.Readable)];
+        Span<Libc.PollRequest> requests = [new(descriptor, Libc.Readable), new(stopEvent.Descriptor, Libc.Readable)];
         while (!IsOutOfTime())
         {
             if (Libc.Poll(ref requests[0], 2, Feed.Ingest.MillisecondsToTimeOut()) > 0)

@@ -3,7 +3,6 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text.RegularExpressions;
 using Macaw.Captures;
-using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Host.Transports;
@@ -45,6 +44,9 @@ internal sealed partial record Endpoint(EndpointKind Kind, string Place = "", in
     };
 
     public static Endpoint Standard { get; } = new(EndpointKind.Standard);
+
+    /// <summary>Gives the addresses that a host name has now.</summary>
+    public Func<string, IPAddress[]> LookUp { get; init; } = Dns.GetHostAddresses;
 
     public bool IsZeroMq => Kind >= EndpointKind.ZmqPull;
 
@@ -99,15 +101,20 @@ internal sealed partial record Endpoint(EndpointKind Kind, string Place = "", in
         return hasPort && (host == "*" || Uri.CheckHostName(host) != UriHostNameType.Unknown) ? new Endpoint(EndpointKind.Tcp, host, port) : null;
     }
 
-    /// <summary>The host's addresses as of now, IPv4 first; <c>*</c> is every interface.</summary>
+    /// <summary>
+    /// The host's addresses as of now, IPv4 first; <c>*</c> is every interface, of IPv6 if the machine has that.
+    /// </summary>
     /// <exception cref="SocketException">The host is not known.</exception>
     public IPAddress[] Addresses() =>
-        Place == "*" ? [IPAddress.Any]
+        Place == "*" ? [Socket.OSSupportsIPv6 ? IPAddress.IPv6Any : IPAddress.Any]
         : IPAddress.TryParse(Place, out IPAddress? literal) ? [literal]
-        : Dns.GetHostAddresses(Place) is [_, ..] found ? [.. found.OrderBy(address => address.AddressFamily)]
+        : LookUp(Place) is [_, ..] found ? [.. found.OrderBy(address => address.AddressFamily)]
         : throw new SocketException((int)SocketError.HostNotFound);
 
     /// <summary>The first of <see cref="Addresses"/>, with the port.</summary>
+    /// <exception cref="IOException">
+    /// The host is not known. That is no refusal: it may be known once the network is up.
+    /// </exception>
     public IPEndPoint Resolve()
     {
         try
@@ -116,7 +123,7 @@ internal sealed partial record Endpoint(EndpointKind Kind, string Place = "", in
         }
         catch (SocketException failure)
         {
-            throw new InputException($"{this}: the host is not known", failure);
+            throw Failed($"the host is not known: {failure.Message}");
         }
     }
 

@@ -14,6 +14,11 @@ internal interface IInput : IDisposable
 
     /// <summary>Feeds the pipeline on this thread until the input ends for good or is stopped. Every frame is closed on return.</summary>
     void Run(FramePipeline pipeline, CancellationToken stop);
+
+    /// <summary>At the end of a run, from any thread, tells the user of anything that it has received and not fed in.</summary>
+    void Abandon()
+    {
+    }
 }
 
 /// <summary>Standard input, a file, a device or a pipe: one writer, whose end is the end.</summary>

@@ -11,22 +11,34 @@ internal static class Libc
 {
     public const int Interrupted = 4;
     public const int WouldBlock = 11;
+    public const int ConnectionReset = 104;
 
     public const short Readable = 1;
     public const short Writable = 4;
+    public const short Failed = 8;
 
     /// <summary>An error or a hang-up, which a poll reports unasked.</summary>
-    public const short Closed = 8 | 16;
+    public const short Closed = Failed | 16;
 
     private const int NonBlocking = 0x800;
     private const int CloseOnExec = 0x80000;
     private const int SetPipeSize = 1031, GetPipeSize = 1032;
 
+    /// <summary>Whether the call that has just failed may succeed later.</summary>
+    public static bool ShouldRetry => Marshal.GetLastPInvokeError() is WouldBlock or Interrupted;
+
+    /// <summary>Whether a read would not block, after waiting up to that long. A signal may end the wait early.</summary>
+    public static bool AwaitReadable(int descriptor, int milliseconds)
+    {
+        PollRequest request = new(descriptor, Readable);
+        return Poll(ref request, 1, milliseconds) > 0;
+    }
+
     /// <summary>Opens a path to read without ever blocking; -1 on failure.</summary>
     public static int OpenToRead(string path) => Open(Terminated(path), NonBlocking | CloseOnExec);
 
     /// <summary>A descriptor that becomes readable once 8 bytes are written to it; -1 on failure.</summary>
-    public static int CreateEvent() => EventDescriptor(0, CloseOnExec);
+    public static int CreateEvent() => EventDescriptor(0, NonBlocking | CloseOnExec);
 
     /// <summary>Lets a pipe hold a few reference frames, so that its writer does not stop four times in each. Any other descriptor is left as it is.</summary>
     public static void WidenPipe(int descriptor)
@@ -63,6 +75,9 @@ internal static class Libc
 
     /// <summary>Tells a socket's peer that nothing more will come.</summary>
     public static void EndSending(int descriptor) => _ = Shutdown(descriptor, how: 1);
+
+    /// <summary>Wakes a thread that waits to read a socket.</summary>
+    public static void EndReceiving(int descriptor) => _ = Shutdown(descriptor, how: 0);
 
     /// <summary>Of the bytes that a TCP socket has been given, those that its peer has not acknowledged, and those that have not even been sent.</summary>
     public static (int Unacknowledged, int Unsent) Backlog(int descriptor)

@@ -7,7 +7,10 @@ namespace Macaw.Host.Transports;
 /// <summary>A listening TCP or Unix socket. Disposing it removes a Unix socket's file.</summary>
 internal sealed class Listener : IDisposable
 {
-    private const int Backlog = 128;
+    private const int WaitingPeers = 128;
+
+    /// <summary>SOL_SOCKET and SO_REUSEADDR. .NET's own option of that name would also let two listeners share a port.</summary>
+    private const int SocketLevel = 1, ReuseAddress = 2;
 
     public Listener(Endpoint endpoint)
     {
@@ -15,8 +18,19 @@ internal sealed class Listener : IDisposable
         Socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Unspecified);
         try
         {
+            if (address is IPEndPoint)
+            {
+                // The closed connections of the last run would otherwise hold the port for a minute.
+                Socket.SetRawSocketOption(SocketLevel, ReuseAddress, BitConverter.GetBytes(1));
+            }
+
+            if (endpoint.Place == "*" && address.AddressFamily == AddressFamily.InterNetworkV6)
+            {
+                Socket.DualMode = true;
+            }
+
             Socket.Bind(address);
-            Socket.Listen(Backlog);
+            Socket.Listen(WaitingPeers);
             Socket.Blocking = false;
         }
         catch (SocketException failure)

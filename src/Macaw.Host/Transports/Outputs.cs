@@ -19,6 +19,12 @@ internal interface IOutput : IDisposable
     void Complete()
     {
     }
+
+    /// <summary>
+    /// Gives up whatever is still on its way, from any thread, at the end of a run. Returns how many records are cut short though
+    /// <see cref="Write"/> has returned from them.
+    /// </summary>
+    int Abandon() => 0;
 }
 
 /// <summary>Standard output, a file or a device: one consumer, whose failure ends the run.</summary>

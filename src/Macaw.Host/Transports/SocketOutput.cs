@@ -10,39 +10,39 @@ namespace Macaw.Host.Transports;
 /// </summary>
 internal sealed class SocketOutput : IOutput
 {
-    private const int MostZeroMqConsumers = 256;
-
-    /// <summary>Time-outs are checked this often.</summary>
-    private const int TickMilliseconds = 250;
-
     /// <summary>At the end, how long a subscriber that is behind gets to catch up.</summary>
     private static readonly TimeSpan SubscriberTime = TimeSpan.FromSeconds(2);
 
     private readonly Lock gate = new();
     private readonly Listener listener;
-    private readonly int listening;
-    private readonly int backlogBytes;
+    private readonly Backlog backlog;
     private readonly FaultCounts faults;
     private readonly Action<string> warn;
-    private readonly List<Consumer> consumers = [];
-    private readonly Libc.PollRequest[] requests = new Libc.PollRequest[1 + MostZeroMqConsumers];
-    private readonly long openedAt = Stopwatch.GetTimestamp();
+    private readonly Consumers consumers;
+    private readonly int tickMilliseconds;
+
+    /// <summary>Tells the tending thread that what it waits for is out of date.</summary>
+    private readonly Wakeup outdated = new();
+
     private int turn;
-    private int open;
-    private bool hadConsumer;
-    private bool toldOfNone;
-    private bool completing;
-    private bool lostRecords;
+
+    /// <summary>The consumer that has the start of the record that <see cref="Write"/> is busy with.</summary>
+    private Consumer? taker;
+
+    /// <summary>The records that <see cref="Write"/> has returned from, and whose ends are still here.</summary>
+    private volatile int halfSent;
+
     private volatile bool disposed;
 
     /// <param name="endpoint">Where to listen.</param>
-    /// <param name="backlogBytes">About how much the kernel may hold for a consumer that is behind.</param>
+    /// <param name="backlog">About how much the kernel may hold for a consumer that is behind.</param>
     /// <param name="faults">Counts consumers that leave, and records that nobody got.</param>
     /// <param name="warn">Tells the user of a peer that is unfit, or of there being none.</param>
-    public SocketOutput(Endpoint endpoint, int backlogBytes, FaultCounts faults, Action<string> warn)
+    /// <param name="tickMilliseconds">Time-outs are checked this often. Nothing else waits for a tick.</param>
+    public SocketOutput(Endpoint endpoint, Backlog backlog, FaultCounts faults, Action<string> warn, int tickMilliseconds = 250)
     {
-        (listener, this.backlogBytes, this.faults, this.warn) = (new Listener(endpoint), backlogBytes, faults, warn);
-        listening = (int)listener.Socket.Handle;
+        (listener, this.backlog, this.faults, this.warn) = (new Listener(endpoint), backlog, faults, warn);
+        (consumers, this.tickMilliseconds) = (new Consumers(listener, backlog, faults, warn), tickMilliseconds);
         new Thread(Tend) { Name = "macaw consumers", IsBackground = true }.Start();
     }
 
@@ -51,33 +51,45 @@ internal sealed class SocketOutput : IOutput
 
     public string Name => Endpoint.ToString();
 
-    public bool IsDeserted => !Broadcasts && Volatile.Read(ref hadConsumer) && Volatile.Read(ref open) == 0;
+    public bool IsDeserted => !Broadcasts && consumers.IsDeserted;
 
     private bool Broadcasts => Endpoint.Kind == EndpointKind.ZmqPub;
-
-    /// <summary>A plain consumer that has closed its side has most likely gone, so it gives way to one that is waiting.</summary>
-    private bool HasPlace => !completing && (Endpoint.IsZeroMq ? consumers.Count < MostZeroMqConsumers : consumers is [] or [{ IsQuiet: true }]);
 
     public void Write(ReadOnlySpan<byte> line)
     {
         lock (gate)
         {
+            int changes = consumers.Changes;
+            backlog.Note(line.Length);
             for (Serve(); !(Broadcasts ? Broadcast(line) : Deal(line)); Serve())
             {
-                ObjectDisposedException.ThrowIf(disposed, this);
-                TellOfNone();
-                _ = Libc.Poll(ref requests[0], Prepare(requests, wantRoom: true), TickMilliseconds);
+                consumers.TellOfNone();
+                consumers.Wait(wantRoom: true, tickMilliseconds);
+            }
+
+            taker = null;
+            CountHalfSent();
+            bool isOutdated = consumers.Changes != changes;
+            foreach (Consumer consumer in consumers.All)
+            {
+                isOutdated |= consumer.HasUnsentBytes;
+            }
+
+            if (isOutdated)
+            {
+                outdated.Set();
             }
         }
     }
 
     public void Complete()
     {
+        // No event says that bytes have been acknowledged.
+        const int LookMilliseconds = 5;
         lock (gate)
         {
-            completing = true;
             long start = Stopwatch.GetTimestamp();
-            for (Serve(); !disposed && consumers.ConvertAll(consumer => consumer.TryFinish()).Contains(false); Serve())
+            for (Serve(); !consumers.TryFinish(); Serve())
             {
                 if (Broadcasts && Stopwatch.GetElapsedTime(start) > SubscriberTime)
                 {
@@ -85,15 +97,26 @@ internal sealed class SocketOutput : IOutput
                     return;
                 }
 
-                // No event says that bytes have been acknowledged.
-                Thread.Sleep(5);
+                consumers.Wait(wantRoom: false, LookMilliseconds);
             }
 
-            if (lostRecords && !Broadcasts)
+            if (consumers.LostRecords && !Broadcasts)
             {
                 throw Endpoint.Failed("the consumer has gone without the last records");
             }
         }
+    }
+
+    public int Abandon()
+    {
+        if (!disposed && consumers is { IsFinishing: true, Open: > 0 })
+        {
+            warn($"{Endpoint}: a consumer is still behind, and may miss the last records");
+        }
+
+        Dispose();
+        faults.Count(Fault.DiscardedRecords, Broadcasts ? halfSent : 0);
+        return Broadcasts ? 0 : halfSent;
     }
 
     /// <summary>Any thread may call it. If the publisher is waiting for a consumer, the process's end closes the connections.</summary>
@@ -103,53 +126,72 @@ internal sealed class SocketOutput : IOutput
         listener.Dispose();
         if (gate.TryEnter(TimeSpan.FromMilliseconds(10)))
         {
-            consumers.ForEach(consumer => consumer.Dispose());
-            consumers.Clear();
+            consumers.All.ForEach(consumer => consumer.Dispose());
+            consumers.All.Clear();
+            outdated.Set();
             gate.Exit();
         }
     }
 
     private void Tend()
     {
-        Libc.PollRequest[] awaited = new Libc.PollRequest[requests.Length];
-        while (!disposed)
+        Libc.PollRequest[] awaited = new Libc.PollRequest[Consumers.LongestPoll];
+        while (true)
         {
-            nuint count;
+            int count;
             lock (gate)
             {
-                Serve();
-                if (Endpoint.IsZeroMq)
+                if (disposed)
                 {
-                    TellOfNone();
+                    outdated.Dispose();
+                    return;
                 }
 
-                count = Prepare(awaited, wantRoom: false);
+                outdated.Clear();
+                consumers.Serve();
+                CountHalfSent();
+                if (Endpoint.IsZeroMq)
+                {
+                    consumers.TellOfNone();
+                }
+
+                count = consumers.Prepare(awaited, wantRoom: false);
             }
 
-            _ = Libc.Poll(ref awaited[0], count, TickMilliseconds);
+            awaited[count] = new Libc.PollRequest(outdated.Descriptor, Libc.Readable);
+            _ = Libc.Poll(ref awaited[0], (nuint)count + 1, tickMilliseconds);
         }
     }
 
+    private void Serve()
+    {
+        ObjectDisposedException.ThrowIf(disposed, this);
+        consumers.Serve();
+        CountHalfSent();
+    }
+
+    /// <summary>
+    /// Whether the record is out. If its consumer leaves part-way through it, the next gets all of it. Among several consumers
+    /// its end is left to follow, so that one which has stalled does not hold up the others.
+    /// </summary>
     private bool Deal(ReadOnlySpan<byte> line)
     {
-        for (int tried = 0; tried < consumers.Count; tried++)
+        taker = taker is { HasLeft: true, IsMidRecord: true } ? null : taker;
+        for (int tried = 0; taker is null && tried < consumers.All.Count; tried++)
         {
-            turn = (turn + 1) % consumers.Count;
-            if (consumers[turn].TrySend(line))
-            {
-                return true;
-            }
+            turn = (turn + 1) % consumers.All.Count;
+            taker = consumers.All[turn].TrySend(line) ? consumers.All[turn] : null;
         }
 
-        return false;
+        return taker is not null && (!taker.IsMidRecord || consumers.Open > 1);
     }
 
     private bool Broadcast(ReadOnlySpan<byte> line)
     {
         bool heard = false;
-        foreach (Consumer consumer in consumers)
+        foreach (Consumer consumer in consumers.All)
         {
-            if (consumer.IsSubscribedTo(line))
+            if (consumer.Topics.Cover(line))
             {
                 heard = true;
                 faults.Count(Fault.DiscardedRecords, consumer.TrySend(line) ? 0 : 1);
@@ -160,78 +202,14 @@ internal sealed class SocketOutput : IOutput
         return true;
     }
 
-    /// <summary>Lists the listener and then each consumer for a poll, and returns their count.</summary>
-    private nuint Prepare(Libc.PollRequest[] list, bool wantRoom)
+    private void CountHalfSent()
     {
-        list[0] = new Libc.PollRequest(listening, HasPlace ? Libc.Readable : default);
-        for (int at = 0; at < consumers.Count; at++)
+        int count = 0;
+        foreach (Consumer consumer in consumers.All)
         {
-            list[1 + at] = new Libc.PollRequest(consumers[at].Descriptor, consumers[at].Events(wantRoom));
+            count += consumer.IsMidRecord && consumer != taker ? 1 : 0;
         }
 
-        return (nuint)(1 + consumers.Count);
-    }
-
-    /// <summary>Takes in what has happened: messages, room to send, departures and an arrival.</summary>
-    private void Serve()
-    {
-        nuint count = Prepare(requests, wantRoom: true);
-        requests[0].Events = Libc.Readable;
-        if (disposed || Libc.Poll(ref requests[0], count, 0) < 0)
-        {
-            return;
-        }
-
-        int before = open, now = 0;
-        for (int at = consumers.Count - 1; at >= 0; at--)
-        {
-            consumers[at].Serve(requests[1 + at].Returned);
-            now += consumers[at] is { IsOpen: true, HasLeft: false } ? 1 : 0;
-            if (consumers[at].HasLeft)
-            {
-                Remove(at);
-            }
-        }
-
-        (open, hadConsumer) = (now, hadConsumer || now > 0);
-        if (Endpoint.Kind == EndpointKind.ZmqPush && now > Math.Max(before, 1))
-        {
-            warn($"{Endpoint}: {now} consumers are connected, and each record goes to only one of them; zmq-pub sends it to all");
-        }
-
-        if ((requests[0].Returned & Libc.Readable) != 0 && HasPlace && listener.TryAccept() is { } socket)
-        {
-            if (!Endpoint.IsZeroMq && consumers.Count > 0)
-            {
-                Remove(0);
-            }
-
-            consumers.Add(new Consumer(socket, Endpoint.Kind, backlogBytes));
-        }
-    }
-
-    private void Remove(int at)
-    {
-        using Consumer consumer = consumers[at];
-        consumers.RemoveAt(at);
-        if (consumer.Refusal is { } refusal)
-        {
-            warn($"{Endpoint}: {refusal}");
-        }
-
-        if (consumer.IsOpen && (!completing || consumer.MissedSome))
-        {
-            faults.Count(Fault.ConsumerDisconnects);
-            lostRecords = completing;
-        }
-    }
-
-    private void TellOfNone()
-    {
-        if (!hadConsumer && !toldOfNone && Stopwatch.GetElapsedTime(openedAt) > Endpoint.PeerPatience)
-        {
-            toldOfNone = true;
-            warn($"{Endpoint}: no consumer has connected yet");
-        }
+        halfSent = count;
     }
 }

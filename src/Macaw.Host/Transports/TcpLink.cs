@@ -25,13 +25,15 @@ internal static class TcpLink
     }
 
     /// <summary>Makes the socket writable only while fewer than <paramref name="bytes"/> wait to be sent. Those on the wire do not count.</summary>
-    public static void LimitBacklog(Socket socket, int bytes)
+    /// <remarks>The kernel wakes a writer at half of the limit that it is told.</remarks>
+    public static void LimitBacklog(Socket socket, int bytes) =>
+        socket.SetRawSocketOption(Level, UnsentLimit, MemoryMarshal.AsBytes<int>([2 * bytes]));
+
+    /// <summary>A stalled peer is otherwise asked for room ever more rarely, down to once in two minutes.</summary>
+    public static void KeepProbing(Socket socket)
     {
-        // The kernel wakes a writer at half of the limit.
-        socket.SetRawSocketOption(Level, UnsentLimit, BitConverter.GetBytes(2 * bytes));
         try
         {
-            // A stalled peer is otherwise asked for room ever more rarely, down to once in two minutes.
             socket.SetRawSocketOption(Level, LongestRetry, BitConverter.GetBytes(1000 * IdleSeconds));
         }
         catch (SocketException)

@@ -1,9 +1,8 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
-using System.Runtime.InteropServices;
 using Macaw.Captures.Wire;
-using Macaw.Dsp;
+using Macaw.Pipeline;
 using Macaw.Pipeline.Blocks;
 
 namespace Macaw.Host.Transports;
@@ -14,25 +13,25 @@ internal sealed class ZeroMqInput : IInput
     /// <summary>Between tries, as libzmq's own. A host name is looked up for each try, so it gets a longer one.</summary>
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(100), NamedHostPause = TimeSpan.FromMilliseconds(500);
 
-    /// <summary>The kernel would try one address for two minutes, and ever more rarely.</summary>
-    private static readonly TimeSpan ConnectTime = TimeSpan.FromSeconds(3);
-
     private readonly Endpoint endpoint;
     private readonly GnuRadioTags? tags;
     private readonly Action<string> warn;
 
-    /// <exception cref="InputException">The host is not known.</exception>
-    public ZeroMqInput(Endpoint endpoint, GnuRadioTags? tags, Action<string> warn)
+    /// <summary>For reading ahead. A pipeline that sheds frames takes messages as they come, with no thread in between.</summary>
+    private readonly MessageRing? ring;
+
+    /// <summary>That of the latest connection.</summary>
+    private volatile ReadAhead? ahead;
+
+    /// <exception cref="IOException">The host is not known.</exception>
+    public ZeroMqInput(Endpoint endpoint, GnuRadioTags? tags, OverloadPolicy overload, Action<string> warn)
     {
         (this.endpoint, this.tags, this.warn) = (endpoint, tags, warn);
         _ = endpoint.Resolve();
-        LookUp = endpoint.Addresses;
+        ring = overload == OverloadPolicy.Wait ? new MessageRing(ZmtpSession.LongestMessage) : null;
     }
 
     public string Name => endpoint.ToString();
-
-    /// <summary>Gives the addresses that the host has now.</summary>
-    public Func<IPAddress[]> LookUp { get; init; }
 
     public void Run(FramePipeline pipeline, CancellationToken stop)
     {
@@ -42,8 +41,8 @@ internal sealed class ZeroMqInput : IInput
         {
             try
             {
-                using Socket sender = Connect(stop);
-                Read(sender, reader, stop);
+                using Socket socket = Dialler.Connect(endpoint, stop);
+                Read(socket, reader, stop);
                 alone = Stopwatch.GetTimestamp();
             }
             catch (InvalidDataException unfit)
@@ -62,113 +61,65 @@ internal sealed class ZeroMqInput : IInput
         while (!stop.WaitHandle.WaitOne(IPAddress.TryParse(endpoint.Place, out _) ? Pause : NamedHostPause));
     }
 
+    public void Abandon()
+    {
+        if (ahead?.UnusedBytes is > 0 and var bytes)
+        {
+            warn($"{endpoint}: {bytes} bytes had been received and were still waiting, so their frames have no records");
+        }
+    }
+
     public void Dispose()
     {
     }
 
-    /// <summary>False if the socket is not ready within <paramref name="patience"/>.</summary>
-    private static bool Await(Socket socket, SelectMode mode, TimeSpan patience, CancellationToken stop)
+    private static void Feed(IMessageSource source, ZeroMqMessages messages, DescriptorReader reader)
     {
-        for (long start = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(start) < patience; stop.ThrowIfCancellationRequested())
+        do
         {
-            if (socket.Poll(Pause, mode) || socket.Poll(0, SelectMode.SelectError))
+            if (messages.IsHolding && !Libc.AwaitReadable(source.Descriptor, (int)Pause.TotalMilliseconds))
             {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    /// <summary>False once the sender has left.</summary>
-    private static bool Receive(int descriptor, ZmtpSession session)
-    {
-        Span<byte> space = session.GetSpan();
-        int count = (int)Libc.Read(descriptor, ref space[0], space.Length);
-        if (count > 0)
-        {
-            session.Commit(count);
-        }
-
-        return count > 0 || (count < 0 && Marshal.GetLastPInvokeError() is Libc.WouldBlock or Libc.Interrupted);
-    }
-
-    /// <summary>Tries each of the addresses that the host has now.</summary>
-    private Socket Connect(CancellationToken stop)
-    {
-        SocketError error = SocketError.HostNotFound;
-        foreach (IPAddress address in LookUp())
-        {
-            Socket socket = new(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { Blocking = false };
-            try
-            {
-                error = Connect(socket, new IPEndPoint(address, endpoint.Port), stop);
-                if (error == SocketError.Success)
-                {
-                    return socket;
-                }
-            }
-            catch (OperationCanceledException)
-            {
-                socket.Dispose();
-                throw;
+                messages.Flush();
             }
 
-            socket.Dispose();
+            reader.Feed.Ingest.CloseExpired();
         }
-
-        throw new SocketException((int)error);
-    }
-
-    private static SocketError Connect(Socket socket, IPEndPoint address, CancellationToken stop)
-    {
-        TcpLink.KeepAlive(socket);
-        try
-        {
-            socket.Connect(address);
-            return SocketError.Success;
-        }
-        catch (SocketException failure)
-        {
-            return failure.SocketErrorCode != SocketError.WouldBlock ? failure.SocketErrorCode
-                : Await(socket, SelectMode.SelectWrite, ConnectTime, stop) ? (SocketError)socket.GetSocketOption(SocketOptionLevel.Socket, SocketOptionName.Error)!
-                : SocketError.TimedOut;
-        }
+        while (reader.WaitForInput(source.Descriptor) && source.Receive());
     }
 
     /// <summary>Returns, with every frame closed, once the sender has left or the reader is stopped.</summary>
-    private void Read(Socket sender, DescriptorReader reader, CancellationToken stop)
+    private void Read(Socket socket, DescriptorReader reader, CancellationToken stop)
     {
-        int descriptor = (int)sender.Handle;
         ZeroMqMessages messages = new(reader.Feed, tags, hasTopics: endpoint.Kind == EndpointKind.ZmqSub);
-        ZmtpSession session = new(endpoint.Kind, bytes => Libc.Send(descriptor, bytes), messages.Take);
+        ahead = ring is null ? null : new ReadAhead(ring, messages.Take);
+        ZeroMqSender sender = new((int)socket.Handle, endpoint.Kind, ahead is null ? messages.Take : ahead.Add);
         try
         {
-            while (!session.IsOpen)
+            while (!sender.IsOpen)
             {
-                if (!Await(sender, SelectMode.SelectRead, ZmtpSession.HandshakeTime, stop) || !Receive(descriptor, session))
+                if (!Dialler.Await(socket, SelectMode.SelectRead, ZmtpSession.HandshakeTime, stop) || !sender.Receive())
                 {
-                    throw new InvalidDataException(session.Unfinished);
+                    throw new InvalidDataException(sender.Unfinished);
                 }
             }
 
-            do
-            {
-                if (messages.IsHolding && !sender.Poll(Pause, SelectMode.SelectRead))
-                {
-                    messages.Flush();
-                }
-
-                reader.Feed.Ingest.CloseExpired();
-            }
-            while (reader.WaitForInput(descriptor) && Receive(descriptor, session));
+            ahead?.Start(sender);
+            Feed((IMessageSource?)ahead ?? sender, messages, reader);
         }
         finally
         {
+            ahead?.Dispose();
             messages.Flush();
             reader.Feed.Finish();
         }
 
-        reader.Feed.Pipeline.Metrics.Count(Fault.WriterDisconnects, stop.IsCancellationRequested ? 0 : 1);
+        if (!stop.IsCancellationRequested)
+        {
+            reader.Feed.Pipeline.Metrics.Count(Fault.WriterDisconnects);
+            if (sender.BrokeOff)
+            {
+                warn($"{endpoint}: the sender broke its connection off, so its last messages may be lost");
+            }
+        }
     }
 }

@@ -6,8 +6,7 @@ namespace Macaw.Host.Transports;
 
 /// <summary>
 /// Our side of one ZeroMQ connection: ZMTP 3.0 without security (rfc.zeromq.org/spec/23), and the answer to 3.1's heartbeat.
-/// It does no I/O. Speaking the protocol directly leaves no hidden queue or thread between a socket and the pipeline, so
-/// overload, loss and a peer's departure all show.
+/// It does no I/O, so its owner sees overload, loss and a peer's departure on the socket itself.
 /// </summary>
 internal sealed class ZmtpSession
 {
@@ -23,17 +22,22 @@ internal sealed class ZmtpSession
     private const int LongestReply = 16 << 10;
 
     private const int GreetingBytes = 64, VersionAt = 10, MechanismAt = 12, MechanismBytes = 20;
+    private const int LongestContext = 16;
     private const byte MoreFlag = 1, LongFlag = 2, CommandFlag = 4;
 
     private readonly (string Ours, string Theirs) types;
     private readonly int longestPart;
     private readonly Action<ReadOnlySpan<byte>> send;
     private readonly Action<ReadOnlySpan<byte>, bool> take;
+    private readonly byte[] pong = [CommandFlag, 0, .. "\u0004PONG"u8, .. new byte[LongestContext]];
     private byte[] buffer;
     private int held;
+    private bool versionsAgree;
     private bool greeted;
 
-    /// <summary>Sends our greeting.</summary>
+    /// <summary>
+    /// Sends our greeting as far as its version. Given more, an old peer may hang up without having told us its own.
+    /// </summary>
     /// <param name="kind">Which ZeroMQ socket we are.</param>
     /// <param name="send">Takes bytes for the peer.</param>
     /// <param name="take">Takes each message part, and whether more parts follow.</param>
@@ -48,14 +52,23 @@ internal sealed class ZmtpSession
             _ => (("PUB", "SUB"), LongestReply),
         };
         buffer = new byte[Math.Min(longestPart, 1 << 20)];
-        send([0xFF, .. new byte[8], 0x7F, 3, 0, .. "NULL"u8, .. new byte[GreetingBytes - MechanismAt - 4]]);
+        send([0xFF, .. new byte[8], 0x7F, 3]);
     }
 
     /// <summary>Whether the handshake is over, so that messages may pass.</summary>
     public bool IsOpen { get; private set; }
 
+    /// <summary>
+    /// Whether a heartbeat has come since the last <see cref="Answer"/>. The owner knows when it is safe to send one.
+    /// </summary>
+    public bool OwesAnswer { get; private set; }
+
+    /// <summary>Whether only the start of a message has come.</summary>
+    public bool IsMidMessage => held > 0;
+
     /// <summary>What to tell the user about a peer that left, or stayed silent, before the handshake was over.</summary>
-    public string Unfinished => $"the peer did not finish ZeroMQ's handshake; it must be a {types.Theirs} socket";
+    public string Unfinished =>
+        $"the peer did not finish ZeroMQ's handshake; it must be a {types.Theirs} socket that speaks ZMTP 3";
 
     /// <summary>Writes the header of a message of one part, and returns its length.</summary>
     public static int WriteHeader(int messageBytes, Span<byte> destination)
@@ -92,6 +105,22 @@ internal sealed class ZmtpSession
         }
     }
 
+    /// <summary>Answers the latest heartbeat, which does for all before it.</summary>
+    public void Answer()
+    {
+        OwesAnswer = false;
+        send(pong.AsSpan(0, 2 + pong[1]));
+    }
+
+    /// <summary>
+    /// The version that a greeting's start shows, if it is older than 3. Version 1.0 has no signature, and 2.0 is revision 1.
+    /// </summary>
+    private static string? OldVersion(ReadOnlySpan<byte> bytes) =>
+        bytes is [not 0xFF, ..] ? "ZMTP 1.0, or not ZeroMQ's protocol at all"
+        : bytes.Length >= VersionAt && bytes[VersionAt - 1] % 2 == 0 ? "ZMTP 1.0"
+        : bytes.Length > VersionAt && bytes[VersionAt] < 3 ? "ZMTP 2.0"
+        : null;
+
     private static string Text(ReadOnlySpan<byte> bytes) => UserText.Quote(Encoding.ASCII.GetString(bytes));
 
     private static ReadOnlySpan<byte> SocketType(ReadOnlySpan<byte> properties)
@@ -119,9 +148,16 @@ internal sealed class ZmtpSession
     /// <summary>Like <see cref="ReadFrame"/>, it returns the bytes used, or 0 to wait for more.</summary>
     private int ReadGreeting(ReadOnlySpan<byte> bytes)
     {
-        if (bytes is [not 0xFF, ..] || (bytes.Length > VersionAt && bytes[VersionAt] < 3))
+        if (OldVersion(bytes) is { } version)
         {
-            throw new InvalidDataException($"the peer does not speak ZeroMQ 4.0 or later; it must be a {types.Theirs} socket");
+            throw new InvalidDataException(
+                $"the peer speaks {version}; it needs a ZeroMQ library that speaks ZMTP 3, such as libzmq 4.0 or later");
+        }
+
+        if (bytes.Length > VersionAt && !versionsAgree)
+        {
+            versionsAgree = true;
+            send([0, .. "NULL"u8, .. new byte[GreetingBytes - MechanismAt - 4]]);
         }
 
         if (bytes.Length < GreetingBytes)
@@ -168,7 +204,7 @@ internal sealed class ZmtpSession
         }
         else if (isCommand)
         {
-            AnswerHeartbeat(body);
+            NoteHeartbeat(body);
         }
         else
         {
@@ -198,16 +234,13 @@ internal sealed class ZmtpSession
     }
 
     /// <summary>A PING holds two bytes of time to live, and then up to 16 that the PONG must repeat.</summary>
-    private void AnswerHeartbeat(ReadOnlySpan<byte> command)
+    private void NoteHeartbeat(ReadOnlySpan<byte> command)
     {
-        const int ContextAt = 7, LongestContext = 16;
+        const int ContextAt = 7;
         if (command.StartsWith("\u0004PING"u8) && command.Length is >= ContextAt and <= ContextAt + LongestContext)
         {
-            Span<byte> pong = stackalloc byte[command.Length];
-            command.CopyTo(pong);
-            (pong[0], pong[1]) = (CommandFlag, (byte)(pong.Length - 2));
-            "\u0004PONG"u8.CopyTo(pong[2..]);
-            send(pong);
+            command[ContextAt..].CopyTo(pong.AsSpan(ContextAt));
+            (pong[1], OwesAnswer) = ((byte)(command.Length - 2), true);
         }
     }
 }

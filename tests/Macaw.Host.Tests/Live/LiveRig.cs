@@ -68,6 +68,9 @@ internal static class LiveRig
         return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 
+    public static bool HasIPv6Loopback() =>
+        File.Exists("/proc/net/if_inet6") && File.ReadAllText("/proc/net/if_inet6").Contains(" lo", StringComparison.Ordinal);
+
     public static NetworkStream Connect(EndPoint address, int? receiveBytes = null)
     {
         Socket socket = new(address.AddressFamily, SocketType.Stream, ProtocolType.Unspecified) { ReceiveTimeout = (int)MacawProcess.Patience.TotalMilliseconds };

@@ -123,6 +123,4 @@ public sealed class ServiceTests : IDisposable
         using MacawProcess shell = new(["-c", script, MacawProcess.Executable, .. arguments], program: "sh");
         return shell.Finish();
     }
-
-    private static bool HasIPv6Loopback() => File.Exists("/proc/net/if_inet6") && File.ReadAllText("/proc/net/if_inet6").Contains(" lo", StringComparison.Ordinal);
 }

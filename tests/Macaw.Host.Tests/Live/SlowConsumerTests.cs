@@ -72,6 +72,30 @@ public sealed class SlowConsumerTests : IDisposable
         Assert.Equal(string.Concat(Enumerable.Range(0, 150).Select(frame => $"{frame}\n")), consumer.Finish().Succeeded().Output);
     }
 
+    [Theory]
+    [InlineData("unix")]
+    [InlineData("tcp")]
+    public void At_a_stop_only_whole_records_count_as_published(string kind)
+    {
+        // With its beam, a record of the reference system has over 20 kB.
+        const int Frames = 12;
+        string system = Path.Combine(MacawProcess.Repository, "config", "reference.json");
+        byte[] frames = MacawProcess.Run("simulate", "--system", system, "--frames", $"{Frames}").Succeeded().OutputBytes;
+        string output = kind == "unix" ? $"unix:{folder["out"]}" : "tcp://127.0.0.1:0";
+        using MacawProcess macaw = new(["run", "--system", system, "--beams", "--queue-frames", "1", "--out", output]);
+        macaw.WaitForLog("ready:");
+        using StreamReader consumer = new(
+            kind == "unix" ? Connect(new UnixDomainSocketEndPoint(folder["out"])) : Stall(macaw.Port("writing"), kind));
+        foreach (byte[] frame in frames.Chunk(frames.Length / Frames))
+        {
+            macaw.Input.Write(frame);
+            macaw.AssertIdle();
+        }
+
+        string log = macaw.Stop().Errors;
+        Assert.Contains($"unpublished {Frames - consumer.ReadToEnd().Count('\n')}:", log);
+    }
+
     [Fact]
     public void A_stalled_subscriber_does_not_keep_a_run_from_ending()
     {

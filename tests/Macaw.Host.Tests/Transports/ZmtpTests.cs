@@ -24,6 +24,14 @@ public sealed class ZmtpTests
         ? [flags, (byte)body.Length, .. body]
         : [(byte)(flags | 2), .. BitConverter.GetBytes(BinaryPrimitives.ReverseEndianness((long)body.Length)), .. body];
 
+    /// <summary>Reads past the other side's greeting and READY command.</summary>
+    internal static void SkipHandshake(Stream connection)
+    {
+        byte[] start = new byte[64 + 2];
+        connection.ReadExactly(start);
+        connection.ReadExactly(new byte[start[^1]]);
+    }
+
     [Fact]
     public void Messages_come_out_whole_however_their_bytes_are_cut() => Seeded.Sample(Gen.Select(Gen.Select(Gen.Byte.Array[0, 600], Gen.Bool).Array[0, 5], Gen.Int[1, 700]), input =>
     {
@@ -45,9 +53,26 @@ public sealed class ZmtpTests
     [Theory]
     [InlineData("PUSH", "NULL", 3, "\"PUSH\" socket, and it must be a PUB socket")]
     [InlineData("PUB", "CURVE", 3, "\"CURVE\" security")]
-    [InlineData("PUB", "NULL", 1, "4.0 or later")]
     public void An_unfit_peer_is_named(string type, string mechanism, byte version, string message) =>
         Assert.Contains(message, Assert.Throws<InvalidDataException>(() => Feed(Handshake(type, mechanism, version), 1)).Message);
+
+    [Theory]
+    [InlineData("FF00000000000000017F0107", "speaks ZMTP 2.0;")]
+    [InlineData("0100", "speaks ZMTP 1.0, or not ZeroMQ")]
+    [InlineData("FF000000000000010000", "speaks ZMTP 1.0;")]
+    public void An_old_peer_is_told_its_version_and_not_blamed_for_its_type(string greeting, string message)
+    {
+        string refusal = Assert.Throws<InvalidDataException>(() => Feed(Convert.FromHexString(greeting), 1)).Message;
+
+        Assert.Contains(message, refusal);
+        Assert.Contains("ZMTP 3", refusal);
+        Assert.DoesNotContain("PUB", refusal);
+    }
+
+    /// <summary>JeroMQ 0.3.6 reads a twelfth byte as a socket type, and hangs up before it has sent its version.</summary>
+    [Fact]
+    public void Our_greeting_stops_at_its_version_until_the_peer_has_given_its_own() =>
+        Assert.Equal((11, 64), (Feed(Handshake("PUB")[..10], 1).Replies.Length, Feed(Handshake("PUB")[..11], 1).Replies.Length));
 
     [Fact]
     public void Damage_is_refused_or_passes_unnoticed_and_never_crashes() => Seeded.Sample(Gen.Select(Gen.Int[0, 999], Gen.Byte).Array[1, 4], changes =>
@@ -63,15 +88,18 @@ public sealed class ZmtpTests
     {
         Needs.Linux("macaw run");
         using PushSocket radio = new();
-        Endpoint endpoint = new(EndpointKind.ZmqPull, "localhost", radio.BindRandomPort("tcp://127.0.0.1"));
         int lookUps = 0;
-        using ZeroMqInput input = new(endpoint, null, _ => { }) { LookUp = () => ++lookUps < 3 ? [] : [IPAddress.Loopback] };
+        Endpoint endpoint = new(EndpointKind.ZmqPull, "radio", radio.BindRandomPort("tcp://127.0.0.1"))
+        {
+            LookUp = _ => ++lookUps is 2 or 3 ? [] : [IPAddress.Loopback],
+        };
+        using ZeroMqInput input = new(endpoint, null, OverloadPolicy.Drop, _ => { });
         using CancellationTokenSource heard = new(MacawProcess.Patience);
         using FramePipeline pipeline = new(LiveRig.System, new MacawOptions()) { Tap = _ => heard.Cancel() };
         _ = MacawProcess.OnOwnThread(() => radio.TrySendFrame(MacawProcess.Patience, LiveRig.Blocks(0)));
         input.Run(pipeline, heard.Token);
 
-        Assert.Equal((3, 1), (lookUps, pipeline.Metrics.FramesIn));
+        Assert.Equal((4, 1), (lookUps, pipeline.Metrics.FramesIn));
     }
 
     private static (List<string> Taken, byte[] Replies) Feed(byte[] bytes, int piece)
@@ -83,6 +111,11 @@ public sealed class ZmtpTests
             count = Math.Min(Math.Min(piece, bytes.Length - at), session.GetSpan().Length);
             bytes.AsSpan(at, count).CopyTo(session.GetSpan());
             session.Commit(count);
+        }
+
+        if (session.OwesAnswer)
+        {
+            session.Answer();
         }
 
         return (taken, [.. replies]);
