@@ -28,29 +28,31 @@ class Description:
         if isinstance(fields.get("pilots"), (np.ndarray, list, tuple)):
             fields["pilots"] = _pilot_pairs(fields["pilots"])
 
-        self._values: dict[str, NDArray[np.complex64]] = {}
+        self._values: dict[bytes, NDArray[np.complex64] | None] = {}
         for section, key in _ARRAY_KEYS:
-            if isinstance(fields.get(section), dict) and fields[section].get(key) is not None:
-                name = f"{section}.{key}"
-                self._values[name] = _array(self.in_own_terms(name), fields[section][key])
-                fields[section][key] = name
+            if isinstance(fields.get(section), dict) and (given := fields[section].get(key)) is not None:
+                fields[section][key] = self._add(f"{section}.{key}", given)
 
         self.json = json.dumps(fields, default=_plain).encode()
         self.arrays = (CArray * len(self._values))(*(
-            CArray(name.encode(), values.ctypes.data, (ctypes.c_size_t * values.ndim)(*values.shape), values.ndim)
+            CArray(name) if values is None
+            else CArray(name, values.ctypes.data, (ctypes.c_size_t * values.ndim)(*values.shape), values.ndim)
             for name, values in self._values.items()))
+
+    def _add(self, key: str, given: Any) -> str | None:
+        """The name that the JSON gives an array. A file keeps its own, and the library reads it."""
+        if isinstance(given, (str, os.PathLike)):
+            path = os.fsdecode(given)
+            self._values[path.encode()] = None
+            return path
+        if isinstance(given, list) and not given:
+            return None
+        self._values[key.encode()] = as_array(self.in_own_terms(key), given, np.complex64)
+        return key
 
     def in_own_terms(self, message: str) -> str:
         """The library's message speaks of the JSON, which the caller never saw."""
         return message.replace("system_json, line 1", "system").replace("combiner.file", self._weights_key)
-
-
-def _array(name: str, value: Any) -> NDArray[np.complex64]:
-    if isinstance(value, (str, os.PathLike)):
-        if not os.fspath(value).lower().endswith(".npy"):
-            raise ValueError(f"{name}: a dict can name only a .npy file; give the array itself, or the description's path")
-        value = np.load(value, allow_pickle=False)
-    return as_array(name, value, np.complex64)
 
 
 def _pilot_pairs(pilots: Any) -> Any:

@@ -2,6 +2,7 @@
 import json
 from pathlib import Path
 
+import h5py
 import hdf5storage
 import numpy as np
 import pytest
@@ -65,7 +66,7 @@ def test_an_array_in_any_memory_order_or_in_a_file_gives_the_same_weights(tmp_pa
 @pytest.mark.parametrize("version", ["5", "7.3"])
 @pytest.mark.parametrize("weights", [TILE_WEIGHTS, TILE_WEIGHTS.astype(np.complex64), np.sign(TILE_WEIGHTS.real).astype(np.int8)])
 def test_a_system_file_may_name_a_matlab_file(tmp_path: Path, version: str, weights: Array) -> None:
-    """The reader of version 7.3 uses reflection, which compiling ahead of time can break."""
+    """The HDF5 reader uses reflection, which compiling ahead of time can break."""
     if version == "5":
         scipy.io.savemat(tmp_path / "w.mat", {"W": weights}, do_compression=True)
     else:
@@ -73,6 +74,50 @@ def test_a_system_file_may_name_a_matlab_file(tmp_path: Path, version: str, weig
     combiner = {"kind": "subarrays", "tiles": [4, 2], "file": "w.mat"}
     (tmp_path / "system.json").write_text(json.dumps(SMALL | {"combiner": combiner}))
     assert_allclose(macaw.Estimator(tmp_path / "system.json").weights().reshape(8, 8, 12, 16).sum(axis=1), weights, atol=1e-6)
+
+
+@pytest.mark.parametrize("version", ["earliest", "latest"])
+@pytest.mark.parametrize("storage", [
+    {},
+    {"chunks": (8, 12, 16), "compression": "lzf"},
+    {"chunks": (3, 5, 7), "compression": "gzip", "shuffle": True, "maxshape": (9, 20, 16)},
+    {"chunks": (3, 5, 7), "maxshape": (8, None, 16)},
+    {"chunks": (3, 5, 7), "maxshape": (None, None, 16)},
+])
+def test_a_dict_may_name_an_array_in_an_hdf5_file(tmp_path: Path, version: str, storage: System) -> None:
+    """Each kind of storage reaches other members of the HDF5 library by reflection."""
+    with h5py.File(tmp_path / "w.h5", "w", libver=version) as file:
+        file.create_dataset("rx/W", data=TILE_WEIGHTS.astype(">c16"), **storage)
+        file["tx/W"], file["latest"] = -TILE_WEIGHTS, h5py.SoftLink("/rx")
+    estimator = macaw.Estimator(SMALL | {"combiner": {"kind": "subarrays", "tiles": [4, 2], "file": f"{tmp_path}/w.h5:/rx/W"}})
+    assert_allclose(estimator.weights().reshape(8, 8, 12, 16).sum(axis=1), TILE_WEIGHTS, atol=1e-6)
+
+
+@pytest.mark.parametrize("form", ["arrays", "csv", "npz", "struct", "octave"])
+def test_a_calibration_may_be_vectors_in_any_container(tmp_path: Path, form: str) -> None:
+    antennas, chains = np.exp(gaussian((12, 16), 4) / 3), np.exp(gaussian((8,), 5) / 3)
+    given: System = {"antennas": antennas.ravel(), "chains": chains}
+    if form == "csv":
+        for key, factors in given.items():
+            table = np.c_[20 * np.log10(abs(factors)), np.angle(factors, deg=True)]
+            given[key] = tmp_path / f"{key}.csv"
+            np.savetxt(given[key], table, delimiter=";", header="Gain (dB);Phase (deg)", comments="")
+    elif form != "arrays":
+        path = tmp_path / ("cal.npz" if form == "npz" else "cal.mat")
+        if form == "npz":
+            np.savez_compressed(path, **given)
+        elif form == "struct":
+            hdf5storage.savemat(str(path), {"cal": {"a": antennas, "c": [chains]}}, store_python_metadata=False)
+        else:
+            path.write_text("".join(
+                f"# name: v{values.size}\n# type: complex matrix\n# ndims: 2\n {len(values)} {values.shape[1]}\n"
+                + "".join(f" ({value.real},{value.imag})\n" for value in values.ravel("F"))
+                for values in (antennas, chains[:, None])))
+        given = {"antennas": path, "chains": path}
+    estimator = macaw.Estimator(SMALL | {"calibration": given})
+    truth = channel_of(SMALL) * antennas
+    assert estimator.estimate(observe(SMALL, estimator.weights(), truth) * chains)["path_count"] == 2
+    assert nmse_db(estimator.channel(), truth) < -35
 
 
 @pytest.mark.parametrize("pilots", [PILOTS, PILOTS[0], np.sign(PILOTS.real), np.sign(PILOTS[0].real)])
@@ -107,7 +152,7 @@ def test_a_blind_combiner_warns_once() -> None:
 
 @pytest.mark.parametrize("changes, words", [
     ({"combiner": {"kind": "dense", "weights": np.ones((64, 16, 12))}}, r"^system: combiner.weights: .*\[64, 12, 16\]"),
-    ({"calibration": {"antennas": np.ones(192)}}, r"antennas.*\[192\].*\[z, y\] = \[12, 16\]"),
+    ({"calibration": {"antennas": np.ones(191)}}, r"antennas.*\[191\].*\[z, y\] = \[12, 16\]"),
     ({"calibration": {"chains": 1}}, r"chains.*\[subcarrier, chain\]"),
     ({"calibration": {"chains": np.full((48, 8), np.nan)}}, "chains"),
     ({"calibration": {"antennas": "a.txt"}}, "calibration.antennas"),

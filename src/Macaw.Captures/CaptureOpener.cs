@@ -52,14 +52,14 @@ internal sealed class CaptureOpener(CaptureOptions options)
     }
 
     private static bool IsCompressed(ReadOnlySpan<byte> head) =>
-        head is [0x1F, 0x8B, 8, ..] or [0xFD, (byte)'7', (byte)'z', ..] or [(byte)'P', (byte)'K', 3, 4, ..] or [0x28, 0xB5, 0x2F, 0xFD, ..];
+        head is [0x1F, 0x8B, 8, ..] or [0xFD, (byte)'7', (byte)'z', ..] or [0x28, 0xB5, 0x2F, 0xFD, ..];
 
     private Capture OpenByContent(string path, FileSlice file)
     {
         byte[] head = file.Peek(512);
         if (options.Raw is null && IsCompressed(head))
         {
-            throw file.Refuse("is compressed; unpack it first (an .npz file is a zip of .npy files)");
+            throw file.Refuse("is compressed; unpack it first");
         }
 
         if (UserFiles.HasExtension(path, SigmfNames.Archive) || TarArchive.HasHeader(head))
@@ -71,16 +71,12 @@ internal sealed class CaptureOpener(CaptureOptions options)
         }
 
         ForbidRecording(path);
-        if (head.AsSpan().StartsWith(NpyHeader.Magic) || (UserFiles.HasExtension(path, ".npy") && options.Raw is null))
+        if ((options.Raw is null ? ArrayFormat.Of(file) : ArrayFormat.ByContents(file)) is { } format)
         {
-            ForbidRaw(path, "a NumPy file");
-            return NpyCapture.Open(file, NeededSystem(path, "a NumPy file"), options.Warn);
-        }
-
-        if (MatFile.HasHeader(head) || (ArrayFile.IsMatlab(path) && options.Raw is null))
-        {
-            ForbidRaw(path, "a MATLAB file");
-            return new MatCapture(NeededSystem(path, "a MATLAB file"), file, options.Variables);
+            ForbidRaw(path, format.Name);
+            RadioSystem system = NeededSystem(path, format.Name);
+            return format == ArrayFormat.NumPy
+                ? NpyCapture.Open(file, system, options.Warn) : new ArrayCapture(system, file, format.Form, options);
         }
 
         if (options.Raw is { } raw && !BlockHeader.TryRead(head, out _))
@@ -88,8 +84,12 @@ internal sealed class CaptureOpener(CaptureOptions options)
             return RunCapture.Plain(NeededSystem(path, "a headerless file"), file, "headerless samples", raw, 0, file.Length, "--raw", options.Warn);
         }
 
+        // Its checksums tell a framed stream for sure, so metadata beside it matters only as the source of a system.
+        List<BlockHeader> headers = FramedCapture.FirstHeaders(file);
+        bool settled = headers.Count > 0 && (options.SystemPath is not null || options.System is not null);
+
         // The data file of a recording with core:dataset has any extension.
-        if (Array.Find([path + SigmfNames.Meta, Path.ChangeExtension(path, SigmfNames.Meta)], File.Exists) is { } meta)
+        if (!settled && Array.Find([path + SigmfNames.Meta, Path.ChangeExtension(path, SigmfNames.Meta)], File.Exists) is { } meta)
         {
             int known = Inputs.Count;
             Capture capture = OpenPair(meta);
@@ -102,13 +102,14 @@ internal sealed class CaptureOpener(CaptureOptions options)
             capture.Dispose();
         }
 
-        if (FramedCapture.FirstHeaders(file) is [_, ..] headers)
+        if (headers.Count > 0)
         {
             ForbidRaw(path, "a framed stream");
             return new FramedCapture(NeededSystem(path, "a framed stream"), file, headers, options.Warn);
         }
 
-        throw file.Refuse(file.Length == 0 ? "is empty" : "is not a SigMF recording, a NumPy or MATLAB file, or a framed stream; "
+        throw file.Refuse(file.Length == 0 ? "is empty"
+            : "is not a SigMF recording, a NumPy, MATLAB, HDF5 or Octave file, or a framed stream; "
             + "if it holds samples alone, name their datatype, as in --raw cf32_le, and give --system FILE");
     }
 

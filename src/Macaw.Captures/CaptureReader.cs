@@ -16,7 +16,7 @@ public sealed record CaptureReaderOptions
     /// <summary>The recording to read from an archive of several.</summary>
     public string? Recording { get; init; }
 
-    /// <summary>The array to read from a MATLAB file in which several fit.</summary>
+    /// <summary>The array to read from a file in which several fit, such as <c>x</c> or <c>rx.samples</c>.</summary>
     public string? Variable { get; init; }
 }
 
@@ -30,7 +30,7 @@ public sealed class CaptureReader : IDisposable
     private readonly SampleFrame frame;
     private bool hasFrame;
 
-    /// <summary>Opens a SigMF recording, collection or archive, a NumPy or MATLAB array, a saved framed stream, or a file of samples alone.</summary>
+    /// <summary>Opens a SigMF recording, collection or archive, an array file, a saved framed stream, or a file of samples alone.</summary>
     /// <exception cref="InputException">It is no capture, or does not fit its system; the message says why.</exception>
     public CaptureReader(string path, CaptureReaderOptions? options = null)
     {

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Macaw.Captures;
 using Macaw.Dsp;
 
 namespace Macaw.Native;
@@ -6,7 +7,7 @@ namespace Macaw.Native;
 /// <summary>A <c>macaw_array</c>.</summary>
 internal readonly record struct NativeArray(nint Name, nint Values, nint Shape, nuint Axes);
 
-/// <summary>The arrays in the caller's memory that stand for the files which a description names.</summary>
+/// <summary>The arrays in the caller's memory that stand for the files which a description names. One with only a name is read from that file.</summary>
 internal sealed unsafe class CallerArrays
 {
     /// <summary>Far more arrays, or axes, than a description has. A count above it was never set.</summary>
@@ -40,20 +41,26 @@ internal sealed unsafe class CallerArrays
             throw new InputException($"macaw_create reads no files; give \"{name}\" in macaw_options.arrays, or use macaw_create_from_file");
         }
 
+        used.Add(name);
+        if (array is { Values: 0, Shape: 0, Axes: 0 })
+        {
+            return SystemArrays.Load(name, slot, path => new FileSlice(path), null);
+        }
+
         if (array.Axes > CountLimit || (array.Axes > 0 && array.Shape == 0))
         {
             throw Failure.Argument($"the array \"{name}\" needs its shape and axes set");
         }
 
-        nuint[] shape = new ReadOnlySpan<nuint>((void*)array.Shape, (int)array.Axes).ToArray();
-        if (!shape.SequenceEqual(slot.Shape.Select(length => (nuint)length)))
+        long[] shape = [.. new ReadOnlySpan<nuint>((void*)array.Shape, (int)array.Axes).ToArray().Select(long.CreateSaturating)];
+        ArrayShape wanted = ArrayShape.Of(slot);
+        if (wanted.ReadingOf(shape) is null)
         {
-            throw new InputException($"the array has shape [{string.Join(", ", shape)}], but the system needs {slot.ShapeText}");
+            throw new InputException($"the array has shape {ArrayShape.Text(shape)}, but the system needs {wanted}");
         }
 
         Failure.ThrowIfNull((void*)array.Values, $"the values pointer of the array \"{name}\"");
-        used.Add(name);
-        return new ReadOnlySpan<ComplexSingle>((void*)array.Values, (int)slot.Count).ToArray();
+        return wanted.Fill(new ReadOnlySpan<ComplexSingle>((void*)array.Values, (int)StoredArray.CountOf(shape)).ToArray());
     }
 
     /// <summary>A calibration that was passed but never applied would spoil every estimate unnoticed.</summary>

@@ -78,6 +78,7 @@ enum {
 };
 
 /* An array in memory that stands for a file which a system description names: weights, or a calibration.
+ * One that has only its name set is read from the file of that name.
  * These come in a list, so this struct has no size field and will never grow. */
 typedef struct macaw_array {
     const char *name;    /* the file's name, exactly as the description gives it */

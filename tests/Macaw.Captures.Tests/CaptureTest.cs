@@ -70,6 +70,25 @@ public abstract class CaptureTest : IDisposable
         Assert.All(frames, frame => Assert.True(frame.Believable && !frame.Present.Contains(false)));
     }
 
+    /// <summary>Reads every frame in order, and then the first again.</summary>
+    private protected static void AssertFrames(string path, ComplexSingle[] expected, params int[] frameShape)
+    {
+        using ArrayReader reader = ArrayFile.OpenFrames(path, new ArrayShape("any", frameShape));
+        ComplexSingle[] row = new ComplexSingle[reader.RowLength];
+        Assert.Equal(expected.Length, reader.Rows * row.Length);
+        foreach (int frame in Enumerable.Range(0, (int)reader.Rows).Append(0))
+        {
+            reader.Read(frame, row);
+            Assert.True(row.AsSpan().SequenceEqual(expected.AsSpan(frame * row.Length, row.Length)), $"frame {frame}");
+        }
+    }
+
+    private protected static string Refusal(Action read) => Assert.Throws<InputException>(read).Message;
+
+    /// <summary>Runs a script in the scratch folder. Its <c>counted(*shape)</c> is <see cref="Counting"/> in that shape.</summary>
+    private protected string Python(string modules, string script) => Tools.Python(
+        root, modules, "def counted(*shape):\n n = numpy.arange(numpy.prod(shape)); return (n - 1j * n).reshape(shape)\n" + script);
+
     private protected string At(string name) => Path.Combine(root, name);
 
     private protected string Write(string name, string text) => Write(name, System.Text.Encoding.UTF8.GetBytes(text));
@@ -106,6 +125,14 @@ public abstract class CaptureTest : IDisposable
 
     private protected void AssertRefused(string path, string cause, CaptureOptions? options = null) =>
         Assert.Contains(cause, Assert.Throws<InputException>(() => CaptureOpener.Open(path, options ?? new CaptureOptions { Warn = Warnings.Add })).Message, StringComparison.Ordinal);
+
+    /// <summary>Also holds that little memory was taken on the way.</summary>
+    private protected void AssertRefusedCheaply(string path, string cause, CaptureOptions options)
+    {
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        AssertRefused(path, cause, options);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 4 << 20);
+    }
 
     private protected void AssertWarned(string words) => Assert.Contains(Warnings, warning => warning.Contains(words, StringComparison.Ordinal));
 }

@@ -7,7 +7,7 @@ namespace Macaw.Captures.Tests;
 
 /// <summary>
 /// Files as users have stored them, which every later release must read: add to <c>Stored/</c>, and change nothing there.
-/// NumPy, SciPy and hdf5storage wrote the arrays and the stream; value n of each, in C order, is n - jn.
+/// NumPy, SciPy, h5py, hdf5storage and Octave wrote the arrays and the stream; value n of each, in C order, is n - jn.
 /// </summary>
 public sealed class StoredFileTests : CaptureTest
 {
@@ -55,6 +55,12 @@ public sealed class StoredFileTests : CaptureTest
     [InlineData("frames-v5.mat")]
     [InlineData("frames-v7.mat")]
     [InlineData("frames-v73.mat")]
+    [InlineData("cells-v5.mat")]
+    [InlineData("cells-v73.mat")]
+    [InlineData("frames.npz")]
+    [InlineData("frames-compressed.npz")]
+    [InlineData("frames.h5")]
+    [InlineData("octave-twice.txt")]
     public void An_array_of_frames_is_read(string name) => AssertSamples(Counting(2 * FrameSamples), Read(Stored(name), new CaptureOptions(SystemPath)));
 
     [Fact]

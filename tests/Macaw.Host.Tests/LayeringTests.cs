@@ -46,7 +46,8 @@ public sealed partial class LayeringTests
     [InlineData("Macaw.Dsp", "Model Descriptions+Kernels Combining Estimation/Plans Estimation/Frames "
         + "Estimation/Preparation+Estimation/Delays+Estimation/Wavefronts+Estimation/Refinement+Estimation/Assessment "
         + "Estimation Reconstruction Beams+Calibrating")]
-    [InlineData("Macaw.Captures", "Files Wire+Arrays+Truth Containers/NumPy+Containers/Matlab Containers Systems Frames Sigmf+Survey")]
+    [InlineData("Macaw.Captures", "Files Wire+Arrays+Truth "
+        + "Containers/Hdf5 Containers/NumPy+Containers/Matlab+Containers/Text Containers Systems Frames Sigmf+Survey")]
     [InlineData("Macaw.Simulation", "Numerics Scenes Truth Radio Analysis")]
     [InlineData("Macaw.Pipeline", "Threading Metrics Ingest+Publishing Blocks")]
     [InlineData("Macaw.Host", "Reports+Transports Settings Simulation Replay Live Profiling Studies+Calibrating Commands")]

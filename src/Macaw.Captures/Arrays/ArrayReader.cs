@@ -6,21 +6,30 @@ namespace Macaw.Captures;
 /// <summary>Reads an array a row at a time, in C order and single precision, however the file stores it. Its memory does not grow with the rows.</summary>
 internal sealed class ArrayReader : IDisposable
 {
-    private readonly FileSlice file;
     private readonly ArrayData data;
     private readonly ColumnMajorRows[]? spread;
     private readonly byte[] stored;
     private readonly (double Factor, double Middle) scaling;
 
-    /// <summary>Takes over <paramref name="file"/> and <paramref name="data"/>, whose sizes the caller has checked.</summary>
-    public ArrayReader(FileSlice file, ArrayData data, SampleEncoding encoding, ArrayShape shape, long rows)
+    /// <summary>Loads <paramref name="array"/>, whose rows the caller has checked against its limits.</summary>
+    /// <param name="array">An array of numbers.</param>
+    /// <param name="reading">One that fits its shape.</param>
+    /// <param name="scaled">Whether integers are scaled to [-1, 1).</param>
+    public ArrayReader(StoredArray array, ArrayReading reading, bool scaled)
     {
-        (this.file, this.data, Encoding, Rows) = (file, data, encoding, rows);
-        RowLength = shape.Row.Aggregate(1, (product, length) => product * length);
-        scaling = shape.Samples ? encoding.Scaling : SampleEncoding.Unscaled;
+        (data, Encoding, Rows) = (array.Load(), array.Numbers!.Value, reading.Rows);
+        RowLength = reading.Row.Aggregate(1, (product, length) => product * length);
+        scaling = scaled ? Encoding.Scaling : SampleEncoding.Unscaled;
         stored = new byte[RowLength * data.Planes.Max(plane => plane.Width)];
-        spread = data.ColumnMajor ? [.. data.Planes.Select(plane => new ColumnMajorRows(data.Bytes, plane.Offset, plane.Width, rows, shape.Row))] : null;
+        spread = !data.ColumnMajor ? null
+            : [.. data.Planes.Select(plane => new ColumnMajorRows(data.Bytes, plane.Offset, plane.Width, Rows, reading.Row))];
     }
+
+    /// <summary>A file to close with this.</summary>
+    public FileSlice? Owned { get; init; }
+
+    /// <summary>A doubt about whether this is the array that the user meant, or null.</summary>
+    public string? Doubt { get; init; }
 
     /// <summary>The type of the array's numbers.</summary>
     public SampleEncoding Encoding { get; }
@@ -60,7 +69,7 @@ internal sealed class ArrayReader : IDisposable
 
     public void Dispose()
     {
-        data.Bytes.Dispose();
-        file.Dispose();
+        data.Dispose();
+        Owned?.Dispose();
     }
 }

@@ -77,7 +77,7 @@ internal sealed class ColumnMajorRows
             }
 
             int count = Math.Min(together, places.Length - element);
-            chunk ??= new byte[ChunkBytes];
+            chunk ??= new byte[Math.Min(together, places.Length) * stride];
             data.ReadAt(start, chunk.AsSpan(0, (count - 1) * (int)stride + wanted));
             for (int at = 0; at < count; at++)
             {

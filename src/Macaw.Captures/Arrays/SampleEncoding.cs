@@ -62,6 +62,7 @@ internal readonly record struct SampleEncoding(char Kind, int Bits, bool BigEndi
         {
             case ('f', 32) when step == 1 && scaling == Unscaled: MemoryMarshal.Cast<byte, float>(source).CopyTo(destination); break;
             case ('f', 32): Convert<float>(source, destination, step, scaling); break;
+            case ('f', 16): Convert<Half>(source, destination, step, scaling); break;
             case ('f', _): Convert<double>(source, destination, step, scaling); break;
             case ('i', 64): Convert<long>(source, destination, step, scaling); break;
             case ('i', 32): Convert<int>(source, destination, step, scaling); break;

@@ -3,39 +3,54 @@ using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Captures;
 
+/// <summary>An array that was picked, how to read it, and another that would have done, if it won only by fitting more closely.</summary>
+internal sealed record ChosenArray(StoredArray Array, ArrayReading Reading, StoredArray? Rival = null);
+
 /// <summary>
-/// Picks an array from a MATLAB file: the only one that fits, or among several the one that the user named.
-/// A command may read several files, so a name need not be in each, but it must be used in one.
+/// Picks an array from any container: the one that the user named, or else the one that fits best. A name may also be that of
+/// a struct or group around it. A command may read several files, so a name need not be in each, but it must be used in one.
 /// </summary>
 internal sealed class VariableChoice(params IEnumerable<string> names)
 {
-    private const int Listed = 12;
-
     /// <summary>Each name that has not been used yet, with the best account of why.</summary>
     private readonly Dictionary<string, string?> unused = names.Distinct().ToDictionary(name => name, string? (_) => null);
-    private readonly HashSet<string> named = [.. names];
+    private readonly string[] named = [.. names];
 
-    public StoredArray Pick(FileSlice file, IReadOnlyList<StoredArray> arrays, ArrayShape shape)
+    public ChosenArray Pick(ArrayContainer container, ArrayShape shape)
     {
-        StoredArray[] fitting = [.. arrays.Where(array => Fits(array, shape))];
-        StoredArray[] chosen = Array.FindAll(fitting, array => named.Contains(array.Name)) is [_, ..] picked ? picked : fitting;
-        string contents = $"it holds {Contents(arrays)}", need = $"{(shape.Samples ? "complex " : "")}numbers of shape {shape}";
-        if (chosen is not [var one])
+        List<StoredArray> arrays = ArrayCatalogue.Of(container);
+        ChosenArray[] fitting = [.. arrays.Select(array => Fitting(array, shape)).OfType<ChosenArray>()];
+        ChosenArray[] unasked = Array.FindAll(fitting, fit => fit.Array.Standing != Standing.Item);
+        ChosenArray[] asked = Array.FindAll(fitting, fit => named.Any(name => IsCalled(fit.Array, name)));
+        asked = asked.Length > 0 ? asked : Array.FindAll(unasked, fit => named.Any(name => LiesIn(fit.Array, name)));
+
+        // Links give one array several names.
+        ChosenArray[] candidates = [.. (asked.Length > 0 ? asked : unasked).DistinctBy(fit => fit.Array.Load).OrderBy(Rank)];
+        ChosenArray[] best = Array.FindAll(candidates, fit => Rank(fit) == Rank(candidates[0]));
+        Misfit misfit = new(container.Source, arrays, shape);
+        if (best is not [var one])
         {
-            throw file.Refuse(chosen.Length == 0 ? $"no array fits: the system needs {need}, and {contents}"
-                : $"{chosen.Length} arrays fit, so choose one with --variable NAME, or in a system description as \"FILE.mat:NAME\"; {contents}");
+            throw best.Length == 0 ? misfit.NoneFits() : misfit.SeveralFit([.. candidates.Select(fit => fit.Array)]);
         }
 
-        unused.Remove(one.Name);
         foreach (string name in unused.Keys.ToArray())
         {
-            bool held = arrays.Any(array => array.Name == name);
-            string cause = held ? $"the variable {UserText.Quote(name)} does not fit: the system needs {need}, and"
-                : $"has no variable {UserText.Quote(name)};";
-            unused[name] = held || unused[name] is null ? file.Refuse($"{cause} {contents}").Message : unused[name];
+            bool Covers(StoredArray array) => IsCalled(array, name) || LiesIn(array, name);
+            if (Covers(one.Array))
+            {
+                unused.Remove(name);
+            }
+            else if (arrays.Find(Covers) is { } held)
+            {
+                unused[name] = misfit.DoesNotFit(held, name).Message;
+            }
+            else if (one.Array.Name.Length > 0)
+            {
+                unused[name] ??= misfit.Lacks(name).Message;
+            }
         }
 
-        return one;
+        return one with { Rival = candidates.ElementAtOrDefault(1)?.Array };
     }
 
     /// <summary>Refuses a name that picked nothing. Call it once every input is open.</summary>
@@ -43,14 +58,29 @@ internal sealed class VariableChoice(params IEnumerable<string> names)
     {
         foreach ((string name, string? cause) in unused)
         {
-            throw new InputException(cause ?? $"--variable {UserText.Quote(name)}: no MATLAB file is read, so there is no array to choose");
+            throw new InputException(
+                cause ?? $"--variable {UserText.Quote(name)}: no file of named arrays is read, so there is no array to choose");
         }
     }
 
     /// <summary>MATLAB makes an array real as soon as its imaginary parts are all zero, as those of 1-bit weights are.</summary>
-    private static bool Fits(StoredArray array, ArrayShape shape) =>
-        array.Numbers is not null && (array.IsComplex || !shape.Samples) && shape.RowsIn(array.Shape) is not null;
+    private static ChosenArray? Fitting(StoredArray array, ArrayShape shape) =>
+        array.Numbers is not null && (array.IsComplex || !shape.Samples) && shape.ReadingOf(array.Shape, array.FromMatlab) is { } reading
+            ? new ChosenArray(array, reading) : null;
 
-    private static string Contents(IReadOnlyList<StoredArray> arrays) => arrays.Count == 0 ? "no variables"
-        : string.Join(", ", arrays.Take(Listed)) + (arrays.Count > Listed ? $" and {arrays.Count - Listed} more" : "");
+    /// <summary>A variable of just the right shape comes first, and a short form last. The choice between others is the user's.</summary>
+    private static int Rank(ChosenArray fit) => (fit.Reading.Fit, fit.Array.Standing) switch
+    {
+        (Fit.Exact, Standing.Variable) => 0,
+        (Fit.Short, _) => 2,
+        _ => 1,
+    };
+
+    private static bool IsCalled(StoredArray array, string name) => array.Name.Length > 0 && Steps(array.Name) == Steps(name);
+
+    private static bool LiesIn(StoredArray array, string name) =>
+        Steps(array.Name).StartsWith(Steps(name) + ".", StringComparison.Ordinal);
+
+    /// <summary>HDF5's <c>/rx/samples</c> is MATLAB's <c>rx.samples</c>.</summary>
+    private static string Steps(string name) => name.Trim('/').Replace('/', '.');
 }

@@ -2,7 +2,7 @@ using Macaw.Dsp;
 
 namespace Macaw.Captures;
 
-/// <summary>Complex arrays in NumPy and MATLAB files. Both have the same indices, and in memory the last index runs fastest.</summary>
+/// <summary>Reads an array from any container, and writes NumPy and MATLAB files. All have the same indices, and in memory the last index runs fastest.</summary>
 internal static class ArrayFile
 {
     /// <summary>The most values that are read or reordered at a time.</summary>
@@ -12,8 +12,7 @@ internal static class ArrayFile
     public static bool Holds(string path)
     {
         using FileSlice file = new(path);
-        byte[] head = file.Peek(MatFile.HeaderBytes);
-        return IsMatlab(path) || UserFiles.HasExtension(path, ".npy") || head.AsSpan().StartsWith(NpyHeader.Magic) || MatFile.HasHeader(head);
+        return ArrayFormat.Of(file) is not null;
     }
 
     public static bool IsMatlab(string path) => UserFiles.HasExtension(path, ".mat");
@@ -31,7 +30,7 @@ internal static class ArrayFile
             reader.Read(row, values.AsSpan(row * reader.RowLength, reader.RowLength));
         }
 
-        return values;
+        return shape.Fill(values);
     }
 
     /// <summary>Opens an array of any number of frames of <paramref name="frameShape"/>, or of one without the first axis.</summary>
@@ -43,14 +42,12 @@ internal static class ArrayFile
     {
         try
         {
-            if (shape.Row.Aggregate(1L, (product, length) => product * length) > MaxRowLength)
-            {
-                throw file.Refuse($"the shape that the system needs, {shape}, is past the limit of {MaxRowLength} values in a row");
-            }
-
-            byte[] head = file.Peek(MatFile.HeaderBytes);
-            bool numpy = head.AsSpan().StartsWith(NpyHeader.Magic) || !(MatFile.HasHeader(head) || IsMatlab(file.Name));
-            return numpy ? OpenNumPy(file, shape) : OpenMatlab(file, shape, variables ?? new VariableChoice());
+            using ArrayContainer container = ArrayFormat.Of(file)?.Open(file) ?? (!shape.PerFrame ? new TableFile(file, shape)
+                : throw file.Refuse("is not a NumPy, MATLAB, HDF5 or Octave file; write it with numpy.save, or with save in MATLAB"));
+            (StoredArray array, ArrayReading reading, StoredArray? rival) = Pick(container, shape, variables);
+            string? doubt = rival is null ? null
+                : $"{file.Name}: {array} is read, but {rival} fits too; choose with --variable NAME";
+            return new ArrayReader(array, reading, shape.Samples) { Owned = file, Doubt = doubt };
         }
         catch
         {
@@ -58,6 +55,12 @@ internal static class ArrayFile
             throw;
         }
     }
+
+    /// <summary>Chooses the array to read, before any is loaded.</summary>
+    public static ChosenArray Pick(ArrayContainer container, ArrayShape shape, VariableChoice? variables) =>
+        shape.Row.Aggregate(1L, (product, length) => product * length) <= MaxRowLength
+            ? (variables ?? new VariableChoice()).Pick(container, shape)
+            : throw container.Source.Refuse($"the shape that the system needs, {shape}, is past the limit of {MaxRowLength} values in a row");
 
     /// <summary>Creates or replaces a file of complex64 whose first axis grows: a MATLAB file if the name ends in .mat, else a NumPy file.</summary>
     /// <param name="path">The file.</param>
@@ -81,27 +84,5 @@ internal static class ArrayFile
         CheckRoom(path, shape);
         using ArrayWriter writer = Create(path, "values", shape[1..]);
         writer.Write(values);
-    }
-
-    private static ArrayReader OpenNumPy(FileSlice file, ArrayShape shape)
-    {
-        NpyHeader header = NpyHeader.Read(file);
-        long rows = header.RowsOf(shape, file);
-        long rowBytes = shape.Row.Aggregate((long)header.Encoding.Bytes, (product, length) => product * length);
-        if ((file.Length - header.DataOffset) / rowBytes < rows)
-        {
-            long held = (file.Length - header.DataOffset) / header.Encoding.Bytes;
-            throw file.Refuse($"is cut short: its shape is {header.ShapeText}, but it holds only {held} values");
-        }
-
-        ArrayData data = new(file, header.FortranOrder, new ArrayPlane(header.DataOffset, header.Encoding, Parts.Both));
-        return new ArrayReader(file, data, header.Encoding, shape, rows);
-    }
-
-    private static ArrayReader OpenMatlab(FileSlice file, ArrayShape shape, VariableChoice variables)
-    {
-        using MatFile matlab = MatFile.Open(file);
-        StoredArray array = variables.Pick(file, matlab.Arrays, shape);
-        return new ArrayReader(file, array.Load(), array.Numbers!.Value, shape, shape.RowsIn(array.Shape)!.Value);
     }
 }

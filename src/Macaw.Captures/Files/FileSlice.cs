@@ -14,7 +14,7 @@ internal readonly record struct Extent(long Start, long Length, long Offset)
 }
 
 /// <summary>A regular file, or one member of an archive, as a read-only stream.</summary>
-internal sealed class FileSlice : Stream
+internal sealed class FileSlice : ReadOnlyStream
 {
     private readonly FileStream file;
     private readonly SafeFileHandle handle;
@@ -47,18 +47,12 @@ internal sealed class FileSlice : Stream
     /// <summary>What to call it in messages.</summary>
     public string Name { get; }
 
-    public override bool CanRead => true;
-
-    public override bool CanSeek => true;
-
-    public override bool CanWrite => false;
-
     /// <summary>As it was when opened. A file that is still being written can be read past it.</summary>
     public override long Length { get; }
 
-    public override long Position { get; set; }
-
     public InputException Refuse(string cause) => new($"{Name}: {cause}");
+
+    public InputException Damaged(string cause) => Refuse($"is cut short or damaged: {cause}");
 
     /// <summary>Up to <paramref name="count"/> bytes from <paramref name="offset"/>, to tell a format by.</summary>
     public byte[] Peek(int count, long offset = 0)
@@ -84,19 +78,6 @@ internal sealed class FileSlice : Stream
         return read;
     }
 
-    public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
-
-    public override long Seek(long offset, SeekOrigin origin) =>
-        Position = offset + (origin == SeekOrigin.Begin ? 0 : origin == SeekOrigin.Current ? Position : Length);
-
-    public override void Flush()
-    {
-    }
-
-    public override void SetLength(long value) => throw new NotSupportedException();
-
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-
     protected override void Dispose(bool disposing)
     {
         if (disposing)
@@ -105,18 +86,5 @@ internal sealed class FileSlice : Stream
         }
 
         base.Dispose(disposing);
-    }
-}
-
-internal static class StreamReading
-{
-    /// <summary>Fills <paramref name="destination"/> from <paramref name="offset"/>, which the caller has checked against the length.</summary>
-    public static void ReadAt(this Stream stream, long offset, Span<byte> destination)
-    {
-        stream.Position = offset;
-        if (stream.ReadAtLeast(destination, destination.Length, throwOnEndOfStream: false) < destination.Length)
-        {
-            throw new IOException($"{(stream as FileSlice)?.Name ?? "a temporary file"}: became shorter while it was being read");
-        }
     }
 }

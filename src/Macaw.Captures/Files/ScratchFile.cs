@@ -5,7 +5,23 @@ namespace Macaw.Captures;
 /// <summary>Room for bytes that have to be unpacked or reordered before they can be used. It is gone when the stream or the process ends.</summary>
 internal static class ScratchFile
 {
-    private const int MaxInMemory = 32 << 20;
+    public const int MaxInMemory = 32 << 20;
+
+    /// <summary>Room as from <see cref="For"/>, which <paramref name="fill"/> has written. It is given back if that fails.</summary>
+    public static Stream Filled(FileSlice source, long bytes, Action<Stream> fill)
+    {
+        Stream room = For(source, bytes);
+        try
+        {
+            fill(room);
+            return room;
+        }
+        catch
+        {
+            room.Dispose();
+            throw;
+        }
+    }
 
     /// <summary>Room for <paramref name="bytes"/> unpacked from <paramref name="source"/>: in memory if they are few, else in the temporary folder.</summary>
     public static Stream For(FileSlice source, long bytes)

@@ -12,7 +12,7 @@ internal sealed record CaptureOptions(string? SystemPath = null, SampleEncoding?
     /// <summary>A system that is already loaded, in place of <see cref="SystemPath"/>.</summary>
     public RadioSystem? System { get; init; }
 
-    /// <summary>Picks among the arrays of a MATLAB file.</summary>
+    /// <summary>Picks among the arrays of a file.</summary>
     public VariableChoice? Variables { get; init; }
 
     /// <summary>Takes one line for each thing that is passed over or doubtful.</summary>

@@ -14,7 +14,7 @@ internal sealed class NpyCapture : PackedCapture
     private long passed;
 
     private NpyCapture(RadioSystem system, FileSlice data, NpyHeader header, long frames, Action<string> warn)
-        : base(system, data.Name, "NumPy array in Fortran order", header.Encoding, warn)
+        : base(system, data.Name, "NumPy array in Fortran order", header.Plane!.Encoding, warn)
     {
         (this.data, this.frames, Frames) = (data, frames, frames);
         rows = new ColumnMajorRows(data, header.DataOffset, Encoding.Bytes, frames, ArrayShapeOf(system).Row);
@@ -24,8 +24,10 @@ internal sealed class NpyCapture : PackedCapture
 
     public static Capture Open(FileSlice data, RadioSystem system, Action<string> warn)
     {
-        NpyHeader header = NpyHeader.Read(data);
-        long frames = header.RowsOf(ArrayShapeOf(system), data), frameBytes = system.SamplesPerFrame * header.Encoding.Bytes;
+        using NpyFile array = new(data);
+        (long frames, NpyHeader header) = (ArrayFile.Pick(array, ArrayShapeOf(system), null).Reading.Rows, array.Header);
+        SampleEncoding encoding = header.Plane!.Encoding;
+        long frameBytes = system.SamplesPerFrame * encoding.Bytes;
         long held = (data.Length - header.DataOffset) / frameBytes, end = held < frames ? data.Length : header.DataOffset + frames * frameBytes;
         if (held < frames && header.FortranOrder)
         {
@@ -42,7 +44,7 @@ internal sealed class NpyCapture : PackedCapture
         }
 
         return header.FortranOrder ? new NpyCapture(system, data, header, frames, warn) { LabelSource = TypeSource }
-            : RunCapture.Plain(system, data, "NumPy array", header.Encoding, header.DataOffset, end, TypeSource, warn);
+            : RunCapture.Plain(system, data, "NumPy array", encoding, header.DataOffset, end, TypeSource, warn);
     }
 
     public override bool MoveNext()

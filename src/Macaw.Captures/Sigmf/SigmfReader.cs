@@ -29,13 +29,13 @@ internal sealed class SigmfReader
     public bool HasSystem => global.Optional("macaw:system") is not null;
 
     /// <summary>
-    /// Refuses a file that needs an extension which is not known. Before SigMF 1 the extensions were an object, which could not mark one as needed.
+    /// Refuses a file that needs an extension which is not known. Before SigMF 1 the extensions were an object of versions, with no name in it.
     /// </summary>
     /// <returns>Whether the file's macaw keys mean what they mean here; if not, they are to be passed over.</returns>
     public static bool CheckExtensions(JsonField owner, bool systemGiven, Action<string> warn)
     {
         bool known = true;
-        IReadOnlyList<JsonField> extensions = owner.Optional("core:extensions") is { Kind: JsonTokenType.StartArray } list ? list.Items : [];
+        IReadOnlyList<JsonField> extensions = owner.Optional("core:extensions")?.Items ?? [];
         foreach (JsonField extension in extensions.Where(item => item.Kind == JsonTokenType.StartObject))
         {
             string name = extension.Optional("name")?.AsString() ?? "";
@@ -152,35 +152,13 @@ internal sealed class SigmfReader
         return new TypedJson(file, file.Name);
     }
 
-    /// <summary>Passes over the segments and annotations, which may be long.</summary>
     private JsonField ReadGlobal()
     {
         using TypedJson json = OpenMeta();
-        JsonField? found = null;
-        int segmentLists = 0;
-        json.Read();
-        while (json.Token != JsonTokenType.StartArray && json.ReadKey() is { } key)
-        {
-            bool isGlobal = Spelling.Same(key, "global");
-            if (isGlobal ? found is not null : Spelling.Same(key, "captures") && segmentLists++ > 0)
-            {
-                throw json.Refuse($"{key}: the key is given twice");
-            }
-
-            if (isGlobal)
-            {
-                found = json.ReadTree(
-                    "global", "core:datatype", "core:num_channels", "core:dataset", "core:metadata_only", "core:offset", "core:trailing_bytes",
-                    "core:sha512", "core:extensions", "core:collection", "macaw:system");
-            }
-            else
-            {
-                json.Skip();
-            }
-        }
-
-        json.Read();
-        return found ?? throw new InputException($"{json.Source}: is not SigMF metadata: it has no \"global\" object");
+        return SigmfGlobal.Read(
+            json, "core:datatype", "core:num_channels", "core:dataset", "core:metadata_only", "core:offset", "core:trailing_bytes",
+            "core:sha512", "core:extensions", "core:collection", "macaw:system")
+            ?? throw new InputException($"{json.Source}: is not SigMF metadata: it has no \"global\" object");
     }
 
     private FileSlice OpenData()

@@ -120,6 +120,13 @@ internal sealed class SigmfSegments(Func<TypedJson> openMeta, RadioSystem system
             yield break;
         }
 
+        // MATLAB's jsonencode writes a list of one bare.
+        if (json.Token == JsonTokenType.StartObject)
+        {
+            yield return json.ReadTree("captures", macawKeys ? AllKeys : CoreKeys);
+            yield break;
+        }
+
         if (json.Token != JsonTokenType.StartArray)
         {
             throw json.Refuse("captures: must be a list, [ ... ]");

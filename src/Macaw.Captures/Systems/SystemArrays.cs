@@ -9,19 +9,21 @@ internal static partial class SystemArrays
 {
     /// <summary>Reads a description, with each array from the file that <paramref name="open"/> gives for its name.</summary>
     public static RadioSystem ReadSystem(JsonField description, Func<string, FileSlice> open, VariableChoice? variables) =>
-        new(SystemJson.Read(description, (name, slot) =>
-        {
-            ArrayShape shape = new(slot.Axes.Trim('[', ']'), slot.Shape);
-            if (VariablePattern().Match(name) is not { Success: true } match)
-            {
-                return ArrayFile.Read(open(name), shape, variables);
-            }
+        new(SystemJson.Read(description, (name, slot) => Load(name, slot, open, variables)));
 
-            VariableChoice own = new(match.Groups[2].Value);
-            ComplexSingle[] values = ArrayFile.Read(open(match.Groups[1].Value), shape, own);
-            own.RefuseUnused();
-            return values;
-        }));
+    /// <summary>Reads the array that a description names as <c>FILE</c> or <c>FILE:NAME</c>.</summary>
+    public static ComplexSingle[] Load(string name, ArraySlot slot, Func<string, FileSlice> open, VariableChoice? variables)
+    {
+        if (VariablePattern().Match(name) is not { Success: true } match)
+        {
+            return ArrayFile.Read(open(name), ArrayShape.Of(slot), variables);
+        }
+
+        VariableChoice own = new(match.Groups[2].Value);
+        ComplexSingle[] values = ArrayFile.Read(open(match.Groups[1].Value), ArrayShape.Of(slot), own);
+        own.RefuseUnused();
+        return values;
+    }
 
     /// <summary>The files that <see cref="Save"/> writes.</summary>
     public static IEnumerable<string> Files(string stem, SystemDescription system) => ArraySlot.Of(system).Select(array => FileOf(stem, array.Slot));
@@ -39,7 +41,7 @@ internal static partial class SystemArrays
 
     private static string FileOf(string stem, ArraySlot slot) => $"{stem}.{slot.Name}.npy";
 
-    /// <summary>A MATLAB file and one of its variables, as in <c>radio.mat:W</c>.</summary>
-    [GeneratedRegex(@"^(.*\.mat):(\w+)$", RegexOptions.IgnoreCase)]
+    /// <summary>A file and one of its arrays, as in <c>radio.mat:W</c> or <c>radio.h5:/rx/W</c>.</summary>
+    [GeneratedRegex(@"^(.*\.(?:mat|npz|h5|hdf5|txt)):(.+)$", RegexOptions.IgnoreCase)]
     private static partial Regex VariablePattern();
 }

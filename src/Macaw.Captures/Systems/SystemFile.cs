@@ -19,12 +19,18 @@ public static class SystemFile
     internal static RadioSystem Load(string path, List<string> inputs, VariableChoice? variables = null)
     {
         inputs.Add(path);
-        JsonField root = TypedJson.Parse(ReadAll(path), UserText.OneLine(path));
-
-        // A capture's metadata serves too, so that its system can be used for other samples.
-        JsonField? embedded = root.Optional("global")?.Required("macaw:system");
+        using Stream text = OpenSeekable(path);
         SigmfFolder folder = SigmfFolder.OnDisk(Path.GetDirectoryName(path) ?? "", inputs);
-        return SystemArrays.ReadSystem(embedded ?? root, embedded is null ? folder.OpenOwn : folder.Open, variables);
+
+        // A capture's metadata serves too, at any size, so that its system can be used for other samples.
+        using TypedJson metadata = new(new StreamWindow(text), UserText.OneLine(path));
+        if (SigmfGlobal.Read(metadata, "macaw:system") is { } global)
+        {
+            return SystemArrays.ReadSystem(global.Required("macaw:system"), folder.Open, variables);
+        }
+
+        JsonField description = text.Length <= MaxBytes ? TypedJson.Parse(new StreamWindow(text), metadata.Source) : throw TooLong(path);
+        return SystemArrays.ReadSystem(description, folder.OpenOwn, variables);
     }
 
     /// <summary>The files that <see cref="Save"/> writes, the description first.</summary>
@@ -43,9 +49,17 @@ public static class SystemFile
         file.Write("\n"u8);
     }
 
-    /// <summary>Reads to the end, not by length, so that a shell's process substitution works.</summary>
-    private static MemoryStream ReadAll(string path)
+    private static InputException TooLong(string path) =>
+        UserFiles.Refuse(path, $"is past the limit of {MaxBytes >> 20} MiB for a system description");
+
+    /// <summary>A pipe is read into memory, so that a shell's process substitution works.</summary>
+    private static Stream OpenSeekable(string path)
     {
+        if (FileIdentity.IsRegular(path))
+        {
+            return UserFiles.OpenRead(path);
+        }
+
         using FileStream file = UserFiles.OpenRead(path);
         MemoryStream text = new();
         byte[] chunk = new byte[1 << 16];
@@ -53,13 +67,12 @@ public static class SystemFile
         {
             if (text.Length + read > MaxBytes)
             {
-                throw UserFiles.Refuse(path, $"is past the limit of {MaxBytes >> 20} MiB for a system description");
+                throw TooLong(path);
             }
 
             text.Write(chunk, 0, read);
         }
 
-        text.Position = 0;
         return text;
     }
 }

@@ -21,25 +21,19 @@ internal sealed class JsonField(string source, long line, JsonField? parent, str
     /// <summary>The values of an object, in the order typed.</summary>
     public IReadOnlyList<JsonField> Members => kind == JsonTokenType.StartObject ? children ?? [] : throw Expected("an object, { ... }");
 
-    /// <summary>The values of a list.</summary>
-    public IReadOnlyList<JsonField> Items => kind == JsonTokenType.StartArray ? children ?? [] : throw Expected("a list, [ ... ]");
+    /// <summary>The values of a list. Any other value is a list of one, which is how MATLAB's and Octave's jsonencode write that.</summary>
+    public IReadOnlyList<JsonField> Items => kind == JsonTokenType.StartArray ? children ?? []
+        : kind == JsonTokenType.Null ? throw Expected("a list, [ ... ]") : [this];
 
-    /// <summary>The value of <paramref name="key"/> in any letter case; null if it is absent or JSON's null. A repeated key is refused.</summary>
-    public JsonField? Optional(string key)
-    {
-        JsonField? found = null;
-        foreach (JsonField member in Members)
-        {
-            if (Spelling.Same(member.Name!, key))
-            {
-                found = found is null ? member : throw member.Refuse("the key is given twice");
-            }
-        }
+    /// <summary>Whether it stands for no value: JSON's null, or the <c>[]</c> that MATLAB and Octave have in its place.</summary>
+    public bool IsNothing => kind == JsonTokenType.Null || (kind == JsonTokenType.StartArray && children is null);
 
-        return found?.Kind == JsonTokenType.Null ? null : found;
-    }
+    /// <summary>The value of <paramref name="key"/> in any letter case; null if it is absent or nothing. A repeated key is refused.</summary>
+    public JsonField? Optional(string key) => Find(key) is { IsNothing: false } found ? found : null;
 
-    public JsonField Required(string key) => Optional(key) ?? throw Refuse($"\"{key}\" is missing");
+    /// <summary>The same, but the key must be there. It may hold an empty list.</summary>
+    public JsonField Required(string key) =>
+        Find(key) is { Kind: not JsonTokenType.Null } found ? found : throw Refuse($"\"{key}\" is missing");
 
     /// <summary>Refuses any other key, and suggests the one that was meant.</summary>
     public void AllowOnly(params ReadOnlySpan<string> keys)
@@ -91,6 +85,10 @@ internal sealed class JsonField(string source, long line, JsonField? parent, str
     public Complex AsComplex() => kind == JsonTokenType.StartArray && AsDoubles(2) is [var real, var imaginary]
         ? new Complex(real, imaginary) : throw Expected("a pair, [re, im]");
 
+    /// <summary>A list of pairs <c>[re, im]</c>, or one such pair alone.</summary>
+    public Complex[] AsComplexes() => Items is [{ Kind: JsonTokenType.Number }, { Kind: JsonTokenType.Number }]
+        ? [AsComplex()] : [.. Items.Select(item => item.AsComplex())];
+
     public InputException Refuse(string cause) => RefuseAs(Path, cause);
 
     /// <summary>Gives a message of the form <c>key.key[3]: cause</c>, about something inside this object, its file and line.</summary>
@@ -107,10 +105,24 @@ internal sealed class JsonField(string source, long line, JsonField? parent, str
 
     internal void Add(JsonField child) => (children ??= []).Add(child);
 
+    private JsonField? Find(string key)
+    {
+        JsonField? found = null;
+        foreach (JsonField member in Members)
+        {
+            if (Spelling.Same(member.Name!, key))
+            {
+                found = found is null ? member : throw member.Refuse("the key is given twice");
+            }
+        }
+
+        return found;
+    }
+
     private string Shown => kind switch
     {
         JsonTokenType.StartObject => "an object",
-        JsonTokenType.StartArray => "a list",
+        JsonTokenType.StartArray => IsNothing ? "an empty list" : "a list",
         JsonTokenType.String => UserText.Quote(text),
         JsonTokenType.Number => UserText.Quote(text).Trim('"'),
         _ => kind.ToString().ToLowerInvariant(),

@@ -73,7 +73,7 @@ internal static partial class SystemJson
 
     private static SystemDescription WithPilots(SystemDescription description, JsonField? pilots)
     {
-        static Complex[] Pairs(JsonField list) => [.. list.Items.Select(item => item.AsComplex())];
+        static Complex[] Pairs(JsonField list) => list.AsComplexes();
 
         if (pilots?.Kind == JsonTokenType.StartObject)
         {
@@ -179,7 +179,7 @@ internal static partial class SystemJson
     {
         foreach (JsonField member in combiner.Members)
         {
-            if (member.Kind != JsonTokenType.Null && Spelling.IndexOf(member.Name!, ["kind", .. keys]) < 0)
+            if (!member.IsNothing && Spelling.IndexOf(member.Name!, ["kind", .. keys]) < 0)
             {
                 throw member.Refuse(cause);
             }

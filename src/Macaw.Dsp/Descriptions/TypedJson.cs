@@ -129,12 +129,13 @@ internal sealed class TypedJson : IDisposable
 
     public void Dispose() => text.Dispose();
 
-    private static Stream AsUtf8(Stream stream)
+    /// <summary>Any text as UTF-8 without a byte-order mark, from a seekable stream at its start. Closing it closes that.</summary>
+    public static Stream AsUtf8(Stream stream)
     {
         Span<byte> head = stackalloc byte[4];
         head = head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)];
 
-        // Without a mark the zero bytes tell: JSON starts with an ASCII character.
+        // Without a mark the zero bytes tell: such text starts with an ASCII character.
         (Encoding? encoding, int mark) = head switch
         {
             [0xEF, 0xBB, 0xBF, ..] => (null, 3),

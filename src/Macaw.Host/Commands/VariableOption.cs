@@ -4,7 +4,7 @@ using Macaw.Captures;
 
 namespace Macaw.Host.Commands;
 
-/// <summary><c>--variable</c>, which every command has, since any system description may name a MATLAB file.</summary>
+/// <summary><c>--variable</c>, which every command has, since any system description may name a file of several arrays.</summary>
 internal static class VariableOption
 {
     private static readonly ConditionalWeakTable<ParseResult, VariableChoice> Choices = [];
@@ -12,7 +12,7 @@ internal static class VariableOption
     public static Option<string[]> Option { get; } = new("--variable")
     {
         HelpName = "NAME",
-        Description = "The array to take from a MATLAB file in which several fit. Repeat it for several files.",
+        Description = "The array to take from a file in which several fit, such as x or rx.samples. Repeat it for several files.",
         Arity = ArgumentArity.OneOrMore,
         Recursive = true,
     };

@@ -33,6 +33,9 @@ internal sealed class ChannelFile : IDisposable
 
     public long Frames { get; }
 
+    /// <summary>A doubt about whether this is the array that the user meant, or null.</summary>
+    public string? Doubt => reader.Doubt;
+
     /// <summary>One row as <c>[subcarrier, z, y]</c>, valid until the next call.</summary>
     public ComplexSingle[] Read(long index)
     {

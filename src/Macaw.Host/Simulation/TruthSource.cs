@@ -51,7 +51,8 @@ internal abstract class TruthSource : IDisposable
         }
 
         public override string? Doubt =>
-            options.ByFrameNumber || records == file.Rows ? null : $"the first axis of H has length {file.Rows}, but the records number {records}";
+            options.ByFrameNumber || records == file.Rows ? file.Doubt
+                : $"the first axis of H has length {file.Rows}, but the records number {records}";
 
         public override TrueChannel? Find(uint stream, ulong frame, int user)
         {

@@ -41,6 +41,16 @@ public sealed class FramedCaptureTests : CaptureTest
         AssertRefused(path, "2 RF chains and 8 subcarriers", new CaptureOptions(Write("other.json", Tiny.Replace("\"subcarriers\": 8", "\"subcarriers\": 9", StringComparison.Ordinal))));
     }
 
+    [Theory]
+    [InlineData("air.sigmf-meta")]
+    [InlineData("air.bin.sigmf-meta")]
+    public void Broken_metadata_of_a_like_name_does_not_matter_to_a_stream(string name)
+    {
+        Write(name, "{\"global\": ");
+        AssertSamples(Samples(2), Read(Write("air.bin", Stream(2, WireFormat.Cf32)), new CaptureOptions(SystemPath)));
+        Assert.Empty(Warnings);
+    }
+
     private static FrameId Id(int at) => new((uint)at % 2, (ulong)at / 2, 1000 + (ulong)at);
 
     private byte[] Stream(int frames, WireFormat format)

@@ -38,7 +38,7 @@ public sealed class SystemJsonTests
         { "\"symbols\": 4", "\"symbols\": 4, \"pilots\": [1]", "line 8: pilots[0]: must be a pair" },
         { "\"symbols\": 4", "\"symbols\": 4, \"null_subcarriers\": [1,\n10]", "line 9: null_subcarriers[1]: 10 is out of range" },
         { FromSeed, "\"kind\": \"srft\"", "needs either \"seed\"" },
-        { FromSeed, FromSeed + ", \"rows\": []", "combiner.rows: give either" },
+        { FromSeed, FromSeed + ", \"rows\": [0]", "combiner.rows: give either" },
         { FromSeed, "\"kind\": \"srft\", \"seed\": -1", "combiner.seed: -1 is out of range" },
         { FromSeed, "\"kind\": \"dense\", \"file\": \"w.npy\"", "combiner.file: an array's file cannot be loaded" },
         { FromSeed, Explicit("0,1,2,3,4,5,6,\n3", 72), "line 10: combiner.rows[7]: row 3 is repeated" },

@@ -126,7 +126,7 @@ public sealed class ReplaySystemsTests : IDisposable
 
     [Theory]
     [InlineData("--beam-bits", "3", "--beams")]
-    [InlineData("--variable", "x", "no MATLAB file")]
+    [InlineData("--variable", "x", "no file of named arrays")]
     public void A_flag_that_would_do_nothing_is_refused(string flag, string value, string cause) =>
         MacawProcess.Run("replay", Record(new RadioSystem(Digital), []), flag, value).AssertRefused(cause);
 

@@ -148,8 +148,8 @@ public sealed class ProfileCommandTests : IDisposable
     public void Bad_usage_is_refused_before_the_run(string arguments, string cause) => MacawProcess.Run(["profile", .. arguments.Split(' ')]).AssertRefused(cause);
 
     [Fact]
-    public void A_variable_without_a_MATLAB_file_is_refused() =>
-        MacawProcess.Run("profile", Capture("c", SystemFile.Load(Small), 1), "--variable", "x").AssertRefused("no MATLAB file");
+    public void A_variable_without_a_file_of_named_arrays_is_refused() =>
+        MacawProcess.Run("profile", Capture("c", SystemFile.Load(Small), 1), "--variable", "x").AssertRefused("no file of named arrays");
 
     [Fact]
     public void An_output_may_not_replace_the_capture()

@@ -1,187 +1,197 @@
-using System.Buffers.Binary;
 using System.IO.Compression;
 using System.Text;
+using static Macaw.Captures.Mat5Elements;
 
 namespace Macaw.Captures;
 
 /// <summary>
-/// A MATLAB file of versions 5 to 7: "level 5" in MathWorks' MAT-File Format. It is a row of tagged elements, one for each variable,
-/// which may be compressed. A variable holds elements in turn: flags, shape, name, all its real parts, all its imaginary parts.
+/// A MATLAB file of versions 5 to 7. It is a row of elements, one for each variable, which may be compressed. An array holds
+/// elements in turn: flags, shape and name, and then its real and its imaginary parts, or the arrays that are inside it.
 /// </summary>
-internal sealed class Mat5File : MatFile
+internal sealed class Mat5File : ArrayContainer
 {
-    public const uint Int8Tag = 1, Int32Tag = 5, UInt32Tag = 6, SingleTag = 7, MatrixTag = 14, CompressedTag = 15;
     public const uint SingleClass = 7, ComplexFlag = 0x800;
 
-    /// <summary>The size of a tag, and what every element inside a variable is padded to.</summary>
-    public const int TagBytes = 8;
+    private const uint CellClass = 1, StructClass = 2, OpaqueClass = 17, LogicalFlag = 0x200;
 
-    private const uint OpaqueClass = 17, LogicalFlag = 0x200;
+    /// <summary>Far more than any writer needs.</summary>
+    private const int MaxAxes = 64, MaxNameBytes = 4096, MaxFieldNameBytes = 256, MaxFieldListBytes = 1 << 20;
 
-    /// <summary>Far more than the flags, the shape or the name of any variable needs.</summary>
-    private const int MaxHeaderElementBytes = 4096;
+    private readonly bool bigEndian;
+    private readonly Mat5Elements plain;
+
+    /// <summary>Kept open, so that the items of a cell are inflated in one pass.</summary>
+    private (Place Place, Mat5Elements Elements)? inflating;
 
     public Mat5File(FileSlice file, bool bigEndian)
-        : base(file, bigEndian)
+        : base(file)
     {
-        long offset = HeaderBytes;
-        for (int count = 0; offset < file.Length; count++)
+        (this.bigEndian, plain) = (bigEndian, new Mat5Elements(new BufferedStream(new StreamWindow(file)), bigEndian));
+        for (long offset = MatFile.HeaderBytes; offset < file.Length;)
         {
-            if (count == MaxVariables)
-            {
-                throw TooManyVariables();
-            }
-
+            Admit(1);
             byte[] tag = file.Peek(TagBytes, offset);
-            if (tag.Length < TagBytes || Word(tag) is not (MatrixTag or CompressedTag) || Word(tag.AsSpan(4)) > file.Length - offset - TagBytes)
+            (uint type, uint bytes) = tag.Length < TagBytes ? (0, 0) : (plain.Word(tag), plain.Word(tag.AsSpan(4)));
+            if (type is not (MatrixTag or CompressedTag) || bytes > file.Length - offset - TagBytes)
             {
-                throw Damaged($"no whole variable starts at byte {offset}");
+                throw file.Damaged($"no whole variable starts at byte {offset}");
             }
 
-            Place place = new(offset, Word(tag.AsSpan(4)), Word(tag) == CompressedTag);
-            offset = place.End;
+            Place place = new(offset, bytes, type == CompressedTag);
+            offset += TagBytes + bytes;
 
             // The variable without a name is MATLAB's own store for objects.
-            if (place.Bytes > 0 && Within(place, ReadHeader) is { Name.Length: > 0 } array)
+            if (bytes > 0 && Within(place, elements => ReadVariable(elements, place)) is { Name.Length: > 0 } variable)
             {
-                Arrays.Add(array with { Load = () => Within(place, contents => ReadNumbers(contents, place)) });
+                Variables.Add(variable);
             }
         }
     }
 
-    private static SampleEncoding? NumbersOfClass(uint type) => type switch
+    public override void Dispose()
+    {
+        inflating?.Elements.Contents.Dispose();
+        base.Dispose();
+    }
+
+    private static SampleEncoding? NumbersOfClass(long type) => type switch
     {
         6 or SingleClass => new SampleEncoding('f', type == SingleClass ? 32 : 64, false),
         >= 8 and <= 15 => new SampleEncoding(type % 2 == 0 ? 'i' : 'u', 8 << (int)(type - 8) / 2, false),
         _ => null,
     };
 
-    private SampleEncoding? NumbersOfTag(uint type) => type switch
+    /// <summary>Reads in a variable, inflating no more than <paramref name="read"/> asks for.</summary>
+    private T Within<T>(Place place, Func<Mat5Elements, T> read)
     {
-        >= Int8Tag and <= UInt32Tag => new SampleEncoding(type % 2 == 1 ? 'i' : 'u', 8 << (int)(type - 1) / 2, BigEndian),
-        SingleTag or 9 => new SampleEncoding('f', type == SingleTag ? 32 : 64, BigEndian),
-        12 or 13 => new SampleEncoding(type == 12 ? 'i' : 'u', 64, BigEndian),
-        _ => null,
-    };
+        if (place.Compressed && inflating?.Place != place)
+        {
+            inflating?.Elements.Contents.Dispose();
+            Stream Inflate() => new ZLibStream(new StreamWindow(Source, place.Offset + TagBytes), CompressionMode.Decompress);
+            inflating = (place, new Mat5Elements(new BufferedStream(new DecodedStream(Inflate)), bigEndian));
+        }
 
-    private uint Word(ReadOnlySpan<byte> bytes) => BigEndian ? BinaryPrimitives.ReadUInt32BigEndian(bytes) : BinaryPrimitives.ReadUInt32LittleEndian(bytes);
-
-    private uint ReadWord(Stream contents)
-    {
-        Span<byte> word = stackalloc byte[4];
-        contents.ReadExactly(word);
-        return Word(word);
-    }
-
-    /// <summary>Reads from the first element inside a variable, inflating no more than <paramref name="read"/> asks for.</summary>
-    private T Within<T>(Place place, Func<Stream, T> read)
-    {
         try
         {
-            Source.Position = place.Offset + TagBytes;
-            if (!place.Compressed)
+            return read(place.Compressed ? inflating!.Value.Elements : plain);
+        }
+        catch (Exception fault) when (StreamReading.IsBadData(fault))
+        {
+            throw Source.Damaged($"the variable at byte {place.Offset} cannot be read");
+        }
+    }
+
+    private StoredArray ReadVariable(Mat5Elements elements, Place place)
+    {
+        elements.Contents.Position = place.Compressed ? 0 : place.Offset;
+        long limit = place.Compressed ? long.MaxValue : place.Offset + TagBytes + place.Bytes;
+        (StoredArray array, long end) = ReadHeader(elements, place, limit, depth: 0);
+        return array.Kind is not ("cell" or "struct") ? array : LookInto(array.Name, () => Within(place, _ =>
+        {
+            StoredArray whole = ReadInside(elements, place, array, end, depth: 1);
+            elements.ReadPast(end);
+            return whole;
+        }));
+    }
+
+    /// <summary>Reads up to an array's name, and tells where the array ends, which is at <paramref name="limit"/> at the latest.</summary>
+    private (StoredArray Array, long End) ReadHeader(Mat5Elements elements, Place place, long limit, int depth)
+    {
+        (uint tag, uint bytes, long end) = elements.ReadTag();
+        if (tag != MatrixTag || elements.Contents.Position > limit)
+        {
+            throw new InvalidDataException();
+        }
+
+        if (bytes == 0)
+        {
+            return (new StoredArray("", "empty", []), end);
+        }
+
+        long flags = elements.ReadWords(2)[0], type = flags & 0xFF;
+        long[] shape = type == OpaqueClass ? [] : elements.ReadWords(MaxAxes);
+        string name = Encoding.UTF8.GetString(elements.Read(MaxNameBytes));
+        (name, end) = (depth == 0 ? name : "", Math.Min(end, limit));
+        if ((flags & LogicalFlag) != 0 || NumbersOfClass(type) is not { } numbers)
+        {
+            string kind = type switch
             {
-                return read(Source);
-            }
-
-            using ZLibStream inflated = new(Source, CompressionMode.Decompress, leaveOpen: true);
-            return ReadTag(inflated).Type == MatrixTag ? read(inflated) : throw new InvalidDataException();
+                CellClass => "cell",
+                StructClass => "struct",
+                4 => "char",
+                5 => "sparse",
+                _ => (flags & LogicalFlag) != 0 ? "logical" : "object",
+            };
+            return (new StoredArray(name, kind, shape), end);
         }
-        catch (Exception fault) when (fault is InvalidDataException or EndOfStreamException || fault.GetType().Name == "ZLibException")
+
+        StoredArray array = StoredArray.Of(name, shape, numbers, (flags & ComplexFlag) != 0);
+        long start = elements.Contents.Position;
+        ArrayData Load() => Within(place, again => ReadNumbers(again, place, array, start, end, depth == 0));
+        return (array with { FromMatlab = true, Load = Load }, end);
+    }
+
+    /// <summary>A struct lists its fields' names, and then holds each field of the first struct, each of the second, and so on.</summary>
+    private StoredArray ReadInside(Mat5Elements elements, Place place, StoredArray array, long end, int depth)
+    {
+        string[] names = array.Kind == "cell" ? [""] : ReadFieldNames(elements);
+        Admit((array.Count + 1) * names.Length, depth);
+        StoredArray[] inside = new StoredArray[(int)(array.Count * names.Length)];
+        for (int at = 0; at < inside.Length; at++)
         {
-            throw Damaged($"the variable at byte {place.Offset} cannot be read");
+            (StoredArray item, long itemEnd) = ReadHeader(elements, place, end, depth);
+            inside[at] = item.Kind is "cell" or "struct" ? ReadInside(elements, place, item, itemEnd, depth + 1) : item;
+            elements.Contents.Position = itemEnd;
         }
+
+        StoredArray Field(string name, int field) => inside.Length == names.Length ? inside[field] with { Name = name }
+            : new(name, "cell", array.Shape) { Items = [.. inside.Chunk(names.Length).Select(fields => fields[field])] };
+        return array.Kind == "cell" ? array with { Items = inside } : array with { Fields = [.. names.Select(Field)] };
     }
 
-    /// <summary>An element of up to four bytes may keep its size in the upper half of its type, and then takes eight bytes in all.</summary>
-    private (uint Type, uint Bytes, int Padding) ReadTag(Stream contents)
+    private static string[] ReadFieldNames(Mat5Elements elements)
     {
-        uint type = ReadWord(contents), small = type >> 16;
-        uint bytes = small == 0 ? ReadWord(contents) : small <= 4 ? small : throw new InvalidDataException();
-        return (type & 0xFFFF, bytes, (int)(small == 0 ? -bytes & (TagBytes - 1) : 4 - small));
+        long width = elements.ReadWords(1)[0];
+        byte[] names = width <= MaxFieldNameBytes ? elements.Read(MaxFieldListBytes) : throw new InvalidDataException();
+        return width == 0 ? [] : [.. names.Chunk((int)width).Select(name => Encoding.UTF8.GetString(name).Split('\0')[0])];
     }
 
-    private byte[] ReadHeaderElement(Stream contents)
+    /// <summary>MATLAB stores each part in the narrowest type that holds it exactly, whatever the array's class.</summary>
+    private ArrayData ReadNumbers(Mat5Elements elements, Place place, StoredArray array, long start, long end, bool whole)
     {
-        (_, uint bytes, int padding) = ReadTag(contents);
-        byte[] element = bytes <= MaxHeaderElementBytes ? new byte[bytes + padding] : throw new InvalidDataException();
-        contents.ReadExactly(element);
-        return element[..(int)bytes];
-    }
-
-    private StoredArray ReadHeader(Stream contents)
-    {
-        uint flags = ReadHeaderElement(contents) is { Length: >= 4 } element ? Word(element) : throw new InvalidDataException(), type = flags & 0xFF;
-        long[] shape = type == OpaqueClass ? [] : [.. ReadHeaderElement(contents).Chunk(4).Where(word => word.Length == 4).Select(word => (long)Word(word))];
-        string name = Encoding.UTF8.GetString(ReadHeaderElement(contents));
-        SampleEncoding? numbers = (flags & LogicalFlag) == 0 ? NumbersOfClass(type) : null;
-        string kind = numbers is { } known ? StoredArray.KindOf(known) : type switch
-        {
-            1 => "cell",
-            2 => "struct",
-            4 => "char",
-            5 => "sparse",
-            _ => (flags & LogicalFlag) != 0 ? "logical" : "object",
-        };
-        return new StoredArray(name, kind, shape) { Numbers = numbers, IsComplex = (flags & ComplexFlag) != 0 };
-    }
-
-    /// <summary>MATLAB stores each part in the narrowest type that holds it exactly, whatever the variable's class.</summary>
-    private ArrayData ReadNumbers(Stream contents, Place place)
-    {
-        StoredArray array = ReadHeader(contents);
+        Stream contents = elements.Contents;
         List<ArrayPlane> planes = [];
-        Stream? target = place.Compressed ? null : Source;
-        try
+        long next = start;
+        long ReadPart(Parts parts, Stream target)
         {
-            foreach (Parts parts in array.IsComplex ? [Parts.Real, Parts.Imaginary] : (Parts[])[Parts.Real])
+            contents.Position = next;
+            (uint type, uint bytes, next) = elements.ReadTag();
+            array.CheckSize(Source, bytes, place.Bytes);
+            planes.Add(elements.NumbersOf(type) is { } stored && bytes == array.Count * stored.Bits / 8 && bytes <= end - contents.Position
+                ? new ArrayPlane(target.Position, stored, parts)
+                : throw Source.Damaged($"{array} does not hold as many numbers as its shape states"));
+            return bytes;
+        }
+
+        Parts[] held = array.IsComplex ? [Parts.Real, Parts.Imaginary] : [Parts.Real];
+        if (!place.Compressed)
+        {
+            Array.ForEach(held, parts => ReadPart(parts, contents));
+            return new ArrayData(Source, ColumnMajor: true, [.. planes]);
+        }
+
+        array.CheckSize(Source, end - start, place.Bytes);
+        Stream unpacked = ScratchFile.Filled(Source, Math.Max(end - start, 0), target =>
+        {
+            Array.ForEach(held, parts => contents.CopyExactly(ReadPart(parts, target), target));
+            if (whole)
             {
-                (uint type, uint bytes, int padding) = ReadTag(contents);
-                bool overruns = !place.Compressed && bytes > place.End - Source.Position;
-                if (NumbersOfTag(type) is not { } stored || bytes != array.Count * stored.Bits / 8 || overruns)
-                {
-                    throw Damaged($"{array} does not hold as many numbers as its shape states");
-                }
-
-                target ??= ScratchFor(array, array.IsComplex ? 2.0 * bytes : bytes, place.Bytes);
-                planes.Add(new ArrayPlane(target.Position, stored, parts));
-                Pass(contents, target, bytes);
-
-                // Reading past the last padding makes the inflater compare its checksum.
-                bool last = parts == Parts.Imaginary || !array.IsComplex;
-                contents.ReadAtLeast(new byte[last ? padding + 1 : padding], last ? padding + 1 : padding, throwOnEndOfStream: !last);
+                elements.ReadPast(end);
             }
-
-            return new ArrayData(target!, ColumnMajor: true, [.. planes]);
-        }
-        catch when (place.Compressed)
-        {
-            target?.Dispose();
-            throw;
-        }
-    }
-
-    /// <summary>Moves on by <paramref name="bytes"/>, copying them unless they are to be read where they lie.</summary>
-    private static void Pass(Stream contents, Stream target, long bytes)
-    {
-        if (contents == target)
-        {
-            contents.Position += bytes;
-            return;
-        }
-
-        byte[] buffer = new byte[1 << 16];
-        for (long left = bytes; left > 0; left -= buffer.Length)
-        {
-            Span<byte> part = buffer.AsSpan(0, (int)Math.Min(left, buffer.Length));
-            contents.ReadExactly(part);
-            target.Write(part);
-        }
+        });
+        return new ArrayData(unpacked, ColumnMajor: true, [.. planes]);
     }
 
     /// <summary>A variable's tag and the bytes after it.</summary>
-    private readonly record struct Place(long Offset, long Bytes, bool Compressed)
-    {
-        public long End => Offset + TagBytes + Bytes;
-    }
+    private readonly record struct Place(long Offset, long Bytes, bool Compressed);
 }

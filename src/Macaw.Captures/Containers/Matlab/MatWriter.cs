@@ -87,7 +87,7 @@ internal sealed class MatWriter : ArrayWriter
         }
     }
 
-    private static int Padded(int bytes) => (bytes + Mat5File.TagBytes - 1) / Mat5File.TagBytes * Mat5File.TagBytes;
+    private static int Padded(int bytes) => (bytes + Mat5Elements.TagBytes - 1) / Mat5Elements.TagBytes * Mat5Elements.TagBytes;
 
     private static byte[] Tag(uint type, int bytes) => [.. BitConverter.GetBytes(type), .. BitConverter.GetBytes(bytes)];
 
@@ -97,25 +97,25 @@ internal sealed class MatWriter : ArrayWriter
     private void WriteArray()
     {
         const int TextBytes = 116;
-        int partBytes = rows * row.Length * sizeof(float), partSpan = Mat5File.TagBytes + Padded(partBytes);
+        int partBytes = rows * row.Length * sizeof(float), partSpan = Mat5Elements.TagBytes + Padded(partBytes);
         byte[] description =
         [
-            .. Element(Mat5File.UInt32Tag, MemoryMarshal.AsBytes<uint>([Mat5File.SingleClass | Mat5File.ComplexFlag, 0])),
-            .. Element(Mat5File.Int32Tag, MemoryMarshal.AsBytes<int>([rows, .. rowShape.Select(length => (int)length)])),
-            .. Element(Mat5File.Int8Tag, Encoding.ASCII.GetBytes(name)),
+            .. Element(Mat5Elements.UInt32Tag, MemoryMarshal.AsBytes<uint>([Mat5File.SingleClass | Mat5File.ComplexFlag, 0])),
+            .. Element(Mat5Elements.Int32Tag, MemoryMarshal.AsBytes<int>([rows, .. rowShape.Select(length => (int)length)])),
+            .. Element(Mat5Elements.Int8Tag, Encoding.ASCII.GetBytes(name)),
         ];
         file.Position = start;
         file.Write(
         [
             .. Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file, written by Macaw RT".PadRight(TextBytes)), .. new byte[MatFile.VersionOffset - TextBytes],
-            0, 1, .. "IM"u8, .. Tag(Mat5File.MatrixTag, description.Length + 2 * partSpan), .. description,
+            0, 1, .. "IM"u8, .. Tag(Mat5Elements.MatrixTag, description.Length + 2 * partSpan), .. description,
         ]);
         long real = file.Position, imaginary = real + partSpan;
-        RandomAccess.Write(file.SafeFileHandle, Tag(Mat5File.SingleTag, partBytes), real);
-        RandomAccess.Write(file.SafeFileHandle, Tag(Mat5File.SingleTag, partBytes), imaginary);
+        RandomAccess.Write(file.SafeFileHandle, Tag(Mat5Elements.SingleTag, partBytes), real);
+        RandomAccess.Write(file.SafeFileHandle, Tag(Mat5Elements.SingleTag, partBytes), imaginary);
         if (rows > 0)
         {
-            Interleave(real + Mat5File.TagBytes, imaginary + Mat5File.TagBytes);
+            Interleave(real + Mat5Elements.TagBytes, imaginary + Mat5Elements.TagBytes);
         }
 
         // The end comes last, so that a file whose writer was killed is seen to be cut short.

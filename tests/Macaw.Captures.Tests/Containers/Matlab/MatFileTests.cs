@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
 using System.Text.Json;
-using CsCheck;
 using Macaw.Dsp;
 using Macaw.Pipeline.Captures;
 
@@ -9,8 +8,6 @@ namespace Macaw.Captures.Tests;
 
 public sealed class MatFileTests : CaptureTest
 {
-    private const string Counted = "def counted(*shape):\n n = numpy.arange(numpy.prod(shape)); return (n - 1j * n).reshape(shape)\n";
-
     private CaptureOptions Options => new(SystemPath);
 
     /// <summary>SciPy's own tests hold files from MATLAB 5.3 to 7.4, on little-endian and big-endian machines.</summary>
@@ -44,7 +41,8 @@ public sealed class MatFileTests : CaptureTest
     {
         Python("numpy, scipy.io", $"n = numpy.arange({frames * first * second}) % 1009\n"
             + $"scipy.io.savemat('a.mat', dict(x=(n - 1j * n).reshape({frames}, {first}, {second})), do_compression={compressed})");
-        AssertFrames(At("a.mat"), frames, first, second, at => at % 1009);
+        ComplexSingle[] cycle = Counting(1009);
+        AssertFrames(At("a.mat"), [.. Enumerable.Range(0, frames * first * second).Select(at => cycle[at % 1009])], first, second);
     }
 
     /// <summary>The larger shape takes several blocks of chunks, which do not divide it.</summary>
@@ -54,14 +52,14 @@ public sealed class MatFileTests : CaptureTest
     [InlineData("(90, 50, 7)", 33, 190, 170)]
     public void Frames_of_version_7_3_keep_their_indices_however_they_are_chunked(string chunks, int frames, int first, int second)
     {
-        Python("numpy, h5py", Counted + $"""
+        Python("numpy, h5py", $"""
             x = counted({frames}, {first}, {second}).T.copy().view([('real', '<f8'), ('imag', '<f8')])
             with h5py.File('a.mat', 'w', userblock_size=512) as file:
                 file.create_dataset('x', data=x, chunks={chunks}, compression={chunks} and 1)
             with open('a.mat', 'r+b') as file:
                 file.write(b'MATLAB 7.3 MAT-file'.ljust(124) + b'\0\2IM')
             """);
-        AssertFrames(At("a.mat"), frames, first, second, at => at);
+        AssertFrames(At("a.mat"), Counting(frames * first * second), first, second);
     }
 
     [Theory]
@@ -75,7 +73,7 @@ public sealed class MatFileTests : CaptureTest
             Array.ForEach([.. Counting(frames * first * second).Chunk(1001)], part => writer.Write(part));
         }
 
-        Python("numpy, scipy.io", Counted + $"h = scipy.io.loadmat('h.mat')['H']\nassert h.dtype == 'c8' and numpy.array_equal(h, counted({frames}, {first}, {second}))");
+        Python("numpy, scipy.io", $"h = scipy.io.loadmat('h.mat')['H']\nassert h.dtype == 'c8' and numpy.array_equal(h, counted({frames}, {first}, {second}))");
         Assert.Equal([At("h.mat")], Directory.GetFiles(At("")));
     }
 
@@ -112,40 +110,10 @@ public sealed class MatFileTests : CaptureTest
         Assert.All(frame.Samples, sample => Assert.Equal(new ComplexSingle(-1, 1 / 256f), sample));
     }
 
-    [Theory]
-    [InlineData(5, "5, 6", "6, 1, 1")]
-    [InlineData(5, "5, 6, 4", "6, 4, 1")]
-    [InlineData(1, "6, 4", "6, 4, 1")]
-    [InlineData(5, "5, 1, 1, 4", "1, 1, 4")]
-    [InlineData(null, "5, 6, 4", "6, 1, 4")]
-    public void Only_trailing_axes_of_length_one_may_be_dropped(int? frames, string stored, string frame) => Assert.Equal(
-        frames, new ArrayShape("", [.. frame.Split(',').Select(int.Parse)]) { PerFrame = true }.RowsIn([.. stored.Split(',').Select(long.Parse)]));
-
-    [Fact]
-    public void The_array_that_fits_is_taken_and_otherwise_the_contents_are_listed()
-    {
-        Python("numpy, scipy.io", Counted + "scipy.io.savemat('a.mat', dict(one=counted(1, 4, 8, 2), two=counted(2, 4, 8, 2), real=numpy.ones((4, 8, 2)), t='x'))");
-        CaptureOptions Choosing(string name) => Options with { Variables = new VariableChoice(name) };
-
-        AssertRefused(At("a.mat"), "2 arrays fit, so choose one with --variable NAME", Options);
-        AssertRefused(At("a.mat"), "\"two\" (complex double [2, 4, 8, 2]), \"real\" (real double [4, 8, 2]), \"t\" (char [1, 1])", Choosing("absent"));
-        AssertSamples(Counting(2 * FrameSamples), Read(At("a.mat"), Choosing("two")));
-        Assert.Contains("no array fits: the system needs numbers of shape [z, y] = [3, 3]",
-            Assert.Throws<InputException>(() => ArrayFile.Read(At("a.mat"), new ArrayShape("z, y", 3, 3))).Message, StringComparison.Ordinal);
-    }
-
-    [Theory]
-    [InlineData("y", "has no variable \"y\"; it holds \"setup\" (struct [1, 1])")]
-    [InlineData("power", "the variable \"power\" does not fit: the system needs complex numbers")]
-    public void A_name_that_picks_nothing_is_refused_even_if_one_array_fits(string name, string cause) => Assert.Contains(
-        cause,
-        Assert.Throws<InputException>(() => new CaptureReader(Stored("frames-v7.mat"), new() { System = SystemFile.Load(SystemPath), Variable = name })).Message,
-        StringComparison.Ordinal);
-
     [Fact]
     public void A_description_takes_real_weights_and_a_calibration_from_one_file()
     {
-        Python("numpy, scipy.io", Counted + "scipy.io.savemat('r.mat', dict(W=-numpy.ones((4, 8, 1)), V=numpy.ones((4, 8)), a=counted(8, 1), c=counted(8, 2) + 1))");
+        Python("numpy, scipy.io", "scipy.io.savemat('r.mat', dict(W=-numpy.ones((4, 8, 1)), V=numpy.ones((4, 8)), a=counted(8, 1), c=counted(8, 2) + 1))");
         string line = Tiny.Replace("8, \"antennas_z\": 9", "1, \"antennas_z\": 8", StringComparison.Ordinal).Replace(
             "\"srft\", \"seed\": 7}", """ "subarrays", "tiles": [1, 2], "file": "r.mat:W"}, "calibration": {"antennas": "r.mat", "chains": "r.mat"}""", StringComparison.Ordinal);
 
@@ -161,12 +129,7 @@ public sealed class MatFileTests : CaptureTest
     {
         Builder file = new(bigEndian: false);
         string path = Write("x.mat", file.File(file.Compress(file.Variable(6, "x", [2_000_000, 4, 8, 2], file.Numbers(4, 9, statedBytes), []))));
-        CaptureOptions options = Options;
-        long before = GC.GetAllocatedBytesForCurrentThread();
-
-        AssertRefused(path, cause, options);
-
-        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 4 << 20);
+        AssertRefusedCheaply(path, cause, Options);
     }
 
     [Fact]
@@ -178,37 +141,6 @@ public sealed class MatFileTests : CaptureTest
         bytes[^1] ^= 1;
         AssertRefused(Write("x.mat", bytes), "cut short or damaged", Options);
     }
-
-    [Theory]
-    [InlineData("frames-v5.mat")]
-    [InlineData("frames-v7.mat")]
-    [InlineData("frames-v73.mat")]
-    public void Damaged_files_are_read_or_refused(string name)
-    {
-        (byte[] sound, CaptureOptions options) = (File.ReadAllBytes(Stored(name)), Options);
-        Seeded.Sample(500, Gen.Select(Gen.Select(Gen.Int[116, sound.Length - 1], Gen.Byte).Array[0, 3], Gen.Int[0, 4 * sound.Length]), input =>
-        {
-            ((int, byte)[] edits, int length) = input;
-            byte[] bytes = [.. sound];
-            Array.ForEach(edits, edit => bytes[edit.Item1] = edit.Item2);
-            Exception? fault = Record.Exception(() => Read(Write("x.mat", bytes[..Math.Min(length, bytes.Length)]), options));
-            Assert.True(fault is null or InputException, fault?.ToString());
-        });
-    }
-
-    private static void AssertFrames(string path, int frames, int first, int second, Func<int, int> value)
-    {
-        using ArrayReader reader = ArrayFile.OpenFrames(path, new ArrayShape("a, b", first, second));
-        ComplexSingle[] row = new ComplexSingle[first * second];
-        Assert.Equal(frames, reader.Rows);
-        foreach (int frame in Enumerable.Range(0, frames).Append(0))
-        {
-            reader.Read(frame, row);
-            Assert.True(row.SequenceEqual(Enumerable.Range(frame * row.Length, row.Length).Select(at => new ComplexSingle(value(at), -value(at)))), $"frame {frame}");
-        }
-    }
-
-    private string Python(string modules, string script) => Tools.Python(At(""), modules, script);
 
     /// <summary>Lays out what SciPy never writes: the other byte order, narrow parts, and sizes that are not true.</summary>
     private sealed class Builder(bool bigEndian)

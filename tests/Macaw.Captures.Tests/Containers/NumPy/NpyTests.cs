@@ -36,8 +36,8 @@ public sealed class NpyTests : CaptureTest
     [InlineData("<c8", false, "1, 1, 4, 8, 2", "has shape")]
     [InlineData("<c8", false, "-1, 4, 8, 2", "malformed")]
     [InlineData("<c8", true, "999999999999999999, 4, 8, 2", "cut short")]
-    [InlineData("<f4", false, "1, 4, 8, 2", "dtype \"<f4\", not complex")]
-    [InlineData("|O", false, "1, 4, 8, 2", "not complex")]
+    [InlineData("<f4", false, "1, 4, 8, 2", "holds real single [1, 4, 8, 2], but the system needs complex numbers")]
+    [InlineData("|O", false, "1, 4, 8, 2", "holds pickled objects")]
     public void The_wrong_shape_or_type_is_refused(string dtype, bool fortran, string shape, string cause) =>
         AssertRefused(Npy(dtype, fortran, shape, new byte[FrameBytes]), cause, Options);
 
@@ -64,7 +64,6 @@ public sealed class NpyTests : CaptureTest
     [Theory]
     [InlineData("x.mat", "anything", "is not a MATLAB file of version 5 to 7.3")]
     [InlineData("x.bin", "MATLAB 5.0 MAT-file", "is not a MATLAB file of version 5 to 7.3")]
-    [InlineData("x.npz", "PK\u0003\u0004", "unpack it first")]
     [InlineData("x.npy", "not NumPy at all", "is not a NumPy .npy file")]
     [InlineData("x.sigmf", "no archive", "holds no .sigmf-meta")]
     [InlineData("x.sigmf-data", "samples", "x.sigmf-meta, is missing")]

@@ -3,16 +3,21 @@ using Macaw.Dsp;
 
 namespace Macaw.Captures;
 
-/// <summary>A MATLAB array of frames.</summary>
-internal sealed class MatCapture : Capture
+/// <summary>An array of frames in any container.</summary>
+internal sealed class ArrayCapture : Capture
 {
     private readonly ArrayReader array;
     private long passed;
 
-    public MatCapture(RadioSystem system, FileSlice file, VariableChoice? variables)
-        : base(system, "MATLAB array")
+    public ArrayCapture(RadioSystem system, FileSlice file, string form, CaptureOptions options)
+        : base(system, form)
     {
-        array = ArrayFile.Open(file, ArrayShapeOf(system), variables);
+        array = ArrayFile.Open(file, ArrayShapeOf(system), options.Variables);
+        if (array.Doubt is { } doubt)
+        {
+            options.Warn(doubt);
+        }
+
         (Encoding, Frames) = (array.Encoding with { BigEndian = false }, array.Rows);
     }
 
