@@ -11,6 +11,8 @@ public sealed record Scenario(RadioSystem System, SceneKind Kind = SceneKind.Pap
 {
     internal const double MostLevelDb = 100;
 
+    private readonly double? periodSeconds;
+
     /// <summary>The mean power of a user's noiseless samples over the noise variance. Positive infinity adds no noise.</summary>
     public double SnrDb { get; init; } = 10;
 
@@ -20,8 +22,15 @@ public sealed record Scenario(RadioSystem System, SceneKind Kind = SceneKind.Pap
     /// <summary>Whether the frames follow one scene as the user walks. If not, each frame is a new scene.</summary>
     public bool Walks { get; init; }
 
-    /// <summary>The time from one frame to the next, which sets a walk's steps.</summary>
-    public double PeriodSeconds { get; init; } = 10e-3;
+    /// <summary>
+    /// The time from one frame to the next, which sets a walk's steps. Unless set, it is the system's own frame period. Without that it
+    /// is 10 ms, or longer if the system's bursts need it.
+    /// </summary>
+    public double PeriodSeconds
+    {
+        get => periodSeconds ?? System.Description.FramePeriodSeconds ?? Math.Max(10e-3, SymbolClock.EvenPeriodSeconds(System));
+        init => periodSeconds = value;
+    }
 
     /// <summary>What is wrong with the radio.</summary>
     public Flaws Flaws { get; init; } = Flaws.None;
@@ -60,8 +69,9 @@ public sealed record Scenario(RadioSystem System, SceneKind Kind = SceneKind.Pap
     /// <summary>The words for all but the scenes.</summary>
     internal string Conditions => FormattableString.Invariant($"SNR {SnrDb} dB, seed {Seed}{(Flaws == Flaws.None ? "" : $"; {Flaws}")}");
 
-    /// <summary>When a frame was received. It counts from one period, since 0 means unknown.</summary>
-    internal ulong TimestampNs(long frame) => (ulong)(frame + 1) * (ulong)Math.Round(PeriodSeconds * 1e9);
+    /// <summary>When a symbol of a frame was received. It counts from one period, since 0 means unknown.</summary>
+    internal ulong TimestampNs(long frame, int symbol = 0) =>
+        (ulong)(frame + 1) * (ulong)Math.Round(PeriodSeconds * 1e9) + (ulong)Math.Round(SymbolClock.SentSeconds(System, symbol) * 1e9);
 
     /// <summary>Seeds a frame's noise, and its scene unless the user walks.</summary>
     internal ulong SeedOf(long frame) => SeededRandom.Derive(Seed, (ulong)frame);
@@ -80,14 +90,15 @@ public sealed record Scenario(RadioSystem System, SceneKind Kind = SceneKind.Pap
     /// Frames of given channels in place of scenes; they carry no truth. The users keep their own levels, and the SNR is that of their mean power.
     /// </summary>
     /// <param name="count">How many frames.</param>
-    /// <param name="channelOf">Gives H for a frame and a user, as <c>[subcarrier, z, y]</c>. It may reuse its array.</param>
+    /// <param name="channelOf">Gives H for a frame and a user, as <c>[subcarrier, polarisation, z, y]</c>. It may reuse its array.</param>
     /// <param name="stop">Ends the series early.</param>
     internal IEnumerable<SimulatedFrame> FramesOf(long count, Func<long, int, ComplexSingle[]> channelOf, CancellationToken stop)
     {
         ChannelSimulator simulator = new(Radio());
         for (long frame = 0; frame < count && !stop.IsCancellationRequested; frame++)
         {
-            CleanFrame[] users = [.. Enumerable.Range(0, System.Users).Select(user => simulator.Observe(channelOf(frame, user), user))];
+            CleanFrame[] users =
+                [.. Enumerable.Range(0, System.Users).Select(user => simulator.Observe(channelOf(frame, user), user, SeedOf(frame)))];
             double noiseVariance = users.Average(user => user.NoiseVariance(SnrDb));
             ComplexSingle[] samples = users.Aggregate((sum, user) => sum.Plus(user)).Samples(noiseVariance, SeedOf(frame));
             yield return new SimulatedFrame(simulator.Radio, SeedOf(frame), [], samples, noiseVariance);
@@ -118,7 +129,7 @@ public sealed record Scenario(RadioSystem System, SceneKind Kind = SceneKind.Pap
         for (int user = 0; user < truths.Length; user++)
         {
             Scene scene = SceneOf(frame, user);
-            CleanFrame clean = simulator.Observe(scene, user);
+            CleanFrame clean = simulator.Observe(scene, user, SeedOf(frame));
             nominalPower = user == 0 ? clean.Power : nominalPower;
             double gain = Math.Pow(10, (UserLevelsDb?[user] ?? 0) / 20) * (clean.Power > 0 ? Math.Sqrt(nominalPower / clean.Power) : 1);
             (total, truths[user]) = (total.Plus(clean, gain), simulator.Truth(scene.Times(gain)));
@@ -128,7 +139,8 @@ public sealed record Scenario(RadioSystem System, SceneKind Kind = SceneKind.Pap
         return new SimulatedFrame(simulator.Radio, SeedOf(frame), truths, total.Samples(noiseVariance, SeedOf(frame)), noiseVariance);
     }
 
-    private void Check()
+    /// <exception cref="InputException">A value is out of range.</exception>
+    internal void Check()
     {
         ArgumentNullException.ThrowIfNull(System);
         ArgumentNullException.ThrowIfNull(Flaws);
@@ -138,6 +150,9 @@ public sealed record Scenario(RadioSystem System, SceneKind Kind = SceneKind.Pap
             : !(SnrDb >= -MostLevelDb) ? "SnrDb: must be -100 or more"
             : Paths is < 1 or > EstimatorOptions.PathLimit ? $"Paths: must be from 1 to {EstimatorOptions.PathLimit}, not {Paths}"
             : !(PeriodSeconds is > 0 and <= 3600) ? "PeriodSeconds: must be above zero and at most an hour"
+            : PeriodSeconds <= SymbolClock.SentSeconds(System, System.Symbols - 1)
+                ? FormattableString.Invariant($"a frame period of {PeriodSeconds * 1e3:G6} ms is too short: ")
+                    + "the next frame would start before the last of symbol_times_s"
             : UserLevelsDb is { } levels && (levels.Count != System.Users || !levels.All(IsLevel))
                 ? $"UserLevelsDb: needs a level from -100 to 100, or negative infinity, for each of the {System.Users} users"
             : null;

@@ -22,7 +22,7 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
     private const int MostListedFindings = 20;
 
     private readonly RadioSystem system = scenario.System;
-    private readonly RadioSystem ideal = IdealRadio.Of(scenario.System);
+    private readonly RadioSystem ideal = IdealRadio.Of(scenario.System, keepPolarisations: true);
 
     private IEnumerable<int> Users => Enumerable.Range(0, system.Users);
 
@@ -77,7 +77,7 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
             yield break;
         }
 
-        Wave[] truth = [.. frames[0].Scene.Waves.OrderByDescending(wave => wave.Path.Gain.Magnitude)];
+        Wave[] truth = [.. frames[0].Scene.Waves.OrderByDescending(wave => wave.Path.Power)];
         PropagationPath[] found = estimates[0][0].Paths.ToArray();
         Complex[,] products = ChannelError.InnerProducts(system, [.. Scene.Of(found).Waves, .. truth]);
         double Similarity(int left, int right) => products[left, right].Magnitude / Math.Sqrt(products[left, left].Real * products[right, right].Real);
@@ -104,7 +104,7 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
         double? delayNs = system.Subcarriers > 1 ? (windows - Math.Floor(windows)) / system.PilotSpacingHz * 1e9 : null;
         return
         [
-            name, Known(20 * Math.Log10(path.Gain.Magnitude)), Known(delayNs),
+            name, Known(10 * Math.Log10(path.Power)), Known(delayNs),
             Known(geometry.AzimuthDegrees), Known(geometry.ElevationDegrees), $"{Known(geometry.NearRadiusMetres)}, {Known(geometry.FarRadiusMetres)}",
         ];
     }
@@ -124,12 +124,13 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
 
     private IEnumerable<string[]> ErrorRows()
     {
-        yield return Mean("measured against the truth", (_, truth, estimate) => truth.Nmse(estimate.Paths));
+        yield return Mean("measured against the truth", (_, truth, estimate) => truth.Nmse(estimate));
         yield return Mean("predicted by the estimator", (_, _, estimate) => Math.Pow(10, (estimate.NmseDb ?? 0) / 10));
         if (HasReferences)
         {
+            bool perfect = scenario.Flaws == Flaws.None && system.Description.Calibration is null && system.Timing.Bursts == 1;
             yield return Mean(
-                scenario.Flaws == Flaws.None && system.Description.Calibration is null ? "Cramer-Rao bound" : "Cramer-Rao bound of a perfect radio",
+                perfect ? "Cramer-Rao bound" : "Cramer-Rao bound of a perfect radio",
                 (frame, truth, _) => frame.NoiseVariance * new CramerRaoBound(ideal).PerNoiseVariance(truth.Scene!.Paths, WavefrontModel.Anisotropic));
             yield return Mean(
                 "best spherical wave for each true path", (_, truth, _) => ChannelError.Nmse(ideal, truth.Scene!, new SphericalFit(ideal).Fit(truth.Scene!)));

@@ -19,13 +19,22 @@ internal sealed class FlawFlags
     private readonly Setting jammedSymbol = new("jammed_symbol_db", "DB", "Raise the noise of one symbol in each frame by this much.");
     private readonly Setting spur = new("spur_db", "DB", "Add a tone that raises one subcarrier this far above the noise.");
     private readonly Setting clip = new("clip_headroom_db", "DB", "Clip before the FFT, at this far above the frame's root mean square.");
+    private readonly Setting ripple = new("filter_ripple_db", "DB", "Give all chains a Chebyshev filter with this ripple. [default: 0.5]");
+    private readonly Setting edge = new("filter_edge", "SHARE", "The same, with its edge at this share of the band's. [default: 1]");
+    private readonly Setting gainStep = new("gain_step_db", "DB", "Step the gain by this much at one symbol of each frame.");
+    private readonly Setting clock = new("clock_ppm", "PPM", "The sample clock's error, which makes every delay drift.");
+    private readonly Setting offset = new("carrier_offset", "CYCLES", "The carrier's offset in cycles a symbol, -0.5 to 0.5.");
 
     public Setting[] All =>
-        [chainGain, chainPhase, chainDelay, phaseNoise, antennaGain, antennaPhase, deadAntennas, deadChains, noisyChain, jammedSymbol, spur, clip];
+    [
+        chainGain, chainPhase, chainDelay, phaseNoise, antennaGain, antennaPhase, deadAntennas, deadChains, noisyChain, jammedSymbol,
+        spur, clip, ripple, edge, gainStep, clock, offset,
+    ];
 
     public Flaws Read(SettingValues values, RadioSystem system)
     {
         double Size(Setting setting, double most) => values.Number(setting, 0, most) ?? 0;
+        double Signed(Setting setting, double most) => values.Number(setting, -most, most) ?? 0;
         return new Flaws
         {
             ChainGainDb = Size(chainGain, Flaws.MostGainDb),
@@ -34,12 +43,17 @@ internal sealed class FlawFlags
             PhaseNoiseDegrees = Size(phaseNoise, Flaws.MostDegrees),
             AntennaGainDb = Size(antennaGain, Flaws.MostGainDb),
             AntennaPhaseDegrees = Size(antennaPhase, Flaws.MostDegrees),
-            DeadAntennas = values.Count(deadAntennas, 0, system.Antennas - 1) ?? 0,
+            DeadAntennas = values.Count(deadAntennas, 0, system.Elements - 1) ?? 0,
             DeadChains = values.Count(deadChains, 0, system.RfChains) ?? 0,
             NoisyChainDb = Size(noisyChain, Flaws.MostLevelDb),
             JammedSymbolDb = Size(jammedSymbol, Flaws.MostLevelDb),
             SpurDb = Size(spur, Flaws.MostLevelDb),
             ClipHeadroomDb = values.Number(clip, 0, Flaws.MostLevelDb),
+            FilterRippleDb = values.Number(ripple, Flaws.LeastRippleDb, Flaws.MostRippleDb),
+            FilterEdge = values.Number(edge, Flaws.LeastEdge, Flaws.MostEdge),
+            GainStepDb = Signed(gainStep, Flaws.MostStepDb),
+            ClockPpm = Signed(clock, Flaws.MostClockPpm),
+            CarrierOffsetCyclesPerSymbol = Signed(offset, Flaws.MostOffsetCycles),
         };
     }
 }

@@ -56,8 +56,9 @@ internal sealed class TruthScore(RadioSystem system, string path, TruthOptions? 
         TrueChannel? truth = source.Find(estimate.Stream, estimate.Frame, estimate.User);
         (LatestPaths, LatestNmseDb) = (truth?.Scene?.Paths, null);
         double error = truth is null ? double.NaN
-            : options is { Remainder: true } ? truth.Nmse(estimate.Paths, estimate, static (record, first, band) => record.AddRemainder(first, band))
-            : truth.Nmse(estimate.Paths);
+            : options is { Remainder: true }
+                ? truth.Nmse(estimate.Estimate, estimate, static (record, first, band) => record.AddRemainder(first, band))
+            : truth.Nmse(estimate.Estimate);
         if (!double.IsFinite(error))
         {
             Unscored++;

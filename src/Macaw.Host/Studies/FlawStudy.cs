@@ -76,8 +76,7 @@ internal static class FlawStudy
         (double ErrorDb, double? PredictedDb, EstimateStatus Status)[] frames = [.. scenario.Frames(scenes).Select(frame =>
         {
             estimator.Estimate(frame.Samples, estimate);
-            TrueChannel truth = new(system, frame.Scene, frame.Radio.Antennas, scenario.Flaws.HideFactors);
-            return (truth.NmseDb(estimate.Paths), estimate.NmseDb, estimate.Status);
+            return ((frame.Truths[0] with { System = system }).NmseDb(estimate), estimate.NmseDb, estimate.Status);
         })];
         static double MeanDb(IEnumerable<double> decibels) => 10 * Math.Log10(decibels.Average(value => Math.Pow(10, value / 10)));
         return new Outcome(

@@ -40,7 +40,7 @@ internal sealed class PolarPursuit
 
     public PolarPursuit(RadioSystem system)
     {
-        this.system = system;
+        this.system = IdealRadio.Require(system, "P-SIGW-UPA");
         (response, codebook, climber) = (new(system), new(system), new(system));
         delayBins = (int)BitOperations.RoundUpToPowerOf2(2 * (uint)system.Subcarriers);
         delayTransform = new RowTransform(delayBins, system.Observations, Enumerable.Range(0, delayBins));

@@ -43,12 +43,18 @@ internal sealed class SphericalFit(RadioSystem system)
     public PropagationPath[] Fit(Scene scene)
     {
         PropagationPath[] paths = [.. scene.Waves.Select(wave => Best(wave).Sphere.Phase(system).ToPath() with { DelaySeconds = wave.Path.DelaySeconds })];
-        Complex[,] products = ChannelError.InnerProducts(system, [.. Scene.Of(paths).Waves, .. scene.Waves]);
-        Complex[] gains = NormalEquations.Gains(
-            paths.Length,
-            (left, right) => products[left, right],
-            fitted => Enumerable.Range(paths.Length, paths.Length).Aggregate(Complex.Zero, (sum, truth) => sum + products[fitted, truth]));
-        return [.. paths.Zip(gains, (path, gain) => path with { Gain = gain })];
+        Complex[] Gains(int polarisation)
+        {
+            Scene half = scene.Changed(path => path with { Gain = path.GainOf(polarisation) });
+            Complex[,] products = ChannelError.InnerProducts(system, [.. Scene.Of(paths).Waves, .. half.Waves]);
+            return NormalEquations.Gains(
+                paths.Length,
+                (left, right) => products[left, right],
+                fitted => Enumerable.Range(paths.Length, paths.Length).Aggregate(Complex.Zero, (sum, truth) => sum + products[fitted, truth]));
+        }
+
+        Complex[] first = Gains(0), second = system.Polarisations > 1 ? Gains(1) : new Complex[paths.Length];
+        return [.. paths.Select((path, at) => path with { Gain = first[at], SecondGain = second[at] })];
     }
 
     /// <summary>Searches direction and curvature for the highest cosine similarity at the carrier.</summary>

@@ -6,9 +6,9 @@ namespace Macaw.Simulation;
 /// <summary>Sums over one tile of planes that hold a value for each antenna, as <c>[z, y]</c>.</summary>
 internal readonly record struct Subarray(Tile Tile, int AntennasY)
 {
-    /// <summary>The system's subarrays, in the order of their chains. Without subarrays the whole array is one.</summary>
+    /// <summary>The system's subarrays, in the order of one polarisation's chains. Without subarrays the whole array is one.</summary>
     public static Subarray[] All(RadioSystem system) => system.Combiner is TiledDescription
-        ? [.. Enumerable.Range(0, system.RfChains).Select(chain => new Subarray(system.ChainTile(chain), system.AntennasY))]
+        ? [.. Enumerable.Range(0, system.HalfChains).Select(chain => new Subarray(system.ChainTile(chain), system.AntennasY))]
         : [new Subarray(new Tile(0, 0, system.AntennasY, system.AntennasZ), system.AntennasY)];
 
     public int Antennas => Tile.Width * Tile.Height;

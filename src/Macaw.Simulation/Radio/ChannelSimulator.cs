@@ -8,10 +8,12 @@ namespace Macaw.Simulation;
 internal sealed class ChannelSimulator(SimulatedRadio radio)
 {
     private readonly RadioSystem system = radio.System;
-    private readonly ExactCombiner combiner = ExactCombiner.For(radio.System);
+    private readonly ExactCombiner combiner = ExactCombiner.For(radio.System.Half(0));
     private readonly double[] cycles = new double[radio.System.Antennas];
     private readonly double[] amplitudes = new double[radio.System.Antennas];
     private readonly ComplexVector field = new(radio.System.Antennas);
+    private readonly ComplexVector weighted = new(radio.System.Antennas);
+    private readonly ComplexVector observed = new(radio.System.Observations);
 
     /// <summary>The chains' responses, in the order <c>[subcarrier][chain]</c>.</summary>
     private readonly ComplexVector chains = ComplexVector.Of(radio.System.SamplesPerSymbol, at => radio.Chain(at / radio.System.RfChains, at % radio.System.RfChains));
@@ -25,13 +27,17 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
     public SimulatedRadio Radio => radio;
 
     /// <summary>The first user's frame with noise, in the order <c>[symbol][subcarrier][chain]</c>.</summary>
-    public ComplexSingle[] Frame(Scene scene, double snrDb, ulong noiseSeed) => Observe(scene).WithNoise(snrDb, noiseSeed);
+    public ComplexSingle[] Frame(Scene scene, double snrDb, ulong noiseSeed) =>
+        Observe(scene, 0, noiseSeed).WithNoise(snrDb, noiseSeed);
 
     /// <summary>What an estimate of <paramref name="scene"/> through this radio is scored against.</summary>
-    public TrueChannel Truth(Scene scene) => new(system, scene, radio.Antennas, radio.Flaws.HideFactors);
+    public TrueChannel Truth(Scene scene) => radio.Truth(scene);
 
     /// <summary>One user's frame without noise. Adding noise to it, as often as needed, costs far less than making it.</summary>
-    public CleanFrame Observe(Scene scene, int user = 0)
+    public CleanFrame Observe(Scene scene, int user = 0) => Observe(scene, user, 0);
+
+    /// <summary>The same with a seed for the sender's phase in each burst but the last.</summary>
+    public CleanFrame Observe(Scene scene, int user, ulong frameSeed)
     {
         ComplexVector combined = new(system.SamplesPerFrame);
         foreach (Wave wave in scene.Waves)
@@ -39,58 +45,85 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
             Add(wave, combined);
         }
 
-        return Sounded(combined, user);
+        return Sounded(combined, radio.Response, user, frameSeed);
     }
 
-    /// <summary>The same from H, as <c>[subcarrier, z, y]</c>. It is the channel behind the antennas, so it holds their calibration already.</summary>
-    public CleanFrame Observe(ReadOnlySpan<ComplexSingle> channel, int user = 0)
+    /// <summary>The same from H, as <c>[subcarrier, polarisation, z, y]</c>. H holds the calibration's antennas and response already.</summary>
+    public CleanFrame Observe(ReadOnlySpan<ComplexSingle> channel, int user = 0, ulong frameSeed = 0)
     {
         ComplexVector combined = new(system.SamplesPerFrame);
-        for (int subcarrier = 0; subcarrier < system.Subcarriers; subcarrier++)
+        for (int plane = 0; plane < system.Subcarriers * system.Polarisations; plane++)
         {
-            field.Set(channel.Slice(subcarrier * system.Antennas, system.Antennas));
-            field.Multiply(radio.AntennaErrors);
-            combined.Row(subcarrier, system.Observations).Add(1, combiner.Apply(field));
+            (int subcarrier, int polarisation) = Math.DivRem(plane, system.Polarisations);
+            field.Set(channel.Slice(plane * system.Antennas, system.Antennas));
+            ComplexVector half = Combine(radio.AntennaErrors, polarisation);
+            for (int symbol = 0; symbol < system.Symbols; symbol++)
+            {
+                ChainsOf(combined.Row(subcarrier, system.Observations), symbol, polarisation).Add(1, half.Row(symbol, system.HalfChains));
+            }
         }
 
-        return Sounded(combined, user);
+        return Sounded(combined, radio.Filter, user, frameSeed);
+    }
+
+    private ComplexVector ChainsOf(ComplexVector observations, int symbol, int polarisation) =>
+        observations.Row(symbol * system.Polarisations + polarisation, system.HalfChains);
+
+    /// <summary>What one polarisation's chains make of <see cref="field"/>, behind antennas with the given factors.</summary>
+    private ComplexVector Combine(ComplexVector? antennas, int polarisation)
+    {
+        if (antennas is not { } factors)
+        {
+            return combiner.Apply(field);
+        }
+
+        weighted.SetProduct(field, factors.Row(polarisation, system.Antennas));
+        return combiner.Apply(weighted);
     }
 
     private void Add(Wave wave, ComplexVector combined)
     {
+        PropagationPath path = wave.Path;
         wave.Sample(system, cycles, amplitudes);
         FrequencyNodes nodes = new(system, Math.Abs(TensorPrimitives.MaxMagnitude<double>(cycles)));
-        ComplexVector rotation = ComplexVector.Of(system.Observations,
-            observation => Cycles.Lag(-wave.Path.CyclesPerSymbol * RadioSystem.Centred(observation / system.RfChains, system.Symbols)));
-        ComplexVector gains = ComplexVector.Of(system.Subcarriers,
-            subcarrier => wave.Path.Gain * Cycles.Lag(system.OffsetHz(subcarrier) * wave.Path.DelaySeconds));
+        ComplexVector turns = ComplexVector.Of(system.Symbols, symbol => Cycles.Lag(-path.CyclesPerSymbol * system.Timing.Times[symbol]));
+        ComplexVector lags = ComplexVector.Of(system.Subcarriers, subcarrier => Cycles.Lag(system.OffsetHz(subcarrier) * path.DelaySeconds));
         for (int node = 0; node < nodes.Count; node++)
         {
             field.SetLags(cycles, 1 + nodes.OffsetsHz[node] / system.CarrierHz);
             field.SetProduct(field, amplitudes);
-            field.Multiply(radio.Antennas);
-            ComplexVector observed = combiner.Apply(field);
-            observed.Multiply(rotation);
-            for (int subcarrier = 0; subcarrier < gains.Length; subcarrier++)
+            observed.Clear();
+            ComplexVector half = default;
+            for (int polarisation = 0; polarisation < system.Polarisations; polarisation++)
+            {
+                half = polarisation == 0 || radio.Antennas is not null ? Combine(radio.Antennas, polarisation) : half;
+                for (int symbol = 0; symbol < system.Symbols; symbol++)
+                {
+                    ChainsOf(observed, symbol, polarisation).Add(path.GainOf(polarisation) * turns[symbol], half.Row(symbol, system.HalfChains));
+                }
+            }
+
+            for (int subcarrier = 0; subcarrier < lags.Length; subcarrier++)
             {
                 if (nodes.Weights[node][subcarrier] is not 0 and double weight)
                 {
-                    combined.Row(subcarrier, observed.Length).Add(gains[subcarrier] * weight, observed);
+                    combined.Row(subcarrier, observed.Length).Add(lags[subcarrier] * weight, observed);
                 }
             }
         }
     }
 
-    /// <summary>Multiplies the combiner's outputs by what the user sent, and by the chains' responses.</summary>
-    private CleanFrame Sounded(ComplexVector combined, int user)
+    /// <summary>Multiplies the combiner's outputs by what the user sent, by a response that all chains share, and by their own.</summary>
+    private CleanFrame Sounded(ComplexVector combined, ComplexVector? shared, int user, ulong frameSeed)
     {
+        Complex[] phases = radio.BurstPhases(frameSeed, user);
         for (int subcarrier = 0; subcarrier < system.Subcarriers; subcarrier++)
         {
-            Complex shift = system.IsNull(subcarrier) ? 0 : Cycles.Lag(-system.UserShift(user) * subcarrier);
+            Complex shift = system.IsNull(subcarrier) ? 0 : Cycles.Lag(-system.UserShift(user) * subcarrier) * (shared?[subcarrier] ?? 1);
             ComplexVector responses = chains.Row(subcarrier, system.RfChains);
             for (int symbol = 0; symbol < system.Symbols; symbol++)
             {
-                Complex sent = shift * system.Pilot(symbol, subcarrier);
+                Complex sent = shift * system.Pilot(symbol, subcarrier) * phases[system.Timing.BurstOf[symbol]];
                 ComplexVector row = combined.Row(subcarrier * system.Symbols + symbol, system.RfChains);
                 for (int chain = 0; chain < row.Length; chain++)
                 {

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Macaw.Dsp;
 
 namespace Macaw.Simulation;
@@ -11,8 +12,18 @@ internal sealed class Scene(IEnumerable<Wave> waves)
     public PropagationPath[] Paths => [.. Waves.Select(wave => wave.Path)];
 
     /// <summary>The same scene, stronger by <paramref name="gain"/>. With 0 it has no waves.</summary>
-    public Scene Times(double gain) => new(gain == 0 ? [] : Waves.Select(wave => wave with { Path = wave.Path with { Gain = wave.Path.Gain * gain } }));
+    public Scene Times(Complex gain) => gain == 0 ? Of() : Changed(path => path.Times(gain));
+
+    public Scene Changed(Func<PropagationPath, PropagationPath> change) =>
+        new(Waves.Select(wave => wave with { Path = change(wave.Path) }));
 
     /// <summary>The scene that <paramref name="paths"/> describe, with all their terms.</summary>
     public static Scene Of(params ReadOnlySpan<PropagationPath> paths) => new(paths.ToArray().Select(path => new Wave(path)));
+}
+
+internal static class PathScaling
+{
+    /// <summary>The path with its gain in each polarisation multiplied by <paramref name="factor"/>.</summary>
+    public static PropagationPath Times(this PropagationPath path, Complex factor) =>
+        path with { Gain = path.Gain * factor, SecondGain = path.SecondGain * factor };
 }

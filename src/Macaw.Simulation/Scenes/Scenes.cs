@@ -27,6 +27,13 @@ internal static class Scenes
             Layout.Clusters => ClusterRoutes.Draw(system, random, options.Paths),
             _ => ScattererRoutes.Draw(system, random, options),
         };
+        if (system.Polarisations > 1)
+        {
+            // These draws are apart, so that a seed gives the same geometry with one polarisation and with two.
+            SeededRandom states = new(SeededRandom.Derive(seed, (ulong)system.Polarisations));
+            routes = [.. routes.Select(route => Polarised(route, states.Gaussian(), states.Gaussian()))];
+        }
+
         if (options is not { CarrierOffsetPpm: 0, SpeedMetresPerSecond: 0 })
         {
             Complex heading = random.Phasor() * options.SpeedMetresPerSecond;
@@ -49,6 +56,10 @@ internal static class Scenes
 
     private static Route Shadowed(Route route, Shadow shadow) => displacement => route(displacement) with { Shadow = shadow };
 
+    /// <summary>Shares a path's power between the polarisations. Gaussian shares make every state of polarisation as likely.</summary>
+    private static Route Polarised(Route route, Complex first, Complex second) => Changed(route, path =>
+        (path with { Gain = path.Gain * first, SecondGain = path.Gain * second }).Times(1 / Math.Sqrt(first.Power() + second.Power())));
+
     private static Route Changed(Route route, Func<PropagationPath, PropagationPath> change) => displacement =>
     {
         Wave wave = route(displacement);
@@ -68,7 +79,7 @@ internal static class Scenes
 
     private static Route Moving(RadioSystem system, Route route, Vector3D velocity, double carrierOffset) => displacement =>
     {
-        double period = system.SymbolPeriodSeconds ?? RadioSystem.Reference.SymbolPeriodSeconds!.Value;
+        double period = SymbolClock.PeriodSeconds(system);
         Wave wave = route(displacement);
         double delayStep = route(displacement + velocity * period).Path.DelaySeconds - wave.Path.DelaySeconds;
         return wave with { Path = wave.Path with { CyclesPerSymbol = system.CarrierHz * (carrierOffset * period - delayStep) } };

@@ -27,7 +27,7 @@ internal sealed class Walk(RadioSystem system, ulong seed, SceneOptions? options
         IEnumerable<Route> routes = Scenes.Routes(system, sceneSeed, options ?? new SceneOptions());
         if (frame >= Blockage.First && frame - Blockage.First < Blockage.Count)
         {
-            Route? strongest = routes.MaxBy(route => route(default).Path.Gain.Magnitude);
+            Route? strongest = routes.MaxBy(route => route(default).Path.Power);
             routes = routes.Where(route => !ReferenceEquals(route, strongest));
         }
 

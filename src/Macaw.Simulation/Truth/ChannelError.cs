@@ -19,7 +19,7 @@ internal static class ChannelError
 
     public static double NmseDb(RadioSystem system, Scene truth, ReadOnlySpan<PropagationPath> estimate) => 10 * Math.Log10(Nmse(system, truth, estimate));
 
-    /// <summary>The energy of the error in H over that of H, at the middle of the frame: 1 for an empty estimate.</summary>
+    /// <summary>The energy of the error in H over that of H: 1 for an empty estimate.</summary>
     public static double Nmse(RadioSystem system, Scene truth, ReadOnlySpan<PropagationPath> estimate)
     {
         Complex[,] products = InnerProducts(system, [.. truth.Waves, .. Scene.Of(estimate).Waves]);
@@ -62,7 +62,8 @@ internal static class ChannelError
         {
             for (int right = 0; right <= left; right++)
             {
-                products[left, right] *= Complex.Conjugate(waves[left].Path.Gain) * waves[right].Path.Gain;
+                (PropagationPath first, PropagationPath second) = (waves[left].Path, waves[right].Path);
+                products[left, right] *= Complex.Conjugate(first.Gain) * second.Gain + Complex.Conjugate(first.SecondGain) * second.SecondGain;
                 products[right, left] = Complex.Conjugate(products[left, right]);
             }
         }

@@ -13,18 +13,18 @@ internal sealed class TrueBeams
     private const int PowerSteps = 40, PhaseSteps = 10;
 
     private readonly Subarray[] tiles;
-    private readonly ComplexVector[] planes;
+    private readonly List<ComplexVector> planes = [];
 
     public TrueBeams(RadioSystem system, TrueChannel channel)
     {
         tiles = Subarray.All(system);
-        int count = Math.Clamp(MostValues / system.Antennas, 1, system.Subcarriers);
-        ComplexSingle[] values = new ComplexSingle[system.Antennas];
-        planes = [.. Enumerable.Range(0, count).Select(_ => new ComplexVector(system.Antennas))];
+        int count = Math.Clamp(MostValues / system.Elements, 1, system.Subcarriers);
+        ComplexSingle[] values = new ComplexSingle[system.Elements];
         for (int at = 0; at < count; at++)
         {
+            // One beam serves both polarisations, so each is one more plane to collect.
             channel.Write((int)((at + 0.5) * system.Subcarriers / count), values);
-            planes[at].Set(values);
+            planes.AddRange(values.Chunk(system.Antennas).Select(plane => ComplexVector.Of(plane)));
         }
     }
 

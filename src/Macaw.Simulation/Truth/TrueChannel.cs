@@ -3,14 +3,11 @@ using Macaw.Dsp;
 
 namespace Macaw.Simulation;
 
-/// <summary>Writes whole subcarriers of a channel, as <c>[subcarrier, z, y]</c>.</summary>
+/// <summary>Writes whole subcarriers of a channel, as <c>[subcarrier, polarisation, z, y]</c>.</summary>
 internal delegate void ChannelWriter(int firstSubcarrier, Span<ComplexSingle> destination);
 
-/// <summary>One user's true channel in one frame, and the rule by which an estimate is scored against it.</summary>
-/// <param name="system">The system whose estimates are scored. Their H includes its calibration.</param>
-/// <param name="write">Gives the true H.</param>
-/// <param name="aligned">Whether an estimate is first given its best factor for each subcarrier and subarray, as a digital stage would.</param>
-internal sealed class TrueChannel(RadioSystem system, ChannelWriter write, bool aligned)
+/// <summary>One user's true channel at one instant, and the rule by which an estimate is scored against it.</summary>
+internal sealed record TrueChannel
 {
     /// <summary>Channels are compared this many values at a time, or a subcarrier if that is more.</summary>
     private const int BandValues = 1 << 19;
@@ -18,22 +15,34 @@ internal sealed class TrueChannel(RadioSystem system, ChannelWriter write, bool 
     /// <summary>The closed form visits every pair of waves, so with more than this it is quicker to form H.</summary>
     private const int MostPairedWaves = 64;
 
-    /// <summary>The channel of <paramref name="scene"/> behind antennas with the given factors, which are all 1 when null.</summary>
-    public TrueChannel(RadioSystem system, Scene scene, ComplexVector? antennas, bool aligned)
-        : this(system, (first, destination) => ExactChannel.Write(system, scene, antennas, first, destination), aligned) =>
-        (Scene, Antennas) = (scene, antennas);
+    private readonly ChannelWriter? given;
+
+    /// <summary>A channel of which only H is known.</summary>
+    public TrueChannel(RadioSystem system, ChannelWriter write, bool aligned) => (System, given, Aligned) = (system, write, aligned);
+
+    /// <summary>The channel of a scene, times the antennas' factors and a response on each subcarrier. Either is 1 when null.</summary>
+    public TrueChannel(RadioSystem system, Scene scene, ComplexVector? antennas, bool aligned, ComplexVector? response = null) =>
+        (System, Scene, Antennas, Aligned, Response) = (system, scene, antennas, aligned, response);
+
+    /// <summary>The system whose estimates are scored. Their H includes its calibration.</summary>
+    public RadioSystem System { get; init; }
 
     /// <summary>The waves, unless only H is known.</summary>
-    public Scene? Scene { get; }
+    public Scene? Scene { get; init; }
 
     public ComplexVector? Antennas { get; }
 
-    public bool Aligned => aligned;
+    public ComplexVector? Response { get; }
 
-    public ChannelWriter Write => write;
+    /// <summary>
+    /// Whether an estimate is first given its best factor for each subcarrier, polarisation and subarray, as a digital stage would.
+    /// </summary>
+    public bool Aligned { get; init; }
+
+    public ChannelWriter Write => given ?? ((first, band) => ExactChannel.Write(System, Scene!, Antennas, first, band, Response));
 
     /// <summary>The same scene's channel times <paramref name="gain"/>.</summary>
-    public TrueChannel Times(double gain) => new(system, Scene!.Times(gain), Antennas, aligned);
+    public TrueChannel Times(double gain) => this with { Scene = Scene!.Times(gain) };
 
     /// <summary>Passes all of H to <paramref name="receive"/>, some subcarriers at a time.</summary>
     public void CopyTo(Action<ReadOnlySpan<ComplexSingle>> receive)
@@ -41,39 +50,63 @@ internal sealed class TrueChannel(RadioSystem system, ChannelWriter write, bool 
         ComplexSingle[] buffer = NewBand();
         foreach ((int first, int length) in Bands(buffer.Length))
         {
-            write(first, buffer.AsSpan(0, length));
+            Write(first, buffer.AsSpan(0, length));
             receive(buffer.AsSpan(0, length));
         }
     }
 
+    public double NmseDb(ChannelEstimate estimate) => 10 * Math.Log10(Nmse(estimate));
+
     public double NmseDb(ReadOnlySpan<PropagationPath> paths) => 10 * Math.Log10(Nmse(paths));
 
-    /// <summary>The energy of the error in the paths' H over that of the true H: 1 without paths, and NaN if the true H is zero.</summary>
+    /// <summary>The energy of the error in an estimate's H over that of the true H: 1 without paths, and NaN if the true H is zero.</summary>
+    public double Nmse(ChannelEstimate estimate) => estimate.Response.IsEmpty ? Nmse(estimate.Paths) : Nmse(ChannelOf(estimate));
+
+    /// <summary>The same for paths alone.</summary>
     public double Nmse(ReadOnlySpan<PropagationPath> paths)
     {
-        bool wavesAlone = Antennas is null && system.Description.Calibration?.Antennas is null;
-        return Scene is { Waves.Count: > 0 and <= MostPairedWaves } && wavesAlone && !aligned
-            ? ChannelError.Nmse(system, Scene, paths)
-            : Nmse(paths, 0, static (_, _, _) => { });
+        bool wavesAlone = (Antennas ?? Response) is null && System.Description.Calibration is null or { Antennas: null, Response: null };
+        return Scene is { Waves.Count: > 0 and <= MostPairedWaves } && wavesAlone && !Aligned
+            ? ChannelError.Nmse(System, Scene, paths)
+            : Nmse(ChannelOf(Scene.Of(paths), null));
     }
 
-    /// <summary>The same for an H to which <paramref name="add"/> adds more, given its state, the first subcarrier and the values from there.</summary>
-    public double Nmse<TState>(ReadOnlySpan<PropagationPath> paths, TState state, Action<TState, int, Span<ComplexSingle>> add)
+    /// <summary>The same for any H.</summary>
+    public double Nmse(ChannelWriter estimate) => Compare(estimate, static (write, first, band) => write(first, band));
+
+    /// <summary>The same for an estimate to whose H <paramref name="add"/> adds more, given its state, a first subcarrier and the values.</summary>
+    public double Nmse<TState>(ChannelEstimate estimate, TState state, Action<TState, int, Span<ComplexSingle>> add)
         where TState : allows ref struct
     {
-        (Scene found, ComplexVector? calibration) = (Scene.Of(paths), ExactChannel.CalibratedAntennas(system));
+        ChannelWriter write = ChannelOf(estimate);
+        return Compare(state, (passed, first, band) =>
+        {
+            write(first, band);
+            add(passed, first, band);
+        });
+    }
+
+    private ChannelWriter ChannelOf(ChannelEstimate estimate) => ChannelOf(
+        Scene.Of(estimate.Paths), ComplexVector.Of(System.Subcarriers, at => BandResponse.At(estimate.Response, at, System.Subcarriers)));
+
+    private ChannelWriter ChannelOf(Scene found, ComplexVector? response) => new TrueChannel(
+        System, found, ExactChannel.CalibratedAntennas(System), false,
+        ComplexVector.Product(response, ExactChannel.CalibratedResponse(System))).Write;
+
+    private double Compare<TState>(TState state, Action<TState, int, Span<ComplexSingle>> writeEstimate)
+        where TState : allows ref struct
+    {
         (ComplexSingle[] truth, ComplexSingle[] estimate) = (NewBand(), NewBand());
-        (ComplexVector truePlane, ComplexVector foundPlane) = (new(system.Antennas), new(system.Antennas));
+        (ComplexVector truePlane, ComplexVector foundPlane) = (new(System.Antennas), new(System.Antennas));
         double error = 0, energy = 0;
         foreach ((int first, int length) in Bands(truth.Length))
         {
-            write(first, truth.AsSpan(0, length));
-            ExactChannel.Write(system, found, calibration, first, estimate.AsSpan(0, length));
-            add(state, first, estimate.AsSpan(0, length));
-            for (int at = 0; at < length; at += system.Antennas)
+            Write(first, truth.AsSpan(0, length));
+            writeEstimate(state, first, estimate.AsSpan(0, length));
+            for (int at = 0; at < length; at += System.Antennas)
             {
-                truePlane.Set(truth.AsSpan(at, system.Antennas));
-                foundPlane.Set(estimate.AsSpan(at, system.Antennas));
+                truePlane.Set(truth.AsSpan(at, System.Antennas));
+                foundPlane.Set(estimate.AsSpan(at, System.Antennas));
                 energy += truePlane.Energy;
                 Subtract(foundPlane, truePlane);
                 error += truePlane.Energy;
@@ -83,16 +116,16 @@ internal sealed class TrueChannel(RadioSystem system, ChannelWriter write, bool 
         return energy > 0 ? Math.Max(error / energy, ChannelError.Floor) : double.NaN;
     }
 
-    /// <summary>Takes one subcarrier of an estimate from that of the truth.</summary>
+    /// <summary>Takes one subcarrier and polarisation of an estimate from that of the truth.</summary>
     private void Subtract(ComplexVector estimate, ComplexVector truth)
     {
-        if (!aligned)
+        if (!Aligned)
         {
             truth.Add(-1, estimate);
             return;
         }
 
-        foreach (Subarray tile in Subarray.All(system))
+        foreach (Subarray tile in Subarray.All(System))
         {
             double energy = tile.Inner(estimate, estimate).Real;
             Complex factor = energy > 0 ? tile.Inner(estimate, truth) / energy : 0;
@@ -100,8 +133,9 @@ internal sealed class TrueChannel(RadioSystem system, ChannelWriter write, bool 
         }
     }
 
-    private ComplexSingle[] NewBand() => new ComplexSingle[Math.Clamp(BandValues / system.Antennas, 1, system.Subcarriers) * system.Antennas];
+    private ComplexSingle[] NewBand() =>
+        new ComplexSingle[Math.Clamp(BandValues / System.Elements, 1, System.Subcarriers) * System.Elements];
 
     private IEnumerable<(int First, int Length)> Bands(int values) =>
-        Enumerable.Range(0, system.Subcarriers).Chunk(values / system.Antennas).Select(band => (band[0], band.Length * system.Antennas));
+        Enumerable.Range(0, System.Subcarriers).Chunk(values / System.Elements).Select(band => (band[0], band.Length * System.Elements));
 }

@@ -11,7 +11,9 @@ public sealed class CramerRaoBoundTests
     [InlineData(false, false)]
     [InlineData(false, true)]
     [InlineData(true, false)]
-    public void The_bound_is_that_of_finite_differences(bool spherical, bool dense)
+    [InlineData(false, false, 2)]
+    [InlineData(true, true, 2)]
+    public void The_bound_is_that_of_finite_differences(bool spherical, bool dense, int polarisations = 1)
     {
         SeededRandom random = new(8);
         RadioSystem system = new(LiteralModel.System(12, 9, 12, 2e9).Description with
@@ -20,16 +22,21 @@ public sealed class CramerRaoBoundTests
             Pilots = [.. Enumerable.Range(0, 12).Select(_ => random.Phasor() * random.Uniform(0.5, 2))],
         });
         system = dense ? LiteralModel.WithDenseCombiner(system) : system;
+        system = new(system.Description with { Polarisations = polarisations, RfChains = polarisations * system.RfChains });
 
-        // Gain, delay in cells, direction, then curvatures per metre. The first two paths overlap in delay and in angle.
-        double[][] truth = [[1, 0.5, 2.2, 0.2, -0.1, 3, 1, 2], [-0.3, 0.6, 2.5, 0.25, -0.14, 5, -2, 4], [0.2, 0.1, 7, -0.3, 0.2, 1, 0, 6]];
-        int unknowns = spherical ? 6 : 8;
+        // Gain, delay in cells, direction, curvatures per metre, second gain. The first two paths overlap in delay and in angle.
+        double[][] truth =
+        [
+            [1, 0.5, 2.2, 0.2, -0.1, 3, 1, 2, 0.1, -0.7], [-0.3, 0.6, 2.5, 0.25, -0.14, 5, -2, 4, 0, 0], [0.2, 0.1, 7, -0.3, 0.2, 1, 0, 6, 1, 1],
+        ];
+        int[] unknowns = [.. Enumerable.Range(0, spherical ? 6 : 8), .. Enumerable.Range(8, 2 * (polarisations - 1))];
         PropagationPath ToPath(double[] p)
         {
             double bend = system.WavelengthMetres / 4, cosineY = 2 * p[3], cosineZ = 2 * p[4];
             return new PropagationPath
             {
                 Gain = new Complex(p[0], p[1]),
+                SecondGain = new Complex(p[8], p[9]),
                 DelaySeconds = p[2] / system.BandwidthHz,
                 DirectionY = p[3],
                 DirectionZ = p[4],
@@ -44,7 +51,7 @@ public sealed class CramerRaoBoundTests
             const double Step = 1e-6;
             Complex[] At(double[] p, int moved, double by) => model(ToPath([.. p.Select((value, at) => at == moved ? value + by : value)]));
             Matrix<Complex> jacobian = CreateMatrix.DenseOfColumns(
-                from p in truth from moved in Enumerable.Range(0, unknowns) select At(p, moved, Step).Zip(At(p, moved, -Step), (a, b) => (a - b) / (2 * Step)));
+                from p in truth from moved in unknowns select At(p, moved, Step).Zip(At(p, moved, -Step), (a, b) => (a - b) / (2 * Step)));
             return jacobian.ConjugateTransposeThisAndMultiply(jacobian).Real();
         }
 

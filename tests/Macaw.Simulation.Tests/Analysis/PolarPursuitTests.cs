@@ -55,6 +55,17 @@ public sealed class PolarPursuitTests
     }
 
     [Fact]
+    public void Bursts_and_polarisations_are_refused_and_the_ideal_radio_has_neither()
+    {
+        RadioSystem system = Radios.InBursts(Radios.Named("seeded-dual")), ideal = IdealRadio.Of(system);
+
+        Assert.Equal(
+            "P-SIGW-UPA cannot work with the system's symbol_times_s, second polarisation",
+            Assert.Throws<InputException>(() => new PolarPursuit(system)).Message);
+        Assert.Equal((1, 1, 8), (ideal.Timing.Bursts, ideal.Polarisations, ideal.RfChains));
+    }
+
+    [Fact]
     public void Silence_gives_paths_without_gain()
     {
         RadioSystem system = new(Radio);

@@ -56,6 +56,15 @@ public sealed class SphericalFitTests
     }
 
     [Fact]
+    public void Spheres_are_fitted_in_both_polarisations()
+    {
+        RadioSystem system = Radios.Named("srft-dual");
+        Scene scene = Scenes.Random(system, 7, SceneKind.Spherical);
+
+        Assert.InRange(ChannelError.NmseDb(system, scene, new SphericalFit(system).Fit(scene)), -130, -80);
+    }
+
+    [Fact]
     public void The_bound_has_the_values_of_its_formula()
     {
         // J0(2) = 0.2238908 and J1(2) = 0.5767248, from the tables.

@@ -41,13 +41,50 @@ public sealed class ChannelSimulatorTests
     }
 
     [Theory]
+    [InlineData("srft")]
+    [InlineData("seeded-dual")]
+    [InlineData("digital-dual")]
+    public void Each_burst_has_a_new_phase_for_each_user_and_frame_and_the_last_has_that_of_H(string name)
+    {
+        RadioSystem system = Radios.WithEveryKey(Radios.InBursts(Radios.Named(name)));
+        PropagationPath[] paths = PathsWithEveryTerm(system, 2);
+        List<double> phases = [];
+        foreach ((int user, ulong frame) in new[] { (0, 1UL), (1, 1UL), (1, 2UL) })
+        {
+            Complex[] expected = LiteralModel.UserSamples(system, user, paths);
+            Complex[] actual = [.. new ChannelSimulator(system).Observe(Scene.Of(paths), user, frame).Samples(0, 0).Select(LiteralModel.Widen)];
+            foreach ((int first, int end) in new[] { (0, 2), (2, 3), (3, 6) })
+            {
+                Range burst = (first * system.SamplesPerSymbol)..(end * system.SamplesPerSymbol);
+                Complex turn = end == 6 ? 1 : LiteralModel.Turn(expected[burst], actual[burst]);
+                Assert.InRange(LiteralModel.ErrorDb(expected[burst].Select(value => value * turn), actual[burst]), -200, -120);
+                phases.Add(Math.Round(turn.Phase, 3));
+            }
+        }
+
+        Assert.Equal(3 * 2 + 1, phases.Distinct().Count());
+    }
+
+    [Fact]
+    public void One_set_of_antenna_factors_serves_both_polarisations()
+    {
+        ComplexSingle[] factors = [.. Enumerable.Range(1, 120).Select(at => new ComplexSingle(1, at / 100f))];
+        RadioSystem system = new(Radios.Named("srft-dual").Description with { Calibration = new() { Antennas = factors } });
+        Scene scene = Scenes.Random(system, 1);
+
+        ComplexSingle[] frame = new ChannelSimulator(system).Frame(scene, double.PositiveInfinity, 0);
+
+        Assert.InRange(LiteralModel.ErrorDb(LiteralModel.Samples(system, scene.Paths), frame.Select(LiteralModel.Widen)), -200, -120);
+    }
+
+    [Theory]
     [MemberData(nameof(Radios.Names), MemberType = typeof(Radios))]
     public void A_given_channel_gives_the_frame_of_its_scene(string name)
     {
         RadioSystem system = Radios.WithEveryKey(Radios.Named(name));
-        ChannelSimulator simulator = new(system, new Flaws { ChainPhaseDegrees = 20, PhaseNoiseDegrees = 5 });
+        ChannelSimulator simulator = new(system, new Flaws { ChainPhaseDegrees = 20, PhaseNoiseDegrees = 5, ClockPpm = 20 });
         Scene scene = Scenes.Random(system, 3, SceneKind.Shadowed);
-        ComplexSingle[] channel = new ComplexSingle[system.Subcarriers * system.Antennas];
+        ComplexSingle[] channel = new ComplexSingle[system.Subcarriers * system.Elements];
         simulator.Truth(scene).Write(0, channel);
 
         ComplexSingle[] expected = simulator.Observe(scene, 1).WithNoise(20, 7), actual = simulator.Observe(channel, 1).WithNoise(20, 7);
@@ -57,7 +94,7 @@ public sealed class ChannelSimulatorTests
 
     [Theory]
     [MemberData(nameof(Radios.Names), MemberType = typeof(Radios))]
-    public void The_adjoint_is_the_conjugate_transpose_on_every_radio(string name) => Assert.True(HasAdjoint(Radios.Named(name), 1));
+    public void The_adjoint_is_the_conjugate_transpose_on_every_radio(string name) => Assert.True(HasAdjoint(Radios.Named(name).Half(0), 1));
 
     [Fact]
     public void The_adjoint_is_the_conjugate_transpose_at_any_size() =>

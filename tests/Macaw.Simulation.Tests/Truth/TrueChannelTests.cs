@@ -19,7 +19,7 @@ public sealed class TrueChannelTests
         Complex[] expected = [.. waves.Select((value, at) => value * simulator.Radio.Antennas!.Value[at % system.Antennas])];
         TrueChannel truth = simulator.Truth(Scene.Of(paths));
 
-        Assert.InRange(LiteralModel.ErrorDb(expected, Whole(truth)), -200, -130);
+        Assert.InRange(LiteralModel.ErrorDb(expected, LiteralModel.Whole(truth)), -200, -130);
         Assert.Equal(LiteralModel.ErrorDb(expected, waves), truth.NmseDb(paths), 0.001);
     }
 
@@ -65,6 +65,7 @@ public sealed class TrueChannelTests
     [Theory]
     [InlineData("seeded")]
     [InlineData("line")]
+    [InlineData("seeded-dual")]
     public void The_best_beam_on_one_narrow_wave_gains_as_much_as_there_are_antennas(string radio)
     {
         RadioSystem system = new(Radios.Named(radio).Description with { PilotSpacingHz = 1e3 });
@@ -78,7 +79,7 @@ public sealed class TrueChannelTests
     {
         RadioSystem system = Radios.Named("srft");
         TrueChannel truth = new ChannelSimulator(system).Truth(Scenes.Random(system, 3));
-        Matrix<Complex> channel = CreateMatrix.DenseOfRowArrays(Whole(truth).Chunk(system.Antennas));
+        Matrix<Complex> channel = CreateMatrix.DenseOfRowArrays(LiteralModel.Whole(truth).Chunk(system.Antennas));
         Complex[] phases = [.. channel.Svd().VT.Row(0).Select(value => Complex.FromPolarCoordinates(1, -value.Phase))];
         double expectedDb = 20 * Math.Log10((channel * CreateVector.Dense(phases)).L2Norm() / channel.FrobeniusNorm());
         TrueBeams beams = new(system, truth);
@@ -87,10 +88,41 @@ public sealed class TrueChannelTests
         Assert.InRange(beams.BestGainDb(), expectedDb - 1e-3, expectedDb + 0.3);
     }
 
-    private static List<Complex> Whole(TrueChannel truth)
+    [Theory]
+    [InlineData("srft")]
+    [InlineData("seeded-dual")]
+    public void The_filter_is_part_of_the_truth_and_an_estimates_response_is_part_of_its_channel(string radio)
     {
-        List<Complex> values = [];
-        truth.CopyTo(band => values.AddRange(band.ToArray().Select(LiteralModel.Widen)));
-        return values;
+        RadioSystem system = Radios.WithEveryKey(Radios.Named(radio));
+        ChannelSimulator simulator = new(system, new Flaws { FilterEdge = 0.93 });
+        Scene scene = Scenes.Random(system, 1);
+        Complex[] calibrated = [.. LiteralModel.Channel(system, scene.Paths).Select((value, at) => value
+            * (system.Description.Calibration!.Antennas![at % system.Elements].ToComplex() * system.CommonResponse(at / system.Elements)))];
+        Complex[] expected = [.. calibrated.Select((value, at) => value * simulator.Radio.Filter!.Value[at / system.Elements])];
+        Complex[] terms = [-0.1, new(0, -4), new(-0.3, 0.1)];
+        Complex Response(double x) => Complex.Exp(terms[0] + terms[1] * x + terms[2] * (3 * x * x - 1) / 2);
+        Complex[] found = [.. calibrated.Select((value, at) => value * Response((2.0 * (at / system.Elements) + 1) / system.Subcarriers - 1))];
+        ChannelEstimate estimate = new();
+        scene.Paths.CopyTo(estimate.ResizePaths(scene.Waves.Count));
+        terms.CopyTo(estimate.ResizeResponse(terms.Length));
+        TrueChannel truth = simulator.Truth(scene);
+
+        Assert.InRange(LiteralModel.ErrorDb(expected, LiteralModel.Whole(truth)), -200, -130);
+        Assert.Equal(LiteralModel.ErrorDb(expected, found), truth.NmseDb(estimate), 0.001);
+        Assert.Equal(LiteralModel.ErrorDb(expected, calibrated), truth.NmseDb(estimate.Paths), 0.001);
+    }
+
+    [Fact]
+    public void Both_polarisations_count_in_a_score_and_alignment_forgives_a_factor_for_each()
+    {
+        RadioSystem system = Radios.Named("srft-dual");
+        Scene scene = Scenes.Random(system, 1);
+        PropagationPath[] turned = [.. scene.Paths.Select(path => path with { SecondGain = path.SecondGain * Complex.ImaginaryOne })];
+        TrueChannel truth = new ChannelSimulator(system).Truth(scene);
+        double expectedDb = LiteralModel.ErrorDb(LiteralModel.Channel(system, scene.Paths), LiteralModel.Channel(system, turned));
+
+        Assert.InRange(expectedDb, -10, 3);
+        Assert.Equal(expectedDb, truth.NmseDb(turned), 0.001);
+        Assert.InRange((truth with { Aligned = true }).NmseDb(turned), -130, -120);
     }
 }
