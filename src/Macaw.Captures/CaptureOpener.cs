@@ -89,7 +89,8 @@ internal sealed class CaptureOpener(CaptureOptions options)
         bool settled = headers.Count > 0 && (options.SystemPath is not null || options.System is not null);
 
         // The data file of a recording with core:dataset has any extension.
-        if (!settled && Array.Find([path + SigmfNames.Meta, Path.ChangeExtension(path, SigmfNames.Meta)], File.Exists) is { } meta)
+        string[] beside = [path + SigmfNames.Meta, Path.ChangeExtension(path, SigmfNames.Meta)];
+        if (!settled && Array.Find(beside, File.Exists) is { } meta)
         {
             int known = Inputs.Count;
             Capture capture = OpenPair(meta);

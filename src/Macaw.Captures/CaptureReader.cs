@@ -30,7 +30,9 @@ public sealed class CaptureReader : IDisposable
     private readonly SampleFrame frame;
     private bool hasFrame;
 
-    /// <summary>Opens a SigMF recording, collection or archive, an array file, a saved framed stream, or a file of samples alone.</summary>
+    /// <summary>
+    /// Opens a SigMF recording, collection or archive, an array file, a saved framed stream, or a file of samples alone.
+    /// </summary>
     /// <exception cref="InputException">It is no capture, or does not fit its system; the message says why.</exception>
     public CaptureReader(string path, CaptureReaderOptions? options = null)
     {

@@ -7,7 +7,10 @@ namespace Macaw.Native;
 /// <summary>A <c>macaw_array</c>.</summary>
 internal readonly record struct NativeArray(nint Name, nint Values, nint Shape, nuint Axes);
 
-/// <summary>The arrays in the caller's memory that stand for the files which a description names. One with only a name is read from that file.</summary>
+/// <summary>
+/// The arrays in the caller's memory that stand for the files which a description names. One with only a name is read from that
+/// file.
+/// </summary>
 internal sealed unsafe class CallerArrays
 {
     /// <summary>Far more arrays, or axes, than a description has. A count above it was never set.</summary>

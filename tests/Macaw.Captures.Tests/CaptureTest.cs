@@ -85,9 +85,12 @@ public abstract class CaptureTest : IDisposable
 
     private protected static string Refusal(Action read) => Assert.Throws<InputException>(read).Message;
 
-    /// <summary>Runs a script in the scratch folder. Its <c>counted(*shape)</c> is <see cref="Counting"/> in that shape.</summary>
+    /// <summary>
+    /// Runs a script in the scratch folder. Its <c>counted(*shape)</c> is <see cref="Counting"/> in that shape.
+    /// </summary>
     private protected string Python(string modules, string script) => Tools.Python(
-        root, modules, "def counted(*shape):\n n = numpy.arange(numpy.prod(shape)); return (n - 1j * n).reshape(shape)\n" + script);
+        root, modules,
+        "def counted(*shape):\n n = numpy.arange(numpy.prod(shape)); return (n - 1j * n).reshape(shape)\n" + script);
 
     private protected string At(string name) => Path.Combine(root, name);
 

@@ -54,7 +54,7 @@ internal sealed record ArrayShape(string Axes, params int[] Lengths)
     /// <summary>How to read an array of the shape <paramref name="stored"/>; null if it does not fit.</summary>
     /// <param name="stored">The length of each axis.</param>
     /// <param name="fromMatlab">MATLAB flattens a matrix the other way, so its flat arrays could be in either order.</param>
-    /// <remarks>An axis of length 1 may be left out, but never moved. So two forms that both fit put every value in one place.</remarks>
+    /// <remarks>An axis of length 1 may be left out, but never moved, so no shape has two readings that differ.</remarks>
     public ArrayReading? ReadingOf(long[] stored, bool fromMatlab = false)
     {
         long[] given = stored.AsSpan().TrimEnd(1L).ToArray();

@@ -3,7 +3,9 @@ using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Captures;
 
-/// <summary>Words the refusal of a file from which no array can be picked: what is needed, what it holds, and what to do.</summary>
+/// <summary>
+/// Words the refusal of a file from which no array can be picked: what is needed, what it holds, and what to do.
+/// </summary>
 internal sealed class Misfit(FileSlice file, List<StoredArray> arrays, ArrayShape shape)
 {
     private const int Listed = 12;
@@ -52,7 +54,8 @@ internal sealed class Misfit(FileSlice file, List<StoredArray> arrays, ArrayShap
 
         if (Array.FindAll(real, Fits) is [var one, .. var others])
         {
-            return others is [var other, ..] ? TwoParts(one, other) : $"; if these are I or Q alone, save both as one array: {Join}";
+            return others is [var other, ..] ? TwoParts(one, other)
+                : $"; if these are I or Q alone, save both as one array: {Join}";
         }
 
         if (real.Any(array => array.Shape is [.. var rest, 2] && Fits(rest)))

@@ -7,7 +7,9 @@ namespace Macaw.Captures;
 /// <summary>The names that Octave gives its types, in text and in HDF5 files.</summary>
 internal static partial class OctaveTypes
 {
-    /// <summary>The numbers in a type such as <c>float complex matrix</c>; null unless it is a scalar or a full array of them.</summary>
+    /// <summary>
+    /// The numbers in a type such as <c>float complex matrix</c>; null unless it is a scalar or a full array of them.
+    /// </summary>
     public static (SampleEncoding Numbers, bool IsComplex)? NumbersOf(string type)
     {
         if (NumericPattern().Match(type) is not { Success: true, Groups: var parts })

@@ -15,7 +15,9 @@ internal enum Standing
     Item,
 }
 
-/// <summary>What a file's headers say about one of the things in it: an array of numbers, a struct, a cell or anything else.</summary>
+/// <summary>
+/// What a file's headers say about one of the things in it: an array of numbers, a struct, a cell or anything else.
+/// </summary>
 /// <param name="Name">Empty for an item of a cell, and in a file that can hold only one array.</param>
 /// <param name="Kind">Its class, in MATLAB's words.</param>
 /// <param name="Shape">The length of each axis, in the order in which its writer indexed it.</param>

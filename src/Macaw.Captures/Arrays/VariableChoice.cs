@@ -3,7 +3,9 @@ using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Captures;
 
-/// <summary>An array that was picked, how to read it, and another that would have done, if it won only by fitting more closely.</summary>
+/// <summary>
+/// An array that was picked, how to read it, and another that would have done, if it won only by fitting more closely.
+/// </summary>
 internal sealed record ChosenArray(StoredArray Array, ArrayReading Reading, StoredArray? Rival = null);
 
 /// <summary>
@@ -65,10 +67,13 @@ internal sealed class VariableChoice(params IEnumerable<string> names)
 
     /// <summary>MATLAB makes an array real as soon as its imaginary parts are all zero, as those of 1-bit weights are.</summary>
     private static ChosenArray? Fitting(StoredArray array, ArrayShape shape) =>
-        array.Numbers is not null && (array.IsComplex || !shape.Samples) && shape.ReadingOf(array.Shape, array.FromMatlab) is { } reading
+        array.Numbers is not null && (array.IsComplex || !shape.Samples)
+        && shape.ReadingOf(array.Shape, array.FromMatlab) is { } reading
             ? new ChosenArray(array, reading) : null;
 
-    /// <summary>A variable of just the right shape comes first, and a short form last. The choice between others is the user's.</summary>
+    /// <summary>
+    /// A variable of just the right shape comes first, and a short form last. The choice between others is the user's.
+    /// </summary>
     private static int Rank(ChosenArray fit) => (fit.Reading.Fit, fit.Array.Standing) switch
     {
         (Fit.Exact, Standing.Variable) => 0,

@@ -2,7 +2,10 @@ using Macaw.Dsp;
 
 namespace Macaw.Captures;
 
-/// <summary>Reads an array from any container, and writes NumPy and MATLAB files. All have the same indices, and in memory the last index runs fastest.</summary>
+/// <summary>
+/// Reads an array from any container, and writes NumPy and MATLAB files. All have the same indices, and in memory the last
+/// index runs fastest.
+/// </summary>
 internal static class ArrayFile
 {
     /// <summary>The most values that are read or reordered at a time.</summary>
@@ -43,7 +46,8 @@ internal static class ArrayFile
         try
         {
             using ArrayContainer container = ArrayFormat.Of(file)?.Open(file) ?? (!shape.PerFrame ? new TableFile(file, shape)
-                : throw file.Refuse("is not a NumPy, MATLAB, HDF5 or Octave file; write it with numpy.save, or with save in MATLAB"));
+                : throw file.Refuse(
+                    "is not a NumPy, MATLAB, HDF5 or Octave file; write it with numpy.save, or with save in MATLAB"));
             (StoredArray array, ArrayReading reading, StoredArray? rival) = Pick(container, shape, variables);
             string? doubt = rival is null ? null
                 : $"{file.Name}: {array} is read, but {rival} fits too; choose with --variable NAME";
@@ -60,7 +64,8 @@ internal static class ArrayFile
     public static ChosenArray Pick(ArrayContainer container, ArrayShape shape, VariableChoice? variables) =>
         shape.Row.Aggregate(1L, (product, length) => product * length) <= MaxRowLength
             ? (variables ?? new VariableChoice()).Pick(container, shape)
-            : throw container.Source.Refuse($"the shape that the system needs, {shape}, is past the limit of {MaxRowLength} values in a row");
+            : throw container.Source.Refuse(
+                $"the shape that the system needs, {shape}, is past the limit of {MaxRowLength} values in a row");
 
     /// <summary>Creates or replaces a file of complex64 whose first axis grows: a MATLAB file if the name ends in .mat, else a NumPy file.</summary>
     /// <param name="path">The file.</param>

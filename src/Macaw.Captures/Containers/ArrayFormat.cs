@@ -9,7 +9,8 @@ namespace Macaw.Captures;
 internal sealed record ArrayFormat(
     string Name, string Form, string[] Extensions, Func<FileSlice, bool> Recognises, Func<FileSlice, ArrayContainer> Open)
 {
-    public static ArrayFormat NumPy { get; } = new("a NumPy file", "NumPy array", [".npy"], NpyFile.Recognises, file => new NpyFile(file));
+    public static ArrayFormat NumPy { get; } =
+        new("a NumPy file", "NumPy array", [".npy"], NpyFile.Recognises, file => new NpyFile(file));
 
     /// <summary>A MATLAB file of version 7.3 is HDF5 too, so it is tried before that.</summary>
     private static ArrayFormat[] All { get; } =

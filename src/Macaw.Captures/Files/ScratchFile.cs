@@ -7,7 +7,9 @@ internal static class ScratchFile
 {
     public const int MaxInMemory = 32 << 20;
 
-    /// <summary>Room as from <see cref="For"/>, which <paramref name="fill"/> has written. It is given back if that fails.</summary>
+    /// <summary>
+    /// Room as from <see cref="For"/>, which <paramref name="fill"/> has written. It is given back if that fails.
+    /// </summary>
     public static Stream Filled(FileSlice source, long bytes, Action<Stream> fill)
     {
         Stream room = For(source, bytes);

@@ -29,7 +29,8 @@ internal sealed class SigmfReader
     public bool HasSystem => global.Optional("macaw:system") is not null;
 
     /// <summary>
-    /// Refuses a file that needs an extension which is not known. Before SigMF 1 the extensions were an object of versions, with no name in it.
+    /// Refuses a file that needs an extension which is not known.
+    /// Before SigMF 1 the extensions were one object of versions, which could not mark one as needed.
     /// </summary>
     /// <returns>Whether the file's macaw keys mean what they mean here; if not, they are to be passed over.</returns>
     public static bool CheckExtensions(JsonField owner, bool systemGiven, Action<string> warn)
@@ -156,8 +157,8 @@ internal sealed class SigmfReader
     {
         using TypedJson json = OpenMeta();
         return SigmfGlobal.Read(
-            json, "core:datatype", "core:num_channels", "core:dataset", "core:metadata_only", "core:offset", "core:trailing_bytes",
-            "core:sha512", "core:extensions", "core:collection", "macaw:system")
+            json, "core:datatype", "core:num_channels", "core:dataset", "core:metadata_only", "core:offset",
+            "core:trailing_bytes", "core:sha512", "core:extensions", "core:collection", "macaw:system")
             ?? throw new InputException($"{json.Source}: is not SigMF metadata: it has no \"global\" object");
     }
 

@@ -29,7 +29,8 @@ public static class SystemFile
             return SystemArrays.ReadSystem(global.Required("macaw:system"), folder.Open, variables);
         }
 
-        JsonField description = text.Length <= MaxBytes ? TypedJson.Parse(new StreamWindow(text), metadata.Source) : throw TooLong(path);
+        JsonField description = text.Length <= MaxBytes
+            ? TypedJson.Parse(new StreamWindow(text), metadata.Source) : throw TooLong(path);
         return SystemArrays.ReadSystem(description, folder.OpenOwn, variables);
     }
 

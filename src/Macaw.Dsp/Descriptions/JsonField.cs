@@ -21,14 +21,18 @@ internal sealed class JsonField(string source, long line, JsonField? parent, str
     /// <summary>The values of an object, in the order typed.</summary>
     public IReadOnlyList<JsonField> Members => kind == JsonTokenType.StartObject ? children ?? [] : throw Expected("an object, { ... }");
 
-    /// <summary>The values of a list. Any other value is a list of one, which is how MATLAB's and Octave's jsonencode write that.</summary>
+    /// <summary>
+    /// The values of a list. Any other value is a list of one, which is how MATLAB's and Octave's jsonencode write that.
+    /// </summary>
     public IReadOnlyList<JsonField> Items => kind == JsonTokenType.StartArray ? children ?? []
         : kind == JsonTokenType.Null ? throw Expected("a list, [ ... ]") : [this];
 
     /// <summary>Whether it stands for no value: JSON's null, or the <c>[]</c> that MATLAB and Octave have in its place.</summary>
     public bool IsNothing => kind == JsonTokenType.Null || (kind == JsonTokenType.StartArray && children is null);
 
-    /// <summary>The value of <paramref name="key"/> in any letter case; null if it is absent or nothing. A repeated key is refused.</summary>
+    /// <summary>
+    /// The value of <paramref name="key"/> in any letter case; null if it is absent or nothing. A repeated key is refused.
+    /// </summary>
     public JsonField? Optional(string key) => Find(key) is { IsNothing: false } found ? found : null;
 
     /// <summary>The same, but the key must be there. It may hold an empty list.</summary>

@@ -23,6 +23,11 @@ internal static class JsonSlips
                 + "put a finite number there, or null for a value that is not known";
         }
 
+        if (rest.StartsWith("```"u8))
+        {
+            return "``` marks a block of code in Markdown; remove the lines that start with it";
+        }
+
         // In some code pages a letter's second byte is a backslash, which breaks a string before the place of the error.
         OperationStatus status = Rune.DecodeFromUtf8(rest, out Rune letter, out _);
         if (status == OperationStatus.InvalidData || (before.EndsWith("\\"u8) && !Utf8.IsValid(before)))

@@ -129,7 +129,9 @@ internal sealed class TypedJson : IDisposable
 
     public void Dispose() => text.Dispose();
 
-    /// <summary>Any text as UTF-8 without a byte-order mark, from a seekable stream at its start. Closing it closes that.</summary>
+    /// <summary>
+    /// Any text as UTF-8 without a byte-order mark, from a seekable stream at its start. Closing it closes that.
+    /// </summary>
     public static Stream AsUtf8(Stream stream)
     {
         Span<byte> head = stackalloc byte[4];

@@ -31,8 +31,8 @@ internal sealed class CaptureArguments
 
     public Argument<string> Path { get; } = new("CAPTURE")
     {
-        Description = "A SigMF recording (either file or the stem), collection or archive, a NumPy, MATLAB, HDF5 or Octave array, "
-            + "a saved framed stream, or a headerless file.",
+        Description = "A SigMF recording (either file or the stem), collection or archive, "
+            + "a NumPy, MATLAB, HDF5 or Octave array, a saved framed stream, or a headerless file.",
     };
 
     public Option<string> System { get; } = new("--system") { HelpName = "FILE", Description = "A system description, which overrides the capture's own." };

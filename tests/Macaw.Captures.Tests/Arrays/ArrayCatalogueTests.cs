@@ -54,13 +54,15 @@ public sealed class ArrayCatalogueTests : CaptureTest
 
         Assert.All((string[])["x", "frames", "slices", "shots.y", "rx.deep.samples", "rx"], variable =>
         {
-            AssertSamples(Counting(2 * FrameSamples), Read(Stored(name), Options with { Variables = new VariableChoice(variable) }));
+            AssertSamples(Counting(2 * FrameSamples),
+                Read(Stored(name), Options with { Variables = new VariableChoice(variable) }));
             Assert.Empty(Warnings);
         });
         Assert.Equal(Counting(2 * FrameSamples)[FrameSamples..], Values("frames{2}", 4, 8, 2));
         Assert.Equal(Counting(7)[1..], Values("gains", 2, 3));
         Assert.Equal([1, 2, 3, 4, 5, -6], Values("counts", 2, 3).Select(value => value.Real));
-        Assert.Equal([float.NaN, float.PositiveInfinity, float.NegativeInfinity, float.NaN], Values("odd", 4).Select(value => value.Real));
+        Assert.Equal([float.NaN, float.PositiveInfinity, float.NegativeInfinity, float.NaN],
+            Values("odd", 4).Select(value => value.Real));
     }
 
     [Fact]
@@ -82,7 +84,8 @@ public sealed class ArrayCatalogueTests : CaptureTest
     }
 
     [Theory]
-    [InlineData("cell([1.0] * 3)", "raw.replace(struct.pack('<4i', 5, 8, 1, 3), struct.pack('<4i', 5, 8, 1, 2 ** 30))", "200000 arrays")]
+    [InlineData("cell([1.0] * 3)",
+        "raw.replace(struct.pack('<4i', 5, 8, 1, 3), struct.pack('<4i', 5, 8, 1, 2 ** 30))", "200000 arrays")]
     [InlineData("functools.reduce(lambda inner, _: dict(a=inner), range(20), 1.0)", "raw", "16 levels")]
     public void A_variable_past_a_limit_is_refused_but_does_not_spoil_the_others(string value, string bytes, string limit)
     {
@@ -110,6 +113,7 @@ public sealed class ArrayCatalogueTests : CaptureTest
 
         Assert.NotEmpty(files);
         Assert.All(files, file => Assert.Equal(
-            expected, ArrayFile.Read(file, new ArrayShape("", expected.Length), new VariableChoice(variable)).Select(value => value.Real)));
+            expected,
+            ArrayFile.Read(file, new ArrayShape("", expected.Length), new VariableChoice(variable)).Select(value => value.Real)));
     }
 }

@@ -47,7 +47,8 @@ public sealed class VariableChoiceTests : CaptureTest
     public void Weights_in_two_real_parts_are_not_taken_for_two_sets_of_weights()
     {
         Save("a.mat", "I=x.real, Q=x.imag");
-        Assert.Contains("complex(I, Q)", Refusal(() => ArrayFile.Read(At("a.mat"), new ArrayShape("", 3, 4, 8, 2))), StringComparison.Ordinal);
+        string refusal = Refusal(() => ArrayFile.Read(At("a.mat"), new ArrayShape("", 3, 4, 8, 2)));
+        Assert.Contains("complex(I, Q)", refusal, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -66,7 +67,8 @@ public sealed class VariableChoiceTests : CaptureTest
     public void A_name_that_picks_nothing_is_refused_even_if_one_array_fits(string name, string cause)
     {
         CaptureReaderOptions options = new() { System = SystemFile.Load(SystemPath), Variable = name };
-        Assert.Contains(cause, Refusal(() => new CaptureReader(Stored("frames-v7.mat"), options).Dispose()), StringComparison.Ordinal);
+        Assert.Contains(
+            cause, Refusal(() => new CaptureReader(Stored("frames-v7.mat"), options).Dispose()), StringComparison.Ordinal);
     }
 
     [Theory]

@@ -28,7 +28,8 @@ public sealed class DamagedFileTests : CaptureTest
             Array.ForEach(edits, edit => bytes[edit.Item1] = edit.Item2);
             string path = Write(name, bytes[..Math.Min(length, bytes.Length)]);
 
-            Exception? fault = Record.Exception(() => Read(path, new CaptureOptions(system) { Variables = new VariableChoice(variable) }));
+            Exception? fault = Record.Exception(
+                () => Read(path, new CaptureOptions(system) { Variables = new VariableChoice(variable) }));
 
             Assert.True(fault is null || (fault is InputException && !fault.Message.Any(char.IsControl)), fault?.ToString());
         });

@@ -10,7 +10,9 @@ namespace Macaw.Captures;
 /// </summary>
 internal sealed class ExtensibleArray
 {
-    /// <summary>A signature, a version and the client's number start each structure, and a checksum ends it and each page.</summary>
+    /// <summary>
+    /// A signature, a version and the client's number start each structure, and a checksum ends it and each page.
+    /// </summary>
     private const int PrefixBytes = 6, ChecksumBytes = 4;
 
     private static readonly StoredChunk Absent = new(ulong.MaxValue, 0, 0);
@@ -29,7 +31,8 @@ internal sealed class ExtensibleArray
         (this.file, this.addressBytes) = (file, addressBytes);
         long at = Enter(header, "EAHD"u8);
         (entryBytes, offsetBytes, inlineEntries) = ((int)Number(at, 1), ((int)Number(at + 1, 1) + 7) / 8, (int)Number(at + 2, 1));
-        (leastEntries, leastPointers, pageEntries) = ((int)Number(at + 3, 1), (int)Number(at + 4, 1), 1L << (int)Number(at + 5, 1));
+        (leastEntries, leastPointers, pageEntries) =
+            ((int)Number(at + 3, 1), (int)Number(at + 4, 1), 1L << (int)Number(at + 5, 1));
         (used, indexBlock) = (Number(at + 6 + 4 * lengthBytes, lengthBytes), Address(at + 6 + 6 * lengthBytes));
     }
 
@@ -43,7 +46,8 @@ internal sealed class ExtensibleArray
 
         int sizeBytes = entryBytes - addressBytes - sizeof(uint);
         return sizeBytes <= 0 ? new StoredChunk(Address(entry), 0, 0) : new StoredChunk(
-            Address(entry), Number(entry + addressBytes, sizeBytes), (uint)Number(entry + addressBytes + sizeBytes, sizeof(uint)));
+            Address(entry), Number(entry + addressBytes, sizeBytes),
+            (uint)Number(entry + addressBytes + sizeBytes, sizeof(uint)));
     }
 
     private static long BlocksIn(int tier) => 1L << (tier / 2);
@@ -58,7 +62,8 @@ internal sealed class ExtensibleArray
 
         int tier = BitOperations.Log2((ulong)((number - inlineEntries) / leastEntries + 1));
         int directTiers = 2 * BitOperations.Log2((uint)leastPointers);
-        long blockEntries = (long)leastEntries << ((tier + 1) / 2), pages = blockEntries > pageEntries ? blockEntries / pageEntries : 0;
+        long blockEntries = (long)leastEntries << ((tier + 1) / 2);
+        long pages = blockEntries > pageEntries ? blockEntries / pageEntries : 0;
         (long block, long inBlock) = Math.DivRem(number - inlineEntries - ((1L << tier) - 1) * leastEntries, blockEntries);
         (long page, long inPage) = pages == 0 ? (0, inBlock) : Math.DivRem(inBlock, pageEntries);
         pointers += Enumerable.Range(0, Math.Min(tier, directTiers)).Sum(BlocksIn) * addressBytes;
@@ -82,11 +87,13 @@ internal sealed class ExtensibleArray
 
         ulong data = Address(pointers + block * addressBytes);
         long pageStart = pages == 0 ? 0 : ChecksumBytes + page * (pageEntries * entryBytes + ChecksumBytes);
-        return data == Absent.Address ? null : Enter(data, "EADB"u8) + addressBytes + offsetBytes + pageStart + inPage * entryBytes;
+        return data == Absent.Address ? null
+            : Enter(data, "EADB"u8) + addressBytes + offsetBytes + pageStart + inPage * entryBytes;
     }
 
     /// <summary>Checks a structure's signature, and tells where its own fields start.</summary>
-    private long Enter(ulong address, ReadOnlySpan<byte> signature) => Number((long)address, 4) == BitConverter.ToUInt32(signature)
+    private long Enter(ulong address, ReadOnlySpan<byte> signature) =>
+        Number((long)address, 4) == BitConverter.ToUInt32(signature)
         ? (long)address + PrefixBytes : throw new InvalidDataException("the index of its chunks is broken");
 
     private ulong Address(long at) =>

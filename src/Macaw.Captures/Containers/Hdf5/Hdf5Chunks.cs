@@ -37,7 +37,8 @@ internal sealed class Hdf5Chunks
             : Hdf5Headers.ChunkIndex(dataset);
 
         // An index that is an array has a place for every chunk that the dataset may grow to hold.
-        strides = Strides(kind is "ExtensibleArray" or "FixedArray" or "Implicit" ? dataset.Space.MaxDimensions : dataset.Space.Dimensions);
+        strides = Strides(kind is "ExtensibleArray" or "FixedArray" or "Implicit"
+            ? dataset.Space.MaxDimensions : dataset.Space.Dimensions);
     }
 
     public static long[] Lengths(IEnumerable<ulong> lengths) => [.. lengths.Select(long.CreateSaturating)];
@@ -66,7 +67,9 @@ internal sealed class Hdf5Chunks
         }
     }
 
-    /// <summary>Each point below <paramref name="limits"/> at these steps, the last axis fastest, in one array that is reused.</summary>
+    /// <summary>
+    /// Each point below <paramref name="limits"/> at these steps, the last axis fastest, in one array that is reused.
+    /// </summary>
     private static IEnumerable<long[]> Grid(long[] limits, long[] steps)
     {
         long[] point = new long[limits.Length];

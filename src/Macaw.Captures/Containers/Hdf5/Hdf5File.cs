@@ -46,7 +46,9 @@ internal sealed class Hdf5File : ArrayContainer
         base.Dispose();
     }
 
-    /// <summary>The variables in a group and in the plain groups below it, but for those that are also <paramref name="above"/> it.</summary>
+    /// <summary>
+    /// The variables in a group and in the plain groups below it, but for those that are also <paramref name="above"/> it.
+    /// </summary>
     private IEnumerable<StoredArray> List(NativeGroup group, string path, bool matlab, ulong?[] above)
     {
         foreach (string link in Hdf5Headers.DropLinks(group))
@@ -151,7 +153,8 @@ internal sealed class Hdf5File : ArrayContainer
         }
 
         bool readable = type is "struct" or "scalar struct" || OctaveTypes.NumbersOf(type) is not null;
-        return readable && !variable.AttributeExists("OCTAVE_EMPTY_MATRIX") ? Describe(variable.Get("value"), name, reversed: true, depth)
+        return readable && !variable.AttributeExists("OCTAVE_EMPTY_MATRIX")
+            ? Describe(variable.Get("value"), name, reversed: true, depth)
             : new StoredArray(name, readable ? "empty" : OctaveTypes.Shown(type), []);
     }
 
@@ -168,7 +171,8 @@ internal sealed class Hdf5File : ArrayContainer
     private IH5Object Referred(ulong address)
     {
         referred ??= ((NativeGroup)root.Get("#refs#")).Children().Take(MaxArrays)
-            .DistinctBy(thing => Hdf5Headers.AddressIn(root, thing) ?? 0).ToDictionary(thing => Hdf5Headers.AddressIn(root, thing) ?? 0);
+            .DistinctBy(thing => Hdf5Headers.AddressIn(root, thing) ?? 0)
+            .ToDictionary(thing => Hdf5Headers.AddressIn(root, thing) ?? 0);
         return referred.GetValueOrDefault(address)
             ?? throw Source.Refuse($"a cell refers to an array that is missing, or past the limit of {MaxArrays} arrays");
     }

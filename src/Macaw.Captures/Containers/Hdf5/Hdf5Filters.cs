@@ -38,7 +38,8 @@ internal sealed class Hdf5Filters((ushort Id, string Name, uint[] Parameters)[] 
             };
         }
 
-        return bytes.Length == chunkBytes ? bytes.Span : throw new InvalidDataException("a chunk is not of the size that is stated");
+        return bytes.Length == chunkBytes ? bytes.Span
+            : throw new InvalidDataException("a chunk is not of the size that is stated");
     }
 
     /// <summary>Each step is a run of literal bytes, or a length and a distance to copy from what has been written.</summary>

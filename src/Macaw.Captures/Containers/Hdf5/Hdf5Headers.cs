@@ -51,7 +51,9 @@ internal static class Hdf5Headers
         return [.. names];
     }
 
-    /// <summary>Whether a type of number is big-endian; null unless it has an ordinary byte order and uses all its bits.</summary>
+    /// <summary>
+    /// Whether a type of number is big-endian; null unless it has an ordinary byte order and uses all its bits.
+    /// </summary>
     [DynamicDependency("_dataType", Native + "NativeDataType", Library)]
     public static bool? IsBigEndian(IH5DataType number)
     {
@@ -68,8 +70,10 @@ internal static class Hdf5Headers
         (byte[])Get(Storage(dataset), IsOldLayout(Storage(dataset)) ? "CompactData" : "Data")!;
 
     /// <summary>The name of the kind of index that finds the chunks, such as <c>FixedArray</c>; empty in older files.</summary>
-    public static string IndexKind(NativeDataset dataset) => Storage(dataset).GetType().Name == "ChunkedStoragePropertyDescription4"
-        ? Get(Storage(dataset), "IndexingInformation")!.GetType().Name.Replace("IndexingInformation", "", StringComparison.Ordinal) : "";
+    public static string IndexKind(NativeDataset dataset) =>
+        Storage(dataset).GetType().Name == "ChunkedStoragePropertyDescription4"
+        ? Get(Storage(dataset), "IndexingInformation")!.GetType().Name
+            .Replace("IndexingInformation", "", StringComparison.Ordinal) : "";
 
     /// <summary>In the order in which the writer applied them.</summary>
     public static (ushort Id, string Name, uint[] Parameters)[] Filters(NativeDataset dataset) =>
@@ -92,7 +96,8 @@ internal static class Hdf5Headers
         object? index = create.Invoke(null, [Get(dataset, "Context"), null, info, null, null]);
         chunks.GetMethod("Initialize", Any)!.Invoke(index, null);
         return number => find.Invoke(index, [number]) is var chunk
-            ? new StoredChunk((ulong)Get(chunk, "Address")!, (ulong)Get(chunk, "Size")!, (uint)Get(chunk, "FilterMask")!) : default;
+            ? new StoredChunk((ulong)Get(chunk, "Address")!, (ulong)Get(chunk, "Size")!, (uint)Get(chunk, "FilterMask")!)
+            : default;
     }
 
     private static bool IsOldLayout(object layout) => layout.GetType().Name == "DataLayoutMessage12";

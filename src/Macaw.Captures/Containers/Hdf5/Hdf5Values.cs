@@ -28,7 +28,9 @@ internal static class Hdf5Values
             ? new ArrayPlane(0, part, Parts.Both) : null;
     }
 
-    /// <summary>The values as stored, with the last of HDF5's axes fastest: in the file itself if they lie together there.</summary>
+    /// <summary>
+    /// The values as stored, with the last of HDF5's axes fastest: in the file itself if they lie together there.
+    /// </summary>
     public static (Stream Bytes, long Offset) Locate(FileSlice file, NativeDataset dataset, StoredArray array)
     {
         double bytes = array.Count * dataset.Type.Size;
@@ -68,7 +70,8 @@ internal static class Hdf5Values
             (H5DataTypeClass.FixedPoint, 1 or 2 or 4 or 8) => type.FixedPoint.IsSigned ? 'i' : 'u',
             _ => null,
         };
-        return kind is not null && Hdf5Headers.IsBigEndian(type) is { } big ? new SampleEncoding(kind.Value, 8 * type.Size, big) : null;
+        return kind is not null && Hdf5Headers.IsBigEndian(type) is { } big
+            ? new SampleEncoding(kind.Value, 8 * type.Size, big) : null;
     }
 
     private static Stream Unpack(FileSlice file, long start, NativeDataset dataset, StoredArray array)
@@ -77,7 +80,8 @@ internal static class Hdf5Values
         double chunkBytes = StoredArray.CountOf(Hdf5Chunks.Lengths(dataset.Layout.Chunks)) * dataset.Type.Size;
         if (chunkBytes is 0 or > Hdf5Chunks.MaxChunkBytes)
         {
-            throw file.Refuse($"{array} is stored in chunks that are empty, or past the limit of {Hdf5Chunks.MaxChunkBytes >> 20} MiB");
+            throw file.Refuse(
+                $"{array} is stored in chunks that are empty, or past the limit of {Hdf5Chunks.MaxChunkBytes >> 20} MiB");
         }
 
         // Chunks that were never written take no room, so a sound file too may state more than it could hold.

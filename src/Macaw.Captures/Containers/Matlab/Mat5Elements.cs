@@ -48,7 +48,8 @@ internal sealed class Mat5Elements(Stream contents, bool bigEndian)
 
     /// <summary>Reads an element of 32-bit numbers, at least one.</summary>
     public long[] ReadWords(int most) => Read(4 * most) is { Length: >= 4 } element
-        ? [.. element.Chunk(4).Where(word => word.Length == 4).Select(word => (long)Word(word))] : throw new InvalidDataException();
+        ? [.. element.Chunk(4).Where(word => word.Length == 4).Select(word => (long)Word(word))]
+        : throw new InvalidDataException();
 
     /// <summary>Reading past the end of what was compressed makes the inflater compare its checksum.</summary>
     public void ReadPast(long end)

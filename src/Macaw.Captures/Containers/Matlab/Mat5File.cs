@@ -94,7 +94,9 @@ internal sealed class Mat5File : ArrayContainer
         }));
     }
 
-    /// <summary>Reads up to an array's name, and tells where the array ends, which is at <paramref name="limit"/> at the latest.</summary>
+    /// <summary>
+    /// Reads up to an array's name, and tells where the array ends, which is at <paramref name="limit"/> at the latest.
+    /// </summary>
     private (StoredArray Array, long End) ReadHeader(Mat5Elements elements, Place place, long limit, int depth)
     {
         (uint tag, uint bytes, long end) = elements.ReadTag();
@@ -131,7 +133,9 @@ internal sealed class Mat5File : ArrayContainer
         return (array with { FromMatlab = true, Load = Load }, end);
     }
 
-    /// <summary>A struct lists its fields' names, and then holds each field of the first struct, each of the second, and so on.</summary>
+    /// <summary>
+    /// A struct lists its fields' names, and then holds each field of the first struct, each of the second, and so on.
+    /// </summary>
     private StoredArray ReadInside(Mat5Elements elements, Place place, StoredArray array, long end, int depth)
     {
         string[] names = array.Kind == "cell" ? [""] : ReadFieldNames(elements);
@@ -167,7 +171,8 @@ internal sealed class Mat5File : ArrayContainer
             contents.Position = next;
             (uint type, uint bytes, next) = elements.ReadTag();
             array.CheckSize(Source, bytes, place.Bytes);
-            planes.Add(elements.NumbersOf(type) is { } stored && bytes == array.Count * stored.Bits / 8 && bytes <= end - contents.Position
+            planes.Add(elements.NumbersOf(type) is { } stored && bytes == array.Count * stored.Bits / 8
+                && bytes <= end - contents.Position
                 ? new ArrayPlane(target.Position, stored, parts)
                 : throw Source.Damaged($"{array} does not hold as many numbers as its shape states"));
             return bytes;

@@ -62,8 +62,13 @@ internal sealed partial record NpyHeader(string? Type, bool FortranOrder, long[]
     }
 
     /// <summary>Pickled objects are never loaded, since that would run code from the file.</summary>
-    public StoredArray Describe(string name) => Plane is { } plane ? StoredArray.Of(name, Shape, plane.Encoding, plane.Parts == Parts.Both)
-        : new StoredArray(name, Type is null ? "a structured dtype" : Type == "|O" ? "pickled objects" : $"dtype {UserText.Quote(Type)}", Shape);
+    public StoredArray Describe(string name) => (Plane, Type) switch
+    {
+        ({ } plane, _) => StoredArray.Of(name, Shape, plane.Encoding, plane.Parts == Parts.Both),
+        (_, null) => new StoredArray(name, "a structured dtype", Shape),
+        (_, "|O") => new StoredArray(name, "pickled objects", Shape),
+        (_, var other) => new StoredArray(name, $"dtype {UserText.Quote(other)}", Shape),
+    };
 
     /// <summary>A version 1 header for complex64 in C order. Its length does not depend on the shape, so it can be rewritten in place.</summary>
     public static byte[] Format(ReadOnlySpan<long> shape)
@@ -71,7 +76,8 @@ internal sealed partial record NpyHeader(string? Type, bool FortranOrder, long[]
         const int Length = 128, Preamble = 10;
         StringBuilder text = new("{'descr': '<c8', 'fortran_order': False, 'shape': (");
         text.AppendJoin(", ", shape.ToArray()).Append(shape.Length == 1 ? ",), }" : "), }");
-        return [.. Magic, 1, 0, Length - Preamble, 0, .. Encoding.ASCII.GetBytes(text.ToString().PadRight(Length - Preamble - 1) + '\n')];
+        return [.. Magic, 1, 0, Length - Preamble, 0,
+            .. Encoding.ASCII.GetBytes(text.ToString().PadRight(Length - Preamble - 1) + '\n')];
     }
 
     [GeneratedRegex("""['"]descr['"]\s*:\s*['"]([^'"]{0,64})['"]""")]

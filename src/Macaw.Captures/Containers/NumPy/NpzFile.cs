@@ -4,7 +4,9 @@ using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Captures;
 
-/// <summary>A file from <c>numpy.savez</c> or <c>numpy.savez_compressed</c>: a zip archive with a .npy file for each array.</summary>
+/// <summary>
+/// A file from <c>numpy.savez</c> or <c>numpy.savez_compressed</c>: a zip archive with a .npy file for each array.
+/// </summary>
 internal sealed class NpzFile : ArrayContainer
 {
     private const string Extension = ".npy";

@@ -67,7 +67,8 @@ internal sealed partial class OctaveTextFile : ArrayContainer
             return Number(word) is { } alone ? new ComplexSingle(alone, 0) : null;
         }
 
-        return (Number(pair[..comma]), Number(pair[(comma + 1)..])) is ({ } real, { } imaginary) ? new ComplexSingle(real, imaginary) : null;
+        return (Number(pair[..comma]), Number(pair[(comma + 1)..])) is ({ } real, { } imaginary)
+            ? new ComplexSingle(real, imaginary) : null;
     }
 
     /// <summary>Reads up to the next name, and passes over any numbers.</summary>
@@ -100,7 +101,8 @@ internal sealed partial class OctaveTextFile : ArrayContainer
             // Text is stored as it is, after its length, and may look like anything.
             if (header.Type.EndsWith("string", StringComparison.Ordinal) && entry[0] is "length" or "ndims")
             {
-                double end = text.Place.Offset + (entry[0] == "ndims" ? StoredArray.CountOf(ShapeOf(header)) : Count(entry[^1]) ?? 0);
+                double end = text.Place.Offset
+                    + (entry[0] == "ndims" ? StoredArray.CountOf(ShapeOf(header)) : Count(entry[^1]) ?? 0);
                 while (text.Place.Offset < end && !text.AtEnd)
                 {
                     text.SkipLine();
@@ -118,7 +120,8 @@ internal sealed partial class OctaveTextFile : ArrayContainer
         string type = header.Type;
         if (OctaveTypes.NumbersOf(type) is var (numbers, complex))
         {
-            StoredArray array = StoredArray.Of(name, type.EndsWith("scalar", StringComparison.Ordinal) ? [1, 1] : ShapeOf(header), numbers, complex);
+            long[] shape = type.EndsWith("scalar", StringComparison.Ordinal) ? [1, 1] : ShapeOf(header);
+            StoredArray array = StoredArray.Of(name, shape, numbers, complex);
             return array with { FromMatlab = true, Load = () => Load(array, header) };
         }
 
@@ -144,7 +147,8 @@ internal sealed partial class OctaveTextFile : ArrayContainer
     private long[] ShapeOf(Header header)
     {
         string?[] axes = header.Axes ?? [header.Keys.GetValueOrDefault("rows"), header.Keys.GetValueOrDefault("columns")];
-        return [.. axes.Select(axis => Count(axis) ?? throw Fault(header.Line, "the size of this value is missing or malformed"))];
+        return [.. axes.Select(axis => Count(axis)
+            ?? throw Fault(header.Line, "the size of this value is missing or malformed"))];
     }
 
     /// <summary>A matrix with "rows" and "columns" is written row by row, and any other with its first index fastest.</summary>
@@ -181,9 +185,10 @@ internal sealed partial class OctaveTextFile : ArrayContainer
         foreach (ref ComplexSingle value in destination)
         {
             ReadOnlySpan<byte> word = room[..text.ReadWord(room)];
-            value = (word.Length < room.Length ? Value(word, array.IsComplex) : null) ?? throw Fault(text.Line, word is [] or [(byte)'#', ..]
-                ? $"{array} does not hold as many numbers as its shape states"
-                : $"{UserText.Quote(Encoding.UTF8.GetString(word))} in {array} is not a number");
+            value = (word.Length < room.Length ? Value(word, array.IsComplex) : null)
+                ?? throw Fault(text.Line, word is [] or [(byte)'#', ..]
+                    ? $"{array} does not hold as many numbers as its shape states"
+                    : $"{UserText.Quote(Encoding.UTF8.GetString(word))} in {array} is not a number");
         }
     }
 

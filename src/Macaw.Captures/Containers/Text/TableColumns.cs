@@ -1,22 +1,28 @@
 using System.Text.RegularExpressions;
+using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Captures;
 
-/// <summary>What the headings of a table mean. A heading is taken word by word, so <c>Gain (dB)</c> is the same as <c>gain_db</c>.</summary>
-internal sealed partial class TableColumns(IEnumerable<string> headings)
+/// <summary>
+/// What a table's headings mean. Each is taken word by word, so <c>Gain (dB)</c> is the same as <c>gain_db</c>.
+/// </summary>
+internal sealed partial class TableColumns(TableRow header)
 {
     /// <summary>Words that make a column say something about a quantity, and not give it.</summary>
     private static readonly string[] Asides = ["std", "stdev", "sigma", "uncertainty", "tolerance", "min", "max", "limit"];
 
-    /// <summary>Words that leave an index an index.</summary>
+    /// <summary>Words that only say that a column counts.</summary>
     private static readonly string[] Counting = ["index", "idx", "no", "nr", "num", "number", "id", "n", "#"];
 
     /// <summary>Words that may stand beside the name of an axis.</summary>
-    private static readonly string[] Beside = [.. Counting, "rf", "rx", "i", "antenna", "element", "position", "pos", "m", "mm", "cm"];
+    private static readonly string[] Beside = [.. Counting, "rf", "rx", "antenna", "element", "position", "pos", "m", "mm", "cm"];
 
-    private static readonly string[] Antennas = ["antenna", "ant", "element", "elem"], Chains = ["chain", "channel", "ch", "port"];
+    private static readonly string[] Antennas = ["antenna", "ant", "element", "elem"];
+    private static readonly string[] Chains = ["chain", "channel", "ch", "port"];
 
-    private readonly string[][] words = [.. headings.Select(Words)];
+    private readonly string[][] words = [.. header.Cells.Select(Words)];
+
+    public TableRow Header => header;
 
     public int[] Gain => Naming("gain", "amplitude", "amp", "ampl", "magnitude", "mag", "abs");
 
@@ -26,7 +32,8 @@ internal sealed partial class TableColumns(IEnumerable<string> headings)
 
     public int[] Imaginary => Naming("imag", "imaginary", "im");
 
-    public bool HasValues => (Gain.Length > 0 && Phase.Length > 0) || (Real.Length > 0 && Imaginary.Length > 0);
+    /// <summary>Whether two columns give a complex number between them.</summary>
+    public bool HasFactors => ArePair(Gain, Phase) || ArePair(Real, Imaginary);
 
     /// <summary>The unit that a heading or the end of a cell names: dB, linear, deg or rad. Null if it names none.</summary>
     public static string? UnitIn(string text) => Words(text).Select(word => word switch
@@ -41,28 +48,36 @@ internal sealed partial class TableColumns(IEnumerable<string> headings)
     /// <summary>Whether a column is a plain ratio by its name alone. A gain may be that or in dB.</summary>
     public bool IsAmplitude(int column) => !words[column].Contains("gain");
 
-    /// <summary>The column that holds the index along an axis, such as <c>subcarrier</c> or <c>z</c>; null if there is none.</summary>
+    public bool IsCorrection(int column) => words[column].Intersect(["correction", "corr", "compensation"]).Any();
+
+    /// <summary>The column that holds the index along an axis, such as <c>subcarrier</c>; null if there is none.</summary>
     public int? Axis(string axis) => axis switch
     {
-        "z" => Only("z", "iz", "row"),
-        "y" => Only("y", "iy", "column", "col"),
-        "chain" => Only(Chains) ?? Only(Antennas) ?? Only(Counting),
-        "antenna" => Only(Antennas) ?? Only(Chains) ?? Only(Counting),
-        "polarisation" => Only("polarisation", "polarization", "pol"),
-        _ => Only(axis),
+        "z" => Only(["z", "iz", "row"], Beside),
+        "y" => Only(["y", "iy", "column", "col"], Beside),
+        "chain" => Only(Chains, Beside) ?? Only(Antennas, Beside) ?? Only(Counting, []),
+        "antenna" => Only(Antennas, Beside) ?? Only(Chains, Beside) ?? Only(Counting, []),
+        "polarisation" => Only(["polarisation", "polarization", "pol"], Beside),
+        _ => Only([axis], Beside),
     };
 
-    private static string[] Words(string heading) =>
-        [.. WordPattern().Matches(heading.Replace("dB", " db ", StringComparison.Ordinal)).Select(word => word.Value.ToLowerInvariant())];
+    /// <summary>A cell and its heading, for a message.</summary>
+    public string Shown(TableRow row, int column) => $"{UserText.Quote(row[column])} under {UserText.Quote(header[column])}";
+
+    private static bool ArePair(int[] first, int[] second) => first.Length > 0 && second.Length > 0 && first[0] != second[0];
+
+    private static string[] Words(string heading) => [..
+        from word in WordPattern().Matches(heading.Replace("dB", " db ", StringComparison.Ordinal))
+        select word.Value.ToLowerInvariant()];
 
     private int[] Naming(params string[] names) =>
-        [.. Enumerable.Range(0, words.Length).Where(at => words[at].Intersect(names).Any() && !words[at].Intersect(Asides).Any())];
+        [.. Enumerable.Range(0, words.Length).Where(at => words[at].Any(names.Contains) && !words[at].Any(Asides.Contains))];
 
-    /// <summary>The first column that is one of <paramref name="names"/>, and nothing more. Antennas are not "antenna y".</summary>
-    private int? Only(params string[] names)
+    /// <summary>The first column with one of these names, and no other word but those allowed beside it.</summary>
+    private int? Only(string[] names, string[] beside)
     {
-        string[] allowed = [.. names, .. names == Counting ? [] : Beside];
-        return Array.FindIndex(words, heading => heading.Intersect(names).Any() && heading.All(allowed.Contains)) is >= 0 and var at ? at : null;
+        int at = Array.FindIndex(words, heading => heading.Any(names.Contains) && heading.Except(names).All(beside.Contains));
+        return at >= 0 ? at : null;
     }
 
     [GeneratedRegex(@"\p{Lu}?\p{Ll}+|\p{Lu}+(?!\p{Ll})|[°º#]")]

@@ -2,16 +2,19 @@ using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
 using System.Text.Unicode;
+using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
 using Microsoft.VisualBasic.FileIO;
 
 namespace Macaw.Captures;
 
-/// <summary>A row of a table, and the line on which it ends.</summary>
-internal sealed record TableRow(long Line, string[] Cells)
+/// <summary>A row of a table, with its file and the line on which it ends.</summary>
+internal sealed record TableRow(string Source, long Line, string[] Cells)
 {
     /// <summary>Empty past the row's end.</summary>
     public string this[int column] => column < Cells.Length ? Cells[column] : "";
+
+    public InputException Refuse(string cause) => new($"{Source}, line {Line}: {cause}");
 }
 
 /// <summary>Splits a table's text into cells, as spreadsheets and instruments save it.</summary>
@@ -27,7 +30,7 @@ internal static partial class TableText
     {
         if (file.Length > MaxBytes)
         {
-            throw file.Refuse($"is no NumPy, MATLAB, HDF5 or Octave file, and is past the limit of {MaxBytes >> 20} MiB for a table");
+            throw file.Refuse($"is past the limit of {MaxBytes >> 20} MiB for a table, and is no other kind of array file");
         }
 
         using Stream utf8 = TypedJson.AsUtf8(new StreamWindow(file));
@@ -38,7 +41,7 @@ internal static partial class TableText
     }
 
     /// <summary>Every row that has a cell with something in it. A line with stray quotes is split as if it had none.</summary>
-    public static IEnumerable<TableRow> Rows(string text, char separator)
+    public static IEnumerable<TableRow> Rows(string source, string text, char separator)
     {
         string delimiter = separator == ' ' ? "\t" : $"{separator}";
         using TextFieldParser parser = new(new StringReader(separator == ' ' ? Gaps().Replace(text, "\t") : text));
@@ -57,7 +60,9 @@ internal static partial class TableText
 
             if (cells.Any(cell => cell.Length > 0))
             {
-                yield return new TableRow(parser.LineNumber > 0 ? parser.LineNumber - 1 : text.AsSpan().TrimEnd().Count('\n') + 1, cells);
+                // The parser counts the line that comes next, until there is none.
+                long line = parser.LineNumber > 0 ? parser.LineNumber - 1 : text.AsSpan().TrimEnd().Count('\n') + 1;
+                yield return new TableRow(source, line, cells);
             }
         }
     }
@@ -65,7 +70,7 @@ internal static partial class TableText
     /// <summary>A number with a decimal point or comma, and any unit after it; null if the cell holds anything else.</summary>
     public static (double Value, string Unit)? Number(string cell)
     {
-        if (NumberPattern().Match(cell.Replace('\u2212', '-')) is not { Success: true, Groups: var parts })
+        if (NumberPattern().Match(string.Concat(cell.Select(Plain))) is not { Success: true, Groups: var parts })
         {
             return null;
         }
@@ -74,6 +79,14 @@ internal static partial class TableText
             : double.Parse(parts["digits"].Value.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture);
         return (parts["sign"].Value == "-" ? -size : size, parts["unit"].Value);
     }
+
+    /// <summary>The ASCII form of a typeset minus sign, or of a full-width character.</summary>
+    private static char Plain(char letter) => letter switch
+    {
+        '\u2212' or '\u2013' => '-',
+        >= '\uFF01' and <= '\uFF5E' => (char)(letter - '\uFF01' + '!'),
+        _ => letter,
+    };
 
     /// <summary>Blanks between two cells. A unit in brackets stays with its heading.</summary>
     [GeneratedRegex(@"(?<=\S)(?>[ \t]+)(?=[^\s(\[])")]

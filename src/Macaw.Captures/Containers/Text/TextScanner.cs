@@ -3,7 +3,9 @@ using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Captures;
 
-/// <summary>Reads text in any Unicode encoding, with any line endings and lines of any length, in memory that does not grow with it.</summary>
+/// <summary>
+/// Reads text in any Unicode encoding, with any line endings and lines of any length, in memory that does not grow with it.
+/// </summary>
 internal sealed class TextScanner : IDisposable
 {
     private const int End = -1;

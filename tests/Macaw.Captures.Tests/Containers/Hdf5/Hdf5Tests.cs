@@ -7,7 +7,9 @@ public sealed class Hdf5Tests : CaptureTest
 {
     private CaptureOptions Options => new(SystemPath);
 
-    /// <summary>Between them the files have every kind of chunk index, and chunks that were never written or that skip a filter.</summary>
+    /// <summary>
+    /// Between them the files have every kind of chunk index, and chunks that were never written or that skip a filter.
+    /// </summary>
     [Fact]
     public void Random_datasets_read_as_h5py_reads_them()
     {
@@ -23,16 +25,21 @@ public sealed class Hdf5Tests : CaptureTest
                 storage = pick({}, dict(chunks=tuple(int(random.integers(1, length + 1)) for length in shape)))
                 if storage or pick(0, 1):
                     storage.setdefault('chunks', shape)
-                    storage.update(maxshape=tuple(pick(length, length, length + 5, None) for length in shape), shuffle=pick(False, True),
-                                   compression=pick(None, 'gzip', 'lzf'), fletcher32=pick(False, True), fillvalue=None if names else 7)
-                with h5py.File(f'{case}.h5', 'w', libver=pick('earliest', 'latest'), userblock_size=pick(0, 512, 1024, 4096)) as file:
+                    storage.update(maxshape=tuple(pick(length, length, length + 5, None) for length in shape),
+                                   shuffle=pick(False, True),
+                                   compression=pick(None, 'gzip', 'lzf'), fletcher32=pick(False, True),
+                                   fillvalue=None if names else 7)
+                with h5py.File(f'{case}.h5', 'w', libver=pick('earliest', 'latest'),
+                               userblock_size=pick(0, 512, 1024, 4096)) as file:
                     dataset = file.create_dataset(pick('x', 'a/b/x'), shape, type, **storage)
                     first = pick(0, 0, shape[0] - 1) if storage else 0
                     dataset[first:] = x[first:]
                     print(json.dumps([shape, dataset[...].view(part).reshape(x.size, -1).tolist()]))
             """);
 
-        Assert.All(listing.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line)).Index(), made =>
+        string[] lines = listing.TrimEnd().Split('\n');
+        Assert.Equal(400, lines.Length);
+        Assert.All(lines.Select(line => JsonElement.Parse(line)).Index(), made =>
             Assert.Equal(
                 made.Item[1].Deserialize<float[][]>()!.Select(parts => new ComplexSingle(parts[0], parts.ElementAtOrDefault(1))),
                 ArrayFile.Read(At($"{made.Index}.h5"), new ArrayShape("", made.Item[0].Deserialize<int[]>()!))));
@@ -65,7 +72,8 @@ public sealed class Hdf5Tests : CaptureTest
     public void In_version_7_3_the_byte_order_is_the_array_s_and_not_the_header_s(string part, string mark)
     {
         Python("numpy, h5py", $"""
-            x = counted(2, 4, 8, 2).T.copy().view([('real', 'f8'), ('imag', 'f8')]).astype([('real', '{part}'), ('imag', '{part}')])
+            x = counted(2, 4, 8, 2).T.copy().view([('real', 'f8'), ('imag', 'f8')])
+            x = x.astype([('real', '{part}'), ('imag', '{part}')])
             with h5py.File('a.mat', 'w', userblock_size=512, libver='latest') as file:
                 file.create_dataset('x', data=x, maxshape=(2, 8, 4, None))
             with open('a.mat', 'r+b') as file:
@@ -110,7 +118,8 @@ public sealed class Hdf5Tests : CaptureTest
     [InlineData("file['x'] = x.view([('i', 'f8'), ('r', 'f8')])", "a type that is not read")]
     [InlineData("file['x'] = x.view([('r', '<f8'), ('i', '>f8')])", "a type that is not read")]
     [InlineData(
-        "file.create_dataset('x', x.shape, 'c8', chunks=x.shape, compression=1).id.write_direct_chunk((0,) * 4, zlib.compress(bytes(10 ** 8)))",
+        "file.create_dataset('x', x.shape, 'c8', chunks=x.shape, compression=1)"
+        + ".id.write_direct_chunk((0,) * 4, zlib.compress(bytes(10 ** 8)))",
         "not of the size that is stated")]
     public void What_cannot_be_read_is_refused_before_room_is_taken_for_it(string script, string cause)
     {
@@ -128,5 +137,6 @@ public sealed class Hdf5Tests : CaptureTest
     }
 
     private void Save(string script, string version = "latest") =>
-        Python("numpy, h5py, zlib", $"x = counted(2, 4, 8, 2)\nfile = h5py.File('a.h5', 'w', libver='{version}')\n{script}\nfile.close()");
+        Python("numpy, h5py, zlib",
+            $"x = counted(2, 4, 8, 2)\nfile = h5py.File('a.h5', 'w', libver='{version}')\n{script}\nfile.close()");
 }

@@ -42,7 +42,8 @@ public sealed class MatFileTests : CaptureTest
         Python("numpy, scipy.io", $"n = numpy.arange({frames * first * second}) % 1009\n"
             + $"scipy.io.savemat('a.mat', dict(x=(n - 1j * n).reshape({frames}, {first}, {second})), do_compression={compressed})");
         ComplexSingle[] cycle = Counting(1009);
-        AssertFrames(At("a.mat"), [.. Enumerable.Range(0, frames * first * second).Select(at => cycle[at % 1009])], first, second);
+        AssertFrames(
+            At("a.mat"), [.. Enumerable.Range(0, frames * first * second).Select(at => cycle[at % 1009])], first, second);
     }
 
     /// <summary>The larger shape takes several blocks of chunks, which do not divide it.</summary>
@@ -73,7 +74,8 @@ public sealed class MatFileTests : CaptureTest
             Array.ForEach([.. Counting(frames * first * second).Chunk(1001)], part => writer.Write(part));
         }
 
-        Python("numpy, scipy.io", $"h = scipy.io.loadmat('h.mat')['H']\nassert h.dtype == 'c8' and numpy.array_equal(h, counted({frames}, {first}, {second}))");
+        Python("numpy, scipy.io", "h = scipy.io.loadmat('h.mat')['H']\n"
+            + $"assert h.dtype == 'c8' and numpy.array_equal(h, counted({frames}, {first}, {second}))");
         Assert.Equal([At("h.mat")], Directory.GetFiles(At("")));
     }
 
@@ -113,7 +115,8 @@ public sealed class MatFileTests : CaptureTest
     [Fact]
     public void A_description_takes_real_weights_and_a_calibration_from_one_file()
     {
-        Python("numpy, scipy.io", "scipy.io.savemat('r.mat', dict(W=-numpy.ones((4, 8, 1)), V=numpy.ones((4, 8)), a=counted(8, 1), c=counted(8, 2) + 1))");
+        Python("numpy, scipy.io", "scipy.io.savemat('r.mat', dict(W=-numpy.ones((4, 8, 1)), V=numpy.ones((4, 8)), "
+            + "a=counted(8, 1), c=counted(8, 2) + 1))");
         string line = Tiny.Replace("8, \"antennas_z\": 9", "1, \"antennas_z\": 8", StringComparison.Ordinal).Replace(
             "\"srft\", \"seed\": 7}", """ "subarrays", "tiles": [1, 2], "file": "r.mat:W"}, "calibration": {"antennas": "r.mat", "chains": "r.mat"}""", StringComparison.Ordinal);
 

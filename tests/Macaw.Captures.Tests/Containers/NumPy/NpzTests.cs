@@ -29,7 +29,8 @@ public sealed class NpzTests : CaptureTest
                 numpy.savez(f'{at}.npz', x)
             """);
         Assert.All(types.Index().SelectMany(type => (string[])[$"{type.Index}.npy", $"{type.Index}.npz"]), name => Assert.Equal(
-            Enumerable.Range(0, 6).Select(at => new ComplexSingle(at, 0)), ArrayFile.Read(At(name), new ArrayShape("z, y", 2, 3))));
+            Enumerable.Range(0, 6).Select(at => new ComplexSingle(at, 0)),
+            ArrayFile.Read(At(name), new ArrayShape("z, y", 2, 3))));
     }
 
     [Theory]
@@ -50,7 +51,8 @@ public sealed class NpzTests : CaptureTest
         Python("numpy, zipfile", $"""
             with zipfile.ZipFile('a.npz', 'w', zipfile.ZIP_DEFLATED) as archive:
                 with archive.open('x.npy', 'w') as member:
-                    numpy.lib.format.write_array_header_1_0(member, dict(descr='<c8', fortran_order=False, shape=(60000, 4, 8, 2)))
+                    numpy.lib.format.write_array_header_1_0(
+                        member, dict(descr='<c8', fortran_order=False, shape=(60000, 4, 8, 2)))
                 {change}
             """);
         AssertRefusedCheaply(At("a.npz"), cause, Options);

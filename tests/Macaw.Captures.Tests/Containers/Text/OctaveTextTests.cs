@@ -7,7 +7,8 @@ namespace Macaw.Captures.Tests;
 
 public sealed class OctaveTextTests : CaptureTest
 {
-    private const string Matrix = "# name: w\n# type: complex matrix\n# rows: 2\n# columns: 2\n (0,0) (1,-1)\n (2,-2) (3,-3)\n\n\n";
+    private const string Matrix =
+        "# name: w\n# type: complex matrix\n# rows: 2\n# columns: 2\n (0,0) (1,-1)\n (2,-2) (3,-3)\n\n\n";
 
     private CaptureOptions Options => new(SystemPath) { Variables = new VariableChoice("frames") };
 
@@ -20,7 +21,8 @@ public sealed class OctaveTextTests : CaptureTest
     {
         Encoding encoding = Encoding.GetEncoding(name);
         string text = File.ReadAllText(Stored("octave-text.txt")).ReplaceLineEndings(ending).TrimEnd();
-        AssertSamples(Counting(2 * FrameSamples), Read(Write("x.mat", [.. encoding.Preamble, .. encoding.GetBytes(text)]), Options));
+        AssertSamples(Counting(2 * FrameSamples),
+            Read(Write("x.mat", [.. encoding.Preamble, .. encoding.GetBytes(text)]), Options));
     }
 
     [Fact]
@@ -42,7 +44,8 @@ public sealed class OctaveTextTests : CaptureTest
             ComplexSingle[] values = [.. Enumerable.Range(0, rows * columns).Select(_ => new ComplexSingle(Number(), Number()))];
             IEnumerable<string> lines = values.Chunk(columns).Select(row => string.Concat(row.Select(value =>
                 string.Create(CultureInfo.InvariantCulture, $" ({(double)value.Real:g17},{(double)value.Imaginary:g17})"))));
-            string text = $"# name: w\n# type: complex matrix\n# rows: {rows}\n# columns: {columns}\n{string.Join('\n', lines)}\n";
+            string text =
+                $"# name: w\n# type: complex matrix\n# rows: {rows}\n# columns: {columns}\n{string.Join('\n', lines)}\n";
 
             Assert.Equal(values, ArrayFile.Read(Write("w.mat", text), new ArrayShape("", rows, columns)));
         });

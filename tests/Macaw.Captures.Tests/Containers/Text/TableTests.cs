@@ -13,8 +13,10 @@ public sealed class TableTests : CaptureTest
     [Theory]
     [InlineData("gain_db,phase_deg\n0,0\n-20,90\n20,180")]
     [InlineData("Element,Gain (dB),Phase (°)\r\n3,+20,180\r\n1,0,0\r\n2,\u221220,90\r\n")]
-    [InlineData("Gain and phase, as measured\n\nCH;Phase [deg];Gain [dB];Note\nCH0;0;0,0;\"a;\nb\"\nCH1;90,0;-20;\n;;;\nCH2;-180;20;\nSigned")]
+    [InlineData("Gain and phase, as measured\n\nCH;Phase [deg];Gain [dB];Note\n"
+        + "CH0;0;0,0;\"a;\nb\"\nCH1;90,0;-20;\n;;;\nCH2;-180;20;\nSigned")]
     [InlineData("#,Gain,Phase\n,dB,deg\n1,0,0\n2,-20,90\n3,20,180")]
+    [InlineData("ant,gain_db,phase_deg\n-,-,-\n#1,0,0\n#2,-２０,90\n#3,20,180")]
     [InlineData("gain,phase\n0 dB,0°\n-20 dB,90°\n20 dB,180 deg")]
     [InlineData("# amplitude phase_rad\n1.0e+00 0\n  0.1   1.5707963\n10 3.1415927")]
     [InlineData("No.  Gain (dB)  Phase (deg)\n1  0  0\n2  -20  90\n3  20  180")]
@@ -34,7 +36,8 @@ public sealed class TableTests : CaptureTest
     }
 
     [Fact]
-    public void The_stored_table_is_read_with_its_dead_antenna() => AssertNear([.. Factors, 0], Antennas(Stored("antennas.csv"), 2, 2));
+    public void The_stored_table_is_read_with_its_dead_antenna() =>
+        AssertNear([.. Factors, 0], Antennas(Stored("antennas.csv"), 2, 2));
 
     [Fact]
     public void Index_columns_place_the_rows_in_whatever_order_they_come()
@@ -48,13 +51,15 @@ public sealed class TableTests : CaptureTest
             (int Decibels, double Degrees)[] made =
                 [.. Enumerable.Range(0, first * second).Select(_ => (random.Next(-9, 9), random.Next(-720, 720) / 4.0))];
             string[] rows = [.. made.Select((factor, at) => string.Create(
-                CultureInfo.InvariantCulture, $"{factor.Degrees}|{origin + at / second}|{origin + at % second}|{factor.Decibels}"))];
+                CultureInfo.InvariantCulture,
+                $"{factor.Degrees}|{origin + at / second}|{origin + at % second}|{factor.Decibels}"))];
             random.Shuffle(rows);
             string text = $"phase_deg|{heading}|gain_db\n{string.Join('\n', rows)}".Replace('.', separator == "," ? '.' : ',');
             ArrayShape shape = new(heading.StartsWith('s') ? "subcarrier, chain" : "z, y", first, second);
 
             AssertNear(
-                [.. made.Select(factor => Math.Pow(10, factor.Decibels / 20.0) * Complex.Exp(new Complex(0, factor.Degrees * Math.PI / 180)))],
+                [.. made.Select(factor =>
+                    Math.Pow(10, factor.Decibels / 20.0) * Complex.Exp(new Complex(0, factor.Degrees * Math.PI / 180)))],
                 ArrayFile.Read(Write("a.csv", text.Replace("|", separator, StringComparison.Ordinal)), shape));
         });
     }
@@ -72,17 +77,22 @@ public sealed class TableTests : CaptureTest
     [InlineData("z,y,gain_db,phase_deg\n0,0,0,0\n0,1,0,0\n1,0,0,0", "its indices span [2, 2], but it has only 3 rows")]
     [InlineData("tx_gain_db,rx_gain_db,phase_deg\n1,1,0", "has several columns for one quantity")]
     [InlineData("gain_db,phase_deg\n1,0\n1,0", "has shape [2], but the system needs [z, y] = [1, 3]")]
-    [InlineData("1,0\n1,0\n1,0", "under a header such as gain_db,phase_deg")]
+    [InlineData("1,0\n1,0\n1,0", "has no CSV header with a gain and a phase")]
+    [InlineData("gain_db,phase_deg\n", "line 1: the header has no rows of numbers under it")]
+    [InlineData("gain_correction_db,phase_correction_deg\n1,0", "seems to hold corrections")]
+    [InlineData("", "is empty")]
     public void A_table_that_is_unclear_is_refused_with_the_place(string table, string cause) =>
         Assert.Contains(cause, Refusal(() => Antennas(Write("a.csv", table), 1, 3)), StringComparison.Ordinal);
 
     [Fact]
     public void Any_text_is_read_or_refused_in_one_line()
     {
-        string[] pieces = ["gain_db", "phase_deg", "real", "imag", "antenna", "z", ",", ",", ";", " ", "\n", "\n", "\"", "1", "-2.5", "#", "inf"];
+        string[] pieces =
+            ["gain_db", "phase_deg", "real", "antenna", "z", ",", ",", ";", " ", "\n", "\n", "\"", "1", "-2.5", "#", "inf"];
         Seeded.Sample(1000, Gen.OneOf(pieces).Array[0, 30], parts =>
         {
-            Exception? fault = Record.Exception(() => Antennas(Write("a.csv", "z,gain_db,phase_deg\n1,0,0\n" + string.Concat(parts)), 2, 1));
+            Exception? fault = Record.Exception(
+                () => Antennas(Write("a.csv", "z,gain_db,phase_deg\n1,0,0\n" + string.Concat(parts)), 2, 1));
             Assert.True(fault is null || (fault is InputException && !fault.Message.Any(char.IsControl)), fault?.ToString());
         });
     }
@@ -91,5 +101,6 @@ public sealed class TableTests : CaptureTest
         ArrayFile.Read(path, ArrayShape.Of(new ArraySlot("antennas", "[z, y]", [z, y])));
 
     private static void AssertNear(Complex[] expected, ComplexSingle[] read) =>
-        Assert.Equal(expected, read.Select(value => new Complex(value.Real, value.Imaginary)), (one, other) => Complex.Abs(one - other) < 1e-5);
+        Assert.Equal(expected, read.Select(value => new Complex(value.Real, value.Imaginary)),
+            (one, other) => Complex.Abs(one - other) < 1e-5);
 }
