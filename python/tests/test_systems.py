@@ -14,6 +14,8 @@ import macaw
 
 TILE_WEIGHTS = np.exp(1j * np.angle(gaussian((8, 12, 16), 2)))
 PILOTS = np.exp(1j * np.angle(gaussian((8, 48), 3)))
+COMPACT = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+COMPACT.set_layout(h5py.h5d.COMPACT)
 
 
 @pytest.mark.parametrize("changes", [
@@ -79,6 +81,7 @@ def test_a_system_file_may_name_a_matlab_file(tmp_path: Path, version: str, weig
 @pytest.mark.parametrize("version", ["earliest", "latest"])
 @pytest.mark.parametrize("storage", [
     {},
+    {"dcpl": COMPACT},
     {"chunks": (8, 12, 16), "compression": "lzf"},
     {"chunks": (3, 5, 7), "compression": "gzip", "shuffle": True, "maxshape": (9, 20, 16)},
     {"chunks": (3, 5, 7), "maxshape": (8, None, 16)},

@@ -85,6 +85,11 @@ internal sealed class SimulateCommand
 
         using TruthOutput truths = new(scenario, truthPath ?? (name is null || given is not null ? null : TruthWriter.Beside(name)), channelPath);
         truths.Check(count);
+        if (given?.Doubt is { } doubt)
+        {
+            Console.Error.WriteLine($"macaw: warning: {doubt}");
+        }
+
         Job job = new(scenario, count, truths, [.. system.Inputs, givenPath], given);
         if (name is null)
         {

@@ -28,6 +28,28 @@ public sealed class OwnChannelTests
     }
 
     [Fact]
+    public void A_channel_in_Octave_s_text_is_known_by_its_contents_and_a_second_one_brings_a_warning()
+    {
+        using SimulationRig rig = new();
+        rig.Run("simulate --frames 1 --paths 2 --out @scenes --channel @h.npy").Succeeded();
+        ComplexSingle[] channel = rig.ReadChannel("h.npy", 1);
+        IEnumerable<string> values =
+            from y in Enumerable.Range(0, Side)
+            from row in Enumerable.Range(0, Side * Subcarriers)
+            let value = channel[(row % Subcarriers * Side + row / Subcarriers) * Side + y]
+            select FormattableString.Invariant($" ({value.Real},{value.Imaginary})\n");
+        string array = $"# name: H\n# type: complex matrix\n# ndims: 3\n {Subcarriers} {Side} {Side}\n{string.Concat(values)}";
+        File.WriteAllText(rig.Folder["h.dat"], $"{array}# name: old\n# type: scalar struct\n# length: 1\n{array}");
+
+        MacawResult made = rig.Run("simulate --from-channel @h.dat --snr 20 --out @own");
+        MacawResult scored = rig.Run("replay @own --truth @h.dat");
+
+        Assert.Equal(Scores(rig.Run("replay @own --truth @h.npy")), Scores(scored));
+        Assert.InRange(Assert.Single(Scores(scored)), -60, -40);
+        Assert.All([made, scored], result => Assert.Contains("\"old.H\"", result.Errors, StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void With_a_remainder_the_score_is_that_of_the_channel_that_is_written()
     {
         using SimulationRig rig = new(""" "rf_chains": 256, "symbols": 1, "combiner": {"kind": "digital"} """);

@@ -11,7 +11,7 @@ internal readonly record struct StoredChunk(ulong Address, ulong Bytes, uint Ski
 
 /// <summary>
 /// What PureHDF has parsed from a file's headers but does not show. All reflection on it is here, and the tests against h5py
-/// reach every member, so they tell whether another version of PureHDF still fits.
+/// tell whether another version of PureHDF still fits.
 /// </summary>
 [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "The members are kept by the attributes on Get.")]
 [UnconditionalSuppressMessage("Trimming", "IL2072", Justification = "The members are kept by the attributes on Get.")]
