@@ -32,9 +32,13 @@ internal sealed class Hdf5Chunks
         string kind = Hdf5Headers.IndexKind(dataset);
         (_, int addressBytes, int lengthBytes) = Hdf5Headers.Addressing(dataset);
         ulong index = Hdf5Headers.DataAddress(dataset);
-        find = index == ulong.MaxValue ? _ => new StoredChunk(index, 0, 0)
-            : kind == "ExtensibleArray" ? new ExtensibleArray(file, index, addressBytes, lengthBytes).Find
-            : Hdf5Headers.ChunkIndex(dataset);
+        find = kind switch
+        {
+            _ when index == ulong.MaxValue => _ => new StoredChunk(index, 0, 0),
+            "ExtensibleArray" => new ExtensibleArray(file, index, addressBytes, lengthBytes).Find,
+            "FixedArray" => new FixedArray(file, index, addressBytes, lengthBytes).Find,
+            _ => Hdf5Headers.ChunkIndex(dataset),
+        };
 
         // An index that is an array has a place for every chunk that the dataset may grow to hold.
         strides = Strides(kind is "ExtensibleArray" or "FixedArray" or "Implicit"

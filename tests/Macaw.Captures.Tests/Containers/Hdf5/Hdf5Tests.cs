@@ -45,15 +45,26 @@ public sealed class Hdf5Tests : CaptureTest
                 ArrayFile.Read(At($"{made.Index}.h5"), new ArrayShape("", made.Item[0].Deserialize<int[]>()!))));
     }
 
-    /// <summary>The first two have so many chunks that their index has pages, and the third takes several blocks.</summary>
+    /// <summary>Each index has pages or several levels, behind a user block. The last array takes several blocks.</summary>
     [Theory]
-    [InlineData(70_000, 1, 2, "chunks=(1, 1, 1), maxshape=(None, 1, 2)")]
-    [InlineData(700, 2, 3, "chunks=(1, 1, 1), maxshape=(900, 2, 4), compression='gzip'")]
-    [InlineData(33, 190, 170, "chunks=(7, 50, 90), maxshape=(33, None, 170)")]
-    public void Large_growable_arrays_keep_their_indices(int frames, int first, int second, string storage)
+    [InlineData("latest", 70_000, 1, 2, "chunks=(1, 1, 1), maxshape=(None, 1, 2)")]
+    [InlineData("latest", 700, 2, 3, "chunks=(1, 1, 1), maxshape=(900, 2, 4), compression='gzip'")]
+    [InlineData("latest", 2000, 2, 3, "chunks=(1, 1, 1), maxshape=(None, None, 4), compression='gzip'")]
+    [InlineData("earliest", 2000, 2, 3, "chunks=(1, 1, 1), maxshape=(None, 2, 4)")]
+    [InlineData("latest", 33, 190, 170, "chunks=(7, 50, 90), maxshape=(33, None, 170)")]
+    public void Large_growable_arrays_keep_their_indices(string version, int frames, int first, int second, string storage)
     {
-        Save($"file.create_dataset('x', data=counted({frames}, {first}, {second}), {storage})");
+        Save($"file.create_dataset('x', data=counted({frames}, {first}, {second}), {storage})", version);
         AssertFrames(At("a.h5"), Counting(frames * first * second), first, second);
+    }
+
+    [Theory]
+    [InlineData("None")]
+    [InlineData("200_000")]
+    public void Pages_of_an_index_that_were_never_written_hold_no_chunks(string limit)
+    {
+        Save($"file.create_dataset('x', (140_000, 1), 'c8', chunks=(1, 1), maxshape=({limit}, 1))[-3:] = counted(3, 1)");
+        AssertFrames(At("a.h5"), [.. new ComplexSingle[139_997], .. Counting(3)], 1);
     }
 
     [Theory]
@@ -136,7 +147,10 @@ public sealed class Hdf5Tests : CaptureTest
         AssertRefused(Write("a.h5", File.ReadAllBytes(At("a.h5"))[..^8]), "cut short", Options);
     }
 
-    private void Save(string script, string version = "latest") =>
-        Python("numpy, h5py, zlib",
-            $"x = counted(2, 4, 8, 2)\nfile = h5py.File('a.h5', 'w', libver='{version}')\n{script}\nfile.close()");
+    private void Save(string script, string version = "latest") => Python("numpy, h5py, zlib", $"""
+        x = counted(2, 4, 8, 2)
+        file = h5py.File('a.h5', 'w', libver='{version}', userblock_size=512)
+        {script}
+        file.close()
+        """);
 }
