@@ -34,20 +34,9 @@ internal sealed record Coverage(double BlindShare, double Unevenness)
     /// <summary>The error of the gain's variance when the gains are estimated from random probes.</summary>
     private const double VarianceError = 0.005;
 
-    /// <summary>A wave that reaches under this share of the chains or symbols is confined to them. Behind random weights it reaches a half or more.</summary>
-    private const double LeastReach = 0.35;
-
     private const int Directions = 1 << 14, Probes = 32, BandPoints = 5;
 
     private static readonly ConditionalWeakTable<RadioSystem, Lazy<Coverage>> Shared = [];
-
-    /// <summary>Whether a wave mostly reaches only a few chains, as behind narrow beams. Their errors are then hard to tell from the channel.</summary>
-    public bool ConfinesToChains { get; private init; }
-
-    /// <summary>The same for symbols, whose errors include a frequency offset.</summary>
-    public bool ConfinesToSymbols { get; private init; }
-
-    public bool HasNarrowBeams => ConfinesToChains || ConfinesToSymbols;
 
     /// <summary>What to tell the operator at start-up; null for a combiner without blind spots.</summary>
     public string? Warning => BlindShare == 0 ? null : string.Create(CultureInfo.InvariantCulture,
@@ -71,15 +60,10 @@ internal sealed record Coverage(double BlindShare, double Unevenness)
         double misfit = Math.Min(ConfusedMisfit, Math.Pow(FalseAlarm / system.Antennas, 1.0 / (system.Observations - 1)));
         (double Y, double Z)[] probes = [.. Enumerable.Range(0, seen.Length == 0 ? 0 : Probes).Select(probe => seen[(2 * probe + 1) * seen.Length / (2 * Probes)])];
         double blind = 1 - (double)seen.Length / Directions * probes.Count(probe => survey.Confusion(probe) <= 1 - misfit) / Probes;
-        bool Confines(Func<int, int> partOf) => 2 * probes.Count(probe => survey.Reach(probe, partOf) < LeastReach) > Probes;
 
         // A random combiner's gain has a variance of one over its observations; twice that allows for the luck of the draw.
         double variance = mean > 0 ? gains.Average(gain => gain * gain) / (mean * mean * (1 + survey.GainVariance)) - 1 : 0;
-        return new Coverage(blind < LeastBlindShare ? 0 : blind, Math.Sqrt(Math.Max(variance - 2.0 / system.Observations - VarianceError, 0)))
-        {
-            ConfinesToChains = Confines(observation => observation % system.RfChains),
-            ConfinesToSymbols = Confines(observation => observation / system.RfChains),
-        };
+        return new Coverage(blind < LeastBlindShare ? 0 : blind, Math.Sqrt(Math.Max(variance - 2.0 / system.Observations - VarianceError, 0)));
     }
 
     private static bool IsSoundByDesign(RadioSystem system) => system.Description.Combiner switch

@@ -70,19 +70,6 @@ internal sealed class DirectionSurvey
         return likeness;
     }
 
-    /// <summary>The share of the chains or symbols that a direction's energy is spread over: 1 if each gets as much.</summary>
-    public double Reach((double Y, double Z) direction, Func<int, int> partOf)
-    {
-        Observe(direction, observed);
-        double[] energies = new double[partOf(system.Observations - 1) + 1];
-        for (int at = 0; at < system.Observations; at++)
-        {
-            energies[partOf(at)] += observed[0, at].Power();
-        }
-
-        return TensorPrimitives.Sum<double>(energies).Squared() / (energies.Length * TensorPrimitives.SumOfSquares<double>(energies));
-    }
-
     private static FftPlan Plan(int side) => new(side == 1 ? 1 : FftPlan.FastLength(Math.Max(2 * side, RealMatrix.Block)));
 
     private static int Bin(FftPlan plan, double cycles) => (int)Math.Round((cycles - Math.Floor(cycles)) * plan.Length) % plan.Length;

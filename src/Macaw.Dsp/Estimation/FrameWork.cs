@@ -1,18 +1,9 @@
 using Macaw.Dsp.Estimation.Assessment;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
-using Macaw.Dsp.Estimation.Refinement;
+using Macaw.Dsp.Estimation.Wavefronts;
 
 namespace Macaw.Dsp.Estimation;
-
-internal enum Stage
-{
-    Prepare,
-    Delays,
-    Wavefronts,
-    Refine,
-    Done,
-}
 
 /// <summary>
 /// All that belongs to one frame while it is estimated. It has one owner at a time, and any worker's <see cref="Stages"/> can take it on.
@@ -43,11 +34,14 @@ internal sealed class FrameWork
 
     public FrameClock Clock { get; }
 
-    /// <summary>The stage that the frame goes to.</summary>
-    public Stage Next { get; set; } = Stage.Done;
+    /// <summary>The step that the frame is due for.</summary>
+    public Step Step { get; set; } = Step.Done;
 
-    /// <summary>Why it goes to <see cref="Stage.Refine"/>.</summary>
-    public FitKind Fit { get; set; }
+    /// <summary>The stage that runs it.</summary>
+    public Stage Next => Steps.StageOf(Step);
+
+    /// <summary>Receives the decisions on the frame, if anybody wants them.</summary>
+    public EstimatorTrace? Trace { get; set; }
 
     /// <summary>The noise variance that the last fit began with.</summary>
     public double FitNoise { get; set; }
@@ -66,12 +60,16 @@ internal sealed class FrameWork
 
     public BandFault Band { get; set; }
 
-    public int BandChecks { get; set; }
+    public int SampleChecks { get; set; }
 
     /// <summary>The stamp of the last residual whose noise was evened out.</summary>
     public long Evened { get; set; }
 
     public FittedFrame Fitted => new(Frame, Paths, Residual, Profile);
+
+    public SearchInput SearchInput => new(Frame, Residual, Profile, Clock, Trace);
+
+    public bool IsFirstRound => Paths.Count == 0 && Rounds == 1;
 
     public StageTicks Ticks => new(ticks[0], ticks[1], ticks[2], ticks[3]);
 
@@ -81,7 +79,7 @@ internal sealed class FrameWork
         Paths.Clear();
         History.Clear();
         Residual.Reset();
-        (Rounds, IsSearching, IsTracked, Band, BandChecks) = (0, true, false, default, 0);
+        (Rounds, IsSearching, IsTracked, Band, SampleChecks) = (0, true, false, default, 0);
     }
 
     public void ClearTicks() => Array.Clear(ticks);

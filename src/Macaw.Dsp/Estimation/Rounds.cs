@@ -1,139 +1,152 @@
+using Macaw.Dsp.Combining;
 using Macaw.Dsp.Estimation.Assessment;
 using Macaw.Dsp.Estimation.Delays;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Estimation.Refinement;
+using Macaw.Dsp.Estimation.Wavefronts;
 
 namespace Macaw.Dsp.Estimation;
 
-/// <summary>
-/// Begins each round with the delays stage, and decides from it where the frame goes. The paper's algorithm is one forced round: delays,
-/// wavefronts, joint fit. The extended one repeats rounds on the residual until one finds nothing.
-/// </summary>
-internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, Assessor assessor)
+/// <summary>Does each <see cref="Step"/> to a frame. Which step comes next is for <see cref="Steps"/> to say.</summary>
+internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[] scratch, Assessor assessor)
 {
-    /// <summary>Tracked paths that explain less than this share of the signal belong to another scene.</summary>
-    private const double SameScene = 0.5;
-
-    /// <summary>A fit that assumed under this share of the noise has kept paths and terms that the frame does not support.</summary>
-    private const double NoiseShare = 0.5;
-
-    /// <summary>The band is checked once the residual has a delay this many deviations over the noise, which a clean frame never has.</summary>
-    private const double MisfitGate = 4;
-
-    /// <summary>Paths still to be found can hide a break at first, and after a few rounds the paths that were made up for it do.</summary>
-    private const int MaxBandChecks = 2;
+    /// <summary>Paths still to be found can hide a fault in the samples at first, and after a few rounds those made up for it do.</summary>
+    private const int MaxSampleChecks = 2;
 
     private readonly DelayStage delays = new(plan, team);
     private readonly BandCheck band = new(plan);
+    private readonly Rivals rivals = new(plan);
+    private readonly WavefrontStage wavefronts = new(plan, team, scratch);
+    private readonly RefinementStage refinement = new(plan, team, scratch);
 
     /// <summary>A round adds a path or ends in a failure, so this bound is generous; it is there for frames that never settle.</summary>
     private int MaxRounds => 2 * plan.Capacity + 16;
 
-    /// <summary>Measures the residual, and returns the stage that the frame needs next.</summary>
-    public Stage Begin(FrameWork work)
+    /// <summary>Does one step, and returns its answer.</summary>
+    public bool Run(Step step, FrameWork work) => step switch
     {
-        (ObservedFrame frame, PathSet paths) = (work.Frame, work.Paths);
-        work.Rounds++;
-        delays.Measure(work.Residual, paths, frame, work.Profile);
-        bool mayRefit = paths.Count > 0 && work.Rounds < MaxRounds && !work.Clock.CutShort;
-        work.Fit = work.IsSearching ? FitKind.Changed : FitKind.AsTheyAre;
-        bool isSound = plan.Extended && IsBandSound(work);
-        if (mayRefit && IsModelledForOtherNoise(work) && !work.Clock.MustStop())
-        {
-            return Stage.Refine;
-        }
+        Step.Follow => Fit(FitKind.Tracked, work),
+        Step.Measure => Measure(work),
+        Step.CheckSamples => CheckSamples(work),
+        Step.Weigh => Weigh(work),
+        Step.CheckScene => work.IsTracked && !work.Clock.CutShort && !IsSameScene(work),
+        Step.Separate => Separate(work),
+        Step.Search => wavefronts.Run(work.Candidates, work.SearchInput, work.Paths, work.History),
+        Step.Fit => Fit(work.IsSearching ? FitKind.Changed : FitKind.AsTheyAre, work),
+        Step.Challenge => MaySearch(work) && !work.IsTracked && rivals.List(work.Frame, work.Paths, work.History, work.Candidates),
+        Step.Count => Count(work),
+        Step.Trim => Fit(FitKind.Trim, work),
+        Step.Fill => Fill(work),
+        Step.CheckTrack => work.IsTracked && !work.Clock.CutShort && HasLostTrack(work),
+        Step.Restart => Restart(work),
+        _ => throw new InvalidOperationException("The frame is not due for a step."),
+    };
 
-        if (isSound && (paths.Count == 0 || mayRefit) && EvenOutNoise(work) && paths.Count > 0)
-        {
-            return Stage.Refine;
-        }
-
-        if (work.IsTracked && !work.Clock.CutShort && !IsSameScene(work))
-        {
-            return StartCold(work);
-        }
-
-        if (work.IsSearching && isSound && Search(work))
-        {
-            return Stage.Wavefronts;
-        }
-
-        (work.IsSearching, work.Fit) = (false, FitKind.AsTheyAre);
-        return SettleCount(work) ?? (work.IsTracked && !work.Clock.CutShort && HasLostTrack(work) ? StartCold(work) : Stage.Done);
-    }
-
-    private static bool IsModelledForOtherNoise(FrameWork work) =>
-        work.Paths.AnyCoarse(work.Frame.Noise, work.Frame.Tolerance(work.Residual.Energy)) || work.FitNoise < NoiseShare * work.Frame.Noise;
-
+    /// <summary>Tracked paths that explain under half of the signal belong to another scene.</summary>
     private static bool IsSameScene(FrameWork work)
     {
         double signal = work.Frame.Energy - work.Frame.Noise * work.Frame.SampleCount;
-        return work.Paths.Count > 0 && work.Frame.Energy - work.Residual.Energy >= SameScene * signal;
+        return work.Paths.Count > 0 && 2 * (work.Frame.Energy - work.Residual.Energy) >= signal;
     }
 
-    private static Stage StartCold(FrameWork work)
+    /// <summary>A fit that assumed under half of the noise has kept what the frame does not support; one that assumed more may be too coarse.</summary>
+    private static bool IsModelledForOtherNoise(FrameWork work) =>
+        work.Paths.AnyCoarse(work.Frame.Noise, work.Frame.Tolerance(work.Residual.Energy)) || 2 * work.FitNoise < work.Frame.Noise;
+
+    private static bool Restart(FrameWork work)
     {
-        work.Frame.Hardware.Reset();
-        work.Frame.RemoveChainDelays();
-        work.Frame.UpdateResponse();
+        work.Trace?.Note($"start cold: the tracked paths do not account for this frame");
+        work.Frame.Radio.Reset();
+        work.Frame.RemoveDelays();
         work.BeginSearch();
-        return Stage.Delays;
+        return true;
     }
 
-    /// <summary>Once for each residual. What looks like noise may be subcarriers that have slipped, so the band is then checked again.</summary>
-    private bool EvenOutNoise(FrameWork work)
+    private bool MayRefit(FrameWork work) => work.Paths.Count > 0 && work.Rounds < MaxRounds && !work.Clock.CutShort;
+
+    /// <summary>A frame's first round is searched whatever the time.</summary>
+    private bool MaySearch(FrameWork work) =>
+        work.IsSearching && work.Rounds < MaxRounds && !work.History.Exhausted && (work.IsFirstRound || !work.Clock.CutShort);
+
+    private bool Fit(FitKind kind, FrameWork work)
     {
-        bool changed = work.Evened != work.Residual.Stamp && delays.EvenOutNoise(work.Paths, work.Residual, work.Frame, work.Profile);
-        (work.Evened, work.BandChecks) = (work.Residual.Stamp, changed ? 0 : work.BandChecks);
-        return changed;
+        work.FitNoise = work.Frame.Noise;
+        refinement.Run(kind, new FitState(work.Frame, work.Paths, work.Residual, work.Clock, work.Trace));
+        return true;
     }
 
-    /// <summary>More paths, or weights, would only hide a band that is out of order.</summary>
-    private bool IsBandSound(FrameWork work)
+    private bool Measure(FrameWork work)
     {
-        bool isDue = work.Band.Reason == StatusReasons.None && work.Paths.Count > 0 && work.BandChecks < MaxBandChecks && work.Evened != work.Residual.Stamp;
-        if (isDue && (work.Frame.Weights.AnyChanged || work.Profile.Peak > work.Frame.Gate(MisfitGate)))
+        work.Rounds++;
+        delays.Measure(work.Residual, work.Paths, work.Frame, work.Profile);
+        work.Trace?.BeginRound(work.Rounds);
+        work.Trace?.Note($"measure: {work.Paths.Count} paths leave at most {work.Profile.Peak / work.Frame.NoiseEnergy:0.00} times the noise at a delay");
+        return MayRefit(work) && IsModelledForOtherNoise(work) && !work.Clock.MustStop();
+    }
+
+    /// <summary>More paths, or weights, would only hide such a fault. A clean frame is never checked.</summary>
+    private bool CheckSamples(FrameWork work)
+    {
+        bool isSuspect = work.Frame.Weights.AnyChanged || work.Profile.Peak > work.Frame.Gate(Thresholds.StandsOut);
+        bool isDue = work.Paths.Count > 0 && work.SampleChecks < MaxSampleChecks && work.Evened != work.Residual.Stamp;
+        if (isSuspect && isDue && work.Band.Reason == StatusReasons.None)
         {
-            (work.Band, work.BandChecks) = (band.Check(work.Fitted), work.BandChecks + 1);
+            (work.Band, work.SampleChecks) = (band.Check(work.Fitted), work.SampleChecks + 1);
+            work.Trace?.Note($"check the samples' order: {work.Band.Reason}");
         }
 
-        return work.Band.Reason == StatusReasons.None;
+        return work.Band.Reason != StatusReasons.None;
     }
 
-    /// <summary>Lists the delays to search, and returns whether there are any. A frame's first round is searched whatever the time.</summary>
-    private bool Search(FrameWork work)
+    /// <summary>Once for each residual. What looks like noise may be subcarriers that have slipped, so the samples are then checked again.</summary>
+    private bool Weigh(FrameWork work)
     {
-        bool isFirst = work.Paths.Count == 0 && work.Rounds == 1;
-        work.History.BeginRound(work.Paths.Count);
-        return work.Rounds < MaxRounds && !work.History.Exhausted && (isFirst || !work.Clock.CutShort)
-            && delays.Separate(work.Frame, work.Profile, work.Paths, work.History, work.Candidates)
-            && (isFirst || !work.Clock.MustStopSearch());
+        bool isDue = work.Evened != work.Residual.Stamp && (work.Paths.Count == 0 || MayRefit(work));
+        bool changed = isDue && delays.EvenOutNoise(work.Paths, work.Residual, work.Frame, work.Profile);
+        (work.Evened, work.SampleChecks) = (work.Residual.Stamp, changed ? 0 : work.SampleChecks);
+        if (changed)
+        {
+            work.Trace?.Note($"weight down the samples that hold more noise than the rest");
+        }
+
+        return changed && work.Paths.Count > 0;
     }
 
-    /// <summary>The stage that brings each user's path count to the cap or to the count that was given; null if they all have it.</summary>
-    private Stage? SettleCount(FrameWork work)
+    private bool Separate(FrameWork work)
+    {
+        work.History.BeginRound(work.Paths.Count);
+        return MaySearch(work) && delays.Separate(work.Frame, work.Profile, work.Paths, work.History, work.Candidates)
+            && (work.IsFirstRound || !work.Clock.MustStopSearch());
+    }
+
+    private bool Count(FrameWork work)
+    {
+        (work.IsSearching, bool isOver) = (false, false);
+        for (int user = 0; user < plan.Windows.Count; user++)
+        {
+            isOver |= work.Paths.CountOf(user) > plan.MaxPaths;
+        }
+
+        return isOver && work.Rounds < 2 * MaxRounds;
+    }
+
+    /// <summary>The paper's algorithm cannot tell whether there is a signal, so it always gets its count.</summary>
+    private bool Fill(FrameWork work)
     {
         for (int user = 0; user < plan.Windows.Count && work.Rounds < 2 * MaxRounds; user++)
         {
-            int count = work.Paths.CountOf(user), wanted = Math.Min((plan.FixedPaths ?? 0) - count, plan.Capacity - work.Paths.Count);
-            if (count > plan.MaxPaths)
-            {
-                work.Fit = FitKind.Trim;
-                return Stage.Refine;
-            }
-
+            int wanted = Math.Min((plan.FixedPaths ?? 0) - work.Paths.CountOf(user), plan.Capacity - work.Paths.Count);
             if (wanted > 0 && (!plan.Extended || assessor.Assess(user, work.Fitted).HasPaths)
                 && delays.SeparateExactly(user, wanted, work.Frame, work.Profile, work.Candidates))
             {
-                return Stage.Wavefronts;
+                return true;
             }
         }
 
-        return null;
+        return false;
     }
 
-    /// <summary>Whether a cold start might do better than the tracked paths have.</summary>
     private bool HasLostTrack(FrameWork work)
     {
         (bool anyPaths, bool leavesMuch) = (false, false);

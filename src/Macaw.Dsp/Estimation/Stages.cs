@@ -1,11 +1,8 @@
 using System.Diagnostics;
 using Macaw.Dsp.Combining;
 using Macaw.Dsp.Estimation.Assessment;
-using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Estimation.Preparation;
-using Macaw.Dsp.Estimation.Refinement;
-using Macaw.Dsp.Estimation.Wavefronts;
 
 namespace Macaw.Dsp.Estimation;
 
@@ -20,8 +17,6 @@ internal sealed class Stages : IDisposable
     private readonly SampleLoader loader;
     private readonly Tracking tracking;
     private readonly Rounds rounds;
-    private readonly WavefrontStage wavefronts;
-    private readonly RefinementStage refinement;
     private readonly EstimateWriter writer;
     private bool warmingUp;
 
@@ -32,8 +27,8 @@ internal sealed class Stages : IDisposable
         team = new WorkerTeam(options);
         ArrayScratch[] scratch = team.ForEachThread(_ => new ArrayScratch(system, plan.Kernel));
         Assessor assessor = new(plan);
-        (loader, tracking, rounds) = (new SampleLoader(plan), new Tracking(plan), new Rounds(plan, team, assessor));
-        (wavefronts, refinement, writer) = (new WavefrontStage(plan, team, scratch), new RefinementStage(plan, team, scratch), new EstimateWriter(plan, assessor));
+        (loader, tracking, rounds) = (new SampleLoader(plan), new Tracking(plan), new Rounds(plan, team, scratch, assessor));
+        writer = new EstimateWriter(plan, assessor);
     }
 
     /// <summary>The width of the kernels in use.</summary>
@@ -81,13 +76,12 @@ internal sealed class Stages : IDisposable
         team.Wake();
         try
         {
-            work.Next = stage switch
+            do
             {
-                Stage.Delays => rounds.Begin(work),
-                Stage.Wavefronts => FindWavefronts(work),
-                Stage.Refine => Refine(work),
-                _ => throw new InvalidOperationException("The frame is not due for a stage."),
-            };
+                bool yes = rounds.Run(work.Step, work);
+                work.Step = plan.Extended ? Steps.After(work.Step, yes) : Steps.AfterInPaper(work.Step, yes);
+            }
+            while (work.Next == stage);
         }
         finally
         {
@@ -138,10 +132,10 @@ internal sealed class Stages : IDisposable
 
     public void Dispose() => team.Dispose();
 
-    private static void Dispatch(long start, FrameWork work)
+    private void Dispatch(long start, FrameWork work)
     {
-        (work.IsTracked, work.Fit) = (work.Paths.Count > 0, FitKind.Tracked);
-        work.Next = work.Fault != StatusReasons.None || work.Frame.Energy == 0 ? Stage.Done : work.IsTracked ? Stage.Refine : Stage.Delays;
+        (work.IsTracked, work.IsSearching) = (work.Paths.Count > 0, plan.Extended);
+        work.Step = work.Fault != StatusReasons.None || work.Frame.Energy == 0 ? Step.Done : work.IsTracked ? Step.Follow : Step.Measure;
         work.Charge(Stage.Prepare, Stopwatch.GetTimestamp() - start);
     }
 
@@ -153,18 +147,5 @@ internal sealed class Stages : IDisposable
         work.Fault = loader.Load(samples, symbolsPresent, work.Frame);
         work.BeginSearch();
         return work.Fault == StatusReasons.None && work.Frame.Energy > 0;
-    }
-
-    private Stage FindWavefronts(FrameWork work)
-    {
-        bool found = wavefronts.Run(work.Candidates, new SearchInput(work.Frame, work.Residual, work.Profile, work.Clock), work.Paths, work.History);
-        return found ? Stage.Refine : Stage.Delays;
-    }
-
-    private Stage Refine(FrameWork work)
-    {
-        work.FitNoise = work.Frame.Noise;
-        refinement.Run(work.Fit, new FitState(work.Frame, work.Paths, work.Residual, work.Clock));
-        return Stage.Delays;
     }
 }

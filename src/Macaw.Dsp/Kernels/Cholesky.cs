@@ -4,15 +4,27 @@ using System.Runtime.InteropServices;
 
 namespace Macaw.Dsp.Kernels;
 
+/// <summary>The lower triangle of a symmetric matrix, whose rows are <paramref name="Pitch"/> apart.</summary>
+internal readonly record struct Symmetric(double[] Cells, int Pitch)
+{
+    public ref double this[int row, int column]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref Cells[row > column ? row * Pitch + column : column * Pitch + row];
+    }
+}
+
 /// <summary>
 /// Solves symmetric positive definite systems in double precision, in space that it owns. The matrix may start with blocks that are coupled
 /// only to the rows after the last of them, the border; the zeros between the blocks then cost nothing.
 /// </summary>
-internal sealed class Cholesky(int capacity)
+internal sealed partial class Cholesky(int capacity)
 {
     // Column after column. The diagonal holds reciprocals, and what lies above it is never read into a result.
     private readonly double[] factor = new double[capacity * Padded(capacity)];
     private readonly double[] unit = new double[capacity];
+    private readonly int[] inOrder = [.. Enumerable.Range(0, capacity)];
+    private readonly int[] blockStart = new int[capacity];
     private readonly int[] blockEnd = new int[capacity];
     private int size;
     private int pitch;
@@ -24,20 +36,34 @@ internal sealed class Cholesky(int capacity)
     /// <summary>
     /// Factors the lower triangle of a matrix of <paramref name="count"/> rows, stored row after row, with its diagonal raised by
     /// the fraction <paramref name="damping"/>. An unknown with a zero diagonal is left out. False if it is not positive definite.
-    /// <paramref name="blockEnds"/> lists the row after each block; entries between two blocks are not read.
     /// </summary>
-    public bool TryFactor(ReadOnlySpan<double> matrix, int count, double damping, ReadOnlySpan<int> blockEnds = default)
+    public bool TryFactor(double[] matrix, int count, double damping)
     {
-        (size, pitch, border) = (count, Padded(count), blockEnds.IsEmpty ? 0 : blockEnds[^1]);
-        for (int index = 0, block = 0, first = 0; index < count; index++)
+        for (int at = 0; at < count; at++)
         {
-            for (; block < blockEnds.Length && blockEnds[block] <= index; block++)
+            unit[at] = matrix[at * (count + 1)] * (1 + damping);
+        }
+
+        return TryFactor(new Symmetric(matrix, count), inOrder.AsSpan(0, count), unit, []);
+    }
+
+    /// <summary>Factors some of a matrix's rows and columns. Every later call counts them by their places in the order.</summary>
+    /// <param name="matrix">The matrix.</param>
+    /// <param name="order">The rows to use.</param>
+    /// <param name="diagonal">For each of them, what stands in for its diagonal entry.</param>
+    /// <param name="blockEnds">The place after each block. Entries between two blocks are not read.</param>
+    public bool TryFactor(Symmetric matrix, ReadOnlySpan<int> order, ReadOnlySpan<double> diagonal, ReadOnlySpan<int> blockEnds)
+    {
+        (size, pitch, border) = (order.Length, Padded(order.Length), blockEnds.IsEmpty ? 0 : blockEnds[^1]);
+        for (int index = 0, block = 0; index < size; index++)
+        {
+            while (block < blockEnds.Length && blockEnds[block] <= index)
             {
-                first = index < border ? blockEnds[block] : 0;
+                block++;
             }
 
-            blockEnd[index] = index < border ? blockEnds[block] : count;
-            if (!TryFactorColumn(matrix, index, first, damping))
+            (blockStart[index], blockEnd[index]) = index < border ? (block > 0 ? blockEnds[block - 1] : 0, blockEnds[block]) : (0, size);
+            if (!TryFactorColumn(matrix, order, index, diagonal[index]))
             {
                 return false;
             }
@@ -70,20 +96,16 @@ internal sealed class Cholesky(int capacity)
         return Forward(index, unit);
     }
 
-    /// <summary>
-    /// <c>v . S v</c> for values of the border's unknowns, where S is the border's matrix once the blocks' unknowns have taken up all that they can.
-    /// </summary>
-    public double BorderEnergy(ReadOnlySpan<double> values)
+    /// <summary>The logarithm of the determinant, without the unknowns that were left out.</summary>
+    public double LogDeterminant()
     {
-        double squares = 0;
-        for (int index = border; index < size; index++)
+        double sum = 0;
+        for (int index = 0; index < size; index++)
         {
-            ReadOnlySpan<double> column = Column(index);
-            double product = (column[index] > 0 ? values[index] / column[index] : 0) + Dot(column[(index + 1)..size], values[(index + 1)..size]);
-            squares += product * product;
+            sum -= Column(index)[index] is > 0 and var reciprocal ? 2 * Math.Log(reciprocal) : 0;
         }
 
-        return squares;
+        return sum;
     }
 
     private static int Padded(int count) => (count + Group - 1) / Group * Group;
@@ -129,26 +151,26 @@ internal sealed class Cholesky(int capacity)
     private (Range Own, Range Shared) Below(int index) => ((index + 1)..blockEnd[index], (index < border ? border : size)..size);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryFactorColumn(ReadOnlySpan<double> matrix, int index, int firstColumn, double damping)
+    private bool TryFactorColumn(Symmetric matrix, ReadOnlySpan<int> order, int index, double given)
     {
         Span<double> column = Column(index);
         int end = blockEnd[index], shared = Math.Max(border, end), top = index - index % Group;
         column[top..].Clear();
         for (int row = index; row < size; row = row + 1 == end ? shared : row + 1)
         {
-            column[row] = matrix[row * size + index];
+            column[row] = matrix[order[row], order[index]];
         }
 
-        double given = column[index];
+        column[index] = given;
         for (int first = top; first < size; first += Group)
         {
             if (first < end || (shared < size && first + Group > shared))
             {
-                Eliminate(index, firstColumn, first);
+                Eliminate(index, blockStart[index], first);
             }
         }
 
-        double pivot = column[index] + given * damping;
+        double pivot = column[index];
         if (given != 0 && !(pivot > 0))
         {
             return false;

@@ -31,7 +31,7 @@ public enum StatusReasons
     /// <summary>A signal stands out of the noise, but no wavefront fits it, as with an uncalibrated array.</summary>
     NoWavefront = 128,
 
-    /// <summary>The estimate holds as many paths as it may, and more were found.</summary>
+    /// <summary>The estimate holds as many paths as it may, so the channel may have more.</summary>
     PathCapReached = 256,
 
     /// <summary>The combiner cannot see some directions, or cannot tell them apart, so the channel may be wrong however well the samples fit.</summary>
@@ -51,4 +51,13 @@ public enum StatusReasons
 
     /// <summary>The frame was recorded at another carrier than the system's.</summary>
     OtherCarrier = 16384,
+
+    /// <summary>The radio's flaws or the user's motion could explain much of the signal as well as the paths do, so the angles are in doubt.</summary>
+    FlawsLikePaths = 32768,
+
+    /// <summary>The frame fits far better with the chains counted in another order.</summary>
+    ChainsOutOfOrder = 65536,
+
+    /// <summary>Each subcarrier leaks into its neighbours, as when a carrier offset was left in before the transform.</summary>
+    SubcarriersLeak = 131072,
 }

@@ -46,6 +46,13 @@ internal sealed class ReplayCommand
     };
 
     private readonly Option<string> report = new("--report") { HelpName = "FILE.html", Description = "Write a page of plots." };
+    private readonly Option<ulong?> explain = new("--explain")
+    {
+        HelpName = "FRAME",
+        Arity = ArgumentArity.ZeroOrOne,
+        Description = "Print the estimator's decisions on this frame, or on the first.",
+    };
+
     private readonly Option<bool> realtime = new("--realtime")
     {
         Description = "Keep the capture's own pace, and drop frames under overload as a live run does.",
@@ -58,7 +65,7 @@ internal sealed class ReplayCommand
     private ReplayCommand(Command command)
     {
         source = new CaptureArguments(command);
-        foreach (Option option in (Option[])[output, channel, remainder, beams, frames, truth, align, report, realtime, period.Option])
+        foreach (Option option in (Option[])[output, channel, remainder, beams, frames, truth, align, report, explain, realtime, period.Option])
         {
             command.Options.Add(option);
         }
@@ -118,14 +125,21 @@ internal sealed class ReplayCommand
         using SlipWatch slips = new(system, source.Warn);
         ReplayHistory? history = outputs.Report is null ? null : new ReplayHistory(system, score);
         IEstimateSubscriber?[] subscribers = [score, history, slips, new JsonLinesWriter(system, line => outputs.WriteRecord(line, score))];
+        Explanation? explanation = parsed.GetResult(explain) is null ? null : new Explanation(parsed.GetValue(explain));
         using FramePipeline pipeline = new(system, options, subscribers.OfType<IEstimateSubscriber>())
         {
             ChannelOutput = outputs.Channel is null ? null : outputs.Channel.Write,
+            TraceFor = explanation is null ? null : explanation.TraceFor,
             BeamOutput = outputs.Beams is null ? null : outputs.Beams.Write,
         };
         CaptureFeed feed = new(capture, pipeline) { Range = range, Clock = pace is { } time ? new ReplayClock(time) : null, Tap = Tap };
         bool showProgress = !Console.IsErrorRedirected && (paths.Records is not null || Console.IsOutputRedirected);
         TimeSpan elapsed = Estimate(pipeline, feed, showProgress ? new ReplayProgress(capture, pipeline.Metrics) : null, stop);
+
+        foreach (string line in explanation?.Lines() ?? [])
+        {
+            Console.Error.WriteLine(line);
+        }
 
         ReplaySummary summary = new(pipeline.Metrics, system.Users, options, score, elapsed, stop.IsCancellationRequested);
         slips.Finish(stop);

@@ -1,6 +1,7 @@
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Dsp.Estimation;
+using Macaw.Dsp.Estimation.Frames;
 using Macaw.Pipeline.Metrics;
 
 namespace Macaw.Pipeline.Blocks;
@@ -27,6 +28,9 @@ internal sealed class Frame(RadioSystem system) : SampleFrame(system)
 
     /// <summary>One for each user, on loan from the first block until publication.</summary>
     public ChannelEstimate[] Estimates { get; set; } = [];
+
+    /// <summary>Receives the estimator's decisions, if anybody wants them.</summary>
+    public EstimatorTrace? Trace { get; set; }
 
     public Progress Progress { get; set; }
 }

@@ -3,6 +3,7 @@ using System.IO.Pipelines;
 using System.Runtime.ExceptionServices;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
+using Macaw.Dsp.Estimation.Frames;
 using Macaw.Pipeline.Ingest;
 using Macaw.Pipeline.Metrics;
 using Macaw.Pipeline.Publishing;
@@ -53,6 +54,9 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
 
     /// <summary>Under <see cref="MacawOptions.Beams"/>, receives the beam of every record, <c>[z, y]</c>, on the publisher's thread.</summary>
     public Action<ReadOnlySpan<ComplexSingle>>? BeamOutput { get; init; }
+
+    /// <summary>Gives a frame a trace for the estimator's decisions, or none. It runs on the ingest thread.</summary>
+    public Func<FrameId, EstimatorTrace?>? TraceFor { get; init; }
 
     /// <summary>Sees every frame as it closes, before it can be shed. It runs on the ingest thread and must copy what it keeps.</summary>
     public Action<Frame>? Tap { get; set; }
@@ -107,6 +111,7 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
         Metrics.CountFrame();
         Metrics.Count(Fault.MissingSymbols, frame.MissingSymbols);
         Tap?.Invoke(frame);
+        frame.Trace = TraceFor?.Invoke(frame.Id);
         frame.Times = new FrameTimes { Arrived = arrived, Queued = Stopwatch.GetTimestamp() };
         queues.Add(frame);
         RunInline();

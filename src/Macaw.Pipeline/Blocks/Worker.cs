@@ -74,6 +74,7 @@ internal sealed class Worker : IDisposable
         (FrameWork work, StreamLane lane) = (frame.Work!, frame.Lane!);
         if (frame.Progress.Next == Stage.Prepare)
         {
+            work.Trace = frame.Trace;
             stages.Prepare(frame.Samples, frame.MissingSymbols == 0 ? [] : frame.Present, lane.Previous(frame), work);
         }
         else

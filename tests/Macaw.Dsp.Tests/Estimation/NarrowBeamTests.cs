@@ -1,18 +1,10 @@
 using System.Numerics;
-using Macaw.Dsp.Combining;
 using Macaw.Simulation;
 
 namespace Macaw.Dsp.Tests.Estimation;
 
 public class NarrowBeamTests
 {
-    [Fact]
-    public void A_sweep_confines_a_wave_to_a_few_chains_and_symbols_and_one_by_subarrays_only_to_symbols()
-    {
-        static (bool, bool) Confines(SystemDescription system) => Coverage.Measure(new(system)) is var coverage ? (coverage.ConfinesToChains, coverage.ConfinesToSymbols) : default;
-        Assert.Equal([(true, true), (false, true), (false, false)], [Confines(Radios.Sweep(16, 256)), Confines(Radios.TileSweep()), Confines(Radios.Named("subarrays"))]);
-    }
-
     [Fact]
     public void Clusters_are_not_taken_for_frequency_offsets_or_flaws()
     {

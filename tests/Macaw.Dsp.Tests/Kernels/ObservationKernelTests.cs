@@ -78,15 +78,12 @@ public class ObservationKernelTests
             var right = CreateVector.Dense(size, _ => random.NextDouble());
             double[] poisoned = matrix.MapIndexed((row, column, value) => Math.Max(row, column) < border && BlockOf(row) != BlockOf(column) ? double.NaN : value, Zeros.Include).ToRowMajorArray();
             double[] solution = new double[size];
-            Assert.True(solver.TryFactor(poisoned, size, 0, ends));
+            double[] diagonal = matrix.Diagonal().ToArray();
+            Assert.True(solver.TryFactor(new Symmetric(poisoned, size), [.. Enumerable.Range(0, size)], diagonal, ends));
             solver.Solve(right.ToArray(), solution);
             Assert.InRange((matrix.Solve(right) - CreateVector.Dense(solution)).InfinityNorm(), 0, 1e-10);
             Assert.Equal(matrix.Inverse()[border / 2, border / 2], solver.InverseDiagonal(border / 2), 1e-10);
-            if (size > border)
-            {
-                var values = right.SubVector(border, size - border);
-                Assert.Equal(values * matrix.Inverse().SubMatrix(border, size - border, border, size - border).Solve(values), solver.BorderEnergy(right.ToArray()), 1e-8);
-            }
+            Assert.Equal(matrix.Cholesky().DeterminantLn, solver.LogDeterminant(), 1e-8);
         }
     }
 }

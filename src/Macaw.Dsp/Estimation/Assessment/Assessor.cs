@@ -13,22 +13,14 @@ internal readonly record struct FittedFrame(ObservedFrame Frame, PathSet Paths, 
 /// <param name="Error">The predicted error of the channel, as a share of its energy.</param>
 /// <param name="HasPaths">Whether a path is too strong to be noise, and all together explain clearly more than their unknowns would take from noise.</param>
 /// <param name="LeavesMuch">Whether much of the signal is unexplained.</param>
-internal readonly record struct Verdict(double Fitted, double Unexplained, double Error, bool HasPaths, bool LeavesMuch);
+/// <param name="IsBlurred">Whether as much is in doubt because the radio's flaws could explain it as well as the paths do.</param>
+internal readonly record struct Verdict(double Fitted, double Unexplained, double Error, bool HasPaths, bool LeavesMuch, bool IsBlurred);
 
 /// <summary>Says how good the paths in hand are, from the delay spectrum of their residual.</summary>
 internal sealed class Assessor(EstimatorPlan plan)
 {
     /// <summary>With more than this share of the signal unexplained (-13 dB), an estimate is not ok.</summary>
     public const double MuchUnexplained = 0.05;
-
-    /// <summary>
-    /// A delay bin this many deviations over the noise counts as unexplained signal. Near a path, where missed paths
-    /// and misfit mostly lie and there are few bins for noise to raise, what passes a lower mark counts too.
-    /// </summary>
-    private const double StandsOut = 4, StandsOutNearPath = 1.5;
-
-    /// <summary>Unexplained energy is not much unless it is at least that of one bin this many deviations over the noise.</summary>
-    private const double ClearlyStandsOut = 6;
 
     /// <summary>The sidelobes of what other users leave unexplained put up to this share of it into a silent user's window.</summary>
     private const double NeighbourShare = 0.02;
@@ -39,9 +31,6 @@ internal sealed class Assessor(EstimatorPlan plan)
     /// <summary>A weakest path of up to this many limits of detection says that the paths run down to that limit.</summary>
     private const double RunsToLimit = 4;
 
-    /// <summary>Paths whose predicted error is this many times the channel's energy are no estimate.</summary>
-    private const double WorseThanNone = 2;
-
     /// <summary>Whether the combiner has blind spots, so that no estimate can be trusted.</summary>
     public bool IsBlind => plan.Coverage.BlindShare > 0;
 
@@ -49,7 +38,7 @@ internal sealed class Assessor(EstimatorPlan plan)
     {
         ObservedFrame frame = fit.Frame;
         (double all, double own, double atAntennas, double absorbed, double error, bool proven) = (double.Epsilon, 0, 0, 0, 0, false);
-        double doubtful = 0;
+        double blur = 0;
         foreach (PathModel path in fit.Paths)
         {
             all += path.Contribution;
@@ -59,22 +48,22 @@ internal sealed class Assessor(EstimatorPlan plan)
             }
 
             // The Cramér-Rao bound: each real unknown takes up half a variance. A path that W sees weakly is that much larger at the antennas.
-            double unknowns = plan.Unknowns(path.Now.HasOffset, path.Now.HasShape) / 2.0;
-            double weakness = path.Energy > 0 ? path.Now.Power * frame.ResponseEnergy / path.Energy : 1;
+            double unknowns = plan.Unknowns(path.Shape.IsFitted) / 2.0 - path.Doubt.Spared;
+            double weakness = path.Energy > 0 ? path.Now.Power * frame.Radio.Energy / path.Energy : 1;
             (own, atAntennas) = (own + path.Contribution, atAntennas + path.Contribution * weakness);
             (absorbed, error) = (absorbed + unknowns * frame.Noise, error + unknowns * weakness * LevelAt(path, fit));
-            doubtful += path.Contribution * DoubtOfSymbols(path, frame.Hardware);
+            blur += path.Doubt.Blur;
             proven |= path.IsProven && path.Energy > plan.Thresholds.Signal * frame.Noise;
         }
 
         double fitted = Math.Max(frame.Energy - fit.Residual.Energy, 0) * Math.Max(own / all, 0);
         (double unexplained, double elsewhere) = Unexplained(user, fit);
-        unexplained += fitted * (DoubtOfChains(frame.Hardware) + (own > 0 ? doubtful / own : 0));
-        bool leavesMuch = unexplained > MuchUnexplained * (fitted + unexplained) && unexplained > NeighbourShare * elsewhere + frame.Gate(ClearlyStandsOut) - frame.NoiseEnergy;
-        double seen = (unexplained + error + Hidden(user, fitted, fit)) / (fitted * Math.Max(atAntennas / own, 0) + unexplained);
-        bool hasPaths = proven && fitted - absorbed > plan.Thresholds.Accept * frame.Noise && seen < WorseThanNone;
-        seen = hasPaths ? seen : 1;
-        return new Verdict(fitted, unexplained, seen + plan.Coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch);
+        error += (frame.Radio[Flaw.FilterGain].IsFitted ? frame.Radio[Flaw.FilterGain].Kind.Size * frame.Noise : 0) * own / all;
+        bool leavesMuch = unexplained > MuchUnexplained * (fitted + unexplained) && unexplained > NeighbourShare * elsewhere + frame.Gate(Thresholds.Clear) - frame.NoiseEnergy;
+        double seen = (unexplained + error + blur + Hidden(user, fitted, fit)) / (fitted * Math.Max(atAntennas / own, 0) + unexplained);
+        bool hasPaths = proven && fitted - absorbed > plan.Thresholds.Accept * frame.Noise && seen - blur / fitted < 1;
+        seen = hasPaths ? Math.Min(seen, 1) : 1;
+        return new Verdict(fitted, unexplained, seen + plan.Coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch, blur > MuchUnexplained * fitted);
     }
 
     /// <summary>The energy that is likely to lie in paths under the limit of detection, which leave no sign of their own.</summary>
@@ -104,16 +93,16 @@ internal sealed class Assessor(EstimatorPlan plan)
     {
         double[] energies = fit.Profile.Energies;
         double energy = energies[(int)Math.Round((path.Now.Delay - Math.Floor(path.Now.Delay)) * energies.Length) % energies.Length];
-        return energy > fit.Frame.Gate(StandsOut) ? energy / fit.Frame.Observations : fit.Frame.Noise;
+        return energy > fit.Frame.Gate(Thresholds.StandsOut) ? energy / fit.Frame.Observations : fit.Frame.Noise;
     }
 
     /// <summary>
     /// The residual's energy above the noise in a user's window and outside it, in the bins where it stands out. A sum over all bins would be
-    /// mostly their noise.
+    /// mostly their noise. Near a path, where missed paths and misfit mostly lie, a hint counts too.
     /// </summary>
     private (double Own, double Elsewhere) Unexplained(int user, in FittedFrame fit)
     {
-        (double gate, double nearGate, double noise) = (fit.Frame.Gate(StandsOut), fit.Frame.Gate(StandsOutNearPath), fit.Frame.NoiseEnergy);
+        (double gate, double nearGate, double noise) = (fit.Frame.Gate(Thresholds.StandsOut), fit.Frame.Gate(Thresholds.Hint), fit.Frame.NoiseEnergy);
         (double own, double elsewhere) = (0, 0);
         double[] energies = fit.Profile.Energies;
         for (int bin = 0; bin < energies.Length; bin++)
@@ -127,29 +116,5 @@ internal sealed class Assessor(EstimatorPlan plan)
 
         double cellsInBin = (double)plan.Frequencies.ActiveSubcarriers / energies.Length;
         return (own * cellsInBin, elsewhere * cellsInBin);
-    }
-
-    /// <summary>Behind narrow beams, what was fitted as the symbols' phases or a frequency offset may be part of the channel. This is its share of a path.</summary>
-    private double DoubtOfSymbols(PathModel path, HardwareErrors hardware)
-    {
-        (double squares, int symbols) = (0, plan.System.Symbols);
-        for (int symbol = 0; plan.Coverage.ConfinesToSymbols && symbol < symbols; symbol++)
-        {
-            squares += (hardware.SymbolFactor(symbol) * Complex.FromPolarCoordinates(1, Math.Tau * path.Now.CyclesPerSymbol * RadioSystem.Centred(symbol, symbols)) - 1).Power();
-        }
-
-        return squares / symbols;
-    }
-
-    /// <summary>The same for the chains' errors, which may also be the channel where each chain is an antenna.</summary>
-    private double DoubtOfChains(HardwareErrors hardware)
-    {
-        double squares = 0;
-        for (int chain = 0; (plan.Coverage.ConfinesToChains || plan.IsDigital) && chain < hardware.ChainGains.Length; chain++)
-        {
-            squares += (hardware.ChainGains[chain] - 1).Power() + (Math.Tau * plan.Frequencies.Polynomials.Spread * hardware.ChainDelays[chain]).Squared();
-        }
-
-        return squares / hardware.ChainGains.Length;
     }
 }

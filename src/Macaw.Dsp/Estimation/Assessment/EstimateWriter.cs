@@ -1,3 +1,4 @@
+using System.Numerics;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 
@@ -26,7 +27,7 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
         Verdict verdict = assessor.Assess(user, fit);
         destination.Clear(EstimateStatus.NoSignal, StatusReasons.None, user);
         bool anyLeftOut = ListFindings(frame, destination), hasSignal = verdict.HasPaths || verdict.LeavesMuch;
-        double noise = Math.Max(frame.MeasuredNoise, RoundingNoise * frame.Energy / frame.SampleCount);
+        double noise = Math.Max(frame.NoiseLevel.Measured, RoundingNoise * frame.Energy / frame.SampleCount);
         destination.NoiseVariance = noise / (frame.Scale * frame.Scale);
         destination.Reasons = (frame.LacksSymbols ? StatusReasons.SymbolsMissing : 0) | (cutShort ? StatusReasons.BudgetSpent : 0) | (anyLeftOut ? StatusReasons.SamplesLeftOut : 0);
         if (hasSignal)
@@ -44,6 +45,7 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
         if (verdict.HasPaths)
         {
             ListPaths(user, fit, destination);
+            WriteResponse(frame.Radio, destination);
         }
     }
 
@@ -64,11 +66,12 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
     private StatusReasons Doubts(int user, in FittedFrame fit, in Verdict verdict)
     {
         StatusReasons reasons = assessor.IsBlind ? StatusReasons.BlindCombiner : 0;
+        bool capped = plan.FixedPaths is null && (fit.Paths.CountOf(user) >= plan.MaxPaths || fit.Paths.Count >= EstimatorPlan.FramePathLimit);
+        reasons |= (capped ? StatusReasons.PathCapReached : 0) | (verdict.IsBlurred && verdict.HasPaths ? StatusReasons.FlawsLikePaths : 0);
         if (verdict.LeavesMuch)
         {
             bool found = verdict.HasPaths && verdict.Fitted > ChanceShare * verdict.Unexplained;
-            bool capped = fit.Paths.CountOf(user) >= plan.MaxPaths || fit.Paths.Count >= EstimatorPlan.FramePathLimit;
-            reasons |= StatusReasons.UnexplainedEnergy | (capped ? StatusReasons.PathCapReached : found ? 0 : StatusReasons.NoWavefront);
+            reasons |= StatusReasons.UnexplainedEnergy | (capped || found ? 0 : StatusReasons.NoWavefront);
         }
 
         foreach (PathModel path in fit.Paths)
@@ -89,7 +92,7 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
             {
                 PropagationPath path = PathConversion.Publish(model.Now, user, plan, fit.Frame);
                 int place = count++;
-                for (; place > 0 && paths[place - 1].Gain.Magnitude < path.Gain.Magnitude; place--)
+                for (; place > 0 && paths[place - 1].Power < path.Power; place--)
                 {
                     paths[place] = paths[place - 1];
                 }
@@ -103,26 +106,42 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
         destination.TimingAdvanceSeconds = plan.System.HasUsers && plan.SeesDelay ? first : null;
     }
 
+    /// <summary>The filter's unknowns, as the Legendre series that a record gives.</summary>
+    private static void WriteResponse(RadioResponse radio, ChannelEstimate destination)
+    {
+        ReadOnlySpan<double> gains = radio[Flaw.FilterGain].Values, phases = radio[Flaw.FilterPhase].Values;
+        Span<Complex> terms = destination.ResizeResponse(radio.HasFilter ? gains.Length + 1 : 0);
+        for (int degree = 0; degree < terms.Length; degree++)
+        {
+            terms[degree] = degree == 0 ? 0 : FlawKind.LegendreScale(degree) * new Complex(gains[degree - 1], degree > 1 ? phases[degree - 2] : 0);
+        }
+    }
+
+    /// <summary>A chain's or a symbol's errors. The carrier offset is in the paths' own, so a symbol's phase is what that leaves.</summary>
+    private HardwareFinding FindingOf(Axis axis, int part, RadioResponse radio)
+    {
+        double offset = axis == Axis.Symbol ? Math.Tau * radio.CyclesPerSymbol * plan.System.Timing.Times[part] : 0;
+        bool hasPhase = axis == Axis.Chain || radio[Flaw.PhaseNoise].IsFitted || radio[Flaw.BurstPhases].IsFitted;
+        return new HardwareFinding
+        {
+            GainDb = 20 / Math.Log(10) * radio.Total(axis, Effect.Gain)[part],
+            PhaseDegrees = hasPhase ? double.RadiansToDegrees(Math.IEEERemainder(radio.Total(axis, Effect.Phase)[part] - offset, Math.Tau)) : 0,
+            DelaySeconds = radio.Total(axis, Effect.Delay)[part] / (plan.RadiansPerDelay * plan.System.PilotSpacingHz),
+        };
+    }
+
     /// <summary>True if a whole chain, symbol or subcarrier was left out.</summary>
     private bool ListFindings(ObservedFrame frame, ChannelEstimate destination)
     {
-        (SampleWeights weights, HardwareErrors errors, bool any) = (frame.Weights, frame.Hardware, false);
-        for (int chain = 0; chain < weights.ChainNoise.Length; chain++)
+        (SampleWeights weights, bool any) = (frame.Weights, false);
+        foreach (Axis axis in (ReadOnlySpan<Axis>)[Axis.Chain, Axis.Symbol])
         {
-            HardwareFinding finding = new() { Part = HardwarePart.Chain, Index = chain };
-            if (double.IsFinite(weights.ChainNoise[chain]) && (errors.ChainGains[chain] != 1 || errors.ChainDelays[chain] != 0))
+            (HardwarePart kind, double[] levels) = axis == Axis.Chain ? (HardwarePart.Chain, weights.ChainNoise) : (HardwarePart.Symbol, weights.SymbolNoise);
+            for (int part = 0; part < levels.Length; part++)
             {
-                (double gainDb, double degrees) = (2 * Decibels(errors.ChainGains[chain].Magnitude), double.RadiansToDegrees(errors.ChainGains[chain].Phase));
-                finding = finding with { GainDb = gainDb, PhaseDegrees = degrees, DelaySeconds = errors.ChainDelays[chain] / plan.System.PilotSpacingHz };
+                HardwareFinding finding = double.IsFinite(levels[part]) ? FindingOf(axis, part, frame.Radio) : default;
+                any |= List(finding with { Part = kind, Index = part }, levels[part], destination);
             }
-
-            any |= List(finding, weights.ChainNoise[chain], destination);
-        }
-
-        for (int symbol = 0; symbol < weights.SymbolNoise.Length; symbol++)
-        {
-            double degrees = double.RadiansToDegrees(Math.IEEERemainder(errors.SymbolPhases[symbol], Math.Tau));
-            any |= List(new() { Part = HardwarePart.Symbol, Index = symbol, PhaseDegrees = degrees }, weights.SymbolNoise[symbol], destination);
         }
 
         for (int subcarrier = 0; weights.AnyChanged && subcarrier < plan.System.Subcarriers; subcarrier++)

@@ -14,18 +14,6 @@ internal sealed class DelayStage
     /// <summary>Only delays within 10 dB of the strongest get the costly searches; the others wait for a cleaner residual.</summary>
     private const double PersistDepth = 0.1;
 
-    /// <summary>
-    /// How far a delay must stand out, in deviations: as a rule, where noise passes in one frame of a hundred; in a frame that has faint paths; and in
-    /// such a frame near a known path, since paths come in clusters.
-    /// </summary>
-    private const double UsualGate = 4, FaintGate = 3.2, FaintNearGate = 1;
-
-    /// <summary>The same near a known path, in a frame whose weakest path is weak but not faint.</summary>
-    private const double WeakNearGate = 2.5;
-
-    /// <summary>A delay is worth the whole search from this many deviations on: as a rule, and where the frame's paths are strongly curved.</summary>
-    private const double ClearGate = 6, CurvedGate = 3.5;
-
     /// <summary>The variance, in radians squared, of a curvature that sweeps about six bins: more than a faint path's first search can focus.</summary>
     private const double StrongCurvature = 2;
 
@@ -37,9 +25,6 @@ internal sealed class DelayStage
 
     /// <summary>One part's weight changes what the others are measured against, so the weights get this many passes to settle.</summary>
     private const int WeightPasses = 3;
-
-    /// <summary>A path within this many cells of a delay is at that delay.</summary>
-    private const double MainLobeCells = 0.6;
 
     private readonly EstimatorPlan plan;
     private readonly DelaySpectrum spectrum;
@@ -64,7 +49,7 @@ internal sealed class DelayStage
     {
         spectrum.Update(residual, profile.Energies);
         profile.Mark(paths);
-        frame.MeasuredNoise = spectrum.QuietEnergy(profile, frame.Observations) / frame.Observations;
+        frame.NoiseLevel.NoteQuiet(spectrum.QuietEnergy(profile, frame.Observations) / frame.Observations);
     }
 
     /// <summary>Weights the frame and its residual so that the noise is even. True if that changed them, and so the paths must be fitted again.</summary>
@@ -87,11 +72,12 @@ internal sealed class DelayStage
     /// <summary>Lists the delays that stand out and have not been tried as they now are. False if there are none.</summary>
     public bool Separate(ObservedFrame frame, DelayProfile profile, PathSet paths, SearchHistory history, Candidates candidates)
     {
+        // Faint paths suggest more of them, and since paths come in clusters, mostly near those that are known.
         bool faint = paths.CountBelow(plan.Thresholds.Faint * frame.Noise) > 0, weak = paths.CountBelow(plan.Thresholds.Weak * frame.Noise) > 0;
-        double usual = frame.Gate(UsualGate);
+        (double usual, double likely) = (frame.Gate(Thresholds.StandsOut), frame.Gate(Thresholds.Likely));
         Gates gates = !SeesNoise ? new(frame.NoiseEnergy / 2, frame.NoiseEnergy / 2)
-            : faint ? new(frame.Gate(FaintGate), frame.Gate(FaintNearGate))
-            : new(usual, weak ? frame.Gate(WeakNearGate) : usual);
+            : faint ? new(likely, frame.Gate(Thresholds.Hint))
+            : new(usual, weak ? likely : usual);
         for (int user = 0; user < open.Length; user++)
         {
             open[user] = paths.CountOf(user) < plan.UserCapacity;
@@ -200,7 +186,7 @@ internal sealed class DelayStage
         for (int at = 0; at < candidates.Count; at++)
         {
             strongest = Math.Max(strongest, candidates[at].Energy - frame.NoiseEnergy);
-            candidates[at].ShareOfKnown = candidates[at].Energy > frame.Gate(ClearGate) ? ShareOfKnown(candidates[at], frame, paths) : double.PositiveInfinity;
+            candidates[at].ShareOfKnown = candidates[at].Energy > frame.Gate(Thresholds.Clear) ? ShareOfKnown(candidates[at], frame, paths) : double.PositiveInfinity;
             candidates[at].Misshapen = Misshapen(candidates[at], paths);
         }
 
@@ -212,8 +198,8 @@ internal sealed class DelayStage
             ref Candidate candidate = ref candidates[at];
             bool waits = at > 0 && (candidate.Energy - frame.NoiseEnergy < depth * strongest || (candidate.MayBeMisfit && misfitTried));
             candidate.Effort = waits ? (plan.GlanceMostlyFails ? Effort.None : Effort.Glance)
-                : SeesNoise && candidate.Energy < frame.Gate(FaintGate) ? (curved ? Effort.Faint : Effort.Slight)
-                : SeesNoise && candidate.Energy < frame.Gate(curved ? CurvedGate : ClearGate) ? Effort.Faint
+                : SeesNoise && candidate.Energy < frame.Gate(Thresholds.Likely) ? (curved ? Effort.Faint : Effort.Slight)
+                : SeesNoise && candidate.Energy < frame.Gate(curved ? Thresholds.Likely : Thresholds.Clear) ? Effort.Faint
                 : candidate.MayBeMisfit && IsEveryPathsShare(candidate.ShareOfKnown, candidates) ? Effort.Slight
                 : candidate.MayBeMisfit && candidate.Energy > 2 * frame.NoiseEnergy ? Effort.Near
                 : Effort.Full;
@@ -226,7 +212,7 @@ internal sealed class DelayStage
         PathModel? strongest = null;
         foreach (PathModel path in paths)
         {
-            bool counts = path.Now.HasShape && plan.CellsApart(path.Now.Delay, candidate.Delay) < MainLobeCells;
+            bool counts = path.Shape.IsFitted && plan.CellsApart(path.Now.Delay, candidate.Delay) < DelayProfile.MainLobeCells;
             strongest = counts && path.Contribution > (strongest?.Contribution ?? 0) ? path : strongest;
         }
 
@@ -235,12 +221,7 @@ internal sealed class DelayStage
 
     private double ShareOfKnown(in Candidate candidate, ObservedFrame frame, PathSet paths)
     {
-        double known = 0;
-        foreach (PathModel path in paths)
-        {
-            known += plan.CellsApart(path.Now.Delay, candidate.Delay) < MainLobeCells ? path.Contribution : 0;
-        }
-
+        double known = paths.EnergyAt(candidate.Delay);
         return known > 0 && SeesNoise ? Math.Max(candidate.Energy - frame.NoiseEnergy, 0) / known : double.PositiveInfinity;
     }
 }

@@ -17,17 +17,8 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
     /// <summary>A part that has a weight keeps it down to this share of the level that earned it.</summary>
     private const double KeepShare = 0.7;
 
-    /// <summary>While no level is this far over their mean, next to none can be twice their median.</summary>
-    private const double EvenLevel = 1.7;
-
-    /// <summary>How far a level must stand out of the chance variation of noise, in deviations.</summary>
-    private const double Deviations = 5.5;
-
     /// <summary>Fading lifts a subcarrier to at most this many times the signal's mean power.</summary>
     private const double FadingPeak = 12;
-
-    /// <summary>The signal's sidelobes put at most this share of an observation's mean power into the quiet delays.</summary>
-    private const double SidelobeShare = 0.05;
 
     private readonly RadioSystem system = plan.System;
     private readonly double[] levels = new double[Math.Max(plan.System.Observations, plan.System.Subcarriers)];
@@ -54,7 +45,7 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
             return false;
         }
 
-        double chance = Math.Max(Thresholds.NoiseQuantile(frame.Observations, Deviations), LeastLevel), floor = Thresholds.QuietestNoise * frame.Energy * frame.Observations;
+        double chance = Math.Max(Thresholds.NoiseQuantile(frame.Observations, Thresholds.Clear), LeastLevel), floor = Thresholds.QuietestNoise * frame.Energy * frame.Observations;
         double typical = Math.Max(Ranks.Median(ordinary.AsSpan(0, count)), floor), noise = Math.Min(frame.NoiseEnergy, typical);
         double limit = chance * noise + FadingPeak * (typical - noise);
         for (int subcarrier = 0; subcarrier < weights.Length; subcarrier++)
@@ -89,13 +80,15 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
             return false;
         }
 
-        double chance = Math.Max(Thresholds.NoiseQuantile(Math.Max(quietBins, 1), Deviations), LeastLevel);
+        double chance = Math.Max(Thresholds.NoiseQuantile(Math.Max(quietBins, 1), Thresholds.Clear), LeastLevel);
         double typical = Math.Max(Ranks.Median(ordinary.AsSpan(0, count)), Thresholds.QuietestNoise * frame.Energy);
-        bool any = frame.Weights.AnyChanged;
+
+        // The signal's sidelobes put a few delay cells' worth of an observation's mean power into the quiet delays.
+        (bool any, double sidelobes) = (frame.Weights.AnyChanged, DelayProfile.NearCells / plan.Frequencies.ActiveSubcarriers);
         for (int at = 0; at < weights.Length; at++)
         {
             double ordinaryPower = typical * weights[at] * weights[at];
-            bool standsOut = IsLive(weights, at) && quiet[at] - SidelobeShare * whole[at] > chance * ordinaryPower * (weights[at] < 1 ? KeepShare : 1);
+            bool standsOut = IsLive(weights, at) && quiet[at] - sidelobes * whole[at] > chance * ordinaryPower * (weights[at] < 1 ? KeepShare : 1);
             levels[at] = standsOut ? quiet[at] / ordinaryPower : 1;
             any |= standsOut;
         }
@@ -114,7 +107,7 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
 
     /// <summary>The quick answer for a clean frame: nothing has a weight, and no level is far over the mean.</summary>
     private static bool IsEven(ReadOnlySpan<double> levels, SampleWeights weights) =>
-        !weights.AnyChanged && TensorPrimitives.MaxNumber(levels) < EvenLevel * TensorPrimitives.Sum(levels) / levels.Length;
+        !weights.AnyChanged && TensorPrimitives.MaxNumber(levels) < (1 + KeepShare) * TensorPrimitives.Sum(levels) / levels.Length;
 
     /// <summary>A part that is left out stays so.</summary>
     private static void Publish(double[] measured, double[] destination)
@@ -140,11 +133,10 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
             symbolLevels[symbol] = SharedLevel(weights, symbol * system.RfChains, 1, system.RfChains);
         }
 
-        // A narrow beam gathers its path's sidelobes at the quiet delays too, so there one observation's level says nothing of its noise.
         for (int at = 0; at < weights.Length; at++)
         {
             double shared = Math.Max(chainLevels[at % system.RfChains], symbolLevels[at / system.RfChains]);
-            levels[at] = !plan.Coverage.HasNarrowBeams && levels[at] > LeastLevel * shared ? levels[at] : shared;
+            levels[at] = levels[at] > LeastLevel * shared ? levels[at] : shared;
         }
 
         return weights;
@@ -166,11 +158,10 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
     /// <summary>Sets the weights from the levels, and notes each one's change, if any has changed by enough to matter.</summary>
     private bool Adopt(Span<float> weights)
     {
-        const double Moved = 0.75 * LeastLevel;
         bool moved = false;
         for (int at = 0; at < weights.Length; at++)
         {
-            moved |= weights[at] > 0 && levels[at] * weights[at] * weights[at] is > Moved or < 1 / Moved;
+            moved |= weights[at] > 0 && levels[at] * weights[at] * weights[at] is < KeepShare or > 1 / KeepShare;
         }
 
         for (int at = 0; moved && at < weights.Length; at++)

@@ -15,14 +15,8 @@ internal readonly record struct Gates(double Anywhere, double NearPath);
 /// </summary>
 internal sealed class Relax(EstimatorPlan plan, DelaySpectrum spectrum, int capacity)
 {
-    /// <summary>Two components closer than this many cells would share their noise more than they separate their paths.</summary>
-    private const double MinCellsApart = 0.6;
-
     /// <summary>A path between two strong ones pulls both toward it, so a new component may start this near, and push them back.</summary>
     private const double NewCellsApart = 0.4;
-
-    /// <summary>A new component moves its neighbours up to this many cells away by enough to refit them at once.</summary>
-    private const double NeighbourCells = 2.5;
 
     /// <summary>The spacing of the three delays through which a component's peak is fitted.</summary>
     private const double ProbeCells = 0.15;
@@ -73,7 +67,7 @@ internal sealed class Relax(EstimatorPlan plan, DelaySpectrum spectrum, int capa
         bool crowded = false;
         for (int other = 0; other < added; other++)
         {
-            if (spectrum.CellsApart(delays[other], ticks) < NeighbourCells)
+            if (spectrum.CellsApart(delays[other], ticks) < DelayProfile.NearCells)
             {
                 Refit(other);
                 Forget(delays[other], profile);
@@ -167,7 +161,7 @@ internal sealed class Relax(EstimatorPlan plan, DelaySpectrum spectrum, int capa
         double here = energies[component] = Remainder(ticks, component, snapshots[component]), bend = 2 * here - before - after;
         double probes = bend > 0 ? Math.Clamp((after - before) / (2 * bend), -2, 2) : Math.Sign(after - before);
         int moved = ticks + (int)Math.Round(probes * probe);
-        if (moved != ticks && plan.SeesDelay && Clearance(moved, component) >= Math.Min(MinCellsApart, Clearance(ticks, component)))
+        if (moved != ticks && plan.SeesDelay && Clearance(moved, component) >= Math.Min(DelayProfile.MainLobeCells, Clearance(ticks, component)))
         {
             delays[component] = moved;
             energies[component] = Remainder(moved, component, snapshots[component]);

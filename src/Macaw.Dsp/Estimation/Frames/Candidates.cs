@@ -15,6 +15,9 @@ internal enum Effort
     /// <summary>The paper's search. If that is not convincing, the delay waits for a cleaner residual.</summary>
     Glance,
 
+    /// <summary>The same for what the radio's flaws explain, which counts only if one path explains most of it.</summary>
+    Rival,
+
     /// <summary>Also the scan for a faint path that is far away: enough for a delay that hardly stands out at all.</summary>
     Slight,
 

@@ -7,7 +7,11 @@ namespace Macaw.Dsp.Estimation.Frames;
 /// <summary>The residual's energy at each delay, and where the paths in hand lie. Bin b is the delay of <c>b / Bins</c> cycles per subcarrier.</summary>
 internal sealed class DelayProfile(EstimatorPlan plan)
 {
-    private const double NearCells = 2.5;
+    /// <summary>Two delays within this many cells are one: they would share their noise more than they separate their paths.</summary>
+    public const double MainLobeCells = 0.6;
+
+    /// <summary>Within this many cells of a path its sidelobes count, and other paths are likely.</summary>
+    public const double NearCells = 2.5;
 
     private readonly bool[] near = new bool[plan.DelayBins];
     private readonly double[] absorbed = new double[plan.DelayBins];
@@ -33,7 +37,7 @@ internal sealed class DelayProfile(EstimatorPlan plan)
         foreach (PathModel path in paths)
         {
             double centre = (path.Now.Delay - Math.Floor(path.Now.Delay)) * near.Length;
-            int unknowns = plan.Unknowns(path.Now.HasOffset, path.Now.HasShape);
+            int unknowns = plan.Unknowns(path.Shape.IsFitted);
             for (int bin = (int)Math.Ceiling(centre - reach); bin < centre + reach; bin++)
             {
                 near[Cyclic.Wrap(bin, near.Length)] = true;

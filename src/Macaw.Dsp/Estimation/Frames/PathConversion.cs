@@ -7,8 +7,8 @@ namespace Macaw.Dsp.Estimation.Frames;
 /// <summary>Converts between published paths and the form in which they are fitted.</summary>
 internal static class PathConversion
 {
-    /// <summary>No real path comes near this phase, in radians, or this power; a caller's path that does is not tracked.</summary>
-    private const double WildPhase = 1e5, WildPower = 1e200;
+    /// <summary>No real path comes near this phase, in radians; a caller's path that does is not tracked.</summary>
+    private const double WildPhase = 1e5;
 
     public static PropagationPath Publish(in PathParameters path, int user, EstimatorPlan plan, ObservedFrame frame)
     {
@@ -20,9 +20,11 @@ internal static class PathConversion
         double centre = cycles[Polynomial.Constant], apparent = ApparentDelay(path, plan), delay = plan.Windows.OwnDelay(apparent, user);
         double turns = centre + (delay - apparent) * (system.Subcarriers - 1) / 2;
         double scale = frame.Scale * plan.Frequencies.PilotNorm * plan.Combiner.Scale;
+        Complex gain = path.Gain * Complex.FromPolarCoordinates(1 / scale, -Math.Tau * Math.IEEERemainder(turns, 1));
         return new PropagationPath
         {
-            Gain = path.Gain * Complex.FromPolarCoordinates(1 / scale, -Math.Tau * Math.IEEERemainder(turns, 1)),
+            Gain = gain * path.Polarisation.First,
+            SecondGain = system.Polarisations > 1 ? gain * path.Polarisation.Second : 0,
             DelaySeconds = system.Subcarriers > 1 ? delay / system.PilotSpacingHz : 0,
             DirectionY = cycles[Polynomial.Y],
             DirectionZ = cycles[Polynomial.Z],
@@ -35,8 +37,24 @@ internal static class PathConversion
             CubicZZZ = 6 * cycles[Polynomial.ZZZ],
             TiltY = path.TiltY * plan.Basis.SlopeY,
             TiltZ = path.TiltZ * plan.Basis.SlopeZ,
-            CyclesPerSymbol = path.CyclesPerSymbol + frame.Hardware.CyclesPerSymbol,
+            CyclesPerSymbol = path.CyclesPerSymbol + frame.Radio.CyclesPerSymbol,
         };
+    }
+
+    /// <summary>Where a path lies, in words for a trace.</summary>
+    public static string Describe(in PathParameters path, EstimatorPlan plan)
+    {
+        Polynomial cycles = plan.Basis.ToCycles(path.Phase);
+        string delay = Describe(ApparentDelay(path, plan), plan);
+        return FormattableString.Invariant($"{delay}, direction [{cycles[Polynomial.Y]:0.000}, {cycles[Polynomial.Z]:0.000}]");
+    }
+
+    /// <summary>The same for a delay.</summary>
+    public static string Describe(double delay, EstimatorPlan plan)
+    {
+        int user = plan.Windows.UserOf(delay);
+        double nanoseconds = plan.Windows.OwnDelay(delay, user) / plan.System.PilotSpacingHz * 1e9;
+        return FormattableString.Invariant($"at {nanoseconds:0.0} ns{(plan.System.HasUsers ? $" of user {user}" : "")}");
     }
 
     /// <summary>The user whose window holds a path.</summary>
@@ -55,13 +73,13 @@ internal static class PathConversion
             Phase = plan.Basis.ToRadians(Polynomial.Cycles(earlier)),
             TiltY = system.AntennasY > 1 ? earlier.TiltY / plan.Basis.SlopeY : 0,
             TiltZ = system.AntennasZ > 1 ? earlier.TiltZ / plan.Basis.SlopeZ : 0,
-            HasShape = earlier.HasShapeTerms,
+            Polarisation = system.Polarisations > 1 ? Polarisation.Of(earlier.Gain, earlier.SecondGain).State : Polarisation.Even,
             CyclesPerSymbol = system.Symbols > 1 ? earlier.CyclesPerSymbol : 0,
         };
         double seconds = earlier.DelaySeconds + path.Phase[Polynomial.Constant] / (Math.Tau * system.CarrierHz);
         path.Delay = Math.IEEERemainder(seconds * system.PilotSpacingHz - plan.Windows.Shift(user), 1);
         path.Phase[Polynomial.Constant] = 0;
-        bool finite = earlier.Gain.Power() < WildPower && double.IsFinite(path.Delay);
+        bool finite = float.IsFinite((float)Math.Sqrt(earlier.Power)) && double.IsFinite(path.Delay);
         bool mild = path.PhaseDistance(default) < WildPhase * WildPhase && Math.Abs(path.TiltY) + Math.Abs(path.TiltZ) < 3 && Math.Abs(path.CyclesPerSymbol) <= 1;
         return finite && mild ? path : null;
     }

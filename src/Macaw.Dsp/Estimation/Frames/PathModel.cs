@@ -1,3 +1,4 @@
+using Macaw.Dsp.Estimation.Fitting;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
@@ -14,6 +15,11 @@ internal enum MomentKind
     AcrossBand,
 }
 
+/// <summary>How well a fit knows a path.</summary>
+/// <param name="Spared">Each unknown takes up half a noise variance as error. This many noise variances of that are spared by priors.</param>
+/// <param name="Blur">The energy of the error that comes on top, because flaws or motion could explain its samples as well.</param>
+internal readonly record struct PathDoubt(double Spared, double Blur);
+
 /// <summary>
 /// One path, with its observations for each order of the <see cref="FrequencyBasis"/>. W was applied to its wave at <see cref="Anchor"/>;
 /// while the path stays near there, sums of those results give its observations and their derivatives.
@@ -24,13 +30,10 @@ internal sealed class PathModel(int maxOrders, int observations)
     public const int CoefficientCount = Terms * Terms + 26;
 
     /// <summary>
-    /// The energy, in noise variances, that a path may leave beyond its orders: too little to be taken for a path, and orthogonal to
-    /// what is fitted. A path keeps its orders until it leaves three times that.
+    /// The energy that a path's model may miss: in noise variances beyond its orders, and in the frame's tolerance by its expansion.
+    /// That is too little to be taken for a path, and orthogonal to what is fitted. A model is kept until it misses a few times that.
     /// </summary>
-    public const double TruncationAllowed = 8;
-
-    /// <summary>The energy, in the frame's tolerance, that a path's expansion may miss.</summary>
-    public const double MissAllowed = 6;
+    public const double MissAllowed = 7;
 
     private const int Terms = Polynomial.CubicTerms;
 
@@ -51,8 +54,11 @@ internal sealed class PathModel(int maxOrders, int observations)
     /// <summary>For each order, the conjugated weights that make the path times each term from the moments.</summary>
     public ComplexMatrix Coefficients { get; } = new(maxOrders, CoefficientCount);
 
-    /// <summary>The frame's response, with this path's frequency offset.</summary>
+    /// <summary>The frame's response, with this path's Doppler shift and polarisation.</summary>
     public ComplexRow Response => response[0];
+
+    /// <summary>The radio's stamp when <see cref="Model"/> was built.</summary>
+    public long RadioStamp { get; private set; }
 
     /// <summary>The path's observations at each order, without the gain.</summary>
     public ComplexMatrix Model { get; } = new(maxOrders, observations);
@@ -81,8 +87,11 @@ internal sealed class PathModel(int maxOrders, int observations)
     /// <summary>The row of the path's first order, where all paths' orders are stacked.</summary>
     public int FirstRow { get; set; }
 
-    /// <summary>The residual's power at the path's delay when a further term was last dropped. None is taken up again until that has fallen.</summary>
-    public double DroppedAt { get; set; }
+    /// <summary>Cubic phase and amplitude tilt, which a real reflector gives a wave.</summary>
+    public Block Shape { get; } = new("shape", Evidence.UsualCost);
+
+    /// <summary>What the last fit's posterior says of the path's error.</summary>
+    public PathDoubt Doubt { get; set; }
 
     /// <summary>Whether the aliases of its direction have been tried.</summary>
     public bool AliasesTried { get; set; }
@@ -93,11 +102,21 @@ internal sealed class PathModel(int maxOrders, int observations)
     /// <summary>Begins a new path. It has no gain until the next fit.</summary>
     public void Reset(in PathParameters parameters, double expectedEnergy)
     {
-        (now, LostBelow, DroppedAt) = (parameters with { Gain = default }, 0, double.PositiveInfinity);
+        (now, LostBelow, Doubt) = (parameters with { Gain = default }, 0, default);
+        Shape.Hold();
+        Shape.MakeRoomFor(Math.Sqrt(parameters.ShapeVariance()));
         (Orders, Moments, Energy, AliasesTried, IsProven) = (0, MomentKind.None, expectedEnergy, false, true);
     }
 
-    public bool NeedsMoreOrders(double noise) => Orders < maxOrders && Energy * Truncation > 3 * TruncationAllowed * noise;
+    /// <summary>Holds the shape at zero. The model is stale until the path is next evaluated.</summary>
+    public void DropShape(double level)
+    {
+        Shape.Hold(level);
+        (now.TiltY, now.TiltZ) = (0, 0);
+        now.Phase[Polynomial.YYY..].Clear();
+    }
+
+    public bool NeedsMoreOrders(double noise) => Orders < maxOrders && Energy * Truncation > 3 * MissAllowed * noise;
 
     /// <summary>Whether the model was made for more noise than the frame has turned out to have.</summary>
     public bool IsCoarse(double noise, double tolerance) => NeedsMoreOrders(noise) || Energy * Missed > 2 * MissAllowed * tolerance;
@@ -108,25 +127,18 @@ internal sealed class PathModel(int maxOrders, int observations)
     /// <summary>The weights of those rows. Moments taken across the band hold the beam split already, so one set then serves every order.</summary>
     public ComplexRow CoefficientsOf(int order) => Coefficients[Moments == MomentKind.AcrossBand ? 0 : order];
 
-    /// <summary>Writes the observations of the path times one term, at one order, without the gain.</summary>
-    public void Build(Kernel kernel, int term, int order, ComplexRow destination) =>
-        kernel.Mix(CoefficientsOf(order), term * Terms, MomentRows, FirstMoment(order), Terms, destination, Response);
+    /// <summary>Writes the observations of the path times one term, at one order, times a response and without the gain.</summary>
+    public void Build(Kernel kernel, int term, int order, ComplexRow factors, ComplexRow destination) =>
+        kernel.Mix(CoefficientsOf(order), term * Terms, MomentRows, FirstMoment(order), Terms, destination, factors);
 
     /// <summary>Brings <see cref="Model"/> up to date with the coefficients and the frame's response.</summary>
     public void Rebuild(Kernel kernel, ObservedFrame frame)
     {
-        if (now.CyclesPerSymbol == 0)
-        {
-            frame.Response.CopyTo(Response);
-        }
-        else
-        {
-            frame.Ramp(now.CyclesPerSymbol, Response);
-        }
-
+        RadioStamp = frame.Radio.Stamp;
+        frame.Radio.ForPath(now.CyclesPerSymbol, now.Polarisation, Response);
         for (int order = 0; order < Orders; order++)
         {
-            Build(kernel, Polynomial.Constant, order, Model[order]);
+            Build(kernel, Polynomial.Constant, order, Response, Model[order]);
             OrderEnergies[order] = kernel.Energy(Model[order]);
         }
     }

@@ -6,10 +6,13 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Frames;
 
 /// <summary>A path in the terms that fit best: everything is counted from the mean over the array, not from its centre.</summary>
-internal struct PathParameters
+internal struct PathParameters()
 {
     /// <summary>In the frame's scale, such that the path's energy is about its square times the number of observations.</summary>
     public Complex Gain;
+
+    /// <summary>What the gain is multiplied by in each polarisation.</summary>
+    public Polarisation Polarisation = Polarisation.Even;
 
     /// <summary>In cycles per subcarrier.</summary>
     public double Delay;
@@ -20,16 +23,8 @@ internal struct PathParameters
     /// <summary>In nepers, as coefficients of the aperture's linear polynomials.</summary>
     public double TiltY, TiltZ;
 
-    /// <summary>The path's frequency offset beyond the carrier's.</summary>
+    /// <summary>The path's Doppler shift: its frequency offset beyond the carrier's, in cycles per symbol period.</summary>
     public double CyclesPerSymbol;
-
-    /// <summary>Whether the frequency offset is fitted.</summary>
-    public bool HasOffset;
-
-    /// <summary>Whether cubic phase and amplitude tilt are fitted.</summary>
-    public bool HasShape;
-
-    public readonly int PhaseTerms => HasShape ? Polynomial.CubicTerms : Polynomial.QuadraticTerms;
 
     public readonly double Power => Gain.Power();
 
@@ -40,6 +35,18 @@ internal struct PathParameters
         for (int term = 1; term < Polynomial.CubicTerms; term++)
         {
             variance += (Phase[term] - other[term]) * (Phase[term] - other[term]);
+        }
+
+        return variance;
+    }
+
+    /// <summary>The variance of the path's cubic phase and log amplitude over the array.</summary>
+    public readonly double ShapeVariance()
+    {
+        double variance = TiltY * TiltY + TiltZ * TiltZ;
+        for (int term = Polynomial.YYY; term < Polynomial.CubicTerms; term++)
+        {
+            variance += Phase[term] * Phase[term];
         }
 
         return variance;

@@ -1,3 +1,4 @@
+using Macaw.Dsp.Estimation.Fitting;
 using Macaw.Dsp.Estimation.Plans;
 
 namespace Macaw.Dsp.Estimation.Frames;
@@ -12,19 +13,21 @@ internal sealed class PathSet(EstimatorPlan plan)
     /// <summary>The path with the most energy, if there is any.</summary>
     public PathModel? Strongest => StrongestBelow(double.PositiveInfinity);
 
-    /// <summary>Whether at least two paths fade steeply across the array, as do those that stand in for one that lights only part of it.</summary>
-    public bool AnyShaded
+    /// <summary>The paths' Doppler shifts, which share one prior. They are counted in radians at a typical symbol.</summary>
+    public Block Motion { get; } = new("Doppler shifts", FlawKind.MotionCost);
+
+    /// <summary>The energy of all the paths together.</summary>
+    public double Energy
     {
         get
         {
-            const double SteepTilt = 0.5;
-            int count = 0;
+            double energy = 0;
             foreach (PathModel path in this)
             {
-                count += path.Now.TiltY.Squared() + path.Now.TiltZ.Squared() > SteepTilt * SteepTilt ? 1 : 0;
+                energy += path.Contribution;
             }
 
-            return count >= 2;
+            return energy;
         }
     }
 
@@ -37,6 +40,7 @@ internal sealed class PathSet(EstimatorPlan plan)
     {
         (pool[Count], pool[spare]) = (pool[spare], pool[Count]);
         pool[Count].Reset(parameters, expectedEnergy);
+        Motion.MakeRoomFor(parameters.CyclesPerSymbol * plan.RadiansPerShift);
         return pool[Count++];
     }
 
@@ -47,7 +51,11 @@ internal sealed class PathSet(EstimatorPlan plan)
         pool[Count] = removed;
     }
 
-    public void Clear() => Count = 0;
+    public void Clear()
+    {
+        Count = 0;
+        Motion.Hold();
+    }
 
     /// <summary>The path with the most energy under <paramref name="energy"/>, if there is any.</summary>
     public PathModel? StrongestBelow(double energy)
@@ -59,6 +67,18 @@ internal sealed class PathSet(EstimatorPlan plan)
         }
 
         return strongest;
+    }
+
+    /// <summary>The part of <see cref="Energy"/> that lies at a delay.</summary>
+    public double EnergyAt(double delay)
+    {
+        double energy = 0;
+        foreach (PathModel path in this)
+        {
+            energy += plan.CellsApart(path.Now.Delay, delay) < DelayProfile.MainLobeCells ? path.Contribution : 0;
+        }
+
+        return energy;
     }
 
     /// <summary>How many paths have less than <paramref name="energy"/>.</summary>

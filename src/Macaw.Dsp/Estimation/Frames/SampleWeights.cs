@@ -1,3 +1,4 @@
+using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Frames;
@@ -44,6 +45,18 @@ internal sealed class SampleWeights(RadioSystem system)
     {
         (SymbolNoise[symbol], AnyChanged) = (double.PositiveInfinity, true);
         Omit(symbol);
+    }
+
+    public void LeaveOut(Axis axis, int part)
+    {
+        if (axis == Axis.Chain)
+        {
+            LeaveOutChain(part);
+        }
+        else
+        {
+            LeaveOutSymbol(part);
+        }
     }
 
     /// <summary>Gives no weight to a symbol that did not arrive.</summary>

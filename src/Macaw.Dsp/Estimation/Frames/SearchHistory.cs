@@ -48,7 +48,7 @@ internal sealed class SearchHistory(EstimatorPlan plan)
     public void Add(in Candidate candidate, bool found)
     {
         (found ? pending : failed).Add(candidate);
-        if (!found && candidate.MayBeMisfit && candidate.Effort != Effort.Glance)
+        if (!found && candidate.MayBeMisfit && candidate.Effort is not (Effort.Glance or Effort.Rival))
         {
             MisfitShare = Math.Max(MisfitShare, MisfitMargin * candidate.ShareOfKnown);
         }

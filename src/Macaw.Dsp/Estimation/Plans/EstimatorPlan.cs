@@ -9,9 +9,6 @@ internal sealed class EstimatorPlan
     /// <summary>The most paths in one frame, over all its users.</summary>
     public const int FramePathLimit = 128;
 
-    /// <summary>Each chain adds three unknowns to the joint fit, so chains' errors are fitted on systems of up to this many.</summary>
-    public const int FittedChainLimit = 128;
-
     /// <summary>The paper's path count, for its algorithm, which cannot find one.</summary>
     private const int PaperPaths = 6;
 
@@ -46,15 +43,15 @@ internal sealed class EstimatorPlan
         DelayBins = 2 * FftPlan.FastLength(Math.Max(system.Subcarriers, 2));
         UserAtBin = [.. Enumerable.Range(0, DelayBins).Select(bin => Windows.UserOf((double)bin / DelayBins))];
         Parts = [.. Enumerable.Range(0, RealMatrix.WholeBlocks(system.Observations)).Chunk(PartColumns).Select(columns => new ColumnRange(columns[0], columns.Length))];
-        SymbolSpread = Math.Sqrt(((double)system.Symbols * system.Symbols - 1) / 12);
+        Flaws = FlawKind.Of(system, Frequencies.ActiveSubcarriers);
         SymbolTimes = new RealMatrix(1, system.Observations);
-        for (int at = 0; at < system.Observations && system.Symbols > 1; at++)
+        for (int at = 0; at < system.Observations && SeesMotion; at++)
         {
-            SymbolTimes[0][at] = (float)(RadioSystem.Centred(at / system.RfChains, system.Symbols) / SymbolSpread);
+            SymbolTimes[0][at] = (float)(system.Timing.Times[at / system.RfChains] / system.Timing.Spread);
         }
 
         int Seen(int first, int end) => Enumerable.Range(first, end - first).Count(Basis.Sees);
-        plainUnknowns = 2 + (SeesDelay ? 1 : 0) + Seen(Polynomial.Y, Polynomial.QuadraticTerms);
+        plainUnknowns = 2 * system.Polarisations + (SeesDelay ? 1 : 0) + Seen(Polynomial.Y, Polynomial.QuadraticTerms);
         shapeUnknowns = Seen(Polynomial.Y, Polynomial.YY) + Seen(Polynomial.YYY, Polynomial.CubicTerms);
     }
 
@@ -103,30 +100,27 @@ internal sealed class EstimatorPlan
     /// <summary>How every job over the whole frame is cut, so that a thread meets the same columns in each and finds them in its cache.</summary>
     public ColumnRange[] Parts { get; }
 
-    /// <summary>The root mean square of a symbol's distance from the middle of the frame, in symbols.</summary>
-    public double SymbolSpread { get; }
+    /// <summary>The flaws that the radio may have, in the order of <see cref="Flaw"/>.</summary>
+    public FlawKind[] Flaws { get; }
 
-    /// <summary>Each observation's time from the middle of the frame, in units of <see cref="SymbolSpread"/>.</summary>
+    /// <summary>Each observation's time from the instant of H, over the root mean square of those times.</summary>
     public RealMatrix SymbolTimes { get; }
 
-    /// <summary>Whether each chain is one antenna, so that its error may as well be part of the channel.</summary>
-    public bool IsDigital => System.Combiner is DigitalDescription;
+    /// <summary>The root mean square phase that a delay of one cycle per subcarrier makes across the band.</summary>
+    public double RadiansPerDelay => Math.Tau * Frequencies.Polynomials.Spread;
+
+    /// <summary>The same for a frequency shift of one cycle per symbol period, over the frame.</summary>
+    public double RadiansPerShift => Math.Tau * System.Timing.Spread;
+
+    public bool SeesMotion => System.Symbols > 1;
 
     public bool SeesDelay => Frequencies.ActiveSubcarriers > 1;
 
     /// <summary>Whether the array is so large that most paths are too curved for the paper's search alone, which is then not worth its time.</summary>
     public bool GlanceMostlyFails => Math.Min(System.AntennasY * System.SpacingYMetres, System.AntennasZ * System.SpacingZMetres) > CurvedAperture * System.WavelengthMetres;
 
-    public bool FitsChains => Extended && System.RfChains is > 1 and <= FittedChainLimit;
-
-    /// <summary>
-    /// The share of a misfit that an error of the hardware, or a frequency offset, must explain. Behind narrow beams either would fit part
-    /// of any cluster of paths, so there it must explain much.
-    /// </summary>
-    public double TellingShare => Coverage.HasNarrowBeams ? 0.4 : 0;
-
-    /// <summary>The real unknowns of a path, less those that the system cannot see.</summary>
-    public int Unknowns(bool hasOffset, bool hasShape) => plainUnknowns + (hasOffset ? 1 : 0) + (hasShape ? shapeUnknowns : 0);
+    /// <summary>The real unknowns by which a path is part of H, less those that the system cannot see.</summary>
+    public int Unknowns(bool hasShape) => plainUnknowns + (hasShape ? shapeUnknowns : 0);
 
     /// <summary>The distance between two delays in cycles per subcarrier, the short way round, in cells.</summary>
     public double CellsApart(double delay, double other) => Math.Abs(delay - other - Math.Round(delay - other)) * System.Subcarriers;

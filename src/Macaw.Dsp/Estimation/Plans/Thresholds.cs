@@ -1,7 +1,9 @@
+using Macaw.Dsp.Estimation.Fitting;
+
 namespace Macaw.Dsp.Estimation.Plans;
 
 /// <summary>What counts as a path, and as more than noise. Energies are in noise variances, summed over a whole frame.</summary>
-internal sealed class Thresholds(RadioSystem system)
+internal sealed class Thresholds
 {
     /// <summary>
     /// Noise is taken to be at least this share of a frame's energy. It ends the search 75 dB down on a noiseless frame,
@@ -10,13 +12,38 @@ internal sealed class Thresholds(RadioSystem system)
     public const double QuietestNoise = 1e-9;
 
     /// <summary>
-    /// A new path must explain this much. The best fit to noise grows with the log of the delays and directions searched;
-    /// the margin covers the search over curvature. 28 on the reference system, where noise reaches about 20.
+    /// How far something stands out of the noise, in deviations. A hint counts only where there is other cause to look. Noise makes one
+    /// delay look likely in a frame of seven, and stand out in a frame of a hundred. It never makes one clear.
     /// </summary>
-    public double Accept { get; } = Math.Log((double)system.Antennas * system.Subcarriers) + 13.5;
+    public const double Hint = 1.5, Likely = 3.2, StandsOut = 4, Clear = 6;
 
-    /// <summary>A path that the others could replace for less than this is removed.</summary>
-    public double Keep => Accept - 8;
+    /// <summary>The log of the odds against a path at one delay and in one beam, which also covers the search over curvature.</summary>
+    private const double PathCost = 9.2;
+
+    /// <summary>A path's gain, which is what the rule weighs; and about as many complex values as a search fits with it.</summary>
+    private const int GainUnknowns = 2, SearchedValues = 4;
+
+    private readonly double overScattering;
+
+    public Thresholds(RadioSystem system)
+    {
+        Cost = Math.Log((double)system.Antennas * system.Subcarriers) + PathCost;
+        (Accept, Keep) = (Evidence.FallToEarn(Cost, GainUnknowns), Evidence.FallToEarn(Cost, GainUnknowns, isFitted: true));
+
+        // A wave that only happens to fit scattering puts an error into every direction that W does not see. Where W sees them all,
+        // it does no harm, and need only beat the best of the array's beams.
+        double unseen = Math.Max(1 - (double)system.Observations / system.Elements, 0);
+        overScattering = double.Lerp(Math.Log(system.Antennas) + Evidence.UsualCost, Accept, unseen);
+    }
+
+    /// <summary>The log of the odds against a path, at any of the delays and directions that are searched.</summary>
+    public double Cost { get; }
+
+    /// <summary>What a new path must explain to make up those odds: 28 on the reference system, where noise reaches about 20.</summary>
+    public double Accept { get; }
+
+    /// <summary>A path that the other unknowns could replace for less than this is removed.</summary>
+    public double Keep { get; }
 
     /// <summary>The strongest path must reach this, or the frame has no signal: under one false alarm in a thousand frames.</summary>
     public double Signal => Accept + 4;
@@ -37,13 +64,9 @@ internal sealed class Thresholds(RadioSystem system)
         return root * root * root;
     }
 
-    /// <summary>The fall in energy that earns a group of real unknowns. At four deviations, noise alone reaches it once in 30,000 tries.</summary>
-    public static double Worth(int unknowns, double deviations = 4) => unknowns / 2.0 * NoiseQuantile(unknowns / 2.0, deviations);
+    /// <summary>What a new path must explain of the noise in so many samples, as a share, since its level is known only from them.</summary>
+    public double ShareOfNoise(double samples) => 1 - Math.Exp(-Accept / Math.Max(samples - SearchedValues, 1));
 
-    /// <summary>The share of their energy that a path must explain of samples whose variance is not known: a likelihood ratio test.</summary>
-    public double ShareToAccept(double samples)
-    {
-        const double PathUnknowns = 4;
-        return 1 - Math.Exp(-Accept / Math.Max(samples - PathUnknowns, 1));
-    }
+    /// <summary>What it must explain of its snapshot, as a share, to stand out of whatever else that holds.</summary>
+    public double ShareOfSnapshot(double observations) => 1 - Math.Exp(-overScattering / observations);
 }

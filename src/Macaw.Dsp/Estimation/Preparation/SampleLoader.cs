@@ -7,8 +7,8 @@ namespace Macaw.Dsp.Estimation.Preparation;
 /// <summary>Checks a frame's samples, takes out what the description says is in them, and lays them out at a scale of about 1.</summary>
 internal sealed class SampleLoader(EstimatorPlan plan)
 {
-    /// <summary>The search squares powers in single precision, which is safe while a sample's mean power lies between these.</summary>
-    private const double LeastPower = 1e-5, GreatestPower = 1e3;
+    /// <summary>The search squares powers in single precision, which is safe while a sample's mean power lies within this factor of 1.</summary>
+    private const double SafePower = 1e3;
 
     private readonly RadioSystem system = plan.System;
     private readonly int[] active = plan.Known.Active;
@@ -22,7 +22,6 @@ internal sealed class SampleLoader(EstimatorPlan plan)
     public StatusReasons Load(ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, ObservedFrame frame)
     {
         frame.Weights.Reset();
-        frame.Hardware.Reset();
         for (int symbol = 0; symbol < present.Length; symbol++)
         {
             present[symbol] = symbolsPresent.IsEmpty || symbolsPresent[symbol];
@@ -41,7 +40,7 @@ internal sealed class SampleLoader(EstimatorPlan plan)
 
         // One subcarrier nearly always shows the scale, which saves a pass over the frame.
         Gather(samples, LargestPart(samples, active.AsSpan(0, 1)), frame);
-        if (frame.Energy / samples.Length is not (> LeastPower and < GreatestPower))
+        if (frame.Energy / samples.Length is not (> 1 / SafePower and < SafePower))
         {
             float largest = LargestPart(samples, active);
             if (!float.IsFinite(largest))
@@ -53,7 +52,6 @@ internal sealed class SampleLoader(EstimatorPlan plan)
         }
 
         LeaveOutZeros(frame);
-        frame.UpdateResponse();
         return StatusReasons.None;
     }
 
@@ -148,6 +146,11 @@ internal sealed class SampleLoader(EstimatorPlan plan)
             {
                 frame.Weights.LeaveOutChain(chain);
             }
+        }
+
+        if (frame.Weights.AnyChanged)
+        {
+            frame.ZeroLeftOut();
         }
     }
 }

@@ -12,6 +12,8 @@ internal sealed class Tracking(EstimatorPlan plan)
     /// </summary>
     private const double LostShare = 0.25;
 
+    private readonly double[] byChain = new double[plan.System.RfChains];
+
     /// <summary>Takes up every user's paths, and the chains' errors.</summary>
     public void Adopt(ReadOnlySpan<ChannelEstimate> previous, ObservedFrame frame, PathSet paths)
     {
@@ -24,7 +26,7 @@ internal sealed class Tracking(EstimatorPlan plan)
 
         if (paths.Count > 0)
         {
-            AdoptChains(previous[0].Hardware, frame.Hardware);
+            AdoptChains(previous[0].Hardware, frame.Radio);
             Expect(snr, frame, paths);
         }
     }
@@ -43,7 +45,7 @@ internal sealed class Tracking(EstimatorPlan plan)
     /// The gains are fitted afresh. Each path is only expected to keep its share of the signal, and the frame its SNR, so a change of level
     /// does no harm. The strongest path's frequency offset is taken for the carrier's.
     /// </summary>
-    private static void Expect(double snr, ObservedFrame frame, PathSet paths)
+    private void Expect(double snr, ObservedFrame frame, PathSet paths)
     {
         double total = double.Epsilon, carrier = paths.Strongest!.Now.CyclesPerSymbol;
         foreach (PathModel path in paths)
@@ -51,17 +53,17 @@ internal sealed class Tracking(EstimatorPlan plan)
             total += path.Energy;
         }
 
+        paths.Motion.Hold();
         foreach (PathModel path in paths)
         {
             double share = path.Energy / total;
             (path.Energy, path.LostBelow) = (share * frame.Energy * snr / (1 + snr), LostShare * share);
             path.Now.CyclesPerSymbol -= carrier;
-            path.Now.HasOffset = path.Now.CyclesPerSymbol != 0;
+            paths.Motion.MakeRoomFor(path.Now.CyclesPerSymbol * plan.RadiansPerShift);
         }
 
-        frame.Hardware.SetCarrierOffset(carrier);
-        frame.UpdateResponse();
-        frame.MeasuredNoise = frame.Energy / (1 + snr) / frame.SampleCount;
+        frame.Radio.Shift(Flaw.CarrierOffset, [Math.Tau * carrier]);
+        frame.NoiseLevel.NoteQuiet(frame.Energy / (1 + snr) / frame.SampleCount);
     }
 
     private void Add(ReadOnlySpan<PropagationPath> previous, int user, PathSet paths)
@@ -70,19 +72,29 @@ internal sealed class Tracking(EstimatorPlan plan)
         {
             if (paths.Count < plan.Capacity && PathConversion.Adopt(earlier, user, plan) is { } path)
             {
-                paths.Add(path, earlier.Gain.Power());
+                paths.Add(path, earlier.Power);
             }
         }
     }
 
-    private void AdoptChains(ReadOnlySpan<HardwareFinding> findings, HardwareErrors hardware)
+    private void AdoptChains(ReadOnlySpan<HardwareFinding> findings, RadioResponse radio)
     {
-        foreach (ref readonly HardwareFinding finding in plan.FitsChains ? findings : [])
+        foreach (Flaw flaw in (ReadOnlySpan<Flaw>)[Flaw.ChainGains, Flaw.ChainPhases, Flaw.ChainDelays])
         {
-            if (finding.Part == HardwarePart.Chain && finding.Index < plan.System.RfChains)
+            Array.Clear(byChain);
+            foreach (ref readonly HardwareFinding finding in findings)
             {
-                hardware.ChainGains[finding.Index] = finding.Factor(offsetHz: 0);
-                hardware.ChainDelays[finding.Index] = finding.DelaySeconds * plan.System.PilotSpacingHz;
+                if (finding.Part == HardwarePart.Chain && finding.Index < byChain.Length)
+                {
+                    byChain[finding.Index] = flaw == Flaw.ChainGains ? finding.GainDb * Math.Log(10) / 20
+                        : flaw == Flaw.ChainPhases ? double.DegreesToRadians(finding.PhaseDegrees)
+                        : finding.DelaySeconds * plan.System.PilotSpacingHz * plan.RadiansPerDelay;
+                }
+            }
+
+            if (byChain.AsSpan().ContainsAnyExcept(0.0))
+            {
+                radio.Shift(flaw, byChain);
             }
         }
     }

@@ -23,8 +23,9 @@ internal sealed class BandProducts(EstimatorPlan plan, WorkerTeam team, int maxR
 
     public int Rows { get; private set; }
 
-    /// <summary>Empties the list of vectors, for a frame with these weights on its subcarriers.</summary>
-    public void Clear(ReadOnlySpan<float> weights) => (Rows, mirrored) = (0, mayMirror && IsSymmetric(weights[..plan.System.Subcarriers]));
+    /// <summary>Empties the list of vectors, for a frame with this response on its subcarriers.</summary>
+    public void Clear(ComplexRow response) =>
+        (Rows, mirrored) = (0, mayMirror && IsSymmetric(response.Re[..plan.System.Subcarriers]) && !response.Im.ContainsAnyExcept(0f));
 
     /// <summary>Adds a delay's weighted phasor times the polynomial of an order.</summary>
     public void Add(ComplexRow phasor, int order)

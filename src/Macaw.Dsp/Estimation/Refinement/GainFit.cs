@@ -1,4 +1,5 @@
 using System.Numerics;
+using Macaw.Dsp.Estimation.Fitting;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
@@ -6,11 +7,8 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>The least-squares gains of all paths together, and how much each path adds that the others cannot.</summary>
-internal sealed class GainFit(EstimatorPlan plan)
+internal sealed class GainFit(EstimatorPlan plan, PathClusters clusters, Projections projections)
 {
-    /// <summary>Keeps two paths that coincide solvable in single precision. The fit is for a change of gain, so it leaves no bias.</summary>
-    private const double Ridge = 2e-6;
-
     /// <summary>Two paths whose phases differ by less than this variance, in radians squared, all but coincide.</summary>
     private const double Coinciding = 0.1;
 
@@ -20,8 +18,8 @@ internal sealed class GainFit(EstimatorPlan plan)
     private readonly double[] changes = new double[2 * plan.Capacity];
     private bool solved;
 
-    /// <summary>Fits the gains of the paths that are not <paramref name="dropped"/>, and corrects the projections.</summary>
-    public void Fit(PathSet paths, PathClusters clusters, ReadOnlySpan<bool> dropped, Projections projections)
+    /// <summary>Fits the gains of the paths that are not <paramref name="dropped"/>, and corrects the projections, which must be current.</summary>
+    public void Fit(PathSet paths, ReadOnlySpan<bool> dropped = default)
     {
         int size = 2 * paths.Count;
         for (int at = 0; at < paths.Count; at++)
@@ -36,13 +34,14 @@ internal sealed class GainFit(EstimatorPlan plan)
             (correlations[2 * at], correlations[2 * at + 1]) = (correlation.Real, correlation.Imaginary);
             for (int other = 0; other <= at; other++)
             {
-                Complex product = dropped[at] || dropped[other] ? 0 : InnerProduct(paths, at, other, clusters, projections);
+                Complex product = !dropped.IsEmpty && (dropped[at] || dropped[other]) ? 0 : InnerProduct(paths, at, other);
                 int corner = 2 * at * size + 2 * other;
                 (gram[corner], gram[corner + 1], gram[corner + size], gram[corner + size + 1]) = (product.Real, -product.Imaginary, product.Imaginary, product.Real);
             }
         }
 
-        solved = solver.TryFactor(gram, size, Ridge) || solver.TryFactor(gram, size, 1000 * Ridge);
+        // The fit is for a change of gain, so the ridge that keeps coinciding paths solvable leaves no bias.
+        solved = solver.TryFactor(gram, size, Solver.Rounding) || solver.TryFactor(gram, size, Math.Sqrt(Solver.Rounding));
         if (solved)
         {
             solver.Solve(correlations, changes);
@@ -58,7 +57,7 @@ internal sealed class GainFit(EstimatorPlan plan)
     }
 
     /// <summary>The energy that would be lost if the other paths had to stand in for this one. Follows <see cref="Fit"/> on the same paths.</summary>
-    public double Need(PathSet paths, int index, PathClusters clusters)
+    public double Need(PathSet paths, int index)
     {
         if (clusters.IsAlone(index))
         {
@@ -82,7 +81,7 @@ internal sealed class GainFit(EstimatorPlan plan)
     private double Distance(in PathParameters path, in PathParameters other)
     {
         double byDelay = plan.SeesDelay ? Math.Tau * plan.CellsApart(path.Delay, other.Delay) / Math.Sqrt(12) : 0;
-        double byOffset = Math.Tau * plan.SymbolSpread * (path.CyclesPerSymbol - other.CyclesPerSymbol), byTilt = double.Hypot(path.TiltY - other.TiltY, path.TiltZ - other.TiltZ);
+        double byOffset = plan.RadiansPerShift * (path.CyclesPerSymbol - other.CyclesPerSymbol), byTilt = double.Hypot(path.TiltY - other.TiltY, path.TiltZ - other.TiltZ);
         return path.PhaseDistance(other.Phase) + byDelay * byDelay + byOffset * byOffset + byTilt * byTilt;
     }
 
@@ -106,7 +105,7 @@ internal sealed class GainFit(EstimatorPlan plan)
     /// Of two paths over the whole frame, the first conjugated. It factors into frequency and observations. Within a cluster it must be exact.
     /// Between lone paths the first order nearly gives it, and elsewhere an approximation could spoil a cluster's delicate balance.
     /// </summary>
-    private Complex InnerProduct(PathSet paths, int leftIndex, int rightIndex, PathClusters clusters, Projections projections)
+    private Complex InnerProduct(PathSet paths, int leftIndex, int rightIndex)
     {
         (PathModel left, PathModel right) = (paths[leftIndex], paths[rightIndex]);
         bool alone = clusters.IsAlone(leftIndex) && clusters.IsAlone(rightIndex);

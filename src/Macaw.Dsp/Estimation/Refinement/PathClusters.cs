@@ -10,11 +10,8 @@ namespace Macaw.Dsp.Estimation.Refinement;
 /// </summary>
 internal sealed class PathClusters(EstimatorPlan plan)
 {
-    /// <summary>Two paths are joined if a step by one could leave this share of its energy as an error in the other.</summary>
+    /// <summary>Two paths are joined if a step by one could leave this share of its energy as an error in the other, or its square in a slow fit.</summary>
     private const double UsualCoupling = 0.025;
-
-    /// <summary>The same for a fit that has proved slow to converge.</summary>
-    private const double CarefulCoupling = UsualCoupling / 16;
 
     private readonly int[] labels = new int[plan.Capacity];
     private readonly int[] order = new int[plan.Capacity];
@@ -38,7 +35,7 @@ internal sealed class PathClusters(EstimatorPlan plan)
             for (int other = 0; other < path; other++)
             {
                 double cells = plan.CellsApart(paths[path].Now.Delay, paths[other].Now.Delay) - reaches[path] - reaches[other];
-                if (!Together(path, other) && AreCoupled(paths[path].Now, paths[other].Now, cells, frame.Observations, careful ? CarefulCoupling : UsualCoupling))
+                if (!Together(path, other) && AreCoupled(paths[path].Now, paths[other].Now, cells, frame.Observations, careful ? UsualCoupling * UsualCoupling : UsualCoupling))
                 {
                     labels.AsSpan(0, path + 1).Replace(Math.Max(labels[path], labels[other]), Math.Min(labels[path], labels[other]));
                 }
@@ -61,7 +58,7 @@ internal sealed class PathClusters(EstimatorPlan plan)
     /// <summary>The coupling is a product of envelopes: the sidelobes in delay, and either those in direction or the leakage of so few observations.</summary>
     private bool AreCoupled(in PathParameters path, in PathParameters other, double cells, int observations, double limit)
     {
-        const double DelaySidelobes = 0.5, BeamSidelobes = 3, UnknownsInPath = 8;
+        const double DelaySidelobes = 0.5, BeamSidelobes = 3;
         double byDelay = cells > 0 ? Math.Min(DelaySidelobes / (cells * cells), 1) : 1;
         if (byDelay < limit)
         {
@@ -71,7 +68,7 @@ internal sealed class PathClusters(EstimatorPlan plan)
         Polynomial nearest = other.Phase;
         nearest[Polynomial.Y] = NearestAlias(path.Phase[Polynomial.Y], other.Phase[Polynomial.Y], plan.Basis.SlopeY);
         nearest[Polynomial.Z] = NearestAlias(path.Phase[Polynomial.Z], other.Phase[Polynomial.Z], plan.Basis.SlopeZ);
-        return byDelay * Math.Max(UnknownsInPath / observations, BeamSidelobes / path.PhaseDistance(nearest)) > limit;
+        return byDelay * Math.Max((double)plan.Unknowns(hasShape: false) / observations, BeamSidelobes / path.PhaseDistance(nearest)) > limit;
     }
 
     private static double NearestAlias(double radians, double other, double slope) =>

@@ -38,20 +38,23 @@ internal sealed class Projections
     /// <summary>The residual's projection on the frequency vector of one order of a path.</summary>
     public ComplexRow this[PathModel path, int order] => projections[path.FirstRow + order];
 
+    /// <summary>The frequency vector of one order of a path, with the radio's response.</summary>
+    public ComplexRow Vector(PathModel path, int order) => band.Vectors[path.FirstRow + order];
+
     /// <summary>The inner product of two frequency vectors, the first conjugated.</summary>
     public Complex Overlap(PathModel left, int leftOrder, PathModel right, int rightOrder) => overlaps[right.FirstRow + rightOrder, left.FirstRow + leftOrder];
 
     /// <summary>Gives each order of each path a row, with its frequency vector and its observations as they now are.</summary>
     public void Stack(PathSet paths, ObservedFrame frame)
     {
-        band.Clear(frame.Weights.BySubcarrier);
+        band.Clear(frame.Radio.BySubcarrier);
         foreach (PathModel path in paths)
         {
             Polynomial cycles = default;
             cycles[Polynomial.Y] = path.Now.Delay;
             delayWave.Set(cycles);
             plan.Kernel.Fill(delayWave, phasor);
-            plan.Kernel.Weight(phasor[0], frame.Weights.BySubcarrier, phasor[0]);
+            plan.Kernel.Multiply(phasor[0], frame.Radio.BySubcarrier, phasor[0]);
             path.FirstRow = band.Rows;
             for (int order = 0; order < path.Orders; order++)
             {
@@ -113,10 +116,10 @@ internal sealed class Projections
         Energy = Math.Max(Energy - fall - MatchOfChanges(), 0);
     }
 
-    /// <summary>The residual's energy above the noise at the paths' delays, each delay counted once.</summary>
+    /// <summary>The residual's energy at the paths' delays, beyond a hint of the noise's, with each delay counted once.</summary>
     public double Misfit(PathSet paths, ObservedFrame frame)
     {
-        double misfit = 0;
+        (double misfit, double gate) = (0, frame.Gate(Thresholds.Hint));
         foreach (PathModel path in paths)
         {
             double sharers = 0;
@@ -126,7 +129,7 @@ internal sealed class Projections
                 sharers += overlap.Power();
             }
 
-            misfit += Math.Max(plan.Kernel.Energy(this[path, 0]) - frame.NoiseEnergy, 0) / sharers;
+            misfit += Math.Max(plan.Kernel.Energy(this[path, 0]) - gate, 0) / sharers;
         }
 
         return misfit;

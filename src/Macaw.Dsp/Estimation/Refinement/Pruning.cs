@@ -4,49 +4,50 @@ using Macaw.Dsp.Estimation.Plans;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// Removes paths, one at a time, since two that coincide each make the other look needless. Every method follows <see cref="FitGains"/> on the same
-/// paths. After a removal the residual is stale.
+/// Removes paths, one at a time, since two that coincide each make the other look needless. Every method needs the paths' gains to have
+/// been fitted, and leaves the residual current if it removes any.
 /// </summary>
-internal sealed class Pruning(EstimatorPlan plan, PathClusters clusters, Projections projections)
+internal sealed class Pruning(EstimatorPlan plan, JointFit fit)
 {
-    private readonly GainFit gains = new(plan);
     private readonly bool[] dropped = new bool[plan.Capacity];
 
-    /// <summary>Fits the gains of all paths, whose projections and clusters must be current.</summary>
-    public void FitGains(PathSet paths) => gains.Fit(paths, clusters, dropped, projections);
-
-    /// <summary>Whether the others could stand in for some path at a loss of less than <paramref name="energy"/>.</summary>
-    public bool AnyBelow(PathSet paths, double energy) => LeastNeeded(paths, user: null).Energy < energy;
-
-    /// <summary>Removes such paths. True if there were any.</summary>
-    public bool RemoveBelow(PathSet paths, double energy)
+    /// <summary>Removes the paths that the others could stand in for at a loss of less than <paramref name="energy"/>. True if there were any.</summary>
+    public bool RemoveBelow(in FitState state, double energy)
     {
-        while (LeastNeeded(paths, user: null) is var least && least.Energy < energy)
+        while (LeastNeeded(state.Paths, user: null) is var least && least.Energy < energy)
         {
-            Drop(paths, least.Index);
+            Drop(state, least.Index, least.Energy);
         }
 
-        return RemoveDropped(paths);
+        return RemoveDropped(state.Paths);
+    }
+
+    /// <summary>Removes one path, for which the rest of the model could stand in at a loss of <paramref name="need"/>.</summary>
+    public void Remove(in FitState state, int index, double need)
+    {
+        Drop(state, index, need);
+        RemoveDropped(state.Paths);
     }
 
     /// <summary>Removes each user's least needed paths, down to the most that an estimate may hold.</summary>
-    public void Trim(PathSet paths)
+    public void Trim(in FitState state)
     {
         for (int user = 0; user < plan.Windows.Count; user++)
         {
-            for (int excess = paths.CountOf(user) - plan.MaxPaths; excess > 0; excess--)
+            for (int excess = state.Paths.CountOf(user) - plan.MaxPaths; excess > 0; excess--)
             {
-                Drop(paths, LeastNeeded(paths, user).Index);
+                (int index, double need) = LeastNeeded(state.Paths, user);
+                Drop(state, index, need);
             }
         }
 
-        RemoveDropped(paths);
+        RemoveDropped(state.Paths);
     }
 
-    /// <summary>Removes the tracked paths whose first gain shows that they have faded or jumped. True if there were any.</summary>
-    public bool RemoveLost(PathSet paths)
+    /// <summary>Removes the tracked paths whose first gain shows that they have faded or jumped.</summary>
+    public void RemoveLost(in FitState state)
     {
-        double total = 0;
+        (PathSet paths, double total) = (state.Paths, 0);
         foreach (PathModel path in paths)
         {
             total += path.Energy;
@@ -58,7 +59,7 @@ internal sealed class Pruning(EstimatorPlan plan, PathClusters clusters, Project
             paths[at].LostBelow = 0;
         }
 
-        return RemoveDropped(paths);
+        RemoveDropped(paths);
     }
 
     private (int Index, double Energy) LeastNeeded(PathSet paths, int? user)
@@ -68,7 +69,7 @@ internal sealed class Pruning(EstimatorPlan plan, PathClusters clusters, Project
         {
             if (!dropped[at] && (user is null || PathConversion.User(paths[at].Now, plan) == user))
             {
-                double need = gains.Need(paths, at, clusters) is var energy && double.IsFinite(energy) ? energy : 0;
+                double need = fit.Gains.Need(paths, at) is var energy && double.IsFinite(energy) ? energy : 0;
                 least = need < least.Energy ? (at, need) : least;
             }
         }
@@ -77,11 +78,13 @@ internal sealed class Pruning(EstimatorPlan plan, PathClusters clusters, Project
     }
 
     /// <summary>The path keeps its rows, with no gain, so that the others' gains can follow with no pass over the frame.</summary>
-    private void Drop(PathSet paths, int index)
+    private void Drop(in FitState state, int index, double need)
     {
-        (dropped[index], paths[index].Now.Gain) = (true, 0);
-        projections.Follow(paths);
-        FitGains(paths);
+        PathModel path = state.Paths[index];
+        state.Trace?.Note($"drop the path {PathConversion.Describe(path.Now, plan)}: the rest can stand in for all but {need / state.Frame.Noise:0}");
+        (dropped[index], path.Now.Gain) = (true, 0);
+        fit.Projections.Follow(state.Paths);
+        fit.Gains.Fit(state.Paths, dropped);
     }
 
     private bool RemoveDropped(PathSet paths)
@@ -94,6 +97,11 @@ internal sealed class Pruning(EstimatorPlan plan, PathClusters clusters, Project
                 paths.RemoveAt(at);
                 dropped[at] = false;
             }
+        }
+
+        if (paths.Count < before)
+        {
+            fit.Subtract();
         }
 
         return paths.Count < before;

@@ -1,4 +1,5 @@
 using Macaw.Dsp.Combining;
+using Macaw.Dsp.Estimation.Fitting;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 
@@ -20,17 +21,17 @@ internal enum FitKind
     AsTheyAre,
 }
 
-/// <summary>Fits all paths to the frame, and settles which of them, which of their further terms and which aliases of their directions are to stay.</summary>
+/// <summary>Fits the model to the frame: the solver and the selection take turns until neither has anything to change.</summary>
 internal sealed class RefinementStage
 {
-    /// <summary>Each pass but the last has removed or changed something, so this bound is only for fits that never settle.</summary>
-    private const int MaxPasses = 8;
-
-    /// <summary>In noise variances: an alias must fit this much better than a real direction, and may fit this much worse than an impossible one.</summary>
-    private const double AliasMargin = 1, ImpossibleMargin = 8;
+    /// <summary>Each pass but the last has changed the model, so this bound is only for fits that never settle.</summary>
+    private const int MaxPasses = 12;
 
     private readonly EstimatorPlan plan;
+    private readonly Solver solver = new();
     private readonly JointFit fit;
+    private readonly Pruning pruning;
+    private readonly Selection selection;
     private readonly AnchorCache anchors;
     private readonly DirectionAliases aliases;
     private readonly PathParameters[] alternatives;
@@ -39,10 +40,11 @@ internal sealed class RefinementStage
     {
         this.plan = plan;
         (fit, anchors, aliases) = (new JointFit(plan, team, scratch), new AnchorCache(plan, team, scratch), new DirectionAliases(plan));
-        alternatives = new PathParameters[aliases.Most];
+        (pruning, alternatives) = (new Pruning(plan, fit), new PathParameters[aliases.Most]);
+        selection = new Selection(plan, fit, pruning);
     }
 
-    /// <summary>Changes the paths and the frame's hardware errors, and leaves the residual current.</summary>
+    /// <summary>Changes the paths and the radio's flaws, and leaves the residual current.</summary>
     public void Run(FitKind kind, in FitState state)
     {
         if (kind == FitKind.Tracked)
@@ -51,24 +53,38 @@ internal sealed class RefinementStage
         }
 
         fit.Begin(state);
-        if (kind == FitKind.Trim)
+        fit.FitGains();
+        if (kind == FitKind.Tracked)
         {
-            fit.Trim(state);
+            pruning.RemoveLost(state);
+        }
+        else if (kind == FitKind.Trim)
+        {
+            pruning.Trim(state);
         }
 
+        // A wrong alias looks like delays of the chains and like a shape, so aliases are settled before those are weighed.
         bool mayChange = plan.Extended && kind is FitKind.Tracked or FitKind.Changed;
-
-        // A wrong alias looks like delays of the chains and like further terms, so aliases are settled before those are taken up.
-        if (mayChange && AnyAliases(state.Paths) && !state.Clock.CutShort)
+        if (mayChange && AnyAliases(state.Paths) && !state.Clock.CutShort && solver.Approach(fit))
         {
-            fit.Converge(state, mayChange: false);
+            solver.Finish(fit);
             ResolveAliases(state);
         }
 
-        fit.Converge(state, mayChange);
-        for (int pass = 1; mayChange && pass < MaxPasses && !state.Clock.CutShort && fit.DropUnneeded(state); pass++)
+        for (int pass = 1; solver.Approach(fit); pass++)
         {
-            fit.Converge(state, mayChange);
+            state.Trace?.Note($"fit {state.Paths.Count} paths in {solver.Steps} steps: they leave a misfit of {fit.Misfit / state.Frame.Noise:0}");
+            if (!mayChange || pass == MaxPasses || state.Clock.CutShort)
+            {
+                selection.Assess(state);
+            }
+            else if (selection.Revise(state))
+            {
+                continue;
+            }
+
+            solver.Finish(fit);
+            return;
         }
     }
 
@@ -97,18 +113,19 @@ internal sealed class RefinementStage
         }
     }
 
+    /// <summary>An alias must fit better than a real direction by a noise variance. The usual odds stand against an impossible one.</summary>
     private void Resolve(int index, ReadOnlySpan<PathParameters> others, in FitState state)
     {
         PathModel path = state.Paths[index];
         (PathParameters best, bool isBest) = (path.Now, true);
         bool isReal = aliases.IsReal(best);
-        double noise = state.Frame.Noise, bestEnergy = state.Residual.Energy + (isReal ? -AliasMargin : ImpossibleMargin) * noise;
+        double noise = state.Frame.Noise, bestEnergy = state.Residual.Energy + (isReal ? -1 : Evidence.UsualCost) * noise;
         foreach (ref readonly PathParameters other in others)
         {
             double differs = path.Energy * other.PhaseDistance(best.Phase) * plan.Frequencies.RelativeSpread.Squared();
-            if ((!isReal || (differs > AliasMargin * noise && plan.SeesDelay)) && !state.Clock.MustStop())
+            if ((!isReal || (differs > noise && plan.SeesDelay)) && !state.Clock.MustStop())
             {
-                fit.Replace(index, other, state);
+                fit.Replace(index, other);
                 isBest = state.Residual.Energy < bestEnergy;
                 (best, bestEnergy) = isBest ? (other, state.Residual.Energy) : (best, bestEnergy);
             }
@@ -116,7 +133,7 @@ internal sealed class RefinementStage
 
         if (!isBest)
         {
-            fit.Replace(index, best, state);
+            fit.Replace(index, best);
         }
     }
 }

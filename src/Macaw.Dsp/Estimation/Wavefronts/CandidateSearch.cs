@@ -25,6 +25,9 @@ internal struct SearchResult
     /// <summary>The frequency offset beyond the frame's own, in cycles per symbol.</summary>
     public double Offset;
 
+    /// <summary>The energy that a path had to explain.</summary>
+    public double Needed;
+
     /// <summary>Whether the wavefront explains too much to be noise, as a path that was forced may not.</summary>
     public bool IsProven;
 
@@ -32,27 +35,24 @@ internal struct SearchResult
 }
 
 /// <summary>What a round's searches read.</summary>
-internal readonly record struct SearchInput(ObservedFrame Frame, Residual Residual, DelayProfile Profile, FrameClock Clock);
+internal readonly record struct SearchInput(ObservedFrame Frame, Residual Residual, DelayProfile Profile, FrameClock Clock, EstimatorTrace? Trace);
 
 /// <summary>The part that a search plays in its round.</summary>
 /// <param name="MayTryOffsets">Whether other frequency offsets are tried if no wavefront shows.</param>
-/// <param name="IsFirst">Whether this is the frame's first path: it is searched whatever the time, and its frequency offset is measured.</param>
+/// <param name="IsFirst">Whether this is the frame's first path: it is searched whatever the time, and its frequency offset is the carrier's.</param>
 internal readonly record struct SearchRole(bool MayTryOffsets, bool IsFirst);
 
 /// <summary>Looks for a wavefront at one delay, with searches of rising cost until a guess is convincing. Each thread has its own.</summary>
 internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
 {
-    /// <summary>Frequency offsets are searched up to this many cycles a frame.</summary>
-    private const int WidestOffset = 4;
+    /// <summary>The first path's frequency offset may be any. The others' are searched up to this many cycles a burst from it.</summary>
+    private const int WidestShift = 4;
 
     /// <summary>A fit can make a guess explain only so much more: one with under this share of what a path needs is not fitted.</summary>
     private const double PromisingShare = 0.6;
 
-    /// <summary>Once W misses this share of the antennas' dimensions, a chance fit does its full harm.</summary>
-    private const double MuchUnseen = 0.4;
-
-    /// <summary>What a path leaves of its snapshot may be another if it is this many deviations over the noise, and this share of the snapshot.</summary>
-    private const double LeftGate = 4, LeftShare = 0.2;
+    /// <summary>What a path leaves of its snapshot may be another if it stands out of the noise, and is this share of the snapshot.</summary>
+    private const double LeftShare = 0.2;
 
     /// <summary>A guess in a misshapen path's beam ends the search if it has this share of the power of the best guess anywhere.</summary>
     private const double AsGood = 0.7;
@@ -76,7 +76,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
         ObservedFrame frame = input.Frame;
         SearchResult result = new() { Delay = candidate.Delay };
         bool forced = candidate.Effort == Effort.Forced;
-        double needed = LeastExplained(candidate.Energy, frame);
+        double needed = Math.Max(LeastExplained(candidate.Energy, frame), candidate.Effort == Effort.Rival ? candidate.Energy / 2 : 0);
         Conviction conviction = new(needed * frame.Observations, (candidate.Energy - frame.NoiseEnergy) * frame.Observations);
         Focus focus = Glance(snapshot, offset: 0, frame);
         if (!forced && !conviction.IsMet(focus) && !Persist(candidate, snapshot, conviction, role, input, ref focus, ref result))
@@ -86,19 +86,22 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
 
         if (forced || focus.Power > PromisingShare * conviction.Needed)
         {
-            frame.Ramp(result.Offset, response[0]);
+            frame.Radio.ForPath(result.Offset, Polarisation.Even, response[0]);
             result.Wavefront = fit.Refine(snapshot, response[0], fit.PhaseOf(focus), moments);
-            if (role.IsFirst && !forced && result.Wavefront.Energy > needed)
+            if (plan.Extended && plan.SeesMotion && tuning.Offset(fit.Wave, snapshot, frame) is (not 0 and var offset, var fall))
             {
-                result.Offset += tuning.Offset(fit.Wave, snapshot, frame);
+                (result.Offset, result.Wavefront) = (result.Offset + offset, result.Wavefront with { Energy = result.Wavefront.Energy + fall });
+                frame.Radio.ForPath(result.Offset, Polarisation.Even, response[0]);
+                plan.Kernel.Multiply(moments[0], response[0], fit.Wave);
             }
-            else if (!forced && result.Wavefront.Energy <= needed)
+
+            if (candidate.Effort is not (Effort.Forced or Effort.Rival) && result.Wavefront.Energy <= needed)
             {
                 needed = Retune(needed, input, ref result);
             }
         }
 
-        result.IsProven = result.Wavefront.Energy > needed;
+        (result.Needed, result.IsProven) = (needed, result.Wavefront.Energy > needed);
         result.Outcome = forced || result.IsProven ? Outcome.Found : Outcome.Failed;
         return result;
     }
@@ -110,7 +113,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     {
         plan.Kernel.AddScaled(fit.Wave, -plan.Kernel.Dot(fit.Wave, snapshot) / plan.Kernel.Energy(fit.Wave), snapshot);
         double energy = plan.Kernel.Energy(snapshot), noise = input.Frame.NoiseEnergy;
-        return energy > input.Frame.Gate(LeftGate) && energy - noise > LeftShare * (candidate.Energy - noise)
+        return energy > input.Frame.Gate(Thresholds.StandsOut) && energy - noise > LeftShare * (candidate.Energy - noise)
             ? Run(candidate with { Energy = energy, Effort = Effort.Glance }, snapshot, default, input, moments)
             : default;
     }
@@ -123,15 +126,11 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
         _ => Everything,
     };
 
-    /// <summary>
-    /// The energy that a path must explain of its snapshot. It must stand out of the noise. Where W compresses, it must also stand out of whatever
-    /// else the snapshot holds, since a wave that merely happens to fit that would put an error into every direction that W does not see.
-    /// </summary>
+    /// <summary>The energy that a path must explain of its snapshot: it must stand out of the noise, and out of whatever else is there.</summary>
     private double LeastExplained(double energy, ObservedFrame frame)
     {
-        double strictness = Math.Clamp((1 - plan.System.Observations / (double)plan.System.Antennas) / MuchUnseen, 0, 1);
-        double overNoise = frame.Noise * frame.SampleCount * plan.Thresholds.ShareToAccept(frame.SampleCount);
-        return Math.Max(overNoise, strictness * energy * plan.Thresholds.ShareToAccept(frame.Observations));
+        double overNoise = frame.Noise * frame.SampleCount * plan.Thresholds.ShareOfNoise(frame.SampleCount);
+        return Math.Max(overNoise, energy * plan.Thresholds.ShareOfSnapshot(frame.Observations));
     }
 
     /// <summary>Noise can put a faint path's peak of energy half a cell from its delay. Returns what a path must explain where it ends up.</summary>
@@ -151,9 +150,9 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
 
     private Focus Glance(ComplexRow snapshot, double offset, ObservedFrame frame)
     {
-        frame.Ramp(offset, response[0]);
+        frame.Radio.ForPath(offset, Polarisation.Even, response[0]);
         matched[0].Clear();
-        plan.Kernel.AddProducts(response[0], snapshot, Math.Sqrt(frame.Observations / frame.ResponseEnergy), matched[0]);
+        plan.Kernel.AddProducts(response[0], snapshot, Math.Sqrt(frame.Observations / frame.Radio.Energy), matched[0]);
         return search.Glance(matched[0]);
     }
 
@@ -161,9 +160,9 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     private bool Persist(
         in Candidate candidate, ComplexRow snapshot, Conviction conviction, SearchRole role, in SearchInput input, ref Focus focus, ref SearchResult result)
     {
-        if (candidate.Effort == Effort.Glance)
+        if (candidate.Effort is Effort.Glance or Effort.Rival)
         {
-            return false;
+            return candidate.Effort == Effort.Rival;
         }
 
         search.Hold(matched[0]);
@@ -197,7 +196,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
 
             // Offsets of whole cycles find all but the faintest path, so those between them come last.
             double? first = step == SearchStep.BankNearGuess ? 1 : step == SearchStep.BankScan ? 0.5 : null;
-            if (offsets && first is { } cycles && TryOffsets(snapshot, cycles, conviction, input, ref focus, ref result))
+            if (offsets && first is { } cycles && TryOffsets(snapshot, cycles, role, conviction, input, ref focus, ref result))
             {
                 return conviction.IsMet(focus) || Persist(candidate, snapshot, conviction, role with { MayTryOffsets = false }, input, ref focus, ref result);
             }
@@ -208,17 +207,18 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     }
 
     /// <summary>
-    /// An offset of a cycle a frame hides a path completely, so a strong delay without a wavefront is tried at other offsets, a cycle apart from
+    /// An offset of a cycle a burst hides a path completely, so a strong delay without a wavefront is tried at other offsets, a cycle apart from
     /// <paramref name="firstCycles"/> outward. True if one shows a path; the last glance was then at that offset.
     /// </summary>
-    private bool TryOffsets(ComplexRow snapshot, double firstCycles, Conviction conviction, in SearchInput input, ref Focus focus, ref SearchResult result)
+    private bool TryOffsets(
+        ComplexRow snapshot, double firstCycles, SearchRole role, Conviction conviction, in SearchInput input, ref Focus focus, ref SearchResult result)
     {
-        int symbols = plan.System.Symbols;
+        double symbols = plan.System.Timing.LongestBurst;
         (Focus Focus, double Offset) best = default;
         for (int trial = 0; !conviction.IsMet(best.Focus) && !input.Clock.MustStop(); trial++)
         {
             double cycles = firstCycles + trial / 2;
-            if (cycles > Math.Min(WidestOffset, symbols / 2.0) || symbols == 1)
+            if (cycles > Math.Min(role.IsFirst ? symbols : WidestShift, symbols / 2) || symbols == 1)
             {
                 break;
             }

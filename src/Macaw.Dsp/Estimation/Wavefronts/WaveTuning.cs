@@ -1,4 +1,5 @@
 using System.Numerics;
+using Macaw.Dsp.Estimation.Fitting;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
@@ -6,55 +7,89 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Wavefronts;
 
 /// <summary>Seen through a path's own wave, the rest of the frame falls away, and its frequency offset and delay are each the peak of one tone.</summary>
-internal sealed class WaveTuning(EstimatorPlan plan)
+internal sealed class WaveTuning
 {
-    /// <summary>Offsets are tried at this many steps to each side, each of so many cycles a frame.</summary>
-    private const int OffsetSteps = 4;
+    /// <summary>Tones are tried at so many steps to a cycle over the frame, or to a delay cell.</summary>
+    private const int StepsPerCycle = 5;
 
-    private const double OffsetStepCycles = 0.2;
+    /// <summary>Offsets are tried up to a cycle a burst, since the wave would not have shown beyond that, but to no more than this a frame.</summary>
+    private const int MostCycles = 32;
 
-    /// <summary>Delays are tried at this many steps to each side, each of so many cells.</summary>
     private const int DelaySteps = 3;
 
-    private const double DelayStepCells = 0.22;
+    private readonly EstimatorPlan plan;
+    private readonly ComplexMatrix products;
+    private readonly ComplexMatrix bySymbol;
+    private readonly ComplexMatrix tones;
+    private readonly ComplexSingle[] sums;
+    private readonly int[] inOrder;
 
-    /// <summary>A first path has not been fitted with its neighbours, so its offset need explain only this part of the usual share of its misfit.</summary>
-    private const double FirstPathShare = 0.25;
+    public WaveTuning(EstimatorPlan plan)
+    {
+        (this.plan, SymbolTiming timing) = (plan, plan.System.Timing);
+        int reach = (int)(StepsPerCycle * Math.Min(timing.Length / timing.LongestBurst, MostCycles));
+        (products, bySymbol, tones) = (new(1, plan.System.Observations), new(1, plan.System.Symbols), new(2 * reach + 1, plan.System.Symbols));
+        for (int tone = 0; tone < tones.Rows; tone++)
+        {
+            for (int symbol = 0; symbol < tones.Columns; symbol++)
+            {
+                tones[tone, symbol] = Complex.FromPolarCoordinates(1, Math.Tau * (tone - reach) * OffsetStep * timing.Times[symbol]);
+            }
+        }
 
-    private readonly ComplexMatrix products = new(1, plan.System.Observations);
-    private readonly ComplexSingle[] bySymbol = new ComplexSingle[plan.System.Symbols];
-    private readonly ComplexSingle[] bySubcarrier = new ComplexSingle[plan.System.Subcarriers];
-    private readonly int[] subcarriers = [.. Enumerable.Range(0, plan.System.Subcarriers)];
+        inOrder = [.. Enumerable.Range(0, Math.Max(tones.Rows, Math.Max(plan.System.Subcarriers, plan.System.Symbols)))];
+        sums = new ComplexSingle[inOrder.Length];
+    }
 
-    /// <summary>The frequency offset at which a wave fits a snapshot best, in cycles per symbol; zero unless that is clearly better than none.</summary>
-    public double Offset(ComplexRow wave, ComplexRow snapshot, ObservedFrame frame)
+    private double OffsetStep => 1 / (StepsPerCycle * plan.System.Timing.Length);
+
+    /// <summary>
+    /// The further frequency offset at which a wave fits a snapshot best, in cycles per symbol, and the energy that this gains.
+    /// Both are zero unless the offset earns its unknown.
+    /// </summary>
+    public (double Offset, double Fall) Offset(ComplexRow wave, ComplexRow snapshot, ObservedFrame frame)
     {
         products[0].Clear();
         plan.Kernel.AddProducts(wave, snapshot, 1 / Math.Sqrt(plan.Kernel.Energy(wave)), products[0]);
-        plan.Kernel.SumBySymbol(products[0], plan.System.RfChains, bySymbol);
-        (double offset, double explained) = Peak(bySymbol, 0, OffsetStepCycles / bySymbol.Length, OffsetSteps);
-        (double fall, double left) = (explained - Tone(bySymbol, 0).Squared(), Math.Max(frame.NoiseEnergy, plan.Kernel.Energy(snapshot) - explained));
-        return fall > Math.Max(Thresholds.Worth(1) * left / frame.Observations, FirstPathShare * plan.TellingShare * (fall + left - frame.NoiseEnergy)) ? offset : 0;
+        plan.Kernel.SumBySymbol(products[0], plan.System.RfChains, sums.AsSpan(0, tones.Columns));
+        plan.Kernel.Split(sums.AsSpan(0, tones.Columns), bySymbol[0], 0);
+        plan.Kernel.Dots(bySymbol[0], tones, inOrder.AsSpan(0, tones.Rows), sums);
+
+        // Between bursts many offsets fit alike, and the smallest is the likeliest.
+        (int middle, double energy) = (tones.Rows / 2, plan.Kernel.Energy(snapshot));
+        double Level(double explained) => Math.Max(frame.NoiseEnergy, energy - explained) / frame.Observations;
+        double Power(int tone) => sums[Math.Clamp(tone, 0, tones.Rows - 1)].ToComplex().Power();
+        (int best, double bestScore) = (middle, Power(middle));
+        for (int tone = 0; tone < tones.Rows; tone++)
+        {
+            double score = Power(tone) - Level(Power(tone)) * Math.Abs(tone - middle) / StepsPerCycle;
+            (best, bestScore) = score > bestScore ? (tone, score) : (best, bestScore);
+        }
+
+        (double steps, double gain) = Parabola.Vertex(Math.Sqrt(Power(best - 1)), Math.Sqrt(Power(best)), Math.Sqrt(Power(best + 1)));
+        double top = (Math.Sqrt(Power(best)) + gain).Squared(), fall = top - Power(middle);
+        return Evidence.OfFall(fall / Level(top), 1) > Evidence.UsualCost ? ((best - middle + steps) * OffsetStep, fall) : default;
     }
 
     /// <summary>The delay near <paramref name="delay"/> at which a wave explains most of the residual, and that energy.</summary>
     public (double Delay, double Explained) Delay(ComplexRow wave, double delay, Residual residual)
     {
-        plan.Kernel.Dots(wave, residual.Values, subcarriers, bySubcarrier);
+        Span<ComplexSingle> bySubcarrier = sums.AsSpan(0, plan.System.Subcarriers);
+        plan.Kernel.Dots(wave, residual.Values, inOrder.AsSpan(0, bySubcarrier.Length), bySubcarrier);
         ReadOnlySpan<float> window = plan.Frequencies.Values[0];
         for (int at = 0; at < bySubcarrier.Length; at++)
         {
             bySubcarrier[at] = new ComplexSingle(window[at] * bySubcarrier[at].Real, window[at] * bySubcarrier[at].Imaginary);
         }
 
-        (double frequency, double power) = Peak(bySubcarrier, -delay, DelayStepCells / bySubcarrier.Length, DelaySteps);
+        (double frequency, double power) = Peak(bySubcarrier, -delay, 1.0 / (StepsPerCycle * bySubcarrier.Length));
         return (-frequency, power / plan.Kernel.Energy(wave));
     }
 
-    private static (double Frequency, double Power) Peak(ReadOnlySpan<ComplexSingle> values, double middle, double step, int steps)
+    private static (double Frequency, double Power) Peak(ReadOnlySpan<ComplexSingle> values, double middle, double step)
     {
         (double frequency, double magnitude) = (middle, 0);
-        for (int at = -steps; at <= steps; at++)
+        for (int at = -DelaySteps; at <= DelaySteps; at++)
         {
             (frequency, magnitude) = Tone(values, middle + at * step) is var other && other > magnitude ? (middle + at * step, other) : (frequency, magnitude);
         }

@@ -7,7 +7,7 @@ namespace Macaw.Dsp.Estimation.Wavefronts;
 /// <summary>Looks for a wavefront at each of a round's delays, in parallel, and makes a path of each that it finds.</summary>
 internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayScratch[] scratch) : IParallelJob
 {
-    /// <summary>A carrier offset of more than this many cycles a frame blurs the other paths, so they wait until it has been taken out.</summary>
+    /// <summary>A carrier offset of more than this many cycles a burst blurs the other paths, so they wait until it has been taken out.</summary>
     private const double BlurringOffset = 0.3;
 
     /// <summary>The most paths that one delay yields in a round.</summary>
@@ -35,14 +35,24 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         int firstNew = paths.Count;
         if (firstNew == 0 && results[0] is { Outcome: Outcome.Found, Offset: not 0 })
         {
-            input.Frame.Hardware.SetCarrierOffset(input.Frame.Hardware.CyclesPerSymbol + results[0].Offset);
-            input.Frame.UpdateResponse();
+            input.Trace?.Note($"take the first path's offset of {results[0].Offset:G3} cycles a symbol for the carrier's");
+            input.Frame.Radio.Shift(Flaw.CarrierOffset, [Math.Tau * results[0].Offset]);
+            for (int slot = 1; slot < slots; slot++)
+            {
+                results[slot].Offset -= results[slot].Offset == 0 ? 0 : results[0].Offset;
+            }
+
             results[0].Offset = 0;
         }
 
         for (int slot = 0; slot < (othersWait ? 1 : slots); slot++)
         {
             Admit(candidates[slot % candidates.Count], results[slot], firstNew + slot, firstNew, paths, slot < candidates.Count ? history : null);
+        }
+
+        foreach (Flaw flaw in candidates[0].Effort == Effort.Rival && paths.Count > firstNew ? RadioResponse.LikePaths : [])
+        {
+            input.Frame.Radio.Clear(input.Frame.Radio[flaw]);
         }
 
         return paths.Count > firstNew;
@@ -58,7 +68,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         }
 
         // Whatever another thread has found by now is thrown away, so the result does not depend on their timing.
-        if (role.IsFirst && results[0].Outcome == Outcome.Found && Math.Abs(results[0].Offset) * plan.System.Symbols > BlurringOffset)
+        if (role.IsFirst && results[0].Outcome == Outcome.Found && Math.Abs(results[0].Offset) * plan.System.Timing.LongestBurst > BlurringOffset)
         {
             othersWait = true;
         }
@@ -70,13 +80,13 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     }
 
     private bool MayHoldMore(in Candidate candidate, in SearchResult last, FrameClock clock) =>
-        candidate.Effort != Effort.Forced && last.Outcome == Outcome.Found && !othersWait && !plan.GlanceMostlyFails && !clock.IsSearchOver
+        candidate.Effort is not (Effort.Forced or Effort.Rival) && last.Outcome == Outcome.Found && !othersWait && !plan.GlanceMostlyFails && !clock.IsSearchOver
         && new PathParameters { Phase = last.Wavefront.Phase }.SplitCells(plan.Frequencies) < MuchSplitCells;
 
     /// <summary>A delay's further paths have no <paramref name="history"/>, and count as echoes however strong they are.</summary>
     private void Admit(in Candidate candidate, in SearchResult result, int spare, int firstNew, PathSet paths, SearchHistory? history)
     {
-        PathParameters path = new() { Delay = result.Delay, Phase = result.Wavefront.Phase, CyclesPerSymbol = result.Offset, HasOffset = result.Offset != 0 };
+        PathParameters path = new() { Delay = result.Delay, Phase = result.Wavefront.Phase, CyclesPerSymbol = result.Offset };
         if (candidate.Effort != Effort.Forced)
         {
             if (result.Outcome == Outcome.Deferred || (result.Outcome == Outcome.Found && EchoesNewPath(path, history is null ? 0 : result.Wavefront.Energy, paths, firstNew)))
@@ -86,6 +96,11 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
 
             history?.Add(candidate, result.Outcome == Outcome.Found);
         }
+
+        (EstimatorTrace? trace, double noise) = (job.Input.Trace, job.Input.Frame.Noise);
+        trace?.Note(result.Outcome == Outcome.Found
+            ? $"find a path {PathConversion.Describe(path, plan)}: it explains {result.Wavefront.Energy / noise:0} against {result.Needed / noise:0}"
+            : (FormattableString)$"find no path {PathConversion.Describe(candidate.Delay, plan)}: {result.Wavefront.Energy / noise:0} against {result.Needed / noise:0}");
 
         if (result.Outcome == Outcome.Found)
         {

@@ -22,7 +22,7 @@ public class DelayStageTests
         Complex[] expected = Plain.Table(1, bins, (_, bin) => Plain.Sum(64, at => Math.Pow(
             Plain.Sum(subcarriers, m => work.Frame.Samples[m, at] * Complex.FromPolarCoordinates(1, Math.Tau * m * bin / bins)).Magnitude, 2) / subcarriers));
         Plain.AssertClose(expected, [.. work.Profile.Energies.Select(energy => (Complex)energy)], 1e-5);
-        Assert.Equal(1, work.Frame.MeasuredNoise * work.Frame.SampleCount / work.Frame.Energy, 0.03);
+        Assert.Equal(1, work.Frame.NoiseLevel.Measured * work.Frame.SampleCount / work.Frame.Energy, 0.03);
     }
 
     [Theory]

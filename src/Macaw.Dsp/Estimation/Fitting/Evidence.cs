@@ -1,0 +1,155 @@
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Estimation.Fitting;
+
+/// <summary>
+/// What a frame says of one block once all other unknowns have taken up what they can: values x lower the residual's energy by
+/// <c>2 Pull . x - x . Information x</c>.
+/// </summary>
+internal sealed class Marginal(int capacity)
+{
+    public int Size { get; set; }
+
+    /// <summary>The lower triangle, in rows of <see cref="Size"/>.</summary>
+    public double[] Information { get; } = new double[capacity * capacity];
+
+    public double[] Pull { get; } = new double[capacity];
+
+    /// <summary>Starts on a block whose unknowns are taken to be independent of each other and of the rest.</summary>
+    public void BeginIndependent(int size)
+    {
+        Size = size;
+        Array.Clear(Information, 0, size * size);
+    }
+
+    public void SetIndependent(int unknown, double energy, double pull) => (Information[unknown * (Size + 1)], Pull[unknown]) = (energy, pull);
+}
+
+/// <summary>A block's case.</summary>
+/// <param name="LogOdds">The log of the frame's probability with the block over that without it.</param>
+/// <param name="Spread">The prior's standard deviation for which that is largest.</param>
+/// <param name="Fall">The energy that the block then explains.</param>
+internal readonly record struct Weighing(double LogOdds, double Spread, double Fall);
+
+/// <summary>
+/// The one rule for paths, their terms and the radio's flaws: a block is fitted if it makes the frame so much likelier that this outweighs
+/// the odds against it. The residual counts as noise of a given level, and the block's values as drawn from a normal prior.
+/// </summary>
+internal sealed class Evidence(int capacity)
+{
+    /// <summary>The log of the odds against a term or a flaw. Noise alone makes them up about once in 10,000 tries.</summary>
+    public const double UsualCost = 7;
+
+    /// <summary>A block that is fitted stays while it makes up this share of its cost, so that none comes and goes on a knife's edge.</summary>
+    private const double KeepShare = 2.0 / 3;
+
+    /// <summary>Each pass improves the spread by MacKay's rule. The evidence is flat near its top, so few are needed.</summary>
+    private const int Passes = 3;
+
+    private readonly Cholesky solver = new(capacity);
+    private readonly int[] order = [.. Enumerable.Range(0, capacity)];
+    private readonly double[] diagonal = new double[capacity];
+    private readonly double[] values = new double[capacity];
+    private readonly double[] inverse = new double[capacity * capacity];
+
+    /// <summary>By how much a block's evidence passes what it needs; negative if it should be held.</summary>
+    public static double Margin(double logOdds, double cost, bool isFitted) => logOdds - (isFitted ? KeepShare * cost : cost);
+
+    /// <summary>The rule in closed form, for unknowns that the frame sees equally well.</summary>
+    /// <param name="fall">The energy that they would explain without a prior, over the level.</param>
+    /// <param name="unknowns">How many real ones there are.</param>
+    public static double OfFall(double fall, double unknowns) =>
+        2 * fall / unknowns is > 1 and var ratio ? unknowns / 2 * (ratio - 1 - Math.Log(ratio)) : 0;
+
+    /// <summary>The least fall, over the level, for which such unknowns have no negative <see cref="Margin"/>.</summary>
+    public static double FallToEarn(double cost, double unknowns, bool isFitted = false)
+    {
+        double needed = -Margin(0, cost, isFitted), fall = needed + unknowns;
+        for (int step = 0; step < 4; step++)
+        {
+            fall -= (OfFall(fall, unknowns) - needed) / (1 - unknowns / (2 * fall));
+        }
+
+        return fall;
+    }
+
+    /// <summary>Finds the spread that suits a block best, and its evidence with that spread.</summary>
+    /// <param name="block">What the frame says of it.</param>
+    /// <param name="level">The variance of a complex sample of the residual.</param>
+    public Weighing Weigh(Marginal block, double level)
+    {
+        // The pull's energy over what noise would give is a first guess, and for most blocks of most frames the last.
+        (double trace, double squares, double pull) = Moments(block);
+        double variance = (pull - level / 2 * trace) / squares, unknowns = trace * trace / squares;
+        if (!(variance > 0 && trace > 0))
+        {
+            return default;
+        }
+
+        Weighing best = new(OfFall(unknowns * pull / (level * trace), unknowns), Math.Sqrt(variance), pull * trace / squares);
+        if (block.Size == 1 || best.LogOdds < 1)
+        {
+            return best;
+        }
+
+        best = default;
+        for (int pass = 0; pass < Passes && TryWeighAt(block, level, variance) is { } weighing; pass++)
+        {
+            best = weighing.LogOdds > best.LogOdds ? weighing : best;
+            (double earlier, variance) = (variance, pass + 1 < Passes ? Improved(block.Size, level / (2 * variance)) : variance);
+            if (Math.Abs(Math.Log(variance / earlier)) * block.Size < 1 + weighing.LogOdds / block.Size)
+            {
+                return best with { Spread = Math.Sqrt(variance) };
+            }
+        }
+
+        return best;
+    }
+
+    private static (double Trace, double Squares, double Pull) Moments(Marginal block)
+    {
+        (double trace, double squares, double pull) = (0, 0, 0);
+        for (int row = 0; row < block.Size; row++)
+        {
+            ReadOnlySpan<double> entries = block.Information.AsSpan(row * block.Size, row + 1);
+            foreach (double entry in entries)
+            {
+                squares += 2 * entry * entry;
+            }
+
+            (trace, squares, pull) = (trace + entries[row], squares - entries[row].Squared(), pull + block.Pull[row].Squared());
+        }
+
+        return (trace, squares, pull);
+    }
+
+    private Weighing? TryWeighAt(Marginal block, double level, double variance)
+    {
+        double stiffness = level / (2 * variance);
+        for (int at = 0; at < block.Size; at++)
+        {
+            diagonal[at] = block.Information[at * (block.Size + 1)] + stiffness;
+        }
+
+        if (!(stiffness > 0) || !solver.TryFactor(new Symmetric(block.Information, block.Size), order.AsSpan(0, block.Size), diagonal, []))
+        {
+            return null;
+        }
+
+        double fall = solver.Solve(block.Pull, values), occam = (solver.LogDeterminant() - block.Size * Math.Log(stiffness)) / 2;
+        return new Weighing(fall / level - occam, Math.Sqrt(variance), fall);
+    }
+
+    /// <summary>The values' mean square, over as many unknowns as the frame rather than the prior has settled.</summary>
+    private double Improved(int size, double stiffness)
+    {
+        solver.Invert(inverse);
+        (double squares, double settled) = (0, size);
+        for (int at = 0; at < size; at++)
+        {
+            (squares, settled) = (squares + values[at].Squared(), settled - stiffness * inverse[at * (size + 1)]);
+        }
+
+        return squares / settled;
+    }
+}

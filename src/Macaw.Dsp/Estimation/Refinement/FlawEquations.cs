@@ -1,0 +1,191 @@
+using System.Numerics;
+using Macaw.Dsp.Estimation.Fitting;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Kernels;
+using static Macaw.Dsp.Estimation.Refinement.FlawRows;
+
+namespace Macaw.Dsp.Estimation.Refinement;
+
+/// <summary>
+/// The flaws' part of the normal equations. A flaw often looks almost like a change of the paths, so the two must be solved for together.
+/// A flaw's column is the sum of the paths' own, cluster by cluster, which keeps any such likeness exact in the matrix.
+/// </summary>
+internal sealed class FlawEquations
+{
+    private readonly EstimatorPlan plan;
+    private readonly PathClusters clusters;
+    private readonly Projections projections;
+    private readonly PathEquations pathEquations;
+    private readonly NormalEquations equations;
+    private readonly FlawRows rows;
+
+    // [flaw][unknown, observation]: a symbol's shape at each of its observations.
+    private readonly RealMatrix[] shapes;
+
+    // [kind of products x order]: the cluster's signal, and its derivative by delay, projected on one path's frequency vectors.
+    private readonly ComplexMatrix signals;
+
+    // The products of the signal itself and of its derivative by delay, two rows each; and those of the residual.
+    private readonly ComplexMatrix ownProducts;
+    private readonly ComplexMatrix matches;
+
+    public FlawEquations(EstimatorPlan plan, PathClusters clusters, Projections projections, PathEquations paths, NormalEquations equations)
+    {
+        (this.plan, this.clusters, this.projections, pathEquations, this.equations) = (plan, clusters, projections, paths, equations);
+        int observations = plan.System.Observations;
+        (rows, Filter) = (new FlawRows(plan, equations), new FilterEquations(plan, clusters, projections, paths, equations));
+        (signals, ownProducts, matches) = (new(2 * plan.Frequencies.MaxOrders, observations), new(4, observations), new(1, observations));
+        shapes = Array.ConvertAll(plan.Flaws, kind => new RealMatrix(kind.Axis == Axis.Symbol ? kind.Size : 0, observations));
+        foreach ((FlawKind kind, RealMatrix table) in plan.Flaws.Zip(shapes))
+        {
+            for (int at = 0; at < table.Rows * observations; at++)
+            {
+                table[at / observations][at % observations] = kind.Shapes[at / observations].Re[at % observations / plan.System.RfChains];
+            }
+        }
+    }
+
+    public FilterEquations Filter { get; }
+
+    /// <summary>Where a flaw's unknowns start among all.</summary>
+    public int First(FlawBlock flaw) => pathEquations.Size + flaw.First;
+
+    /// <summary>The paths' energy on each chain or symbol, in the real parts. Follows <see cref="Build"/> with the held flaws.</summary>
+    public ReadOnlySpan<ComplexSingle> Energies(Axis axis) => rows.Sum(axis, ownProducts[WithSignal]);
+
+    /// <summary>The same for the residual's conjugate times the signal.</summary>
+    public ReadOnlySpan<ComplexSingle> Matches(Axis axis) => rows.Sum(axis, matches[0]);
+
+    /// <summary>Writes the rows of the flaws that are fitted, and if asked those of the others too. Follows the paths' rows.</summary>
+    public void Build(in FitState state, bool withHeld)
+    {
+        rows.Clear();
+        foreach (FlawBlock flaw in state.Frame.Radio.Flaws)
+        {
+            if (flaw.Kind.Axis != Axis.Band && flaw.Kind.Size > 0 && (withHeld || flaw.IsFitted))
+            {
+                rows.Want(flaw.Kind, First(flaw));
+                for (int unknown = First(flaw); unknown < First(flaw) + flaw.Kind.Size; unknown++)
+                {
+                    equations.Row(unknown)[..(unknown + 1)].Clear();
+                }
+            }
+        }
+
+        Filter.Build(state, rows);
+        if (!rows.IsEmpty || withHeld)
+        {
+            WriteGradient(state.Paths);
+            ownProducts.Clear(0, ownProducts.Rows);
+            for (int path = 0; path < state.Paths.Count; path++)
+            {
+                WriteAgainstPath(state.Paths, path);
+            }
+
+            WriteAgainstFlaws(state.Frame.Radio, withHeld);
+        }
+    }
+
+    private void WriteGradient(PathSet paths)
+    {
+        rows.Products.Clear(0, 2);
+        for (int at = 0; at < paths.Count; at++)
+        {
+            PathModel path = paths[at];
+            for (int order = 0; order < path.Orders; order++)
+            {
+                plan.Kernel.AddProducts(projections[path, order], path.Model[order], path.Now.Gain, rows.Products[WithSignal]);
+                if (rows.NeedsDelay)
+                {
+                    Complex factor = PathUnknowns.Factor(PathUnknowns.ByDelay, path.Now.Gain);
+                    plan.Kernel.AddProducts(projections[path, order], pathEquations[at].Row(PathUnknowns.ByDelay, order), factor, rows.Products[WithDelay]);
+                }
+            }
+        }
+
+        rows.Products[WithSignal].CopyTo(matches[0]);
+        rows.Write(FlawRows.Residual);
+    }
+
+    private void WriteAgainstPath(PathSet paths, int path)
+    {
+        (PathJacobian own, int kinds) = (pathEquations[path], rows.NeedsDelay ? 2 : 1);
+        for (int at = 0; at < own.Orders * kinds; at++)
+        {
+            SumOverCluster(paths, path, at / kinds, at % kinds);
+        }
+
+        foreach (ref readonly JacobianPiece leading in own.Leading)
+        {
+            for (int kind = 0; kind < kinds; kind++)
+            {
+                rows.Products[kind].Clear();
+                foreach (ref readonly JacobianPiece piece in own.Pieces)
+                {
+                    if (piece.Column == leading.Column)
+                    {
+                        ComplexRow row = own.Row(piece.Column, piece.Order), signal = signals[2 * piece.Order + kind];
+                        plan.Kernel.AddProducts(row, signal, Complex.Conjugate(piece.Factor), rows.Products[kind]);
+                    }
+                }
+
+                // A path's column for its gain or its delay is also its part of the flaws' own columns.
+                if (leading.Column is PathUnknowns.ByGain or PathUnknowns.ByDelay)
+                {
+                    plan.Kernel.AddScaled(rows.Products[kind], 1, ownProducts[(leading.Column == PathUnknowns.ByGain ? 0 : 2) + kind]);
+                }
+            }
+
+            rows.Write(leading.Unknown, leading.Paired);
+        }
+    }
+
+    /// <summary>Sums the columns for the gain, or for the delay, over a path's cluster, projected on one of the path's frequency vectors.</summary>
+    private void SumOverCluster(PathSet paths, int path, int order, int kind)
+    {
+        ComplexRow sum = signals[2 * order + kind];
+        sum.Clear();
+        for (int other = 0; other < paths.Count; other++)
+        {
+            foreach (ref readonly JacobianPiece piece in clusters.Together(path, other) ? pathEquations[other].Pieces : [])
+            {
+                if (piece.Column == (kind == WithSignal ? PathUnknowns.ByGain : PathUnknowns.ByDelay))
+                {
+                    Complex overlap = projections.Overlap(paths[path], order, paths[other], piece.Order);
+                    plan.Kernel.AddScaled(pathEquations[other].Row(piece.Column, piece.Order), piece.Factor * overlap, sum);
+                }
+            }
+        }
+    }
+
+    private void WriteAgainstFlaws(RadioResponse radio, bool withHeld)
+    {
+        for (int index = 0; index < radio.Flaws.Length; index++)
+        {
+            FlawBlock flaw = radio.Flaws[index];
+            for (int unknown = 0; unknown < shapes[index].Rows && (withHeld || flaw.IsFitted); unknown++)
+            {
+                for (int kind = 0; kind < (rows.NeedsDelay ? 2 : 1); kind++)
+                {
+                    plan.Kernel.Weight(OwnProducts(flaw.Kind.Effect, kind), shapes[index][unknown], rows.Products[kind]);
+                }
+
+                rows.Write(First(flaw) + unknown, flaw.Kind.Effect);
+            }
+
+            // Two chains have no observation in common.
+            foreach (FlawBlock other in flaw.Kind.Axis == Axis.Chain && (withHeld || flaw.IsFitted) ? radio.Flaws[index..] : [])
+            {
+                ReadOnlySpan<ComplexSingle> sums = rows.Sum(Axis.Chain, OwnProducts(flaw.Kind.Effect, ProductsOf(other.Kind.Effect)));
+                for (int chain = 0; chain < Math.Min(flaw.Kind.Size, other.Kind.Size); chain++)
+                {
+                    Complex product = flaw.Kind.Effect == Effect.Phase ? Turned(sums[chain].ToComplex()) : sums[chain].ToComplex();
+                    equations.Matrix[First(other) + chain, First(flaw) + chain] = Entry(product, other.Kind.Effect);
+                }
+            }
+        }
+    }
+
+    private ComplexRow OwnProducts(Effect effect, int kind) => ownProducts[2 * ProductsOf(effect) + kind];
+}

@@ -1,0 +1,135 @@
+using System.Numerics;
+using Macaw.Dsp.Estimation.Fitting;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Estimation.Refinement;
+
+/// <summary>
+/// Writes the rows of the flaws that vary by symbol or by chain. The derivative by such a flaw is the signal, or the signal's derivative by
+/// delay, times a factor for each observation. So its inner product with any column follows from that column's products with those two,
+/// observation by observation.
+/// </summary>
+internal sealed class FlawRows
+{
+    /// <summary>The rows of <see cref="Products"/>.</summary>
+    public const int WithSignal = 0, WithDelay = 1;
+
+    /// <summary>Stands for the residual in place of an unknown, so that the entries go to the gradient.</summary>
+    public const int Residual = -1;
+
+    private readonly EstimatorPlan plan;
+    private readonly NormalEquations equations;
+    private readonly List<(FlawKind Kind, int First)> wanted;
+    private readonly int[] inOrder;
+    private readonly ComplexSingle[] sums;
+    private readonly ComplexSingle[] entries;
+    private readonly ComplexMatrix bySymbol;
+
+    public FlawRows(EstimatorPlan plan, NormalEquations equations)
+    {
+        (this.plan, this.equations, RadioSystem system) = (plan, equations, plan.System);
+        int longest = Math.Max(system.RfChains, system.Symbols);
+        (wanted, inOrder, sums, entries) = (new(plan.Flaws.Length), [.. Enumerable.Range(0, longest)], new ComplexSingle[longest], new ComplexSingle[longest]);
+        (Products, bySymbol) = (new(2, system.Observations), new(1, system.Symbols));
+    }
+
+    /// <summary>A column's conjugate times the signal, and times the signal's derivative by delay, each summed over the band.</summary>
+    public ComplexMatrix Products { get; }
+
+    public bool IsEmpty => wanted.Count == 0;
+
+    /// <summary>Whether any row that is wanted needs the products with the derivative by delay.</summary>
+    public bool NeedsDelay { get; private set; }
+
+    public static int ProductsOf(Effect effect) => effect == Effect.Delay ? WithDelay : WithSignal;
+
+    /// <summary>An entry of the matrix, from a column's inner product with the signal or its derivative.</summary>
+    public static double Entry(Complex product, Effect effect) => effect == Effect.Phase ? -product.Imaginary : product.Real;
+
+    /// <summary>The inner product for j times a column, from that for the column.</summary>
+    public static Complex Turned(Complex product) => new(product.Imaginary, -product.Real);
+
+    public void Clear()
+    {
+        wanted.Clear();
+        NeedsDelay = false;
+    }
+
+    /// <summary>Adds a flaw's rows, which start at <paramref name="first"/>, to those that are written.</summary>
+    public void Want(FlawKind kind, int first)
+    {
+        wanted.Add((kind, first));
+        NeedsDelay |= kind.Effect == Effect.Delay;
+    }
+
+    /// <summary>Writes the entries of the column in <see cref="Products"/>, and if it is paired, those of j times it at the next unknown.</summary>
+    public void Write(int unknown, bool paired = false) => Write(unknown, isTurned: false, paired);
+
+    /// <summary>Writes those of a flaw's own unknown. For a phase, that is j times the column.</summary>
+    public void Write(int unknown, Effect effect) => Write(unknown, isTurned: effect == Effect.Phase, paired: false);
+
+    /// <summary>Sums a row over each chain or each symbol. The result is valid until the next call.</summary>
+    public ReadOnlySpan<ComplexSingle> Sum(Axis axis, ComplexRow products)
+    {
+        (int chains, int symbols) = (plan.System.RfChains, plan.System.Symbols);
+        if (axis == Axis.Chain)
+        {
+            plan.Kernel.SumByChain(products, symbols, sums.AsSpan(0, chains));
+            return sums.AsSpan(0, chains);
+        }
+
+        plan.Kernel.SumBySymbol(products, chains, sums.AsSpan(0, symbols));
+        plan.Kernel.Split(sums.AsSpan(0, symbols), bySymbol[0], 0);
+        return sums.AsSpan(0, symbols);
+    }
+
+    private void Write(int unknown, bool isTurned, bool paired)
+    {
+        (Axis Axis, int Products)? summed = null;
+        foreach ((FlawKind kind, int first) in wanted)
+        {
+            if (first + kind.Size <= unknown)
+            {
+                continue;
+            }
+
+            if (summed != (kind.Axis, ProductsOf(kind.Effect)))
+            {
+                summed = (kind.Axis, ProductsOf(kind.Effect));
+                Sum(kind.Axis, Products[ProductsOf(kind.Effect)]);
+            }
+
+            ReadOnlySpan<ComplexSingle> products = ByUnknown(kind);
+            for (int at = 0; at < products.Length; at++)
+            {
+                Complex product = products[at].ToComplex();
+                Span<double> row = unknown == Residual ? equations.Gradient[(first + at)..] : equations.Row(first + at)[unknown..];
+                row[0] = Entry(isTurned ? Turned(product) : product, kind.Effect);
+                if (paired)
+                {
+                    row[1] = Entry(Turned(product), kind.Effect);
+                }
+            }
+        }
+    }
+
+    /// <summary>From the last sums, the inner product for each of a flaw's unknowns.</summary>
+    private ReadOnlySpan<ComplexSingle> ByUnknown(FlawKind kind)
+    {
+        if (kind.Axis == Axis.Chain)
+        {
+            return sums.AsSpan(0, kind.Size);
+        }
+
+        Span<ComplexSingle> result = entries.AsSpan(0, kind.Size);
+        plan.Kernel.Dots(bySymbol[0], kind.Shapes, inOrder.AsSpan(0, kind.Size), result);
+        foreach (ref ComplexSingle product in result)
+        {
+            product = new ComplexSingle(product.Real, -product.Imaginary);
+        }
+
+        return result;
+    }
+}

@@ -1,0 +1,75 @@
+using System.Numerics;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
+
+namespace Macaw.Dsp.Estimation.Refinement;
+
+/// <summary>Finds the chains and symbols that are too far from their model for a step to mend: those that lack their signal, or have it turned.</summary>
+internal sealed class PartCheck(EstimatorPlan plan, FlawEquations flaws)
+{
+    /// <summary>A part is dead if it shows under this share of its signal's amplitude.</summary>
+    private const double DeadAmplitude = 0.25;
+
+    private readonly double[] energies = new double[Math.Max(plan.System.RfChains, plan.System.Symbols)];
+    private readonly double[] turns = new double[plan.System.RfChains];
+
+    /// <summary>Leaves out what is dead, and turns back the chains that are turned. True if it did either; the models are then stale.</summary>
+    /// <param name="state">A fit whose flaws' rows have all been built.</param>
+    /// <param name="misfit">What the paths leave at their delays.</param>
+    public bool Mend(in FitState state, double misfit)
+    {
+        // A part is judged only where a whole path's worth of signal is due on it.
+        ObservedFrame frame = state.Frame;
+        double due = plan.Thresholds.Accept * (frame.Noise + misfit / frame.Observations);
+        Array.Clear(turns);
+        if (LeaveOutDead(Axis.Chain, due, state) | LeaveOutDead(Axis.Symbol, due, state))
+        {
+            frame.ZeroLeftOut();
+            return true;
+        }
+
+        if (frame.Radio[Flaw.ChainPhases].Kind.Size == 0 || !turns.AsSpan().ContainsAnyExcept(0.0))
+        {
+            return false;
+        }
+
+        state.Trace?.Note($"turn {turns.Length - turns.AsSpan().Count(0.0)} chains by more than a quarter turn");
+        frame.Radio.Shift(Flaw.ChainPhases, turns);
+        return true;
+    }
+
+    private bool LeaveOutDead(Axis axis, double due, in FitState state)
+    {
+        (double total, int parts, bool any) = (0, 0, false);
+        foreach (ComplexSingle energy in flaws.Energies(axis))
+        {
+            total += energies[parts++] = energy.Real;
+        }
+
+        ReadOnlySpan<ComplexSingle> matches = flaws.Matches(axis);
+        ReadOnlySpan<double> logGains = state.Frame.Radio.Total(axis, Effect.Gain);
+        for (int part = 0; part < parts; part++)
+        {
+            // A part's gain may have been fitted down before the paths were good enough to call it dead, so it is judged without that gain.
+            double gain = Math.Exp(logGains[part]);
+            Complex factor = gain * (1 + Complex.Conjugate(matches[part].ToComplex()) / energies[part]);
+            if (!(energies[part] > due * gain * gain && energies[part] < (1 - DeadAmplitude) * total))
+            {
+                continue;
+            }
+
+            if (factor.Magnitude < DeadAmplitude)
+            {
+                state.Trace?.Note($"leave out {(axis == Axis.Chain ? "chain" : "symbol")} {part}: it has {factor.Magnitude:0.00} of its signal");
+                state.Frame.Weights.LeaveOut(axis, part);
+                any = true;
+            }
+            else if (axis == Axis.Chain && factor.Real < 0)
+            {
+                turns[part] = factor.Phase;
+            }
+        }
+
+        return any;
+    }
+}

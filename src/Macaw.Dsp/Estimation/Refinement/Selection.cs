@@ -1,0 +1,275 @@
+using System.Runtime.InteropServices;
+using Macaw.Dsp.Estimation.Fitting;
+using Macaw.Dsp.Estimation.Frames;
+using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Kernels;
+
+namespace Macaw.Dsp.Estimation.Refinement;
+
+/// <summary>
+/// Chooses the model. At a fit's minimum it puts every block to the <see cref="Evidence"/>: flaws, Doppler shifts, each path's shape, and the
+/// paths themselves. Each is weighed with all the others free, so of two rival accounts of a misfit the dearer one goes.
+/// </summary>
+internal sealed class Selection
+{
+    /// <summary>
+    /// What the model leaves is not white: scattering lies in a few beams about each path, where it can pass for a flaw. So a flaw is
+    /// weighed as if all that is unexplained lay in this many dimensions.
+    /// </summary>
+    private const double ScatteringDimensions = 32;
+
+    private readonly EstimatorPlan plan;
+    private readonly JointFit fit;
+    private readonly Pruning pruning;
+    private readonly PartCheck parts;
+    private readonly Posterior posterior;
+    private readonly Evidence evidence;
+    private readonly Cholesky scratch;
+    private readonly List<int> unknowns;
+
+    // One for each flaw, and last one for the Doppler shifts.
+    private readonly Marginal[] marginals;
+    private readonly Weighing[] weighings;
+    private readonly Marginal shape = new(PathUnknowns.Most);
+
+    public Selection(EstimatorPlan plan, JointFit fit, Pruning pruning)
+    {
+        (this.plan, this.fit, this.pruning, parts, posterior) = (plan, fit, pruning, new PartCheck(plan, fit.Flaws), new Posterior(plan, fit));
+        int[] sizes = [.. plan.Flaws.Select(kind => kind.Size), plan.Capacity];
+        (marginals, weighings) = (Array.ConvertAll(sizes, size => new Marginal(size)), new Weighing[sizes.Length]);
+        int largest = Math.Max(sizes.Max(), PathUnknowns.Most);
+        (evidence, scratch, unknowns) = (new Evidence(largest), new Cholesky(largest), new List<int>(largest));
+    }
+
+    /// <summary>
+    /// Makes one round of changes to a model that the solver has left linearised. True if there were any. If not, the priors have their
+    /// best spreads, and each path has its doubt.
+    /// </summary>
+    public bool Revise(in FitState state)
+    {
+        // A path far under the limit is no part of any account, and would only blur the others' evidence.
+        if (pruning.RemoveBelow(state, plan.Thresholds.Keep * state.Frame.Noise))
+        {
+            return true;
+        }
+
+        fit.CatchUp();
+        fit.Flaws.Build(state, withHeld: true);
+        if (parts.Mend(state, fit.Misfit))
+        {
+            fit.Refresh(fit.Energy);
+            return true;
+        }
+
+        if (fit.Equations.Solve(damping: 0) is not { } pending)
+        {
+            return false;
+        }
+
+        double unexplained = Math.Max(Unexplained(state.Frame) - pending, 0);
+        return AdmitShared(state, unexplained) || DropShared(state, unexplained) || ReviseShapes(state) || DropPathBehindFlaws(state);
+    }
+
+    /// <summary>Gives each path its doubt, and changes nothing else.</summary>
+    public void Assess(in FitState state) => posterior.Assess(state);
+
+    private static Block Shared(in FitState state, int index) =>
+        index < state.Frame.Radio.Flaws.Length ? state.Frame.Radio.Flaws[index] : state.Paths.Motion;
+
+    private static double Level(ObservedFrame frame, double unexplained) => frame.Noise + Math.Max(unexplained, 0) / ScatteringDimensions;
+
+    /// <summary>The misfit at the paths' delays, or what stands out of the noise in the whole residual, if that is more.</summary>
+    private double Unexplained(ObservedFrame frame) =>
+        Math.Max(fit.Misfit, fit.Energy - frame.Noise * frame.SampleCount * Thresholds.NoiseQuantile(frame.SampleCount / 2, Thresholds.StandsOut));
+
+    /// <summary>Admits the flaws and Doppler shifts that earn their unknowns against what would be left with all of them.</summary>
+    private bool AdmitShared(in FitState state, double unexplained)
+    {
+        double level = Level(state.Frame, unexplained);
+        for (int index = 0; index < marginals.Length; index++)
+        {
+            Block block = Shared(state, index);
+            weighings[index] = block.MayJoin(level) && TryMarginal(state, index) ? evidence.Weigh(marginals[index], state.Frame.Noise) : default;
+            unexplained -= weighings[index].LogOdds > block.Cost ? weighings[index].Fall : 0;
+        }
+
+        (level, bool any) = (Level(state.Frame, unexplained), false);
+        for (int index = 0; index < marginals.Length; index++)
+        {
+            Block block = Shared(state, index);
+            Weighing weighing = weighings[index].LogOdds > block.Cost && level > state.Frame.Noise ? evidence.Weigh(marginals[index], level) : weighings[index];
+            if (weighing.LogOdds > block.Cost)
+            {
+                state.Trace?.Note($"admit {block.Name}: evidence {weighing.LogOdds:0.0} against {block.Cost:0.0}, spread {weighing.Spread:G2}");
+                block.Admit(weighing.Spread);
+                (any, state.Frame.Radio.Level) = (true, level);
+            }
+        }
+
+        return any;
+    }
+
+    /// <summary>Drops the one that falls shortest of its cost, if any does, and gives the others their best spreads.</summary>
+    private bool DropShared(in FitState state, double unexplained)
+    {
+        (int worst, double least, double level) = (-1, 0, Level(state.Frame, unexplained));
+        for (int index = 0; index < marginals.Length; index++)
+        {
+            Block block = Shared(state, index);
+            bool isWeighed = block.IsFitted && block.Cost > 0 && TryMarginal(state, index);
+            weighings[index] = isWeighed ? evidence.Weigh(marginals[index], level) : default;
+            double margin = isWeighed ? Evidence.Margin(weighings[index].LogOdds, block.Cost, isFitted: true) : 0;
+            (worst, least) = margin < least ? (index, margin) : (worst, least);
+        }
+
+        state.Frame.Radio.Level = level;
+        for (int index = 0; index < marginals.Length; index++)
+        {
+            if (weighings[index].Spread > 0)
+            {
+                Shared(state, index).Admit(weighings[index].Spread);
+            }
+        }
+
+        if (worst >= 0)
+        {
+            state.Trace?.Note($"drop {Shared(state, worst).Name}: evidence {weighings[worst].LogOdds:0.0}");
+            Drop(state, Shared(state, worst), level);
+        }
+
+        return worst >= 0;
+    }
+
+    private void Drop(in FitState state, Block block, double level)
+    {
+        block.Hold(level);
+        if (block is FlawBlock flaw)
+        {
+            state.Frame.Radio.Clear(flaw);
+        }
+
+        foreach (PathModel path in state.Paths)
+        {
+            path.Now.CyclesPerSymbol = state.Paths.Motion.IsFitted ? path.Now.CyclesPerSymbol : 0;
+        }
+
+        fit.Refresh(fit.Energy);
+    }
+
+    /// <summary>Finds what the frame says of a flaw or of the Doppler shifts. False if the block has no unknowns, or there is no answer.</summary>
+    private bool TryMarginal(in FitState state, int index)
+    {
+        unknowns.Clear();
+        Block block = Shared(state, index);
+        if (block is FlawBlock flaw)
+        {
+            if (flaw is { Kind: { Axis: Axis.Band, Size: > 0 }, IsFitted: false })
+            {
+                fit.Flaws.Filter.MarginalOfHeld(flaw.Kind, state, marginals[index]);
+                return true;
+            }
+
+            for (int at = 0; at < flaw.Kind.Size; at++)
+            {
+                unknowns.Add(fit.Flaws.First(flaw) + at);
+            }
+        }
+
+        for (int path = 0; path < state.Paths.Count && block == state.Paths.Motion && plan.SeesMotion; path++)
+        {
+            unknowns.Add(fit.Paths[path].FirstUnknown + fit.Paths[path].Unknowns - 1);
+        }
+
+        return TryMarginal(block, marginals[index]);
+    }
+
+    private bool TryMarginal(Block block, Marginal destination)
+    {
+        ReadOnlySpan<int> places = CollectionsMarshal.AsSpan(unknowns);
+        if (!block.IsFitted && !places.IsEmpty)
+        {
+            fit.Equations.MarginalOfHeld(places, destination);
+        }
+
+        return !places.IsEmpty && (!block.IsFitted || fit.Equations.TryMarginalOfFitted(places, scratch, destination));
+    }
+
+    /// <summary>A shape is part of H, so fitting scattering with it does no harm: it is weighed against the level at its path's delay.</summary>
+    private bool ReviseShapes(in FitState state)
+    {
+        (bool admitted, bool dropped) = (false, false);
+        for (int at = 0; at < state.Paths.Count; at++)
+        {
+            (PathModel path, double level) = (state.Paths[at], fit.Paths[at].Level);
+            if (!TryMarginalOfShape(path, fit.Paths[at]))
+            {
+                continue;
+            }
+
+            (Weighing weighing, bool wasFitted) = (evidence.Weigh(shape, level), path.Shape.IsFitted);
+            bool earns = Evidence.Margin(weighing.LogOdds, path.Shape.Cost, wasFitted) > 0;
+            if (earns != wasFitted)
+            {
+                state.Trace?.Note($"{(earns ? "admit" : "drop")} the shape {PathConversion.Describe(path.Now, plan)}: evidence {weighing.LogOdds:0.0}");
+            }
+
+            if (earns)
+            {
+                path.Shape.Admit(weighing.Spread);
+            }
+            else if (wasFitted)
+            {
+                path.DropShape(level);
+            }
+
+            (admitted, dropped) = (admitted || (earns && !wasFitted), dropped || (wasFitted && !earns));
+        }
+
+        if (dropped)
+        {
+            fit.Refresh(fit.Energy);
+        }
+
+        return admitted || dropped;
+    }
+
+    private bool TryMarginalOfShape(PathModel path, PathJacobian jacobian)
+    {
+        if (!path.Shape.IsFitted)
+        {
+            jacobian.MarginalOfHeldShape(path, shape);
+            return path.Shape.MayJoin(jacobian.Level);
+        }
+
+        unknowns.Clear();
+        foreach (ref readonly JacobianPiece piece in jacobian.Leading)
+        {
+            int unknown = piece.Unknown + (piece.Paired ? 1 : 0);
+            if (PathUnknowns.IsShape(piece.Column, piece.Paired) && fit.Equations.IsFitted(unknown))
+            {
+                unknowns.Add(unknown);
+            }
+        }
+
+        return TryMarginal(path.Shape, shape);
+    }
+
+    /// <summary>Drops the path that the flaws could best stand in for, if what they could not is too little.</summary>
+    private bool DropPathBehindFlaws(in FitState state)
+    {
+        posterior.Assess(state);
+        (int worst, double least) = (-1, plan.Thresholds.Keep * state.Frame.Noise);
+        for (int at = 0; at < state.Paths.Count; at++)
+        {
+            double need = 1 / (1 / fit.Gains.Need(state.Paths, at) + posterior.GainVarianceByFlaws(at) * state.Frame.Radio.Level / state.Frame.Noise);
+            (worst, least) = need < least ? (at, need) : (worst, least);
+        }
+
+        if (worst >= 0)
+        {
+            pruning.Remove(state, worst, least);
+        }
+
+        return worst >= 0;
+    }
+}
