@@ -7,20 +7,32 @@ namespace Macaw.Simulation;
 /// <param name="System">The radio that receives them.</param>
 /// <param name="Kind">What the channel is like.</param>
 /// <param name="Seed">Picks the scenes, the noise and the radio's flaws.</param>
-public sealed record Scenario(RadioSystem System, SceneKind Kind = SceneKind.Paper, ulong Seed = 1)
+public sealed partial record Scenario(RadioSystem System, SceneKind Kind = SceneKind.Paper, ulong Seed = 1)
 {
-    internal const double MostLevelDb = 100;
+    internal const double MostLevelDb = 100, MostSpeed = 1000, MostDelaySpreadSeconds = 1e-3;
 
     private readonly double? periodSeconds;
 
     /// <summary>The mean power of a user's noiseless samples over the noise variance. Positive infinity adds no noise.</summary>
     public double SnrDb { get; init; } = 10;
 
-    /// <summary>The paths or clusters in each scene, 1 to 64. When null, the kind's usual number.</summary>
+    /// <summary>The paths or clusters in each scene, 1 to 64. When null, the kind's usual number. A clustered delay line has its own.</summary>
     public int? Paths { get; init; }
 
-    /// <summary>Whether the frames follow one scene as the user walks. If not, each frame is a new scene.</summary>
+    /// <summary>The delay spread of a clustered delay line, up to a millisecond. When null, 100 ns, or less if the pilots need it.</summary>
+    public double? DelaySpreadSeconds { get; init; }
+
+    /// <summary>
+    /// Whether the frames follow one scene as the user walks. If not, each frame is a new scene. Without
+    /// <see cref="SpeedMetresPerSecond"/>, the user only steps from one frame to the next, and the sender keeps its phase.
+    /// </summary>
     public bool Walks { get; init; }
+
+    /// <summary>
+    /// The user's speed, 0 to 1000, which gives each path its Doppler shift. On a walk the paths change as those shifts say, and the sender
+    /// has a new phase and timing in each frame. When null, only <see cref="SceneKind.Moving"/> has Doppler shifts.
+    /// </summary>
+    public double? SpeedMetresPerSecond { get; init; }
 
     /// <summary>
     /// The time from one frame to the next, which sets a walk's steps. Unless set, it is the system's own frame period. Without that it
@@ -48,6 +60,21 @@ public sealed record Scenario(RadioSystem System, SceneKind Kind = SceneKind.Pap
         init;
     }
 
+    /// <inheritdoc cref="Walk.FramesPerLeg"/>
+    internal long? FramesPerLeg { get; init; }
+
+    /// <inheritdoc cref="Walk.Blockage"/>
+    internal (long First, long Count) Blockage { get; init; }
+
+    /// <summary>Whether each frame continues the one before as its Doppler shifts say.</summary>
+    internal bool Moves => Walks && SpeedMetresPerSecond is not null;
+
+    private SceneOptions ShapedOptions => Options with
+    {
+        SpeedMetresPerSecond = SpeedMetresPerSecond ?? Options.SpeedMetresPerSecond,
+        DelaySpreadSeconds = DelaySpreadSeconds ?? Options.DelaySpreadSeconds,
+    };
+
     /// <summary>The first <paramref name="count"/> frames, made as they are asked for, a few at a time on all cores.</summary>
     /// <param name="count">How many.</param>
     /// <param name="stop">Ends the series early, without an exception.</param>
@@ -63,92 +90,29 @@ public sealed record Scenario(RadioSystem System, SceneKind Kind = SceneKind.Pap
     {
         string kind = JsonNamingPolicy.KebabCaseLower.ConvertName(Kind.ToString());
         string paths = $"{Options.Paths} {(Options.Layout == Layout.Clusters ? "cluster" : "path")}{(Options.Paths == 1 ? "" : "s")}";
-        return $"{kind} scene{(Walks ? " with a walking user" : "s")}, {paths}, {Conditions}";
+        double? spread = Options.Profile is { } profile ? CdlRoutes.SpreadSeconds(System, profile, ShapedOptions.DelaySpreadSeconds) : null;
+        string speed = SpeedMetresPerSecond is null ? "" : FormattableString.Invariant($" at {SpeedMetresPerSecond:G4} m/s");
+        string delays = spread is null ? "" : FormattableString.Invariant($" with a delay spread of {spread * 1e9:G4} ns");
+        return $"{kind} scene{(Walks ? " with a walking user" : "s")}{speed}, {paths}{delays}, {Conditions}";
     }
 
     /// <summary>The words for all but the scenes.</summary>
     internal string Conditions => FormattableString.Invariant($"SNR {SnrDb} dB, seed {Seed}{(Flaws == Flaws.None ? "" : $"; {Flaws}")}");
-
-    /// <summary>When a symbol of a frame was received. It counts from one period, since 0 means unknown.</summary>
-    internal ulong TimestampNs(long frame, int symbol = 0) =>
-        (ulong)(frame + 1) * (ulong)Math.Round(PeriodSeconds * 1e9) + (ulong)Math.Round(SymbolClock.SentSeconds(System, symbol) * 1e9);
-
-    /// <summary>Seeds a frame's noise, and its scene unless the user walks.</summary>
-    internal ulong SeedOf(long frame) => SeededRandom.Derive(Seed, (ulong)frame);
-
-    internal SimulatedRadio Radio() => new(System, Flaws, Seed);
-
-    internal Scene SceneOf(long frame, int user = 0)
-    {
-        ulong ForUser(ulong seed) => user == 0 ? seed : SeededRandom.Derive(~seed, ~(ulong)user);
-        return Walks
-            ? new Walk(System, ForUser(Seed), Options) { FramePeriodSeconds = PeriodSeconds }.At(frame)
-            : Scenes.Random(System, ForUser(SeedOf(frame)), Options);
-    }
-
-    /// <summary>
-    /// Frames of given channels in place of scenes; they carry no truth. The users keep their own levels, and the SNR is that of their mean power.
-    /// </summary>
-    /// <param name="count">How many frames.</param>
-    /// <param name="channelOf">Gives H for a frame and a user, as <c>[subcarrier, polarisation, z, y]</c>. It may reuse its array.</param>
-    /// <param name="stop">Ends the series early.</param>
-    internal IEnumerable<SimulatedFrame> FramesOf(long count, Func<long, int, ComplexSingle[]> channelOf, CancellationToken stop)
-    {
-        ChannelSimulator simulator = new(Radio());
-        for (long frame = 0; frame < count && !stop.IsCancellationRequested; frame++)
-        {
-            CleanFrame[] users =
-                [.. Enumerable.Range(0, System.Users).Select(user => simulator.Observe(channelOf(frame, user), user, SeedOf(frame)))];
-            double noiseVariance = users.Average(user => user.NoiseVariance(SnrDb));
-            ComplexSingle[] samples = users.Aggregate((sum, user) => sum.Plus(user)).Samples(noiseVariance, SeedOf(frame));
-            yield return new SimulatedFrame(simulator.Radio, SeedOf(frame), [], samples, noiseVariance);
-        }
-    }
-
-    private IEnumerable<SimulatedFrame> Frames(SimulatedRadio radio, long count, CancellationToken stop)
-    {
-        using ThreadLocal<ChannelSimulator> simulators = new(() => new ChannelSimulator(radio));
-        for (long first = 0; first < count && !stop.IsCancellationRequested;)
-        {
-            SimulatedFrame[] batch = new SimulatedFrame[Math.Min(count - first, Environment.ProcessorCount)];
-            Parallel.For(0, batch.Length, at => batch[at] = Frame(simulators.Value!, first + at));
-            first += batch.Length;
-            foreach (SimulatedFrame frame in batch)
-            {
-                yield return frame;
-            }
-        }
-    }
-
-    /// <summary>Power control brings every user to the power of the first one's scene, before its own level is applied.</summary>
-    private SimulatedFrame Frame(ChannelSimulator simulator, long frame)
-    {
-        CleanFrame total = simulator.Observe(Scene.Of());
-        TrueChannel[] truths = new TrueChannel[System.Users];
-        double nominalPower = 0;
-        for (int user = 0; user < truths.Length; user++)
-        {
-            Scene scene = SceneOf(frame, user);
-            CleanFrame clean = simulator.Observe(scene, user, SeedOf(frame));
-            nominalPower = user == 0 ? clean.Power : nominalPower;
-            double gain = Math.Pow(10, (UserLevelsDb?[user] ?? 0) / 20) * (clean.Power > 0 ? Math.Sqrt(nominalPower / clean.Power) : 1);
-            (total, truths[user]) = (total.Plus(clean, gain), simulator.Truth(scene.Times(gain)));
-        }
-
-        double noiseVariance = nominalPower / Math.Pow(10, SnrDb / 10);
-        return new SimulatedFrame(simulator.Radio, SeedOf(frame), truths, total.Samples(noiseVariance, SeedOf(frame)), noiseVariance);
-    }
 
     /// <exception cref="InputException">A value is out of range.</exception>
     internal void Check()
     {
         ArgumentNullException.ThrowIfNull(System);
         ArgumentNullException.ThrowIfNull(Flaws);
+        Flaws.CheckRange(nameof(SpeedMetresPerSecond), SpeedMetresPerSecond, 0, MostSpeed);
+        Flaws.CheckRange(nameof(DelaySpreadSeconds), DelaySpreadSeconds, 0, MostDelaySpreadSeconds);
         static bool IsLevel(double decibels) => Math.Abs(decibels) <= MostLevelDb || double.IsNegativeInfinity(decibels);
         string? fault =
             !Enum.IsDefined(Kind) ? "Kind: is not one of its named values"
             : !(SnrDb >= -MostLevelDb) ? "SnrDb: must be -100 or more"
             : Paths is < 1 or > EstimatorOptions.PathLimit ? $"Paths: must be from 1 to {EstimatorOptions.PathLimit}, not {Paths}"
+            : Paths is not null && Options.Profile is not null ? "Paths: does not apply to a clustered delay line, which has its own clusters"
+            : DelaySpreadSeconds is not null && Options.Profile is null ? "DelaySpreadSeconds: applies only to a clustered delay line"
             : !(PeriodSeconds is > 0 and <= 3600) ? "PeriodSeconds: must be above zero and at most an hour"
             : PeriodSeconds <= SymbolClock.SentSeconds(System, System.Symbols - 1)
                 ? FormattableString.Invariant($"a frame period of {PeriodSeconds * 1e3:G6} ms is too short: ")

@@ -40,9 +40,18 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
     public CleanFrame Observe(Scene scene, int user, ulong frameSeed)
     {
         ComplexVector combined = new(system.SamplesPerFrame);
-        foreach (Wave wave in scene.Waves)
+        Add(scene, (0, system.Symbols), 0, combined);
+        return Sounded(combined, radio.Response, user, frameSeed);
+    }
+
+    /// <summary>The same while the scene changes. Each burst sees it as it is at its own middle, given in seconds after the instant of H.</summary>
+    public CleanFrame Observe(Func<double, Scene> sceneAt, int user, ulong frameSeed)
+    {
+        ComplexVector combined = new(system.SamplesPerFrame);
+        foreach ((int first, int count) in SymbolClock.Bursts(system))
         {
-            Add(wave, combined);
+            double middle = first + count == system.Symbols ? 0 : (system.Timing.Times[first] + system.Timing.Times[first + count - 1]) / 2;
+            Add(sceneAt(middle * SymbolClock.PeriodSeconds(system)), (first, count), middle, combined);
         }
 
         return Sounded(combined, radio.Response, user, frameSeed);
@@ -81,12 +90,22 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
         return combiner.Apply(weighted);
     }
 
-    private void Add(Wave wave, ComplexVector combined)
+    /// <summary>Adds some symbols of a scene that holds at <paramref name="time"/>, in symbol periods after the instant of H.</summary>
+    private void Add(Scene scene, (int First, int Count) symbols, double time, ComplexVector combined)
+    {
+        foreach (Wave wave in scene.Waves)
+        {
+            Add(wave, symbols, time, combined);
+        }
+    }
+
+    private void Add(Wave wave, (int First, int Count) symbols, double time, ComplexVector combined)
     {
         PropagationPath path = wave.Path;
+        ComplexVector wanted = observed.Slice(symbols.First * system.RfChains, symbols.Count * system.RfChains);
         wave.Sample(system, cycles, amplitudes);
         FrequencyNodes nodes = new(system, Math.Abs(TensorPrimitives.MaxMagnitude<double>(cycles)));
-        ComplexVector turns = ComplexVector.Of(system.Symbols, symbol => Cycles.Lag(-path.CyclesPerSymbol * system.Timing.Times[symbol]));
+        ComplexVector turns = ComplexVector.Of(system.Symbols, at => Cycles.Lag(path.CyclesPerSymbol * (time - system.Timing.Times[at])));
         ComplexVector lags = ComplexVector.Of(system.Subcarriers, subcarrier => Cycles.Lag(system.OffsetHz(subcarrier) * path.DelaySeconds));
         for (int node = 0; node < nodes.Count; node++)
         {
@@ -97,7 +116,7 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
             for (int polarisation = 0; polarisation < system.Polarisations; polarisation++)
             {
                 half = polarisation == 0 || radio.Antennas is not null ? Combine(radio.Antennas, polarisation) : half;
-                for (int symbol = 0; symbol < system.Symbols; symbol++)
+                for (int symbol = symbols.First; symbol < symbols.First + symbols.Count; symbol++)
                 {
                     ChainsOf(observed, symbol, polarisation).Add(path.GainOf(polarisation) * turns[symbol], half.Row(symbol, system.HalfChains));
                 }
@@ -107,7 +126,8 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
             {
                 if (nodes.Weights[node][subcarrier] is not 0 and double weight)
                 {
-                    combined.Row(subcarrier, observed.Length).Add(lags[subcarrier] * weight, observed);
+                    int at = subcarrier * system.Observations + symbols.First * system.RfChains;
+                    combined.Slice(at, wanted.Length).Add(lags[subcarrier] * weight, wanted);
                 }
             }
         }

@@ -38,17 +38,19 @@ internal static class ClusterRoutes
         return [.. rays];
     }
 
-    private static Vector3D Toward(double azimuthDegrees, double elevationDegrees)
+    public static Vector3D Toward(double azimuthDegrees, double elevationDegrees)
     {
         (Complex around, Complex up) = (Cycles.Lag(-azimuthDegrees / 360), Cycles.Lag(-elevationDegrees / 360));
         return new Vector3D(up.Real * around.Real, up.Real * around.Imaginary, up.Imaginary);
     }
 
     /// <summary>A ray that leaves the user along <paramref name="departure"/>, and reaches the array from <paramref name="toward"/>.</summary>
-    private static Route PlaneWave(RadioSystem system, Vector3D toward, Vector3D departure, double metres, Complex gain) => displacement =>
+    public static Route PlaneWave(
+        RadioSystem system, Vector3D toward, Vector3D departure, double metres, Complex gain, Complex secondGain = default) => displacement =>
     {
         Vector3D across = toward.Perpendicular;
         Wavefront flat = new(across, across.Cross(toward), -toward, 0, 0, 0, metres - displacement.Dot(departure), 1);
-        return new Wave(flat.ToPath(system, gain));
+        PropagationPath unit = flat.ToPath(system, 1);
+        return new Wave(unit with { Gain = gain * unit.Gain, SecondGain = secondGain * unit.Gain });
     };
 }

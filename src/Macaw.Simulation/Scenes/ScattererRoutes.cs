@@ -20,7 +20,7 @@ internal static class ScattererRoutes
         // The site grows where the scatterers would otherwise not fit in front of the user.
         double farthest = options.RangeMetres?.Most ?? system.MinRangeMetres;
         Vector3D user = PaperSite.User * Math.Max(1, 2 * farthest / PaperSite.User.Length);
-        List<Route> routes = options.LineOfSight ? [Along(system, user, [], Complex.One, options.Exact)] : [];
+        List<Route> routes = options.LineOfSight ? [Along(system, user, [], Complex.One, options)] : [];
         for (double length = user.Length; routes.Count < options.Paths;)
         {
             length += random.Uniform(options.DelayGapCells.Least, options.DelayGapCells.Most) * RadioSystem.SpeedOfLight / system.BandwidthHz;
@@ -40,7 +40,7 @@ internal static class ScattererRoutes
                 point += (bounce == 0 ? (user - point).Unit : random.Direction()) * leg;
             }
 
-            routes.Add(Along(system, point, reflectors, coefficient, options.Exact));
+            routes.Add(Along(system, point, reflectors, coefficient, options));
         }
 
         return [.. routes];
@@ -61,11 +61,14 @@ internal static class ScattererRoutes
         }
     }
 
-    private static Route Along(RadioSystem system, Vector3D source, Reflector[] reflectors, Complex coefficient, bool exact) => displacement =>
+    private static Route Along(
+        RadioSystem system, Vector3D source, Reflector[] reflectors, Complex coefficient, SceneOptions options) => displacement =>
     {
+        // However far the user goes, a reflection keeps most of its distance from the array.
+        double Share(Vector3D point) => Slide * Math.Min(1, point.Length / options.ReachMetres);
         Vector3D from = source + displacement;
-        Reflector[] moved = [.. reflectors.Select(reflector => reflector with { Point = reflector.Point + displacement * Slide })];
-        return (exact, moved) switch
+        Reflector[] moved = [.. reflectors.Select(reflector => reflector with { Point = reflector.Point + displacement * Share(reflector.Point) })];
+        return (options.Exact, moved) switch
         {
             (true, []) => Wave.Traced(system, ExactFields.Sphere(from), coefficient),
             (true, [Reflector only]) => Wave.Traced(system, ExactFields.Cylinder(from, only), coefficient),

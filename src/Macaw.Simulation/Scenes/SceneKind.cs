@@ -35,4 +35,19 @@ public enum SceneKind
 
     /// <summary>Twelve clusters of twenty plane waves, which no short list of paths describes.</summary>
     Clusters = 10,
+
+    /// <summary>The clustered delay line CDL-A of 3GPP TR 38.901: no line of sight, and clusters all round the array.</summary>
+    CdlA = 11,
+
+    /// <summary>CDL-B: no line of sight, and many strong, wide clusters.</summary>
+    CdlB = 12,
+
+    /// <summary>CDL-C: no line of sight, and narrow clusters.</summary>
+    CdlC = 13,
+
+    /// <summary>CDL-D: a line of sight 9 dB above the scattering.</summary>
+    CdlD = 14,
+
+    /// <summary>CDL-E: the same, with scattering that comes later.</summary>
+    CdlE = 15,
 }

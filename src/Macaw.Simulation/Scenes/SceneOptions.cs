@@ -16,8 +16,17 @@ internal sealed record SceneOptions
 {
     public Layout Layout { get; init; }
 
-    /// <summary>Up to 64, the line of sight included; or the clusters.</summary>
+    /// <summary>Up to 64, the line of sight included; or the clusters. A profile has its own.</summary>
     public int Paths { get; init; } = 6;
+
+    /// <summary>The standard's table that gives the clusters. They are random when null.</summary>
+    public CdlProfile? Profile { get; init; }
+
+    /// <summary>The profile's delay spread. When null, a usual one that fits the pilots.</summary>
+    public double? DelaySpreadSeconds { get; init; }
+
+    /// <summary>How far the user will get from its start, which no reflection may follow onto the array.</summary>
+    public double ReachMetres { get; init; }
 
     /// <summary>Of each cylinder, per metre. With 0 the waves are spherical.</summary>
     public double SurfaceCurvature { get; init; } = 4;
@@ -64,6 +73,14 @@ internal sealed record SceneOptions
         SceneKind.Offset => new() { MostOffsetCyclesPerFrame = 2 },
         SceneKind.Shadowed => new() { Shadows = true },
         SceneKind.Clusters => new() { Layout = Layout.Clusters, Paths = 12 },
+        SceneKind.CdlA => Of(CdlProfile.A),
+        SceneKind.CdlB => Of(CdlProfile.B),
+        SceneKind.CdlC => Of(CdlProfile.C),
+        SceneKind.CdlD => Of(CdlProfile.D),
+        SceneKind.CdlE => Of(CdlProfile.E),
         _ => new(),
     };
+
+    private static SceneOptions Of(CdlProfile profile) =>
+        new() { Layout = Layout.Clusters, Profile = profile, Paths = profile.Clusters.Length - (profile.HasLineOfSight ? 1 : 0) };
 }

@@ -10,7 +10,7 @@ internal delegate Wave Route(Vector3D displacement);
 internal static class Scenes
 {
     /// <summary>The part of its window that a user's paths keep to, well clear of its neighbours'.</summary>
-    private const double EarliestInWindow = 0.05, LatestInWindow = 0.7;
+    public const double EarliestInWindow = 0.05, LatestInWindow = 0.7;
 
     public static Scene Random(RadioSystem system, ulong seed, SceneKind kind) => Random(system, seed, SceneOptions.Of(kind, system));
 
@@ -24,10 +24,11 @@ internal static class Scenes
         {
             Layout.Room => RoomRoutes.InRoom(system, random, options.Paths),
             Layout.Street => RoomRoutes.InStreet(system, random, options.Paths),
+            Layout.Clusters when options.Profile is { } profile => CdlRoutes.Draw(system, random, profile, options.DelaySpreadSeconds),
             Layout.Clusters => ClusterRoutes.Draw(system, random, options.Paths),
             _ => ScattererRoutes.Draw(system, random, options),
         };
-        if (system.Polarisations > 1)
+        if (system.Polarisations > 1 && options.Profile is null)
         {
             // These draws are apart, so that a seed gives the same geometry with one polarisation and with two.
             SeededRandom states = new(SeededRandom.Derive(seed, (ulong)system.Polarisations));
@@ -54,6 +55,23 @@ internal static class Scenes
         return system.HasUsers ? Advanced(system, random, routes) : routes;
     }
 
+    /// <summary>The narrowest of the users' windows of delays.</summary>
+    public static double WindowSeconds(RadioSystem system)
+    {
+        double[] shifts = [.. Enumerable.Range(0, system.Users).Select(system.UserShift).Order()];
+        return shifts.Zip([.. shifts[1..], shifts[0] + 1], (shift, next) => next - shift).Min() / system.PilotSpacingHz;
+    }
+
+    /// <summary>Adds the Doppler shift of a user's velocity, and an offset that is a share of the carrier, to a path's frequency offset.</summary>
+    public static Route Moving(RadioSystem system, Route route, Vector3D velocity, double carrierOffset = 0) => displacement =>
+    {
+        double period = SymbolClock.PeriodSeconds(system);
+        Wave wave = route(displacement);
+        double delayStep = route(displacement + velocity * period).Path.DelaySeconds - wave.Path.DelaySeconds;
+        double cycles = system.CarrierHz * (carrierOffset * period - delayStep);
+        return wave with { Path = wave.Path with { CyclesPerSymbol = wave.Path.CyclesPerSymbol + cycles } };
+    };
+
     private static Route Shadowed(Route route, Shadow shadow) => displacement => route(displacement) with { Shadow = shadow };
 
     /// <summary>Shares a path's power between the polarisations. Gaussian shares make every state of polarisation as likely.</summary>
@@ -69,19 +87,13 @@ internal static class Scenes
     /// <summary>Timing advance puts a user's first path early in its window of delays. Paths that would overrun the window are drawn closer together.</summary>
     private static Route[] Advanced(RadioSystem system, SeededRandom random, Route[] routes)
     {
-        double[] shifts = [.. Enumerable.Range(0, system.Users).Select(system.UserShift).Order()];
-        double windowSeconds = shifts.Zip([.. shifts[1..], shifts[0] + 1], (shift, next) => next - shift).Min() / system.PilotSpacingHz;
         double[] delays = [.. routes.Select(route => route(default).Path.DelaySeconds)];
+        double windowSeconds = WindowSeconds(system);
         double first = delays.Min(), start = random.Uniform(EarliestInWindow, 3 * EarliestInWindow) * windowSeconds;
         double squeeze = Math.Min(1, (LatestInWindow * windowSeconds - start) / (delays.Max() - first));
-        return [.. routes.Select(route => Changed(route, path => path with { DelaySeconds = start + (path.DelaySeconds - first) * squeeze }))];
-    }
 
-    private static Route Moving(RadioSystem system, Route route, Vector3D velocity, double carrierOffset) => displacement =>
-    {
-        double period = SymbolClock.PeriodSeconds(system);
-        Wave wave = route(displacement);
-        double delayStep = route(displacement + velocity * period).Path.DelaySeconds - wave.Path.DelaySeconds;
-        return wave with { Path = wave.Path with { CyclesPerSymbol = system.CarrierHz * (carrierOffset * period - delayStep) } };
-    };
+        // What the user's motion adds to a delay is not squeezed, since it must agree with the path's phase.
+        return [.. routes.Zip(delays, (route, delay) =>
+            Changed(route, path => path with { DelaySeconds = start + (delay - first) * squeeze + (path.DelaySeconds - delay) }))];
+    }
 }

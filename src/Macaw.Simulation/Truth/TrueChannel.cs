@@ -39,6 +39,9 @@ internal sealed record TrueChannel
     /// </summary>
     public bool Aligned { get; init; }
 
+    /// <summary>Whether it is at least given its best phase and delay, one of each, since a sender's are not known ahead.</summary>
+    public bool UpToPhaseAndDelay { get; init; }
+
     public ChannelWriter Write => given ?? ((first, band) => ExactChannel.Write(System, Scene!, Antennas, first, band, Response));
 
     /// <summary>The same scene's channel times <paramref name="gain"/>.</summary>
@@ -66,7 +69,7 @@ internal sealed record TrueChannel
     public double Nmse(ReadOnlySpan<PropagationPath> paths)
     {
         bool wavesAlone = (Antennas ?? Response) is null && System.Description.Calibration is null or { Antennas: null, Response: null };
-        return Scene is { Waves.Count: > 0 and <= MostPairedWaves } && wavesAlone && !Aligned
+        return Scene is { Waves.Count: > 0 and <= MostPairedWaves } && wavesAlone && !Aligned && !UpToPhaseAndDelay
             ? ChannelError.Nmse(System, Scene, paths)
             : Nmse(ChannelOf(Scene.Of(paths), null));
     }
@@ -98,6 +101,7 @@ internal sealed record TrueChannel
     {
         (ComplexSingle[] truth, ComplexSingle[] estimate) = (NewBand(), NewBand());
         (ComplexVector truePlane, ComplexVector foundPlane) = (new(System.Antennas), new(System.Antennas));
+        Complex[] overlaps = new Complex[System.Subcarriers];
         double error = 0, energy = 0;
         foreach ((int first, int length) in Bands(truth.Length))
         {
@@ -108,9 +112,16 @@ internal sealed record TrueChannel
                 truePlane.Set(truth.AsSpan(at, System.Antennas));
                 foundPlane.Set(estimate.AsSpan(at, System.Antennas));
                 energy += truePlane.Energy;
+                overlaps[first + at / System.Elements] += foundPlane.Inner(truePlane);
                 Subtract(foundPlane, truePlane);
                 error += truePlane.Energy;
             }
+        }
+
+        if (UpToPhaseAndDelay && !Aligned)
+        {
+            // The error is both energies less twice the overlap, and only the overlap changes with phase and delay.
+            error -= 2 * (StrongestTone.Magnitude(overlaps) - overlaps.Sum(overlap => overlap.Real));
         }
 
         return energy > 0 ? Math.Max(error / energy, ChannelError.Floor) : double.NaN;

@@ -109,7 +109,7 @@ public sealed class SceneTests
     public void Every_kind_of_scene_fits_any_system(int antennasY, int antennasZ, double bandwidthHz, double? minRangeMetres)
     {
         RadioSystem system = new(LiteralModel.System(antennasY, antennasZ, 8, bandwidthHz).Description with { MinRangeMetres = minRangeMetres });
-        foreach (SceneKind kind in Enum.GetValues<SceneKind>())
+        foreach (SceneKind kind in Enum.GetValues<SceneKind>().Where(kind => kind < SceneKind.CdlA))
         {
             PropagationPath[] paths = Scenes.Random(system, 9, SceneOptions.Of(kind, system) with { Paths = 64, Bounces = kind == SceneKind.Moving ? 3 : 1 }).Paths;
 
