@@ -40,7 +40,7 @@ public sealed partial record Scenario(RadioSystem System, SceneKind Kind = Scene
     /// </summary>
     public double PeriodSeconds
     {
-        get => periodSeconds ?? System.Description.FramePeriodSeconds ?? Math.Max(10e-3, SymbolClock.EvenPeriodSeconds(System));
+        get => periodSeconds ?? SymbolClock.FramePeriodSeconds(System, 10e-3);
         init => periodSeconds = value;
     }
 

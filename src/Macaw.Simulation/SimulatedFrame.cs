@@ -58,11 +58,13 @@ public sealed class SimulatedFrame
         return Truth(estimate.User).NmseDb(estimate);
     }
 
-    /// <summary>The same frame after a gain control has brought its root mean square to <paramref name="level"/>.</summary>
-    internal SimulatedFrame AtLevel(double level)
+    /// <summary>The gain that brings the samples' root mean square to <paramref name="level"/>.</summary>
+    internal double GainFor(double level) =>
+        Samples.Average(sample => sample.ToComplex().Power()) is > 0 and var power ? level / Math.Sqrt(power) : 1;
+
+    /// <summary>The same frame behind an amplifier.</summary>
+    internal SimulatedFrame Times(double gain)
     {
-        double power = Samples.Average(sample => (double)sample.Real * sample.Real + (double)sample.Imaginary * sample.Imaginary);
-        double gain = power > 0 ? level / Math.Sqrt(power) : 1;
         ComplexSingle[] scaled = [.. Samples.Select(sample => new ComplexSingle((float)(sample.Real * gain), (float)(sample.Imaginary * gain)))];
         return new SimulatedFrame(Radio, noiseSeed, [.. Truths.Select(truth => truth.Times(gain))], scaled, NoiseVariance * gain * gain);
     }

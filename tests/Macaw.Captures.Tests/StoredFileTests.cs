@@ -120,6 +120,21 @@ public sealed class StoredFileTests : CaptureTest
         });
     }
 
+    [Fact]
+    public void A_truth_file_with_polarisations_a_response_and_a_period_is_read_and_is_what_is_written()
+    {
+        using TruthReader reader = new(Stored("truth-2.jsonl"));
+        TruthFrame truth = reader.Read()!;
+        using (TruthWriter writer = new(At("t.jsonl")))
+        {
+            writer.Write(truth);
+        }
+
+        Assert.Equal((2, 0.005, "c.truth.response.npy"), (truth.Polarisations, truth.PeriodSeconds, truth.Radio!.Response));
+        Assert.Equal((new(1, -2), new(0.5, 3)), (truth.Paths[0].Gain, truth.Paths[0].SecondGain));
+        Assert.Equal(File.ReadAllLines(Stored("truth-2.jsonl")), File.ReadAllLines(At("t.jsonl")));
+    }
+
     /// <summary>The values are the test vector of docs/system.md, from its Python listing.</summary>
     [Fact]
     public void A_seed_stands_for_the_same_combiner_for_good()

@@ -2,7 +2,7 @@ using Macaw.Dsp;
 
 namespace Macaw.Captures;
 
-/// <summary>Level, clipping and the health of each chain, over the samples that an estimate would use.</summary>
+/// <summary>Level, clipping and the health of each chain, over the samples that an estimate would use. Chains are numbered as the combiner has them.</summary>
 internal sealed class SampleLevels(RadioSystem system)
 {
     /// <summary>A combiner gives every chain about the same power, so one this far below the others has no antenna behind it.</summary>
@@ -43,7 +43,7 @@ internal sealed class SampleLevels(RadioSystem system)
 
             for (int chain = 0; chain < chains.Length; chain++)
             {
-                (float real, float imaginary) = samples[row * chains.Length + chain];
+                (float real, float imaginary) = samples[row * chains.Length + system.WireChain(chain)];
                 double power = (double)real * real + (double)imaginary * imaginary;
                 if (!double.IsFinite(power))
                 {
@@ -60,8 +60,8 @@ internal sealed class SampleLevels(RadioSystem system)
     }
 
     /// <summary>
-    /// Each chain's power in dB over the upper quartile of the chains. It is taken about the chain's own mean, so that a stuck one has none,
-    /// unless the signal itself is mostly steady, as one tone is on a digital array.
+    /// Each chain's power in dB over the upper quartile of its polarisation's chains. It is taken about the chain's own mean, so that
+    /// a stuck one has none, unless the signal itself is mostly steady, as one tone is on a digital array.
     /// </summary>
     public double[] ChainDb()
     {
@@ -69,9 +69,13 @@ internal sealed class SampleLevels(RadioSystem system)
         double[] varying = [.. chains.Select(chain => chain.Count == 0 ? 0
             : Math.Max(chain.Power - (chain.Real * chain.Real + chain.Imaginary * chain.Imaginary) / chain.Count, 0) / chain.Count)];
         double[] powers = Usual(varying) < Usual(whole) / 2 ? whole : varying;
-        double usual = Usual(powers);
-        return [.. powers.Select(power => power > 0 ? 10 * Math.Log10(power / usual) : double.NegativeInfinity)];
+        double[] usual = [.. powers.Chunk(system.HalfChains).Select(Usual)];
+        return [.. powers.Select((power, at) => power > 0 ? 10 * Math.Log10(power / usual[at / system.HalfChains]) : double.NegativeInfinity)];
     }
+
+    /// <summary>Each polarisation's share of the power.</summary>
+    public double[] PolarisationShares() =>
+        [.. chains.Chunk(system.HalfChains).Select(half => half.Sum(chain => chain.Power) / chains.Sum(chain => chain.Power))];
 
     private static double Usual(double[] powers) => powers.Order().ElementAt(powers.Length * 3 / 4) is var quartile and > 0 ? quartile : powers.Max();
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
 
@@ -29,21 +30,37 @@ internal sealed class TruthReader : IDisposable
         {
             User = record.Optional("user")?.AsInteger<ushort>(),
             Shadows = [.. paths.Select(path => path.Optional("shadow")?.AsDoubles(3))],
-            Radio = record.Optional("radio") is { } radio
-                ? new TrueRadio(radio.Optional("aligned")?.AsBoolean() ?? false, radio.Optional("antennas")?.AsString())
-                : null,
+            Polarisations = paths.Any(path => path.Optional("gains")?.Items.Count == 2) ? 2 : 1,
+            PeriodSeconds = record.Optional("period_s") is { } period ? ReadPeriod(period) : null,
+            Radio = record.Optional("radio") is { } radio ? ReadRadio(radio) : null,
         };
     }
 
     public void Dispose() => json.Dispose();
 
+    private static double ReadPeriod(JsonField period) =>
+        period.AsDouble() is > 0 and var seconds ? seconds : throw period.Refuse("must be above zero");
+
+    private static TrueRadio ReadRadio(JsonField radio) =>
+        new(radio.Optional("aligned")?.AsBoolean() ?? false, radio.Optional("antennas")?.AsString(), radio.Optional("response")?.AsString());
+
+    private static Complex ReadSecondGain(JsonField gains, Complex first) => gains.Items switch
+    {
+        [var one, ..] when one.AsComplex() != first => throw gains.Refuse("must start with the path's \"gain\""),
+        [_] => Complex.Zero,
+        [_, var second] => second.AsComplex(),
+        _ => throw gains.Refuse("must hold a pair [re, im] for each of one or two polarisations"),
+    };
+
     private static PropagationPath ReadPath(JsonField path)
     {
         double[] direction = path.Required("direction").AsDoubles(2), curvature = path.Required("curvature").AsDoubles(3);
         double[] cubic = path.Optional("cubic")?.AsDoubles(4) ?? new double[4], tilt = path.Optional("tilt")?.AsDoubles(2) ?? new double[2];
+        Complex gain = path.Required("gain").AsComplex();
         return new PropagationPath
         {
-            Gain = path.Required("gain").AsComplex(),
+            Gain = gain,
+            SecondGain = path.Optional("gains") is { } gains ? ReadSecondGain(gains, gain) : Complex.Zero,
             DelaySeconds = path.Required("delay_s").AsDouble(),
             DirectionY = direction[0],
             DirectionZ = direction[1],

@@ -34,6 +34,11 @@ internal sealed class TruthWriter : IDisposable
             json.WriteNumber("user", user);
         }
 
+        if (truth.PeriodSeconds is { } period)
+        {
+            json.WriteNumber("period_s", period);
+        }
+
         if (truth.Radio is { } radio)
         {
             WriteRadio(radio);
@@ -42,7 +47,7 @@ internal sealed class TruthWriter : IDisposable
         json.WriteStartArray("paths");
         foreach ((int at, PropagationPath path) in truth.Paths.Index())
         {
-            WritePath(path, truth.Shadows.ElementAtOrDefault(at));
+            WritePath(path, truth.Polarisations, truth.Shadows.ElementAtOrDefault(at));
         }
 
         json.WriteEndArray();
@@ -66,13 +71,26 @@ internal sealed class TruthWriter : IDisposable
             json.WriteString("antennas", radio.Antennas);
         }
 
+        if (radio.Response is not null)
+        {
+            json.WriteString("response", radio.Response);
+        }
+
         json.WriteEndObject();
     }
 
-    private void WritePath(in PropagationPath path, double[]? shadow)
+    private void WritePath(in PropagationPath path, int polarisations, double[]? shadow)
     {
         json.WriteStartObject();
         WriteList("gain", path.Gain.Real, path.Gain.Imaginary);
+        if (polarisations > 1)
+        {
+            json.WriteStartArray("gains");
+            WriteValues(path.Gain.Real, path.Gain.Imaginary);
+            WriteValues(path.SecondGain.Real, path.SecondGain.Imaginary);
+            json.WriteEndArray();
+        }
+
         json.WriteNumber("delay_s", path.DelaySeconds);
         WriteList("direction", path.DirectionY, path.DirectionZ);
         WriteList("curvature", path.CurvatureYY, path.CurvatureYZ, path.CurvatureZZ);
@@ -97,7 +115,13 @@ internal sealed class TruthWriter : IDisposable
 
     private void WriteList(string key, params ReadOnlySpan<double> values)
     {
-        json.WriteStartArray(key);
+        json.WritePropertyName(key);
+        WriteValues(values);
+    }
+
+    private void WriteValues(params ReadOnlySpan<double> values)
+    {
+        json.WriteStartArray();
         foreach (double value in values)
         {
             json.WriteNumberValue(value);

@@ -43,14 +43,14 @@ internal static class CombinerCommand
     private static int Run(string systemPath, VariableChoice variables, string outPath, int? bits)
     {
         List<string> inputs = [];
-        RadioSystem system = SystemFile.Load(systemPath, inputs, variables);
+        RadioSystem whole = SystemFile.Load(systemPath, inputs, variables), system = whole.Half(0);
         variables.RefuseUnused();
         OutputGuard.Check(inputs, outPath);
         CombinerSettings settings = new(system, bits);
         switch (Path.GetExtension(outPath).ToLowerInvariant())
         {
             case ".json":
-                SystemDescription applied = system.Description with { Combiner = settings.Describe() };
+                SystemDescription applied = whole.Description with { Combiner = settings.Describe() };
                 OutputGuard.Check(inputs, SystemFile.Files(outPath, applied));
                 SystemFile.Save(outPath, applied);
                 break;
@@ -62,6 +62,11 @@ internal static class CombinerCommand
                 WriteTable(system, settings, bits, outPath);
                 WarnOfRounding(settings, bits);
                 break;
+        }
+
+        if (whole.Polarisations > 1)
+        {
+            Console.Error.WriteLine($"macaw: this is one polarisation's combiner; chain {system.RfChains} + c of the other is set as chain c");
         }
 
         if (Coverage.Of(system).Warning is { } blindSpots)

@@ -28,7 +28,8 @@ internal static class DemoCommand
         SceneFlags scenes = SceneFlags.AddTo(command);
         command.SetAction((parsed, stop) =>
         {
-            Scenario scenario = scenes.Read(parsed, system.Load(parsed)) with { PeriodSeconds = PeriodSeconds };
+            RadioSystem radio = system.Load(parsed);
+            Scenario scenario = scenes.Read(parsed, radio) with { PeriodSeconds = SymbolClock.FramePeriodSeconds(radio, PeriodSeconds) };
             VariableOption.Of(parsed).RefuseUnused();
             return Task.FromResult(Run(scenario, stop));
         });
@@ -54,7 +55,7 @@ internal static class DemoCommand
             {
                 using (radio)
                 {
-                    new FrameSender(scenario).Send(frames, radio, stop);
+                    new FrameSender(scenario) { PaceSeconds = Math.Max(PeriodSeconds, scenario.PeriodSeconds) }.Send(frames, radio, stop);
                 }
             },
             CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);

@@ -89,6 +89,11 @@ internal static class InspectCommand
             : $"{10 * Math.Log10(levels.MeanPower):F1} {(floats ? "dB" : "dBFS")} mean power, rms {Math.Sqrt(levels.MeanPower):G3}, largest I or Q {levels.Peak:G3}");
         yield return ("Clipping", clipped == 0 ? "none"
             : $"{clipped} I or Q values ({50.0 * clipped / levels.Count:G2} %) are at {(floats ? "the same largest value" : "full scale")}; lower the gain");
+        if (levels.Peak > 0 && levels.PolarisationShares() is [var first, var second])
+        {
+            yield return ("Polarisations", $"the first has {100 * first:0.#} % of the power, and the second {100 * second:0.#} %");
+        }
+
         yield return ("Dead chains", Words.List(Between(double.NegativeInfinity, SampleLevels.DeadDb)));
         if (Between(SampleLevels.DeadDb, SampleLevels.WeakDb).Any())
         {

@@ -27,24 +27,23 @@ internal sealed class ProfileCommand
     private readonly Setting search = new("search", null, "Find the highest frame rate that meets --deadline-ms, starting from --period-ms.");
     private readonly Setting overload = new("overload", "drop|wait", "Shed the oldest frames, or push back on the sender. [default: drop]");
     private readonly Setting beams = new("beams", null, "Form each estimate's beam too, as run does with this flag.");
-    private readonly Setting scene = new("scene", "KIND", "Without a capture, the kind of scene to simulate, as in macaw simulate. [default: paper]");
-    private readonly Setting snr = new("snr", "DB", "The SNR of simulated frames. [default: 10]");
-    private readonly Setting seed = new("seed", "N", "The seed of simulated frames. [default: 1]");
     private readonly Setting json = new("json", "FILE", "Write the results as JSON; - for standard output.");
     private readonly Setting trace = new("trace", "FILE", "Write every frame's stages as a trace for Perfetto.");
     private readonly Setting report = new("report", "FILE.html", "Write a page of plots.");
     private readonly CaptureArguments source;
     private readonly PipelineFlags flags;
+    private readonly SceneFlags scenes;
 
     private ProfileCommand(Command command)
     {
         source = new CaptureArguments(command, optional: true);
         Array.ForEach(Settings, setting => command.Options.Add(setting.Option));
         flags = PipelineFlags.AddTo(command);
+        scenes = SceneFlags.AddTo(command);
         flags.All.Single(setting => setting.Key == "deadline_ms").Option.Description = "Exit 1 if a record is out later than this after its frame was due.";
     }
 
-    private Setting[] Settings => [period, frames, percentile, search, overload, beams, scene, snr, seed, json, trace, report];
+    private Setting[] Settings => [period, frames, percentile, search, overload, beams, json, trace, report];
 
     public static Command Create()
     {
@@ -78,7 +77,7 @@ internal sealed class ProfileCommand
         }
 
         bool simulated = parsed.GetValue(source.Path) is null;
-        FrameSupply supply = simulated ? Simulate(parsed, values, plan, outputs, stop) : Load(parsed, values, outputs);
+        FrameSupply supply = simulated ? Simulate(parsed, plan, outputs, stop) : Load(parsed, outputs);
         if (wanted is null && !simulated && !searching)
         {
             plan = plan with { Frames = supply.Length ?? ProfileTrace.MostFrames };
@@ -115,7 +114,7 @@ internal sealed class ProfileCommand
             : new ProfilePlan(options, (values.Number(period, 1e3 / RateSearch.HighestRate, 60_000) ?? 5) / 1e3, UsualFrames, share ?? 100);
     }
 
-    private FrameSupply Simulate(ParseResult parsed, SettingValues values, ProfilePlan plan, string?[] outputs, CancellationToken stop)
+    private FrameSupply Simulate(ParseResult parsed, ProfilePlan plan, string?[] outputs, CancellationToken stop)
     {
         if (Array.Find(["--raw", "--recording"], name => parsed.GetResult(name) is not null) is { } flag)
         {
@@ -126,22 +125,19 @@ internal sealed class ProfileCommand
         RadioSystem system = parsed.GetValue(source.System) is { } path ? SystemFile.Load(path, inputs, VariableOption.Of(parsed)) : RadioSystem.Reference;
         VariableOption.Of(parsed).RefuseUnused();
         OutputGuard.Check(inputs, outputs);
-        SceneKind kind = values.Choice(scene, [.. Enum.GetValues<SceneKind>().Select(one => (SceneFlags.Name(one), one))]) ?? SceneKind.Paper;
-        Scenario scenario = new(system, kind, (ulong)(values.Count(seed, 0, int.MaxValue) ?? 1))
+        Scenario scenario = scenes.Read(parsed, system, walks: plan.Pipeline.Track) with
         {
-            SnrDb = values.Number(snr, -100, 200) ?? 10,
-            Walks = plan.Pipeline.Track,
-            PeriodSeconds = plan.PeriodSeconds,
+            PeriodSeconds = SymbolClock.FramePeriodSeconds(system, plan.PeriodSeconds),
         };
         Console.Error.WriteLine("macaw: simulating the frames, then sending them");
         return FrameSupply.Simulate(scenario, plan.Frames, stop);
     }
 
-    private FrameSupply Load(ParseResult parsed, SettingValues values, string?[] outputs)
+    private FrameSupply Load(ParseResult parsed, string?[] outputs)
     {
-        if (Array.Find([scene, snr, seed], setting => values.Text(setting) is not null) is { } simulated)
+        if (scenes.AnyGiven(parsed) is { } simulated)
         {
-            throw new InputException($"{simulated.Option.Name} is for simulated frames, but a capture was given");
+            throw new InputException($"{simulated} is for simulated frames, but a capture was given");
         }
 
         using Capture capture = source.Open(parsed);

@@ -23,16 +23,18 @@ internal sealed class SimulateCommand
     /// <summary>30 dB below full scale: no clipping, and rounding noise 68 dB below the samples.</summary>
     private const double IntegerLevel = 1.0 / 32;
 
+    private const double PeriodTolerance = 1e-3;
+
     private readonly SystemOption system = new();
     private readonly Option<string> output =
         new("--out") { HelpName = "NAME", Description = "Write a SigMF capture and NAME.truth.jsonl. Without it, stream to standard output." };
     private readonly Option<string> truth = new("--truth") { HelpName = "FILE", Description = "Write the true paths here." };
     private readonly Option<string> channel =
-        new("--channel") { HelpName = "FILE.npy", Description = "Write the true H, as complex64 [frame, subcarrier, z, y]." };
+        new("--channel") { HelpName = "FILE.npy", Description = "Write the true H, as complex64 [frame, subcarrier, (polarisation,) z, y]." };
     private readonly Option<string> fromChannel =
-        new("--from-channel") { HelpName = "FILE.npy", Description = "Sound your own H, shaped [frame, subcarrier, z, y], in place of random scenes." };
+        new("--from-channel") { HelpName = "FILE.npy", Description = "Sound your own H, shaped as --channel writes it, in place of random scenes." };
     private readonly Setting frames = new("frames", "N", "How many frames; 0 streams until stopped. [default: 20, or all of --from-channel]");
-    private readonly Setting period = new("period_ms", "MS", "The time from one frame to the next. [default: 10]");
+    private readonly Setting period = new("period_ms", "MS", "The time from one frame to the next. [default: the system's, or 10]");
     private readonly Setting overwrite = new("overwrite", null, "Replace a capture of that name.");
     private readonly Setting format = new("format", "cf32_le|ci16_le", "The samples in a framed stream. [default: cf32_le]");
     private readonly Setting raw = new("raw", "cf32_le|ci16_le", "Stream the samples alone, without block headers.");
@@ -73,7 +75,8 @@ internal sealed class SimulateCommand
         }
 
         Scenario scenario = scenes.Read(parsed, system.Load(parsed), givenPath is null ? null : fromChannel.Name);
-        scenario = scenario with { PeriodSeconds = values.Milliseconds(period)?.TotalSeconds ?? scenario.PeriodSeconds };
+        scenario = scenario with { PeriodSeconds = ReadPeriod(values, scenario) };
+        scenario.Check();
         using ChannelFile? given = givenPath is null ? null : new ChannelFile(scenario.System, givenPath, VariableOption.Of(parsed));
         VariableOption.Of(parsed).RefuseUnused();
         int? asked = values.Count(frames, name is null ? 0 : 1, int.MaxValue);
@@ -101,6 +104,14 @@ internal sealed class SimulateCommand
         }
 
         return ExitCodes.Done;
+    }
+
+    /// <summary>Frames at another period would contradict the description that goes with them.</summary>
+    private double ReadPeriod(SettingValues values, Scenario scenario)
+    {
+        (double? given, double? own) = (values.Milliseconds(period)?.TotalSeconds, scenario.System.Description.FramePeriodSeconds);
+        return Math.Abs(given / own - 1 ?? 0) < PeriodTolerance ? own ?? given ?? scenario.PeriodSeconds
+            : throw values.Refuse(period, $"{own * 1e3:G6}, as the system's frame_period_s says");
     }
 
     private void WriteCapture(Job job, SettingValues values, string name, CancellationToken stop)
@@ -143,27 +154,40 @@ internal sealed class SimulateCommand
 
         // A user's own frames are each sent once, even if the pace then cannot be kept.
         bool paced = values.Switch(unpaced) != true;
-        long prepared = Math.Min(MostPreparedFrames, MostPreparedSamples / job.Scenario.System.SamplesPerFrame);
+        int prepared = Math.Min(MostPreparedFrames, MostPreparedSamples / job.Scenario.System.SamplesPerFrame);
         bool inAdvance = paced && (job.Given is null || job.Count <= prepared);
-        long distinct = inAdvance ? Math.Min(job.Count, prepared) : job.Count;
-        if (distinct < job.Count)
+        long distinct = job.Count;
+        if (inAdvance && job.Count > prepared)
         {
-            Console.Error.WriteLine($"macaw: to keep the pace, the first {distinct} frames are made in advance and sent over and over, forwards then backwards");
+            (Scenario looped, distinct) = job.Scenario.Looped(prepared);
+            job = job with { Scenario = looped };
+            Console.Error.WriteLine($"macaw: to keep the pace, the first {distinct} frames are made in advance and sent over and over"
+                + (looped.Moves ? $"; the user turns back every {Words.Count(looped.FramesPerLeg!.Value, "frame")}" : ""));
         }
 
-        IEnumerable<SimulatedFrame> made = job.Frames(distinct, stop).Select(frame => wire == WireFormat.Ci16 ? frame.AtLevel(IntegerLevel) : frame);
+        IEnumerable<SimulatedFrame> made = job.Frames(distinct, stop);
+        made = wire == WireFormat.Ci16 ? AtIntegerLevel(made, job.Scenario.Moves) : made;
         using Stream stream = StandardOutput.Open();
-        FrameSender sender = new(job.Scenario, wire, rawAs is not null) { Paced = paced, Truth = job.Truths };
-        sender.Send(inAdvance ? ToAndFro([.. made], job.Count) : made, stream, stop);
+        FrameSender sender = new(job.Scenario, wire, rawAs is not null)
+        {
+            PaceSeconds = paced ? job.Scenario.PeriodSeconds : null,
+            Truth = job.Truths,
+        };
+        sender.Send(inAdvance ? Repeated([.. made], job.Count) : made, stream, stop);
     }
 
-    /// <summary>Going back the way it came, a walk never jumps.</summary>
-    private static IEnumerable<SimulatedFrame> ToAndFro(SimulatedFrame[] prepared, long count)
+    /// <summary>A walk keeps its first frame's gain, so that each frame continues the one before.</summary>
+    private static IEnumerable<SimulatedFrame> AtIntegerLevel(IEnumerable<SimulatedFrame> frames, bool hold)
+    {
+        double? held = null;
+        return frames.Select(frame => frame.Times(hold ? held ??= frame.GainFor(IntegerLevel) : frame.GainFor(IntegerLevel)));
+    }
+
+    private static IEnumerable<SimulatedFrame> Repeated(SimulatedFrame[] prepared, long count)
     {
         for (long sent = 0; sent < count && prepared.Length > 0; sent++)
         {
-            long place = sent % (2 * prepared.Length);
-            yield return prepared[Math.Min(place, 2 * prepared.Length - 1 - place)];
+            yield return prepared[sent % prepared.Length];
         }
     }
 

@@ -27,7 +27,6 @@ internal sealed class FrameSupply
 
     private readonly List<SuppliedFrame> stock;
     private Func<Capture>? reopen;
-    private bool reverses;
 
     private FrameSupply(RadioSystem system, string description, List<SuppliedFrame> stock) => (System, Description, this.stock) = (system, description, stock);
 
@@ -44,10 +43,11 @@ internal sealed class FrameSupply
     /// <summary>The first frames of <paramref name="scenario"/>: <paramref name="frames"/> of them, or as many as the stock holds.</summary>
     public static FrameSupply Simulate(Scenario scenario, int frames, CancellationToken stop)
     {
-        int count = Math.Min(frames, Math.Min(MostSimulated, StockLimit(scenario.System)));
+        int most = Math.Min(MostSimulated, StockLimit(scenario.System));
+        (scenario, int count) = frames > most ? scenario.Looped(most) : (scenario, frames);
         List<SuppliedFrame> stock = [.. scenario.Frames(count, stop).Select(frame => SuppliedFrame.Whole(scenario.System, frame.Samples))];
         stop.ThrowIfCancellationRequested();
-        return new FrameSupply(scenario.System, $"{Words.Count(count, "simulated frame")}: {scenario}", stock) { reverses = scenario.Walks };
+        return new FrameSupply(scenario.System, $"{Words.Count(count, "simulated frame")}: {scenario}", stock);
     }
 
     /// <summary>Holds a short capture, or the start of a long one, whose rest is read through <paramref name="reopen"/> as it is sent.</summary>
@@ -77,11 +77,9 @@ internal sealed class FrameSupply
 
     private IEnumerable<SuppliedFrame> Repeat()
     {
-        // A walk turns round at its ends: a jump back to its start would be a change of scene.
-        int cycle = reverses ? Math.Max(2 * stock.Count - 2, 1) : stock.Count;
-        for (int step = 0; ; step = (step + 1) % cycle)
+        for (int step = 0; ; step = (step + 1) % stock.Count)
         {
-            yield return stock[step < stock.Count ? step : cycle - step];
+            yield return stock[step];
         }
     }
 

@@ -31,7 +31,7 @@ internal sealed class ReplayOutputs : IDisposable
     /// <param name="prompt">Whether each record must be written at once. If not, whole lines are gathered for a file.</param>
     public ReplayOutputs(ReplayPaths paths, IEnumerable<string?> inputs, RadioSystem system, long leastFrames, bool prompt)
     {
-        long[] beamShape = [system.AntennasZ, system.AntennasY], channelShape = [system.Subcarriers, .. beamShape];
+        long[] beamShape = [system.AntennasZ, system.AntennasY], channelShape = [.. ChannelFile.Shape(system).Lengths];
         OutputGuard.Check(inputs, paths.Records, paths.Channel, paths.Beams, paths.Report);
         foreach ((string? path, long[] shape) in ((string?, long[])[])[(paths.Channel, channelShape), (paths.Beams, beamShape)])
         {

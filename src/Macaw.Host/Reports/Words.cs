@@ -20,7 +20,8 @@ internal static class Words
     public static IEnumerable<(string Name, string Value)> Describe(RadioSystem system)
     {
         SystemDescription description = system.Description;
-        yield return ("Array", $"{system.AntennasY} x {system.AntennasZ} antennas, {Spacing(system)}, at {Hertz(system.CarrierHz)}");
+        yield return ("Array", $"{system.AntennasY} x {system.AntennasZ} antennas"
+            + $"{(system.Polarisations > 1 ? " with two polarisations" : "")}, {Spacing(system)}, at {Hertz(system.CarrierHz)}");
         string?[] pilots =
         [
             Count(system.Subcarriers, "subcarrier") + (system.Subcarriers > 1 ? $", {Hertz(system.PilotSpacingHz)} apart, over {Hertz(system.BandwidthHz)}" : ""),
@@ -31,23 +32,46 @@ internal static class Words
             description.Conjugate ? "conjugated" : null,
         ];
         yield return ("Pilots", string.Join("; ", pilots.OfType<string>()));
-        yield return ("Frame", $"{Count(system.Symbols, "symbol")} x {Count(system.RfChains, "RF chain")}"
-            + (system.SymbolPeriodSeconds is { } period ? $", a symbol every {period * 1e6:G4} us" : ""));
-        yield return ("Combiner", description.Combiner.Summary);
-        if (Coverage.Of(system).Warning is { } blind)
+        yield return ("Frame", Frame(system));
+        yield return ("Combiner", description.Combiner.Summary + (system.Polarisations > 1 ? ", for each polarisation" : ""));
+        if (description.ChainOrder is { } order)
+        {
+            yield return ("Wiring", $"the chains lie at {List(order)}");
+        }
+
+        if (Coverage.Of(system.Half(0)).Warning is { } blind)
         {
             yield return ("Blind spots", blind);
         }
 
-        if (description.Calibration is { } known && (known.Antennas ?? known.Chains) is not null)
+        if (description.Calibration is { } known && (known.Antennas ?? known.Chains ?? known.Response) is not null)
         {
-            yield return ("Calibration", known.Chains is null ? "antennas" : known.Antennas is null ? "chains" : "antennas and chains");
+            (object? Values, string Name)[] parts = [(known.Antennas, "antennas"), (known.Chains, "chains"), (known.Response, "a shared response")];
+            yield return ("Calibration", string.Join(" and ", parts.Where(part => part.Values is not null).Select(part => part.Name)));
         }
 
         if (description.UserShifts is { } shifts)
         {
             yield return ("Users", $"{shifts.Count}, on cyclic shifts {List(shifts.Select(shift => $"{shift:G4}"))}");
         }
+
+        if (description.EarliestDelaySeconds is { } earliest)
+        {
+            yield return ("Delays", $"from {earliest * 1e9:G6} ns");
+        }
+    }
+
+    private static string Frame(RadioSystem system)
+    {
+        SymbolTiming timing = system.Timing;
+        string?[] parts =
+        [
+            $"{Count(system.Symbols, "symbol")} x {Count(system.RfChains, "RF chain")}",
+            timing.PeriodSeconds is { } period ? $"a symbol every {period * 1e6:G4} us" : null,
+            timing.Bursts > 1 ? $"in {timing.Bursts} bursts over {timing.Length * timing.PeriodSeconds * 1e3:G4} ms" : null,
+            system.Description.FramePeriodSeconds is { } apart ? $"a frame every {apart * 1e3:G6} ms" : null,
+        ];
+        return string.Join(", ", parts.OfType<string>());
     }
 
     private static string Spacing(RadioSystem system)

@@ -12,7 +12,7 @@ internal sealed class ChannelFile : IDisposable
     /// <summary>Reads the whole file once, so that a fault in it is refused before any work is done.</summary>
     public ChannelFile(RadioSystem system, string path, VariableChoice? variables)
     {
-        reader = ArrayFile.OpenFrames(path, new ArrayShape("subcarrier, z, y", system.Subcarriers, system.AntennasZ, system.AntennasY), variables);
+        reader = ArrayFile.OpenFrames(path, Shape(system), variables);
         row = new ComplexSingle[reader.RowLength];
         Frames = Rows / system.Users;
         try
@@ -36,7 +36,12 @@ internal sealed class ChannelFile : IDisposable
     /// <summary>A doubt about whether this is the array that the user meant, or null.</summary>
     public string? Doubt => reader.Doubt;
 
-    /// <summary>One row as <c>[subcarrier, z, y]</c>, valid until the next call.</summary>
+    /// <summary>The shape of one row. It has an axis of polarisations only if there are two.</summary>
+    public static ArrayShape Shape(RadioSystem system) => system.Polarisations > 1
+        ? new("subcarrier, polarisation, z, y", system.Subcarriers, system.Polarisations, system.AntennasZ, system.AntennasY)
+        : new("subcarrier, z, y", system.Subcarriers, system.AntennasZ, system.AntennasY);
+
+    /// <summary>One row, valid until the next call.</summary>
     public ComplexSingle[] Read(long index)
     {
         reader.Read(index, row);
@@ -62,9 +67,8 @@ internal sealed class ChannelFile : IDisposable
             int bad = Array.FindIndex(Read(index), value => !(float.IsFinite(value.Real) && float.IsFinite(value.Imaginary)));
             if (bad >= 0)
             {
-                (int subcarrier, int antenna) = Math.DivRem(bad, system.Antennas);
-                (int z, int y) = Math.DivRem(antenna, system.AntennasY);
-                return $"the value at [{index}, {subcarrier}, {z}, {y}] is not a finite single-precision number";
+                string place = new ArraySlot("H", "", Shape(system).Lengths).IndexText(bad);
+                return $"the value at [{index}, {place.TrimStart('[')} is not a finite single-precision number";
             }
         }
 

@@ -35,7 +35,7 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
             .Select(status => $"{status.Value} {StatusText.Of(status.Key)}");
         string heading = $"""
             {string.Join('\n', Words.Describe(system).Select(fact => $"{fact.Name,-9} {fact.Value}"))}
-            Input     {frames.Length} frames through a pipe, {scenario.PeriodSeconds * 1e3} ms apart: {scenario}
+            Input     {frames.Length} frames through a pipe, {scenario.PeriodSeconds * 1e3:G6} ms apart: {scenario}
             Status    {string.Join(", ", statuses)}
             """;
         string whose = system.Users > 1 ? "of user 0 " : "";

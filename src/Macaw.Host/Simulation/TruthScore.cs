@@ -43,7 +43,9 @@ internal sealed class TruthScore(RadioSystem system, string path, TruthOptions? 
             [
                 Scored == 0 ? $"no {noun} was scored: the truth has no channel for these streams and frame numbers"
                     : $"true NMSE over {Words.Count(Scored, noun)}: mean {MeanNmseDb:F1} dB, worst {WorstNmseDb:F1} dB, {Overconfident} overconfident",
-                aligned ? "after the best factor for each subcarrier and subarray" : null,
+                options?.HorizonSeconds is { } horizon ? $"against the channel {horizon * 1e3:G6} ms later" : null,
+                aligned ? "after the best factor for each subcarrier and subarray"
+                    : options?.HorizonSeconds is null ? null : "after the best phase and delay",
                 Scored > 0 && Unscored > 0 ? $"{Unscored} more had no true channel" : null,
                 source.Doubt,
             ];

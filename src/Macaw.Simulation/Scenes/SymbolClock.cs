@@ -17,7 +17,11 @@ internal static class SymbolClock
     public static double SentSeconds(RadioSystem system, int symbol) =>
         system.Description.SymbolTimesSeconds is { } times ? times[symbol] - times[0] : 0;
 
-    /// <summary>The frame period that leaves no longer a gap between frames than there is within one.</summary>
-    public static double EvenPeriodSeconds(RadioSystem system) => SentSeconds(system, system.Symbols - 1)
-        + Enumerable.Range(0, system.Symbols).Max(symbol => SentSeconds(system, symbol) - SentSeconds(system, Math.Max(symbol - 1, 0)));
+    /// <summary>The system's frame period. Without one it is the usual one, or longer, so that no gap within a frame exceeds the one after it.</summary>
+    public static double FramePeriodSeconds(RadioSystem system, double usualSeconds)
+    {
+        double[] sent = [.. Enumerable.Range(0, system.Symbols).Select(symbol => SentSeconds(system, symbol))];
+        double longestGap = sent.Zip(sent[1..], (before, after) => after - before).DefaultIfEmpty().Max();
+        return system.Description.FramePeriodSeconds ?? Math.Max(usualSeconds, sent[^1] + longestGap);
+    }
 }

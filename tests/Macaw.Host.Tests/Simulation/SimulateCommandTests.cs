@@ -70,8 +70,8 @@ public sealed class SimulateCommandTests : IDisposable
         Assert.True(clock.ElapsedMilliseconds >= 102 * 20, "the frames came early");
         Assert.Equal(Enumerable.Range(0, 103), frames.Select(frame => (int)BinaryPrimitives.ReadUInt64LittleEndian(frame.AsSpan(8))));
         Assert.Equal(103 * 20_000_000UL, BinaryPrimitives.ReadUInt64LittleEndian(frames[102].AsSpan(16)));
-        Assert.Equal(frames[97][40..BlockBytes], frames[102][40..BlockBytes]);
-        Assert.Contains("first 100 frames", result.Errors, StringComparison.Ordinal);
+        Assert.Equal(frames[2][40..BlockBytes], frames[102][40..BlockBytes]);
+        Assert.Matches("first 100 frames .* turns back every 50 frames", result.Errors);
     }
 
     [Fact]
@@ -104,6 +104,12 @@ public sealed class SimulateCommandTests : IDisposable
     [InlineData("--scene room --curvature 1", "--curvature", "room")]
     [InlineData("--snr NaN", "--snr", "-100 to 200")]
     [InlineData("--scene clusters --bounces 2", "--bounces", "clusters")]
+    [InlineData("--scene cdl-a --paths 3", "--paths", "cdl-a")]
+    [InlineData("--delay-spread-ns 30", "--delay-spread-ns", "paper")]
+    [InlineData("--speed -1", "--speed", "0 to 1000")]
+    [InlineData("--turn-back-every 5", "--turn-back-every", "needs --walk")]
+    [InlineData("--carrier-offset 0.6", "--carrier-offset", "-0.5 to 0.5")]
+    [InlineData("--filter-ripple-db 0", "--filter-ripple-db", "0.001 to 6")]
     [InlineData("--dead-chains 9", "--dead-chains", "0 to 8")]
     [InlineData("--spur-db -3", "--spur-db", "0 to 100")]
     [InlineData("--user-levels-db 0,0", "--user-levels-db", "the system has 1")]

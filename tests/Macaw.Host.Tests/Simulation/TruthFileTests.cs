@@ -60,6 +60,9 @@ public sealed class TruthFileTests
     [InlineData("--chain-phase-deg 20 --chain-delay-ns 1.5", "chains off by 0 dB, 20 degrees and 1.5 ns", true)]
     [InlineData("--phase-noise-deg 8 --clip-headroom-db 6", "phase noise of 8 degrees a symbol; clipping at 6 dB of headroom", true)]
     [InlineData("--dead-antennas 3 --dead-chains 1 --noisy-chain-db 20", "3 dead antennas; 1 dead chain; a chain 20 dB noisier", false)]
+    [InlineData("--filter-edge 0.93 --clock-ppm -20", "0.5 dB of ripple and its edge at 0.93 of the band", false)]
+    [InlineData("--clock-ppm -20 --carrier-offset 0.4", "a clock off by -20 ppm; a carrier offset of 0.4 cycles a symbol", false)]
+    [InlineData("--filter-ripple-db 1 --gain-step-db 6", "s; a gain step of 6 dB", true)]
     [InlineData("--jammed-symbol-db 26 --spur-db 40", "a symbol jammed by 26 dB; a spur of 40 dB", false)]
     public void A_capture_names_its_flaws_and_its_truth_says_whether_to_align(string flags, string words, bool aligned)
     {
