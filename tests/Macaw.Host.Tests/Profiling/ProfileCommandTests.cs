@@ -23,6 +23,12 @@ public sealed class ProfileCommandTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Fact]
+    public void Simulated_frames_take_the_simulators_flags_while_paths_stays_the_estimators() => Assert.Contains(
+        "walking user at 3 m/s, 6 paths, SNR 10 dB, seed 1; a clock off by 2 ppm",
+        MacawProcess.Run("profile", "--system", Small, "--frames", "4", "--track", "--speed", "3", "--clock-ppm", "2", "--paths", "2").Succeeded().Output,
+        StringComparison.Ordinal);
+
+    [Fact]
     public void A_met_deadline_exits_0_with_a_table_and_three_files_that_agree()
     {
         MacawResult result = MacawProcess.Run(
@@ -144,6 +150,7 @@ public sealed class ProfileCommandTests : IDisposable
     [InlineData("--report no/folder.html", "folder")]
     [InlineData("--raw cf32_le", "capture")]
     [InlineData("missing --seed 3", "--seed")]
+    [InlineData("missing --clock-ppm 3", "--clock-ppm")]
     [InlineData("missing", "missing")]
     public void Bad_usage_is_refused_before_the_run(string arguments, string cause) => MacawProcess.Run(["profile", .. arguments.Split(' ')]).AssertRefused(cause);
 
