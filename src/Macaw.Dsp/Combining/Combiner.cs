@@ -21,6 +21,7 @@ internal abstract class Combiner(RadioSystem system, double meanRowEnergy)
 
     public static Combiner Of(RadioSystem system) => Shared.GetValue(system, key => new Lazy<Combiner>(() => key.Combiner switch
     {
+        _ when key.Polarisations > 1 => new PolarisedCombiner(key),
         _ when key.AntennasY == 1 => new UprightCombiner(key),
         SrftDescription srft when key.AntennasZ == 1 => new LineSrftCombiner(key, srft),
         SrftDescription srft => new SrftCombiner(key, srft),
@@ -61,15 +62,30 @@ internal abstract class Combiner(RadioSystem system, double meanRowEnergy)
 }
 
 /// <summary>One worker's space for applying a <see cref="Combiner"/>.</summary>
-internal sealed class ArrayScratch(RadioSystem system, Kernel kernel)
+internal sealed class ArrayScratch
 {
-    public Kernel Kernel => kernel;
+    public ArrayScratch(RadioSystem system, Kernel kernel)
+        : this(system, kernel, new Wave(system.AntennasZ, system.AntennasY),
+            [.. Enumerable.Range(0, 2).Select(_ => new ComplexMatrix(system.AntennasZ, system.AntennasY))])
+    {
+    }
 
-    public Wave Wave { get; } = new(system.AntennasZ, system.AntennasY);
+    private ArrayScratch(RadioSystem system, Kernel kernel, Wave wave, ComplexMatrix[] planes)
+    {
+        (Kernel, Wave, Planes, Buffers) = (kernel, wave, planes, Combiner.Of(system).CreateBuffers(kernel));
+        OfHalf = system.Polarisations > 1 ? new ArrayScratch(system.Half(0), kernel, wave, planes) : this;
+    }
+
+    public Kernel Kernel { get; }
+
+    public Wave Wave { get; }
 
     /// <summary>Two matrices of the array's size. Applying a combiner to a wave overwrites both, and back-projecting the first.</summary>
-    public ComplexMatrix[] Planes { get; } = [.. Enumerable.Range(0, 2).Select(_ => new ComplexMatrix(system.AntennasZ, system.AntennasY))];
+    public ComplexMatrix[] Planes { get; }
 
     /// <summary>From <see cref="Combiner.CreateBuffers"/>, for the combiner alone.</summary>
-    public object Buffers { get; } = Combiner.Of(system).CreateBuffers(kernel);
+    public object Buffers { get; }
+
+    /// <summary>The same wave and planes, for the combiner of either polarisation.</summary>
+    public ArrayScratch OfHalf { get; }
 }

@@ -44,7 +44,7 @@ internal sealed record Coverage(double BlindShare, double Unevenness)
         + $"so paths from there are missed or misplaced; use random phases instead (a \"seed\" for \"subarrays\" or \"srft\"), or sweep every beam");
 
     public static Coverage Of(RadioSystem system) =>
-        Shared.GetValue(system, key => new Lazy<Coverage>(() => IsSoundByDesign(key) ? new(0, 0) : Measure(key))).Value;
+        Shared.GetValue(system.Half(0), key => new Lazy<Coverage>(() => IsSoundByDesign(key) ? new(0, 0) : Measure(key))).Value;
 
     /// <summary>Works the coverage out, even where the design settles it.</summary>
     public static Coverage Measure(RadioSystem system)

@@ -67,6 +67,9 @@ public sealed class RadioSystem
     /// <summary>The chains of one polarisation.</summary>
     internal int HalfChains => half.RfChains;
 
+    /// <summary>Whether the calibration gives each polarisation's antennas factors of their own.</summary>
+    internal bool HalvesDiffer => Description.Calibration?.Antennas?.Count > Antennas;
+
     internal SymbolTiming Timing { get; }
 
     internal int Observations => Symbols * RfChains;
@@ -176,7 +179,7 @@ public sealed class RadioSystem
     {
         Calibration = Description.Calibration is not { } known ? null : known with
         {
-            Antennas = known.Antennas?.Skip(known.Antennas.Count > Antennas ? polarisation * Antennas : 0).Take(Antennas).ToArray(),
+            Antennas = known.Antennas?.Skip(HalvesDiffer ? polarisation * Antennas : 0).Take(Antennas).ToArray(),
             Chains = known.Chains?.Where((_, at) => at % RfChains / HalfChains == polarisation).ToArray(),
         },
     });

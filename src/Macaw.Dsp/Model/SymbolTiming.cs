@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Macaw.Dsp;
 
 /// <summary>
@@ -27,6 +29,8 @@ internal sealed class SymbolTiming
         Times = Array.ConvertAll(starts, start => start - instant);
         LongestBurst = Enumerable.Range(0, starts.Length).GroupBy(symbol => BurstOf[symbol])
             .Max(burst => starts[burst.Last()] - starts[burst.First()] + 1);
+        double Middle(int burst) => (Times[Array.IndexOf(BurstOf, burst)] + Times[Array.LastIndexOf(BurstOf, burst)]) / 2;
+        InBurst = [.. Times.Select((time, symbol) => time - Middle(BurstOf[symbol]))];
         Spread = Math.Sqrt(Times.Average(time => time * time));
     }
 
@@ -34,6 +38,9 @@ internal sealed class SymbolTiming
     public double? PeriodSeconds { get; }
 
     public double[] Times { get; }
+
+    /// <summary>Each symbol's time from the middle of its own burst.</summary>
+    public double[] InBurst { get; }
 
     /// <summary>Each symbol's burst, from 0.</summary>
     public int[] BurstOf { get; }
@@ -48,4 +55,23 @@ internal sealed class SymbolTiming
 
     /// <summary>The root mean square of <see cref="Times"/>.</summary>
     public double Spread { get; }
+
+    /// <summary>Adds the phase of each burst's sum to <paramref name="phases"/>, and then counts those from the last burst's.</summary>
+    public void AddBurstPhases(ReadOnlySpan<ComplexSingle> bySymbol, Span<double> phases)
+    {
+        Complex sum = default;
+        for (int symbol = 0; symbol < BurstOf.Length; symbol++)
+        {
+            sum += bySymbol[symbol].ToComplex();
+            if (symbol + 1 == BurstOf.Length || BurstOf[symbol + 1] != BurstOf[symbol])
+            {
+                (phases[BurstOf[symbol]], sum) = (phases[BurstOf[symbol]] + sum.Phase, 0);
+            }
+        }
+
+        foreach (ref double phase in phases)
+        {
+            phase = Math.IEEERemainder(phase - phases[^1], Math.Tau);
+        }
+    }
 }

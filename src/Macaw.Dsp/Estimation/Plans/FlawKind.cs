@@ -88,7 +88,9 @@ internal sealed class FlawKind
             // A constant across the band is the paths' gain, and a linear phase their delay.
             new("filter gain", Axis.Band, Effect.Gain, Legendre(system, activeSubcarriers, firstDegree: 1)),
             new("filter phase", Axis.Band, Effect.Phase, Legendre(system, activeSubcarriers, firstDegree: 2)),
-            new("carrier offset", Axis.Symbol, Effect.Phase, WithinBursts(timing)) { Cost = MotionCost },
+
+            // What a carrier offset does between bursts is part of their phases.
+            new("carrier offset", Axis.Symbol, Effect.Phase, timing.LongestBurst > 1 ? [timing.InBurst] : []) { Cost = MotionCost },
             new("burst phases", Axis.Symbol, Effect.Phase, bursts) { Cost = 0 },
             new("phase noise", Axis.Symbol, Effect.Phase, walk),
             new("gain steps", Axis.Symbol, Effect.Gain, walk),
@@ -116,13 +118,6 @@ internal sealed class FlawKind
 
         return [.. Enumerable.Range(0, terms.Length).Skip(firstDegree)
             .Select(degree => Enumerable.Range(0, system.Subcarriers).Select(subcarrier => At(degree, subcarrier)).ToArray())];
-    }
-
-    /// <summary>Each symbol's time from the middle of its own burst, in symbol periods. What lies between bursts is their phases'.</summary>
-    private static double[][] WithinBursts(SymbolTiming timing)
-    {
-        double Middle(int burst) => (timing.Times[Array.IndexOf(timing.BurstOf, burst)] + timing.Times[Array.LastIndexOf(timing.BurstOf, burst)]) / 2;
-        return timing.LongestBurst > 1 ? [[.. timing.Times.Select((time, symbol) => time - Middle(timing.BurstOf[symbol]))]] : [];
     }
 
     /// <summary>A random walk's steps, each less its mean over the last burst, for which H stands.</summary>

@@ -20,15 +20,18 @@ internal sealed class Thresholds
     /// <summary>The log of the odds against a path at one delay and in one beam, which also covers the search over curvature.</summary>
     private const double PathCost = 9.2;
 
-    /// <summary>A path's gain, which is what the rule weighs; and about as many complex values as a search fits with it.</summary>
-    private const int GainUnknowns = 2, SearchedValues = 4;
+    /// <summary>About as many complex values as a search fits with a path's gain.</summary>
+    private const int SearchedValues = 4;
 
     private readonly double overScattering;
 
     public Thresholds(RadioSystem system)
     {
-        Cost = Math.Log((double)system.Antennas * system.Subcarriers) + PathCost;
-        (Accept, Keep) = (Evidence.FallToEarn(Cost, GainUnknowns), Evidence.FallToEarn(Cost, GainUnknowns, isFitted: true));
+        // The rule weighs a path's gain. Between bursts its Doppler shift is searched too, and the first path has a phase in each.
+        (int gainUnknowns, int bursts) = (2 * system.Polarisations, system.Timing.Bursts);
+        Cost = Math.Log((double)system.Antennas * system.Subcarriers * bursts) + PathCost;
+        (Accept, Keep) = (Evidence.FallToEarn(Cost, gainUnknowns), Evidence.FallToEarn(Cost, gainUnknowns, isFitted: true));
+        Signal = Evidence.FallToEarn(Cost + StandsOut, gainUnknowns + bursts - 1);
 
         // A wave that only happens to fit scattering puts an error into every direction that W does not see. Where W sees them all,
         // it does no harm, and need only beat the best of the array's beams.
@@ -46,7 +49,7 @@ internal sealed class Thresholds
     public double Keep { get; }
 
     /// <summary>The strongest path must reach this, or the frame has no signal: under one false alarm in a thousand frames.</summary>
-    public double Signal => Accept + 4;
+    public double Signal { get; }
 
     /// <summary>A path under this is near enough to the limit to suggest that others lie just below it.</summary>
     public double Faint => Accept * 16;

@@ -2,6 +2,7 @@ using Macaw.Dsp.Combining;
 using Macaw.Dsp.Estimation.Fitting;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Refinement;
 
@@ -35,6 +36,9 @@ internal sealed class RefinementStage
     private readonly AnchorCache anchors;
     private readonly DirectionAliases aliases;
     private readonly PathParameters[] alternatives;
+    private readonly ComplexMatrix products;
+    private readonly ComplexSingle[] bySymbol;
+    private readonly double[] burstPhases;
 
     public RefinementStage(EstimatorPlan plan, WorkerTeam team, ArrayScratch[] scratch)
     {
@@ -42,6 +46,8 @@ internal sealed class RefinementStage
         (fit, anchors, aliases) = (new JointFit(plan, team, scratch), new AnchorCache(plan, team, scratch), new DirectionAliases(plan));
         (pruning, alternatives) = (new Pruning(plan, fit), new PathParameters[aliases.Most]);
         selection = new Selection(plan, fit, pruning);
+        (products, bySymbol) = (new ComplexMatrix(1, plan.System.Observations), new ComplexSingle[plan.System.Symbols]);
+        burstPhases = new double[plan.System.Timing.Bursts];
     }
 
     /// <summary>Changes the paths and the radio's flaws, and leaves the residual current.</summary>
@@ -53,6 +59,11 @@ internal sealed class RefinementStage
         }
 
         fit.Begin(state);
+        if (kind == FitKind.Tracked && plan.System.Timing.Bursts > 1)
+        {
+            TurnBursts(state);
+        }
+
         fit.FitGains();
         if (kind == FitKind.Tracked)
         {
@@ -86,6 +97,20 @@ internal sealed class RefinementStage
             solver.Finish(fit);
             return;
         }
+    }
+
+    /// <summary>The sender's phase is new in every burst, and a step cannot turn it far. The strongest path shows it.</summary>
+    private void TurnBursts(in FitState state)
+    {
+        PathModel strongest = state.Paths.Strongest!;
+        fit.Projections.Project(state.Residual);
+        products[0].Clear();
+        plan.Kernel.AddProducts(strongest.Model[0], fit.Projections[strongest, 0], 1, products[0]);
+        plan.Kernel.SumBySymbol(products[0], plan.System.RfChains, bySymbol);
+        Array.Clear(burstPhases);
+        plan.System.Timing.AddBurstPhases(bySymbol, burstPhases);
+        state.Frame.Radio.Shift(Flaw.BurstPhases, burstPhases);
+        fit.Refresh(state.Frame.Noise * state.Frame.SampleCount);
     }
 
     private bool AnyAliases(PathSet paths)

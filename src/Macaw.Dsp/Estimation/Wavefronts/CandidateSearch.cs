@@ -25,6 +25,8 @@ internal struct SearchResult
     /// <summary>The frequency offset beyond the frame's own, in cycles per symbol.</summary>
     public double Offset;
 
+    public Polarisation Polarisation;
+
     /// <summary>The energy that a path had to explain.</summary>
     public double Needed;
 
@@ -37,15 +39,32 @@ internal struct SearchResult
 /// <summary>What a round's searches read.</summary>
 internal readonly record struct SearchInput(ObservedFrame Frame, Residual Residual, DelayProfile Profile, FrameClock Clock, EstimatorTrace? Trace);
 
+/// <summary>What a search does about a path that another frequency offset may hide.</summary>
+internal enum OffsetTrials
+{
+    None,
+
+    /// <summary>A strong delay that shows no wavefront waits for a later round, in which it may be tried.</summary>
+    Later,
+
+    /// <summary>A strong delay that shows no wavefront is tried at other offsets.</summary>
+    IfStrong,
+
+    /// <summary>The paths are known to differ in offset, so any delay is tried, before any costly search.</summary>
+    AtOnce,
+}
+
 /// <summary>The part that a search plays in its round.</summary>
-/// <param name="MayTryOffsets">Whether other frequency offsets are tried if no wavefront shows.</param>
-/// <param name="IsFirst">Whether this is the frame's first path: it is searched whatever the time, and its frequency offset is the carrier's.</param>
-internal readonly record struct SearchRole(bool MayTryOffsets, bool IsFirst);
+/// <param name="Trials">Whether other frequency offsets are tried.</param>
+/// <param name="IsFirst">
+/// Whether this is the frame's first path. It is searched whatever the time, and gives the carrier's offset and the bursts' phases.
+/// </param>
+internal readonly record struct SearchRole(OffsetTrials Trials, bool IsFirst);
 
 /// <summary>Looks for a wavefront at one delay, with searches of rising cost until a guess is convincing. Each thread has its own.</summary>
 internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
 {
-    /// <summary>The first path's frequency offset may be any. The others' are searched up to this many cycles a burst from it.</summary>
+    /// <summary>The first path's frequency offset may be any. The others' are searched at least this many cycles a frame from it.</summary>
     private const int WidestShift = 4;
 
     /// <summary>A fit can make a guess explain only so much more: one with under this share of what a path needs is not fitted.</summary>
@@ -67,8 +86,10 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     private readonly WavefrontSearch search = WavefrontSearch.For(plan.System, scratch);
     private readonly WavefrontFit fit = new(plan, scratch);
     private readonly WaveTuning tuning = new(plan);
-    private readonly ComplexMatrix response = new(1, plan.System.Observations);
-    private readonly ComplexMatrix matched = new(1, plan.System.Observations);
+    private readonly PathResponse response = new(plan, scratch);
+
+    /// <summary>As the last search of a first path found them.</summary>
+    public ReadOnlySpan<double> BurstPhases => response.BurstPhases;
 
     /// <summary>Searches one snapshot. The wavefront's moments are left in <paramref name="moments"/>.</summary>
     public SearchResult Run(in Candidate candidate, ComplexRow snapshot, SearchRole role, in SearchInput input, ComplexMatrix moments)
@@ -78,6 +99,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
         bool forced = candidate.Effort == Effort.Forced;
         double needed = Math.Max(LeastExplained(candidate.Energy, frame), candidate.Effort == Effort.Rival ? candidate.Energy / 2 : 0);
         Conviction conviction = new(needed * frame.Observations, (candidate.Energy - frame.NoiseEnergy) * frame.Observations);
+        response.Begin(snapshot, role.IsFirst, frame);
         Focus focus = Glance(snapshot, offset: 0, frame);
         if (!forced && !conviction.IsMet(focus) && !Persist(candidate, snapshot, conviction, role, input, ref focus, ref result))
         {
@@ -86,21 +108,14 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
 
         if (forced || focus.Power > PromisingShare * conviction.Needed)
         {
-            frame.Radio.ForPath(result.Offset, Polarisation.Even, response[0]);
-            result.Wavefront = fit.Refine(snapshot, response[0], fit.PhaseOf(focus), moments);
-            if (plan.Extended && plan.SeesMotion && tuning.Offset(fit.Wave, snapshot, frame) is (not 0 and var offset, var fall))
-            {
-                (result.Offset, result.Wavefront) = (result.Offset + offset, result.Wavefront with { Energy = result.Wavefront.Energy + fall });
-                frame.Radio.ForPath(result.Offset, Polarisation.Even, response[0]);
-                plan.Kernel.Multiply(moments[0], response[0], fit.Wave);
-            }
-
+            result.Wavefront = Refine(snapshot, focus, frame, moments);
             if (candidate.Effort is not (Effort.Forced or Effort.Rival) && result.Wavefront.Energy <= needed)
             {
                 needed = Retune(needed, input, ref result);
             }
         }
 
+        (result.Offset, result.Polarisation) = (response.Offset, response.Polarisation);
         (result.Needed, result.IsProven) = (needed, result.Wavefront.Energy > needed);
         result.Outcome = forced || result.IsProven ? Outcome.Found : Outcome.Failed;
         return result;
@@ -150,10 +165,22 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
 
     private Focus Glance(ComplexRow snapshot, double offset, ObservedFrame frame)
     {
-        frame.Radio.ForPath(offset, Polarisation.Even, response[0]);
-        matched[0].Clear();
-        plan.Kernel.AddProducts(response[0], snapshot, Math.Sqrt(frame.Observations / frame.Radio.Energy), matched[0]);
-        return search.Glance(matched[0]);
+        response.Match(snapshot, offset, frame);
+        return search.Glance(response.Matched);
+    }
+
+    /// <summary>Fits the wavefront, and then whatever multiplies it.</summary>
+    private Wavefront Refine(ComplexRow snapshot, Focus focus, ObservedFrame frame, ComplexMatrix moments)
+    {
+        Wavefront wavefront = fit.Refine(snapshot, response.Factors, fit.PhaseOf(focus), moments);
+        double gained = response.Improve(snapshot, moments[0], frame, fit.Wave);
+        if (plan.Extended && plan.SeesMotion && tuning.Offset(fit.Wave, snapshot, response.HasFreeBursts, frame) is (not 0, _) found)
+        {
+            response.Shift(found.Offset, moments[0], frame, fit.Wave);
+            gained += found.Fall;
+        }
+
+        return wavefront with { Energy = wavefront.Energy + gained };
     }
 
     /// <summary>Improves an unconvincing guess as far as the candidate's effort allows. False if the candidate should wait for a later round.</summary>
@@ -165,7 +192,12 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
             return candidate.Effort == Effort.Rival;
         }
 
-        search.Hold(matched[0]);
+        if (role.Trials == OffsetTrials.AtOnce && !conviction.IsClear(focus) && TryOffsets(snapshot, 1, role, conviction, input, ref focus))
+        {
+            return conviction.IsMet(focus) || Persist(candidate, snapshot, conviction, role with { Trials = default }, input, ref focus, ref result);
+        }
+
+        search.Hold(response.Matched);
         if (candidate.Misshapen is { } known)
         {
             Focus near = search.Around(fit.FocusOf(known));
@@ -177,7 +209,8 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
             }
         }
 
-        bool offsets = role.MayTryOffsets && candidate.Effort == Effort.Full && candidate.Energy > 2 * input.Frame.NoiseEnergy;
+        bool isStrong = candidate.Effort == Effort.Full && candidate.Energy > 2 * input.Frame.NoiseEnergy;
+        bool offsets = role.Trials == OffsetTrials.AtOnce || (role.Trials == OffsetTrials.IfStrong && isStrong);
         foreach (SearchStep step in Steps(candidate.Effort))
         {
             if (input.Clock.MustStopSearch())
@@ -195,44 +228,42 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
             }
 
             // Offsets of whole cycles find all but the faintest path, so those between them come last.
-            double? first = step == SearchStep.BankNearGuess ? 1 : step == SearchStep.BankScan ? 0.5 : null;
-            if (offsets && first is { } cycles && TryOffsets(snapshot, cycles, role, conviction, input, ref focus, ref result))
+            bool areWholeDue = step == SearchStep.BankNearGuess && role.Trials == OffsetTrials.IfStrong;
+            double? first = areWholeDue ? 1 : step == Steps(candidate.Effort)[^1] ? 0.5 : null;
+            if (offsets && first is { } cycles && TryOffsets(snapshot, cycles, role, conviction, input, ref focus))
             {
-                return conviction.IsMet(focus) || Persist(candidate, snapshot, conviction, role with { MayTryOffsets = false }, input, ref focus, ref result);
+                return conviction.IsMet(focus) || Persist(candidate, snapshot, conviction, role with { Trials = default }, input, ref focus, ref result);
             }
         }
 
-        result.OffsetsFailed = offsets;
-        return true;
+        result.OffsetsFailed = offsets && isStrong;
+        return !(isStrong && role.Trials == OffsetTrials.Later);
     }
 
     /// <summary>
-    /// An offset of a cycle a burst hides a path completely, so a strong delay without a wavefront is tried at other offsets, a cycle apart from
-    /// <paramref name="firstCycles"/> outward. True if one shows a path; the last glance was then at that offset.
+    /// An offset of a cycle a frame hides a path completely, so a delay without a wavefront is tried at other offsets, a cycle apart from
+    /// <paramref name="firstCycles"/> outward. True if one shows a path. Either way the response is left at the offset that is best.
     /// </summary>
-    private bool TryOffsets(
-        ComplexRow snapshot, double firstCycles, SearchRole role, Conviction conviction, in SearchInput input, ref Focus focus, ref SearchResult result)
+    private bool TryOffsets(ComplexRow snapshot, double firstCycles, SearchRole role, Conviction conviction, in SearchInput input, ref Focus focus)
     {
-        double symbols = plan.System.Timing.LongestBurst;
+        // Evenly spaced symbols, or bursts, tell only half as many cycles apart to each side.
+        SymbolTiming timing = plan.System.Timing;
+        double length = role.IsFirst ? timing.LongestBurst : timing.Length;
+        double widest = Math.Min(role.IsFirst ? length : Math.Max(WidestShift, timing.Bursts / 2.0), length / 2);
         (Focus Focus, double Offset) best = default;
-        for (int trial = 0; !conviction.IsMet(best.Focus) && !input.Clock.MustStop(); trial++)
+        for (int trial = 0; length > 1 && firstCycles + trial / 2 <= widest && !conviction.IsMet(best.Focus) && !input.Clock.MustStop(); trial++)
         {
-            double cycles = firstCycles + trial / 2;
-            if (cycles > Math.Min(role.IsFirst ? symbols : WidestShift, symbols / 2) || symbols == 1)
-            {
-                break;
-            }
-
-            double offset = (trial % 2 == 0 ? cycles : -cycles) / symbols;
+            double offset = (firstCycles + trial / 2) * (trial % 2 == 0 ? 1 : -1) / length;
             best = Glance(snapshot, offset, input.Frame) is var other && other.Power > best.Focus.Power ? (other, offset) : best;
         }
 
-        if (best.Focus.Power <= Math.Max(focus.Power, conviction.Needed))
+        bool isBetter = best.Focus.Power > Math.Max(focus.Power, conviction.Needed);
+        if (response.Offset != (isBetter ? best.Offset : 0))
         {
-            return false;
+            Glance(snapshot, isBetter ? best.Offset : 0, input.Frame);
         }
 
-        (focus, result.Offset) = (conviction.IsMet(best.Focus) ? best.Focus : Glance(snapshot, best.Offset, input.Frame), best.Offset);
-        return true;
+        focus = isBetter ? best.Focus : focus;
+        return isBetter;
     }
 }

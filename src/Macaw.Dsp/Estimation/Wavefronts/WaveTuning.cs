@@ -20,35 +20,28 @@ internal sealed class WaveTuning
     private readonly EstimatorPlan plan;
     private readonly ComplexMatrix products;
     private readonly ComplexMatrix bySymbol;
-    private readonly ComplexMatrix tones;
+    private readonly Tones overFrame;
+    private readonly Tones inBursts;
     private readonly ComplexSingle[] sums;
     private readonly int[] inOrder;
 
     public WaveTuning(EstimatorPlan plan)
     {
         (this.plan, SymbolTiming timing) = (plan, plan.System.Timing);
-        int reach = (int)(StepsPerCycle * Math.Min(timing.Length / timing.LongestBurst, MostCycles));
-        (products, bySymbol, tones) = (new(1, plan.System.Observations), new(1, plan.System.Symbols), new(2 * reach + 1, plan.System.Symbols));
-        for (int tone = 0; tone < tones.Rows; tone++)
-        {
-            for (int symbol = 0; symbol < tones.Columns; symbol++)
-            {
-                tones[tone, symbol] = Complex.FromPolarCoordinates(1, Math.Tau * (tone - reach) * OffsetStep * timing.Times[symbol]);
-            }
-        }
-
-        inOrder = [.. Enumerable.Range(0, Math.Max(tones.Rows, Math.Max(plan.System.Subcarriers, plan.System.Symbols)))];
+        (products, bySymbol) = (new(1, plan.System.Observations), new(1, plan.System.Symbols));
+        overFrame = Tones.Of(timing.Times, timing.Length, Math.Min(timing.Length / timing.LongestBurst, MostCycles));
+        inBursts = Tones.Of(timing.InBurst, timing.LongestBurst, cycles: 1);
+        inOrder = [.. Enumerable.Range(0, Math.Max(overFrame.Rows.Rows, Math.Max(plan.System.Subcarriers, plan.System.Symbols)))];
         sums = new ComplexSingle[inOrder.Length];
     }
-
-    private double OffsetStep => 1 / (StepsPerCycle * plan.System.Timing.Length);
 
     /// <summary>
     /// The further frequency offset at which a wave fits a snapshot best, in cycles per symbol, and the energy that this gains.
     /// Both are zero unless the offset earns its unknown.
     /// </summary>
-    public (double Offset, double Fall) Offset(ComplexRow wave, ComplexRow snapshot, ObservedFrame frame)
+    public (double Offset, double Fall) Offset(ComplexRow wave, ComplexRow snapshot, bool withinBursts, ObservedFrame frame)
     {
+        (ComplexMatrix tones, double offsetStep) = withinBursts ? inBursts : overFrame;
         products[0].Clear();
         plan.Kernel.AddProducts(wave, snapshot, 1 / Math.Sqrt(plan.Kernel.Energy(wave)), products[0]);
         plan.Kernel.SumBySymbol(products[0], plan.System.RfChains, sums.AsSpan(0, tones.Columns));
@@ -68,7 +61,7 @@ internal sealed class WaveTuning
 
         (double steps, double gain) = Parabola.Vertex(Math.Sqrt(Power(best - 1)), Math.Sqrt(Power(best)), Math.Sqrt(Power(best + 1)));
         double top = (Math.Sqrt(Power(best)) + gain).Squared(), fall = top - Power(middle);
-        return Evidence.OfFall(fall / Level(top), 1) > Evidence.UsualCost ? ((best - middle + steps) * OffsetStep, fall) : default;
+        return Evidence.OfFall(fall / Level(top), 1) > Evidence.UsualCost ? ((best - middle + steps) * offsetStep, fall) : default;
     }
 
     /// <summary>The delay near <paramref name="delay"/> at which a wave explains most of the residual, and that energy.</summary>
@@ -108,5 +101,22 @@ internal sealed class WaveTuning
         }
 
         return sum.Magnitude;
+    }
+
+    /// <summary>[tone, symbol], for offsets that lie <paramref name="Step"/> cycles a symbol apart. The middle one is zero.</summary>
+    private sealed record Tones(ComplexMatrix Rows, double Step)
+    {
+        public static Tones Of(double[] times, double length, double cycles)
+        {
+            int reach = (int)(StepsPerCycle * cycles);
+            Tones tones = new(new ComplexMatrix(2 * reach + 1, times.Length), 1 / (StepsPerCycle * length));
+            for (int at = 0; at < tones.Rows.Rows * times.Length; at++)
+            {
+                (int tone, int symbol) = Math.DivRem(at, times.Length);
+                tones.Rows[tone, symbol] = Complex.FromPolarCoordinates(1, Math.Tau * (tone - reach) * tones.Step * times[symbol]);
+            }
+
+            return tones;
+        }
     }
 }

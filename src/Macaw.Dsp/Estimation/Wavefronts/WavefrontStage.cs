@@ -18,21 +18,35 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
 
     private readonly CandidateSearch[] searches = team.ForEachThread(thread => new CandidateSearch(plan, scratch[thread]));
     private readonly SearchResult[] results = new SearchResult[plan.Capacity];
-    private (Candidates Candidates, SearchInput Input, PathSet Paths, bool MayTryOffsets) job;
+    private (Candidates Candidates, SearchInput Input, PathSet Paths, bool OffsetsFailed) job;
+    private readonly double[] burstPhases = new double[plan.System.Timing.Bursts];
     private int slots;
     private volatile bool othersWait;
 
     /// <summary>Adds the paths that it finds, without gains, and notes its failures. The frame's first path sets its carrier offset. True if it found any.</summary>
     public bool Run(Candidates candidates, in SearchInput input, PathSet paths, SearchHistory history)
     {
-        (job, othersWait) = ((candidates, input, paths, !history.OffsetsFailed), false);
+        (job, othersWait) = ((candidates, input, paths, history.OffsetsFailed), false);
 
         // Each delay has a slot for each path that it may yield, with that slot's spare model for its moments.
         slots = Math.Min(PathsAtDelay * candidates.Count, plan.Capacity - paths.Count);
         Array.Clear(results, 0, slots);
-        team.Run(this, candidates.Count);
-        history.OffsetsFailed |= results[0].OffsetsFailed;
+
+        // Until a first path has given the bursts' phases, no other can be searched coherently.
         int firstNew = paths.Count;
+        bool lacksPhases = firstNew == 0 && burstPhases.Length > 1;
+        slots = lacksPhases ? 1 : slots;
+        team.Run(this, lacksPhases ? 1 : candidates.Count);
+        foreach (ref readonly SearchResult result in results.AsSpan(0, othersWait ? 1 : slots))
+        {
+            history.OffsetsFailed |= result.OffsetsFailed;
+        }
+
+        if (lacksPhases && results[0].Outcome == Outcome.Found)
+        {
+            input.Frame.Radio.Shift(Flaw.BurstPhases, burstPhases);
+        }
+
         if (firstNew == 0 && results[0] is { Outcome: Outcome.Found, Offset: not 0 })
         {
             input.Trace?.Note($"take the first path's offset of {results[0].Offset:G3} cycles a symbol for the carrier's");
@@ -60,11 +74,16 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
 
     void IParallelJob.Run(int part, int thread)
     {
-        (Candidates candidates, SearchInput input, PathSet paths, bool mayTryOffsets) = job;
-        SearchRole role = new(MayTryOffsets: part == 0 && mayTryOffsets, IsFirst: part == 0 && paths.Count == 0);
+        (Candidates candidates, SearchInput input, PathSet paths, bool offsetsFailed) = job;
+        SearchRole role = new(offsetsFailed ? OffsetTrials.None : Trials(part, paths), IsFirst: part == 0 && paths.Count == 0);
         if (role.IsFirst || candidates[part].Effort == Effort.Forced || !(candidates[part].Effort == Effort.None || othersWait || input.Clock.MustStopSearch()))
         {
             results[part] = searches[thread].Run(candidates[part], candidates.Snapshots[part], role, input, paths[paths.Count + part].MomentRows);
+        }
+
+        if (role.IsFirst)
+        {
+            searches[thread].BurstPhases.CopyTo(burstPhases);
         }
 
         // Whatever another thread has found by now is thrown away, so the result does not depend on their timing.
@@ -79,6 +98,13 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         }
     }
 
+    /// <summary>Trials are costly, so one delay a round gets them, until Doppler shifts of a radian or more are to be expected.</summary>
+    private OffsetTrials Trials(int part, PathSet paths) =>
+        !plan.SeesMotion ? OffsetTrials.None
+        : paths.Count > 0 && (burstPhases.Length > 1 || paths.Motion.Spread > 1) ? OffsetTrials.AtOnce
+        : part == 0 ? OffsetTrials.IfStrong
+        : OffsetTrials.Later;
+
     private bool MayHoldMore(in Candidate candidate, in SearchResult last, FrameClock clock) =>
         candidate.Effort is not (Effort.Forced or Effort.Rival) && last.Outcome == Outcome.Found && !othersWait && !plan.GlanceMostlyFails && !clock.IsSearchOver
         && new PathParameters { Phase = last.Wavefront.Phase }.SplitCells(plan.Frequencies) < MuchSplitCells;
@@ -87,6 +113,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     private void Admit(in Candidate candidate, in SearchResult result, int spare, int firstNew, PathSet paths, SearchHistory? history)
     {
         PathParameters path = new() { Delay = result.Delay, Phase = result.Wavefront.Phase, CyclesPerSymbol = result.Offset };
+        path.Polarisation = result.Polarisation;
         if (candidate.Effort != Effort.Forced)
         {
             if (result.Outcome == Outcome.Deferred || (result.Outcome == Outcome.Found && EchoesNewPath(path, history is null ? 0 : result.Wavefront.Energy, paths, firstNew)))
