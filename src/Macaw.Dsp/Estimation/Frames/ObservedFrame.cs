@@ -12,6 +12,12 @@ internal sealed class ObservedFrame
     /// <summary>While paths are still to be found, errors under this share of the unexplained energy hide none of them.</summary>
     private const double UnexplainedShare = 1.0 / 3000;
 
+    /// <summary>
+    /// What the model leaves is not white: scattering lies in a few beams about each path, where it can pass for a flaw. So a flaw is
+    /// weighed as if all that is unexplained lay in this many dimensions.
+    /// </summary>
+    private const int ScatteringDimensions = 32;
+
     private readonly EstimatorPlan plan;
     private readonly RealMatrix factors;
     private readonly double[] removedByChain;
@@ -56,6 +62,9 @@ internal sealed class ObservedFrame
 
     /// <summary>The energy of an error that does not matter while the paths leave <paramref name="residualEnergy"/>.</summary>
     public double Tolerance(double residualEnergy) => Math.Max(Noise, UnexplainedShare * (residualEnergy - Noise * SampleCount));
+
+    /// <summary>The level against which a flaw is weighed while so much energy is unexplained.</summary>
+    public double FlawLevel(double unexplained) => Noise + Math.Max(unexplained, 0) / ScatteringDimensions;
 
     /// <summary>Declares new samples with their first <see cref="Weights"/>, from a radio that has shown no flaw yet.</summary>
     public void Begin(double scale, double energy)

@@ -124,6 +124,7 @@ internal sealed class JointFit : IProblem
         frame.NoiseLevel.NoteResidual((Projections.Energy + Solver.Rounding * (frame.Energy - Projections.Energy)) / samplesLeft);
         Paths.Measure(paths, frame);
         (measured, Energy, Misfit) = (state.Residual.Stamp, Projections.Energy, Projections.Misfit(paths, frame));
+        frame.Radio.Level = Math.Min(frame.Radio.Level, frame.FlawLevel(Misfit));
     }
 
     public bool Linearise()

@@ -12,12 +12,6 @@ namespace Macaw.Dsp.Estimation.Refinement;
 /// </summary>
 internal sealed class Selection
 {
-    /// <summary>
-    /// What the model leaves is not white: scattering lies in a few beams about each path, where it can pass for a flaw. So a flaw is
-    /// weighed as if all that is unexplained lay in this many dimensions.
-    /// </summary>
-    private const double ScatteringDimensions = 32;
-
     private readonly EstimatorPlan plan;
     private readonly JointFit fit;
     private readonly Pruning pruning;
@@ -67,7 +61,7 @@ internal sealed class Selection
         }
 
         double unexplained = Math.Max(Unexplained(state.Frame) - pending, 0);
-        return AdmitShared(state, unexplained) || DropShared(state, unexplained) || ReviseShapes(state) || DropPathBehindFlaws(state);
+        return AdmitShared(state, unexplained) || DropShared(state, fit.Misfit - pending) || ReviseShapes(state) || DropPathBehindFlaws(state);
     }
 
     /// <summary>Gives each path its doubt, and changes nothing else.</summary>
@@ -76,8 +70,6 @@ internal sealed class Selection
     private static Block Shared(in FitState state, int index) =>
         index < state.Frame.Radio.Flaws.Length ? state.Frame.Radio.Flaws[index] : state.Paths.Motion;
 
-    private static double Level(ObservedFrame frame, double unexplained) => frame.Noise + Math.Max(unexplained, 0) / ScatteringDimensions;
-
     /// <summary>The misfit at the paths' delays, or what stands out of the noise in the whole residual, if that is more.</summary>
     private double Unexplained(ObservedFrame frame) =>
         Math.Max(fit.Misfit, fit.Energy - frame.Noise * frame.SampleCount * Thresholds.NoiseQuantile(frame.SampleCount / 2, Thresholds.StandsOut));
@@ -85,7 +77,7 @@ internal sealed class Selection
     /// <summary>Admits the flaws and Doppler shifts that earn their unknowns against what would be left with all of them.</summary>
     private bool AdmitShared(in FitState state, double unexplained)
     {
-        double level = Level(state.Frame, unexplained);
+        double level = state.Frame.FlawLevel(unexplained);
         for (int index = 0; index < marginals.Length; index++)
         {
             Block block = Shared(state, index);
@@ -93,7 +85,7 @@ internal sealed class Selection
             unexplained -= weighings[index].LogOdds > block.Cost ? weighings[index].Fall : 0;
         }
 
-        (level, bool any) = (Level(state.Frame, unexplained), false);
+        (level, bool any) = (state.Frame.FlawLevel(unexplained), false);
         for (int index = 0; index < marginals.Length; index++)
         {
             Block block = Shared(state, index);
@@ -109,10 +101,13 @@ internal sealed class Selection
         return any;
     }
 
-    /// <summary>Drops the one that falls shortest of its cost, if any does, and gives the others their best spreads.</summary>
-    private bool DropShared(in FitState state, double unexplained)
+    /// <summary>
+    /// Drops the one that falls shortest of its cost, if any does, and gives the others their best spreads. Paths that are still to be found
+    /// at other delays are no reason to drop one, so only the misfit counts.
+    /// </summary>
+    private bool DropShared(in FitState state, double misfit)
     {
-        (int worst, double least, double level) = (-1, 0, Level(state.Frame, unexplained));
+        (int worst, double least, double level) = (-1, 0, state.Frame.FlawLevel(misfit));
         for (int index = 0; index < marginals.Length; index++)
         {
             Block block = Shared(state, index);
