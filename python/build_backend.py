@@ -1,10 +1,11 @@
-"""Builds the wheel (PEP 517): publishes libmacaw with the .NET SDK, and zips it with the Python sources.
+"""Builds the wheel (PEP 517 and 660): publishes libmacaw with the .NET SDK, and zips it with the Python sources.
 
 Nothing here is compiled against Python, so no build tool is needed, and pip can build without a package index.
 """
 import base64
 import hashlib
 import io
+import re
 import shutil
 import subprocess
 import sysconfig
@@ -21,9 +22,6 @@ SOLUTION = HERE / "dotnet" if (HERE / "dotnet").is_dir() else HERE.parent
 DOTNET_SOURCES = (
     "global.json", ".editorconfig", "Directory.*", "THIRD-PARTY-NOTICES.md", "src/Directory.*", "src/Notices.targets",
     "src/Macaw.Dsp", "src/Macaw.Captures", "src/Macaw.Native")
-
-PLATFORM = sysconfig.get_platform().replace("-", "_").replace(".", "_")
-TAG = f"py3-none-{PLATFORM}"
 
 
 def version() -> str:
@@ -62,21 +60,43 @@ def publish_library() -> dict[str, bytes]:
         return files_under(Path(folder))
 
 
+def platform_tag(library: dict[str, bytes]) -> str:
+    """On Linux it states the C library that the build needs (PEP 600 and 656), so that pip refuses an older or another one."""
+    platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+    if not platform.startswith("linux_"):
+        return platform
+
+    # A shared object lists the symbol versions that it needs by name. Packed relocations came in 2.36, under a name of their own.
+    code = b"".join(content for name, content in library.items() if name.endswith(".so"))
+    minors = [int(minor or 36) for minor in re.findall(rb"\0GLIBC_(?:2\.(\d+)|ABI_DT_RELR)", code)]
+    return platform.replace("linux", f"manylinux_2_{max(minors)}" if minors else "musllinux_1_2", 1)
+
+
 def record_line(name: str, content: bytes) -> str:
     digest = base64.urlsafe_b64encode(hashlib.sha256(content).digest()).rstrip(b"=").decode()
     return f"{name},sha256={digest},{len(content)}\n"
 
 
 def build_wheel(wheel_directory: str, config_settings: object = None, metadata_directory: object = None) -> str:
-    info = f"macaw-{version()}.dist-info"
-    files = {f"macaw/{name}": content for name, content in files_under(HERE / "macaw").items()}
-    for name, content in publish_library().items():
-        files[f"{info}/{name}" if name.startswith("THIRD-PARTY-NOTICES") else f"macaw/lib/{name}"] = content
+    sources = {f"macaw/{name}": content for name, content in files_under(HERE / "macaw").items()}
+    return write_wheel(wheel_directory, sources, "macaw/lib")
+
+
+def build_editable(wheel_directory: str, config_settings: object = None, metadata_directory: object = None) -> str:
+    """Points at the Python sources here. The library is installed as usual, so nothing is left in the checkout."""
+    return write_wheel(wheel_directory, {"macaw.pth": bytes(HERE) + b"\n"}, "macaw.libs")
+
+
+def write_wheel(wheel_directory: str, files: dict[str, bytes], library_folder: str) -> str:
+    info, library = f"macaw-{version()}.dist-info", publish_library()
+    tag = f"py3-none-{platform_tag(library)}"
+    for name, content in library.items():
+        files[f"{info if name.startswith('THIRD-PARTY-NOTICES') else library_folder}/{name}"] = content
     files[f"{info}/METADATA"] = metadata()
-    files[f"{info}/WHEEL"] = f"Wheel-Version: 1.0\nGenerator: macaw\nRoot-Is-Purelib: false\nTag: {TAG}\n".encode()
+    files[f"{info}/WHEEL"] = f"Wheel-Version: 1.0\nGenerator: macaw\nRoot-Is-Purelib: false\nTag: {tag}\n".encode()
     files[f"{info}/RECORD"] = ("".join(record_line(*file) for file in files.items()) + f"{info}/RECORD,,\n").encode()
 
-    wheel_name = f"macaw-{version()}-{TAG}.whl"
+    wheel_name = f"macaw-{version()}-{tag}.whl"
     with zipfile.ZipFile(Path(wheel_directory, wheel_name), "w") as wheel:
         for name, content in files.items():
             entry = zipfile.ZipInfo(name)

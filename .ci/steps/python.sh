@@ -23,6 +23,26 @@ install_wheel() {
   in_venv -m pip install --no-index "$root"/artifacts/wheel/*.whl
 }
 
+# The tag must name the newest C library that readelf finds a need for, and pip must refuse the wheel on the one before.
+wheel_tag() {
+  local wheel=("$root"/artifacts/wheel/*.whl) minor
+  minor=$(readelf -V "$venv"/lib/*/site-packages/macaw/lib/*.so \
+    | sed -nE 's/.*Name: GLIBC_2\.([0-9]+).*/\1/p' | sort -n | tail -1)
+  [[ $wheel == *-manylinux_2_${minor}_$(uname -m).whl ]]
+  in_venv -m pip download --no-index --no-deps --platform "manylinux_2_$((minor - 1))_$(uname -m)" "$wheel" 2>&1 \
+    | tee "$scratch/pip.txt" || true
+  grep -q "not a supported wheel" "$scratch/pip.txt"
+}
+
+# It has an environment of its own, and must run the checkout's sources.
+editable_install() {
+  local venv=$scratch/editable
+  "$python" -m venv --system-site-packages --without-pip "$venv"
+  "$venv/bin/python" -m pip install --no-index -e python
+  [[ $(in_venv -c 'import macaw; print(macaw.__file__)') -ef $root/python/macaw/__init__.py ]]
+  python_against_replay
+}
+
 python_tests() { in_venv -m pytest -q -p no:cacheprovider -W error::macaw.BlindCombinerWarning "$root/python/tests"; }
 
 python_against_replay() {
@@ -40,9 +60,18 @@ python_sample() {
   test -s "$scratch/paths.png"
 }
 
+cluster_sample() {
+  make_capture
+  in_venv "$root/samples/python/cluster.py" capture "$capture" --workers 2 --task-size 1 > "$scratch/cluster.jsonl"
+  compare paths "$capture.jsonl" "$scratch/cluster.jsonl"
+}
+
 step_python() {
   check "wheel" install_wheel
+  check "wheel: its tag" wheel_tag
   check "wheel: tests" python_tests
   check "wheel: against replay" python_against_replay
   check "sample: from a channel to plotted paths" python_sample
+  check "sample: a capture on a Dask cluster, against replay" cluster_sample
+  check "editable install" editable_install
 }

@@ -30,7 +30,7 @@ start_setup() {
   (
     set -e
     install_missing gcc g++ binutils libc6-dev zlib1g-dev qemu-user gnuradio flake8 mypy \
-      python3-{build,pip,venv,pytest,numpy,scipy,matplotlib,zmq,jsonschema,h5py,hdf5storage}
+      python3-{build,pip,venv,pytest,numpy,scipy,matplotlib,zmq,jsonschema,h5py,hdf5storage,distributed}
     fetch_promtool
   ) > "$scratch/setup.log" 2>&1 &
   installer=$!

@@ -1,18 +1,15 @@
 """The estimator."""
-import os
-import threading
 import warnings
-import weakref
 from ctypes import c_void_p, sizeof
-from typing import Any, Mapping, cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._checks import destination, shape_text, shaped, whole
-from ._library import PATH_LIMIT, TRACK, CBeamGain, CFinding, CInfo, COptions, CPath, CResult, InputError, MacawError, library
+from ._handle import Handle, System
+from ._library import PATH_LIMIT, TRACK, CBeamGain, CFinding, CInfo, CPath, CResult, library
 from ._results import BatchResult, Beam, Result, to_result
-from ._system import Description
 
 
 class BlindCombinerWarning(UserWarning):
@@ -24,6 +21,7 @@ class Estimator:
 
     Other Python threads run during a call. Calls on one estimator take turns, so give each thread its own.
     Its memory is freed at the end of a `with` block, by `close`, or when nothing refers to it any more.
+    A pickle, a copy or a forked child gets its system and options, and none of its estimates.
     """
 
     frame_shape: tuple[int, int, int]
@@ -37,8 +35,8 @@ class Estimator:
     warning: str | None
     """What the combiner cannot see, if anything. It is also raised once as a `BlindCombinerWarning`."""
 
-    def __init__(self, system_file: str | bytes | os.PathLike[str] | Mapping[str, Any], *, paths: int = 0, max_paths: int = 0,
-                 threads: int = 0, budget_ms: float = 0, remainder: bool = False, shifter_bits: int = 0) -> None:
+    def __init__(self, system_file: System, *, paths: int = 0, max_paths: int = 0, threads: int = 0, budget_ms: float = 0,
+                 remainder: bool = False, shifter_bits: int = 0) -> None:
         """Checks the system and builds its tables. An option of 0 means its default.
 
         system_file:  the path of a system description or of a capture's .sigmf-meta, or the description as a dict.
@@ -50,16 +48,21 @@ class Estimator:
         remainder:    the channel and nmse_db include what stands out of the noise but fits no path.
         shifter_bits: rounds beams to phase shifters of 1 to 8 bits; not rounded by default.
         """
-        options = COptions(
+        self._adopt(Handle.create(system_file, dict(
             paths=whole("paths", paths), max_paths=whole("max_paths", max_paths), threads=whole("threads", threads),
-            budget_ms=budget_ms, remainder=bool(remainder), shifter_bits=whole("shifter_bits", shifter_bits))
-        self._handle = _create(system_file, options)
-        self._destroy = weakref.finalize(self, library.macaw_destroy, self._handle)
-        self._destroy.atexit = False  # A daemon thread may be inside a call then.
-        self._lock = threading.RLock()
+            budget_ms=budget_ms, remainder=bool(remainder), shifter_bits=whole("shifter_bits", shifter_bits))))
+        if self.warning:
+            warnings.warn(self.warning, BlindCombinerWarning, stacklevel=2)
 
-        info = CInfo()
-        library.macaw_get_info(self._handle, info)
+    def __getstate__(self) -> dict[str, Any]:
+        return self._handle.state()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._adopt(Handle.from_state(state))
+
+    def _adopt(self, handle: Handle) -> None:
+        self._handle, info = handle, CInfo()
+        library.macaw_get_info(handle.pointer(), info)
         self.frame_shape = (info.symbols, info.subcarriers, info.rf_chains)
         self.channel_shape = (info.subcarriers, info.antennas_z, info.antennas_y)
         self.users, self.vector_bits = info.users, info.vector_bits
@@ -67,10 +70,7 @@ class Estimator:
         self._plane_axes = {"z": info.antennas_z, "y": info.antennas_y}
         self._results, self._paths = (CResult * self.users)(), (CPath * (self.users * PATH_LIMIT))()
         self._results[0].size, self._paths[0].size = sizeof(CResult), sizeof(CPath)
-
         self.warning = info.warning.decode() if info.warning else None
-        if self.warning:
-            warnings.warn(self.warning, BlindCombinerWarning, stacklevel=2)
 
     def estimate(self, frame: ArrayLike, symbols_present: ArrayLike | None = None, track: bool = False) -> Result:
         """Estimates one frame of a system with one user.
@@ -89,13 +89,13 @@ class Estimator:
         samples = shaped("frame", frame, np.complex64, self._frame_axes)
         present = shaped(
             "symbols_present", np.ones(symbols) if symbols_present is None else symbols_present, np.bool_, {"symbol": symbols})
-        with self._lock:
+        with self._handle.lock:
             library.macaw_estimate_batch(
-                self._open(), samples.ctypes.data, samples.size, present.ctypes.data, TRACK if track else 0,
+                self._handle.to_estimate(), samples.ctypes.data, samples.size, present.ctypes.data, TRACK if track else 0,
                 self._results, self.users, self._paths, PATH_LIMIT)
             findings = [CFinding() for _ in range(self._results[0].finding_count)]
             for index, finding in enumerate(findings):
-                library.macaw_get_finding(self._handle, index, finding)
+                library.macaw_get_finding(self._handle.pointer(), index, finding)
             return [to_result(result, self._paths[first:first + result.path_count], findings)
                     for result, first in zip(self._results, range(0, len(self._paths), PATH_LIMIT))]
 
@@ -114,7 +114,7 @@ class Estimator:
         present = None if symbols_present is None else shaped("symbols_present", symbols_present, np.bool_, axes)
 
         results = []
-        with self._lock:
+        with self._handle.lock:
             for number, frame in enumerate(batch):
                 for result in self.estimate_users(frame, None if present is None else present[number], track):
                     numbered = cast(BatchResult, {"frame": number, **result})
@@ -128,14 +128,14 @@ class Estimator:
     def channel(self, user: int = 0, *, out: NDArray[np.complex64] | None = None) -> NDArray[np.complex64]:
         """A user's channel in the last frame, as [subcarrier, z, y]; zeros without an estimate. Fills `out` if given."""
         channel = destination(out, {"subcarrier": self.channel_shape[0], **self._plane_axes})
-        with self._lock:
+        with self._handle.lock:
             library.macaw_reconstruct(self._select(user), 0, channel.ctypes.data, channel.size)
         return channel
 
     def beam(self, user: int = 0, *, out: NDArray[np.complex64] | None = None) -> Beam:
         """The analog weights [z, y] that collect most of a user's channel in the last frame. Fills `out` if given."""
         weights, gain = destination(out, self._plane_axes), CBeamGain()
-        with self._lock:
+        with self._handle.lock:
             library.macaw_form_beam(self._select(user), weights.ctypes.data, weights.size, gain)
         return Beam(weights, **gain.to_dict())
 
@@ -147,7 +147,7 @@ class Estimator:
         """
         analog = shaped("weights", weights, np.complex64, self._plane_axes)
         digital = destination(out, {"chain": self.frame_shape[2]})
-        with self._lock:
+        with self._handle.lock:
             library.macaw_form_digital_beam(
                 self._select(user), analog.ctypes.data, analog.size, whole("subcarrier", subcarrier),
                 digital.ctypes.data, digital.size)
@@ -156,14 +156,13 @@ class Estimator:
     def weights(self) -> NDArray[np.complex64]:
         """The combiner W as [observation, z, y], without any calibration. Observation = symbol * chains + chain."""
         weights = destination(None, {"observation": self.frame_shape[0] * self.frame_shape[2], **self._plane_axes})
-        with self._lock:
-            library.macaw_get_weights(self._open(), 0, weights.ctypes.data, weights.size)
+        with self._handle.lock:
+            library.macaw_get_weights(self._handle.pointer(), 0, weights.ctypes.data, weights.size)
         return weights
 
     def close(self) -> None:
         """Frees the estimator. Closing it again does nothing."""
-        with self._lock:
-            self._destroy()
+        self._handle.close()
 
     def __enter__(self) -> "Estimator":
         return self
@@ -171,27 +170,7 @@ class Estimator:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _open(self) -> c_void_p:
-        if not self._destroy.alive:
-            raise MacawError("the estimator is closed")
-        return self._handle
-
     def _select(self, user: int) -> c_void_p:
-        library.macaw_select_user(self._open(), whole("user", user), CResult())
-        return self._handle
-
-
-def _create(system: str | bytes | os.PathLike[str] | Mapping[str, Any], options: COptions) -> c_void_p:
-    handle = c_void_p()
-    if isinstance(system, Mapping):
-        description = Description(system)
-        options.arrays, options.array_count = description.arrays, len(description.arrays)
-        try:
-            library.macaw_create(description.json, options, handle)
-        except InputError as refusal:
-            raise InputError(description.in_own_terms(str(refusal))) from None
-    elif b"\0" in (path := os.fsencode(system)):
-        raise ValueError("the system's path holds a zero byte")
-    else:
-        library.macaw_create_from_file(path, options, handle)
-    return handle
+        pointer = self._handle.with_estimate()
+        library.macaw_select_user(pointer, whole("user", user), CResult())
+        return pointer

@@ -95,9 +95,15 @@ def _check(code: Any, *_: object) -> Any:
         raise (InputError if code == _ERROR_INPUT else MacawError)(library.macaw_last_error().decode(errors="replace"))
 
 
+def _folder() -> Path:
+    """An editable install runs these sources where they lie, and keeps the library among the installed packages."""
+    own = Path(__file__).with_name("lib")
+    return own if own.is_dir() else next(filter(Path.is_dir, (Path(entry, "macaw.libs") for entry in sys.path)), own)
+
+
 def _load() -> ctypes.CDLL:
     suffix = {"win32": "dll", "darwin": "dylib"}.get(sys.platform, "so")
-    path = Path(__file__).with_name("lib") / f"libmacaw.{suffix}"
+    path = _folder() / f"libmacaw.{suffix}"
     if not path.exists():
         raise ImportError(f"{path} is missing: install macaw with pip, and import it from outside its source folder")
     loaded = ctypes.CDLL(str(path))

@@ -1,5 +1,4 @@
 """Turns a system description that is a dict into what macaw_create takes: JSON, and arrays in place of its files."""
-import ctypes
 import json
 import os
 from typing import Any, Mapping
@@ -8,14 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._checks import as_array
-from ._library import CArray
 
 # Where a description names a file.
-_ARRAY_KEYS = (("combiner", "file"), ("calibration", "antennas"), ("calibration", "chains"))
+ARRAY_KEYS = (("combiner", "file"), ("calibration", "antennas"), ("calibration", "chains"), ("calibration", "response"))
+
+# By their names in the JSON. None stands for a file, which the library reads.
+Arrays = Mapping[str, NDArray[np.complex64] | None]
 
 
 class Description:
-    """Keep it until macaw_create returns: `arrays` points into its memory."""
+    """The JSON's `text`, and the `arrays` that it names."""
 
     def __init__(self, system: Mapping[str, Any]) -> None:
         fields = {key: dict(value) if isinstance(value, Mapping) else value for key, value in system.items()}
@@ -28,26 +29,22 @@ class Description:
         if isinstance(fields.get("pilots"), (np.ndarray, list, tuple)):
             fields["pilots"] = _pilot_pairs(fields["pilots"])
 
-        self._values: dict[bytes, NDArray[np.complex64] | None] = {}
-        for section, key in _ARRAY_KEYS:
+        self.arrays: dict[str, NDArray[np.complex64] | None] = {}
+        for section, key in ARRAY_KEYS:
             if isinstance(fields.get(section), dict) and (given := fields[section].get(key)) is not None:
                 fields[section][key] = self._add(f"{section}.{key}", given)
 
-        self.json = json.dumps(fields, default=_plain).encode()
-        self.arrays = (CArray * len(self._values))(*(
-            CArray(name) if values is None
-            else CArray(name, values.ctypes.data, (ctypes.c_size_t * values.ndim)(*values.shape), values.ndim)
-            for name, values in self._values.items()))
+        self.text = json.dumps(fields, default=_plain)
 
     def _add(self, key: str, given: Any) -> str | None:
         """The name that the JSON gives an array. A file keeps its own, and the library reads it."""
         if isinstance(given, (str, os.PathLike)):
             path = os.fsdecode(given)
-            self._values[path.encode()] = None
+            self.arrays[path] = None
             return path
         if isinstance(given, list) and not given:
             return None
-        self._values[key.encode()] = as_array(self.in_own_terms(key), given, np.complex64)
+        self.arrays[key] = as_array(self.in_own_terms(key), given, np.complex64)
         return key
 
     def in_own_terms(self, message: str) -> str:

@@ -80,7 +80,8 @@ def test_other_threads_run_during_a_call() -> None:
 def test_the_package_is_typed_and_has_the_library_s_version_constants_and_notices() -> None:
     assert macaw.__version__ == importlib.metadata.version("macaw")
     assert (PACKAGE / "py.typed").exists()
-    header = re.findall(r"MACAW_REASON_(\w+) = (\d+)", (PACKAGE / "lib" / "macaw.h").read_text())
+    [installed] = [file for file in importlib.metadata.files("macaw") or [] if file.name == "macaw.h"]
+    header = re.findall(r"MACAW_REASON_(\w+) = (\d+)", installed.read_text())
     assert header == [(reason.name, str(reason.value)) for reason in macaw.Reasons]
     distribution = importlib.metadata.distribution("macaw")
     assert "Permission is hereby granted" in str(distribution.read_text("THIRD-PARTY-NOTICES.md"))

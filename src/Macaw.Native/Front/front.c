@@ -1,12 +1,17 @@
 /*
  * libmacaw.so on Linux. Code that is compiled ahead of time has one vector width, so there is a build for each
  * instruction level. This file loads the best one on the first call, and passes every call on to it.
+ *
+ * A build's runtime does not survive a fork: it would wait for threads that the child lacks. So a child that inherits
+ * one never calls it again, and loads a copy of its own.
  */
 #define _GNU_SOURCE
 #include "../macaw.h"
+#include "copies.h"
 #include "levels.h"
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <limits.h>
 #include <pthread.h>
 #include <signal.h>
@@ -31,6 +36,23 @@ static char load_error[2 * PATH_MAX];
 static _Thread_local bool has_failed;
 static _Thread_local bool pause_was_blocked;
 
+/* Whether this process has begun to load a build, and how many of its ancestors had. */
+static bool has_loaded;
+static uintptr_t inherited_builds;
+
+static void start_afresh(void)
+{
+    inherited_builds += has_loaded;
+    once = (pthread_once_t)PTHREAD_ONCE_INIT;
+    has_loaded = has_failed = false;
+    *load_error = '\0';
+}
+
+__attribute__((constructor)) static void watch_forks(void)
+{
+    pthread_atfork(NULL, NULL, start_afresh);
+}
+
 /* Done at once, because the name that the loader has for this file may be relative, and the program may change directory. */
 __attribute__((constructor)) static void find_folder(void)
 {
@@ -49,9 +71,11 @@ __attribute__((format(printf, 1, 2))) static void refuse(const char *format, ...
 
 static void open_build(const char *path)
 {
-    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    const char *name = !inherited_builds ? path : has_room_for_a_runtime() ? copy_of(path) : NULL;
+    void *library = name ? dlopen(name, RTLD_NOW | RTLD_LOCAL) : NULL;
     if (!library) {
-        refuse("%s", dlerror());
+        refuse("%s%s", name ? dlerror() : strerror(errno),
+               inherited_builds ? "; libmacaw could not load a copy of itself after a fork, so use spawn or exec instead" : "");
         return;
     }
 
@@ -64,6 +88,7 @@ static void open_build(const char *path)
 
 static void load(void)
 {
+    has_loaded = true;
     int best = processor_level();
     if (best < 0) {
         refuse("this processor lacks the instructions of %s, the least that libmacaw needs", LEVELS[0]);
@@ -122,7 +147,26 @@ static int leave(int code)
     return code;
 }
 
-#define FORWARD(call) leave(enter() ? build.call : MACAW_ERROR_UNAVAILABLE)
+/*
+ * Turns a build's number for an estimator into the caller's, and back. Each build counts from 1, so the top bits tell them
+ * apart, and an estimator from before a fork is one that this build never made.
+ */
+static macaw_estimator *translate(macaw_estimator *estimator)
+{
+    return estimator ? (macaw_estimator *)((uintptr_t)estimator ^ inherited_builds << 6 * sizeof(uintptr_t)) : NULL;
+}
+
+static int created(int code, macaw_estimator **estimator)
+{
+    if (estimator)
+        *estimator = code == MACAW_SUCCESS ? translate(*estimator) : NULL;
+    return code;
+}
+
+#define CALL(call) leave(enter() ? build.call : MACAW_ERROR_UNAVAILABLE)
+
+/* For a function that is given an `estimator`. */
+#define FORWARD(call) (estimator = translate(estimator), CALL(call))
 
 const char *macaw_version(void)
 {
@@ -140,16 +184,12 @@ const char *macaw_last_error(void)
 
 int macaw_create(const char *system_json, const macaw_options *options, macaw_estimator **estimator)
 {
-    if (estimator)
-        *estimator = NULL;
-    return FORWARD(macaw_create(system_json, options, estimator));
+    return created(CALL(macaw_create(system_json, options, estimator)), estimator);
 }
 
 int macaw_create_from_file(const char *path, const macaw_options *options, macaw_estimator **estimator)
 {
-    if (estimator)
-        *estimator = NULL;
-    return FORWARD(macaw_create_from_file(path, options, estimator));
+    return created(CALL(macaw_create_from_file(path, options, estimator)), estimator);
 }
 
 int macaw_get_info(macaw_estimator *estimator, macaw_info *info)
