@@ -45,7 +45,7 @@ public sealed partial class LayeringTests
     [Theory]
     [InlineData("Macaw.Dsp", "Model Descriptions+Kernels Combining+Estimation/Fitting Estimation/Plans Estimation/Frames "
         + "Estimation/Preparation+Estimation/Delays+Estimation/Wavefronts+Estimation/Refinement+Estimation/Assessment "
-        + "Estimation Reconstruction Beams+Calibrating")]
+        + "Estimation Reconstruction Beams+Calibrating+Diagnosing")]
     [InlineData("Macaw.Captures", "Files Wire+Arrays+Truth "
         + "Containers/Hdf5 Containers/NumPy+Containers/Matlab+Containers/Text Containers Systems Frames Sigmf+Survey")]
     [InlineData("Macaw.Simulation", "Numerics Scenes Truth Radio Analysis")]

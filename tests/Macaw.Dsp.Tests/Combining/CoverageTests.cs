@@ -19,6 +19,13 @@ public class CoverageTests
     }
 
     [Fact]
+    public void A_program_is_warned_of_a_sector_and_not_of_a_seeded_combiner()
+    {
+        Assert.StartsWith("the combiner is blind to ", Diagnosis.BlindSpots(Sweep(beam => beam < 8 * Side)));
+        Assert.Null(Diagnosis.BlindSpots(RadioSystem.Reference));
+    }
+
+    [Fact]
     public void Every_other_beam_leaves_the_gaps_of_the_closed_form()
     {
         // Half-way between beams the gain is zero: 4 cos^2 cos^2 of a quarter turn for each beam's width.
