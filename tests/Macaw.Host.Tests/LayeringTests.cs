@@ -40,6 +40,17 @@ public sealed partial class LayeringTests
     public void A_compiled_program_finds_a_type_of_a_lower_project_in_the_pipeline(string name) =>
         Assert.Equal("Macaw.Captures", System.Type.GetType($"{name}, Macaw.Pipeline", throwOnError: true)!.Assembly.GetName().Name);
 
+    /// <summary>The simulator's combiner has quick forms for some kinds, and one that serves any.</summary>
+    [Fact]
+    public void Only_what_reads_writes_or_applies_a_combiner_names_its_kind()
+    {
+        string[] allowed = ["Model", "Descriptions", "Combining", "ExactCombiner.cs", "Reconstruction", "Calibrating", "Slip.cs"];
+
+        Assert.DoesNotContain(Directory.GetFiles(Source, "*.cs", SearchOption.AllDirectories), file =>
+            !Path.GetRelativePath(Source, file).Split(Path.DirectorySeparatorChar).Intersect(allowed).Any()
+            && CombinerKind().IsMatch(File.ReadAllText(file)));
+    }
+
     /// <param name="project">Whose folders are checked.</param>
     /// <param name="layers">From the bottom up. A folder may use those of lower layers only; a plus joins folders of one layer.</param>
     [Theory]
@@ -106,6 +117,9 @@ public sealed partial class LayeringTests
 
     [GeneratedRegex(@"^(?:public|internal) (?:[a-z]+ )*(?:class|struct|enum|interface|record) ([A-Z]\w*)", RegexOptions.Multiline)]
     private static partial Regex Declaration();
+
+    [GeneratedRegex(@"(Srft|Dense|Digital|Tiled|Subarray)Description\b")]
+    private static partial Regex CombinerKind();
 
     private sealed record Use(string From, string To, string Types);
 }

@@ -264,7 +264,7 @@ public sealed class BeamFormer
             for (int chunk = 0; chunk < grid.Chunks; chunk++)
             {
                 waves.Sum(chunk, offsetHz, bandHz: 0, field[0]);
-                if (system.Combiner is DigitalDescription)
+                if (system.Combiner.ChainsAreAntennas)
                 {
                     (int first, int count) = grid.Rows(chunk);
                     kernel.Interleave(field[0], 0, destination.Slice(first * grid.Width, count * grid.Width));
@@ -275,7 +275,7 @@ public sealed class BeamFormer
                 sum += kernel.Dot(matched[chunk], field[0]);
             }
 
-            if (system.Combiner is not DigitalDescription)
+            if (!system.Combiner.ChainsAreAntennas)
             {
                 // Without subarrays, every chain has the whole array.
                 (grid.Count == 1 ? destination : destination.Slice(tile, 1)).Fill(ComplexSingle.From(sum));

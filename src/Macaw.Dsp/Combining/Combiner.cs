@@ -27,8 +27,7 @@ internal abstract class Combiner(RadioSystem system, double meanRowEnergy)
         SrftDescription srft => new SrftCombiner(key, srft),
         DigitalDescription => new DigitalCombiner(key),
         SeededSubarrayDescription => new SeededSubarrayCombiner(key),
-        SubarrayDescription subarrays => new WeightedCombiner(key, subarrays.Weights),
-        _ => new WeightedCombiner(key, ((DenseDescription)key.Combiner).Weights),
+        _ => new WeightedCombiner(key, key.Combiner.Weights!),
     })).Value;
 
     /// <summary>

@@ -66,12 +66,8 @@ internal sealed record Coverage(double BlindShare, double Unevenness)
         return new Coverage(blind < LeastBlindShare ? 0 : blind, Math.Sqrt(Math.Max(variance - 2.0 / system.Observations - VarianceError, 0)));
     }
 
-    private static bool IsSoundByDesign(RadioSystem system) => system.Description.Combiner switch
-    {
-        DigitalDescription => true,
-        SeededSrftDescription or SeededSubarrayDescription => system.Observations >= ManyObservations,
-        _ => false,
-    };
+    private static bool IsSoundByDesign(RadioSystem system) => system.Combiner.ChainsAreAntennas
+        || (system.Description.Combiner.DesignSeed is not null && system.Observations >= ManyObservations);
 
     /// <summary>A point of a sunflower spiral, which covers the disc evenly, in cycles per antenna.</summary>
     private static (double Y, double Z) RealDirection(RadioSystem system, int index)

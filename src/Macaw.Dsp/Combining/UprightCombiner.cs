@@ -64,11 +64,6 @@ internal sealed class UprightCombiner : Combiner
     {
         AntennasY = system.AntennasZ,
         AntennasZ = 1,
-        Combiner = system.Combiner switch
-        {
-            SeededSubarrayDescription seeded => new SeededSubarrayDescription(seeded.TilesZ, 1, seeded.Seed),
-            SubarrayDescription given => new SubarrayDescription(given.TilesZ, 1, given.Weights),
-            _ => system.Combiner,
-        },
+        Combiner = system.Combiner.WithTilesExchanged(),
     });
 }

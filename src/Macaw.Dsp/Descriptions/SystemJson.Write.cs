@@ -86,21 +86,15 @@ internal static partial class SystemJson
 
         switch (system.Combiner)
         {
-            case SeededSrftDescription seeded:
-                json.WriteNumber("seed", seeded.Seed);
-                break;
-            case SeededSubarrayDescription seeded:
-                json.WriteNumber("seed", seeded.Seed);
+            case { DesignSeed: { } seed }:
+                json.WriteNumber("seed", seed);
                 break;
             case SrftDescription srft:
                 WriteList(json, "rows", srft.Rows, row => $"{row}");
                 WriteList(json, "phase_turns", srft.PhaseTurns, turns => $"{turns}");
                 break;
-            case DenseDescription:
-                json.WriteString("file", fileOf(ArraySlot.Dense(system)));
-                break;
-            case SubarrayDescription:
-                json.WriteString("file", fileOf(ArraySlot.Subarrays(system)));
+            case { Weights: not null }:
+                json.WriteString("file", fileOf(system.Combiner.WeightSlot(system)));
                 break;
         }
 

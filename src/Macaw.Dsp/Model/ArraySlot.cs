@@ -34,14 +34,9 @@ internal sealed record ArraySlot(string Name, string Axes, int[] Shape)
     /// <summary>Every array that has to be saved with a description.</summary>
     public static IEnumerable<(ArraySlot Slot, ComplexSingle[] Values)> Of(SystemDescription system)
     {
-        if (system.Combiner is DenseDescription dense)
+        if (system.Combiner.Weights is { } weights)
         {
-            yield return (Dense(system), dense.Weights);
-        }
-
-        if (system.Combiner is SubarrayDescription subarrays)
-        {
-            yield return (Subarrays(system), subarrays.Weights);
+            yield return (system.Combiner.WeightSlot(system), weights);
         }
 
         if (system.Calibration?.Antennas is { } antennas)

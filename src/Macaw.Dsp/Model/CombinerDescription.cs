@@ -3,6 +3,7 @@ using System.Numerics;
 namespace Macaw.Dsp;
 
 /// <summary>The matrix W that turns the channel at the antennas into observations.</summary>
+// Other code asks a description what it needs to know, and never tests its type. The default answers hold for any matrix.
 public abstract class CombinerDescription
 {
     private protected CombinerDescription()
@@ -14,6 +15,23 @@ public abstract class CombinerDescription
 
     /// <summary>A few words for a report.</summary>
     internal abstract string Summary { get; }
+
+    /// <summary>Whether each chain is one antenna, so that a frame holds the channel itself.</summary>
+    internal virtual bool ChainsAreAntennas => false;
+
+    /// <summary>Whether every entry of W is the same size, with one over the antenna count as its power.</summary>
+    internal virtual bool WeighsAllAlike => false;
+
+    /// <summary>The seed of a design that is random, and so sees all directions alike; null for any other.</summary>
+    internal virtual ulong? DesignSeed => null;
+
+    /// <summary>The weights that a description keeps in a file, shaped as <see cref="WeightSlot"/> says; null without any.</summary>
+    internal virtual ComplexSingle[]? Weights => null;
+
+    /// <summary>The parts of the array along y that have an analog beam each.</summary>
+    internal virtual int TilesY => 1;
+
+    internal virtual int TilesZ => 1;
 
     /// <summary>A subsampled randomised Fourier transform, given in full.</summary>
     /// <param name="rows">For each observation, its Fourier bin <c>uy + antennas_y * uz</c>.</param>
@@ -54,6 +72,22 @@ public abstract class CombinerDescription
 
     /// <summary>One entry of W, for an antenna in the tile of the observation's chain.</summary>
     internal abstract Complex Weight(SystemDescription system, int observation, int z, int y);
+
+    /// <summary>The same entry as a radio sets it: <c>Amplitude exp(j 2 pi Turns)</c>.</summary>
+    internal virtual (double Turns, double Amplitude) Setting(SystemDescription system, int observation, int z, int y)
+    {
+        Complex weight = Weight(system, observation, z, y);
+        return (weight.Phase / Math.Tau, weight.Magnitude);
+    }
+
+    /// <summary>The smallest array that can state the weights of a combiner that is wired as this one is.</summary>
+    internal virtual ArraySlot WeightSlot(SystemDescription system) => ArraySlot.Dense(system);
+
+    /// <summary>The same wiring with other weights, which fill <see cref="WeightSlot"/>.</summary>
+    internal virtual CombinerDescription WithWeights(ComplexSingle[] weights) => new DenseDescription(weights);
+
+    /// <summary>The same combiner with its counts of tiles along y and z exchanged.</summary>
+    internal virtual CombinerDescription WithTilesExchanged() => this;
 }
 
 /// <summary>A rectangle of antennas.</summary>
@@ -65,7 +99,7 @@ internal readonly record struct Tile(int FirstY, int FirstZ, int Width, int Heig
 internal sealed class DenseDescription(ComplexSingle[] weights) : CombinerDescription
 {
     /// <summary>In the order [observation, z, y].</summary>
-    public ComplexSingle[] Weights { get; } = weights;
+    internal override ComplexSingle[] Weights { get; } = weights;
 
     internal override string Kind => "dense";
 
@@ -82,6 +116,8 @@ internal sealed class DigitalDescription : CombinerDescription
     internal override string Kind => "digital";
 
     internal override string Summary => "digital, a chain for each antenna";
+
+    internal override bool ChainsAreAntennas => true;
 
     internal override void Check(SystemDescription system) => SystemLimits.Require(system.RfChains == system.Antennas,
         $"rf_chains: is {system.RfChains}, but a digital array has a chain for each of its {system.Antennas} antennas");

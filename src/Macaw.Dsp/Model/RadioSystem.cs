@@ -80,9 +80,9 @@ public sealed class RadioSystem
     internal bool HasUsers => Description.UserShifts is not null;
 
     /// <summary>Subarrays along y; 1 for any other combiner.</summary>
-    internal int TilesY => (Combiner as TiledDescription)?.TilesY ?? 1;
+    internal int TilesY => Combiner.TilesY;
 
-    internal int TilesZ => (Combiner as TiledDescription)?.TilesZ ?? 1;
+    internal int TilesZ => Combiner.TilesZ;
 
     internal bool Conjugate => Description.Conjugate;
 

@@ -13,6 +13,8 @@ internal sealed class SrftDescription(int[] rows, double[] phaseTurns) : Combine
 
     internal override string Summary => "srft, given in full";
 
+    internal override bool WeighsAllAlike => true;
+
     public static void CheckObservations(SystemDescription system) => SystemLimits.Require(system.Observations <= system.Antennas,
         $"rf_chains x symbols: {system.Observations} is out of range; an srft has no more rows than the array has antennas, {system.Antennas}");
 
@@ -50,11 +52,17 @@ internal sealed class SrftDescription(int[] rows, double[] phaseTurns) : Combine
         (double sin, double cos) = double.SinCosPi(2 * Turns(system, observation, z, y));
         return new Complex(cos, sin) / Math.Sqrt(system.Antennas);
     }
+
+    /// <summary>The phases often lie exactly half-way between two codes, so they do not pass through a sine and cosine.</summary>
+    internal override (double Turns, double Amplitude) Setting(SystemDescription system, int observation, int z, int y) =>
+        (Turns(system, observation, z, y), 1 / Math.Sqrt(system.Antennas));
 }
 
 internal sealed class SeededSrftDescription(ulong seed) : CombinerDescription
 {
     public ulong Seed { get; } = seed;
+
+    internal override ulong? DesignSeed => Seed;
 
     internal override string Kind => "srft";
 

@@ -5,9 +5,9 @@ namespace Macaw.Dsp;
 /// <summary>Subarrays: the array is cut into equal tiles, and chain <c>tile_y + TilesY * tile_z</c> sums its own tile.</summary>
 internal abstract class TiledDescription(int tilesY, int tilesZ) : CombinerDescription
 {
-    public int TilesY { get; } = tilesY;
+    internal override int TilesY { get; } = tilesY;
 
-    public int TilesZ { get; } = tilesZ;
+    internal override int TilesZ { get; } = tilesZ;
 
     internal override string Kind => "subarrays";
 
@@ -23,6 +23,10 @@ internal abstract class TiledDescription(int tilesY, int tilesZ) : CombinerDescr
 
     internal override void Check(SystemDescription system) => CheckTiles(system, TilesY, TilesZ);
 
+    internal override ArraySlot WeightSlot(SystemDescription system) => ArraySlot.Subarrays(system);
+
+    internal override CombinerDescription WithWeights(ComplexSingle[] weights) => new SubarrayDescription(TilesY, TilesZ, weights);
+
     internal override Tile ChainTile(SystemDescription system, int chain)
     {
         (int width, int height) = (system.AntennasY / TilesY, system.AntennasZ / TilesZ);
@@ -34,9 +38,11 @@ internal abstract class TiledDescription(int tilesY, int tilesZ) : CombinerDescr
 internal sealed class SubarrayDescription(int tilesY, int tilesZ, ComplexSingle[] weights) : TiledDescription(tilesY, tilesZ)
 {
     /// <summary>In the order [symbol, z, y].</summary>
-    public ComplexSingle[] Weights { get; } = weights;
+    internal override ComplexSingle[] Weights { get; } = weights;
 
     internal override string Summary => $"{TilesY} x {TilesZ} subarrays, with given weights";
+
+    internal override CombinerDescription WithTilesExchanged() => new SubarrayDescription(TilesZ, TilesY, Weights);
 
     internal override void Check(SystemDescription system)
     {
@@ -59,6 +65,8 @@ internal sealed class SeededSubarrayDescription(int tilesY, int tilesZ, ulong se
 
     public ulong Seed { get; } = seed;
 
+    internal override ulong? DesignSeed => Seed;
+
     internal override string Summary => $"{TilesY} x {TilesZ} subarrays from seed {Seed}";
 
     /// <summary>The size of the Hadamard matrix. The antennas in a row of a tile take its columns in turn.</summary>
@@ -69,6 +77,8 @@ internal sealed class SeededSubarrayDescription(int tilesY, int tilesZ, ulong se
     /// in every symbol, and part of their errors could not be calibrated.
     /// </summary>
     public static int Stride(int tileWidth, int symbols) => tileWidth + (tileWidth % Groups(symbols) == 0 ? Groups(symbols) / 2 : 0);
+
+    internal override CombinerDescription WithTilesExchanged() => new SeededSubarrayDescription(TilesZ, TilesY, Seed);
 
     internal override Complex Weight(SystemDescription system, int observation, int z, int y)
     {

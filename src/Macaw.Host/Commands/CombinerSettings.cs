@@ -4,7 +4,7 @@ using Macaw.Dsp;
 namespace Macaw.Host.Commands;
 
 /// <summary>A combiner as the phase and amplitude that a radio sets on each antenna, for each observation.</summary>
-/// <param name="system">The system.</param>
+/// <param name="system">The system, with one polarisation.</param>
 /// <param name="bits">The phase shifters' resolution; exact phases when null.</param>
 internal sealed class CombinerSettings(RadioSystem system, int? bits)
 {
@@ -43,34 +43,28 @@ internal sealed class CombinerSettings(RadioSystem system, int? bits)
     /// <summary>What the radio applies, with no seed and in the quickest kind of combiner that can state it.</summary>
     public CombinerDescription Describe()
     {
-        if (system.Combiner is DigitalDescription || (system.Combiner is SrftDescription && bits is null))
+        if (system.Combiner.ChainsAreAntennas || (system.Combiner.DesignSeed is null && bits is null))
         {
             return system.Combiner;
         }
 
-        bool tiled = system.Combiner is TiledDescription;
-        ArraySlot slot = tiled ? ArraySlot.Subarrays(system.Description) : ArraySlot.Dense(system.Description);
+        ArraySlot slot = system.Combiner.WeightSlot(system.Description);
         SystemLimits.CheckArraySize("combiner", slot);
         ComplexSingle[] weights = new ComplexSingle[slot.Count];
+        int observationsInPlane = system.Observations / slot.Shape[0];
         for (int observation = 0; observation < system.Observations; observation++)
         {
-            Fill(observation, weights.AsSpan((tiled ? observation / system.RfChains : observation) * system.Antennas));
+            Fill(observation, weights.AsSpan(observation / observationsInPlane * system.Antennas));
         }
 
-        return tiled ? new SubarrayDescription(system.TilesY, system.TilesZ, weights) : new DenseDescription(weights);
+        return system.Combiner.WithWeights(weights);
     }
 
     private static double Wrap(double turns) => turns - Math.Floor(turns) is var part and < 1 ? part : 0;
 
-    /// <summary>An SRFT's phases often lie exactly half-way between two codes, so they do not pass through a sine and cosine.</summary>
     private (double Turns, double Amplitude) Exact(int observation, int z, int y)
     {
-        if (system.Combiner is SrftDescription srft)
-        {
-            return (Wrap(srft.Turns(system.Description, observation, z, y)), 1 / Math.Sqrt(system.Antennas));
-        }
-
-        Complex weight = system.Weight(observation, z, y);
-        return (Wrap(weight.Phase / Math.Tau), weight.Magnitude);
+        (double turns, double amplitude) = system.Combiner.Setting(system.Description, observation, z, y);
+        return (Wrap(turns), amplitude);
     }
 }
