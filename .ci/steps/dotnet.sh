@@ -34,6 +34,14 @@ step_test() {
   check "estimator without AVX2" env DOTNET_EnableAVX2=0 "$estimator_tests" -noColor
 }
 
+# Only a debug build checks the kernels' lengths. It is optimised here, or the tests would take many minutes.
+checked_kernels() {
+  dotnet build tests/Macaw.Dsp.Tests -c Debug -p:Optimize=true -p:RunAnalyzers=false
+  tests/Macaw.Dsp.Tests/bin/Debug/net10.0/Macaw.Dsp.Tests -noColor
+}
+
+step_lengths() { check "estimator with the kernels' lengths checked" checked_kernels; }
+
 pack() {
   rm -rf "$packages"
   dotnet pack -c Release

@@ -25,6 +25,8 @@ internal sealed partial class Cholesky
     public void InverseForm<TVectors>(TVectors vectors, Span<double> destination)
         where TVectors : IVectors, allows ref struct
     {
+        Lengths.AtLeast(unit.Length, vectors.Count);
+
         int count = vectors.Count;
         whitened.AsSpan(0, Padded(count) * size).Clear();
         for (int vector = 0; vector < count; vector++)

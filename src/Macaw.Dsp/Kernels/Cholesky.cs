@@ -54,6 +54,8 @@ internal sealed partial class Cholesky(int capacity)
     /// <param name="blockEnds">The place after each block. Entries between two blocks are not read.</param>
     public bool TryFactor(Symmetric matrix, ReadOnlySpan<int> order, ReadOnlySpan<double> diagonal, ReadOnlySpan<int> blockEnds)
     {
+        Lengths.AtLeast(unit.Length, order.Length);
+
         (size, pitch, border) = (order.Length, Padded(order.Length), blockEnds.IsEmpty ? 0 : blockEnds[^1]);
         for (int index = 0, block = 0; index < size; index++)
         {

@@ -16,6 +16,9 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void DigitalApply(ComplexMatrix factors, ComplexMatrix plane, ComplexRow destination)
     {
+        Lengths.Matrix(plane, factors.Rows, factors.Width);
+        Lengths.AtLeast(destination.Width, (factors.Rows - 1) * factors.Columns + factors.Width);
+
         // What a row writes past its end, the next row overwrites.
         nint im = factors.Width;
         for (int z = 0; z < factors.Rows; z++)
@@ -32,6 +35,9 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void DigitalBackProject(ComplexMatrix factors, int symbols, ComplexRow observations, ComplexMatrix destination)
     {
+        Lengths.AtLeast(observations.Width, symbols * factors.Rows * factors.Columns);
+        Lengths.Matrix(destination, factors.Rows, factors.Width);
+
         nint im = factors.Width, antennas = factors.Rows * factors.Columns;
         for (int z = 0; z < factors.Rows; z++)
         {

@@ -26,6 +26,9 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void Transform(FftPlan plan, FftSign sign, int columns, ComplexMatrix matrix, RealMatrix? scratch = null)
     {
+        Lengths.Room(matrix, plan.Length, columns);
+        Lengths.Scratch(plan, scratch);
+
         // Exchanging the real and imaginary parts turns one sign of the transform into the other.
         nint im = sign == FftSign.Minus ? matrix.Width : -matrix.Width;
         float* first = matrix.Pointer + (sign == FftSign.Minus ? 0 : matrix.Width);

@@ -33,6 +33,10 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void SumGroups(GroupTables tables, Wave wave, int degree, ComplexMatrix columnSums, ComplexMatrix destination)
     {
+        Lengths.Require(wave.Rows == tables.Factors.Values.Rows && wave.Columns == tables.Grid.Columns);
+        Lengths.Matrix(columnSums, 1 + tables.Bands * TileGrid.Powers, tables.Factors.Values.Width);
+        Lengths.Room(destination, Polynomial.Terms(degree), GroupColumns(tables));
+
         for (int tileZ = 0; tileZ < tables.Grid.TilesZ; tileZ++)
         {
             for (int band = 0; band < tables.Bands; band++)
@@ -54,6 +58,10 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void SumGroups(GroupTables tables, ComplexMatrix plane, ComplexMatrix columnSums, ComplexMatrix destination)
     {
+        Lengths.Matrix(plane, tables.Factors.Values.Rows, tables.Factors.Values.Width);
+        Lengths.Matrix(columnSums, 1 + tables.Bands * TileGrid.Powers, plane.Width);
+        Lengths.Room(destination, 1, GroupColumns(tables));
+
         nint im = plane.Width, pitch = plane.Pitch, height = tables.Grid.TileHeight;
         float* values = plane.Pointer, factors = tables.Factors.Values.Pointer;
         for (int tileZ = 0; tileZ < tables.Grid.TilesZ; tileZ++)
@@ -80,6 +88,10 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void SpreadGroups(GroupTables tables, ComplexRow values, ComplexRow scratch, ComplexMatrix destination)
     {
+        Lengths.AtLeast(values.Width, tables.Groups * tables.Grid.TilesY * tables.Grid.TilesZ);
+        Lengths.Row(scratch, destination.Width);
+        Lengths.Matrix(destination, tables.Factors.Values.Rows, tables.Factors.Values.Width);
+
         TileGrid grid = tables.Grid;
         nint tiles = grid.TilesY * grid.TilesZ, width = grid.TileWidth, lastGroup = tables.Groups - 1;
         nint im = destination.Width, pitch = destination.Pitch;
@@ -109,6 +121,9 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override ComplexRow Hadamard(int runs, int order, ComplexRow values, ComplexRow spare)
     {
+        Lengths.AtLeast(values.Width, runs * order + 2 * T.Count - 2);
+        Lengths.Row(spare, values.Width);
+
         // Each pass puts the sums of neighbours in the first half and their differences in the second, which moves the lowest bit
         // of an index to the top. It starts from the end, so that what a part-filled register spills is overwritten later.
         nint half = runs * order / 2;
@@ -130,6 +145,10 @@ internal sealed unsafe partial class Kernel<T>
 
         return values;
     }
+
+    /// <summary>The columns that a term's sums take, with what the last register spills.</summary>
+    private static int GroupColumns(GroupTables tables) =>
+        tables.Grid.TilesY * tables.Grid.TilesZ * tables.Groups + Math.Max(T.Count - tables.Groups, 0);
 
     /// <summary>Sums the wave down each column of one band of a row of tiles.</summary>
     [MethodImpl(Hot)]

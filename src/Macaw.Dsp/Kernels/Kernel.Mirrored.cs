@@ -18,6 +18,12 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override double SubtractMirrored(ComplexMatrix from, ComplexMatrix basis, ComplexMatrix vectors, int terms, ColumnRange columns, ComplexMatrix destination)
     {
+        Lengths.Require(from.Rows % 4 == 0 && from.Width == vectors.Width);
+        Lengths.Room(basis, terms, from.Rows / 2);
+        Lengths.Room(vectors, terms, 0);
+        Lengths.Matrix(destination, from.Rows, from.Width);
+        Lengths.Columns(columns, from.Width);
+
         nint width = vectors.Width, pitch = vectors.Pitch, basisIm = basis.Width, basisPitch = basis.Pitch;
         double total = 0;
         for (int row = 0; 2 * row < from.Rows; row += 2)
@@ -55,6 +61,11 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void ProjectMirrored(ComplexMatrix basis, ComplexMatrix source, int rows, ColumnRange columns, ComplexMatrix destination)
     {
+        Lengths.Require(source.Rows % 2 == 0);
+        Lengths.Room(basis, rows, source.Rows / 2);
+        Lengths.Matrix(destination, rows, source.Width);
+        Lengths.Columns(columns, source.Width);
+
         nint width = source.Width, pitch = source.Pitch, basisIm = basis.Width, basisPitch = basis.Pitch;
         for (nint column = columns.First, last = column + columns.Count; column < last; column += T.Count)
         {

@@ -27,6 +27,9 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void AddProducts(ComplexRow left, ComplexRow right, Complex factor, ComplexRow destination)
     {
+        Lengths.Row(right, left.Width);
+        Lengths.Row(destination, left.Width);
+
         nint width = left.Width;
         T factorRe = T.Broadcast((float)factor.Real), factorIm = T.Broadcast((float)factor.Imaginary);
         for (float* a = left.Pointer, b = right.Pointer, to = destination.Pointer, end = a + width; a < end; a += T.Count, b += T.Count, to += T.Count)
@@ -54,6 +57,8 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void SumByChain(ComplexRow row, int symbols, Span<ComplexSingle> destination)
     {
+        Lengths.AtLeast(row.Width, symbols * destination.Length);
+
         nint width = row.Width, chains = destination.Length, chain = 0;
         fixed (ComplexSingle* sums = destination)
         {
@@ -85,6 +90,8 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void SumBySymbol(ComplexRow row, int chains, Span<ComplexSingle> destination)
     {
+        Lengths.AtLeast(row.Width, chains * destination.Length);
+
         nint width = row.Width;
         float* from = row.Pointer;
         foreach (ref ComplexSingle sum in destination)

@@ -27,6 +27,10 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void Transpose(ComplexMatrix source, int[] order, int rows, int columns, ComplexMatrix destination)
     {
+        Lengths.RowsOf(source, order.AsSpan(0, Lengths.WholeGroups(rows)));
+        Lengths.AtLeast(source.Width, columns);
+        Lengths.Room(destination, columns, rows);
+
         float** from = stackalloc float*[ComplexMatrix.RowGroup];
         for (int row = 0; row < rows; row += ComplexMatrix.RowGroup)
         {
@@ -43,6 +47,9 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override float Power(ComplexMatrix source, int[] order, int firstRow, RealMatrix destination)
     {
+        Lengths.RowsOf(source, order.AsSpan(0, source.Rows));
+        Lengths.Room(destination, firstRow + source.Rows, source.Width);
+
         nint width = source.Width;
         T peak = default;
         for (int row = 0; row < source.Rows; row++)
@@ -63,6 +70,9 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override PlaneStatistics SumShifted(RealMatrix source, ReadOnlySpan<int> offsets, int rows, int columns, RealMatrix destination)
     {
+        Lengths.Shifts(source, offsets, (rows - 1) * source.Pitch + RealMatrix.WholeBlocks(columns));
+        Lengths.Room(destination, rows, columns);
+
         nint width = RealMatrix.WholeBlocks(columns);
         T total = default, squares = default, peak = default;
         for (int row = 0; row < rows; row++)

@@ -47,6 +47,10 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void Sample(in PointWave wave, Points points, ComplexRow values, Span<float> cycles)
     {
+        Lengths.Require(cycles.Length % T.Count == 0 && cycles.Length <= values.Width);
+        Lengths.AtLeast(Math.Min(points.Y.Length, points.Z.Length), cycles.Length);
+        Lengths.AtLeast(Math.Min(points.Amplitude.Length, points.Turns.Length), cycles.Length);
+
         Polynomial terms = wave.Cycles;
         bool shaped = wave.TiltY != 0 || wave.TiltZ != 0
             || terms[Polynomial.YYY] != 0 || terms[Polynomial.YYZ] != 0 || terms[Polynomial.YZZ] != 0 || terms[Polynomial.ZZZ] != 0;
@@ -80,6 +84,9 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void AddTimesCubic(ComplexRow values, ReadOnlySpan<float> x, ReadOnlySpan<ComplexSingle> cubic, ComplexRow sum)
     {
+        Lengths.Require(x.Length % T.Count == 0 && x.Length <= values.Width);
+        Lengths.Row(sum, values.Width);
+
         T re0 = T.Broadcast(cubic[0].Real), im0 = T.Broadcast(cubic[0].Imaginary), re1 = T.Broadcast(cubic[1].Real), im1 = T.Broadcast(cubic[1].Imaginary);
         T re2 = T.Broadcast(cubic[2].Real), im2 = T.Broadcast(cubic[2].Imaginary), re3 = T.Broadcast(cubic[3].Real), im3 = T.Broadcast(cubic[3].Imaginary);
         nint width = values.Width;
@@ -100,6 +107,9 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void AddPowerSums(ComplexRow left, ComplexRow values, ReadOnlySpan<float> x, Span<ComplexSingle> sums)
     {
+        Lengths.Require(x.Length % T.Count == 0 && x.Length <= values.Width);
+        Lengths.Row(left, values.Width);
+
         T re0 = default, im0 = default, re1 = default, im1 = default, re2 = default, im2 = default, re3 = default, im3 = default;
         nint width = values.Width;
         float* a = left.Pointer, b = values.Pointer;

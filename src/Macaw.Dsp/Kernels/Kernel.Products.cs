@@ -34,6 +34,12 @@ internal sealed unsafe partial class Kernel<T>
     public override double SubtractProduct(
         ComplexMatrix from, ComplexMatrix coefficients, ComplexMatrix vectors, int rows, int terms, ColumnRange columns, ComplexMatrix destination)
     {
+        Lengths.Matrix(from, rows, vectors.Width);
+        Lengths.Room(coefficients, terms, rows);
+        Lengths.Room(vectors, terms, 0);
+        Lengths.Matrix(destination, rows, vectors.Width);
+        Lengths.Columns(columns, vectors.Width);
+
         nint width = vectors.Width, pitch = vectors.Pitch, coefficientIm = coefficients.Width, coefficientPitch = coefficients.Pitch;
         double total = 0;
         for (int row = 0; row < rows; row += 4)
@@ -70,6 +76,10 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void Project(ComplexMatrix basis, ComplexMatrix source, int rows, ColumnRange columns, ComplexMatrix destination)
     {
+        Lengths.Room(basis, rows, source.Rows);
+        Lengths.Matrix(destination, rows, source.Width);
+        Lengths.Columns(columns, source.Width);
+
         nint width = source.Width, pitch = source.Pitch, basisIm = basis.Width, basisPitch = basis.Pitch;
         for (nint column = columns.First, last = column + columns.Count; column < last; column += T.Count)
         {
@@ -103,6 +113,10 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void MixReal(ComplexRow weights, RealMatrix source, ComplexRow destination)
     {
+        Lengths.AtLeast(weights.Width, source.Rows);
+        Lengths.Require(source.Pitch % (4 * T.Count) == 0);
+        Lengths.AtLeast(destination.Width, source.Pitch);
+
         nint pitch = source.Pitch, weightIm = weights.Width, im = destination.Width;
         for (nint column = 0; column < pitch; column += 4 * T.Count)
         {
@@ -127,6 +141,10 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void Mix(ComplexRow weights, int firstWeight, ComplexMatrix source, int firstRow, int terms, ComplexRow destination, ComplexRow factors)
     {
+        Lengths.AtLeast(weights.Width, firstWeight + terms);
+        Lengths.Matrix(source, firstRow + terms, destination.Width);
+        Lengths.Require(factors.Width == 0 || factors.Width == source.Width);
+
         nint width = source.Width, pitch = source.Pitch, weightIm = weights.Width;
         float* first = weights.Pointer + firstWeight, end = first + terms, from = source.Pointer + firstRow * pitch, to = destination.Pointer;
         for (float* last = to + width, factor = factors.Pointer; to < last; from += T.Count, to += T.Count, factor += T.Count)
@@ -150,6 +168,9 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void Dots(ComplexRow left, ComplexMatrix right, ReadOnlySpan<int> rows, Span<ComplexSingle> destination)
     {
+        Lengths.Row(left, right.Width);
+        Lengths.RowsOf(right, rows);
+
         nint width = right.Width, pitch = right.Pitch;
         for (int at = 0, last = rows.Length - 1; at <= last; at += 4)
         {

@@ -20,6 +20,10 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void SumAndAdvance(ComplexMatrix values, ComplexMatrix steps, int paths, int subcarriers, int subcarrierPitch, Span<ComplexSingle> destination)
     {
+        Lengths.Room(values, paths, 0);
+        Lengths.Matrix(steps, paths, values.Width);
+        Lengths.Require(subcarriers is > 0 and <= RecurrenceBatch);
+
         nint width = values.Width, pitch = values.Pitch, apart = 2 * (nint)subcarrierPitch;
         float* spare = stackalloc float[2 * RecurrenceBatch * RealMatrix.Block];
         fixed (ComplexSingle* first = destination[..((subcarriers - 1) * subcarrierPitch + values.Columns)])

@@ -8,6 +8,10 @@ internal readonly unsafe struct ScaledRow(ComplexRow row, Complex factor)
 {
     public float* Pointer { get; } = row.Pointer;
 
+#if DEBUG
+    public int Width { get; } = row.Width;
+
+#endif
     public float Real { get; } = (float)factor.Real;
 
     public float Imaginary { get; } = (float)factor.Imaginary;
@@ -43,6 +47,8 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override Complex Dot(ComplexRow left, ComplexRow right)
     {
+        Lengths.Row(right, left.Width);
+
         nint width = left.Width;
         float* a = left.Pointer, b = right.Pointer;
         T reRe = default, imIm = default, reIm = default, imRe = default;
@@ -78,6 +84,8 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void Scale(ComplexRow source, Complex factor, ComplexRow destination)
     {
+        Lengths.Row(destination, source.Width);
+
         nint width = source.Width;
         T factorRe = T.Broadcast((float)factor.Real), factorIm = T.Broadcast((float)factor.Imaginary);
         for (float* from = source.Pointer, to = destination.Pointer, end = from + width; from < end; from += T.Count, to += T.Count)
@@ -88,12 +96,17 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     [MethodImpl(Hot)]
-    public override void AddScaled(ComplexRow source, Complex factor, ComplexRow destination) =>
+    public override void AddScaled(ComplexRow source, Complex factor, ComplexRow destination)
+    {
+        Lengths.Row(destination, source.Width);
         AddScaled(source.Pointer, source.Width, (float)factor.Real, (float)factor.Imaginary, destination.Pointer);
+    }
 
     [MethodImpl(Hot)]
     public override double Blend(ReadOnlySpan<ScaledRow> terms, ComplexRow destination)
     {
+        Lengths.Terms(terms, destination.Width);
+
         nint width = destination.Width;
         T energyRe = default, energyIm = default;
         for (nint column = 0; column < width; column += T.Count)
@@ -119,12 +132,18 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     [MethodImpl(Hot)]
-    public override void Multiply(ComplexRow left, ComplexRow right, ComplexRow destination) =>
+    public override void Multiply(ComplexRow left, ComplexRow right, ComplexRow destination)
+    {
+        Lengths.Row(right, left.Width);
+        Lengths.Row(destination, left.Width);
         Multiply(left.Pointer, right.Pointer, left.Width, destination.Pointer);
+    }
 
     [MethodImpl(Hot)]
     public override void Weight(ComplexRow source, ReadOnlySpan<float> weights, ComplexRow destination)
     {
+        Lengths.Row(destination, source.Width);
+
         nint width = source.Width;
         float* from = source.Pointer, to = destination.Pointer;
         fixed (float* weight = weights[..source.Width])

@@ -53,6 +53,10 @@ internal sealed unsafe partial class Kernel<T>
     public override void Gather(
         ReadOnlySpan<ComplexSingle> samples, FrameLayout layout, ReadOnlySpan<ComplexSingle> symbolFactors, ComplexRow chainFactors, ComplexRow destination)
     {
+        Lengths.AtLeast(samples.Length, (symbolFactors.Length - 1) * layout.SymbolPitch + layout.Chains);
+        Lengths.AtLeast(chainFactors.Width, layout.Chains);
+        Lengths.AtLeast(destination.Width, symbolFactors.Length * layout.Chains);
+
         nint width = destination.Width, factorIm = chainFactors.Width;
         float sign = layout.Conjugate ? -1 : 1;
         fixed (ComplexSingle* first = samples)

@@ -21,6 +21,10 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void PeakPowers(FftPlan plan, ComplexMatrix wave, ComplexMatrix factors, RealMatrix scratch, Span<float> peaks)
     {
+        Lengths.AtLeast(plan.Length, Math.Max(wave.Rows, wave.Columns));
+        Lengths.Matrix(factors, wave.Rows * wave.Columns, RealMatrix.Block);
+        Lengths.Room(scratch, plan.Length, 2 * T.Count * plan.Length);
+
         nint cell = 2 * T.Count, pitch = scratch.Pitch;
         fixed (float* results = peaks[..RealMatrix.Block])
         {

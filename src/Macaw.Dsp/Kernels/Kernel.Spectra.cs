@@ -19,6 +19,12 @@ internal sealed unsafe partial class Kernel<T>
     public override void Spectra(
         FftPlan plan, ComplexMatrix source, ComplexRow window, ColumnRange columns, ComplexMatrix destination, RealMatrix scratch, Span<float> energies)
     {
+        Lengths.Require(plan.Length % 2 == 0 && plan.Length >= source.Rows);
+        Lengths.AtLeast(window.Width, source.Rows);
+        Lengths.Matrix(destination, plan.Length, source.Width);
+        Lengths.Columns(columns, source.Width);
+        Lengths.AtLeast(scratch.Cells.Length, plan.Length * T.Count);
+
         nint width = source.Width, pitch = source.Pitch;
         new Span<float>(scratch.Pointer, plan.Length * T.Count).Clear();
 

@@ -24,6 +24,14 @@ internal sealed unsafe partial class Kernel<T>
     public override void SrftApply(
         SrftTables tables, Wave wave, RealMatrix weightsY, RealMatrix weightsZ, int degree, SrftScratch scratch, ComplexMatrix destination)
     {
+        Lengths.Require(wave.Rows == tables.Plan.Length && wave.Columns == tables.Factors.Values.Columns);
+        Lengths.Matrix(scratch.Planes[0], tables.Plan.Length, tables.Factors.Values.Width);
+        Lengths.Matrix(scratch.Planes[1], tables.Plan.Length, tables.Factors.Values.Width);
+        Lengths.Scratch(tables.Plan, scratch.Transform);
+        Lengths.Require(weightsY.Rows > degree && weightsY.Pitch == tables.Factors.Values.Width);
+        Lengths.Room(weightsZ, degree + 1, wave.Rows);
+        Lengths.Room(destination, Polynomial.Terms(degree), tables.Taps.Length);
+
         // One power of z at a time, so that two planes are enough and they stay in the second-level cache. The wave's own comes last.
         ComplexMatrix[] planes = scratch.Planes;
         nint width = planes[0].Width, pitch = planes[0].Pitch;
@@ -69,6 +77,8 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void SrftApply(SrftTables tables, ComplexMatrix plane, RealMatrix weightsY, SrftScratch scratch, ComplexMatrix destination)
     {
+        Lengths.Room(destination, 1, tables.Taps.Length);
+
         ComplexMatrix spectra = scratch.Planes[0];
         for (int row = 0; row < spectra.Rows; row++)
         {
@@ -82,6 +92,10 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void SrftBackProject(SrftTables tables, ComplexRow observations, SrftScratch scratch, ComplexMatrix destination)
     {
+        Lengths.AtLeast(observations.Width, tables.Taps.Length);
+        Lengths.Matrix(scratch.Planes[0], tables.Plan.Length, tables.Factors.Values.Width);
+        Lengths.Matrix(destination, tables.Plan.Length, tables.Factors.Values.Width);
+
         ComplexMatrix spectra = scratch.Planes[0];
         nint width = spectra.Width, pitch = spectra.Pitch;
         SpreadRows(tables, observations, spectra);

@@ -22,6 +22,10 @@ internal sealed unsafe partial class Kernel<T>
     public override void WeightedApply(
         TileGrid grid, TileWeights weights, ComplexMatrix plane, int degree, ComplexMatrix columnSums, ComplexMatrix destination)
     {
+        Lengths.Matrix(plane, grid.TilesZ * grid.TileHeight, RealMatrix.WholeBlocks(grid.Columns));
+        Lengths.Matrix(columnSums, 1 + TileGrid.Powers, plane.Width);
+        Lengths.Room(destination, Polynomial.Terms(degree), weights.Sets * grid.TilesZ * grid.TilesY);
+
         for (int tileZ = 0; tileZ < grid.TilesZ; tileZ++)
         {
             for (int set = 0; set < weights.Sets; set++)
@@ -47,6 +51,9 @@ internal sealed unsafe partial class Kernel<T>
     public override void WeightedBackProject(
         TileGrid grid, TileWeights weights, ComplexRow observations, ComplexRow scratch, ComplexMatrix destination)
     {
+        Lengths.Matrix(destination, grid.TilesZ * grid.TileHeight, RealMatrix.WholeBlocks(grid.Columns));
+        Lengths.Row(scratch, destination.Width);
+
         nint im = destination.Width, pitch = destination.Pitch;
         scratch.Clear();
         for (int tileZ = 0; tileZ < grid.TilesZ; tileZ++)

@@ -38,6 +38,9 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void FillRow(Wave wave, int row, ComplexRow destination)
     {
+        Lengths.Require(row >= 0 && row < wave.Rows);
+        Lengths.AtLeast(destination.Width, wave.Columns);
+
         nint width = wave.ByColumn.Pitch, rowPitch = wave.ByRow.Pitch;
         float* byRow = wave.ByRow.Pointer + row, to = destination.Pointer;
         T z = T.Broadcast(byRow[Wave.Coordinate * rowPitch]), turnsZ = T.Broadcast(*byRow), amplitudeZ = T.Broadcast(byRow[Wave.Amplitude * rowPitch]);
@@ -52,6 +55,8 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void Phasors(ComplexRow polar, ComplexRow destination)
     {
+        Lengths.Row(destination, polar.Width);
+
         nint width = polar.Width;
         for (float* from = polar.Pointer, to = destination.Pointer, end = from + width; from < end; from += T.Count, to += T.Count)
         {
@@ -63,6 +68,9 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void Modulate(ComplexMatrix source, Wave wave, ComplexMatrix destination)
     {
+        Lengths.Room(source, wave.Rows, wave.Columns);
+        Lengths.Room(destination, wave.Rows, wave.Columns);
+
         nint width = wave.ByColumn.Pitch, rowPitch = wave.ByRow.Pitch, sourceIm = source.Width, destinationIm = destination.Width;
         for (int row = 0; row < wave.Rows; row++)
         {
@@ -81,6 +89,10 @@ internal sealed unsafe partial class Kernel<T>
     [MethodImpl(Hot)]
     public override void Moments(ComplexMatrix left, ComplexMatrix right, RealMatrix weightsY, RealMatrix weightsZ, int degree, Span<Complex> destination)
     {
+        Lengths.Matrix(right, left.Rows, left.Width);
+        Lengths.Require(weightsY.Rows >= CubicPowers && weightsY.Pitch == left.Width);
+        Lengths.Room(weightsZ, CubicPowers, left.Rows);
+
         float* sums = stackalloc float[2 * Polynomial.CubicTerms * RealMatrix.Block];
         new Span<float>(sums, 2 * Polynomial.CubicTerms * RealMatrix.Block).Clear();
         nint width = left.Width, zPitch = weightsZ.Pitch;

@@ -4,8 +4,8 @@ using System.Runtime.Intrinsics.X86;
 namespace Macaw.Dsp.Kernels;
 
 /// <summary>
-/// The vector kernels at one width. They hold no state and check no lengths: every matrix is padded to whole blocks of
-/// <see cref="RealMatrix.Block"/> floats, and callers size their matrices when they are built.
+/// The vector kernels at one width. They hold no state, and only a debug build checks their <see cref="Lengths"/>:
+/// every matrix is padded to whole blocks of <see cref="RealMatrix.Block"/> floats, and callers size theirs at the start.
 /// </summary>
 internal abstract partial class Kernel
 {
