@@ -28,6 +28,9 @@ class Reasons(enum.IntFlag):
     NEAR_WINDOW_EDGE = 2048
     BAND_BREAKS = 4096
     SAMPLES_SLIPPED = 8192
+    FLAWS_LIKE_PATHS = 32768
+    CHAINS_OUT_OF_ORDER = 65536
+    SUBCARRIERS_LEAK = 131072
 
 
 class Path(TypedDict):

@@ -131,7 +131,7 @@ internal sealed unsafe class Session : IDisposable
     {
         Failure.ThrowIfNull(channel, "channel");
         Span<ComplexSingle> destination = new(channel, CountPlanes(firstSubcarrier, valueCount, system.Subcarriers, "subcarriers") * system.Antennas);
-        reconstructor.Reconstruct(Selected.Paths, (int)firstSubcarrier, destination);
+        reconstructor.ReconstructEstimate(Selected, (int)firstSubcarrier, destination);
         remainder?.AddTo(user, (int)firstSubcarrier, destination);
     }
 

@@ -61,7 +61,10 @@ enum {
     MACAW_REASON_SAMPLES_LEFT_OUT = 1024, /* a chain, symbol or subcarrier was dead or jammed; a finding says which */
     MACAW_REASON_NEAR_WINDOW_EDGE = 2048, /* a path may be a neighbouring user's */
     MACAW_REASON_BAND_BREAKS = 4096,      /* the channel breaks between two subcarriers, as when their order is wrong */
-    MACAW_REASON_SAMPLES_SLIPPED = 8192   /* the frame fits better shifted by whole subcarriers */
+    MACAW_REASON_SAMPLES_SLIPPED = 8192,  /* the frame fits better shifted by whole subcarriers */
+    MACAW_REASON_FLAWS_LIKE_PATHS = 32768,    /* flaws or motion explain much of the signal as well as the paths do */
+    MACAW_REASON_CHAINS_OUT_OF_ORDER = 65536, /* the frame fits far better with the chains in another order */
+    MACAW_REASON_SUBCARRIERS_LEAK = 131072    /* subcarriers leak into their neighbours, as from a carrier offset */
 };
 
 /* macaw_finding.part */
@@ -223,8 +226,8 @@ int macaw_get_path(macaw_estimator *estimator, uint32_t index, macaw_path *path)
 int macaw_get_finding(macaw_estimator *estimator, uint32_t index, macaw_finding *finding);
 
 /*
- * Writes the channel of the last estimate as [subcarrier][z][y], I before Q: its paths, and the remainder if the
- * options asked for it. Zeros if there is neither.
+ * Writes the channel of the last estimate as [subcarrier][z][y], I before Q: its paths through any filter
+ * that all chains share, and the remainder if the options asked for it. Zeros if there is neither.
  * value_count complex values are written: antennas_y x antennas_z for each subcarrier from first_subcarrier on.
  */
 int macaw_reconstruct(macaw_estimator *estimator, uint32_t first_subcarrier, float *channel, size_t value_count);

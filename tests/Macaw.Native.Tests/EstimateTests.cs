@@ -41,6 +41,25 @@ public sealed unsafe class EstimateTests : IDisposable
     }
 
     [Fact]
+    public void The_channel_has_a_filter_that_all_chains_share()
+    {
+        Scenario scenario = new(Radio, SceneKind.Paper, Seed: 1) { SnrDb = 30, Flaws = new() { FilterRippleDb = 0.5 } };
+        SimulatedFrame filtered = scenario.Frames(1, TestContext.Current.CancellationToken).First();
+        managed.Estimate(filtered.Samples, expected);
+        Run(handle, [.. filtered.Samples]);
+
+        ComplexSingle[] wanted = new ComplexSingle[Radio.Antennas], got = new ComplexSingle[wanted.Length];
+        new ChannelReconstructor(Radio).ReconstructEstimate(expected, 0, wanted);
+        fixed (ComplexSingle* channel = got)
+        {
+            Assert.Equal(ErrorCode.Success, Reconstruct(handle, 0, channel, (nuint)got.Length));
+        }
+
+        Assert.False(expected.Response.IsEmpty);
+        Assert.Equal(wanted, got);
+    }
+
+    [Fact]
     public void Tracking_starts_from_the_last_estimate_only_when_asked()
     {
         ComplexSingle[] next = Frame(noiseSeed: 2);
