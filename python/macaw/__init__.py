@@ -4,6 +4,7 @@
         result = estimator.estimate(frame, track=True)   # complex64 [symbol, subcarrier, chain]
         channel = estimator.channel()                    # complex64 [subcarrier, z, y]
 """
+from ._calibration import Calibration, CalibrationWarning
 from ._command import main
 from ._estimator import BlindCombinerWarning, Estimator
 from ._library import TRACK, InputError, MacawError, library_version
@@ -11,6 +12,6 @@ from ._results import STATUSES, BatchResult, Beam, Finding, Path, Reasons, Resul
 
 __version__ = library_version()
 __all__ = [
-    "Estimator", "Result", "BatchResult", "Path", "Finding", "Beam", "Reasons", "STATUSES", "TRACK",
-    "MacawError", "InputError", "BlindCombinerWarning", "main",
+    "Estimator", "Result", "BatchResult", "Path", "Finding", "Beam", "Calibration", "Reasons", "STATUSES", "TRACK",
+    "MacawError", "InputError", "BlindCombinerWarning", "CalibrationWarning", "main",
 ]

@@ -1,5 +1,6 @@
 """Checks on arguments. ctypes would wrap a number that is too large, and read any memory that it is given."""
 import operator
+import os
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,11 @@ def shaped(name: str, values: ArrayLike, dtype: DTypeLike, axes: Axes) -> NDArra
     return array
 
 
+def symbol_flags(present: ArrayLike | None, axes: Axes) -> NDArray[np.bool_]:
+    """Whether each symbol arrived. All did by default."""
+    return np.ones(tuple(axes.values()), np.bool_) if present is None else shaped("symbols_present", present, np.bool_, axes)
+
+
 def destination(out: NDArray[np.complex64] | None, axes: Axes) -> NDArray[np.complex64]:
     """The caller's buffer, or a new one."""
     if out is None:
@@ -50,3 +56,10 @@ def whole(name: str, value: int) -> int:
     if not 0 <= number < 2 ** 31:
         raise ValueError(f"{name} is out of range: {number}")
     return number
+
+
+def c_path(path: str | bytes | os.PathLike[str]) -> bytes:
+    encoded = os.fsencode(path)
+    if b"\0" in encoded:
+        raise ValueError("the system's path holds a zero byte")
+    return encoded

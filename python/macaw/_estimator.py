@@ -1,4 +1,5 @@
 """The estimator."""
+import os
 import warnings
 from ctypes import c_void_p, sizeof
 from typing import Any, cast
@@ -6,9 +7,10 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import destination, shape_text, shaped, whole
+from ._calibration import Calibration, CalibrationWarning, to_calibration
+from ._checks import as_array, c_path, destination, shape_text, shaped, symbol_flags, whole
 from ._handle import Handle, System
-from ._library import PATH_LIMIT, TRACK, CBeamGain, CFinding, CInfo, CPath, CResult, library
+from ._library import PATH_LIMIT, TRACK, CBeamGain, CCalibration, CFinding, CInfo, CPath, CResult, library
 from ._results import BatchResult, Beam, Result, to_result
 
 
@@ -85,10 +87,8 @@ class Estimator:
 
     def estimate_users(self, frame: ArrayLike, symbols_present: ArrayLike | None = None, track: bool = False) -> list[Result]:
         """As `estimate`, with a result for each of the system's users."""
-        symbols = self.frame_shape[0]
         samples = shaped("frame", frame, np.complex64, self._frame_axes)
-        present = shaped(
-            "symbols_present", np.ones(symbols) if symbols_present is None else symbols_present, np.bool_, {"symbol": symbols})
+        present = symbol_flags(symbols_present, {"symbol": self.frame_shape[0]})
         with self._handle.lock:
             library.macaw_estimate_batch(
                 self._handle.to_estimate(), samples.ctypes.data, samples.size, present.ctypes.data, TRACK if track else 0,
@@ -106,17 +106,11 @@ class Estimator:
         Frames are converted one at a time, so `frames` may be a memory map of any size.
         symbols_present is [frame, symbol]. `channels` and `beams` add a "channel" and a "beam" to each result.
         """
-        batch = np.asarray(frames)
-        if batch.shape[1:] != self.frame_shape:
-            raise ValueError(f"frames has shape {batch.shape}, but the system needs a frame axis and then "
-                             f"{shape_text(self._frame_axes)}")
-        axes = {"frame": len(batch), "symbol": self.frame_shape[0]}
-        present = None if symbols_present is None else shaped("symbols_present", symbols_present, np.bool_, axes)
-
+        batch, present = self._batch(frames, symbols_present)
         results = []
         with self._handle.lock:
             for number, frame in enumerate(batch):
-                for result in self.estimate_users(frame, None if present is None else present[number], track):
+                for result in self.estimate_users(frame, present[number], track):
                     numbered = cast(BatchResult, {"frame": number, **result})
                     if channels:
                         numbered["channel"] = self.channel(result["user"])
@@ -160,6 +154,30 @@ class Estimator:
             library.macaw_get_weights(self._handle.pointer(), 0, weights.ctypes.data, weights.size)
         return weights
 
+    def calibrate(self, frames: ArrayLike, symbols_present: ArrayLike | None = None, *,
+                  source: ArrayLike | None = None) -> Calibration:
+        """Learns the antennas' and chains' responses from ordinary frames, given as for `estimate_batch`.
+
+        This estimator does not change: make a new one from the result's `system`.
+        source: (azimuth in degrees, elevation in degrees, range in metres) of a transmitter in line of sight that every
+                frame comes from. It is needed only for hardware that is too far off to find any path.
+        """
+        batch, present = self._batch(frames, symbols_present)
+        samples, found = as_array("frames", batch, np.complex64), CCalibration()
+        place = None if source is None else shaped("source", source, np.float64, {"azimuth, elevation and range": 3})
+        with self._handle.lock:
+            library.macaw_calibrate(self._handle.pointer(), samples.ctypes.data, samples.size, present.ctypes.data,
+                                    None if place is None else place.ctypes.data, found)
+            calibration = to_calibration(found)
+        for line in calibration.warnings:
+            warnings.warn(line, CalibrationWarning, stacklevel=2)
+        return calibration
+
+    def save_system(self, path: str | bytes | os.PathLike[str]) -> None:
+        """Writes the system as a description that the `macaw` command reads, with its arrays in files beside it."""
+        with self._handle.lock:
+            library.macaw_save_system(self._handle.pointer(), c_path(path))
+
     def close(self) -> None:
         """Frees the estimator. Closing it again does nothing."""
         self._handle.close()
@@ -169,6 +187,13 @@ class Estimator:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _batch(self, frames: ArrayLike, symbols_present: ArrayLike | None) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+        batch = np.asarray(frames)
+        if batch.shape[1:] != self.frame_shape:
+            raise ValueError(f"frames has shape {batch.shape}, but the system needs a frame axis and then "
+                             f"{shape_text(self._frame_axes)}")
+        return batch, symbol_flags(symbols_present, {"frame": len(batch), "symbol": self.frame_shape[0]})
 
     def _select(self, user: int) -> c_void_p:
         pointer = self._handle.with_estimate()

@@ -16,7 +16,7 @@ class MacawError(Exception):
 
 
 class InputError(MacawError, ValueError):
-    """A system description or an option that libmacaw refused. The message names the key and the cause."""
+    """A system description, an option or a set of frames that libmacaw refused. The message names the cause."""
 
 
 class Sized(ctypes.Structure):
@@ -74,6 +74,12 @@ class CBeamGain(Sized):
     _fields_ = [("reserved", c_uint32), ("gain_db", c_double), ("far_field_gain_db", c_double)]
 
 
+class CCalibration(Sized):
+    _fields_ = [("improves", c_int32), ("unexplained_before_db", c_double), ("unexplained_after_db", c_double),
+                ("noise_db", c_double), ("antenna_error_db", c_double), ("warnings", c_char_p), ("system_json", c_char_p),
+                ("arrays", POINTER(CArray)), ("array_count", c_size_t)]
+
+
 _PARAMETERS: dict[str, list[Any]] = {
     "macaw_create": [c_char_p, POINTER(COptions), POINTER(c_void_p)],
     "macaw_create_from_file": [c_char_p, POINTER(COptions), POINTER(c_void_p)],
@@ -86,6 +92,8 @@ _PARAMETERS: dict[str, list[Any]] = {
     "macaw_reconstruct": [c_void_p, c_uint32, c_void_p, c_size_t],
     "macaw_form_beam": [c_void_p, c_void_p, c_size_t, POINTER(CBeamGain)],
     "macaw_form_digital_beam": [c_void_p, c_void_p, c_size_t, c_uint32, c_void_p, c_size_t],
+    "macaw_calibrate": [c_void_p, c_void_p, c_size_t, c_void_p, c_void_p, POINTER(CCalibration)],
+    "macaw_save_system": [c_void_p, c_char_p],
     "macaw_destroy": [c_void_p],
 }
 

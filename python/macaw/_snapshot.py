@@ -10,6 +10,7 @@ from typing import Callable, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
+from ._checks import c_path
 from ._library import CArray, COptions, library
 from ._system import ARRAY_KEYS, Arrays, Description
 
@@ -38,10 +39,8 @@ def create_from_text(text: str, arrays: Arrays, options: COptions) -> c_void_p:
 
 
 def create_from_file(path: str, options: COptions) -> c_void_p:
-    if "\0" in path:
-        raise ValueError("the system's path holds a zero byte")
     handle = c_void_p()
-    library.macaw_create_from_file(os.fsencode(path), options, handle)
+    library.macaw_create_from_file(c_path(path), options, handle)
     return handle
 
 

@@ -7,7 +7,7 @@ using Macaw.Pipeline.Captures;
 namespace Macaw.Native;
 
 /// <summary>The functions of macaw.h, which documents them. An exception that left one would end the caller's process.</summary>
-internal static unsafe class Exports
+internal static unsafe partial class Exports
 {
     private const uint TrackFlag = 1;
 

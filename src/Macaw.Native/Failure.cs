@@ -35,6 +35,9 @@ internal sealed unsafe class Failure(ErrorCode code, string message) : Exception
 
     public static Failure Argument(string message) => new(ErrorCode.Argument, message);
 
+    public static Failure SampleCount(nuint given, RadioSystem system) => Argument(
+        $"sample_count is {given}, but a frame has {system.SamplesPerFrame} complex samples (symbols x subcarriers x rf_chains)");
+
     public static void ThrowIfNull(void* pointer, string name)
     {
         if (pointer is null)

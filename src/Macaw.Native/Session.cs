@@ -1,8 +1,5 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
-using System.Text;
 using Macaw.Dsp;
-using Macaw.Dsp.Combining;
 
 namespace Macaw.Native;
 
@@ -17,9 +14,8 @@ internal sealed unsafe class Session : IDisposable
     private readonly ChannelEstimate[] estimates;
     private readonly bool[] present;
     private readonly Complex[] weightRow;
-
-    /// <summary>Pinned and ended by a zero, since C holds its address.</summary>
-    private readonly byte[]? warning;
+    private readonly Loan loan = new();
+    private readonly nint warning;
 
     private int user;
 
@@ -31,12 +27,7 @@ internal sealed unsafe class Session : IDisposable
         beams = new BeamFormer(system, options.ShifterBits == 0 ? null : options.ShifterBits);
         estimates = [.. Enumerable.Range(0, system.Users).Select(number => new ChannelEstimate { User = number })];
         (present, weightRow) = (new bool[system.Symbols], new Complex[system.Antennas]);
-        if (Coverage.Of(system).Warning is { } text)
-        {
-            warning = GC.AllocateArray<byte>(Encoding.UTF8.GetByteCount(text) + 1, pinned: true);
-            Encoding.UTF8.GetBytes(text, warning);
-        }
-
+        (warning, Workshop) = (loan.OfText(Diagnosis.BlindSpots(system)), new Workshop(system));
         estimator = new ChannelEstimator(system, options.ToOptions());
         try
         {
@@ -50,7 +41,9 @@ internal sealed unsafe class Session : IDisposable
         }
     }
 
-    public NativeInfo Info => NativeInfo.Of(system, estimator.VectorBits, warning is null ? 0 : (nint)Unsafe.AsPointer(ref warning[0]));
+    public NativeInfo Info => NativeInfo.Of(system, estimator.VectorBits, warning);
+
+    public Workshop Workshop { get; }
 
     private ChannelEstimate Selected => estimates[user];
 
@@ -61,7 +54,7 @@ internal sealed unsafe class Session : IDisposable
         Failure.ThrowIfNull(samples, "samples");
         if (sampleCount != (nuint)system.SamplesPerFrame)
         {
-            throw WrongSampleCount(sampleCount);
+            throw Failure.SampleCount(sampleCount, system);
         }
 
         for (int symbol = 0; symbol < present.Length; symbol++)
@@ -81,7 +74,7 @@ internal sealed unsafe class Session : IDisposable
         (nuint frames, nuint leftOver) = Math.DivRem(sampleCount, frameLength);
         if (leftOver != 0)
         {
-            throw WrongSampleCount(sampleCount);
+            throw Failure.SampleCount(sampleCount, system);
         }
 
         if (output.Count != frames * users)
@@ -152,9 +145,6 @@ internal sealed unsafe class Session : IDisposable
 
         beams.FormDigital(Selected.Paths, Plane(weights, valueCount), (int)subcarrier, new Span<ComplexSingle>(chainWeights, system.RfChains));
     }
-
-    private Failure WrongSampleCount(nuint sampleCount) =>
-        Failure.Argument($"sample_count is {sampleCount}, but a frame has {system.SamplesPerFrame} complex samples (symbols x subcarriers x rf_chains)");
 
     private Span<ComplexSingle> Plane(ComplexSingle* weights, nuint valueCount)
     {

@@ -4,7 +4,7 @@
  * Errors      A function that can fail returns MACAW_SUCCESS or an error code, and macaw_last_error() says why.
  *             A frame that cannot be estimated is no error: its result has a status that says so.
  * Memory      The caller owns every buffer, and no pointer is kept after a call returns.
- *             After macaw_create, a call that succeeds allocates nothing.
+ *             After macaw_create, a call that succeeds allocates nothing, except those under "Setting a radio up".
  * Threads     Give each thread its own estimator. One may move between threads, but a call that overlaps
  *             another on the same estimator is refused.
  * Structs     Later releases may add fields at the end. Set `size` to the sizeof the struct before passing it;
@@ -170,6 +170,23 @@ typedef struct macaw_path {
     double radii_m[2];        /* the wavefront's principal radii, smaller first; NaN if flat or not known */
 } macaw_path;
 
+/*
+ * What macaw_calibrate learnt. It holds one frame in five out, and "unexplained" is the share of those frames' energy
+ * that their paths leave. The pointers are valid until the estimator's next macaw_calibrate, or macaw_destroy.
+ */
+typedef struct macaw_calibration {
+    uint32_t size;
+    int32_t improves; /* 0 if the frames fitted well already, and the calibration is as it was */
+    double unexplained_before_db;
+    double unexplained_after_db;
+    double noise_db;           /* what noise alone would leave, which a good calibration comes down to */
+    double antenna_error_db;   /* of the antennas' factors, which every later channel shares; NaN if they were not learnt */
+    const char *warnings;      /* NULL, or lines of UTF-8 on what the frames could not show */
+    const char *system_json;   /* the calibrated system, for macaw_create */
+    const macaw_array *arrays; /* those that it names, for macaw_options: "antennas" and "chains" are among them */
+    size_t array_count;
+} macaw_calibration;
+
 /* The library's version, as "major.minor.patch". */
 const char *macaw_version(void);
 
@@ -244,6 +261,23 @@ int macaw_form_beam(macaw_estimator *estimator, float *weights, size_t value_cou
  */
 int macaw_form_digital_beam(macaw_estimator *estimator, const float *weights, size_t value_count, uint32_t subcarrier,
                             float *chain_weights, size_t chain_count);
+
+/* Setting a radio up. These calls are slow, allocate memory, and leave the last estimate as it is. */
+
+/*
+ * Learns the antennas' and chains' responses from frames of ordinary pilots, as `macaw calibrate` does. The estimator
+ * itself does not change, so make a new one from the result. Frames that are too few or too alike, or that fit badly
+ * and no better with what was learnt, give MACAW_ERROR_INPUT.
+ *
+ * samples, symbols_present  as for macaw_estimate_batch
+ * source                    NULL, or the place of a transmitter in line of sight that every frame comes from:
+ *                           its azimuth and elevation in degrees, and its range in metres
+ */
+int macaw_calibrate(macaw_estimator *estimator, const float *samples, size_t sample_count,
+                    const uint8_t *symbols_present, const double *source, macaw_calibration *calibration);
+
+/* Writes the estimator's system as a description, with its arrays in files beside it. Existing files are replaced. */
+int macaw_save_system(macaw_estimator *estimator, const char *path);
 
 /* Ends an estimator; later ones reuse its memory. NULL is allowed. */
 int macaw_destroy(macaw_estimator *estimator);

@@ -96,6 +96,38 @@ static void serve_two_users(void)
     EXPECT(macaw_destroy(estimator) == MACAW_SUCCESS);
 }
 
+/* A digital line whose chains have any phases, and a far transmitter at broadside. */
+static void calibrate_a_line(void)
+{
+    enum { ANTENNAS = 8, FRAME = 32 * ANTENNAS, FRAMES = 4 };
+    static float samples[FRAMES * FRAME][2];
+    unsigned seed = 1;
+    for (int i = 0; i < FRAMES * FRAME; i++) {
+        double phase = i % ANTENNAS * (i % ANTENNAS) * (i % ANTENNAS);
+        for (int part = 0; part < 2; part++)
+            samples[i][part] = (float)((part ? sin(phase) : cos(phase)) + 0.1 * ((double)rand_r(&seed) / RAND_MAX - 0.5));
+    }
+
+    macaw_estimator *estimator, *calibrated;
+    macaw_calibration learnt = {.size = sizeof learnt};
+    const double source[] = {0, 0, 1e6};
+    EXPECT(macaw_create("{\"antennas_y\": 8, \"antennas_z\": 1, \"carrier_hz\": 28e9, \"subcarriers\": 32,"
+                        " \"pilot_spacing_hz\": 1e6, \"rf_chains\": 8, \"symbols\": 1, \"combiner\": {\"kind\": \"digital\"}}",
+                        NULL, &estimator) == MACAW_SUCCESS);
+    EXPECT(macaw_calibrate(estimator, samples[0], FRAME + 1, NULL, source, &learnt) == MACAW_ERROR_ARGUMENT);
+    EXPECT(macaw_calibrate(estimator, samples[0], FRAMES * FRAME, NULL, NULL, &learnt) == MACAW_ERROR_INPUT);
+    EXPECT(macaw_calibrate(estimator, samples[0], FRAMES * FRAME, NULL, source, &learnt) == MACAW_SUCCESS);
+    EXPECT(learnt.improves && !learnt.warnings && fabs(learnt.unexplained_after_db - learnt.noise_db) < 1);
+
+    macaw_options options = {.size = sizeof options, .arrays = learnt.arrays, .array_count = learnt.array_count};
+    macaw_result result = {.size = sizeof result};
+    macaw_path path = {.size = sizeof path};
+    EXPECT(macaw_create(learnt.system_json, &options, &calibrated) == MACAW_SUCCESS && macaw_destroy(estimator) == MACAW_SUCCESS);
+    EXPECT(macaw_estimate(calibrated, samples[0], FRAME, NULL, 0, &result) == MACAW_SUCCESS && result.path_count == 1);
+    EXPECT(macaw_get_path(calibrated, 0, &path) == MACAW_SUCCESS && fabs(path.azimuth_deg) < 0.2);
+    EXPECT(macaw_save_system(calibrated, NULL) == MACAW_ERROR_ARGUMENT && macaw_destroy(calibrated) == MACAW_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
     EXPECT(argc == 3);
@@ -106,6 +138,7 @@ int main(int argc, char **argv)
     EXPECT(offsetof(macaw_result, nmse_db) == 32 && offsetof(macaw_path, radii_m) == 144);
     EXPECT(dlvsym(RTLD_DEFAULT, "macaw_estimate", "V1.0"));
     EXPECT(dlvsym(RTLD_DEFAULT, "macaw_form_beam", "V1.1") && !dlvsym(RTLD_DEFAULT, "macaw_form_beam", "V1.0"));
+    EXPECT(dlvsym(RTLD_DEFAULT, "macaw_calibrate", "V1.2"));
 
     macaw_estimator *estimator;
     macaw_options options = {.size = sizeof options, .max_paths = 65};
@@ -125,6 +158,7 @@ int main(int argc, char **argv)
         EXPECT(memcmp(&paths[i], &paths[0], sizeof paths[0]) == 0);
     }
     serve_two_users();
+    calibrate_a_line();
     printf("libmacaw %s: %d threads agree\n", macaw_version(), THREADS);
     return 0;
 }

@@ -6,7 +6,7 @@ using Macaw.Dsp.Descriptions;
 // Programs name this type by the package that brings it, Macaw.Pipeline.
 namespace Macaw.Pipeline.Captures;
 
-/// <summary>Loads system descriptions.</summary>
+/// <summary>Loads and saves system descriptions.</summary>
 public static class SystemFile
 {
     private const int MaxBytes = 32 << 20;
@@ -14,6 +14,16 @@ public static class SystemFile
     /// <summary>Reads and checks a system description. The array files that it names are looked for from the description's folder.</summary>
     /// <exception cref="InputException">The file is missing, malformed or impossible; the message names the line and the key.</exception>
     public static RadioSystem Load(string path) => Load(path, []);
+
+    /// <summary>Writes a system's description, and its weights and calibration beside it. Existing files are replaced.</summary>
+    /// <exception cref="InputException">A file cannot be created; the message says why.</exception>
+    public static void Save(string path, RadioSystem system)
+    {
+        ArgumentNullException.ThrowIfNull(path);
+        ArgumentNullException.ThrowIfNull(system);
+        OutputGuard.Check([], Files(path, system.Description));
+        Save(path, system.Description);
+    }
 
     /// <summary>Also adds each file that it reads to <paramref name="inputs"/>, for <see cref="OutputGuard"/>.</summary>
     internal static RadioSystem Load(string path, List<string> inputs, VariableChoice? variables = null)
@@ -34,7 +44,7 @@ public static class SystemFile
         return SystemArrays.ReadSystem(description, folder.OpenOwn, variables);
     }
 
-    /// <summary>The files that <see cref="Save"/> writes, the description first.</summary>
+    /// <summary>The files that saving writes, the description first.</summary>
     internal static string[] Files(string path, SystemDescription system) => [path, .. SystemArrays.Files(Path.ChangeExtension(path, null), system)];
 
     /// <summary>Writes a description, and beside it each array that it names, such as <c>radio.antennas.npy</c> for <c>radio.json</c>.</summary>

@@ -26,7 +26,8 @@
 #define FUNCTIONS(X) \
     X(macaw_version) X(macaw_last_error) X(macaw_create) X(macaw_create_from_file) X(macaw_get_info) X(macaw_get_weights) \
     X(macaw_estimate) X(macaw_estimate_batch) X(macaw_select_user) X(macaw_get_path) X(macaw_get_finding) \
-    X(macaw_reconstruct) X(macaw_form_beam) X(macaw_form_digital_beam) X(macaw_destroy)
+    X(macaw_reconstruct) X(macaw_form_beam) X(macaw_form_digital_beam) X(macaw_destroy) \
+    X(macaw_calibrate) X(macaw_save_system)
 #define FIELD(name) __typeof__(name) *name;
 static struct { FUNCTIONS(FIELD) } build;
 
@@ -244,6 +245,17 @@ int macaw_form_digital_beam(macaw_estimator *estimator, const float *weights, si
                             float *chain_weights, size_t chain_count)
 {
     return FORWARD(macaw_form_digital_beam(estimator, weights, value_count, subcarrier, chain_weights, chain_count));
+}
+
+int macaw_calibrate(macaw_estimator *estimator, const float *samples, size_t sample_count,
+                    const uint8_t *symbols_present, const double *source, macaw_calibration *calibration)
+{
+    return FORWARD(macaw_calibrate(estimator, samples, sample_count, symbols_present, source, calibration));
+}
+
+int macaw_save_system(macaw_estimator *estimator, const char *path)
+{
+    return FORWARD(macaw_save_system(estimator, path));
 }
 
 int macaw_destroy(macaw_estimator *estimator)
