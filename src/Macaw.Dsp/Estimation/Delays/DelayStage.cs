@@ -48,7 +48,7 @@ internal sealed class DelayStage
     public void Measure(Residual residual, PathSet paths, ObservedFrame frame, DelayProfile profile)
     {
         spectrum.Update(residual, profile.Energies);
-        profile.Mark(paths);
+        profile.Mark(paths, frame.Radio.FittedUnknowns);
         frame.NoiseLevel.NoteQuiet(spectrum.QuietEnergy(profile, frame.Observations) / frame.Observations);
     }
 

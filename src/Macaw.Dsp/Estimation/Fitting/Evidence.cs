@@ -2,29 +2,6 @@ using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Fitting;
 
-/// <summary>
-/// What a frame says of one block once all other unknowns have taken up what they can: values x lower the residual's energy by
-/// <c>2 Pull . x - x . Information x</c>.
-/// </summary>
-internal sealed class Marginal(int capacity)
-{
-    public int Size { get; set; }
-
-    /// <summary>The lower triangle, in rows of <see cref="Size"/>.</summary>
-    public double[] Information { get; } = new double[capacity * capacity];
-
-    public double[] Pull { get; } = new double[capacity];
-
-    /// <summary>Starts on a block whose unknowns are taken to be independent of each other and of the rest.</summary>
-    public void BeginIndependent(int size)
-    {
-        Size = size;
-        Array.Clear(Information, 0, size * size);
-    }
-
-    public void SetIndependent(int unknown, double energy, double pull) => (Information[unknown * (Size + 1)], Pull[unknown]) = (energy, pull);
-}
-
 /// <summary>A block's case.</summary>
 /// <param name="LogOdds">The log of the frame's probability with the block over that without it.</param>
 /// <param name="Spread">The prior's standard deviation for which that is largest.</param>
@@ -73,6 +50,38 @@ internal sealed class Evidence(int capacity)
         return fall;
     }
 
+    /// <summary>About the least spread that the frame could tell from none.</summary>
+    public static double LeastSpread(Marginal block, double level) => Math.Sqrt(level / Math.Sqrt(Moments(block).Squares));
+
+    /// <summary>Weighs a block that is fitted. While its prior suits it, the posterior alone says that it stays.</summary>
+    /// <param name="block">Its posterior, from <see cref="NormalEquations.PosteriorOf"/>. It is left as a marginal, unless that was not needed.</param>
+    /// <param name="stiffness">Of the prior that it was fitted with.</param>
+    /// <param name="level">The variance of a complex sample of the residual.</param>
+    /// <param name="enough">The evidence beyond which its exact value does not matter.</param>
+    /// <returns>Null if rounding has left no answer.</returns>
+    public Weighing? WeighFitted(Marginal block, double stiffness, double level, double enough)
+    {
+        if (!solver.TryFactor(block.Information, block.Size, 0))
+        {
+            return null;
+        }
+
+        double variance = Improved(block.Pull.AsSpan(0, block.Size), block.Information, stiffness), fall = solver.Solve(block.Pull, block.Pull);
+        double logOdds = fall / level + (solver.LogDeterminant() + block.Size * Math.Log(stiffness)) / 2;
+        if (logOdds > enough && Math.Abs(Math.Log(2 * stiffness * variance / level)) < 1)
+        {
+            return new Weighing(logOdds, Math.Sqrt(variance), fall);
+        }
+
+        solver.Invert(block.Information);
+        for (int at = 0; at < block.Size; at++)
+        {
+            block.Diagonal(at) -= stiffness;
+        }
+
+        return Weigh(block, level);
+    }
+
     /// <summary>Finds the spread that suits a block best, and its evidence with that spread.</summary>
     /// <param name="block">What the frame says of it.</param>
     /// <param name="level">The variance of a complex sample of the residual.</param>
@@ -93,10 +102,10 @@ internal sealed class Evidence(int capacity)
         }
 
         best = default;
-        for (int pass = 0; pass < Passes && TryWeighAt(block, level, variance) is { } weighing; pass++)
+        for (int pass = 0; pass < Passes && variance > 0 && TryWeighAt(block, level, variance) is { } weighing; pass++)
         {
             best = weighing.LogOdds > best.LogOdds ? weighing : best;
-            (double earlier, variance) = (variance, pass + 1 < Passes ? Improved(block.Size, level / (2 * variance)) : variance);
+            (double earlier, variance) = (variance, pass + 1 < Passes ? Improved(block, level / (2 * variance)) : variance);
             if (Math.Abs(Math.Log(variance / earlier)) * block.Size < 1 + weighing.LogOdds / block.Size)
             {
                 return best with { Spread = Math.Sqrt(variance) };
@@ -111,45 +120,69 @@ internal sealed class Evidence(int capacity)
         (double trace, double squares, double pull) = (0, 0, 0);
         for (int row = 0; row < block.Size; row++)
         {
-            ReadOnlySpan<double> entries = block.Information.AsSpan(row * block.Size, row + 1);
-            foreach (double entry in entries)
+            foreach (double entry in block.IsIndependent ? [] : block.Information.AsSpan(row * block.Size, row))
             {
                 squares += 2 * entry * entry;
             }
 
-            (trace, squares, pull) = (trace + entries[row], squares - entries[row].Squared(), pull + block.Pull[row].Squared());
+            (trace, squares, pull) = (trace + block.Diagonal(row), squares + block.Diagonal(row).Squared(), pull + block.Pull[row].Squared());
         }
 
         return (trace, squares, pull);
     }
 
-    private Weighing? TryWeighAt(Marginal block, double level, double variance)
+    /// <summary>MacKay's rule: the values' mean square, over as many unknowns as the frame rather than the prior has settled.</summary>
+    private static double Improved(ReadOnlySpan<double> means, ReadOnlySpan<double> covariance, double stiffness)
     {
-        double stiffness = level / (2 * variance);
-        for (int at = 0; at < block.Size; at++)
+        (double squares, double settled) = (0, means.Length);
+        for (int at = 0; at < means.Length; at++)
         {
-            diagonal[at] = block.Information[at * (block.Size + 1)] + stiffness;
-        }
-
-        if (!(stiffness > 0) || !solver.TryFactor(new Symmetric(block.Information, block.Size), order.AsSpan(0, block.Size), diagonal, []))
-        {
-            return null;
-        }
-
-        double fall = solver.Solve(block.Pull, values), occam = (solver.LogDeterminant() - block.Size * Math.Log(stiffness)) / 2;
-        return new Weighing(fall / level - occam, Math.Sqrt(variance), fall);
-    }
-
-    /// <summary>The values' mean square, over as many unknowns as the frame rather than the prior has settled.</summary>
-    private double Improved(int size, double stiffness)
-    {
-        solver.Invert(inverse);
-        (double squares, double settled) = (0, size);
-        for (int at = 0; at < size; at++)
-        {
-            (squares, settled) = (squares + values[at].Squared(), settled - stiffness * inverse[at * (size + 1)]);
+            (squares, settled) = (squares + means[at].Squared(), settled - stiffness * covariance[at * (means.Length + 1)]);
         }
 
         return squares / settled;
+    }
+
+    /// <summary>The same, after <see cref="TryWeighAt"/>.</summary>
+    private double Improved(Marginal block, double stiffness)
+    {
+        if (!block.IsIndependent)
+        {
+            solver.Invert(inverse);
+            return Improved(values.AsSpan(0, block.Size), inverse, stiffness);
+        }
+
+        (double squares, double settled) = (0, 0);
+        for (int at = 0; at < block.Size; at++)
+        {
+            (squares, settled) = (squares + (block.Pull[at] / diagonal[at]).Squared(), settled + 1 - stiffness / diagonal[at]);
+        }
+
+        return squares / settled;
+    }
+
+    private Weighing? TryWeighAt(Marginal block, double level, double variance)
+    {
+        (double stiffness, double fall, double occam) = (level / (2 * variance), 0, 0);
+        for (int at = 0; at < block.Size; at++)
+        {
+            diagonal[at] = block.Diagonal(at) + stiffness;
+            if (block.IsIndependent)
+            {
+                (fall, occam) = (fall + block.Pull[at].Squared() / diagonal[at], occam + Math.Log(diagonal[at] / stiffness) / 2);
+            }
+        }
+
+        if (!block.IsIndependent)
+        {
+            if (!solver.TryFactor(new Symmetric(block.Information, block.Size), order.AsSpan(0, block.Size), diagonal, []))
+            {
+                return null;
+            }
+
+            (fall, occam) = (solver.Solve(block.Pull, values), (solver.LogDeterminant() - block.Size * Math.Log(stiffness)) / 2);
+        }
+
+        return stiffness > 0 ? new Weighing(fall / level - occam, Math.Sqrt(variance), fall) : null;
     }
 }

@@ -31,7 +31,8 @@ internal sealed partial class NormalEquations
     /// <summary>What the frame says of unknowns that are held at zero, and whose rows have been written all the same.</summary>
     public void MarginalOfHeld(ReadOnlySpan<int> unknowns, Marginal destination)
     {
-        int size = destination.Size = unknowns.Length;
+        int size = unknowns.Length;
+        destination.Begin(size, isIndependent: false);
         solver.InverseForm(new Couplings(Matrix, Order, unknowns), destination.Information);
         for (int row = 0; row < size; row++)
         {
@@ -49,30 +50,31 @@ internal sealed partial class NormalEquations
         }
     }
 
-    /// <summary>The same for fitted unknowns, without their own priors. False if rounding has left no answer.</summary>
-    public bool TryMarginalOfFitted(ReadOnlySpan<int> unknowns, Cholesky scratch, Marginal destination)
+    /// <summary>Writes fitted unknowns' covariance and means in place of a marginal's information and pull. Returns their prior's stiffness.</summary>
+    public double PosteriorOf(ReadOnlySpan<int> unknowns, Marginal destination)
     {
-        int size = destination.Size = unknowns.Length;
+        destination.Begin(unknowns.Length, isIndependent: false);
         FreeCovariance(unknowns, destination.Information);
-        if (!scratch.TryFactor(destination.Information, size, 0))
+        for (int at = 0; at < unknowns.Length; at++)
         {
-            return false;
+            destination.Pull[at] = Mean(unknowns[at]);
         }
 
-        for (int at = 0; at < size; at++)
-        {
-            destination.Pull[at] = priors[unknowns[at]].Departure + step[unknowns[at]];
-        }
-
-        scratch.Solve(destination.Pull, destination.Pull);
-        scratch.Invert(destination.Information);
-        for (int at = 0; at < size; at++)
-        {
-            destination.Information[at * (size + 1)] -= priors[unknowns[at]].Stiffness;
-        }
-
-        return true;
+        return priors[unknowns[0]].Stiffness;
     }
+
+    /// <summary>What the frame says of fitted unknowns that are all but independent of each other and of the rest.</summary>
+    public void MarginalOfIndependent(ReadOnlySpan<int> unknowns, Marginal destination)
+    {
+        destination.Begin(unknowns.Length, isIndependent: true);
+        for (int at = 0; at < unknowns.Length; at++)
+        {
+            double energy = Matrix[unknowns[at], unknowns[at]];
+            destination.SetIndependent(at, energy, Mean(unknowns[at]) * (energy + priors[unknowns[at]].Stiffness));
+        }
+    }
+
+    private double Mean(int unknown) => priors[unknown].Departure + step[unknown];
 
     private void FreeCovariance(ReadOnlySpan<int> unknowns, Span<double> destination)
     {

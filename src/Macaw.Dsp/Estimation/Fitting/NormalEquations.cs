@@ -32,6 +32,10 @@ internal sealed partial class NormalEquations(int capacity, int mostConstraints)
     private readonly Constraint[] constraints = [.. Enumerable.Range(0, mostConstraints).Select(_ => new Constraint(capacity))];
     private int constraintCount;
 
+    // The last solution, which serves again until the fitted unknowns are listed anew.
+    private readonly double[] solvedStep = new double[capacity];
+    private (double Damping, double Fall)? solved;
+
     public int Size { get; private set; }
 
     /// <summary>The Gram matrix of the model's derivatives, without the priors.</summary>
@@ -56,7 +60,7 @@ internal sealed partial class NormalEquations(int capacity, int mostConstraints)
         groupEnds.Clear();
         places.AsSpan(0, Size).Fill(-1);
         priors.AsSpan(0, Size).Clear();
-        constraintCount = 0;
+        (constraintCount, solved) = (0, null);
     }
 
     /// <summary>Fits one more unknown.</summary>
@@ -85,6 +89,13 @@ internal sealed partial class NormalEquations(int capacity, int mostConstraints)
     /// <summary>Writes <see cref="Step"/>, with Marquardt's damping. Returns the fall that it predicts, or null if there is none.</summary>
     public double? Solve(double damping)
     {
+        if (solved is var (earlier, earlierFall) && earlier == damping)
+        {
+            solvedStep.AsSpan(0, Size).CopyTo(step);
+            return earlierFall;
+        }
+
+        solved = null;
         if (!TryFactor(damping))
         {
             return null;
@@ -102,7 +113,9 @@ internal sealed partial class NormalEquations(int capacity, int mostConstraints)
             fall -= Impose(at);
         }
 
-        return double.IsFinite(fall) ? fall : null;
+        Step.CopyTo(solvedStep);
+        solved = double.IsFinite(fall) ? (damping, fall) : null;
+        return solved?.Fall;
     }
 
     /// <summary>What the priors charge for <see cref="Step"/>, in energy.</summary>

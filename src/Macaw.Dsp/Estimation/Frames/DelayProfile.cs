@@ -29,15 +29,18 @@ internal sealed class DelayProfile(EstimatorPlan plan)
     /// <summary>About how many observations' worth of noise the paths' unknowns have taken out of a bin.</summary>
     public double Absorbed(int bin) => absorbed[bin];
 
-    public void Mark(PathSet paths)
+    /// <param name="paths">The paths in hand.</param>
+    /// <param name="flawUnknowns">Those of the flaws that are fitted. Each path has its share of them.</param>
+    public void Mark(PathSet paths, int flawUnknowns)
     {
+        double perEnergy = flawUnknowns / (paths.Energy + double.Epsilon);
         Array.Clear(near);
         Array.Clear(absorbed);
         double reach = NearCells * near.Length / plan.System.Subcarriers;
         foreach (PathModel path in paths)
         {
             double centre = (path.Now.Delay - Math.Floor(path.Now.Delay)) * near.Length;
-            int unknowns = plan.Unknowns(path.Shape.IsFitted);
+            double unknowns = plan.Unknowns(path.Shape.IsFitted) + (flawUnknowns > 0 ? perEnergy * Math.Max(path.Contribution, 0) : 0);
             for (int bin = (int)Math.Ceiling(centre - reach); bin < centre + reach; bin++)
             {
                 near[Cyclic.Wrap(bin, near.Length)] = true;

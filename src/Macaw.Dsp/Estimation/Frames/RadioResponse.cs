@@ -81,6 +81,21 @@ internal sealed class RadioResponse
     /// <summary>The level of the residual against which the flaws were last weighed; zero before that.</summary>
     public double Level { get; set; }
 
+    /// <summary>Those of the chains' and the symbols' flaws.</summary>
+    public int FittedUnknowns
+    {
+        get
+        {
+            int count = 0;
+            foreach (FlawBlock flaw in flaws)
+            {
+                count += flaw.IsFitted && flaw.Kind.Axis != Axis.Band ? flaw.Kind.Size : 0;
+            }
+
+            return count;
+        }
+    }
+
     public bool HasFilter => this[Flaw.FilterGain].IsFitted || this[Flaw.FilterPhase].IsFitted;
 
     /// <summary>The carrier offset in cycles per symbol period. A path's own Doppler shift is counted from it.</summary>

@@ -65,7 +65,7 @@ internal sealed class FilterEquations(
     {
         ReadOnlySpan<ComplexSingle> pulls = ByUnknown(Matches(state), kind);
         double energy = Math.Max(state.Frame.Energy - state.Residual.Energy, 0) / plan.System.Subcarriers;
-        destination.BeginIndependent(kind.Size);
+        destination.Begin(kind.Size, isIndependent: true);
         for (int at = 0; at < kind.Size; at++)
         {
             destination.SetIndependent(at, energy * plan.Kernel.Energy(kind.Shapes[at]), Entry(pulls[at].ToComplex(), kind.Effect));

@@ -19,6 +19,7 @@ internal sealed class FlawEquations
     private readonly PathEquations pathEquations;
     private readonly NormalEquations equations;
     private readonly FlawRows rows;
+    private readonly bool[] isWanted;
 
     // [flaw][unknown, observation]: a symbol's shape at each of its observations.
     private readonly RealMatrix[] shapes;
@@ -26,16 +27,15 @@ internal sealed class FlawEquations
     // [kind of products x order]: the cluster's signal, and its derivative by delay, projected on one path's frequency vectors.
     private readonly ComplexMatrix signals;
 
-    // The products of the signal itself and of its derivative by delay, two rows each; and those of the residual.
+    // The products of the signal itself and of its derivative by delay, two rows each.
     private readonly ComplexMatrix ownProducts;
-    private readonly ComplexMatrix matches;
 
     public FlawEquations(EstimatorPlan plan, PathClusters clusters, Projections projections, PathEquations paths, NormalEquations equations)
     {
         (this.plan, this.clusters, this.projections, pathEquations, this.equations) = (plan, clusters, projections, paths, equations);
-        int observations = plan.System.Observations;
+        (int observations, isWanted) = (plan.System.Observations, new bool[plan.Flaws.Length]);
         (rows, Filter) = (new FlawRows(plan, equations), new FilterEquations(plan, clusters, projections, paths, equations));
-        (signals, ownProducts, matches) = (new(2 * plan.Frequencies.MaxOrders, observations), new(4, observations), new(1, observations));
+        (signals, ownProducts) = (new(2 * plan.Frequencies.MaxOrders, observations), new(4, observations));
         shapes = Array.ConvertAll(plan.Flaws, kind => new RealMatrix(kind.Axis == Axis.Symbol ? kind.Size : 0, observations));
         foreach ((FlawKind kind, RealMatrix table) in plan.Flaws.Zip(shapes))
         {
@@ -51,19 +51,15 @@ internal sealed class FlawEquations
     /// <summary>Where a flaw's unknowns start among all.</summary>
     public int First(FlawBlock flaw) => pathEquations.Size + flaw.First;
 
-    /// <summary>The paths' energy on each chain or symbol, in the real parts. Follows <see cref="Build"/> with the held flaws.</summary>
-    public ReadOnlySpan<ComplexSingle> Energies(Axis axis) => rows.Sum(axis, ownProducts[WithSignal]);
-
-    /// <summary>The same for the residual's conjugate times the signal.</summary>
-    public ReadOnlySpan<ComplexSingle> Matches(Axis axis) => rows.Sum(axis, matches[0]);
-
-    /// <summary>Writes the rows of the flaws that are fitted, and if asked those of the others too. Follows the paths' rows.</summary>
-    public void Build(in FitState state, bool withHeld)
+    /// <summary>Writes the rows of the flaws that are fitted, and of any that are <paramref name="suspected"/>. Follows the paths' rows.</summary>
+    public void Build(in FitState state, ReadOnlySpan<bool> suspected)
     {
         rows.Clear();
-        foreach (FlawBlock flaw in state.Frame.Radio.Flaws)
+        for (int index = 0; index < isWanted.Length; index++)
         {
-            if (flaw.Kind.Axis != Axis.Band && flaw.Kind.Size > 0 && (withHeld || flaw.IsFitted))
+            FlawBlock flaw = state.Frame.Radio.Flaws[index];
+            isWanted[index] = flaw.Kind.Axis != Axis.Band && flaw.Kind.Size > 0 && (flaw.IsFitted || (!suspected.IsEmpty && suspected[index]));
+            if (isWanted[index])
             {
                 rows.Want(flaw.Kind, First(flaw));
                 for (int unknown = First(flaw); unknown < First(flaw) + flaw.Kind.Size; unknown++)
@@ -74,38 +70,56 @@ internal sealed class FlawEquations
         }
 
         Filter.Build(state, rows);
-        if (!rows.IsEmpty || withHeld)
+        if (!rows.IsEmpty)
         {
-            WriteGradient(state.Paths);
+            MatchResidual(state.Paths, rows.Products[WithSignal], rows.Products[WithDelay], rows.NeedsDelay);
+            rows.Write(FlawRows.Residual);
             ownProducts.Clear(0, ownProducts.Rows);
             for (int path = 0; path < state.Paths.Count; path++)
             {
                 WriteAgainstPath(state.Paths, path);
             }
 
-            WriteAgainstFlaws(state.Frame.Radio, withHeld);
+            WriteAgainstFlaws(state.Frame.Radio);
         }
     }
 
-    private void WriteGradient(PathSet paths)
+    /// <summary>Writes the residual's conjugate times the signal, and if asked times its derivative by delay, each summed over the band.</summary>
+    public void MatchResidual(PathSet paths, ComplexRow withSignal, ComplexRow byDelay, bool withDelay)
     {
-        rows.Products.Clear(0, 2);
+        withSignal.Clear();
+        byDelay.Clear();
         for (int at = 0; at < paths.Count; at++)
         {
             PathModel path = paths[at];
             for (int order = 0; order < path.Orders; order++)
             {
-                plan.Kernel.AddProducts(projections[path, order], path.Model[order], path.Now.Gain, rows.Products[WithSignal]);
-                if (rows.NeedsDelay)
+                plan.Kernel.AddProducts(projections[path, order], path.Model[order], path.Now.Gain, withSignal);
+                if (withDelay)
                 {
                     Complex factor = PathUnknowns.Factor(PathUnknowns.ByDelay, path.Now.Gain);
-                    plan.Kernel.AddProducts(projections[path, order], pathEquations[at].Row(PathUnknowns.ByDelay, order), factor, rows.Products[WithDelay]);
+                    plan.Kernel.AddProducts(projections[path, order], pathEquations[at].Row(PathUnknowns.ByDelay, order), factor, byDelay);
                 }
             }
         }
+    }
 
-        rows.Products[WithSignal].CopyTo(matches[0]);
-        rows.Write(FlawRows.Residual);
+    /// <summary>Writes the signal's power at each observation, summed over the band.</summary>
+    public void SumPower(PathSet paths, ComplexRow destination)
+    {
+        destination.Clear();
+        for (int path = 0; path < paths.Count; path++)
+        {
+            foreach (ref readonly JacobianPiece piece in pathEquations[path].Pieces)
+            {
+                if (piece.Column == PathUnknowns.ByGain)
+                {
+                    SumOverCluster(paths, path, piece.Order, WithSignal);
+                    ComplexRow own = pathEquations[path].Row(piece.Column, piece.Order);
+                    plan.Kernel.AddProducts(own, signals[2 * piece.Order + WithSignal], Complex.Conjugate(piece.Factor), destination);
+                }
+            }
+        }
     }
 
     private void WriteAgainstPath(PathSet paths, int path)
@@ -159,12 +173,12 @@ internal sealed class FlawEquations
         }
     }
 
-    private void WriteAgainstFlaws(RadioResponse radio, bool withHeld)
+    private void WriteAgainstFlaws(RadioResponse radio)
     {
         for (int index = 0; index < radio.Flaws.Length; index++)
         {
             FlawBlock flaw = radio.Flaws[index];
-            for (int unknown = 0; unknown < shapes[index].Rows && (withHeld || flaw.IsFitted); unknown++)
+            for (int unknown = 0; unknown < shapes[index].Rows && isWanted[index]; unknown++)
             {
                 for (int kind = 0; kind < (rows.NeedsDelay ? 2 : 1); kind++)
                 {
@@ -175,10 +189,11 @@ internal sealed class FlawEquations
             }
 
             // Two chains have no observation in common.
-            foreach (FlawBlock other in flaw.Kind.Axis == Axis.Chain && (withHeld || flaw.IsFitted) ? radio.Flaws[index..] : [])
+            for (int later = index; later < isWanted.Length && flaw.Kind.Axis == Axis.Chain && isWanted[index]; later++)
             {
+                FlawBlock other = radio.Flaws[later];
                 ReadOnlySpan<ComplexSingle> sums = rows.Sum(Axis.Chain, OwnProducts(flaw.Kind.Effect, ProductsOf(other.Kind.Effect)));
-                for (int chain = 0; chain < Math.Min(flaw.Kind.Size, other.Kind.Size); chain++)
+                for (int chain = 0; chain < other.Kind.Size && isWanted[later]; chain++)
                 {
                     Complex product = flaw.Kind.Effect == Effect.Phase ? Turned(sums[chain].ToComplex()) : sums[chain].ToComplex();
                     equations.Matrix[First(other) + chain, First(flaw) + chain] = Entry(product, other.Kind.Effect);

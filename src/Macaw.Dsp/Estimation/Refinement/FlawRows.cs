@@ -101,21 +101,25 @@ internal sealed class FlawRows
                 Sum(kind.Axis, Products[ProductsOf(kind.Effect)]);
             }
 
+            // A symbol's products come conjugated. A turn, and a phase's entry, each multiply by a power of j.
             ReadOnlySpan<ComplexSingle> products = ByUnknown(kind);
+            (double sign, int turns) = (kind.Axis == Axis.Chain ? 1 : -1, (isTurned ? 1 : 0) - (kind.Effect == Effect.Phase ? 1 : 0));
+            (double byReal, double byImaginary) = (turns == 0 ? 1 : 0, sign * turns);
+            Span<double> cells = unknown == Residual ? equations.Gradient[first..] : equations.Matrix.Cells.AsSpan(first * equations.Size + unknown);
+            int pitch = unknown == Residual ? 1 : equations.Size;
             for (int at = 0; at < products.Length; at++)
             {
-                Complex product = products[at].ToComplex();
-                Span<double> row = unknown == Residual ? equations.Gradient[(first + at)..] : equations.Row(first + at)[unknown..];
-                row[0] = Entry(isTurned ? Turned(product) : product, kind.Effect);
+                (double real, double imaginary) = (products[at].Real, products[at].Imaginary);
+                cells[at * pitch] = byReal * real + byImaginary * imaginary;
                 if (paired)
                 {
-                    row[1] = Entry(Turned(product), kind.Effect);
+                    cells[at * pitch + 1] = kind.Effect == Effect.Phase ? real : sign * imaginary;
                 }
             }
         }
     }
 
-    /// <summary>From the last sums, the inner product for each of a flaw's unknowns.</summary>
+    /// <summary>From the last sums, the inner product for each of a flaw's unknowns; conjugated if it varies by symbol.</summary>
     private ReadOnlySpan<ComplexSingle> ByUnknown(FlawKind kind)
     {
         if (kind.Axis == Axis.Chain)
@@ -125,11 +129,6 @@ internal sealed class FlawRows
 
         Span<ComplexSingle> result = entries.AsSpan(0, kind.Size);
         plan.Kernel.Dots(bySymbol[0], kind.Shapes, inOrder.AsSpan(0, kind.Size), result);
-        foreach (ref ComplexSingle product in result)
-        {
-            product = new ComplexSingle(product.Real, -product.Imaginary);
-        }
-
         return result;
     }
 }

@@ -142,7 +142,7 @@ internal sealed class JointFit : IProblem
         }
 
         Paths.Build(state.Paths, state.Frame, startFlaws.Length);
-        Flaws.Build(state, withHeld: false);
+        Flaws.Build(state, suspected: []);
         List(withFlaws: true);
         state.Frame.Radio.Values.CopyTo(startFlaws);
         for (int at = 0; at < state.Paths.Count; at++)

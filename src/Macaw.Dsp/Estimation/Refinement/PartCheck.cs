@@ -5,7 +5,7 @@ using Macaw.Dsp.Estimation.Plans;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>Finds the chains and symbols that are too far from their model for a step to mend: those that lack their signal, or have it turned.</summary>
-internal sealed class PartCheck(EstimatorPlan plan, FlawEquations flaws)
+internal sealed class PartCheck(EstimatorPlan plan, FlawScreen screen)
 {
     /// <summary>A part is dead if it shows under this share of its signal's amplitude.</summary>
     private const double DeadAmplitude = 0.25;
@@ -14,7 +14,7 @@ internal sealed class PartCheck(EstimatorPlan plan, FlawEquations flaws)
     private readonly double[] turns = new double[plan.System.RfChains];
 
     /// <summary>Leaves out what is dead, and turns back the chains that are turned. True if it did either; the models are then stale.</summary>
-    /// <param name="state">A fit whose flaws' rows have all been built.</param>
+    /// <param name="state">A fit that the screen has measured.</param>
     /// <param name="misfit">What the paths leave at their delays.</param>
     public bool Mend(in FitState state, double misfit)
     {
@@ -41,12 +41,12 @@ internal sealed class PartCheck(EstimatorPlan plan, FlawEquations flaws)
     private bool LeaveOutDead(Axis axis, double due, in FitState state)
     {
         (double total, int parts, bool any) = (0, 0, false);
-        foreach (ComplexSingle energy in flaws.Energies(axis))
+        foreach (ComplexSingle energy in screen.Energies(axis))
         {
             total += energies[parts++] = energy.Real;
         }
 
-        ReadOnlySpan<ComplexSingle> matches = flaws.Matches(axis);
+        ReadOnlySpan<ComplexSingle> matches = screen.Matches(axis);
         ReadOnlySpan<double> logGains = state.Frame.Radio.Total(axis, Effect.Gain);
         for (int part = 0; part < parts; part++)
         {

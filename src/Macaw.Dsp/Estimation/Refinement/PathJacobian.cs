@@ -129,7 +129,7 @@ internal sealed class PathJacobian(EstimatorPlan plan)
     /// <summary>What the frame says of a shape that is held. In the aperture's basis its unknowns are all but independent of the rest.</summary>
     public void MarginalOfHeldShape(PathModel path, Marginal destination)
     {
-        destination.BeginIndependent(plan.Unknowns(hasShape: true) - plan.Unknowns(hasShape: false));
+        destination.Begin(plan.Unknowns(hasShape: true) - plan.Unknowns(hasShape: false), isIndependent: true);
         for (int column = 0, at = 0; column < Terms; column++)
         {
             if (CountOf(column, hasShape: true, plan) > CountOf(column, hasShape: false, plan))

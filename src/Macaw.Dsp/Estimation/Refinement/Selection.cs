@@ -12,13 +12,17 @@ namespace Macaw.Dsp.Estimation.Refinement;
 /// </summary>
 internal sealed class Selection
 {
+    /// <summary>Beside more chains than this, the paths' few unknowns hardly matter, and each chain's error is weighed by itself.</summary>
+    private const int CoupledChains = 32;
+
     private readonly EstimatorPlan plan;
     private readonly JointFit fit;
     private readonly Pruning pruning;
     private readonly PartCheck parts;
     private readonly Posterior posterior;
     private readonly Evidence evidence;
-    private readonly Cholesky scratch;
+    private readonly FlawScreen screen;
+    private readonly bool[] suspected;
     private readonly List<int> unknowns;
 
     // One for each flaw, and last one for the Doppler shifts.
@@ -28,11 +32,12 @@ internal sealed class Selection
 
     public Selection(EstimatorPlan plan, JointFit fit, Pruning pruning)
     {
-        (this.plan, this.fit, this.pruning, parts, posterior) = (plan, fit, pruning, new PartCheck(plan, fit.Flaws), new Posterior(plan, fit));
+        (this.plan, this.fit, this.pruning, screen) = (plan, fit, pruning, new FlawScreen(plan, fit.Flaws));
+        (parts, posterior, suspected) = (new PartCheck(plan, screen), new Posterior(plan, fit), new bool[plan.Flaws.Length]);
         int[] sizes = [.. plan.Flaws.Select(kind => kind.Size), plan.Capacity];
         (marginals, weighings) = (Array.ConvertAll(sizes, size => new Marginal(size)), new Weighing[sizes.Length]);
         int largest = Math.Max(sizes.Max(), PathUnknowns.Most);
-        (evidence, scratch, unknowns) = (new Evidence(largest), new Cholesky(largest), new List<int>(largest));
+        (evidence, unknowns) = (new Evidence(largest), new List<int>(largest));
     }
 
     /// <summary>
@@ -48,7 +53,7 @@ internal sealed class Selection
         }
 
         fit.CatchUp();
-        fit.Flaws.Build(state, withHeld: true);
+        screen.Measure(state.Paths);
         if (parts.Mend(state, fit.Misfit))
         {
             fit.Refresh(fit.Energy);
@@ -61,6 +66,7 @@ internal sealed class Selection
         }
 
         double unexplained = Math.Max(Unexplained(state.Frame) - pending, 0);
+        Suspect(state, state.Frame.FlawLevel(unexplained), pending);
         return AdmitShared(state, unexplained) || DropShared(state, fit.Misfit - pending) || ReviseShapes(state) || DropPathBehindFlaws(state);
     }
 
@@ -74,27 +80,55 @@ internal sealed class Selection
     private double Unexplained(ObservedFrame frame) =>
         Math.Max(fit.Misfit, fit.Energy - frame.Noise * frame.SampleCount * Thresholds.NoiseQuantile(frame.SampleCount / 2, Thresholds.StandsOut));
 
-    /// <summary>Admits the flaws and Doppler shifts that earn their unknowns against what would be left with all of them.</summary>
-    private bool AdmitShared(in FitState state, double unexplained)
+    private static bool IsIndependent(FlawKind kind) => kind is { Axis: Axis.Chain, Size: > CoupledChains };
+
+    /// <summary>Builds the rows of the held flaws that are worth weighing. The step that is <paramref name="pending"/> pulls on them too.</summary>
+    private void Suspect(in FitState state, double level, double pending)
     {
-        double level = state.Frame.FlawLevel(unexplained);
-        for (int index = 0; index < marginals.Length; index++)
+        for (int index = 0; index < suspected.Length; index++)
         {
-            Block block = Shared(state, index);
-            weighings[index] = block.MayJoin(level) && TryMarginal(state, index) ? evidence.Weigh(marginals[index], state.Frame.Noise) : default;
-            unexplained -= weighings[index].LogOdds > block.Cost ? weighings[index].Fall : 0;
+            FlawBlock flaw = state.Frame.Radio.Flaws[index];
+            suspected[index] = flaw.Kind is { Size: > 0, Axis: not Axis.Band } && !IsIndependent(flaw.Kind) && flaw.MayJoin(level)
+                && screen.GivesCause(flaw.Kind, state.Frame.Noise + pending / state.Frame.Observations);
         }
 
-        (level, bool any) = (state.Frame.FlawLevel(unexplained), false);
+        if (suspected.AsSpan().Contains(true))
+        {
+            fit.Flaws.Build(state, suspected);
+        }
+    }
+
+    /// <summary>
+    /// Admits the flaws and Doppler shifts that earn their unknowns against what would be left with all of them. What a stronger one explains
+    /// lies a little along every other, as noise does.
+    /// </summary>
+    private bool AdmitShared(in FitState state, double unexplained)
+    {
+        ObservedFrame frame = state.Frame;
+        double level = frame.FlawLevel(unexplained);
         for (int index = 0; index < marginals.Length; index++)
         {
             Block block = Shared(state, index);
-            Weighing weighing = weighings[index].LogOdds > block.Cost && level > state.Frame.Noise ? evidence.Weigh(marginals[index], level) : weighings[index];
+            Weighing weighing = block.MayJoin(level) && TryMarginalOfHeld(state, index) ? evidence.Weigh(marginals[index], frame.Noise) : default;
+            weighings[index] = weighing.LogOdds > block.Cost ? weighing : default;
+            unexplained -= weighings[index].Fall;
+        }
+
+        (level, bool any) = (frame.FlawLevel(unexplained), false);
+        for (int index = 0; index < marginals.Length; index++)
+        {
+            (Block block, Weighing weighing, double own) = (Shared(state, index), weighings[index], level);
+            foreach (Weighing other in weighings)
+            {
+                own += other.LogOdds > weighing.LogOdds ? other.Fall / frame.Observations : 0;
+            }
+
+            weighing = weighing.Fall > 0 && own > frame.Noise ? evidence.Weigh(marginals[index], own) : weighing;
             if (weighing.LogOdds > block.Cost)
             {
                 state.Trace?.Note($"admit {block.Name}: evidence {weighing.LogOdds:0.0} against {block.Cost:0.0}, spread {weighing.Spread:G2}");
                 block.Admit(weighing.Spread);
-                (any, state.Frame.Radio.Level) = (true, level);
+                (any, frame.Radio.Level) = (true, level);
             }
         }
 
@@ -108,12 +142,20 @@ internal sealed class Selection
     private bool DropShared(in FitState state, double misfit)
     {
         (int worst, double least, double level) = (-1, 0, state.Frame.FlawLevel(misfit));
+        Block carrier = state.Frame.Radio[Flaw.CarrierOffset];
         for (int index = 0; index < marginals.Length; index++)
         {
             Block block = Shared(state, index);
-            bool isWeighed = block.IsFitted && block.Cost > 0 && TryMarginal(state, index);
-            weighings[index] = isWeighed ? evidence.Weigh(marginals[index], level) : default;
-            double margin = isWeighed ? Evidence.Margin(weighings[index].LogOdds, block.Cost, isFitted: true) : 0;
+            Weighing? weighing = block.IsFitted && block.Cost > 0 ? WeighFitted(state, index, level) : null;
+            weighings[index] = weighing ?? default;
+            double margin = weighing is null ? 0 : Evidence.Margin(weighings[index].LogOdds, block.Cost, isFitted: true);
+            if (weighing is not null && (block == state.Paths.Motion || block == carrier) && carrier.IsFitted && state.Paths.Motion.IsFitted)
+            {
+                // Any offset may be Doppler shifts, and they an offset, so both stay, with spreads that the frame cannot rule out.
+                double open = block == carrier ? block.Spread : Math.Min(Evidence.LeastSpread(marginals[index], level), 1);
+                (weighings[index], margin) = (weighings[index] with { Spread = Math.Max(weighings[index].Spread, open) }, 0);
+            }
+
             (worst, least) = margin < least ? (index, margin) : (worst, least);
         }
 
@@ -151,42 +193,55 @@ internal sealed class Selection
         fit.Refresh(fit.Energy);
     }
 
-    /// <summary>Finds what the frame says of a flaw or of the Doppler shifts. False if the block has no unknowns, or there is no answer.</summary>
-    private bool TryMarginal(in FitState state, int index)
+    /// <summary>Finds what the frame says of a flaw or of the Doppler shifts, while they are held. False if there is nothing to weigh.</summary>
+    private bool TryMarginalOfHeld(in FitState state, int index)
     {
-        unknowns.Clear();
-        Block block = Shared(state, index);
-        if (block is FlawBlock flaw)
+        switch (Shared(state, index))
         {
-            if (flaw is { Kind: { Axis: Axis.Band, Size: > 0 }, IsFitted: false })
-            {
-                fit.Flaws.Filter.MarginalOfHeld(flaw.Kind, state, marginals[index]);
+            case FlawBlock { Kind: { Axis: Axis.Band, Size: > 0 } kind }:
+                fit.Flaws.Filter.MarginalOfHeld(kind, state, marginals[index]);
                 return true;
-            }
+            case FlawBlock { Kind: var kind } when IsIndependent(kind):
+                screen.MarginalOfHeld(kind, marginals[index]);
+                return true;
+            case FlawBlock when !suspected[index]:
+                return false;
+            default:
+                fit.Equations.MarginalOfHeld(UnknownsOf(state, index), marginals[index]);
+                return marginals[index].Size > 0;
+        }
+    }
 
-            for (int at = 0; at < flaw.Kind.Size; at++)
-            {
-                unknowns.Add(fit.Flaws.First(flaw) + at);
-            }
+    /// <summary>Null if the block has no unknowns, or there is no answer.</summary>
+    private Weighing? WeighFitted(in FitState state, int index, double level)
+    {
+        ReadOnlySpan<int> places = UnknownsOf(state, index);
+        if (Shared(state, index) is FlawBlock flaw && IsIndependent(flaw.Kind))
+        {
+            fit.Equations.MarginalOfIndependent(places, marginals[index]);
+            return evidence.Weigh(marginals[index], level);
         }
 
-        for (int path = 0; path < state.Paths.Count && block == state.Paths.Motion && plan.SeesMotion; path++)
+        return WeighFitted(places, marginals[index], level, Shared(state, index) is FlawBlock own ? own.Cost : double.PositiveInfinity);
+    }
+
+    private Weighing? WeighFitted(ReadOnlySpan<int> places, Marginal marginal, double level, double enough) =>
+        places.IsEmpty ? null : evidence.WeighFitted(marginal, fit.Equations.PosteriorOf(places, marginal), level, enough);
+
+    private ReadOnlySpan<int> UnknownsOf(in FitState state, int index)
+    {
+        unknowns.Clear();
+        for (int at = 0; Shared(state, index) is FlawBlock flaw && at < flaw.Kind.Size; at++)
+        {
+            unknowns.Add(fit.Flaws.First(flaw) + at);
+        }
+
+        for (int path = 0; path < state.Paths.Count && Shared(state, index) == state.Paths.Motion && plan.SeesMotion; path++)
         {
             unknowns.Add(fit.Paths[path].FirstUnknown + fit.Paths[path].Unknowns - 1);
         }
 
-        return TryMarginal(block, marginals[index]);
-    }
-
-    private bool TryMarginal(Block block, Marginal destination)
-    {
-        ReadOnlySpan<int> places = CollectionsMarshal.AsSpan(unknowns);
-        if (!block.IsFitted && !places.IsEmpty)
-        {
-            fit.Equations.MarginalOfHeld(places, destination);
-        }
-
-        return !places.IsEmpty && (!block.IsFitted || fit.Equations.TryMarginalOfFitted(places, scratch, destination));
+        return CollectionsMarshal.AsSpan(unknowns);
     }
 
     /// <summary>A shape is part of H, so fitting scattering with it does no harm: it is weighed against the level at its path's delay.</summary>
@@ -196,12 +251,12 @@ internal sealed class Selection
         for (int at = 0; at < state.Paths.Count; at++)
         {
             (PathModel path, double level) = (state.Paths[at], fit.Paths[at].Level);
-            if (!TryMarginalOfShape(path, fit.Paths[at]))
+            if (WeighShape(path, fit.Paths[at]) is not { } weighing)
             {
                 continue;
             }
 
-            (Weighing weighing, bool wasFitted) = (evidence.Weigh(shape, level), path.Shape.IsFitted);
+            bool wasFitted = path.Shape.IsFitted;
             bool earns = Evidence.Margin(weighing.LogOdds, path.Shape.Cost, wasFitted) > 0;
             if (earns != wasFitted)
             {
@@ -228,12 +283,12 @@ internal sealed class Selection
         return admitted || dropped;
     }
 
-    private bool TryMarginalOfShape(PathModel path, PathJacobian jacobian)
+    private Weighing? WeighShape(PathModel path, PathJacobian jacobian)
     {
         if (!path.Shape.IsFitted)
         {
             jacobian.MarginalOfHeldShape(path, shape);
-            return path.Shape.MayJoin(jacobian.Level);
+            return path.Shape.MayJoin(jacobian.Level) ? evidence.Weigh(shape, jacobian.Level) : null;
         }
 
         unknowns.Clear();
@@ -246,7 +301,7 @@ internal sealed class Selection
             }
         }
 
-        return TryMarginal(path.Shape, shape);
+        return WeighFitted(CollectionsMarshal.AsSpan(unknowns), shape, jacobian.Level, path.Shape.Cost);
     }
 
     /// <summary>Drops the path that the flaws could best stand in for, if what they could not is too little.</summary>

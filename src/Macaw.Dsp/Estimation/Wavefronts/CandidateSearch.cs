@@ -97,7 +97,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
         ObservedFrame frame = input.Frame;
         SearchResult result = new() { Delay = candidate.Delay };
         bool forced = candidate.Effort == Effort.Forced;
-        double needed = Math.Max(LeastExplained(candidate.Energy, frame), candidate.Effort == Effort.Rival ? candidate.Energy / 2 : 0);
+        double needed = candidate.Effort == Effort.Rival ? Math.Max(LeastExplained(0, frame), candidate.Energy / 3) : LeastExplained(candidate.Energy, frame);
         Conviction conviction = new(needed * frame.Observations, (candidate.Energy - frame.NoiseEnergy) * frame.Observations);
         response.Begin(snapshot, role.IsFirst, frame);
         Focus focus = Glance(snapshot, offset: 0, frame);
@@ -109,6 +109,11 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
         if (forced || focus.Power > PromisingShare * conviction.Needed)
         {
             result.Wavefront = Refine(snapshot, focus, frame, moments);
+            if (plan.Extended && candidate.Effort != Effort.Rival && result.Wavefront.Energy > needed && tuning.IsBrief(fit.Wave))
+            {
+                result.Wavefront = CompareOffsets(snapshot, result.Wavefront, focus, input, moments);
+            }
+
             if (candidate.Effort is not (Effort.Forced or Effort.Rival) && result.Wavefront.Energy <= needed)
             {
                 needed = Retune(needed, input, ref result);
@@ -181,6 +186,37 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
         }
 
         return wavefront with { Energy = wavefront.Energy + gained };
+    }
+
+    /// <summary>
+    /// A wave that only a few symbols see, as in a beam sweep, shows at a wrong offset too, as a wave that is a little wrong. So it is fitted
+    /// at every half cycle a frame, until several cycles have brought nothing better. Each cycle must be earned.
+    /// </summary>
+    private Wavefront CompareOffsets(ComplexRow snapshot, Wavefront first, Focus focus, in SearchInput input, ComplexMatrix moments)
+    {
+        ObservedFrame frame = input.Frame;
+        double length = plan.System.Timing.LongestBurst, energy = plan.Kernel.Energy(snapshot);
+        double Left(in Wavefront wavefront) => Math.Max(energy - wavefront.Energy, frame.NoiseEnergy);
+        double Odds(in Wavefront wavefront) => -frame.Observations * Math.Log(Left(wavefront)) - Math.Abs(response.Offset) * length;
+        (double Odds, double Cycles, Focus Focus) best = (Odds(first) + FlawKind.MotionCost, 0, focus);
+        double most = -frame.Observations * Math.Log(frame.NoiseEnergy);
+        int trial = 0;
+        for (double cycles = 0.5; cycles <= Math.Min(Math.Abs(best.Cycles) + WidestShift, length / 2) && best.Odds < most - cycles
+            && !input.Clock.MustStop(); cycles = trial / 2 / 2.0 + 0.5)
+        {
+            double signed = trial++ % 2 == 0 ? cycles : -cycles;
+            Focus other = Glance(snapshot, signed / length, frame);
+            double odds = Odds(Refine(snapshot, other, frame, moments));
+            best = odds > best.Odds ? (odds, signed, other) : best;
+        }
+
+        if (trial == 0)
+        {
+            return first;
+        }
+
+        response.Match(snapshot, best.Cycles / length, frame);
+        return Refine(snapshot, best.Focus, frame, moments);
     }
 
     /// <summary>Improves an unconvincing guess as far as the candidate's effort allows. False if the candidate should wait for a later round.</summary>

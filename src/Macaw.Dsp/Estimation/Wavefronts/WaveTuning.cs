@@ -42,26 +42,37 @@ internal sealed class WaveTuning
     public (double Offset, double Fall) Offset(ComplexRow wave, ComplexRow snapshot, bool withinBursts, ObservedFrame frame)
     {
         (ComplexMatrix tones, double offsetStep) = withinBursts ? inBursts : overFrame;
-        products[0].Clear();
-        plan.Kernel.AddProducts(wave, snapshot, 1 / Math.Sqrt(plan.Kernel.Energy(wave)), products[0]);
-        plan.Kernel.SumBySymbol(products[0], plan.System.RfChains, sums.AsSpan(0, tones.Columns));
-        plan.Kernel.Split(sums.AsSpan(0, tones.Columns), bySymbol[0], 0);
+        SumBySymbol(wave, snapshot);
         plan.Kernel.Dots(bySymbol[0], tones, inOrder.AsSpan(0, tones.Rows), sums);
 
         // Between bursts many offsets fit alike, and the smallest is the likeliest.
         (int middle, double energy) = (tones.Rows / 2, plan.Kernel.Energy(snapshot));
         double Level(double explained) => Math.Max(frame.NoiseEnergy, energy - explained) / frame.Observations;
-        double Power(int tone) => sums[Math.Clamp(tone, 0, tones.Rows - 1)].ToComplex().Power();
-        (int best, double bestScore) = (middle, Power(middle));
+        double Magnitude(int tone) => sums[Math.Clamp(tone, 0, tones.Rows - 1)].ToComplex().Magnitude;
+        double unshifted = Magnitude(middle).Squared();
+        (double Steps, double Power, double Score) best = (0, unshifted, unshifted);
         for (int tone = 0; tone < tones.Rows; tone++)
         {
-            double score = Power(tone) - Level(Power(tone)) * Math.Abs(tone - middle) / StepsPerCycle;
-            (best, bestScore) = score > bestScore ? (tone, score) : (best, bestScore);
+            if (Magnitude(tone) >= Math.Max(Magnitude(tone - 1), Magnitude(tone + 1)))
+            {
+                (double past, double gain) = Parabola.Vertex(Magnitude(tone - 1), Magnitude(tone), Magnitude(tone + 1));
+                (double steps, double top) = (tone - middle + past, (Magnitude(tone) + gain).Squared());
+                double score = top - Level(top) * Math.Abs(steps) / StepsPerCycle;
+                best = score > best.Score ? (steps, top, score) : best;
+            }
         }
 
-        (double steps, double gain) = Parabola.Vertex(Math.Sqrt(Power(best - 1)), Math.Sqrt(Power(best)), Math.Sqrt(Power(best + 1)));
-        double top = (Math.Sqrt(Power(best)) + gain).Squared(), fall = top - Power(middle);
-        return Evidence.OfFall(fall / Level(top), 1) > Evidence.UsualCost ? ((best - middle + steps) * offsetStep, fall) : default;
+        double fall = best.Power - unshifted;
+        return Evidence.OfFall(fall / Level(best.Power), 1) > Evidence.UsualCost ? (best.Steps * offsetStep, fall) : default;
+    }
+
+    /// <summary>Whether a wave lies so much in one part of the frame that an offset of a cycle a burst would leave a quarter of its match.</summary>
+    public bool IsBrief(ComplexRow wave)
+    {
+        SumBySymbol(wave, wave);
+        ComplexMatrix tones = inBursts.Rows;
+        return plan.System.Timing.LongestBurst > 1
+            && 2 * plan.Kernel.Dot(bySymbol[0], tones[0]).Magnitude > plan.Kernel.Dot(bySymbol[0], tones[tones.Rows / 2]).Magnitude;
     }
 
     /// <summary>The delay near <paramref name="delay"/> at which a wave explains most of the residual, and that energy.</summary>
@@ -77,6 +88,14 @@ internal sealed class WaveTuning
 
         (double frequency, double power) = Peak(bySubcarrier, -delay, 1.0 / (StepsPerCycle * bySubcarrier.Length));
         return (-frequency, power / plan.Kernel.Energy(wave));
+    }
+
+    private void SumBySymbol(ComplexRow wave, ComplexRow snapshot)
+    {
+        products[0].Clear();
+        plan.Kernel.AddProducts(wave, snapshot, 1 / Math.Sqrt(plan.Kernel.Energy(wave)), products[0]);
+        plan.Kernel.SumBySymbol(products[0], plan.System.RfChains, sums.AsSpan(0, plan.System.Symbols));
+        plan.Kernel.Split(sums.AsSpan(0, plan.System.Symbols), bySymbol[0], 0);
     }
 
     private static (double Frequency, double Power) Peak(ReadOnlySpan<ComplexSingle> values, double middle, double step)

@@ -51,6 +51,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         {
             input.Trace?.Note($"take the first path's offset of {results[0].Offset:G3} cycles a symbol for the carrier's");
             input.Frame.Radio.Shift(Flaw.CarrierOffset, [Math.Tau * results[0].Offset]);
+            paths.Motion.MakeRoomFor(Math.Min(Math.Abs(results[0].Offset * plan.RadiansPerShift), 1) / 2);
             for (int slot = 1; slot < slots; slot++)
             {
                 results[slot].Offset -= results[slot].Offset == 0 ? 0 : results[0].Offset;
