@@ -26,8 +26,14 @@ public sealed record MacawOptions
     /// <summary>Frames estimated at the same time, 1 to 64. Results do not depend on it.</summary>
     public int Workers { get; init; } = 1;
 
-    /// <summary>Whether each frame starts from the last estimate of its stream.</summary>
+    /// <summary>Whether each stream's paths are followed and filtered from frame to frame, as a <see cref="ChannelTracker"/> does.</summary>
     public bool Track { get; init; }
+
+    /// <summary>
+    /// Makes each record's paths, channel, beam and error those of this much later, from zero to a second. It implies <see cref="Track"/>.
+    /// The frames must carry timestamps, or the system must give its frame period.
+    /// </summary>
+    public TimeSpan? Predict { get; init; }
 
     /// <summary>What happens when the queue is full.</summary>
     public OverloadPolicy Overload { get; init; }
@@ -62,6 +68,8 @@ public sealed record MacawOptions
     /// <summary>Whether one stream's frames may overtake another's, as they do live. If not, records keep the order of the input.</summary>
     internal bool Overtaking { get; init; }
 
+    internal bool IsTracking => Track || Predict is not null;
+
     /// <exception cref="InputException">A value is out of range.</exception>
     internal void Validate()
     {
@@ -71,6 +79,7 @@ public sealed record MacawOptions
         RequireCount(QueueFrames, QueueLimit, "the queue length");
         RequireCount(MaxStreams, StreamLimit, "the stream limit");
         RequireCount(BeamBits ?? 1, ShifterCodes.BitLimit, "the bits of a beam");
+        ChannelTracker.CheckHorizon(Predict ?? TimeSpan.Zero);
         RequireTime(FrameTimeout, "the frame time-out");
         RequireTime(Deadline, "the deadline");
         if (!Enum.IsDefined(Overload) || (Raw is { } raw && !Enum.IsDefined(raw)))

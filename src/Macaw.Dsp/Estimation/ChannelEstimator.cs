@@ -23,6 +23,10 @@ public sealed class ChannelEstimator : IDisposable
     /// <summary>The width of the kernels in use.</summary>
     internal int VectorBits => stages.VectorBits;
 
+    internal Stages Stages => stages;
+
+    internal FrameWork Work => work;
+
     /// <summary>Estimates a whole frame from nothing.</summary>
     /// <param name="samples">The frame, in the order <c>[symbol][subcarrier][chain]</c>.</param>
     /// <param name="destination">Receives the result.</param>
@@ -88,7 +92,7 @@ public sealed class ChannelEstimator : IDisposable
         stages.Dispose();
     }
 
-    private void CheckFrame(ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent)
+    internal void CheckFrame(ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent)
     {
         ObjectDisposedException.ThrowIf(disposed, this);
         ArgumentOutOfRangeException.ThrowIfNotEqual(samples.Length, system.SamplesPerFrame);
@@ -98,7 +102,7 @@ public sealed class ChannelEstimator : IDisposable
         }
     }
 
-    private void CheckEstimates(ReadOnlySpan<ChannelEstimate> estimates, string name)
+    internal void CheckEstimates(ReadOnlySpan<ChannelEstimate> estimates, string name)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(estimates.Length, system.Users, name);
         foreach (ChannelEstimate estimate in estimates)

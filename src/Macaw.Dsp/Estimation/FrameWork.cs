@@ -55,6 +55,12 @@ internal sealed class FrameWork
     /// <summary>Whether the paths were followed from an earlier frame, with no cold start.</summary>
     public bool IsTracked { get; set; }
 
+    /// <summary>What a track expects of the frame.</summary>
+    public Expectation Expectation { get; set; }
+
+    /// <summary>Whether the frame keeps the last one's model, with no review and no search.</summary>
+    public bool IsRoutine { get; set; }
+
     /// <summary>Why the samples are unusable, if they are.</summary>
     public StatusReasons Fault { get; set; }
 
@@ -80,6 +86,7 @@ internal sealed class FrameWork
         History.Clear();
         Residual.Reset();
         (Rounds, IsSearching, IsTracked, Band, SampleChecks) = (0, true, false, default, 0);
+        (Expectation, IsRoutine) = (default, false);
     }
 
     public void ClearTicks() => Array.Clear(ticks);

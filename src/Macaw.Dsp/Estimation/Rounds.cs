@@ -26,7 +26,8 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
     /// <summary>Does one step, and returns its answer.</summary>
     public bool Run(Step step, FrameWork work) => step switch
     {
-        Step.Follow => Fit(FitKind.Tracked, work),
+        Step.Follow => Fit(work.IsRoutine ? FitKind.Routine : FitKind.Tracked, work) && work.IsRoutine,
+        Step.Confirm => work.IsRoutine = !Measure(work) && work.Paths.Count > 0 && work.Expectation.IsMet(work.Frame, work.Residual, work.Profile),
         Step.Measure => Measure(work),
         Step.CheckSamples => CheckSamples(work),
         Step.Weigh => Weigh(work),
@@ -43,11 +44,11 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
         _ => throw new InvalidOperationException("The frame is not due for a step."),
     };
 
-    /// <summary>Tracked paths that explain under half of the signal belong to another scene.</summary>
+    /// <summary>Tracked paths that explain under half as much of the signal as they did belong to another scene.</summary>
     private static bool IsSameScene(FrameWork work)
     {
         double signal = work.Frame.Energy - work.Frame.Noise * work.Frame.SampleCount;
-        return work.Paths.Count > 0 && 2 * (work.Frame.Energy - work.Residual.Energy) >= signal;
+        return work.Paths.Count > 0 && 2 * (work.Frame.Energy - work.Residual.Energy) >= signal * (1 - work.Expectation.Unexplained);
     }
 
     /// <summary>A fit that assumed under half of the noise has kept what the frame does not support; one that assumed more may be too coarse.</summary>
@@ -156,6 +157,7 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
             (anyPaths, leavesMuch) = (anyPaths || verdict.HasPaths, leavesMuch || verdict.LeavesMuch);
         }
 
-        return !anyPaths || leavesMuch;
+        double unexplained = Expectation.After(work.Frame, work.Residual, work.Profile).Unexplained;
+        return !anyPaths || (leavesMuch && unexplained >= 2 * work.Expectation.Unexplained);
     }
 }

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Macaw.Dsp.Combining;
 using Macaw.Dsp.Estimation.Assessment;
+using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Estimation.Preparation;
 
@@ -30,6 +31,8 @@ internal sealed class Stages : IDisposable
         (loader, tracking, rounds) = (new SampleLoader(plan), new Tracking(plan), new Rounds(plan, team, scratch, assessor));
         writer = new EstimateWriter(plan, assessor);
     }
+
+    public EstimatorPlan Plan => plan;
 
     /// <summary>The width of the kernels in use.</summary>
     public int VectorBits => plan.Kernel.Bits;
@@ -64,6 +67,19 @@ internal sealed class Stages : IDisposable
         if (Load(samples, symbolsPresent, start, work))
         {
             tracking.Adopt(previous, work.Frame, work.Paths);
+        }
+
+        Dispatch(start, work);
+    }
+
+    /// <summary>Starts a frame from what a track gives it.</summary>
+    public void PrepareFrom(ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, IFrameStart track, FrameWork work)
+    {
+        long start = Stopwatch.GetTimestamp();
+        if (Load(samples, symbolsPresent, start, work))
+        {
+            work.Expectation = track.Start(work.Frame, work.Paths);
+            work.IsRoutine = work.Expectation.IsRoutine;
         }
 
         Dispatch(start, work);

@@ -13,8 +13,11 @@ internal enum Stage
 /// <summary>The states of a frame. Each step does one thing and gives a yes or a no, and <see cref="Steps.After"/> says what follows.</summary>
 internal enum Step
 {
-    /// <summary>Fits the paths of an earlier frame.</summary>
+    /// <summary>Fits the paths of an earlier frame. Yes if it took that frame's model as it was.</summary>
     Follow,
+
+    /// <summary>Measures the residual. Yes if that model leaves no more than it did, so that nothing need be chosen or searched for.</summary>
+    Confirm,
 
     /// <summary>Begins a round: measures the residual by delay, and the noise. Yes if the last fit assumed quite another noise.</summary>
     Measure,
@@ -63,7 +66,9 @@ internal static class Steps
 {
     public static Step After(Step step, bool yes) => step switch
     {
-        Step.Follow or Step.Fit or Step.Trim or Step.Restart => Step.Measure,
+        Step.Follow => yes ? Step.Confirm : Step.Measure,
+        Step.Confirm => yes ? Step.Count : Step.Fit,
+        Step.Fit or Step.Trim or Step.Restart => Step.Measure,
         Step.Measure => yes ? Step.Fit : Step.CheckSamples,
         Step.CheckSamples => yes ? Step.Count : Step.Weigh,
         Step.Weigh => yes ? Step.Fit : Step.CheckScene,

@@ -39,6 +39,14 @@ internal sealed class WarmUpFrames(RadioSystem system)
         }
     }
 
+    /// <summary>A small system that knows its frame period, with frames of two scenes.</summary>
+    public static (RadioSystem System, ComplexSingle[] Crowded, ComplexSingle[] Plain) ForTracks()
+    {
+        RadioSystem system = new(Small with { SymbolPeriodSeconds = 1e-5, FramePeriodSeconds = 5e-3 });
+        WarmUpFrames frames = new(system);
+        return (system, frames.Samples(frames.Crowded(), (_, _, _) => 1), frames.Samples(frames.Plain(), (_, _, _) => 1));
+    }
+
     private static bool RunRarerBranches()
     {
         RadioSystem system = new(Small);

@@ -9,9 +9,11 @@ public sealed class ChannelEstimate
     internal const int FindingLimit = 256;
 
     private readonly PropagationPath[] paths = new PropagationPath[EstimatorOptions.PathLimit];
+    private readonly PropagationPath[] presentPaths = new PropagationPath[EstimatorOptions.PathLimit];
     private readonly HardwareFinding[] findings = new HardwareFinding[FindingLimit];
     private readonly Complex[] response = new Complex[BandResponse.MaxTerms];
     private int responseTerms;
+    private double? presentNmseDb;
     private int count;
     private int findingCount;
 
@@ -65,6 +67,18 @@ public sealed class ChannelEstimate
     /// <summary>Whether the paths were followed from an earlier estimate, with no cold start.</summary>
     internal bool Tracked { get; set; }
 
+    /// <summary>The share of the predicted error that is the noise in the paths' own values.</summary>
+    internal double NoiseShare { get; set; }
+
+    /// <summary>Where a tracked estimate stands in time.</summary>
+    internal TrackMoment Moment { get; set; }
+
+    /// <summary>The paths at the frame's own time, which are what its samples hold. They are <see cref="Paths"/>, unless those are predicted.</summary>
+    internal ReadOnlySpan<PropagationPath> PresentPaths => Moment.AheadSeconds > 0 ? presentPaths.AsSpan(0, count) : Paths;
+
+    /// <summary>The same for <see cref="NmseDb"/>.</summary>
+    internal double? PresentNmseDb => Moment.AheadSeconds > 0 ? presentNmseDb : NmseDb;
+
     /// <summary>Copies everything into <paramref name="destination"/>, without allocating.</summary>
     public void CopyTo(ChannelEstimate destination)
     {
@@ -77,6 +91,15 @@ public sealed class ChannelEstimate
         (destination.BreakSubcarrier, destination.SlipSubcarriers) = (BreakSubcarrier, SlipSubcarriers);
         (destination.SnrDb, destination.NoiseVariance, destination.NmseDb) = (SnrDb, NoiseVariance, NmseDb);
         (destination.Ticks, destination.Tracked) = (Ticks, Tracked);
+        (destination.NoiseShare, destination.Moment, destination.presentNmseDb) = (NoiseShare, Moment, presentNmseDb);
+        PresentPaths.CopyTo(destination.presentPaths);
+    }
+
+    /// <summary>Sets the paths and the error aside as the frame's own, before predicted ones take their place.</summary>
+    internal void KeepPresent()
+    {
+        Paths.CopyTo(presentPaths);
+        presentNmseDb = NmseDb;
     }
 
     /// <summary>An empty estimate for each of so many users.</summary>
@@ -88,7 +111,7 @@ public sealed class ChannelEstimate
         (Status, Reasons, User) = (status, reasons, user);
         count = findingCount = responseTerms = BreakSubcarrier = SlipSubcarriers = 0;
         SnrDb = NoiseVariance = NmseDb = TimingAdvanceSeconds = null;
-        (Ticks, Tracked) = (default, false);
+        (Ticks, Tracked, NoiseShare, Moment) = (default, false, 0, default);
     }
 
     /// <summary>Sets the path count, and returns the paths for writing.</summary>

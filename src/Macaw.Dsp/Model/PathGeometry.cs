@@ -30,6 +30,18 @@ public readonly record struct PathGeometry
     /// </summary>
     public double? FarRadiusMetres { get; private init; }
 
+    /// <summary>The standard deviation of <see cref="AzimuthDegrees"/>, at most 90; null where that is.</summary>
+    public double? AzimuthUncertaintyDegrees { get; private init; }
+
+    /// <summary>The same for <see cref="ElevationDegrees"/>.</summary>
+    public double? ElevationUncertaintyDegrees { get; private init; }
+
+    /// <summary>
+    /// The standard deviation of one over a radius, per metre. A radius beyond one over twice this is not known: the wavefront might as well
+    /// be flat. Null if the array cannot see a curvature, or the wave grazes it.
+    /// </summary>
+    public double? InverseRadiusUncertainty { get; private init; }
+
     internal static PathGeometry Of(in PropagationPath path, RadioSystem system)
     {
         (double wavelength, double spacingY, double spacingZ) = (system.WavelengthMetres, system.SpacingYMetres, system.SpacingZMetres);
@@ -41,8 +53,12 @@ public readonly record struct PathGeometry
         }
 
         double normalSquared = 1 - towardY * towardY - towardZ * towardZ;
+        double normal = Math.Sqrt(Math.Max(normalSquared, 1e-6)), level = Math.Max(1 - towardZ * towardZ, 1e-6);
+        (double doubtY, double doubtZ) = (path.Uncertainty.DirectionY * wavelength / spacingY, path.Uncertainty.DirectionZ * wavelength / spacingZ);
         PathGeometry angles = new()
         {
+            AzimuthUncertaintyDegrees = seesY ? Degrees(double.Hypot(doubtY, doubtZ * towardY * towardZ / level) / normal) : null,
+            ElevationUncertaintyDegrees = seesZ ? Degrees(doubtZ / Math.Sqrt(level)) : null,
             AzimuthDegrees = seesY ? double.RadiansToDegrees(Math.Atan2(towardY, Math.Sqrt(Math.Max(normalSquared, 0)))) : null,
             ElevationDegrees = seesZ ? double.RadiansToDegrees(Math.Asin(Math.Clamp(towardZ, -1, 1))) : null,
         };
@@ -52,6 +68,9 @@ public readonly record struct PathGeometry
         }
 
         double yy = path.CurvatureYY * wavelength / (spacingY * spacingY), zz = path.CurvatureZZ * wavelength / (spacingZ * spacingZ);
+        double doubtYY = path.Uncertainty.CurvatureYY * wavelength / (spacingY * spacingY) * level / normalSquared;
+        double doubtZZ = path.Uncertainty.CurvatureZZ * wavelength / (spacingZ * spacingZ) * (1 - towardY * towardY) / normalSquared;
+        angles = angles with { InverseRadiusUncertainty = Math.Max(doubtYY, doubtZZ) };
         if (Math.Min(system.AntennasY, system.AntennasZ) < CurvedSide)
         {
             double alongLongerSide = system.AntennasY >= CurvedSide ? yy / (1 - towardY * towardY) : zz / (1 - towardZ * towardZ);
@@ -64,6 +83,8 @@ public readonly record struct PathGeometry
         double spread = Math.Sqrt(Math.Max(mean * mean - (yy * zz - yz * yz) / normalSquared, 0));
         return angles with { NearRadiusMetres = Radius(mean + spread), FarRadiusMetres = Radius(mean - spread) };
     }
+
+    private static double Degrees(double deviation) => Math.Min(double.RadiansToDegrees(deviation), 90);
 
     private static double? Radius(double curvature) => curvature > 1e-12 ? 1 / curvature : null;
 }

@@ -58,6 +58,18 @@ public readonly record struct PropagationPath
     /// </summary>
     public double CyclesPerSymbol { get; init; }
 
+    /// <summary>The number that a tracker keeps for the path while it follows it, from 1; 0 without a tracker.</summary>
+    public long Id { get; init; }
+
+    /// <summary>
+    /// How quickly a tracked path's phase turns, in hertz. What all of a sender's paths share includes its carrier offset, and is known only
+    /// from within a frame. Null without a tracker, or while it is not known.
+    /// </summary>
+    public double? DopplerHz { get; init; }
+
+    /// <summary>How well the delay, direction and curvature are known.</summary>
+    public PathUncertainty Uncertainty { get; init; }
+
     /// <summary>The sum over the polarisations of the gain's squared magnitude.</summary>
     internal double Power => Gain.Power() + SecondGain.Power();
 

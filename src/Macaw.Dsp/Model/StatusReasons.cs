@@ -60,4 +60,7 @@ public enum StatusReasons
 
     /// <summary>Each subcarrier leaks into its neighbours, as when a carrier offset was left in before the transform.</summary>
     SubcarriersLeak = 131072,
+
+    /// <summary>A prediction was asked for, but the frame has no timestamp and the system no frame period.</summary>
+    TimeUnknown = 1 << 24,
 }

@@ -14,7 +14,8 @@ internal sealed class PipelineFlags
     private readonly Setting maxPaths = new("max_paths", "K", "Cap the path count that is found, 1 to 64. [default: 32]");
     private readonly Setting algorithm = new("algorithm", "extended|paper", "The paper's algorithm with our additions, or alone. [default: extended]");
     private readonly Setting budget = new("budget_ms", "MS", "Time for one frame, after which the best estimate so far is published as degraded.");
-    private readonly Setting track = new("track", null, "Start each frame from its stream's last estimate.");
+    private readonly Setting track = new("track", null, "Follow and filter each stream's paths from frame to frame.");
+    private readonly Setting predict = new("predict_ms", "T", "Give the channel for this much later, 0 to 1000. It implies --track.");
     private readonly Setting beamBits = new("beam_bits", "B", "Round beams to phase shifters of this many bits, 1 to 8.");
     private readonly Setting threads = new("threads", "N", "Threads that share one frame's paths, to cut latency.");
     private readonly Setting workers = new("workers", "N", "Frames estimated at the same time, to raise throughput.");
@@ -29,7 +30,8 @@ internal sealed class PipelineFlags
     /// <summary>For throughput: frames spread over the cores, none shed, none timed out, and few enough queued to stay in the cache.</summary>
     public static MacawOptions Batch { get; } = new() { Workers = DefaultCores, Overload = OverloadPolicy.Wait, QueueFrames = DefaultCores, FrameTimeout = null };
 
-    public IReadOnlyList<Setting> All => [paths, maxPaths, algorithm, budget, track, beamBits, threads, workers, busyWait, pin, deadline, queue];
+    public IReadOnlyList<Setting> All =>
+        [paths, maxPaths, algorithm, budget, track, predict, beamBits, threads, workers, busyWait, pin, deadline, queue];
 
     private static int DefaultCores => Math.Min(Environment.ProcessorCount, MostCoresByDefault);
 
@@ -73,6 +75,9 @@ internal sealed class PipelineFlags
             },
             Workers = givenWorkers ?? Share(defaults.Workers, givenThreads),
             Track = values.Switch(track) ?? defaults.Track,
+            Predict = values.Number(predict, 0, ChannelTracker.LongestHorizon.TotalMilliseconds) is { } ahead
+                ? TimeSpan.FromMilliseconds(ahead)
+                : defaults.Predict,
             BeamBits = values.Count(beamBits, 1, ShifterCodes.BitLimit) ?? defaults.BeamBits,
             Deadline = values.Milliseconds(deadline) ?? defaults.Deadline,
             QueueFrames = values.Count(queue, 1, MacawOptions.QueueLimit) ?? defaults.QueueFrames,

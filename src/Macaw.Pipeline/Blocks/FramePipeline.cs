@@ -21,12 +21,18 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
     private readonly FrameQueues queues;
     private readonly TaskCompletionSource published = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private ExceptionDispatchInfo? failure;
+    private bool hasBegun;
     private (Worker Worker, PublishBlock Publisher)? inline;
 
     /// <exception cref="InputException">An option is out of range.</exception>
     public FramePipeline(RadioSystem system, MacawOptions options, params IEnumerable<IEstimateSubscriber> subscribers)
     {
         options.Validate();
+        if (options.Raw is not null)
+        {
+            RequireTime(system, options, timestampNs: 0);
+        }
+
         (System, Options, this.subscribers) = (system, options, [.. subscribers]);
         Sizes = new PipelineSizes(system, options);
         pool = new FramePool(system, Sizes.Pool, resident: Sizes.InFlight + 1);
@@ -80,6 +86,11 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
             Reconstruct = ChannelOutput is null ? null : new ReconstructBlock(System, ChannelOutput),
             Beams = Options.Beams ? new BeamBlock(System, Options.BeamBits, BeamOutput) : null,
         };
+        if (Options.IsTracking)
+        {
+            ChannelTracker.WarmUp();
+        }
+
         if (IsInline)
         {
             inline = (CreateWorker(0), publisher);
@@ -108,6 +119,12 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
     /// <param name="arrived">When its last byte arrived, or was due, in Stopwatch ticks. Latency counts from here.</param>
     public void Submit(Frame frame, long arrived)
     {
+        if (!hasBegun)
+        {
+            RequireTime(System, Options, frame.Id.TimestampNs);
+            hasBegun = true;
+        }
+
         Metrics.CountFrame();
         Metrics.Count(Fault.MissingSymbols, frame.MissingSymbols);
         Tap?.Invoke(frame);
@@ -160,6 +177,15 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
     {
         queues.Abort();
         inline?.Worker.Dispose();
+    }
+
+    /// <summary>Input that starts with no way to know the time is refused. A later frame without one is only invalid.</summary>
+    private static void RequireTime(RadioSystem system, MacawOptions options, ulong timestampNs)
+    {
+        if (options.Predict > TimeSpan.Zero && timestampNs == 0 && system.Description.FramePeriodSeconds is null)
+        {
+            throw new InputException($"cannot predict (--predict-ms): {ChannelTracker.NoTime}");
+        }
     }
 
     /// <summary>The first worker also makes the state for the frames that may give way.</summary>

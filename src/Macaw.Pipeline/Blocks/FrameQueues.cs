@@ -36,8 +36,8 @@ internal sealed class FrameQueues
     {
         (this.options, this.pool) = (options, pool);
         work = new Signal(options.Estimator.BusyWait);
-        lanes = new StreamLanes(sizes.Streams, options.Track ? system.Users : 0);
-        waiting = new WaitingFrames(sizes, options.Track);
+        lanes = new StreamLanes(sizes.Streams, system, options);
+        waiting = new WaitingFrames(sizes, options.IsTracking);
         blocks = new BlockChannels(sizes.InBlocks);
         order = new RecordOrder(sizes.Tickets, sizes.Waiting + sizes.InFlight, options.Overtaking);
         freeWork = new Stack<FrameWork>(sizes.InBlocks);

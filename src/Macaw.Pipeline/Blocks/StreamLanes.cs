@@ -1,13 +1,13 @@
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
+using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Tracks;
 
 namespace Macaw.Pipeline.Blocks;
 
 /// <summary>What the pipeline keeps about one stream. The counts are the queues' own; the track belongs to the one frame that is in the blocks.</summary>
-/// <param name="trackedUsers">The number of users when tracking, and otherwise 0.</param>
-internal sealed class StreamLane(int trackedUsers)
+internal sealed class StreamLane(StreamTrack? track)
 {
-    private readonly ChannelEstimate[] track = ChannelEstimate.ForUsers(trackedUsers);
     private long trackEpoch;
 
     /// <summary>The latest frame that was queued.</summary>
@@ -30,25 +30,31 @@ internal sealed class StreamLane(int trackedUsers)
     /// <summary>The time that its last frame took, which is the best guess for its next.</summary>
     public long LastBusyTicks { get; set; }
 
-    /// <summary>The estimates that <paramref name="frame"/> starts from, with their paths and the chains' errors; none for a cold start.</summary>
-    public ReadOnlySpan<ChannelEstimate> Previous(Frame frame) => frame.Epoch == trackEpoch ? track : [];
-
-    /// <summary>Keeps a finished frame's estimates. An unusable frame says nothing about the scene, so it leaves the track as it was.</summary>
-    public void Follow(Frame frame)
+    /// <summary>The track that <paramref name="frame"/> belongs to, if streams are tracked.</summary>
+    public StreamTrack? TrackFor(Frame frame)
     {
-        for (int user = 0; user < track.Length && frame.Estimates[user].Status != EstimateStatus.Invalid; user++)
+        if (frame.Epoch != trackEpoch)
         {
-            frame.Estimates[user].CopyTo(track[user]);
+            track?.Reset();
             trackEpoch = frame.Epoch;
         }
+
+        return track;
     }
 }
 
 /// <summary>Gives frames their lanes in the order that they closed, so tracking does not depend on the number of workers.</summary>
-internal sealed class StreamLanes(int count, int trackedUsers)
+internal sealed class StreamLanes
 {
-    private readonly StreamLane[] lanes = [.. Enumerable.Range(0, count).Select(_ => new StreamLane(trackedUsers))];
+    private readonly StreamLane[] lanes;
     private long clock;
+
+    public StreamLanes(int count, RadioSystem system, MacawOptions options)
+    {
+        EstimatorPlan? plan = options.IsTracking ? new EstimatorPlan(system, options.Estimator) : null;
+        StreamTrack? Track() => plan is null ? null : new StreamTrack(plan) { HorizonSeconds = options.Predict?.TotalSeconds ?? 0 };
+        lanes = [.. Enumerable.Range(0, count).Select(_ => new StreamLane(Track()))];
+    }
 
     /// <summary>A stream's lane; for a stream without one, the lane that has been unused longest.</summary>
     public StreamLane Find(uint stream)

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Macaw.Dsp;
 using Macaw.Dsp.Estimation;
+using Macaw.Dsp.Tracks;
 
 namespace Macaw.Pipeline.Blocks;
 
@@ -61,33 +62,55 @@ internal sealed class Worker : IDisposable
     /// <summary>Returns where the frame goes next. If that is nowhere, its estimates have been written.</summary>
     private Stage RunBlock(Frame frame)
     {
-        if (frame.Unusable != StatusReasons.None)
-        {
-            for (int user = 0; user < frame.Estimates.Length; user++)
-            {
-                frame.Estimates[user].Clear(EstimateStatus.Invalid, frame.Unusable, user);
-            }
-
-            return Stage.Done;
-        }
-
-        (FrameWork work, StreamLane lane) = (frame.Work!, frame.Lane!);
-        if (frame.Progress.Next == Stage.Prepare)
-        {
-            work.Trace = frame.Trace;
-            stages.Prepare(frame.Samples, frame.MissingSymbols == 0 ? [] : frame.Present, lane.Previous(frame), work);
-        }
-        else
+        (FrameWork work, StreamTrack? track) = (frame.Work!, frame.Lane!.TrackFor(frame));
+        if (frame.Progress.Next != Stage.Prepare)
         {
             stages.Run(work);
+        }
+        else if (!Prepare(frame, track))
+        {
+            return Stage.Done;
         }
 
         if (work.Next == Stage.Done)
         {
             stages.Write(work, frame.Estimates);
-            lane.Follow(frame);
+            track?.Learn(work, frame.Estimates);
+            foreach (ChannelEstimate estimate in frame.Estimates)
+            {
+                track?.Predict(track.HorizonSeconds, estimate);
+            }
         }
 
         return work.Next;
+    }
+
+    /// <summary>False if the frame cannot be used. Its estimates then say why.</summary>
+    private bool Prepare(Frame frame, StreamTrack? track)
+    {
+        FrameTime time = new(frame.Id.Number, frame.Id.TimestampNs);
+        StatusReasons faults = frame.Unusable | (track?.HorizonSeconds > 0 && !track.Knows(time) ? StatusReasons.TimeUnknown : 0);
+        if (faults != StatusReasons.None)
+        {
+            for (int user = 0; user < frame.Estimates.Length; user++)
+            {
+                frame.Estimates[user].Clear(EstimateStatus.Invalid, faults, user);
+            }
+
+            return false;
+        }
+
+        frame.Work!.Trace = frame.Trace;
+        ReadOnlySpan<bool> present = frame.MissingSymbols == 0 ? [] : frame.Present;
+        if (track is null)
+        {
+            stages.Prepare(frame.Samples, present, [], frame.Work);
+        }
+        else
+        {
+            track.Prepare(stages, frame.Samples, present, time, frame.Work);
+        }
+
+        return true;
     }
 }

@@ -82,6 +82,11 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
         json.Rounded("snr_db"u8, estimate.SnrDb);
         json.Exact("noise_variance"u8, estimate.NoiseVariance);
         json.Rounded("nmse_db"u8, estimate.NmseDb);
+        if (estimate.Estimate.Moment.AheadSeconds > 0)
+        {
+            json.Rounded("ahead_ms"u8, estimate.Estimate.Moment.AheadSeconds * 1e3);
+        }
+
         if (system.HasUsers)
         {
             json.Exact("timing_advance_s"u8, estimate.TimingAdvanceSeconds);
@@ -92,6 +97,11 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
     {
         PathGeometry geometry = path.Geometry(system);
         json.WriteStartObject();
+        if (path.Id != 0)
+        {
+            json.WriteNumber("id"u8, path.Id);
+        }
+
         json.ExactArray("gain"u8, path.Gain.Real, path.Gain.Imaginary);
         json.Exact("delay_s"u8, path.DelaySeconds);
         json.ExactArray("direction"u8, path.DirectionY, path.DirectionZ);
@@ -102,6 +112,16 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
         json.RoundedValue(geometry.NearRadiusMetres);
         json.RoundedValue(geometry.FarRadiusMetres);
         json.WriteEndArray();
+        if (path.Uncertainty != default)
+        {
+            WriteUncertainty(path.Uncertainty, geometry);
+        }
+
+        if (path.Id != 0)
+        {
+            json.Rounded("doppler_hz"u8, path.DopplerHz, places: 2);
+        }
+
         if (path.CyclesPerSymbol != 0)
         {
             json.Exact("frequency_offset_hz"u8, path.CyclesPerSymbol / system.SymbolPeriodSeconds);
@@ -118,6 +138,23 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
             json.ExactArray("tilt"u8, path.TiltY, path.TiltZ);
         }
 
+        json.WriteEndObject();
+    }
+
+    private void WriteUncertainty(in PathUncertainty deviations, in PathGeometry geometry)
+    {
+        json.WriteStartObject("uncertainty"u8);
+        json.Roughly("delay_s"u8, deviations.DelaySeconds > 0 ? deviations.DelaySeconds : null);
+        json.Roughly("azimuth_deg"u8, geometry.AzimuthUncertaintyDegrees);
+        json.Roughly("elevation_deg"u8, geometry.ElevationUncertaintyDegrees);
+        json.WriteStartArray("curvature"u8);
+        foreach (double deviation in (ReadOnlySpan<double>)[deviations.CurvatureYY, deviations.CurvatureYZ, deviations.CurvatureZZ])
+        {
+            json.RoughValue(deviation > 0 ? deviation : null);
+        }
+
+        json.WriteEndArray();
+        json.Roughly("inverse_radius_per_m"u8, geometry.InverseRadiusUncertainty);
         json.WriteEndObject();
     }
 

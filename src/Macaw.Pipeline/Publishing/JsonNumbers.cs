@@ -54,6 +54,27 @@ internal static class JsonNumbers
         }
     }
 
+    /// <summary>To three significant digits, for a deviation.</summary>
+    public static void Roughly(this Utf8JsonWriter json, ReadOnlySpan<byte> name, double? value)
+    {
+        json.WritePropertyName(name);
+        json.RoughValue(value);
+    }
+
+    public static void RoughValue(this Utf8JsonWriter json, double? value)
+    {
+        if (value is not (> 1e-300 and < 1e300 and var known))
+        {
+            json.ExactValue(value);
+            return;
+        }
+
+        int exponent = (int)Math.Floor(Math.Log10(known)), digits = (int)Math.Min(Math.Round(100 * known / double.Exp10(exponent)), 999);
+        Span<byte> text = [(byte)('0' + digits / 100), (byte)'.', (byte)('0' + digits / 10 % 10), (byte)('0' + digits % 10), (byte)'e', 0, 0, 0, 0];
+        Utf8Formatter.TryFormat(exponent, text[5..], out int written);
+        json.WriteRawValue(text[..(5 + written)], skipInputValidation: true);
+    }
+
     /// <summary>Writes <paramref name="digits"/> with a point before the last <paramref name="places"/>, which is far quicker than a double.</summary>
     public static void DecimalValue(this Utf8JsonWriter json, long digits, int places)
     {

@@ -35,6 +35,7 @@ internal static class StatusText
         (StatusReasons.SamplesLeftOut, "samples left out: a chain, symbol or subcarrier is dead or jammed, and the hardware field says which"),
         (StatusReasons.NearWindowEdge,
             "path near the edge of its window: it may belong to a neighbouring user, so advance the timing or space the cyclic shifts further apart"),
+        (StatusReasons.TimeUnknown, "time unknown: a prediction needs the time between frames, so send timestamps, or give frame_period_s"),
         (StatusReasons.Overload, "overload: frames came faster than they could be estimated and published"),
     ];
 

@@ -33,11 +33,18 @@ public sealed class FramePipelineTests
         (FrameId Id, ChannelEstimate Estimate)[] records = [.. collector.Records.OrderBy(record => live ? record.Id.Stream : 0)];
         Assert.Equal(frames.Select(frame => frame.Id), records.Select(record => record.Id));
         using ChannelEstimator estimator = new(Rig.System);
-        ChannelEstimate[] last = [new(), new(), new()];
+        (ChannelTracker[] trackers, ChannelEstimate expected) = ([new(estimator), new(estimator), new(estimator)], new());
         foreach (((FrameId id, ComplexSingle[] samples), (_, ChannelEstimate estimate)) in frames.Zip(records))
         {
-            ChannelEstimate expected = last[id.Stream];
-            estimator.EstimateAll(samples, [], track ? [expected] : [], [expected]);
+            if (track)
+            {
+                trackers[id.Stream].UpdateAll(samples, [], id.Number, id.TimestampNs, [expected]);
+            }
+            else
+            {
+                estimator.Estimate(samples, expected);
+            }
+
             Assert.Equal((expected.Status, expected.Tracked), (estimate.Status, estimate.Tracked));
             Assert.Equal(expected.Paths.ToArray(), estimate.Paths.ToArray());
         }

@@ -41,10 +41,10 @@ public sealed class RecordContentTests
         Run(TwoUsers, Waiting with { Track = true, Workers = 2 }, frames, collector);
 
         using ChannelEstimator estimator = new(TwoUsers);
-        ChannelEstimate[] expected = [new(), new()];
+        (ChannelTracker tracker, ChannelEstimate[] expected) = (new(estimator), [new(), new()]);
         foreach ((int frame, ComplexSingle[] samples) in frames.Index())
         {
-            estimator.EstimateAll(samples, [], frame == 0 ? [] : expected, expected);
+            tracker.UpdateAll(samples, [], (ulong)frame, timestampNs: 0, expected);
             Assert.All(expected, user => Assert.Equal(user.Paths.ToArray(), collector.Records[2 * frame + user.User].Estimate.Paths.ToArray()));
             Assert.Equal(expected[0].Hardware.ToArray(), collector.Records[2 * frame].Estimate.Hardware.ToArray());
         }

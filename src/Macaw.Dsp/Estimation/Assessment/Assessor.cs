@@ -14,7 +14,11 @@ internal readonly record struct FittedFrame(ObservedFrame Frame, PathSet Paths, 
 /// <param name="HasPaths">Whether a path is too strong to be noise, and all together explain clearly more than their unknowns would take from noise.</param>
 /// <param name="LeavesMuch">Whether much of the signal is unexplained.</param>
 /// <param name="IsBlurred">Whether as much is in doubt because the radio's flaws could explain it as well as the paths do.</param>
-internal readonly record struct Verdict(double Fitted, double Unexplained, double Error, bool HasPaths, bool LeavesMuch, bool IsBlurred);
+internal readonly record struct Verdict(double Fitted, double Unexplained, double Error, bool HasPaths, bool LeavesMuch, bool IsBlurred)
+{
+    /// <summary>The part of <see cref="Error"/> that is the noise in the paths' own values.</summary>
+    public double FromNoise { get; init; }
+}
 
 /// <summary>Says how good the paths in hand are, from the delay spectrum of their residual.</summary>
 internal sealed class Assessor(EstimatorPlan plan)
@@ -60,10 +64,13 @@ internal sealed class Assessor(EstimatorPlan plan)
         (double unexplained, double elsewhere) = Unexplained(user, fit);
         error += (frame.Radio[Flaw.FilterGain].IsFitted ? frame.Radio[Flaw.FilterGain].Kind.Size * frame.Noise : 0) * own / all;
         bool leavesMuch = unexplained > MuchUnexplained * (fitted + unexplained) && unexplained > NeighbourShare * elsewhere + frame.Gate(Thresholds.Clear) - frame.NoiseEnergy;
-        double seen = (unexplained + error + blur + Hidden(user, fitted, fit)) / (fitted * Math.Max(atAntennas / own, 0) + unexplained);
+        double whole = fitted * Math.Max(atAntennas / own, 0) + unexplained, seen = (unexplained + error + blur + Hidden(user, fitted, fit)) / whole;
         bool hasPaths = proven && fitted - absorbed > plan.Thresholds.Accept * frame.Noise && seen - blur / fitted < 1;
         seen = hasPaths ? Math.Min(seen, 1) : 1;
-        return new Verdict(fitted, unexplained, seen + plan.Coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch, blur > MuchUnexplained * fitted);
+        return new Verdict(fitted, unexplained, seen + plan.Coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch, blur > MuchUnexplained * fitted)
+        {
+            FromNoise = error / whole,
+        };
     }
 
     /// <summary>The energy that is likely to lie in paths under the limit of detection, which leave no sign of their own.</summary>
@@ -89,7 +96,7 @@ internal sealed class Assessor(EstimatorPlan plan)
     }
 
     /// <summary>What is unexplained at a path's own delay acts on its fit as noise does.</summary>
-    private static double LevelAt(PathModel path, in FittedFrame fit)
+    public static double LevelAt(PathModel path, in FittedFrame fit)
     {
         double[] energies = fit.Profile.Energies;
         double energy = energies[(int)Math.Round((path.Now.Delay - Math.Floor(path.Now.Delay)) * energies.Length) % energies.Length];

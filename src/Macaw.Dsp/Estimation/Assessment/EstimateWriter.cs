@@ -16,6 +16,26 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
     /// <summary>Paths that explain under this share of what they leave may be no more than chance fits to it.</summary>
     private const double ChanceShare = 0.2;
 
+    private readonly PathDeviations deviations = new(plan);
+
+    /// <summary>Puts an estimate's paths in order, strongest first, and gives it the delay of the first to arrive.</summary>
+    public static void Arrange(Span<PropagationPath> paths, EstimatorPlan plan, ChannelEstimate destination)
+    {
+        double first = double.PositiveInfinity;
+        for (int at = 0; at < paths.Length; at++)
+        {
+            (PropagationPath path, int place) = (paths[at], at);
+            for (; place > 0 && paths[place - 1].Power < path.Power; place--)
+            {
+                paths[place] = paths[place - 1];
+            }
+
+            (paths[place], first) = (path, Math.Min(first, path.DelaySeconds));
+        }
+
+        destination.TimingAdvanceSeconds = plan.System.HasUsers && plan.SeesDelay ? first : null;
+    }
+
     /// <param name="user">Whose estimate to write.</param>
     /// <param name="fit">The frame.</param>
     /// <param name="band">What is wrong with the band, if anything.</param>
@@ -44,6 +64,7 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
         destination.Status = !hasSignal && !cutShort ? EstimateStatus.NoSignal : destination.Reasons == StatusReasons.None ? EstimateStatus.Ok : EstimateStatus.Degraded;
         if (verdict.HasPaths)
         {
+            destination.NoiseShare = Math.Min(verdict.FromNoise / verdict.Error, 1);
             ListPaths(user, fit, destination);
             WriteResponse(frame.Radio, destination);
         }
@@ -85,25 +106,22 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
     private void ListPaths(int user, in FittedFrame fit, ChannelEstimate destination)
     {
         Span<PropagationPath> paths = stackalloc PropagationPath[plan.Capacity];
-        (int count, double first) = (0, double.PositiveInfinity);
+        int count = 0;
         foreach (PathModel model in fit.Paths)
         {
             if (PathConversion.User(model.Now, plan) == user)
             {
-                PropagationPath path = PathConversion.Publish(model.Now, user, plan, fit.Frame);
-                int place = count++;
-                for (; place > 0 && paths[place - 1].Power < path.Power; place--)
+                double level = Assessor.LevelAt(model, fit);
+                paths[count++] = PathConversion.Publish(model.Now, user, plan, fit.Frame) with
                 {
-                    paths[place] = paths[place - 1];
-                }
-
-                (paths[place], first) = (path, Math.Min(first, path.DelaySeconds));
+                    Uncertainty = deviations.Of(model.Variance(PathUnknowns.ByDelay, level), PathDeviations.PhaseVariances(model, level)),
+                };
             }
         }
 
+        Arrange(paths[..count], plan, destination);
         count = Math.Min(count, plan.MaxPaths);
         paths[..count].CopyTo(destination.ResizePaths(count));
-        destination.TimingAdvanceSeconds = plan.System.HasUsers && plan.SeesDelay ? first : null;
     }
 
     /// <summary>The filter's unknowns, as the Legendre series that a record gives.</summary>

@@ -81,6 +81,15 @@ internal sealed class Solver
         return false;
     }
 
+    /// <summary>Steps until the fit has ended, for a caller that has no use for the equations.</summary>
+    public void Minimise(IProblem problem)
+    {
+        (damping, Steps) = (0, 0);
+        while (problem.Linearise() && !Take(problem, Plan(problem)))
+        {
+        }
+    }
+
     /// <summary>Takes that step, and further ones if it was not the last after all. The equations' priors may have changed.</summary>
     public void Finish(IProblem problem)
     {

@@ -10,7 +10,11 @@ internal static class PathConversion
     /// <summary>No real path comes near this phase, in radians; a caller's path that does is not tracked.</summary>
     private const double WildPhase = 1e5;
 
-    public static PropagationPath Publish(in PathParameters path, int user, EstimatorPlan plan, ObservedFrame frame)
+    public static PropagationPath Publish(in PathParameters path, int user, EstimatorPlan plan, ObservedFrame frame) =>
+        Publish(path, user, plan, frame.Scale, frame.Radio.CyclesPerSymbol);
+
+    /// <summary>The same, given what the samples were multiplied by and the carrier offset in cycles per symbol period.</summary>
+    public static PropagationPath Publish(in PathParameters path, int user, EstimatorPlan plan, double scale, double carrierCycles)
     {
         RadioSystem system = plan.System;
         Polynomial cycles = plan.Basis.ToCycles(path.Phase);
@@ -19,7 +23,7 @@ internal static class PathConversion
         // cyclic shift from its start, so moving the delay into the user's window turns the gain.
         double centre = cycles[Polynomial.Constant], apparent = ApparentDelay(path, plan), delay = plan.Windows.OwnDelay(apparent, user);
         double turns = centre + (delay - apparent) * (system.Subcarriers - 1) / 2;
-        double scale = frame.Scale * plan.Frequencies.PilotNorm * plan.Combiner.Scale;
+        scale *= plan.Frequencies.PilotNorm * plan.Combiner.Scale;
         Complex gain = path.Gain * Complex.FromPolarCoordinates(1 / scale, -Math.Tau * Math.IEEERemainder(turns, 1));
         return new PropagationPath
         {
@@ -37,7 +41,7 @@ internal static class PathConversion
             CubicZZZ = 6 * cycles[Polynomial.ZZZ],
             TiltY = path.TiltY * plan.Basis.SlopeY,
             TiltZ = path.TiltZ * plan.Basis.SlopeZ,
-            CyclesPerSymbol = path.CyclesPerSymbol + frame.Radio.CyclesPerSymbol,
+            CyclesPerSymbol = path.CyclesPerSymbol + carrierCycles,
         };
     }
 
@@ -79,8 +83,11 @@ internal static class PathConversion
         double seconds = earlier.DelaySeconds + path.Phase[Polynomial.Constant] / (Math.Tau * system.CarrierHz);
         path.Delay = Math.IEEERemainder(seconds * system.PilotSpacingHz - plan.Windows.Shift(user), 1);
         path.Phase[Polynomial.Constant] = 0;
-        bool finite = float.IsFinite((float)Math.Sqrt(earlier.Power)) && double.IsFinite(path.Delay);
-        bool mild = path.PhaseDistance(default) < WildPhase * WildPhase && Math.Abs(path.TiltY) + Math.Abs(path.TiltZ) < 3 && Math.Abs(path.CyclesPerSymbol) <= 1;
-        return finite && mild ? path : null;
+        return float.IsFinite((float)Math.Sqrt(earlier.Power)) && IsMild(path) ? path : null;
     }
+
+    /// <summary>Whether a fit can start from a path.</summary>
+    public static bool IsMild(in PathParameters path) =>
+        double.IsFinite(path.Delay) && path.PhaseDistance(default) < WildPhase * WildPhase
+        && Math.Abs(path.TiltY) + Math.Abs(path.TiltZ) < 3 && Math.Abs(path.CyclesPerSymbol) <= 1;
 }

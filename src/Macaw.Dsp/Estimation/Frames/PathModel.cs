@@ -40,6 +40,7 @@ internal sealed class PathModel(int maxOrders, int observations)
     private readonly ComplexMatrix response = new(1, observations);
     private PathParameters now;
     private PathParameters anchor;
+    private Looseness looseness;
 
     public ref PathParameters Now => ref now;
 
@@ -93,6 +94,15 @@ internal sealed class PathModel(int maxOrders, int observations)
     /// <summary>What the last fit's posterior says of the path's error.</summary>
     public PathDoubt Doubt { get; set; }
 
+    /// <summary>The same for each of its unknowns.</summary>
+    public ref Looseness Looseness => ref looseness;
+
+    /// <summary>The change of its Doppler shift that would fit best if nothing else changed, in radians at a typical symbol.</summary>
+    public double ShiftPull { get; set; }
+
+    /// <summary>What a track knows of it.</summary>
+    public Lineage Lineage { get; set; }
+
     /// <summary>Whether the aliases of its direction have been tried.</summary>
     public bool AliasesTried { get; set; }
 
@@ -102,7 +112,7 @@ internal sealed class PathModel(int maxOrders, int observations)
     /// <summary>Begins a new path. It has no gain until the next fit.</summary>
     public void Reset(in PathParameters parameters, double expectedEnergy)
     {
-        (now, LostBelow, Doubt) = (parameters with { Gain = default }, 0, default);
+        (now, LostBelow, Doubt, looseness, Lineage) = (parameters with { Gain = default }, 0, default, default, default);
         Shape.Hold();
         Shape.MakeRoomFor(Math.Sqrt(parameters.ShapeVariance()));
         (Orders, Moments, Energy, AliasesTried, IsProven) = (0, MomentKind.None, expectedEnergy, false, true);
@@ -115,6 +125,12 @@ internal sealed class PathModel(int maxOrders, int observations)
         (now.TiltY, now.TiltZ) = (0, 0);
         now.Phase[Polynomial.YYY..].Clear();
     }
+
+    /// <summary>The variance of an unknown in radians squared, at a level of the residual. None is known worse than to half a turn.</summary>
+    public double Variance(int column, double level) => Math.Min(looseness.Of(column) * level / (2 * Energy), Math.PI * Math.PI);
+
+    /// <summary>What the path is worth, if the rest of the model could stand in for all but <paramref name="need"/>. Earlier frames add to it.</summary>
+    public double Worth(double need, double noise) => need * (1 + Lineage.Credit * noise / (Energy + double.Epsilon));
 
     public bool NeedsMoreOrders(double noise) => Orders < maxOrders && Energy * Truncation > 3 * MissAllowed * noise;
 

@@ -43,27 +43,38 @@ internal sealed class Tracking(EstimatorPlan plan)
 
     /// <summary>
     /// The gains are fitted afresh. Each path is only expected to keep its share of the signal, and the frame its SNR, so a change of level
-    /// does no harm. The strongest path's frequency offset is taken for the carrier's.
+    /// does no harm.
     /// </summary>
-    private void Expect(double snr, ObservedFrame frame, PathSet paths)
+    public static void ExpectShares(double snr, ObservedFrame frame, PathSet paths)
     {
-        double total = double.Epsilon, carrier = paths.Strongest!.Now.CyclesPerSymbol;
+        double total = double.Epsilon;
         foreach (PathModel path in paths)
         {
             total += path.Energy;
         }
 
-        paths.Motion.Hold();
         foreach (PathModel path in paths)
         {
             double share = path.Energy / total;
             (path.Energy, path.LostBelow) = (share * frame.Energy * snr / (1 + snr), LostShare * share);
+        }
+
+        frame.NoiseLevel.NoteQuiet(frame.Energy / (1 + snr) / frame.SampleCount);
+    }
+
+    /// <summary>The strongest path's frequency offset is taken for the carrier's.</summary>
+    private void Expect(double snr, ObservedFrame frame, PathSet paths)
+    {
+        double carrier = paths.Strongest!.Now.CyclesPerSymbol;
+        paths.Motion.Hold();
+        foreach (PathModel path in paths)
+        {
             path.Now.CyclesPerSymbol -= carrier;
             paths.Motion.MakeRoomFor(path.Now.CyclesPerSymbol * plan.RadiansPerShift);
         }
 
         frame.Radio.Shift(Flaw.CarrierOffset, [Math.Tau * carrier]);
-        frame.NoiseLevel.NoteQuiet(frame.Energy / (1 + snr) / frame.SampleCount);
+        ExpectShares(snr, frame, paths);
     }
 
     private void Add(ReadOnlySpan<PropagationPath> previous, int user, PathSet paths)

@@ -89,6 +89,7 @@ internal sealed class PathJacobian(EstimatorPlan plan)
             }
         }
 
+        path.ShiftPull = Slope(path, ByShift).Real / (path.Energy + double.Epsilon);
         Level = Math.Max(frame.Noise, plan.Kernel.Energy(projections[path, 0]) / frame.Observations);
     }
 

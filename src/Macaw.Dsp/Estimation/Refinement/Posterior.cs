@@ -35,10 +35,10 @@ internal sealed class Posterior(EstimatorPlan plan, JointFit fit)
         }
 
         fit.List(withFlaws: true);
-        ReadOnlySpan<int> order = (hasFlaws || paths.Motion.IsFitted) && fit.Equations.Solve(damping: 0) is not null ? fit.Clusters.Order : [];
+        ReadOnlySpan<int> order = fit.Equations.Solve(damping: 0) is not null ? fit.Clusters.Order : [];
         foreach (PathModel path in paths)
         {
-            path.Doubt = default;
+            (path.Doubt, path.Looseness) = (default, default);
         }
 
         for (int first = 0, end = 1; end <= order.Length; end++)
@@ -51,6 +51,16 @@ internal sealed class Posterior(EstimatorPlan plan, JointFit fit)
         }
     }
 
+    private void WriteLooseness(PathModel path, PathJacobian jacobian, int first, int size)
+    {
+        foreach (ref readonly JacobianPiece piece in jacobian.Leading)
+        {
+            path.Looseness[piece.Column] = path.Energy * covariance[(piece.Unknown - first) * (size + 1)];
+        }
+
+        path.Looseness[Looseness.OfPhase] = path.Energy * covariance[(jacobian.FirstUnknown + 1 - first) * (size + 1)];
+    }
+
     /// <summary>
     /// The error's energy is the trace of the covariance times the Gram matrix, over the unknowns that H depends on. Without flaws or
     /// motion each unknown's part of that is 1.
@@ -59,6 +69,16 @@ internal sealed class Posterior(EstimatorPlan plan, JointFit fit)
     {
         int first = fit.Paths[cluster[0]].FirstUnknown, size = fit.Paths[cluster[^1]].FirstUnknown + fit.Paths[cluster[^1]].Unknowns - first;
         fit.Equations.Covariance(inOrder.AsSpan(first, size), covariance);
+        foreach (int path in cluster)
+        {
+            WriteLooseness(state.Paths[path], fit.Paths[path], first, size);
+        }
+
+        if (!hasFlaws && !state.Paths.Motion.IsFitted)
+        {
+            return;
+        }
+
         foreach (int path in plan.SeesMotion ? cluster : [])
         {
             int shift = fit.Paths[path].FirstUnknown + fit.Paths[path].Unknowns - 1 - first;

@@ -14,7 +14,7 @@ internal sealed class Pruning(EstimatorPlan plan, JointFit fit)
     /// <summary>Removes the paths that the others could stand in for at a loss of less than <paramref name="energy"/>. True if there were any.</summary>
     public bool RemoveBelow(in FitState state, double energy)
     {
-        while (LeastNeeded(state.Paths, user: null) is var least && least.Energy < energy)
+        while (LeastNeeded(state, user: null) is var least && least.Energy < energy)
         {
             Drop(state, least.Index, least.Energy);
         }
@@ -36,7 +36,7 @@ internal sealed class Pruning(EstimatorPlan plan, JointFit fit)
         {
             for (int excess = state.Paths.CountOf(user) - plan.MaxPaths; excess > 0; excess--)
             {
-                (int index, double need) = LeastNeeded(state.Paths, user);
+                (int index, double need) = LeastNeeded(state, user);
                 Drop(state, index, need);
             }
         }
@@ -62,14 +62,15 @@ internal sealed class Pruning(EstimatorPlan plan, JointFit fit)
         RemoveDropped(paths);
     }
 
-    private (int Index, double Energy) LeastNeeded(PathSet paths, int? user)
+    private (int Index, double Energy) LeastNeeded(in FitState state, int? user)
     {
+        PathSet paths = state.Paths;
         (int Index, double Energy) least = (0, double.PositiveInfinity);
         for (int at = 0; at < paths.Count; at++)
         {
             if (!dropped[at] && (user is null || PathConversion.User(paths[at].Now, plan) == user))
             {
-                double need = fit.Gains.Need(paths, at) is var energy && double.IsFinite(energy) ? energy : 0;
+                double need = paths[at].Worth(fit.Gains.Need(paths, at), state.Frame.Noise) is var energy && double.IsFinite(energy) ? energy : 0;
                 least = need < least.Energy ? (at, need) : least;
             }
         }

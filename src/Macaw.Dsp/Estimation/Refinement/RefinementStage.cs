@@ -12,6 +12,9 @@ internal enum FitKind
     /// <summary>The paths are an earlier frame's.</summary>
     Tracked,
 
+    /// <summary>The same, and that frame's choice of terms and flaws is kept, with what it said of their errors.</summary>
+    Routine,
+
     /// <summary>Paths were added, or the weights or the noise have changed.</summary>
     Changed,
 
@@ -34,6 +37,7 @@ internal sealed class RefinementStage
     private readonly Pruning pruning;
     private readonly Selection selection;
     private readonly AnchorCache anchors;
+    private readonly SenderTiming timing;
     private readonly DirectionAliases aliases;
     private readonly PathParameters[] alternatives;
     private readonly ComplexMatrix products;
@@ -45,7 +49,7 @@ internal sealed class RefinementStage
         this.plan = plan;
         (fit, anchors, aliases) = (new JointFit(plan, team, scratch), new AnchorCache(plan, team, scratch), new DirectionAliases(plan));
         (pruning, alternatives) = (new Pruning(plan, fit), new PathParameters[aliases.Most]);
-        selection = new Selection(plan, fit, pruning);
+        (selection, timing) = (new Selection(plan, fit, pruning), new SenderTiming(plan));
         (products, bySymbol) = (new ComplexMatrix(1, plan.System.Observations), new ComplexSingle[plan.System.Symbols]);
         burstPhases = new double[plan.System.Timing.Bursts];
     }
@@ -53,25 +57,39 @@ internal sealed class RefinementStage
     /// <summary>Changes the paths and the radio's flaws, and leaves the residual current.</summary>
     public void Run(FitKind kind, in FitState state)
     {
-        if (kind == FitKind.Tracked)
+        bool isTracked = kind is FitKind.Tracked or FitKind.Routine;
+        if (isTracked)
         {
             anchors.Anchor(state.Paths);
         }
 
         fit.Begin(state);
-        if (kind == FitKind.Tracked && plan.System.Timing.Bursts > 1)
+        if (isTracked)
+        {
+            timing.Align(state, fit.Projections);
+        }
+
+        if (isTracked && plan.System.Timing.Bursts > 1)
         {
             TurnBursts(state);
         }
 
         fit.FitGains();
-        if (kind == FitKind.Tracked)
+        if (isTracked)
         {
             pruning.RemoveLost(state);
         }
         else if (kind == FitKind.Trim)
         {
             pruning.Trim(state);
+        }
+
+        if (kind == FitKind.Routine)
+        {
+            pruning.RemoveBelow(state, plan.Thresholds.Keep * state.Frame.Noise);
+            solver.Minimise(fit);
+            state.Trace?.Note($"fit {state.Paths.Count} tracked paths in {solver.Steps} steps, with the last frame's model");
+            return;
         }
 
         // A wrong alias looks like delays of the chains and like a shape, so aliases are settled before those are weighed.

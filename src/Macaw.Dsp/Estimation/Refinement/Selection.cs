@@ -312,6 +312,7 @@ internal sealed class Selection
         for (int at = 0; at < state.Paths.Count; at++)
         {
             double need = 1 / (1 / fit.Gains.Need(state.Paths, at) + posterior.GainVarianceByFlaws(at) * state.Frame.Radio.Level / state.Frame.Noise);
+            need = state.Paths[at].Worth(need, state.Frame.Noise);
             (worst, least) = need < least ? (at, need) : (worst, least);
         }
 

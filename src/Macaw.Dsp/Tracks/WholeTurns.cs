@@ -1,0 +1,128 @@
+using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Filtering;
+
+namespace Macaw.Dsp.Tracks;
+
+/// <summary>
+/// A phase that is seen once a frame gives its rate only up to whole turns a frame. Two coarser signs tell how many there are: the Doppler
+/// shift within a frame, and the drift of the delay. Like the phases, they count only as differences between one sender's paths.
+/// </summary>
+internal sealed class WholeTurns(EstimatorPlan plan)
+{
+    /// <summary>How quickly a path's length changes before anything is known of it, in metres a second.</summary>
+    private const double UsualSpeed = 3;
+
+    /// <summary>The variance that a second adds to that speed, in metres squared a second squared.</summary>
+    private const double SpeedWander = 0.2;
+
+    /// <summary>The log of the odds for which a rate is moved by whole turns.</summary>
+    private const double ClearOdds = 2;
+
+    /// <summary>From metres a second to radians per unit of time.</summary>
+    private readonly double ratePerSpeed = Math.Tau * DriftBank.UnitSeconds / plan.System.WavelengthMetres;
+
+    /// <summary>The carrier's phase for one radian of delay across the band.</summary>
+    private readonly double phasePerDelay =
+        plan.SeesDelay ? -Math.Tau * plan.System.CarrierHz / (plan.RadiansPerDelay * plan.System.PilotSpacingHz) : 0;
+
+    /// <summary>The same for the Doppler shift within a frame, as a rate; zero if the system cannot see one.</summary>
+    public double RatePerShift { get; } = RateOfShift(plan);
+
+    public Wander Wander => new(Rate: SpeedWander * DriftBank.UnitSeconds * ratePerSpeed.Squared());
+
+    /// <inheritdoc cref="RatePerShift"/>
+    public static double RateOfShift(EstimatorPlan plan) =>
+        plan.SeesMotion && plan.System.Timing.PeriodSeconds is { } period ? Math.Tau * DriftBank.UnitSeconds / (plan.RadiansPerShift * period) : 0;
+
+    /// <summary>Starts on a new path, and returns what is known of its phase's rate. It is counted from the strongest of <paramref name="others"/>.</summary>
+    public Normal Start(PathTrack[] tracks, int at, ReadOnlySpan<int> others, double commonDelay, bool isTimeKnown)
+    {
+        ref PathTrack track = ref tracks[at];
+        ref PathTrack reference = ref tracks[Strongest(tracks, others)];
+        (double phaseRate, double rangeRate) = reference.Sightings > 0 ? (reference.Filters[PathValue.Phase].Rate, reference.Range.Rate) : (0, 0);
+        track.Range = new Drift(RangeOf(track, commonDelay), new Normal(rangeRate, (UsualSpeed * ratePerSpeed).Squared()), bendVariance: 0);
+        if (isTimeKnown && track.Shift.Variance + reference.Shift.Variance is < double.PositiveInfinity and var variance)
+        {
+            track.Range.ObserveRate(new Normal(rangeRate + track.Shift.Mean - reference.Shift.Mean, variance));
+        }
+
+        track.TurnDoubt = 0;
+        return new Normal(phaseRate + track.Range.Rate - rangeRate, track.Range.RateVariance);
+    }
+
+    /// <summary>Takes in a frame's signs of the paths that were known before it, and puts their phases' rates right.</summary>
+    public void Observe(PathTrack[] tracks, ReadOnlySpan<int> known, double commonDelay, double step, bool isTimeKnown)
+    {
+        if (known.IsEmpty || !isTimeKnown)
+        {
+            return;
+        }
+
+        Span<Normal> misses = stackalloc Normal[known.Length];
+        int count = 0;
+        foreach (int at in known)
+        {
+            misses[count] = new Normal(tracks[at].Shift.Mean - tracks[at].Range.Rate, tracks[at].Shift.Variance + tracks[at].Range.RateVariance);
+            count += double.IsFinite(misses[count].Variance) ? 1 : 0;
+        }
+
+        double commonShift = CommonPart.Of(misses[..count], isPhase: false);
+        foreach (int at in known)
+        {
+            Observe(ref tracks[at].Range, RangeOf(tracks[at], commonDelay), tracks[at].Shift with { Mean = tracks[at].Shift.Mean - commonShift }, step);
+        }
+
+        ref PathTrack reference = ref tracks[Strongest(tracks, known)];
+        double gap = reference.Range.Rate - reference.Filters[PathValue.Phase].Rate;
+        foreach (int at in known)
+        {
+            Settle(ref tracks[at], gap, reference.Range.RateVariance, step);
+        }
+    }
+
+    private static int Strongest(PathTrack[] tracks, ReadOnlySpan<int> places)
+    {
+        int strongest = places[0];
+        foreach (int at in places)
+        {
+            strongest = tracks[at].Strength > tracks[strongest].Strength ? at : strongest;
+        }
+
+        return strongest;
+    }
+
+    private static void Settle(ref PathTrack track, double gap, double gapVariance, double step)
+    {
+        double off = (track.Range.Rate - gap - track.Filters[PathValue.Phase].Rate) * step, left = CommonPart.Wrap(off);
+        double variance = (track.Range.RateVariance + gapVariance) * step * step;
+        if (off * off - left * left > 2 * ClearOdds * variance)
+        {
+            track.Filters[PathValue.Phase].AddRate((off - left) / step);
+            off = left;
+        }
+
+        double odds = Math.Exp(Math.Min(Math.Tau * (Math.Abs(off) - Math.PI) / variance, ClearOdds));
+        track.TurnDoubt = odds / (1 + odds);
+    }
+
+    private void Observe(ref Drift range, Normal measured, Normal shift, double step)
+    {
+        if (double.IsFinite(shift.Variance))
+        {
+            double miss = (shift.Mean - range.Rate).Squared();
+            range.Widen(0, miss > DriftBank.Surprise * (shift.Variance + range.RateVariance) ? miss : 0, 0);
+            range.ObserveRate(shift);
+        }
+
+        if (plan.SeesDelay)
+        {
+            double miss = (measured.Mean - range.Value).Squared();
+            miss = miss > DriftBank.Surprise * (measured.Variance + range.Variance) ? miss : 0;
+            range.Widen(miss, Math.Min(miss / (step * step), (UsualSpeed * ratePerSpeed).Squared()), 0);
+            range.Observe(measured);
+        }
+    }
+
+    private Normal RangeOf(in PathTrack track, double commonDelay) => new(
+        phasePerDelay * (track.Measured[PathValue.Delay].Mean - commonDelay), phasePerDelay.Squared() * track.Measured[PathValue.Delay].Variance);
+}
