@@ -28,8 +28,8 @@ class Estimator:
 
     frame_shape: tuple[int, int, int]
     """(symbols, subcarriers, chains)"""
-    channel_shape: tuple[int, int, int]
-    """(subcarriers, antennas along z, antennas along y)"""
+    channel_shape: tuple[int, ...]
+    """(subcarriers, antennas along z, antennas along y), or with two polarisations (subcarriers, 2, z, y)"""
     users: int
     """The estimates that a frame gives: 1 for a system without `users`."""
     vector_bits: int
@@ -66,10 +66,12 @@ class Estimator:
         self._handle, info = handle, CInfo()
         library.macaw_get_info(handle.pointer(), info)
         self.frame_shape = (info.symbols, info.subcarriers, info.rf_chains)
-        self.channel_shape = (info.subcarriers, info.antennas_z, info.antennas_y)
         self.users, self.vector_bits = info.users, info.vector_bits
         self._frame_axes = {"symbol": info.symbols, "subcarrier": info.subcarriers, "chain": info.rf_chains}
         self._plane_axes = {"z": info.antennas_z, "y": info.antennas_y}
+        polarisations = {"polarisation": info.polarisations} if info.polarisations > 1 else {}
+        self._channel_axes = {"subcarrier": info.subcarriers, **polarisations, **self._plane_axes}
+        self.channel_shape = tuple(self._channel_axes.values())
         self._results, self._paths = (CResult * self.users)(), (CPath * (self.users * PATH_LIMIT))()
         self._results[0].size, self._paths[0].size = sizeof(CResult), sizeof(CPath)
         self.warning = info.warning.decode() if info.warning else None
@@ -120,8 +122,8 @@ class Estimator:
         return results
 
     def channel(self, user: int = 0, *, out: NDArray[np.complex64] | None = None) -> NDArray[np.complex64]:
-        """A user's channel in the last frame, as [subcarrier, z, y]; zeros without an estimate. Fills `out` if given."""
-        channel = destination(out, {"subcarrier": self.channel_shape[0], **self._plane_axes})
+        """A user's channel in the last frame, of `channel_shape`; zeros without an estimate. Fills `out` if given."""
+        channel = destination(out, self._channel_axes)
         with self._handle.lock:
             library.macaw_reconstruct(self._select(user), 0, channel.ctypes.data, channel.size)
         return channel

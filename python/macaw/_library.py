@@ -49,7 +49,7 @@ class COptions(Sized):
 class CInfo(Sized):
     _fields_ = [("antennas_y", c_int32), ("antennas_z", c_int32), ("subcarriers", c_int32), ("rf_chains", c_int32),
                 ("symbols", c_int32), ("vector_bits", c_int32), ("reserved", c_int32), ("users", c_int32),
-                ("reserved_2", c_int32), ("warning", c_char_p)]
+                ("polarisations", c_int32), ("warning", c_char_p)]
 
 
 class CResult(Sized):
@@ -62,7 +62,7 @@ class CPath(Sized):
     _fields_ = [("reserved", c_uint32), ("gain", c_double * 2), ("delay_s", c_double), ("direction", c_double * 2),
                 ("curvature", c_double * 3), ("cubic", c_double * 4), ("tilt", c_double * 2),
                 ("cycles_per_symbol", c_double), ("azimuth_deg", c_double), ("elevation_deg", c_double),
-                ("radii_m", c_double * 2)]
+                ("radii_m", c_double * 2), ("second_gain", c_double * 2)]
 
 
 class CFinding(Sized):

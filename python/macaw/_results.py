@@ -46,6 +46,7 @@ class Path(TypedDict):
     azimuth_deg: float | None  # toward the last scatterer
     elevation_deg: float | None
     radii_m: list[float | None]  # the wavefront's principal radii, smaller first; None if flat
+    second_gain: list[float]  # in the second polarisation, as gain is in the first; 0 without one
 
 
 class Finding(TypedDict):

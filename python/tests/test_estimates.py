@@ -31,6 +31,14 @@ def test_a_result_is_plain_data_with_the_true_paths() -> None:
         assert path["direction"] == pytest.approx(direction, abs=1e-3)
 
 
+def test_two_polarisations_give_a_path_two_gains_and_the_channel_an_axis() -> None:
+    estimator, truth = macaw.Estimator(SMALL | {"polarisations": 2, "rf_chains": 16}), np.stack([TRUTH, 0.8j * TRUTH], axis=1)
+    result = estimator.estimate(np.concatenate([observe(SMALL, WEIGHTS, truth[:, half], half) for half in range(2)], axis=2))
+    assert [complex(*path["second_gain"]) for path in result["paths"]] == pytest.approx([0.8j * p[0] for p in PATHS], abs=0.03)
+    assert estimator.channel().shape == estimator.channel_shape == (48, 2, 12, 16)
+    assert nmse_db(estimator.channel(), truth) < -35
+
+
 def test_an_unusable_frame_is_a_status_and_leaves_no_channel() -> None:
     estimator = macaw.Estimator(SMALL)
     estimator.estimate(FRAMES[0])

@@ -109,7 +109,7 @@ internal sealed unsafe class Session : IDisposable
     public void GetWeights(uint firstObservation, ComplexSingle* weights, nuint valueCount)
     {
         Failure.ThrowIfNull(weights, "weights");
-        int observations = CountPlanes(firstObservation, valueCount, system.Observations, "observations");
+        int observations = CountPlanes(firstObservation, valueCount, system.Antennas, system.Observations, "observations");
         for (int done = 0; done < observations; done++)
         {
             system.WeightRow((int)firstObservation + done, weightRow);
@@ -123,7 +123,8 @@ internal sealed unsafe class Session : IDisposable
     public void Reconstruct(uint firstSubcarrier, ComplexSingle* channel, nuint valueCount)
     {
         Failure.ThrowIfNull(channel, "channel");
-        Span<ComplexSingle> destination = new(channel, CountPlanes(firstSubcarrier, valueCount, system.Subcarriers, "subcarriers") * system.Antennas);
+        CountPlanes(firstSubcarrier, valueCount, system.Elements, system.Subcarriers, "subcarriers");
+        Span<ComplexSingle> destination = new(channel, (int)valueCount);
         reconstructor.ReconstructEstimate(Selected, (int)firstSubcarrier, destination);
         remainder?.AddTo(user, (int)firstSubcarrier, destination);
     }
@@ -154,13 +155,13 @@ internal sealed unsafe class Session : IDisposable
             : throw Failure.Argument($"value_count is {valueCount}, but the system has {system.Antennas} antennas");
     }
 
-    /// <summary>How many [z, y] planes a buffer holds, once it is sure that the system has that many from <paramref name="first"/> on.</summary>
-    private int CountPlanes(uint first, nuint valueCount, int available, string planeName)
+    /// <summary>How many planes a buffer holds, once it is sure that the system has that many from the first on.</summary>
+    private static int CountPlanes(uint first, nuint valueCount, int planeValues, int available, string planeName)
     {
-        (ulong planes, ulong leftOver) = Math.DivRem(valueCount, (ulong)system.Antennas);
+        (ulong planes, ulong leftOver) = Math.DivRem(valueCount, (ulong)planeValues);
         if (planes == 0 || leftOver != 0)
         {
-            throw Failure.Argument($"value_count is {valueCount}, but must be a positive multiple of the {system.Antennas} antennas");
+            throw Failure.Argument($"value_count is {valueCount}, but must be a positive multiple of the {planeValues} antennas");
         }
 
         return first + planes <= (ulong)available

@@ -38,14 +38,15 @@ internal readonly record struct NativeOptions(
 
 internal readonly record struct NativeInfo(
     uint Size, int AntennasY, int AntennasZ, int Subcarriers, int RfChains, int Symbols, int VectorBits, int Reserved,
-    int Users, int Reserved2, nint Warning) : ISized
+    int Users, int Polarisations, nint Warning) : ISized
 {
     public static string Name => "macaw_info";
 
     public static int FirstSize => 32;
 
-    public static NativeInfo Of(RadioSystem system, int vectorBits, nint warning) =>
-        new(0, system.AntennasY, system.AntennasZ, system.Subcarriers, system.RfChains, system.Symbols, vectorBits, 0, system.Users, 0, warning);
+    public static NativeInfo Of(RadioSystem system, int vectorBits, nint warning) => new(
+        0, system.AntennasY, system.AntennasZ, system.Subcarriers, system.RfChains, system.Symbols, vectorBits, 0,
+        system.Users, system.Polarisations, warning);
 }
 
 internal readonly record struct NativeResult(
@@ -85,8 +86,8 @@ internal readonly record struct NativeBeamGain(uint Size, uint Reserved, double 
 internal readonly record struct NativePath(
     uint Size, uint Reserved, double GainReal, double GainImaginary, double DelaySeconds, double DirectionY, double DirectionZ,
     double CurvatureYY, double CurvatureYZ, double CurvatureZZ, double CubicYYY, double CubicYYZ, double CubicYZZ, double CubicZZZ,
-    double TiltY, double TiltZ, double CyclesPerSymbol, double AzimuthDegrees, double ElevationDegrees, double NearRadiusMetres, double FarRadiusMetres)
-    : ISized
+    double TiltY, double TiltZ, double CyclesPerSymbol, double AzimuthDegrees, double ElevationDegrees, double NearRadiusMetres, double FarRadiusMetres,
+    double SecondGainReal, double SecondGainImaginary) : ISized
 {
     public static string Name => "macaw_path";
 
@@ -99,6 +100,7 @@ internal readonly record struct NativePath(
             0, 0, path.Gain.Real, path.Gain.Imaginary, path.DelaySeconds, path.DirectionY, path.DirectionZ,
             path.CurvatureYY, path.CurvatureYZ, path.CurvatureZZ, path.CubicYYY, path.CubicYYZ, path.CubicYZZ, path.CubicZZZ,
             path.TiltY, path.TiltZ, path.CyclesPerSymbol, geometry.AzimuthDegrees ?? double.NaN, geometry.ElevationDegrees ?? double.NaN,
-            geometry.NearRadiusMetres ?? double.NaN, geometry.FarRadiusMetres ?? double.NaN);
+            geometry.NearRadiusMetres ?? double.NaN, geometry.FarRadiusMetres ?? double.NaN,
+            path.SecondGain.Real, path.SecondGain.Imaginary);
     }
 }

@@ -113,7 +113,7 @@ typedef struct macaw_info {
     int32_t vector_bits; /* the width of this build's kernels: 128, 256 or 512 */
     int32_t reserved;
     int32_t users;       /* estimates that a frame gives; 1 for a system without `users` */
-    int32_t reserved_2;
+    int32_t polarisations; /* 1 or 2; 0 from a library before 1.2, which has only one */
     const char *warning; /* NULL, or a line of UTF-8 on what the combiner cannot see; valid until macaw_destroy */
 } macaw_info;
 
@@ -168,6 +168,7 @@ typedef struct macaw_path {
     double azimuth_deg;       /* toward the last scatterer; NaN if not known */
     double elevation_deg;     /* likewise */
     double radii_m[2];        /* the wavefront's principal radii, smaller first; NaN if flat or not known */
+    double second_gain[2];    /* in the second polarisation, as gain is in the first; 0 without one */
 } macaw_path;
 
 /*
@@ -203,7 +204,7 @@ int macaw_get_info(macaw_estimator *estimator, macaw_info *info);
 
 /*
  * Writes the combiner W as [observation][z][y], without any calibration. Observation symbol x rf_chains + chain is
- * the sum over the antennas of W times the channel.
+ * the sum over the antennas of W times the channel, in its chain's polarisation.
  * value_count complex values are written: antennas_y x antennas_z for each observation from first_observation on.
  */
 int macaw_get_weights(macaw_estimator *estimator, uint32_t first_observation, float *weights, size_t value_count);
@@ -246,6 +247,7 @@ int macaw_get_finding(macaw_estimator *estimator, uint32_t index, macaw_finding 
  * Writes the channel of the last estimate as [subcarrier][z][y], I before Q: its paths through any filter
  * that all chains share, and the remainder if the options asked for it. Zeros if there is neither.
  * value_count complex values are written: antennas_y x antennas_z for each subcarrier from first_subcarrier on.
+ * With two polarisations it is [subcarrier][polarisation][z][y], and so twice as many.
  */
 int macaw_reconstruct(macaw_estimator *estimator, uint32_t first_subcarrier, float *channel, size_t value_count);
 
