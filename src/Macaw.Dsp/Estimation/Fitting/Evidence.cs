@@ -50,6 +50,10 @@ internal sealed class Evidence(int capacity)
         return fall;
     }
 
+    /// <summary>The log of the odds against an account that leaves some energy beyond the noise's, where scattering may fill so many dimensions.</summary>
+    public static double AgainstLeftover(double excess, double noise, double dimensions) =>
+        excess > 0 ? dimensions * Math.Log(1 + excess / (dimensions * noise)) : excess / noise;
+
     /// <summary>About the least spread that the frame could tell from none.</summary>
     public static double LeastSpread(Marginal block, double level) => Math.Sqrt(level / Math.Sqrt(Moments(block).Squares));
 

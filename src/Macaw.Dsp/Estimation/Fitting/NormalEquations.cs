@@ -11,7 +11,7 @@ namespace Macaw.Dsp.Estimation.Fitting;
 internal sealed partial class NormalEquations(int capacity, int mostConstraints)
 {
     /// <summary>Every diagonal entry is raised by this share, which covers the rounding in a matrix made in single precision.</summary>
-    public const double LeastDamping = 1e-5;
+    public const double LeastDamping = 1e-6;
 
     /// <summary>The share of the damping that every unknown gets. It mends a matrix that rounding has made indefinite.</summary>
     private const double SharedDamping = 0.01;

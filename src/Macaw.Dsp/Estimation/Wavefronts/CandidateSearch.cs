@@ -1,4 +1,5 @@
 using Macaw.Dsp.Combining;
+using Macaw.Dsp.Estimation.Fitting;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
@@ -32,6 +33,9 @@ internal struct SearchResult
 
     /// <summary>Whether the wavefront explains too much to be noise, as a path that was forced may not.</summary>
     public bool IsProven;
+
+    /// <summary>Whether only a few symbols see the wave, so that an offset of zero may mean only that they could not tell.</summary>
+    public bool IsBrief;
 
     public bool OffsetsFailed;
 }
@@ -106,11 +110,14 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
             return result;
         }
 
-        if (forced || focus.Power > PromisingShare * conviction.Needed)
+        // On a few antennas a path must explain nearly all of its snapshot, which no first guess does.
+        double promising = PromisingShare * Math.Clamp(candidate.Energy / 3, Math.Min(LeastExplained(0, frame), needed), needed);
+        if (forced || focus.Power > promising * frame.Observations)
         {
             result.Wavefront = Refine(snapshot, focus, frame, moments);
             if (plan.Extended && candidate.Effort != Effort.Rival && result.Wavefront.Energy > needed && tuning.IsBrief(fit.Wave))
             {
+                result.IsBrief = true;
                 result.Wavefront = CompareOffsets(snapshot, result.Wavefront, focus, input, moments);
             }
 
@@ -196,10 +203,10 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     {
         ObservedFrame frame = input.Frame;
         double length = plan.System.Timing.LongestBurst, energy = plan.Kernel.Energy(snapshot);
-        double Left(in Wavefront wavefront) => Math.Max(energy - wavefront.Energy, frame.NoiseEnergy);
-        double Odds(in Wavefront wavefront) => -frame.Observations * Math.Log(Left(wavefront)) - Math.Abs(response.Offset) * length;
-        (double Odds, double Cycles, Focus Focus) best = (Odds(first) + FlawKind.MotionCost, 0, focus);
-        double most = -frame.Observations * Math.Log(frame.NoiseEnergy);
+        double Odds(in Wavefront wavefront) =>
+            -Evidence.AgainstLeftover(energy - wavefront.Energy - frame.NoiseEnergy, frame.Noise, tuning.BriefDimensions) - Math.Abs(response.Offset) * length;
+        (double Odds, double Cycles, Focus Focus) best = (Odds(first) + (frame.Radio[Flaw.CarrierOffset].IsFitted ? 0 : FlawKind.MotionCost), 0, focus);
+        double most = Thresholds.Hint * Math.Sqrt(frame.Observations);
         int trial = 0;
         for (double cycles = 0.5; cycles <= Math.Min(Math.Abs(best.Cycles) + WidestShift, length / 2) && best.Odds < most - cycles
             && !input.Clock.MustStop(); cycles = trial / 2 / 2.0 + 0.5)

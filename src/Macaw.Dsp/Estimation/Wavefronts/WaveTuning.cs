@@ -35,6 +35,9 @@ internal sealed class WaveTuning
         sums = new ComplexSingle[inOrder.Length];
     }
 
+    /// <summary>What a brief wave leaves of a cluster lies in about as many observations as the wave has unknowns.</summary>
+    public int BriefDimensions => plan.Unknowns(hasShape: false);
+
     /// <summary>
     /// The further frequency offset at which a wave fits a snapshot best, in cycles per symbol, and the energy that this gains.
     /// Both are zero unless the offset earns its unknown.
@@ -42,12 +45,13 @@ internal sealed class WaveTuning
     public (double Offset, double Fall) Offset(ComplexRow wave, ComplexRow snapshot, bool withinBursts, ObservedFrame frame)
     {
         (ComplexMatrix tones, double offsetStep) = withinBursts ? inBursts : overFrame;
+        int dimensions = IsBrief(wave) ? BriefDimensions : frame.Observations;
         SumBySymbol(wave, snapshot);
         plan.Kernel.Dots(bySymbol[0], tones, inOrder.AsSpan(0, tones.Rows), sums);
 
         // Between bursts many offsets fit alike, and the smallest is the likeliest.
         (int middle, double energy) = (tones.Rows / 2, plan.Kernel.Energy(snapshot));
-        double Level(double explained) => Math.Max(frame.NoiseEnergy, energy - explained) / frame.Observations;
+        double Level(double explained) => frame.Noise + Math.Max(energy - explained - frame.NoiseEnergy, 0) / dimensions;
         double Magnitude(int tone) => sums[Math.Clamp(tone, 0, tones.Rows - 1)].ToComplex().Magnitude;
         double unshifted = Magnitude(middle).Squared();
         (double Steps, double Power, double Score) best = (0, unshifted, unshifted);

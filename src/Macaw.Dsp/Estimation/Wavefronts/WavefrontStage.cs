@@ -47,20 +47,20 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
             input.Frame.Radio.Shift(Flaw.BurstPhases, burstPhases);
         }
 
-        if (firstNew == 0 && results[0] is { Outcome: Outcome.Found, Offset: not 0 })
+        int lead = firstNew == 0 ? Lead(candidates.Count) : 0;
+        if (firstNew == 0 && results[lead] is { Outcome: Outcome.Found, Offset: not 0 and var offset })
         {
-            input.Trace?.Note($"take the first path's offset of {results[0].Offset:G3} cycles a symbol for the carrier's");
-            input.Frame.Radio.Shift(Flaw.CarrierOffset, [Math.Tau * results[0].Offset]);
-            paths.Motion.MakeRoomFor(Math.Min(Math.Abs(results[0].Offset * plan.RadiansPerShift), 1) / 2);
-            for (int slot = 1; slot < slots; slot++)
+            input.Trace?.Note($"take the first path's offset of {offset:G3} cycles a symbol for the carrier's");
+            input.Frame.Radio.Shift(Flaw.CarrierOffset, [Math.Tau * offset]);
+            paths.Motion.MakeRoomFor(Math.Min(Math.Abs(offset * plan.RadiansPerShift), 1) / 2);
+            othersWait = Blurs(results[lead]);
+            foreach (ref SearchResult result in results.AsSpan(0, slots))
             {
-                results[slot].Offset -= results[slot].Offset == 0 ? 0 : results[0].Offset;
+                result.Offset -= result.Offset == 0 ? 0 : offset;
             }
-
-            results[0].Offset = 0;
         }
 
-        for (int slot = 0; slot < (othersWait ? 1 : slots); slot++)
+        for (int slot = lead; slot < (othersWait ? lead + 1 : slots); slot++)
         {
             Admit(candidates[slot % candidates.Count], results[slot], firstNew + slot, firstNew, paths, slot < candidates.Count ? history : null);
         }
@@ -88,7 +88,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         }
 
         // Whatever another thread has found by now is thrown away, so the result does not depend on their timing.
-        if (role.IsFirst && results[0].Outcome == Outcome.Found && Math.Abs(results[0].Offset) * plan.System.Timing.LongestBurst > BlurringOffset)
+        if (role.IsFirst && Blurs(results[0]))
         {
             othersWait = true;
         }
@@ -97,6 +97,23 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         {
             results[slot] = searches[thread].RunAgain(candidates[part], candidates.Snapshots[part], input, paths[paths.Count + slot].MomentRows);
         }
+    }
+
+    private bool Blurs(in SearchResult result) =>
+        result.Outcome == Outcome.Found && Math.Abs(result.Offset) * plan.System.Timing.LongestBurst > BlurringOffset;
+
+    /// <summary>The delay whose path gives the carrier's offset: the strongest, unless that cannot tell and another shows a large one.</summary>
+    private int Lead(int delays)
+    {
+        for (int at = 0; at < Math.Min(delays, slots) && results[0].IsBrief; at++)
+        {
+            if (Blurs(results[at]))
+            {
+                return at;
+            }
+        }
+
+        return 0;
     }
 
     /// <summary>Trials are costly, so one delay a round gets them, until Doppler shifts of a radian or more are to be expected.</summary>
