@@ -144,13 +144,16 @@ public class HardwareTests
     }
 
     [Fact]
-    public void A_digital_array_s_chain_errors_count_in_the_predicted_error_since_they_may_be_its_antennas()
+    public void A_digital_array_s_antenna_errors_are_reported_as_its_chains_and_make_no_paths()
     {
         using Bench bench = new(Radios.Named("digital"));
         foreach (SimulatedFrame frame in new Scenario(bench.System, Seed: 2) { Flaws = new() { AntennaGainDb = 0.5, AntennaPhaseDegrees = 5 } }.Draw(4))
         {
             ChannelEstimate estimate = bench.Estimate(frame.Samples);
-            Assert.Equal(frame.NmseDb(estimate), estimate.NmseDb!.Value, 2.0);
+            HardwareFinding[] chains = estimate.Hardware.ToArray();
+            Assert.Equal((6, 64), (estimate.Paths.Length, chains.Count(finding => finding.Part == HardwarePart.Chain)));
+            Assert.Equal(5, Math.Sqrt(chains.Average(chain => chain.PhaseDegrees * chain.PhaseDegrees)), 1.5);
+            Assert.Equal(0.5, Math.Sqrt(chains.Average(chain => chain.GainDb * chain.GainDb)), 0.15);
         }
     }
 

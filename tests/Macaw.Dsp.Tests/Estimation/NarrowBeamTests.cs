@@ -62,7 +62,7 @@ public class NarrowBeamTests
         });
     }
 
-    internal static Scene Clusters(RadioSystem system, Random random)
+    private static Scene Clusters(RadioSystem system, Random random)
     {
         double Around(double middle, double width) => middle + width * (random.NextDouble() - 0.5);
         return Scene.Of([.. Enumerable.Range(0, 10).Select(_ => (Delay: Around(0.3, 0.6) / system.PilotSpacingHz, Y: Around(0, 0.7), Z: Around(0, 0.2)))

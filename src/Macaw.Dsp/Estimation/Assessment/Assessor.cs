@@ -29,9 +29,6 @@ internal sealed class Assessor(EstimatorPlan plan)
     /// <summary>The sidelobes of what other users leave unexplained put up to this share of it into a silent user's window.</summary>
     private const double NeighbourShare = 0.02;
 
-    /// <summary>A frame is faint up to this many limits of detection: a path 15 dB below its total, which is common, could not be found.</summary>
-    private const double FaintFrame = 32;
-
     /// <summary>A weakest path of up to this many limits of detection says that the paths run down to that limit.</summary>
     private const double RunsToLimit = 4;
 
@@ -87,7 +84,7 @@ internal sealed class Assessor(EstimatorPlan plan)
         }
 
         // Each faint path that was found stands for part of one that was not. In a frame that is faint as a whole, one is likely whatever was found.
-        double justUnder = Math.Max(nearLimit, Math.Min(1, (FaintFrame * limit / fitted).Squared()));
+        double justUnder = Math.Max(nearLimit, Math.Min(1, (limit / (Thresholds.SceneDepth * fitted)).Squared()));
 
         // Paths that run down to the limit go on below it, with about a limit's worth for each one above. Their sum shows as unexplained where
         // some delays are clear of paths. Where none is, it is taken for noise, and has to be allowed for here.

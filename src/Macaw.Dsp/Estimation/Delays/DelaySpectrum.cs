@@ -149,6 +149,17 @@ internal sealed class DelaySpectrum : IParallelJob
         return count * plan.Frequencies.ActiveSubcarriers / transform.Length;
     }
 
+    /// <summary>One observation's noise power by its median over the bins, which a signal in a few of them hardly moves.</summary>
+    public double NoisePower(int observation)
+    {
+        for (int at = 0; at < evenEnergies.Length; at++)
+        {
+            evenEnergies[at] = Row(2 * at)[observation].Power();
+        }
+
+        return Ranks.Median(evenEnergies) / Math.Log(2);
+    }
+
     /// <summary>Lists the rows whose sum is the snapshot at a delay, and returns how many there are: <see cref="Taps"/> at most.</summary>
     public int SnapshotTerms(int ticks, Span<ScaledRow> terms)
     {

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Macaw.Dsp.Estimation.Fitting;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
@@ -8,12 +9,6 @@ namespace Macaw.Dsp.Estimation.Delays;
 /// <summary>Looks at the residual by delay: how much noise it holds and where, and which delays may hold another path.</summary>
 internal sealed class DelayStage
 {
-    /// <summary>A round goes 15 dB below its strongest delay. Beam split leaves each path a residue just under that, which looks like a path.</summary>
-    private const double RoundDepth = 0.03;
-
-    /// <summary>Only delays within 10 dB of the strongest get the costly searches; the others wait for a cleaner residual.</summary>
-    private const double PersistDepth = 0.1;
-
     /// <summary>The variance, in radians squared, of a curvature that sweeps about six bins: more than a faint path's first search can focus.</summary>
     private const double StrongCurvature = 2;
 
@@ -95,7 +90,7 @@ internal sealed class DelayStage
             // Doubtful delays wait until the clear ones have been fitted.
             if (candidates.Count == 0 && candidate.Energy > usual)
             {
-                double gate = Math.Max(usual, frame.NoiseEnergy + RoundDepth * (candidate.Energy - frame.NoiseEnergy));
+                double gate = Math.Max(usual, frame.NoiseEnergy + Thresholds.SceneDepth * (candidate.Energy - frame.NoiseEnergy));
                 gates = new Gates(gate, gate);
             }
 
@@ -137,11 +132,10 @@ internal sealed class DelayStage
     /// <summary>The hardware leaves every path the same share of misfit, which further paths seldom do by chance.</summary>
     private static bool IsEveryPathsShare(double share, Candidates candidates)
     {
-        const double Alike = 1.4;
         int alike = 0;
         for (int at = 0; at < candidates.Count; at++)
         {
-            alike += candidates[at].ShareOfKnown / share is < Alike and > 1 / Alike ? 1 : 0;
+            alike += candidates[at].ShareOfKnown / share is < 1 / Evidence.KeepShare and > Evidence.KeepShare ? 1 : 0;
         }
 
         return alike >= 3;
@@ -190,8 +184,9 @@ internal sealed class DelayStage
             candidates[at].Misshapen = Misshapen(candidates[at], paths);
         }
 
+        // A delay that may hold only what a stronger one leaks waits for a cleaner residual.
         // Strong beam split spreads a path over its neighbours' delays, where it looks like a blurred path of its own.
-        double depth = Math.Max(PersistDepth, 2 * plan.Frequencies.UsualSplitCells * plan.Frequencies.UsualSplitCells);
+        double depth = Math.Max(Thresholds.LeakedShare, 2 * plan.Frequencies.UsualSplitCells * plan.Frequencies.UsualSplitCells);
         (bool curved, bool misfitTried) = (MayBeCurved(paths), false);
         for (int at = 0; at < candidates.Count; at++)
         {

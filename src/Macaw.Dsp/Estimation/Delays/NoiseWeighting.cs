@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Macaw.Dsp.Estimation.Fitting;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
@@ -13,9 +14,6 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
 {
     /// <summary>Weighting a part that has under twice the noise gains next to nothing, and so does a change of weight by less than that.</summary>
     private const double LeastLevel = 2;
-
-    /// <summary>A part that has a weight keeps it down to this share of the level that earned it.</summary>
-    private const double KeepShare = 0.7;
 
     /// <summary>Fading lifts a subcarrier to at most this many times the signal's mean power.</summary>
     private const double FadingPeak = 12;
@@ -50,7 +48,7 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
         double limit = chance * noise + FadingPeak * (typical - noise);
         for (int subcarrier = 0; subcarrier < weights.Length; subcarrier++)
         {
-            bool standsOut = levels[subcarrier] > limit * (weights[subcarrier] < 1 ? KeepShare : 1);
+            bool standsOut = levels[subcarrier] > limit * (weights[subcarrier] < 1 ? Evidence.KeepShare : 1);
             levels[subcarrier] = standsOut ? 1 + (levels[subcarrier] - typical) / noise : 1;
         }
 
@@ -82,13 +80,14 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
 
         double chance = Math.Max(Thresholds.NoiseQuantile(Math.Max(quietBins, 1), Thresholds.Clear), LeastLevel);
         double typical = Math.Max(Ranks.Median(ordinary.AsSpan(0, count)), Thresholds.QuietestNoise * frame.Energy);
-
-        // The signal's sidelobes put a few delay cells' worth of an observation's mean power into the quiet delays.
-        (bool any, double sidelobes) = (frame.Weights.AnyChanged, DelayProfile.NearCells / plan.Frequencies.ActiveSubcarriers);
+        bool any = frame.Weights.AnyChanged;
         for (int at = 0; at < weights.Length; at++)
         {
             double ordinaryPower = typical * weights[at] * weights[at];
-            bool standsOut = IsLive(weights, at) && quiet[at] - sidelobes * whole[at] > chance * ordinaryPower * (weights[at] < 1 ? KeepShare : 1);
+            double limit = chance * ordinaryPower * (weights[at] < 1 ? Evidence.KeepShare : 1);
+
+            // Sidelobes reach the quiet delays, and a narrow beam can hold a path there. Only noise fills every delay alike.
+            bool standsOut = IsLive(weights, at) && quiet[at] > limit && spectrum.NoisePower(at) > whole[at] / LeastLevel;
             levels[at] = standsOut ? quiet[at] / ordinaryPower : 1;
             any |= standsOut;
         }
@@ -107,7 +106,7 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
 
     /// <summary>The quick answer for a clean frame: nothing has a weight, and no level is far over the mean.</summary>
     private static bool IsEven(ReadOnlySpan<double> levels, SampleWeights weights) =>
-        !weights.AnyChanged && TensorPrimitives.MaxNumber(levels) < (1 + KeepShare) * TensorPrimitives.Sum(levels) / levels.Length;
+        !weights.AnyChanged && TensorPrimitives.MaxNumber(levels) < (1 + Evidence.KeepShare) * TensorPrimitives.Sum(levels) / levels.Length;
 
     /// <summary>A part that is left out stays so.</summary>
     private static void Publish(double[] measured, double[] destination)
@@ -161,7 +160,7 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
         bool moved = false;
         for (int at = 0; at < weights.Length; at++)
         {
-            moved |= weights[at] > 0 && levels[at] * weights[at] * weights[at] is < KeepShare or > 1 / KeepShare;
+            moved |= weights[at] > 0 && levels[at] * weights[at] * weights[at] is < Evidence.KeepShare or > 1 / Evidence.KeepShare;
         }
 
         for (int at = 0; moved && at < weights.Length; at++)

@@ -8,9 +8,6 @@ namespace Macaw.Dsp.Estimation.Fitting;
 /// <param name="cost">The log of the odds against it before the frame is seen, which its evidence must make up.</param>
 internal class Block(string name, double cost)
 {
-    /// <summary>A block that was dropped is weighed again once the residual's level has fallen to this share of what it was.</summary>
-    private const double QuieterShare = 0.7;
-
     private double droppedAt = double.PositiveInfinity;
 
     public string Name => name;
@@ -25,8 +22,8 @@ internal class Block(string name, double cost)
     /// <summary>The energy with which the prior pulls each unknown toward zero, where the residual has this level.</summary>
     public double Stiffness(double level) => level / (2 * Spread * Spread);
 
-    /// <summary>Whether the block is held, and nothing speaks against weighing it at this level.</summary>
-    public bool MayJoin(double level) => !IsFitted && level < QuieterShare * droppedAt;
+    /// <summary>Whether the block is held, and the level is clearly lower than at any drop of it.</summary>
+    public bool MayJoin(double level) => !IsFitted && level < Evidence.KeepShare * droppedAt;
 
     public void Admit(double spread) => Spread = spread;
 

@@ -17,8 +17,8 @@ internal sealed class Evidence(int capacity)
     /// <summary>The log of the odds against a term or a flaw. Noise alone makes them up about once in 10,000 tries.</summary>
     public const double UsualCost = 7;
 
-    /// <summary>A block that is fitted stays while it makes up this share of its cost, so that none comes and goes on a knife's edge.</summary>
-    private const double KeepShare = 2.0 / 3;
+    /// <summary>A decision stands until its grounds have fallen to this share, so that nothing comes and goes on a knife's edge.</summary>
+    public const double KeepShare = 0.7;
 
     /// <summary>Each pass improves the spread by MacKay's rule. The evidence is flat near its top, so few are needed.</summary>
     private const int Passes = 3;

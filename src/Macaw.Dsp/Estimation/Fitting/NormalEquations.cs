@@ -10,11 +10,8 @@ namespace Macaw.Dsp.Estimation.Fitting;
 /// </summary>
 internal sealed partial class NormalEquations(int capacity, int mostConstraints)
 {
-    /// <summary>Every diagonal entry is raised by this share, which covers the rounding in a matrix made in single precision.</summary>
-    public const double LeastDamping = 1e-6;
-
-    /// <summary>The share of the damping that every unknown gets. It mends a matrix that rounding has made indefinite.</summary>
-    private const double SharedDamping = 0.01;
+    /// <summary>The error of a sum made in single precision, as a share of its terms. Every diagonal entry is raised by as much.</summary>
+    public const double Rounding = 1e-6;
 
     private readonly double[] cells = new double[capacity * capacity];
     private readonly double[] gradient = new double[capacity];
@@ -136,8 +133,9 @@ internal sealed partial class NormalEquations(int capacity, int mostConstraints)
     {
         for (int place = 0; place < order.Count; place++)
         {
+            // Every unknown gets the square of the damping, which mends a matrix that rounding has made indefinite.
             int unknown = order[place];
-            double share = LeastDamping + damping * (isDamped[unknown] ? 1 : SharedDamping);
+            double share = Rounding + damping * (isDamped[unknown] ? 1 : damping);
             diagonal[place] = Matrix[unknown, unknown] * (1 + share) + priors[unknown].Stiffness;
         }
 

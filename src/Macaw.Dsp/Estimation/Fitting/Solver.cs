@@ -36,9 +36,6 @@ internal interface IProblem
 /// <summary>Levenberg-Marquardt. It steps and stops, and knows nothing of what it fits.</summary>
 internal sealed class Solver
 {
-    /// <summary>Single precision leaves an error of this share of the energy from which a step starts.</summary>
-    public const double Rounding = 1e-6;
-
     private const int MaxSteps = 12, MaxRetries = 4;
 
     /// <summary>Less damping than this changes next to nothing.</summary>
@@ -127,7 +124,7 @@ internal sealed class Solver
     {
         for (int retry = 1; planned is { } plan; planned = retry++ < MaxRetries ? Plan(problem) : null)
         {
-            double start = problem.Energy - problem.Equations.PriorRise(), rounding = Rounding * problem.Energy;
+            double start = problem.Energy - problem.Equations.PriorRise(), rounding = NormalEquations.Rounding * problem.Energy;
             double tolerance = problem.Tolerance(start - plan.Fall), fall = start - problem.Try(start - plan.Fall);
             bool isPoor = fall < plan.Fall / 2 - tolerance - rounding;
             fall = isPoor ? start - problem.Mend() : fall;
@@ -136,7 +133,7 @@ internal sealed class Solver
                 double miss = Math.Max(Math.Abs(fall - plan.Fall) - rounding, 0) / Math.Max(plan.Fall, double.Epsilon);
                 bool crawls = (isPoor || damping > 0) && fall < CrawlingShare * problem.Misfit;
                 bool isLast = IsLast(problem, plan, miss) || fall < CloseEnough * tolerance;
-                damping = fall < plan.Fall / 2 ? 2 * damping : damping > NormalEquations.LeastDamping ? damping / 4 : 0;
+                damping = fall < plan.Fall / 2 ? 2 * damping : damping > NormalEquations.Rounding ? damping / 4 : 0;
                 return ++Steps >= MaxSteps || isLast || crawls;
             }
 

@@ -51,8 +51,8 @@ internal struct Candidate
 
     public Effort Effort;
 
-    /// <summary>A delay with under a tenth of its known paths' energy may hold only their misfit.</summary>
-    public readonly bool MayBeMisfit => ShareOfKnown < 0.1;
+    /// <summary>Whether the delay may hold only its known paths' misfit.</summary>
+    public readonly bool MayBeMisfit => ShareOfKnown < Thresholds.LeakedShare;
 }
 
 /// <summary>One round's delays, strongest first, each with its snapshot: the observations at that delay, with the noise variance of one sample.</summary>

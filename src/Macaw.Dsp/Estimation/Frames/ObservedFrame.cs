@@ -16,7 +16,7 @@ internal sealed class ObservedFrame
     /// What the model leaves is not white: scattering lies in a few beams about each path, where it can pass for a flaw. So a flaw is
     /// weighed as if all that is unexplained lay in this many dimensions.
     /// </summary>
-    private const int ScatteringDimensions = 32;
+    private const double ScatteringDimensions = 32;
 
     private readonly EstimatorPlan plan;
     private readonly RealMatrix factors;

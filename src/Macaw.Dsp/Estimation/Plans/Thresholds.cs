@@ -17,6 +17,12 @@ internal sealed class Thresholds
     /// </summary>
     public const double Hint = 1.5, Likely = 3.2, StandsOut = 4, Clear = 6;
 
+    /// <summary>A scene's paths commonly reach 15 dB under its strongest. Beam split leaves each a residue just under that.</summary>
+    public const double SceneDepth = 0.03;
+
+    /// <summary>Up to this share of a path can turn up at its own or a neighbouring delay as misfit, and look like another path.</summary>
+    public const double LeakedShare = 0.1;
+
     /// <summary>The log of the odds against a path at one delay and in one beam, which also covers the search over curvature.</summary>
     private const double PathCost = 9.2;
 

@@ -41,7 +41,7 @@ internal sealed class GainFit(EstimatorPlan plan, PathClusters clusters, Project
         }
 
         // The fit is for a change of gain, so the ridge that keeps coinciding paths solvable leaves no bias.
-        solved = solver.TryFactor(gram, size, Solver.Rounding) || solver.TryFactor(gram, size, Math.Sqrt(Solver.Rounding));
+        solved = solver.TryFactor(gram, size, NormalEquations.Rounding) || solver.TryFactor(gram, size, Math.Sqrt(NormalEquations.Rounding));
         if (solved)
         {
             solver.Solve(correlations, changes);

@@ -121,7 +121,7 @@ internal sealed class JointFit : IProblem
         Gains.Fit(paths);
 
         double samplesLeft = Math.Max(frame.SampleCount - paths.Count * plan.Unknowns(hasShape: false) / 2.0, 1);
-        frame.NoiseLevel.NoteResidual((Projections.Energy + Solver.Rounding * (frame.Energy - Projections.Energy)) / samplesLeft);
+        frame.NoiseLevel.NoteResidual((Projections.Energy + NormalEquations.Rounding * (frame.Energy - Projections.Energy)) / samplesLeft);
         Paths.Measure(paths, frame);
         (measured, Energy, Misfit) = (state.Residual.Stamp, Projections.Energy, Projections.Misfit(paths, frame));
         frame.Radio.Level = Math.Min(frame.Radio.Level, frame.FlawLevel(Misfit));

@@ -170,7 +170,7 @@ internal sealed class PathEquations(
             {
                 Complex overlap = projections.Overlap(paths[path], piece.Order, paths[otherPath], order);
                 overlaps[order] = Complex.Conjugate(piece.Factor) * overlap;
-                if (Math.Abs(overlap.Real) + Math.Abs(overlap.Imaginary) > Solver.Rounding)
+                if (Math.Abs(overlap.Real) + Math.Abs(overlap.Imaginary) > NormalEquations.Rounding)
                 {
                     Range pieces = other.PiecesOf(order);
                     (first, end) = (Math.Min(first, pieces.Start.Value), path == otherPath && order == piece.Order ? at + 1 : pieces.End.Value);

@@ -74,15 +74,6 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     /// <summary>A fit can make a guess explain only so much more: one with under this share of what a path needs is not fitted.</summary>
     private const double PromisingShare = 0.6;
 
-    /// <summary>What a path leaves of its snapshot may be another if it stands out of the noise, and is this share of the snapshot.</summary>
-    private const double LeftShare = 0.2;
-
-    /// <summary>A guess in a misshapen path's beam ends the search if it has this share of the power of the best guess anywhere.</summary>
-    private const double AsGood = 0.7;
-
-    /// <summary>Up to this many times what a path needs, whatever lies at a misshapen path's delay is looked for in that path's beam alone.</summary>
-    private const double Leftover = 10;
-
     private static readonly SearchStep[] Bank = [SearchStep.BankNearGuess, SearchStep.BankAnywhere, SearchStep.BankNext, SearchStep.BankNext];
     private static readonly SearchStep[] Scans = [SearchStep.MildScan, SearchStep.WideScan];
     private static readonly SearchStep[] Everything = [.. Bank, .. Scans, SearchStep.BankScan];
@@ -140,7 +131,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     {
         plan.Kernel.AddScaled(fit.Wave, -plan.Kernel.Dot(fit.Wave, snapshot) / plan.Kernel.Energy(fit.Wave), snapshot);
         double energy = plan.Kernel.Energy(snapshot), noise = input.Frame.NoiseEnergy;
-        return energy > input.Frame.Gate(Thresholds.StandsOut) && energy - noise > LeftShare * (candidate.Energy - noise)
+        return energy > input.Frame.Gate(Thresholds.StandsOut) && energy - noise > 2 * Thresholds.LeakedShare * (candidate.Energy - noise)
             ? Run(candidate with { Energy = energy, Effort = Effort.Glance }, snapshot, default, input, moments)
             : default;
     }
@@ -243,10 +234,11 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
         search.Hold(response.Matched);
         if (candidate.Misshapen is { } known)
         {
+            // What a misshapen path leaves lies in its own beam. If it is faint, it is looked for nowhere else.
             Focus near = search.Around(fit.FocusOf(known));
-            bool isThere = conviction.IsClear(near) && near.Power > AsGood * focus.Power;
+            bool isThere = conviction.IsClear(near) && near.Power > PromisingShare * focus.Power;
             focus = near.Power > focus.Power ? near : focus;
-            if (isThere || candidate.Energy - input.Frame.NoiseEnergy < Leftover * plan.Thresholds.Accept * input.Frame.Noise)
+            if (isThere || candidate.Energy - input.Frame.NoiseEnergy < plan.Thresholds.Faint * input.Frame.Noise)
             {
                 return true;
             }

@@ -8,6 +8,12 @@ namespace Macaw.Dsp.Estimation.Wavefronts;
 /// </summary>
 internal readonly record struct Chirp(double YY, double YZ, double ZZ)
 {
+    /// <summary>Curvatures this many bins apart are as good as one: half of it costs a line a thirtieth of its power.</summary>
+    public const double Resolution = 1.5;
+
+    /// <summary>A wave that sweeps no more than this stays within its beam, at the cost of about an eighth of its power.</summary>
+    public const double WithinBeam = 2 * Resolution;
+
     /// <summary>Beyond these, on a plane and on a line, there would be too many curvatures to search.</summary>
     private const double WidestSweep = 128, WidestLineSweep = 512;
 
@@ -52,7 +58,7 @@ internal readonly record struct Focus(double BinY, double BinZ, Chirp Chirp, dou
 internal readonly record struct Conviction(double Needed, double Available)
 {
     /// <summary>A guess must explain this share of its snapshot; or, as when paths share a delay, this share of its own spectral box.</summary>
-    private const double SnapshotShare = 0.4, BoxShare = 0.75;
+    public const double SnapshotShare = 0.4, BoxShare = 0.75;
 
     public bool IsMet(Focus focus) => focus.Power >= Math.Max(SnapshotShare * Available, Needed) || (focus.Purity > BoxShare && IsClear(focus));
 

@@ -9,9 +9,6 @@ namespace Macaw.Dsp.Estimation.Wavefronts;
 /// </summary>
 internal sealed class CurvatureScan
 {
-    /// <summary>Steps of the grid, in bins. Half a step along any axis costs about an eighth of the power.</summary>
-    private const double AxisStep = 3, CrossStep = 1.5;
-
     private readonly Kernel kernel;
     private readonly FftPlan plan;
     private readonly RealMatrix scratch;
@@ -27,14 +24,14 @@ internal sealed class CurvatureScan
     public CurvatureScan(Kernel kernel, int size, double low, double high, Func<Chirp, double, bool> isFeasible)
     {
         (this.kernel, plan, scratch) = (kernel, new FftPlan(2 * size), new RealMatrix(2 * size, (4 * size + 1) * RealMatrix.Block));
-        double[] sweeps = [.. Enumerable.Range(0, (int)((high - low) / AxisStep) + 1).Select(step => low + step * AxisStep)];
-        int crossSteps = (int)Math.Ceiling((high - low) / 2 / CrossStep);
+        double[] sweeps = [.. Enumerable.Range(0, (int)((high - low) / Chirp.WithinBeam) + 1).Select(step => low + step * Chirp.WithinBeam)];
+        int crossSteps = (int)Math.Ceiling((high - low) / 2 / Chirp.Resolution);
         IEnumerable<Chirp> chirps =
             from yy in sweeps
             from zz in sweeps
             from cross in Enumerable.Range(-crossSteps, 2 * crossSteps + 1)
-            select new Chirp(yy, cross * CrossStep, zz);
-        blocks = [.. chirps.Where(chirp => isFeasible(chirp, AxisStep / 3)).Chunk(RealMatrix.Block)];
+            select new Chirp(yy, cross * Chirp.Resolution, zz);
+        blocks = [.. chirps.Where(chirp => isFeasible(chirp, Chirp.WithinBeam / 3)).Chunk(RealMatrix.Block)];
         factors = Array.ConvertAll(blocks, block => Tabulate(block, size));
     }
 

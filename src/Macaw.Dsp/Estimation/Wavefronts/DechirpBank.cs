@@ -11,9 +11,6 @@ namespace Macaw.Dsp.Estimation.Wavefronts;
 /// </summary>
 internal sealed class DechirpBank
 {
-    /// <summary>The most bins that the direction may sweep within one tile.</summary>
-    private const double SweepPerTile = 3;
-
     /// <summary>The grid's step in bins, for each tile along an axis: half a step moves an outer tile's peak by under half its width.</summary>
     private const double StepPerTile = 2.25;
 
@@ -147,7 +144,7 @@ internal sealed class DechirpBank
     /// <summary>How one axis of the array is cut, given the widest sweep along it.</summary>
     private sealed record Axis(int Antennas, double Sweep)
     {
-        public int Tiles { get; } = Math.Clamp((int)Math.Round(Math.Sqrt(Sweep / SweepPerTile)), 1, Math.Max(Antennas / 4, 1));
+        public int Tiles { get; } = Math.Clamp((int)Math.Round(Math.Sqrt(Sweep / Chirp.WithinBeam)), 1, Math.Max(Antennas / 4, 1));
 
         public int Length => (Antennas + Tiles - 1) / Tiles;
 

@@ -9,9 +9,6 @@ namespace Macaw.Dsp.Estimation.Wavefronts;
 /// </summary>
 internal sealed class LineSearch : WavefrontSearch
 {
-    /// <summary>The step in curvature, in bins. Half of it costs a thirtieth of the power.</summary>
-    private const double Step = 1.5;
-
     private const int Lanes = RealMatrix.Block;
 
     private readonly ArrayScratch scratch;
@@ -29,7 +26,7 @@ internal sealed class LineSearch : WavefrontSearch
     {
         (this.scratch, combiner, alongY, antennas) = (scratch, Combiner.Of(system), system.AntennasZ == 1, system.Antennas);
         Chirp limit = Chirp.Limit(system);
-        curvatures = (int)((alongY ? limit.YY : limit.ZZ) / Step) + 2;
+        curvatures = (int)((alongY ? limit.YY : limit.ZZ) / Chirp.Resolution) + 2;
         transform = new FftPlan(FftPlan.FastLength(2 * antennas));
         (copies, spectra) = (new ComplexMatrix(antennas, Lanes), new ComplexMatrix(transform.Length, Lanes));
         (power, dechirp) = (new RealMatrix(transform.Length, Lanes), new Wave(antennas, Lanes));
@@ -50,7 +47,7 @@ internal sealed class LineSearch : WavefrontSearch
         for (int first = 0; first < curvatures; first += Lanes)
         {
             (double bin, int lane, double top) = Peak(first, Math.Min(Lanes, curvatures - first));
-            best = top > best.Power ? (bin, (first + lane) * Step, top) : best;
+            best = top > best.Power ? (bin, (first + lane) * Chirp.Resolution, top) : best;
         }
 
         Focus focus = alongY ? new(best.Bin, 0, new Chirp(best.Sweep, 0, 0), best.Power) : new(0, best.Bin, new Chirp(0, 0, best.Sweep), best.Power);
@@ -61,7 +58,7 @@ internal sealed class LineSearch : WavefrontSearch
     private (double Bin, int Lane, double Power) Peak(int firstStep, int count)
     {
         Polynomial cycles = default;
-        cycles[Polynomial.YZZ] = Step / (2.0 * antennas * antennas);
+        cycles[Polynomial.YZZ] = Chirp.Resolution / (2.0 * antennas * antennas);
         cycles[Polynomial.ZZ] = (firstStep + (Lanes - 1) / 2.0) * cycles[Polynomial.YZZ];
         dechirp.Set(cycles);
         dechirp.ByColumn[Wave.Amplitude][count..].Clear();

@@ -14,21 +14,13 @@ internal sealed class PlaneSearch : WavefrontSearch
     /// <summary>A box is at least this wide, as the usual smoothing makes it on any but a small array.</summary>
     private const int SmallestBox = 5;
 
-    /// <summary>How far, in bins, the feasible region reaches past its edge, on which a plane wave would otherwise sit.</summary>
-    private const double Slack = 1.5;
-
     /// <summary>For a convex wavefront, YY plus or minus YZ strays outside 0 to the largest curvature by at most this share of it.</summary>
     private const double Overhang = 0.21;
 
-    /// <summary>A faint path is mostly a far one, which sweeps a few bins at most. With that taken out, wide smoothing would only add noise to it.</summary>
-    private const double MildSweep = 3;
-
+    /// <summary>A faint path is mostly a far one. With its mild curvature taken out, wide smoothing would only add noise to it.</summary>
     private const int SharpSmoothing = 2;
 
-    /// <summary>A guess that explains this share of its box cannot be far wrong.</summary>
-    private const double PureShare = 0.75;
-
-    private static readonly Chirp Mild = new(0.8 * MildSweep, 0, 0.8 * MildSweep);
+    private static readonly Chirp Mild = new(0.8 * Chirp.WithinBeam, 0, 0.8 * Chirp.WithinBeam);
 
     private readonly RadioSystem system;
     private readonly ArrayScratch scratch;
@@ -61,10 +53,10 @@ internal sealed class PlaneSearch : WavefrontSearch
         recovery = new CoarseRecovery(system, scratch, grids[^1].Size - 2 * BoxMargin);
         bank = new DechirpBank(system, scratch.Kernel);
         patch = new WidePatch(system.AntennasY, system.AntennasZ, limit);
-        mildScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -MildSweep / 2, MildSweep / 2, (chirp, slack) => (Mild + chirp).IsFeasible(limit, slack));
-        wideScan = new CurvatureScan(scratch.Kernel, SmallestGrid, Slack, SmallestGrid - 2, (chirp, slack) => chirp.IsFeasible(limit, slack));
+        mildScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -Chirp.WithinBeam / 2, Chirp.WithinBeam / 2, (chirp, slack) => (Mild + chirp).IsFeasible(limit, slack));
+        wideScan = new CurvatureScan(scratch.Kernel, SmallestGrid, Chirp.Resolution, SmallestGrid - 2, (chirp, slack) => chirp.IsFeasible(limit, slack));
         bankScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -0.67 * bank.Step, 0.7 * bank.Step, (_, _) => true);
-        aroundScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -MildSweep, MildSweep, (_, _) => true);
+        aroundScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -Chirp.WithinBeam, Chirp.WithinBeam, (_, _) => true);
     }
 
     /// <summary>The paper's search: box, phase differences, dechirp.</summary>
@@ -143,15 +135,15 @@ internal sealed class PlaneSearch : WavefrontSearch
         SmallGrid grid = grids[size];
         grid.Load(recovery.Spectrum, box);
         double widest = Math.Min(Math.Max(limit.YY, limit.ZZ), grid.Size);
-        double Highest(double sweep) => Math.Min(sweep + Overhang * widest, grid.Size) + Slack;
+        double Highest(double sweep) => Math.Min(sweep + Overhang * widest, grid.Size) + Chirp.Resolution;
         Chirp chirp = removed == default
-            ? grid.Differences.Estimate(-Overhang * widest - Slack, Highest(limit.YY), Highest(limit.ZZ))
+            ? grid.Differences.Estimate(-Overhang * widest - Chirp.Resolution, Highest(limit.YY), Highest(limit.ZZ))
             : grid.Differences.Estimate(-1.5 * bank.Step, 1.5 * bank.Step, 1.5 * bank.Step);
 
         // Phase differences go astray where the box holds two paths, and then no curvature at all is often the better guess.
         Focus focus = grid.Dechirp(chirp);
         double boxPower = grid.BoxPower() - recovery.Floor * box.CountY * box.CountZ;
-        focus = focus.Power < PureShare * boxPower && grid.Dechirp(default) is var flat && flat.Power > focus.Power ? flat : focus;
+        focus = focus.Power < Conviction.BoxShare * boxPower && grid.Dechirp(default) is var flat && flat.Power > focus.Power ? flat : focus;
         return focus with { Chirp = removed + focus.Chirp, Purity = focus.Power / Math.Max(boxPower, focus.Power) };
     }
 

@@ -157,13 +157,13 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     /// <summary>Beam split and leakage spread a path over neighbouring delays, where it shows a weaker beam up to a bin or so from its own.</summary>
     private bool EchoesNewPath(in PathParameters path, double energy, PathSet paths, int firstNew)
     {
-        const double SameBeam = 8, ApartCells = 2, LeakedShare = 0.1;
+        const double SameBeam = 8;
         for (int at = firstNew; at < paths.Count; at++)
         {
             ref PathParameters other = ref paths[at].Now;
             double split = 2 * other.SplitCells(plan.Frequencies);
-            bool near = path.PhaseDistance(other.Phase) < SameBeam && plan.CellsApart(path.Delay, other.Delay) < ApartCells + split;
-            if (near && energy < (LeakedShare + split * split) * paths[at].Energy)
+            bool near = path.PhaseDistance(other.Phase) < SameBeam && plan.CellsApart(path.Delay, other.Delay) < DelayProfile.NearCells + split;
+            if (near && energy < (Thresholds.LeakedShare + split * split) * paths[at].Energy)
             {
                 return true;
             }
