@@ -31,6 +31,8 @@ class Reasons(enum.IntFlag):
     FLAWS_LIKE_PATHS = 32768
     CHAINS_OUT_OF_ORDER = 65536
     SUBCARRIERS_LEAK = 131072
+    NEAR_EARLY_EDGE = 262144
+    NEAR_LATE_EDGE = 524288
 
 
 class Path(TypedDict):

@@ -62,9 +62,11 @@ enum {
     MACAW_REASON_NEAR_WINDOW_EDGE = 2048, /* a path may be a neighbouring user's */
     MACAW_REASON_BAND_BREAKS = 4096,      /* the channel breaks between two subcarriers, as when their order is wrong */
     MACAW_REASON_SAMPLES_SLIPPED = 8192,  /* the frame fits better shifted by whole subcarriers */
-    MACAW_REASON_FLAWS_LIKE_PATHS = 32768,    /* flaws or motion explain much of the signal as well as the paths do */
-    MACAW_REASON_CHAINS_OUT_OF_ORDER = 65536, /* the frame fits far better with the chains in another order */
-    MACAW_REASON_SUBCARRIERS_LEAK = 131072    /* subcarriers leak into their neighbours, as from a carrier offset */
+    MACAW_REASON_FLAWS_LIKE_PATHS = 32768,    /* chain errors, phase noise or motion leave the angles in doubt */
+    MACAW_REASON_CHAINS_OUT_OF_ORDER = 65536, /* some chains do not fit their places in the array */
+    MACAW_REASON_SUBCARRIERS_LEAK = 131072,   /* each pilot shows in its neighbours, as a carrier offset makes it */
+    MACAW_REASON_NEAR_EARLY_EDGE = 262144,    /* with NEAR_WINDOW_EDGE: where the user's window opens */
+    MACAW_REASON_NEAR_LATE_EDGE = 524288      /* with NEAR_WINDOW_EDGE: where it closes */
 };
 
 /* macaw_finding.part */

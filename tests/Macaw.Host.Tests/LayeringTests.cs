@@ -44,7 +44,11 @@ public sealed partial class LayeringTests
     [Fact]
     public void Only_what_reads_writes_or_applies_a_combiner_names_its_kind()
     {
-        string[] allowed = ["Model", "Descriptions", "Combining", "ExactCombiner.cs", "Reconstruction", "Calibrating", "Slip.cs"];
+        string[] allowed =
+        [
+            "Model", "Descriptions", "Combining", "ExactCombiner.cs", "Reconstruction", "Calibrating",
+            "SlipsOfLayout.cs", "SlipsOfShifters.cs",
+        ];
 
         Assert.DoesNotContain(Directory.GetFiles(Source, "*.cs", SearchOption.AllDirectories), file =>
             !Path.GetRelativePath(Source, file).Split(Path.DirectorySeparatorChar).Intersect(allowed).Any()

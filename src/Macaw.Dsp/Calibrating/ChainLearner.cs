@@ -29,6 +29,11 @@ internal sealed class ChainLearner(RadioSystem system, Kernel kernel)
     /// <summary>What has been learnt, as [subcarrier, chain].</summary>
     public Complex[] Factors { get; } = [.. Enumerable.Repeat(Complex.One, system.SamplesPerSymbol)];
 
+    /// <summary>
+    /// The part of the factors that all the chains share, for each subcarrier; null if they share no more than by chance.
+    /// </summary>
+    public Complex[]? Common { get; private set; }
+
     /// <summary>Takes in a frame that was fitted with the present <see cref="Factors"/>.</summary>
     public void Add(FrameFit fit)
     {
@@ -58,9 +63,13 @@ internal sealed class ChainLearner(RadioSystem system, Kernel kernel)
 
         peak.Transform(measured);
         int[] live = [.. Enumerable.Range(0, chains).Where(chain => FitGainAndDelay(measured, chain))];
+        Common = null;
         if (withRipple && subcarriers > 2 && live.Length > 0)
         {
+            Complex[] straight = [.. Factors];
             AddRipple(measured, live);
+            Common = Shared([.. Subcarriers.Select(m =>
+                live.Select(chain => Factors[m * chains + chain] / straight[m * chains + chain]).ToArray())]);
         }
 
         Array.Clear(misfits);
@@ -68,6 +77,17 @@ internal sealed class ChainLearner(RadioSystem system, Kernel kernel)
     }
 
     private IEnumerable<int> Subcarriers => Enumerable.Range(0, subcarriers);
+
+    /// <summary>
+    /// The mean of the ripples on each subcarrier, if it is far larger than that of so many unrelated ones would be.
+    /// </summary>
+    private static Complex[]? Shared(Complex[][] ripples)
+    {
+        int count = ripples[0].Length;
+        Complex[] means = Array.ConvertAll(ripples, row => row.Aggregate(Complex.Add) / count);
+        double own = ripples.Zip(means, (row, mean) => row.Sum(ripple => (ripple - mean).Power())).Sum() / Math.Max(count - 1, 1);
+        return count * means.Sum(mean => (mean - 1).Power()) > Supported * own && !means.Contains(0) ? means : null;
+    }
 
     /// <summary>Sets a chain's factors. False if the chain is dead or was never heard.</summary>
     private bool FitGainAndDelay(ComplexMatrix measured, int chain)

@@ -14,10 +14,13 @@ internal sealed class LearntResponses(RadioSystem start, Kernel kernel)
     /// <summary>
     /// The radio with both. A digital array's chain cannot be told from its antenna: the gain and phase at the middle of the band go to the antenna,
     /// so that H and the beams include them, and only the change across the band stays with the chain.
+    /// What all chains share of that is the response, which H includes too.
     /// </summary>
     public RadioSystem System()
     {
-        Complex[] antennas = [.. Antennas.Factors], chains = [.. Chains.Factors];
+        Complex[] antennas = [.. Antennas.Factors];
+        Complex[] common = Chains.Common ?? [.. Enumerable.Repeat(Complex.One, start.Subcarriers)];
+        Complex[] chains = [.. Chains.Factors.Select((factor, at) => factor / common[at / start.RfChains])];
         for (int chain = 0; chain < start.RfChains && start.Combiner is DigitalDescription; chain++)
         {
             int[] places = [.. Enumerable.Range(0, start.Subcarriers).Select(subcarrier => subcarrier * start.RfChains + chain)];
@@ -27,12 +30,15 @@ internal sealed class LearntResponses(RadioSystem start, Kernel kernel)
             Array.ForEach(places, at => chains[at] = flat == 0 ? 1 : chains[at] / flat);
         }
 
+        CalibrationDescription? known = start.Description.Calibration;
         return new RadioSystem(start.Description with
         {
             Calibration = new CalibrationDescription
             {
                 Antennas = [.. antennas.Select(ComplexSingle.From)],
-                Chains = [.. chains.Select((factor, at) => ComplexSingle.From(factor * start.ChainResponse(at / start.RfChains, at % start.RfChains)))],
+                Chains = [.. chains.Select((factor, at) => ComplexSingle.From(factor * (known?.Chains?[at].ToComplex() ?? 1)))],
+                Response = Chains.Common?.Select((factor, at) => ComplexSingle.From(factor * start.CommonResponse(at))).ToArray()
+                    ?? known?.Response,
             },
         });
     }

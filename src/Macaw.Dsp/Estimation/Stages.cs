@@ -18,6 +18,7 @@ internal sealed class Stages : IDisposable
     private readonly SampleLoader loader;
     private readonly Tracking tracking;
     private readonly Rounds rounds;
+    private readonly WiringCheck wiring;
     private readonly EstimateWriter writer;
     private bool warmingUp;
 
@@ -29,7 +30,7 @@ internal sealed class Stages : IDisposable
         ArrayScratch[] scratch = team.ForEachThread(_ => new ArrayScratch(system, plan.Kernel));
         Assessor assessor = new(plan);
         (loader, tracking, rounds) = (new SampleLoader(plan), new Tracking(plan), new Rounds(plan, team, scratch, assessor));
-        writer = new EstimateWriter(plan, assessor);
+        (wiring, writer) = (new WiringCheck(plan), new EstimateWriter(plan, assessor));
     }
 
     public EstimatorPlan Plan => plan;
@@ -122,6 +123,7 @@ internal sealed class Stages : IDisposable
     public void Write(FrameWork work, ReadOnlySpan<ChannelEstimate> destinations)
     {
         long start = Stopwatch.GetTimestamp();
+        WiringFault miswired = wiring.Check(work.Fitted);
         for (int user = 0; user < destinations.Length; user++)
         {
             if (work.Fault != StatusReasons.None)
@@ -135,7 +137,7 @@ internal sealed class Stages : IDisposable
             }
             else
             {
-                writer.Write(user, work.Fitted, work.Band, work.Clock.CutShort, destinations[user]);
+                writer.Write(user, work.Fitted, work.Band, miswired, work.Clock.CutShort, destinations[user]);
             }
         }
 

@@ -11,7 +11,8 @@ internal static class NrSounding
     /// <summary>1023 for ordinary sounding; positioning goes this far.</summary>
     public const int MaxSequenceId = 65535;
 
-    private const int SequenceGroups = 30;
+    /// <summary>Identities that differ by a multiple of this give the same sequence.</summary>
+    public const int SequenceGroups = 30;
 
     /// <summary>A Zadoff-Chu sequence of the largest prime length below <paramref name="length"/>, continued cyclically.</summary>
     public static Complex[] Sequence(int length, int sequenceId)

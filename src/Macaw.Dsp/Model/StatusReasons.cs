@@ -55,11 +55,21 @@ public enum StatusReasons
     /// <summary>The radio's flaws or the user's motion could explain much of the signal as well as the paths do, so the angles are in doubt.</summary>
     FlawsLikePaths = 32768,
 
-    /// <summary>The frame fits far better with the chains counted in another order.</summary>
+    /// <summary>One or two chains do not fit their places in the array, or all fit far better counted down the columns.</summary>
     ChainsOutOfOrder = 65536,
 
     /// <summary>Each subcarrier leaks into its neighbours, as when a carrier offset was left in before the transform.</summary>
     SubcarriersLeak = 131072,
+
+    /// <summary>
+    /// With <see cref="NearWindowEdge"/>: the path is where the user's window opens, so this user may be too early.
+    /// </summary>
+    NearEarlyEdge = 262144,
+
+    /// <summary>
+    /// With <see cref="NearWindowEdge"/>: the path is where the user's window closes, so this user may be too late.
+    /// </summary>
+    NearLateEdge = 524288,
 
     /// <summary>A prediction was asked for, but the frame has no timestamp and the system no frame period.</summary>
     TimeUnknown = 1 << 24,

@@ -54,6 +54,11 @@ internal sealed class CalibrationSummary
         yield return ("Dead antennas", Words.List(Antennas.Where(part => part.IsDead).Select(part => $"(y {part.Index % width}, z {part.Index / width})")));
         yield return ("Chains", Spread(Chains));
         yield return ("Dead chains", Words.List(Chains.Where(part => part.IsDead).Select(part => part.Index)));
+        if (Result.System.Description.Calibration!.Response is { } response)
+        {
+            double[] levels = [.. response.Select(factor => factor.ToComplex().Power()).Where(power => power > 0)];
+            yield return ("Shared response", $"{Decibels(levels.Max() / levels.Min())} from its lowest to its highest");
+        }
     }
 
     private static Part[] Relative(Complex[] factors)

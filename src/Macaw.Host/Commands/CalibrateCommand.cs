@@ -61,11 +61,13 @@ internal sealed class CalibrateCommand
         RadioSystem system = capture.System;
         LineOfSight? transmitter = parsed.GetValue(place) is [_, ..] words ? Place(words, system) : null;
         VariableOption.Of(parsed).RefuseUnused();
-        string[] files = SystemFile.Files(outPath, system.Description with { Calibration = new() { Antennas = [], Chains = [] } });
-        OutputGuard.Check(capture.Inputs, [.. files, reportPath]);
+        CalibrationDescription everyPart = new() { Antennas = [], Chains = [], Response = [] };
+        OutputGuard.Check(capture.Inputs,
+            [.. SystemFile.Files(outPath, system.Description with { Calibration = everyPart }), reportPath]);
         source.ShowWarnings(system);
         CalibrationSummary summary = Calibrate(capture, capturePath, transmitter, mostFrames, stop);
         SystemFile.Save(outPath, summary.Result.System.Description);
+        string[] files = SystemFile.Files(outPath, summary.Result.System.Description);
         if (reportPath is not null)
         {
             using Stream page = UserFiles.Create(reportPath);

@@ -8,11 +8,16 @@ namespace Macaw.Host.Replay;
 /// <param name="Mended">The description without the mistake, which may turn out to be impossible.</param>
 internal sealed record Slip(string Advice, SystemDescription Mended)
 {
-    /// <summary>For each chain of the mended system, its place in the samples; null if they stay as they are.</summary>
-    public int[]? ChainPlaces { get; init; }
+    /// <summary>
+    /// Whether it was read off the frame. It then has unknowns enough to mimic a usual slip, and is no rival to one.
+    /// </summary>
+    public bool IsFitted { get; init; }
 
     /// <summary>The mistakes that could have been made in <paramref name="system"/>, the simplest first.</summary>
-    public static IEnumerable<Slip> Usual(SystemDescription system)
+    public static IEnumerable<Slip> Usual(SystemDescription system) =>
+        OfSamples(system).Concat(SlipsOfLayout.Of(system)).Concat(SlipsOfShifters.Of(system)).Concat(OfCalibration(system));
+
+    private static List<Slip> OfSamples(SystemDescription system)
     {
         bool fft = system.SubcarrierOrder == SubcarrierOrder.Fft;
         string order = fft ? "the subcarriers are in ascending order: remove \"subcarrier_order\""
@@ -30,7 +35,7 @@ internal sealed record Slip(string Advice, SystemDescription Mended)
             }
         }
 
-        return [.. slips, .. Exchanges(system)];
+        return slips;
     }
 
     /// <summary>
@@ -39,67 +44,41 @@ internal sealed record Slip(string Advice, SystemDescription Mended)
     /// </summary>
     private static bool ConjugateFitsAsWell(SystemDescription system)
     {
-        bool complexByDesign = system.Combiner is not (DigitalDescription or DenseDescription or SubarrayDescription) || system.NrSrsSequenceId is not null;
+        bool complexByDesign =
+            system.Combiner is { ChainsAreAntennas: false, Weights: null } || system.NrSrsSequenceId is not null;
         IEnumerable<Complex> pilots = system.SymbolPilots?.SelectMany(symbol => symbol) ?? system.Pilots ?? [];
         return !complexByDesign && system.UserShifts is null && pilots.All(pilot => pilot.Imaginary == 0)
             && ArraySlot.Of(system).All(array => Array.TrueForAll(array.Values, value => value.Imaginary == 0));
     }
 
-    /// <summary>The ways to exchange y and z in part. Doing so everywhere, or on a line, only mirrors the channel and fits as well.</summary>
-    private static IEnumerable<Slip> Exchanges(SystemDescription system)
+    /// <summary>Makers often list what undoes an error, where the description wants the error itself.</summary>
+    private static IEnumerable<Slip> OfCalibration(SystemDescription system)
     {
-        const string Exchanged = "y and z are exchanged";
-        (int sideY, int sideZ) = (system.AntennasY, system.AntennasZ);
-        SystemDescription turned = system with { AntennasY = sideZ, AntennasZ = sideY };
-        if (Math.Min(sideY, sideZ) == 1)
+        static ComplexSingle[]? Inverted(IReadOnlyList<ComplexSingle>? factors) =>
+            factors?.Select(factor => factor == default ? factor : ComplexSingle.From(1 / factor.ToComplex())).ToArray();
+        Slip Inverse(string part, CalibrationDescription mended) => new(
+            $"the calibration is inverted in its {part}: give what the hardware multiplies by, not what undoes that",
+            system with { Calibration = mended });
+
+        if (system.Calibration is not { } known)
         {
             yield break;
         }
 
-        if (sideY != sideZ)
+        (ComplexSingle[]? antennas, ComplexSingle[]? chains) = (Inverted(known.Antennas), Inverted(known.Chains));
+        if (antennas is not null)
         {
-            yield return new($"{Exchanged}: swap antennas_y and antennas_z in the system description", turned);
+            yield return Inverse("antennas", known with { Antennas = antennas });
         }
 
-        if (system.Combiner is SrftDescription srft)
+        if (chains is not null)
         {
-            CombinerDescription listed = CombinerDescription.Srft(srft.Rows, Transposed(srft.PhaseTurns, sideY, sideZ));
-            yield return new($"{Exchanged} in the combiner: list its phase_turns with y running fastest", system with { Combiner = listed });
+            yield return Inverse("chains", known with { Chains = chains });
         }
 
-        if (system.Combiner is not TiledDescription tiled)
+        if (antennas is not null && chains is not null)
         {
-            yield break;
-        }
-
-        (int tilesY, int tilesZ) = (tiled.TilesY, tiled.TilesZ);
-        if (tiled is SubarrayDescription given && sideY == sideZ)
-        {
-            ComplexSingle[] weights = [.. given.Weights.Chunk(sideY * sideZ).SelectMany(symbol => Transposed(symbol, sideY, sideZ))];
-            yield return new($"{Exchanged}, in the combiner's file or in the order of the chains: "
-                + "the file is [symbol, z, y], and chains count tiles along y first",
-                system with { Combiner = CombinerDescription.Subarrays(tilesY, tilesZ, weights) });
-        }
-
-        if (Math.Min(tilesY, tilesZ) > 1)
-        {
-            int[] places = Transposed([.. Enumerable.Range(0, system.RfChains)], tilesY, tilesZ);
-            yield return new($"{Exchanged} in the order of the chains: they must count tiles along y first", system) { ChainPlaces = places };
-        }
-
-        if (tilesY != tilesZ)
-        {
-            CombinerDescription retiled = tiled is SeededSubarrayDescription seeded ? CombinerDescription.SeededSubarrays(tilesZ, tilesY, seeded.Seed)
-                : CombinerDescription.Subarrays(tilesZ, tilesY, ((SubarrayDescription)tiled).Weights);
-            yield return new($"{Exchanged}: swap the two numbers of the combiner's tiles", system with { Combiner = retiled });
-            if (sideY != sideZ)
-            {
-                yield return new($"{Exchanged}: swap antennas_y and antennas_z, and the two numbers of the combiner's tiles",
-                    turned with { Combiner = retiled });
-            }
+            yield return Inverse("antennas and chains", known with { Antennas = antennas, Chains = chains });
         }
     }
-
-    /// <summary>Takes a list in which z runs fastest to one in which y does.</summary>
-    private static T[] Transposed<T>(T[] values, int countY, int countZ) => [.. values.Select((_, at) => values[at % countY * countZ + at / countY])];
 }

@@ -5,59 +5,85 @@ namespace Macaw.Host.Replay;
 /// <summary>Finds out why a frame fits badly, by estimating it again as if each usual slip had been mended. It is slow, and allocates.</summary>
 internal static class SlipFinder
 {
-    /// <summary>The reasons that a wrong description of the samples can bring about.</summary>
-    public const StatusReasons Misfit = StatusReasons.UnexplainedEnergy | StatusReasons.NoWavefront | StatusReasons.BandBreaks;
-
     /// <summary>Said of a strong signal that fits no better any other way, which is usual for measured channels.</summary>
     public const string NoSlip = "the frames fit badly, and reading their samples another way does not help. If the combiner and the pilots are the radio's, "
         + "either the array needs `macaw calibrate`, or the channel is no short list of paths and needs --remainder";
 
+    /// <summary>
+    /// Faults that many paths fit well, so that mending them gains little; that the fault is gone says the rest.
+    /// </summary>
+    private const StatusReasons Symptoms = StatusReasons.BandBreaks | StatusReasons.ChainsOutOfOrder;
+
+    /// <summary>The reasons that a wrong description of the samples can bring about.</summary>
+    private const StatusReasons Misfit =
+        Symptoms | StatusReasons.UnexplainedEnergy | StatusReasons.NoWavefront | StatusReasons.FlawsLikePaths;
+
     /// <summary>How much less error a mended frame must predict, if it cannot be told from a lucky fit in any other way.</summary>
     private const double ClearGainDb = 10;
 
-    /// <summary>A break in the band is fitted well by many paths, so mending it gains little; that the break is gone says the rest.</summary>
-    private const double HealedGainDb = 1;
+    /// <summary>Two predicted errors that differ by less than this are the same.</summary>
+    private const double AlikeDb = 1;
 
     /// <summary>A wrong guess can send the estimator on a long search.</summary>
     private static readonly EstimatorOptions Options = new() { Budget = TimeSpan.FromSeconds(2) };
+
+    /// <summary>
+    /// Whether an estimate shows what a slip in the wiring or the description can bring about. It allocates nothing.
+    /// </summary>
+    public static bool IsMisfit(ChannelEstimate estimate) => (estimate.Reasons & Misfit) != 0 || ChainsLeftOut(estimate) > 0;
 
     /// <summary>A line for the user; null if the frame fits as it is, or holds no signal whichever way it is read.</summary>
     public static string? Explain(RadioSystem system, ComplexSingle[] samples, bool[] symbolsPresent, CancellationToken stop)
     {
         Fit given = FitOf(system, samples, symbolsPresent);
-        if (given.IsGood)
+        if (given.IsGood && !given.Estimates[0].Hardware.ToArray().Any(finding => finding.Part == HardwarePart.Chain))
         {
             return null;
         }
 
-        (Slip? found, double leastDb) = (null, given.NmseDb);
-        foreach (Slip slip in Slip.Usual(system.Description))
+        // If the paths fit all but a few chains, the rest of the description is right.
+        IEnumerable<Slip> usual = given.IsGood ? []
+            : Slip.Usual(system.Description).Concat(SlipOfSequence.Of(system, samples, symbolsPresent));
+        IEnumerable<Slip> slips = usual.Concat(SlipsOfChains.Of(system, samples, symbolsPresent, given.Estimates));
+        (List<Slip> found, double leastDb) = ([], given.NmseDb);
+        foreach (Slip slip in slips.TakeWhile(_ => !stop.IsCancellationRequested))
         {
-            if (stop.IsCancellationRequested)
+            if (Try(slip, samples, symbolsPresent) is not { } mended)
             {
-                return null;
+                continue;
             }
 
-            Fit? mended = Try(slip, samples, symbolsPresent);
-            bool healed = found is null && given.Reasons.HasFlag(StatusReasons.BandBreaks) && mended is { IsGood: true };
-            if (mended?.NmseDb < leastDb - (healed ? HealedGainDb : ClearGainDb))
+            if (mended.NmseDb < leastDb - ClearGainDb || (found.Count == 0 && mended.Heals(given)))
             {
-                (found, leastDb) = (slip, mended.NmseDb);
+                (found, leastDb) = ([slip], mended.NmseDb);
+            }
+            else if (found.Count > 0 && !slip.IsFitted && mended.NmseDb < leastDb + AlikeDb)
+            {
+                found.Add(slip);
             }
         }
 
-        // A break in the band says what it is in its own reason.
-        bool unexplained = (given.Reasons & Misfit & ~StatusReasons.BandBreaks) != 0;
-        return found is not null ? $"the frames fit far better if {found.Advice}" : unexplained ? NoSlip : null;
+        // The other reasons say what they are in their own words.
+        bool unexplained = (given.Reasons & (StatusReasons.UnexplainedEnergy | StatusReasons.NoWavefront)) != 0;
+        return stop.IsCancellationRequested ? null : found.Count > 0 ? Words(found) : unexplained ? NoSlip : null;
+    }
+
+    private static int ChainsLeftOut(ChannelEstimate estimate)
+    {
+        int count = 0;
+        foreach (HardwareFinding finding in estimate.Hardware)
+        {
+            count += finding is { Part: HardwarePart.Chain, IsLeftOut: true } ? 1 : 0;
+        }
+
+        return count;
     }
 
     private static Fit? Try(Slip slip, ComplexSingle[] samples, bool[] symbolsPresent)
     {
-        ComplexSingle[] read = slip.ChainPlaces is not { } places ? samples
-            : [.. samples.Select((_, at) => samples[at - at % places.Length + places[at % places.Length]])];
         try
         {
-            return FitOf(new RadioSystem(slip.Mended), read, symbolsPresent);
+            return FitOf(new RadioSystem(slip.Mended), samples, symbolsPresent);
         }
         catch (InputException)
         {
@@ -65,20 +91,35 @@ internal static class SlipFinder
         }
     }
 
+    private static string Words(List<Slip> found) => $"the frames fit far better if {found[0].Advice}"
+        + string.Concat(found.Skip(1).Select(slip => $". They fit as well if {slip.Advice}"))
+        + (found.Count > 1 ? ". The wrong choice gives wrong angles, so check them against a sender at a known place" : "");
+
     private static Fit FitOf(RadioSystem system, ComplexSingle[] samples, bool[] symbolsPresent)
     {
         using ChannelEstimator estimator = new(system, Options);
         ChannelEstimate[] estimates = ChannelEstimate.ForUsers(system.Users);
         estimator.EstimateAll(samples, symbolsPresent, [], estimates);
-        double[] errors = [.. estimates.Where(estimate => !estimate.Paths.IsEmpty).Select(estimate => Math.Min(estimate.NmseDb ?? 0, 0))];
-        return new Fit(errors.Length > 0, errors.DefaultIfEmpty(0).Min(), estimates.Aggregate(StatusReasons.None, (all, estimate) => all | estimate.Reasons));
+        return new Fit(estimates);
     }
 
-    /// <param name="HasPaths">Whether any user has a path.</param>
-    /// <param name="NmseDb">The least predicted error of any user; 0 without paths.</param>
-    /// <param name="Reasons">The reasons of all users.</param>
-    private sealed record Fit(bool HasPaths, double NmseDb, StatusReasons Reasons)
+    private sealed record Fit(ChannelEstimate[] Estimates)
     {
-        public bool IsGood => HasPaths && (Reasons & (Misfit | StatusReasons.PathCapReached | StatusReasons.BudgetSpent)) == 0;
+        /// <summary>The least predicted error of any user; 0 without paths.</summary>
+        public double NmseDb => Estimates.Min(estimate => estimate.Paths.IsEmpty ? 0 : Math.Min(estimate.NmseDb ?? 0, 0));
+
+        /// <summary>The reasons of all users.</summary>
+        public StatusReasons Reasons => Estimates.Aggregate(StatusReasons.None, (all, estimate) => all | estimate.Reasons);
+
+        public bool IsGood => Estimates.Any(estimate => !estimate.Paths.IsEmpty)
+            && (Reasons & (Misfit | StatusReasons.PathCapReached | StatusReasons.BudgetSpent)) == 0;
+
+        public int LeftOut => ChainsLeftOut(Estimates[0]);
+
+        /// <summary>
+        /// Whether a fault is gone. Chains that were left out cost next to nothing, so it is enough that they are back.
+        /// </summary>
+        public bool Heals(Fit given) => IsGood && (LeftOut < given.LeftOut ? NmseDb < given.NmseDb + AlikeDb
+            : (given.Reasons & Symptoms) != 0 && NmseDb < given.NmseDb - AlikeDb);
     }
 }

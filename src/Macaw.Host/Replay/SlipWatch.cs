@@ -46,7 +46,7 @@ internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEsti
 
     public void OnEstimate(FrameEstimate estimate)
     {
-        if ((estimate.Reasons & SlipFinder.Misfit) == 0)
+        if (!SlipFinder.IsMisfit(estimate.Estimate))
         {
             (fits, lead) = estimate.Paths.IsEmpty ? (fits, lead) : (fits + 1, Math.Max(lead - 1, 0));
             return;

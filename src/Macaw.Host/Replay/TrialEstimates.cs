@@ -35,7 +35,7 @@ internal sealed class TrialEstimates(RadioSystem system) : IDisposable
         frames++;
         Array.ForEach(estimates, Hardware.Add);
         outcomes.AddRange(estimates.Select(estimate => (estimate.Status, estimate.Reasons, estimate.SnrDb)));
-        bool misfit = estimates.Any(estimate => (estimate.Reasons & SlipFinder.Misfit) != 0);
+        bool misfit = estimates.Any(SlipFinder.IsMisfit);
         if (misfit || estimates.All(estimate => estimate.Status == EstimateStatus.NoSignal))
         {
             badFrames++;

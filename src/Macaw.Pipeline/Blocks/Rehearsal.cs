@@ -72,6 +72,7 @@ internal static class Rehearsal
             TiltY = 1e-3,
             CyclesPerSymbol = 1e-3,
         };
+        estimate.ResizeResponse(2)[1] = 0.1;
         estimate.Add(new HardwareFinding { GainDb = 1 });
         pipeline.Metrics.Hardware.Observe(estimate.Hardware);
         json.OnEstimate(new FrameEstimate(default, estimate, new FrameTimes { Started = 1 }, 0));

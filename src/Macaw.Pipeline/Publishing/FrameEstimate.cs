@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Numerics;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Pipeline.Metrics;
@@ -50,6 +51,9 @@ public readonly ref struct FrameEstimate
 
     /// <inheritdoc cref="ChannelEstimate.Hardware"/>
     public ReadOnlySpan<HardwareFinding> Hardware => Estimate.Hardware;
+
+    /// <inheritdoc cref="ChannelEstimate.Response"/>
+    public ReadOnlySpan<Complex> Response => Estimate.Response;
 
     /// <summary>The analog weights for these paths, <c>[z, y]</c> of magnitude 1; all 1 without paths. Empty unless <see cref="MacawOptions.Beams"/> is set.</summary>
     public ReadOnlySpan<ComplexSingle> Beam => Beams is null ? [] : Beams.Weights;

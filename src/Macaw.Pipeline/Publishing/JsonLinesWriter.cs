@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Diagnostics.CodeAnalysis;
+using System.Numerics;
 using System.Text.Json;
 using Macaw.Dsp;
 using Macaw.Pipeline.Metrics;
@@ -45,6 +46,11 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
         }
 
         json.WriteEndArray();
+        if (!estimate.Response.IsEmpty)
+        {
+            WritePairs("response"u8, estimate.Response);
+        }
+
         WriteHardware(estimate.Hardware);
         if (estimate.Beams is { } beams && !estimate.Paths.IsEmpty)
         {
@@ -103,6 +109,11 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
         }
 
         json.ExactArray("gain"u8, path.Gain.Real, path.Gain.Imaginary);
+        if (system.Polarisations > 1)
+        {
+            WritePairs("gains"u8, path.Gain, path.SecondGain);
+        }
+
         json.Exact("delay_s"u8, path.DelaySeconds);
         json.ExactArray("direction"u8, path.DirectionY, path.DirectionZ);
         json.ExactArray("curvature"u8, path.CurvatureYY, path.CurvatureYZ, path.CurvatureZZ);
@@ -156,6 +167,20 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
         json.WriteEndArray();
         json.Roughly("inverse_radius_per_m"u8, geometry.InverseRadiusUncertainty);
         json.WriteEndObject();
+    }
+
+    private void WritePairs(ReadOnlySpan<byte> name, params ReadOnlySpan<Complex> values)
+    {
+        json.WriteStartArray(name);
+        foreach (Complex value in values)
+        {
+            json.WriteStartArray();
+            json.ExactValue(value.Real);
+            json.ExactValue(value.Imaginary);
+            json.WriteEndArray();
+        }
+
+        json.WriteEndArray();
     }
 
     /// <summary>Each finding names its part and holds only the values that are not zero.</summary>

@@ -95,7 +95,7 @@ internal static class JsonNumbers
         json.WriteRawValue(text[..length], skipInputValidation: true);
     }
 
-    private static void ExactValue(this Utf8JsonWriter json, double? value)
+    public static void ExactValue(this Utf8JsonWriter json, double? value)
     {
         if (value is { } known && double.IsFinite(known))
         {

@@ -58,6 +58,24 @@ public class CalibratorTests
         Assert.Equal(hidden, result.Precision.Error > 3e-3);
     }
 
+    [Theory]
+    [InlineData(0.0, true)]
+    [InlineData(3.0, false)]
+    public void A_ripple_that_all_chains_share_becomes_the_response_and_so_part_of_H(double radiansFromChainToChain,
+        bool isShared)
+    {
+        Complex Shape(int m, int chain) => Complex.Exp(0.15 * Math.Cos(0.6 * (m - 15.5) + radiansFromChainToChain * chain));
+        CalibrationRig rig = new CalibrationRig(CalibrationRig.Flawed(TestRadios.Srft(12, 10, 32), 0, 10, Shape), 20).Add(20);
+        RadioSystem learnt = rig.Run().System, again = rig.Run(learnt).System;
+        Assert.All((RadioSystem[])[learnt, again], system =>
+        {
+            Complex[] expected = [.. Enumerable.Range(0, 32).Select(m => isShared ? Shape(m, 0) : 1)];
+            Assert.Equal(isShared, system.Description.Calibration!.Response is not null);
+            Assert.InRange(CalibrationRig.Misfit(expected, [.. Enumerable.Range(0, 32).Select(system.CommonResponse)]) / 32,
+                -1e-9, 2e-4);
+        });
+    }
+
     [Fact]
     public void A_chains_delay_and_ripple_are_learnt_and_a_dead_one_is_marked()
     {

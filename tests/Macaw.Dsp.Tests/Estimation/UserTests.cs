@@ -61,7 +61,9 @@ public class UserTests
         using Bench bench = new(Sounding with { EarliestDelaySeconds = earliestCells * Cell });
         PropagationPath first = Bench.OnePath with { DelaySeconds = 5 * Cell };
         ChannelEstimate[] estimates = Run(bench, [Scene.Of(first), Scene.Of(first, first with { DelaySeconds = cells * Cell }), Scene.Of(first), Scene.Of(first)]);
-        Assert.Equal([StatusReasons.NearWindowEdge, StatusReasons.NearWindowEdge, 0, 0], estimates.Select(estimate => estimate.Reasons));
+        const StatusReasons Near = StatusReasons.NearWindowEdge;
+        Assert.Equal([Near | StatusReasons.NearEarlyEdge, Near | StatusReasons.NearLateEdge, 0, 0], estimates.Select(estimate =>
+            estimate.Reasons));
     }
 
     [Theory]

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Macaw.Captures;
 using Macaw.Dsp;
 using Macaw.Host.Replay;
@@ -10,6 +11,9 @@ public sealed class SlipTests
 {
     private static readonly SystemDescription Oblong = ReplayRig.System.Description with { AntennasY = 32, AntennasZ = 16 };
     private static readonly SystemDescription Tiled = ReplayRig.System.Description with { Combiner = CombinerDescription.SeededSubarrays(4, 2, 7) };
+    private static readonly SystemDescription Line =
+        Oblong with { AntennasY = 16, AntennasZ = 1, RfChains = 16, Symbols = 1, Combiner = CombinerDescription.Digital() };
+
     private static readonly bool[] Whole = [.. Enumerable.Repeat(true, Oblong.Symbols)];
 
     /// <summary>The delays lie between the bins, where a swap of the band's halves breaks each path.</summary>
@@ -54,6 +58,88 @@ public sealed class SlipTests
         double[] listed = [.. from y in Enumerable.Range(0, 32) from z in Enumerable.Range(0, 16) select srft.PhaseTurns[y + 32 * z]];
         Assert.Contains("phase_turns", Explain(Oblong with { Combiner = CombinerDescription.Srft(srft.Rows, listed) }, Frame(Oblong)), StringComparison.Ordinal);
     }
+
+    [Theory]
+    [InlineData("srft")]
+    [InlineData("tiles")]
+    public void Shifters_that_turn_the_other_way_are_named_beside_conjugation_which_fits_alike(string combiner)
+    {
+        RadioSystem stated = new(combiner == "srft" ? Oblong : Tiled);
+        Complex[] row = new Complex[stated.Antennas];
+        ComplexSingle[] applied = [.. Enumerable.Range(0, stated.Observations).SelectMany(observation =>
+        {
+            stated.WeightRow(observation, row);
+            return Array.ConvertAll(row, weight => ComplexSingle.From(Complex.Conjugate(weight)));
+        })];
+        SystemDescription radio = stated.Description with { Combiner = CombinerDescription.Dense(applied) };
+
+        Assert.Matches("conjugated.*as well if the shifters turn the other way", Explain(stated.Description, Frame(radio)));
+
+        // Complex pilots tell the two apart.
+        string? withPilots = Explain(stated.Description with { NrSrsSequenceId = 7 }, Frame(radio with { NrSrsSequenceId = 7 }));
+        Assert.Matches("better if the shifters turn the other way[^.]*$", withPilots);
+    }
+
+    [Theory]
+    [InlineData(1, "shifters lag")]
+    [InlineData(15, "shifters lead")]
+    public void Shifters_that_are_a_symbol_off_are_named(int lag, string advice)
+    {
+        foreach (SystemDescription radio in (SystemDescription[])[Oblong, Tiled])
+        {
+            (ComplexSingle[] frame, Index cut) = (Frame(radio), ^(lag * radio.Subcarriers * radio.RfChains));
+            Assert.Contains(advice, Explain(radio, [.. frame[cut..], .. frame[..cut]]), StringComparison.Ordinal);
+        }
+    }
+
+    [Theory]
+    [InlineData("tiles", "7 6 5 4 3 2 1 0", "in reverse order: set \"chain_order\": [7, 6, 5, 4, 3, 2, 1, 0]")]
+    [InlineData("tiles", "0 5 2 3 4 1 6 7", "chains 1 and 5 are swapped: set \"chain_order\": [0, 5, 2, 3, 4, 1, 6, 7]")]
+    [InlineData("tiles", "0 1 2 2 4 5 6 7", "chain 3 carries a copy of chain 2")]
+    [InlineData("line", "0 1 2 3 9 5 6 7 8 4 10 11 12 13 14 15", "chains 4 and 9 are swapped")]
+    [InlineData("line", "0 1 2 3 4 5 6 7 8 9 10 11 12 13 10 15", "chain 14 carries a copy of chain 10")]
+    public void Chains_on_the_wrong_cables_are_named(string radio, string sources, string advice)
+    {
+        SystemDescription system = radio == "tiles" ? Tiled : Line;
+        int[] order = Array.ConvertAll(sources.Split(' '), int.Parse);
+        ComplexSingle[] samples =
+            [.. Frame(system).Chunk(order.Length).SelectMany(chains => order.Select(chain => chains[chain]))];
+        Assert.Contains(advice, Explain(system, samples), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void The_advice_adds_to_an_order_that_the_description_has() => Assert.Contains("[1, 0, 2, 3, 4, 7, 6, 5]",
+        Explain(Tiled with { ChainOrder = [1, 0, 2, 3, 4, 5, 6, 7] },
+            Frame(Tiled with { ChainOrder = [1, 0, 2, 3, 4, 7, 6, 5] })),
+        StringComparison.Ordinal);
+
+    [Fact]
+    public void A_late_chain_is_named_with_its_delay()
+    {
+        CalibrationDescription late = Chains(Tiled, (m, chain) => chain == 6 ? -3 * (m - 31.5) / 64 : 0);
+        Assert.Contains("chain 6 is 30 ns late", Explain(Tiled, Frame(Tiled with { Calibration = late })),
+            StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Chains_at_any_phase_and_a_calibration_that_is_inverted_are_named()
+    {
+        static double Turns(int chain) => 0.618 * chain * chain * chain;
+        ComplexSingle[] frame = Frame(Line with { Calibration = Chains(Line, (_, chain) => Turns(chain)) });
+
+        Assert.Contains("a phase of its own", Explain(Line, frame), StringComparison.Ordinal);
+        Assert.Contains("calibration is inverted in its chains",
+            Explain(Line with { Calibration = Chains(Line, (_, chain) => -Turns(chain)) }, frame), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Another_sequence_is_named() => Assert.Contains("\"sequence_id\" to 11,",
+        Explain(Tiled with { NrSrsSequenceId = 7 }, Frame(Tiled with { NrSrsSequenceId = 41 })), StringComparison.Ordinal);
+
+    [Fact]
+    public void A_dead_chain_is_no_slip() =>
+        Assert.Null(Explain(Tiled,
+            new ChannelSimulator(new RadioSystem(Tiled), new Flaws { DeadChains = 1 }).Frame(Paths, 15, 1)));
 
     [Fact]
     public void No_slip_is_blamed_for_a_good_frame_for_noise_or_for_another_combiner()
@@ -113,8 +199,15 @@ public sealed class SlipTests
         Assert.All((string[])[replay.Errors, inspect.Output, File.ReadAllText(folder["r.html"])], text => Assert.Contains("samples are conjugated", text, StringComparison.Ordinal));
     }
 
+    private static CalibrationDescription Chains(SystemDescription radio, Func<int, int, double> turns) => new()
+    {
+        Chains = [.. Enumerable.Range(0, radio.Subcarriers * radio.RfChains)
+            .Select(at => Complex.FromPolarCoordinates(1, Math.Tau * turns(at / radio.RfChains, at % radio.RfChains)))
+            .Select(ComplexSingle.From)],
+    };
+
     private static ComplexSingle[] Frame(SystemDescription radio) => new ChannelSimulator(new RadioSystem(radio)).Frame(Paths, 15, 1);
 
     private static string? Explain(SystemDescription described, ComplexSingle[] samples) =>
-        SlipFinder.Explain(new RadioSystem(described), samples, Whole, CancellationToken.None);
+        SlipFinder.Explain(new RadioSystem(described), samples, Whole[..described.Symbols], CancellationToken.None);
 }

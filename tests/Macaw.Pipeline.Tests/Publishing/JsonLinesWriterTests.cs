@@ -51,6 +51,20 @@ public sealed class JsonLinesWriterTests
     }
 
     [Fact]
+    public void A_shared_response_and_both_gains_are_lists_of_pairs()
+    {
+        RadioSystem system = new(Rig.System.Description with { Polarisations = 2 });
+        ChannelEstimate estimate = new();
+        estimate.ResizePaths(1)[0] = new PropagationPath { Gain = new(1, 2), SecondGain = new(3, 4) };
+        estimate.ResizeResponse(2)[1] = new(0.25, -0.5);
+
+        string line = Line(system, new FrameEstimate(default, estimate, default, 0));
+
+        Assert.Contains("\"gain\":[1,2],\"gains\":[[1,2],[3,4]],", line, StringComparison.Ordinal);
+        Assert.Contains("\"response\":[[0,0],[0.25,-0.5]]", line, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Further_terms_keep_every_digit_and_the_longest_record_allocates_nothing()
     {
         RadioSystem system = new(Rig.System.Description with { SymbolPeriodSeconds = 1e-5 });

@@ -32,8 +32,22 @@ internal sealed class Assessor(EstimatorPlan plan)
     /// <summary>A weakest path of up to this many limits of detection says that the paths run down to that limit.</summary>
     private const double RunsToLimit = 4;
 
+    private readonly ComplexSingle[] alongWave = new ComplexSingle[plan.System.Subcarriers];
+
     /// <summary>Whether the combiner has blind spots, so that no estimate can be trusted.</summary>
     public bool IsBlind => plan.Coverage.BlindShare > 0;
+
+    /// <summary>The path with the most energy in a user's window, if there is any.</summary>
+    public static PathModel? StrongestOf(int user, PathSet paths, EstimatorPlan plan)
+    {
+        PathModel? strongest = null;
+        foreach (PathModel path in paths)
+        {
+            strongest = !(path.Energy <= strongest?.Energy) && PathConversion.User(path.Now, plan) == user ? path : strongest;
+        }
+
+        return strongest;
+    }
 
     public Verdict Assess(int user, in FittedFrame fit)
     {
@@ -59,6 +73,7 @@ internal sealed class Assessor(EstimatorPlan plan)
 
         double fitted = Math.Max(frame.Energy - fit.Residual.Energy, 0) * Math.Max(own / all, 0);
         (double unexplained, double elsewhere) = Unexplained(user, fit);
+        unexplained = Math.Max(unexplained, Smeared(user, fit));
         error += (frame.Radio[Flaw.FilterGain].IsFitted ? frame.Radio[Flaw.FilterGain].Kind.Size * frame.Noise : 0) * own / all;
         bool leavesMuch = unexplained > MuchUnexplained * (fitted + unexplained) && unexplained > NeighbourShare * elsewhere + frame.Gate(Thresholds.Clear) - frame.NoiseEnergy;
         double whole = fitted * Math.Max(atAntennas / own, 0) + unexplained, seen = (unexplained + error + blur + Hidden(user, fitted, fit)) / whole;
@@ -90,6 +105,30 @@ internal sealed class Assessor(EstimatorPlan plan)
         // some delays are clear of paths. Where none is, it is taken for noise, and has to be allowed for here.
         double inNoise = count * Math.Min(1, RunsToLimit * limit / weakest) * fit.Profile.ShareNearPaths.Squared();
         return limit * (justUnder + inNoise);
+    }
+
+    /// <summary>
+    /// Under the wrong pilots a wave is smeared over all delays and passes for noise, and paths are fitted to its chance peaks.
+    /// If the user's strongest path does not stand out of what is left along its own wave, this is the user's share of that.
+    /// Otherwise 0.
+    /// </summary>
+    private double Smeared(int user, in FittedFrame fit)
+    {
+        int[] active = plan.Known.Active;
+        double limit = plan.Thresholds.Signal / active.Length, along = 0, noise = fit.Frame.Noise * active.Length;
+        if (StrongestOf(user, fit.Paths, plan) is not { } path || path.Energy > limit * fit.Residual.Energy)
+        {
+            return 0;
+        }
+
+        plan.Kernel.Dots(path.Model[0], fit.Residual.Values, active, alongWave);
+        foreach (ComplexSingle value in alongWave.AsSpan(0, active.Length))
+        {
+            along += value.ToComplex().Power() / path.OrderEnergies[0];
+        }
+
+        bool isSmeared = path.Energy < limit * along && along > noise * Thresholds.NoiseQuantile(active.Length, Thresholds.Clear);
+        return isSmeared ? (along - noise) / plan.Windows.Count : 0;
     }
 
     /// <summary>What is unexplained at a path's own delay acts on its fit as noise does.</summary>

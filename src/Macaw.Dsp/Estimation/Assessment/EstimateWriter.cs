@@ -39,9 +39,11 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
     /// <param name="user">Whose estimate to write.</param>
     /// <param name="fit">The frame.</param>
     /// <param name="band">What is wrong with the band, if anything.</param>
+    /// <param name="wiring">What is wrong with the wiring, if anything.</param>
     /// <param name="cutShort">Whether the time budget ran out.</param>
     /// <param name="destination">Receives the estimate.</param>
-    public void Write(int user, in FittedFrame fit, BandFault band, bool cutShort, ChannelEstimate destination)
+    public void Write(int user, in FittedFrame fit, BandFault band, WiringFault wiring, bool cutShort,
+        ChannelEstimate destination)
     {
         ObservedFrame frame = fit.Frame;
         Verdict verdict = assessor.Assess(user, fit);
@@ -52,12 +54,13 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
         destination.Reasons = (frame.LacksSymbols ? StatusReasons.SymbolsMissing : 0) | (cutShort ? StatusReasons.BudgetSpent : 0) | (anyLeftOut ? StatusReasons.SamplesLeftOut : 0);
         if (hasSignal)
         {
-            destination.Reasons |= band.Reason | Doubts(user, fit, verdict);
+            destination.Reasons |= band.Reason | wiring.Reasons | Doubts(user, fit, verdict);
             (destination.BreakSubcarrier, destination.SlipSubcarriers) = (band.BreakSubcarrier, band.SlipSubcarriers);
             destination.SnrDb = Decibels((verdict.Fitted + verdict.Unexplained) / (frame.SampleCount * noise));
 
             // With the band out of order, the fit says nothing of the error.
-            destination.NmseDb = Decibels(band.Reason == StatusReasons.None ? verdict.Error : Math.Max(verdict.Error, 1));
+            double least = band.Reason == StatusReasons.None && wiring.Error < verdict.Fitted ? wiring.Error / verdict.Fitted : 1;
+            destination.NmseDb = Decibels(Math.Max(verdict.Error, least));
         }
 
         // A search that was cut short cannot say that there is no signal.
@@ -97,7 +100,9 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
 
         foreach (PathModel path in fit.Paths)
         {
-            reasons |= plan.Windows.EdgesAt(PathConversion.ApparentDelay(path.Now, plan), user) != 0 ? StatusReasons.NearWindowEdge : 0;
+            WindowEdges edges = plan.Windows.EdgesAt(PathConversion.ApparentDelay(path.Now, plan), user);
+            reasons |= (edges & WindowEdges.Early) != 0 ? StatusReasons.NearWindowEdge | StatusReasons.NearEarlyEdge : 0;
+            reasons |= (edges & WindowEdges.Late) != 0 ? StatusReasons.NearWindowEdge | StatusReasons.NearLateEdge : 0;
         }
 
         return reasons;
