@@ -54,9 +54,6 @@ internal sealed class Evidence(int capacity)
     public static double AgainstLeftover(double excess, double noise, double dimensions) =>
         excess > 0 ? dimensions * Math.Log(1 + excess / (dimensions * noise)) : excess / noise;
 
-    /// <summary>About the least spread that the frame could tell from none.</summary>
-    public static double LeastSpread(Marginal block, double level) => Math.Sqrt(level / Math.Sqrt(Moments(block).Squares));
-
     /// <summary>Weighs a block that is fitted. While its prior suits it, the posterior alone says that it stays.</summary>
     /// <param name="block">Its posterior, from <see cref="NormalEquations.PosteriorOf"/>. It is left as a marginal, unless that was not needed.</param>
     /// <param name="stiffness">Of the prior that it was fitted with.</param>

@@ -35,6 +35,9 @@ internal sealed class PathSet(EstimatorPlan plan)
 
     public PathModel Add(in PathParameters parameters, double expectedEnergy) => Add(Count, parameters, expectedEnergy);
 
+    /// <summary>The spread of Doppler shifts to allow for beside a carrier offset, before the paths have shown theirs.</summary>
+    public double OpenSpread(RadioResponse radio) => Math.Min(Math.Abs(radio.CyclesPerSymbol * plan.RadiansPerShift), 1) / 2;
+
     /// <summary>Adds a path in the spare model at <paramref name="spare"/>, whose buffers the caller has been filling. Later spares stay where they are.</summary>
     public PathModel Add(int spare, in PathParameters parameters, double expectedEnergy)
     {

@@ -151,8 +151,8 @@ internal sealed class Selection
             double margin = weighing is null ? 0 : Evidence.Margin(weighings[index].LogOdds, block.Cost, isFitted: true);
             if (weighing is not null && (block == state.Paths.Motion || block == carrier) && carrier.IsFitted && state.Paths.Motion.IsFitted)
             {
-                // Any offset may be Doppler shifts, and they an offset, so both stay, with spreads that the frame cannot rule out.
-                double open = block == carrier ? block.Spread : Math.Min(Evidence.LeastSpread(marginals[index], level), 1);
+                // Any offset may be Doppler shifts, and they an offset, so both stay. A few paths cannot show that the shifts are nil.
+                double open = block == carrier ? block.Spread : state.Paths.OpenSpread(state.Frame.Radio) / Math.Sqrt(state.Paths.Count);
                 (weighings[index], margin) = (weighings[index] with { Spread = Math.Max(weighings[index].Spread, open) }, 0);
             }
 
@@ -222,7 +222,7 @@ internal sealed class Selection
             return evidence.Weigh(marginals[index], level);
         }
 
-        return WeighFitted(places, marginals[index], level, Shared(state, index) is FlawBlock own ? own.Cost : double.PositiveInfinity);
+        return WeighFitted(places, marginals[index], level, Shared(state, index).Cost);
     }
 
     private Weighing? WeighFitted(ReadOnlySpan<int> places, Marginal marginal, double level, double enough) =>

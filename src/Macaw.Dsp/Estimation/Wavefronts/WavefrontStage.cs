@@ -52,7 +52,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         {
             input.Trace?.Note($"take the first path's offset of {offset:G3} cycles a symbol for the carrier's");
             input.Frame.Radio.Shift(Flaw.CarrierOffset, [Math.Tau * offset]);
-            paths.Motion.MakeRoomFor(Math.Min(Math.Abs(offset * plan.RadiansPerShift), 1) / 2);
+            paths.Motion.MakeRoomFor(paths.OpenSpread(input.Frame.Radio));
             othersWait = Blurs(results[lead]);
             foreach (ref SearchResult result in results.AsSpan(0, slots))
             {
