@@ -23,6 +23,9 @@ internal interface IProblem
     /// <summary>The energy of an error that does not matter beside a residual of this energy.</summary>
     double Tolerance(double energy);
 
+    /// <summary>The same for what a fit leaves undone, which may be more while much is still to be explained.</summary>
+    double Slack(double energy);
+
     /// <summary>Cuts the parts of the equations' step that go beyond what derivatives describe. Returns its size before that.</summary>
     StepSize Shorten();
 
@@ -44,7 +47,7 @@ internal sealed class Solver
     /// <summary>In radians squared: the longest step that crowded unknowns may take without damping.</summary>
     private const double CrowdedStep = 0.25;
 
-    /// <summary>The fit ends when it expects to be this close to its minimum, in tolerances.</summary>
+    /// <summary>The fit ends when it expects to be this close to its minimum, as a share of its slack.</summary>
     private const double CloseEnough = 0.15;
 
     /// <summary>The share of a step's fall that the approximations in the normal matrix may leave undone.</summary>
@@ -116,7 +119,7 @@ internal sealed class Solver
     private bool IsLast(IProblem problem, PlannedStep plan, double miss)
     {
         double left = plan.Fall * Math.Min(MatrixError + plan.Variance / 2 + 4 * miss * miss + 10 * damping, 1);
-        return left < CloseEnough * problem.Tolerance(problem.Energy - plan.Fall);
+        return left < CloseEnough * problem.Slack(problem.Energy - plan.Fall);
     }
 
     /// <summary>Takes one step, with more damping until it lowers the energy. True if there is no point in another.</summary>
@@ -132,7 +135,7 @@ internal sealed class Solver
             {
                 double miss = Math.Max(Math.Abs(fall - plan.Fall) - rounding, 0) / Math.Max(plan.Fall, double.Epsilon);
                 bool crawls = (isPoor || damping > 0) && fall < CrawlingShare * problem.Misfit;
-                bool isLast = IsLast(problem, plan, miss) || fall < CloseEnough * tolerance;
+                bool isLast = IsLast(problem, plan, miss) || fall < CloseEnough * problem.Slack(start - plan.Fall);
                 damping = fall < plan.Fall / 2 ? 2 * damping : damping > NormalEquations.Rounding ? damping / 4 : 0;
                 return ++Steps >= MaxSteps || isLast || crawls;
             }

@@ -177,6 +177,10 @@ internal sealed class JointFit : IProblem
 
     public double Tolerance(double energy) => state.Frame.Tolerance(energy) * state.Paths.Count;
 
+    /// <summary>The next round looks no deeper than this under what is unexplained.</summary>
+    public double Slack(double energy) =>
+        Math.Max(Tolerance(energy), Thresholds.SceneDepth * (energy - state.Frame.Noise * state.Frame.SampleCount));
+
     public StepSize Shorten()
     {
         StepSize size = Paths.Shorten(state.Paths);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Macaw.Dsp.Combining;
 using Macaw.Dsp.Estimation.Fitting;
 using Macaw.Dsp.Estimation.Frames;
@@ -82,6 +83,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     private readonly WavefrontFit fit = new(plan, scratch);
     private readonly WaveTuning tuning = new(plan);
     private readonly PathResponse response = new(plan, scratch);
+    private readonly ComplexMatrix left = new(1, plan.System.Observations);
 
     /// <summary>As the last search of a first path found them.</summary>
     public ReadOnlySpan<double> BurstPhases => response.BurstPhases;
@@ -125,11 +127,15 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     }
 
     /// <summary>
-    /// Takes the path that was last found out of its snapshot. If much is left, glances at that for another path at the same delay, which saves a round.
+    /// Makes <paramref name="snapshot"/> what the path that was last found leaves of it. If that is much, glances at it for another path at the
+    /// same delay, which saves a round.
     /// </summary>
-    public SearchResult RunAgain(in Candidate candidate, ComplexRow snapshot, in SearchInput input, ComplexMatrix moments)
+    public SearchResult RunAgain(in Candidate candidate, ref ComplexRow snapshot, in SearchInput input, ComplexMatrix moments)
     {
-        plan.Kernel.AddScaled(fit.Wave, -plan.Kernel.Dot(fit.Wave, snapshot) / plan.Kernel.Energy(fit.Wave), snapshot);
+        Complex gain = plan.Kernel.Dot(fit.Wave, snapshot) / plan.Kernel.Energy(fit.Wave);
+        snapshot.CopyTo(left[0]);
+        snapshot = left[0];
+        plan.Kernel.AddScaled(fit.Wave, -gain, snapshot);
         double energy = plan.Kernel.Energy(snapshot), noise = input.Frame.NoiseEnergy;
         return energy > input.Frame.Gate(Thresholds.StandsOut) && energy - noise > 2 * Thresholds.LeakedShare * (candidate.Energy - noise)
             ? Run(candidate with { Energy = energy, Effort = Effort.Glance }, snapshot, default, input, moments)

@@ -1,6 +1,7 @@
 using Macaw.Dsp.Combining;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
+using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Wavefronts;
 
@@ -23,46 +24,30 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     private int slots;
     private volatile bool othersWait;
 
-    /// <summary>Adds the paths that it finds, without gains, and notes its failures. The frame's first path sets its carrier offset. True if it found any.</summary>
+    // The delay whose path has given the radio's offset and phases in this round, if any has.
+    private int? lead;
+
+    /// <summary>Adds the paths that it finds, without gains, and notes its failures. True if it found any.</summary>
     public bool Run(Candidates candidates, in SearchInput input, PathSet paths, SearchHistory history)
     {
-        (job, othersWait) = ((candidates, input, paths, history.OffsetsFailed), false);
+        // Until a first path has given the bursts' phases, no other can be searched coherently.
+        int firstNew = paths.Count;
+        (job, lead, othersWait) = ((candidates, input, paths, history.OffsetsFailed), null, firstNew == 0 && burstPhases.Length > 1);
 
         // Each delay has a slot for each path that it may yield, with that slot's spare model for its moments.
         slots = Math.Min(PathsAtDelay * candidates.Count, plan.Capacity - paths.Count);
         Array.Clear(results, 0, slots);
-
-        // Until a first path has given the bursts' phases, no other can be searched coherently.
-        int firstNew = paths.Count;
-        bool lacksPhases = firstNew == 0 && burstPhases.Length > 1;
-        slots = lacksPhases ? 1 : slots;
-        team.Run(this, lacksPhases ? 1 : candidates.Count);
-        foreach (ref readonly SearchResult result in results.AsSpan(0, othersWait ? 1 : slots))
+        team.Run(this, candidates.Count);
+        if (firstNew == 0 && Lead(candidates.Count) is var first && results[first].Outcome == Outcome.Found)
         {
-            history.OffsetsFailed |= result.OffsetsFailed;
+            Follow(first);
         }
 
-        if (lacksPhases && results[0].Outcome == Outcome.Found)
+        for (int slot = 0; slot < slots; slot++)
         {
-            input.Frame.Radio.Shift(Flaw.BurstPhases, burstPhases);
-        }
-
-        int lead = firstNew == 0 ? Lead(candidates.Count) : 0;
-        if (firstNew == 0 && results[lead] is { Outcome: Outcome.Found, Offset: not 0 and var offset })
-        {
-            input.Trace?.Note($"take the first path's offset of {offset:G3} cycles a symbol for the carrier's");
-            input.Frame.Radio.Shift(Flaw.CarrierOffset, [Math.Tau * offset]);
-            paths.Motion.MakeRoomFor(paths.OpenSpread(input.Frame.Radio));
-            othersWait = Blurs(results[lead]);
-            foreach (ref SearchResult result in results.AsSpan(0, slots))
-            {
-                result.Offset -= result.Offset == 0 ? 0 : offset;
-            }
-        }
-
-        for (int slot = lead; slot < (othersWait ? lead + 1 : slots); slot++)
-        {
-            Admit(candidates[slot % candidates.Count], results[slot], firstNew + slot, firstNew, paths, slot < candidates.Count ? history : null);
+            history.OffsetsFailed |= results[slot].OffsetsFailed;
+            SearchHistory? ownHistory = slot < candidates.Count ? history : null;
+            Admit(candidates[slot % candidates.Count], results[slot], firstNew + slot, firstNew, paths, ownHistory);
         }
 
         foreach (Flaw flaw in candidates[0].Effort == Effort.Rival && paths.Count > firstNew ? RadioResponse.LikePaths : [])
@@ -76,12 +61,14 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     void IParallelJob.Run(int part, int thread)
     {
         (Candidates candidates, SearchInput input, PathSet paths, bool offsetsFailed) = job;
-        SearchRole role = new(offsetsFailed ? OffsetTrials.None : Trials(part, paths), IsFirst: part == 0 && paths.Count == 0);
-        if (role.IsFirst || candidates[part].Effort == Effort.Forced || !(candidates[part].Effort == Effort.None || othersWait || input.Clock.MustStopSearch()))
+        SearchRole role = new(offsetsFailed ? OffsetTrials.None : Trials(part, paths), IsFirst: part == 0 && paths.Count == 0 && lead is null);
+        bool isDue = candidates[part].Effort == Effort.Forced || !(candidates[part].Effort == Effort.None || input.Clock.MustStopSearch());
+        if (!role.IsFirst && (!isDue || othersWait || part == lead))
         {
-            results[part] = searches[thread].Run(candidates[part], candidates.Snapshots[part], role, input, paths[paths.Count + part].MomentRows);
+            return;
         }
 
+        results[part] = searches[thread].Run(candidates[part], candidates.Snapshots[part], role, input, paths[paths.Count + part].MomentRows);
         if (role.IsFirst)
         {
             searches[thread].BurstPhases.CopyTo(burstPhases);
@@ -93,9 +80,42 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
             othersWait = true;
         }
 
-        for (int slot = part + candidates.Count; slot < slots && MayHoldMore(candidates[part], results[slot - candidates.Count], input.Clock); slot += candidates.Count)
+        ComplexRow snapshot = candidates.Snapshots[part];
+        for (int last = part, slot = part + candidates.Count; slot < slots && MayHoldMore(candidates[part], results[last], input.Clock);
+            last = slot, slot += candidates.Count)
         {
-            results[slot] = searches[thread].RunAgain(candidates[part], candidates.Snapshots[part], input, paths[paths.Count + slot].MomentRows);
+            results[slot] = searches[thread].RunAgain(candidates[part], ref snapshot, input, paths[paths.Count + slot].MomentRows);
+        }
+    }
+
+    /// <summary>
+    /// Takes the frame's first path for the radio: its offset for the carrier's, and its phases for the bursts'. If that changes what the other
+    /// delays show, they are searched again.
+    /// </summary>
+    private void Follow(int first)
+    {
+        (RadioResponse radio, SearchResult own) = (job.Input.Frame.Radio, results[first]);
+        if (burstPhases.Length > 1)
+        {
+            radio.Shift(Flaw.BurstPhases, burstPhases);
+        }
+
+        if (own.Offset != 0)
+        {
+            job.Input.Trace?.Note($"take the first path's offset of {own.Offset:G3} cycles a symbol for the carrier's");
+            radio.Shift(Flaw.CarrierOffset, [Math.Tau * own.Offset]);
+            job.Paths.Motion.MakeRoomFor(job.Paths.OpenSpread(radio));
+            foreach (ref SearchResult result in results.AsSpan(0, slots))
+            {
+                result.Offset -= result.Offset == 0 ? 0 : own.Offset;
+            }
+        }
+
+        if (othersWait || Blurs(own))
+        {
+            Array.Clear(results, 0, slots);
+            (results[first], lead, othersWait) = (own with { Offset = 0 }, first, false);
+            team.Run(this, job.Candidates.Count);
         }
     }
 
@@ -119,8 +139,8 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     /// <summary>Trials are costly, so one delay a round gets them, until Doppler shifts of a radian or more are to be expected.</summary>
     private OffsetTrials Trials(int part, PathSet paths) =>
         !plan.SeesMotion ? OffsetTrials.None
-        : paths.Count > 0 && (burstPhases.Length > 1 || paths.Motion.Spread > 1) ? OffsetTrials.AtOnce
-        : part == 0 ? OffsetTrials.IfStrong
+        : (paths.Count > 0 || lead is not null) && (burstPhases.Length > 1 || paths.Motion.Spread > 1) ? OffsetTrials.AtOnce
+        : part == (lead == 0 ? 1 : 0) ? OffsetTrials.IfStrong
         : OffsetTrials.Later;
 
     private bool MayHoldMore(in Candidate candidate, in SearchResult last, FrameClock clock) =>
