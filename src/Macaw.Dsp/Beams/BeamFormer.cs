@@ -8,6 +8,7 @@ namespace Macaw.Dsp;
 /// <summary>
 /// Makes the weights that a radio should apply, from paths, without forming H and without allocating. One thread at a time may call it.
 /// A chain's output is the sum over its tile of weight times signal; without subarrays the whole array is one tile.
+/// One beam serves both polarisations, and collects the sum of their energies.
 /// </summary>
 public sealed class BeamFormer
 {
@@ -60,7 +61,7 @@ public sealed class BeamFormer
         (this.system, this.kernel, ShifterBits) = (system, kernel, shifterBits);
         grid = new TileChunks(system);
         waves = new TileWaves(system, grid, kernel);
-        overlaps = new PathOverlaps(system, grid, waves, kernel);
+        overlaps = new PathOverlaps(system, grid, waves, kernel, TileWaves.Limit(system));
         farField = new FarFieldSearch(system, grid, waves, kernel);
         (output, earlier, steered) = (new(system, waves, kernel), new(system, waves, kernel), new(system, waves, kernel));
         roundingKeeps = shifterBits is int bits ? (double.SinPi(1.0 / (1 << bits)) * (1 << bits) / Math.PI).Squared() : 1;
@@ -158,9 +159,10 @@ public sealed class BeamFormer
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(subcarrier, system.Subcarriers);
         ArgumentOutOfRangeException.ThrowIfNotEqual(destination.Length, system.RfChains);
         destination.Clear();
-        if (HasChannel(paths, weights.Length))
+        for (int half = 0; half < system.Polarisations && HasChannel(paths, weights.Length); half++)
         {
-            WriteChainInputs(paths, weights, system.OffsetHz(subcarrier), destination);
+            Span<ComplexSingle> chains = destination.Slice(half * system.HalfChains, system.HalfChains);
+            WriteChainInputs(paths, half, weights, system.OffsetHz(subcarrier), chains);
         }
 
         double energy = 0;
@@ -186,7 +188,8 @@ public sealed class BeamFormer
         ArgumentOutOfRangeException.ThrowIfNotEqual(weights, system.Antennas);
         foreach (ref readonly PropagationPath path in paths)
         {
-            if (!double.IsFinite(path.Gain.Magnitude + path.DelaySeconds + path.TiltY + path.TiltZ + Polynomial.Cycles(path).At(1, 1)))
+            double gains = path.Gain.Magnitude + path.SecondGain.Magnitude;
+            if (!double.IsFinite(gains + path.DelaySeconds + path.TiltY + path.TiltZ + Polynomial.Cycles(path).At(1, 1)))
             {
                 throw new ArgumentException("A path has a value that is not finite.", nameof(paths));
             }
@@ -244,7 +247,8 @@ public sealed class BeamFormer
     /// <summary>Adds a chunk of the far-field beam to its output, while that chunk's waves are in hand.</summary>
     private void AddPlaneWave(in PointWave planeWave, int tile, int chunk)
     {
-        Points antennas = grid.Antennas(tile, chunk, phased: true);
+        // One beam can undo the phases of only one polarisation's antennas.
+        Points antennas = grid.Antennas(polarisation: 0, tile, chunk, phased: true);
         kernel.Sample(planeWave, new Points(antennas.Y, antennas.Z, ones[0], antennas.Turns), field[0], polar[0].Im);
         if (ShifterBits is not null)
         {
@@ -254,8 +258,9 @@ public sealed class BeamFormer
         steered.Add(chunk, field[0]);
     }
 
-    /// <summary>Writes what reaches each chain at one frequency, up to a common factor.</summary>
-    private void WriteChainInputs(ReadOnlySpan<PropagationPath> paths, ReadOnlySpan<ComplexSingle> weights, double offsetHz, Span<ComplexSingle> destination)
+    /// <summary>Writes what reaches each chain of a polarisation at one frequency, up to a common factor.</summary>
+    private void WriteChainInputs(ReadOnlySpan<PropagationPath> paths, int half, ReadOnlySpan<ComplexSingle> weights,
+        double offsetHz, Span<ComplexSingle> destination)
     {
         for (int tile = 0; tile < grid.Count; tile++)
         {
@@ -263,7 +268,7 @@ public sealed class BeamFormer
             Complex sum = 0;
             for (int chunk = 0; chunk < grid.Chunks; chunk++)
             {
-                waves.Sum(chunk, offsetHz, bandHz: 0, field[0]);
+                waves.Sum(half, chunk, offsetHz, bandHz: 0, field[0]);
                 if (system.Combiner.ChainsAreAntennas)
                 {
                     (int first, int count) = grid.Rows(chunk);

@@ -41,10 +41,11 @@ internal sealed class FarFieldSearch
         for (int tile = 0; tile < grid.Count; tile++)
         {
             waves.Set(paths, tile, withPhases: false);
-            for (int look = 0; look < looks; look++)
+            for (int look = 0; look < looks * system.Polarisations; look++)
             {
-                bool first = tile == 0 && look == 0;
-                largest = Math.Max(largest, Transform(RadioSystem.Centred(look, looks) * bandHz, bandHz, first ? total : power));
+                (int place, int polarisation) = Math.DivRem(look, system.Polarisations);
+                (double offsetHz, bool first) = (RadioSystem.Centred(place, looks) * bandHz, tile == 0 && look == 0);
+                largest = Math.Max(largest, Transform(polarisation, offsetHz, bandHz, first ? total : power));
                 for (int row = 0; !first && row < total.Rows; row++)
                 {
                     TensorPrimitives.Add(total[row], power[row], total[row]);
@@ -65,12 +66,12 @@ internal sealed class FarFieldSearch
     }
 
     /// <summary>Writes the power that each direction collects from the tile in hand, as [along y, along z]. Returns the largest.</summary>
-    private float Transform(double offsetHz, double bandHz, RealMatrix destination)
+    private float Transform(int polarisation, double offsetHz, double bandHz, RealMatrix destination)
     {
         plane.Clear(grid.Height, alongZ.Length - grid.Height);
         for (int index = 0; index < grid.Chunks; index++)
         {
-            waves.Sum(index, offsetHz, bandHz, chunk[0]);
+            waves.Sum(polarisation, index, offsetHz, bandHz, chunk[0]);
             (int first, int count) = grid.Rows(index);
             for (int row = 0; row < count; row++)
             {

@@ -7,10 +7,8 @@ namespace Macaw.Dsp.Beams;
 /// How much a tile's paths share, across its antennas at the carrier and across the band. From that follow the energy of the tile's channel,
 /// and the mix of paths from which the search for its beam starts: paths that arrive together, or from one direction, can be collected together.
 /// </summary>
-internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWaves waves, Kernel kernel)
+internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWaves waves, Kernel kernel, int limit)
 {
-    private const int Limit = EstimatorOptions.PathLimit;
-
     /// <summary>Steps of the power method. A path's partners show at the first, and more steps would only blend paths of like strength.</summary>
     private const int Steps = 2;
 
@@ -24,16 +22,19 @@ internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWave
 
     private const int MostSearches = 4;
 
-    private static readonly int[] EveryPath = [.. Enumerable.Range(0, Limit)];
+    private static readonly int[] EveryPath = [.. Enumerable.Range(0, 2 * EstimatorOptions.PathLimit)];
 
     /// <summary>The sum over the antennas of <c>conj(wave j) wave k</c>.</summary>
-    private readonly ComplexMatrix acrossAntennas = new(Limit, Limit);
+    private readonly ComplexMatrix acrossAntennas = new(limit, limit);
 
-    /// <summary>The mean over the subcarriers of the same for the paths' delays, weakened by their split.</summary>
-    private readonly ComplexMatrix acrossBand = new(Limit, Limit);
-    private readonly ComplexMatrix mix = new(1, Limit), collected = new(1, Limit), returned = new(1, Limit), mixes = new(Limit, Limit);
-    private readonly double[] lessPromise = new double[Limit], ceilings = new double[Limit];
-    private readonly int[] ranking = new int[Limit];
+    /// <summary>
+    /// The mean over the subcarriers of the same for the paths' delays, weakened by their split; 0 between polarisations.
+    /// </summary>
+    private readonly ComplexMatrix acrossBand = new(limit, limit);
+    private readonly ComplexMatrix mix = new(1, limit), collected = new(1, limit), returned = new(1, limit), mixes =
+        new(limit, limit);
+    private readonly double[] lessPromise = new double[limit], ceilings = new double[limit];
+    private readonly int[] ranking = new int[limit];
     private bool isRough;
 
     /// <summary>Starts on the tile in hand.</summary>
@@ -62,14 +63,16 @@ internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWave
     /// <summary>Once every chunk has been added: completes the overlaps, and returns the tile's energy on an average subcarrier.</summary>
     public double Energy()
     {
-        Span<double> kept = stackalloc double[Limit];
+        Span<double> kept = stackalloc double[waves.Count];
         double energy = 0;
         for (int j = 0; j < waves.Count; j++)
         {
             kept[j] = Math.Sqrt(waves.SplitShare(j, system.BandwidthHz));
             for (int k = 0; k <= j; k++)
             {
-                double shared = Dirichlet.Mean(system.Subcarriers, (waves.DelaySeconds(j) - waves.DelaySeconds(k)) * system.PilotSpacingHz);
+                double apart = (waves.DelaySeconds(j) - waves.DelaySeconds(k)) * system.PilotSpacingHz;
+                double shared = waves.PolarisationOf(j) == waves.PolarisationOf(k)
+                    ? Dirichlet.Mean(system.Subcarriers, apart) : 0;
                 acrossAntennas[k, j] = Complex.Conjugate(acrossAntennas[j, k]);
                 acrossBand[k, j] = acrossBand[j, k] = shared * kept[j] * kept[k];
                 energy += (j == k ? 1 : 2) * shared * acrossAntennas[j, k].Real;

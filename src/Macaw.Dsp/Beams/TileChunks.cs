@@ -25,15 +25,17 @@ internal sealed class TileChunks
         Chunks = (Height + rowsPerChunk - 1) / rowsPerChunk;
         ChunkLength = RealMatrix.WholeBlocks(rowsPerChunk * Width);
         (y, z, zeros) = (new(Chunks, ChunkLength), new(Chunks, ChunkLength), new(1, ChunkLength));
-        (amplitudes, turns) = (new(Count * Chunks, ChunkLength), new(Count * Chunks, ChunkLength));
-        for (int antenna = 0; antenna < system.Antennas; antenna++)
+        int chunksInAll = system.Polarisations * Count * Chunks;
+        (amplitudes, turns) = (new(chunksInAll, ChunkLength), new(chunksInAll, ChunkLength));
+        for (int element = 0; element < system.Elements; element++)
         {
+            (int polarisation, int antenna) = Math.DivRem(element, system.Antennas);
             (int arrayZ, int arrayY) = Math.DivRem(antenna, system.AntennasY);
             (int tileY, int column) = Math.DivRem(arrayY, Width);
             (int tileZ, int row) = Math.DivRem(arrayZ, Height);
             (int chunk, int at) = (row / rowsPerChunk, row % rowsPerChunk * Width + column);
-            int place = (tileY + system.TilesY * tileZ) * Chunks + chunk;
-            Complex factor = system.AntennaResponse(arrayZ, arrayY);
+            int place = Row(polarisation, tileY + system.TilesY * tileZ, chunk);
+            Complex factor = system.AntennaResponse(arrayZ, arrayY, polarisation);
             (y[chunk][at], z[chunk][at]) = ((float)RadioSystem.Centred(column, Width), (float)RadioSystem.Centred(row, Height));
             (amplitudes[place][at], turns[place][at]) = ((float)factor.Magnitude, (float)(factor.Phase / Math.Tau));
             LargestFactor = Math.Max(LargestFactor, factor.Magnitude);
@@ -65,8 +67,11 @@ internal sealed class TileChunks
     public (int First, int Count) Rows(int chunk) => (chunk * rowsPerChunk, Math.Min(rowsPerChunk, Height - chunk * rowsPerChunk));
 
     /// <summary>A chunk's antennas. Unless <paramref name="phased"/>, their factors' phases are taken as already undone.</summary>
-    public Points Antennas(int tile, int chunk, bool phased) =>
-        new(y[chunk], z[chunk], amplitudes[tile * Chunks + chunk], phased ? turns[tile * Chunks + chunk] : zeros[0]);
+    public Points Antennas(int polarisation, int tile, int chunk, bool phased)
+    {
+        int row = Row(polarisation, tile, chunk);
+        return new(y[chunk], z[chunk], amplitudes[row], phased ? turns[row] : zeros[0]);
+    }
 
     /// <summary>Where one of a tile's rows lies in an array of <c>[z, y]</c>.</summary>
     public Range Place(int tile, int row)
@@ -74,4 +79,6 @@ internal sealed class TileChunks
         int first = (tile / system.TilesY * Height + row) * system.AntennasY + tile % system.TilesY * Width;
         return first..(first + Width);
     }
+
+    private int Row(int polarisation, int tile, int chunk) => (polarisation * Count + tile) * Chunks + chunk;
 }

@@ -12,17 +12,18 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
     /// <summary>A sub-band is so narrow that no wave turns by more radians than this in either half. The energy is then within 0.05 dB.</summary>
     private const double LargestTurn = 1.25;
 
-    private const int PerBand = EstimatorOptions.PathLimit * Kernel.CubicPowers;
-
     /// <summary>For each sub-band and path: the sums over the antennas, and after <see cref="Energy"/> the cubic that leads back.</summary>
-    private readonly ComplexSingle[] terms = new ComplexSingle[system.Subcarriers * PerBand];
-    private readonly ComplexMatrix spectra = new(EstimatorOptions.PathLimit, system.Subcarriers), output = new(1, system.Subcarriers);
+    private readonly ComplexSingle[] terms = new ComplexSingle[system.Subcarriers * TileWaves.Limit(system) * Kernel.CubicPowers];
+    private readonly ComplexMatrix spectra = new(TileWaves.Limit(system), system.Subcarriers), output =
+        new(1, system.Subcarriers);
 
     /// <summary>A sub-band's subcarriers, as radians for each carrier cycle, from its middle.</summary>
     private readonly RealMatrix radians = new(1, system.Subcarriers);
     private readonly RealMatrix present = new(1, system.Subcarriers), zeros = new(1, system.Subcarriers), unused = new(1, system.Subcarriers);
     private int bands;
     private int bandLength;
+
+    private int PerBand => waves.Count * Kernel.CubicPowers;
 
     /// <summary>Divides the band as the tile's waves need, and forgets any beam.</summary>
     public void Begin()
@@ -53,7 +54,9 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
         }
     }
 
-    /// <summary>Once every chunk has been added: the mean over the subcarriers of the output's power.</summary>
+    /// <summary>
+    /// Once every chunk has been added: the mean over the subcarriers of the output's power, summed over the polarisations.
+    /// </summary>
     public double Energy()
     {
         double energy = 0;
@@ -61,19 +64,9 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
         for (int band = 0; band < bands; band++)
         {
             TabulateDelays(band, places);
-            output[0].Clear();
-            for (int path = 0; path < waves.Count; path++)
+            for (int polarisation = 0; polarisation < system.Polarisations; polarisation++)
             {
-                Expand(Terms(band, path));
-                kernel.AddTimesCubic(spectra[path], places, Terms(band, path), output[0]);
-            }
-
-            energy += kernel.Energy(output[0]);
-            for (int path = 0; path < waves.Count; path++)
-            {
-                Terms(band, path).Clear();
-                kernel.AddPowerSums(output[0], spectra[path], places, Terms(band, path));
-                Expand(Terms(band, path));
+                energy += InBand(band, waves.Of(polarisation), places);
             }
         }
 
@@ -102,6 +95,26 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
         cubic[1] = new ComplexSingle(cubic[1].Imaginary, -cubic[1].Real);
         cubic[2] = new ComplexSingle(cubic[2].Real / -2, cubic[2].Imaginary / -2);
         cubic[3] = new ComplexSingle(cubic[3].Imaginary / -6, cubic[3].Real / 6);
+    }
+
+    /// <summary>The energy that some paths put out together in a sub-band. Their terms become those that lead back.</summary>
+    private double InBand(int band, (int First, int End) paths, ReadOnlySpan<float> places)
+    {
+        output[0].Clear();
+        for (int path = paths.First; path < paths.End; path++)
+        {
+            Expand(Terms(band, path));
+            kernel.AddTimesCubic(spectra[path], places, Terms(band, path), output[0]);
+        }
+
+        for (int path = paths.First; path < paths.End; path++)
+        {
+            Terms(band, path).Clear();
+            kernel.AddPowerSums(output[0], spectra[path], places, Terms(band, path));
+            Expand(Terms(band, path));
+        }
+
+        return kernel.Energy(output[0]);
     }
 
     private Span<ComplexSingle> Terms(int band, int path) => terms.AsSpan(band * PerBand + path * Kernel.CubicPowers, Kernel.CubicPowers);

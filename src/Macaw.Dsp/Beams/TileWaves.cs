@@ -6,24 +6,33 @@ namespace Macaw.Dsp.Beams;
 /// <summary>
 /// The paths as one tile sees them. At f hertz from the carrier, the tile's channel is the sum over paths of
 /// <c>exp(-j 2 pi f delay) wave(f)</c>, with the delay taken at the tile's centre. One chunk of the waves is held at a time.
+/// With two polarisations each path is listed twice, first with every path's first gain and then with its second.
 /// </summary>
 internal sealed class TileWaves(RadioSystem system, TileChunks grid, Kernel kernel)
 {
-    private readonly PointWave[] shapes = new PointWave[EstimatorOptions.PathLimit];
-    private readonly double[] delaysSeconds = new double[EstimatorOptions.PathLimit];
-    private readonly ScaledRow[] terms = new ScaledRow[EstimatorOptions.PathLimit];
-    private readonly RealMatrix cycles = new(EstimatorOptions.PathLimit, grid.ChunkLength);
+    private readonly PointWave[] shapes = new PointWave[Limit(system)];
+    private readonly double[] delaysSeconds = new double[Limit(system)];
+    private readonly ScaledRow[] terms = new ScaledRow[Limit(system)];
+    private readonly RealMatrix cycles = new(Limit(system), grid.ChunkLength);
     private (int Chunk, double OffsetHz) held;
-    private int tile;
+    private int tile, pathCount;
     private bool phased;
 
-    public int Count { get; private set; }
+    public int Count => system.Polarisations * pathCount;
 
     /// <summary>A row for each path: its wave over the chunk in hand, times the antennas' factors.</summary>
-    public ComplexMatrix Values { get; } = new(EstimatorOptions.PathLimit, grid.ChunkLength);
+    public ComplexMatrix Values { get; } = new(Limit(system), grid.ChunkLength);
 
     /// <summary>No path's phase is further than this from its phase at the tile's centre, in cycles.</summary>
     public double LargestCycles { get; private set; }
+
+    /// <summary>The most that <see cref="Count"/> can be.</summary>
+    public static int Limit(RadioSystem system) => system.Polarisations * EstimatorOptions.PathLimit;
+
+    /// <summary>Where one polarisation's paths are in the list.</summary>
+    public (int First, int End) Of(int polarisation) => (polarisation * pathCount, (polarisation + 1) * pathCount);
+
+    public int PolarisationOf(int path) => path < pathCount ? 0 : 1;
 
     /// <summary>A path's phase over the chunk in hand, in carrier cycles from that at the tile's centre.</summary>
     public ReadOnlySpan<float> Cycles(int path) => cycles[path];
@@ -47,15 +56,16 @@ internal sealed class TileWaves(RadioSystem system, TileChunks grid, Kernel kern
     /// <param name="withPhases">Whether the waves include the phases of the antennas' factors, as well as their magnitudes.</param>
     public void Set(ReadOnlySpan<PropagationPath> paths, int index, bool withPhases = true)
     {
-        (tile, phased, Count, held, LargestCycles) = (index, withPhases, paths.Length, (-1, 0), 0);
+        (tile, phased, pathCount, held, LargestCycles) = (index, withPhases, paths.Length, (-1, 0), 0);
         (double y, double z) = grid.Centre(tile);
         double largest = LargestGain(paths) * grid.LargestFactor;
-        for (int at = 0; at < paths.Length; at++)
+        for (int at = 0; at < Count; at++)
         {
-            ref readonly PropagationPath path = ref paths[at];
+            ref readonly PropagationPath path = ref paths[at % pathCount];
+            Complex gain = path.GainOf(PolarisationOf(at));
             Polynomial whole = Polynomial.Cycles(path), local = About(whole, y, z);
-            double centre = whole.At(y, z), amplitude = path.Gain.Magnitude / largest * Math.Exp(path.TiltY * y + path.TiltZ * z);
-            shapes[at] = new PointWave(local, path.Gain.Phase / Math.Tau - centre, amplitude, 1, path.TiltY, path.TiltZ);
+            double centre = whole.At(y, z), amplitude = gain.Magnitude / largest * Math.Exp(path.TiltY * y + path.TiltZ * z);
+            shapes[at] = new PointWave(local, gain.Phase / Math.Tau - centre, amplitude, 1, path.TiltY, path.TiltZ);
             delaysSeconds[at] = path.DelaySeconds + centre / system.CarrierHz;
             foreach (ref double term in local)
             {
@@ -75,24 +85,28 @@ internal sealed class TileWaves(RadioSystem system, TileChunks grid, Kernel kern
         }
 
         held = (chunk, offsetHz);
-        Points antennas = grid.Antennas(tile, chunk, phased);
         for (int path = 0; path < Count; path++)
         {
+            Points antennas = grid.Antennas(PolarisationOf(path), tile, chunk, phased);
             kernel.Sample(shapes[path] with { Stretch = 1 + offsetHz / system.CarrierHz }, antennas, Values[path], cycles[path]);
         }
     }
 
-    /// <summary>Writes a chunk of the tile's channel at one frequency; chunks come in order. Each path is weakened by its split over <paramref name="bandHz"/>.</summary>
-    public void Sum(int chunk, double offsetHz, double bandHz, ComplexRow destination)
+    /// <summary>
+    /// Writes a chunk of one polarisation's channel at one frequency; chunks come in order. Each path is weakened by its split
+    /// over <paramref name="bandHz"/>.
+    /// </summary>
+    public void Sum(int polarisation, int chunk, double offsetHz, double bandHz, ComplexRow destination)
     {
         Hold(chunk, offsetHz);
-        for (int path = 0; chunk == 0 && path < Count; path++)
+        (int first, int end) = Of(polarisation);
+        for (int path = first; chunk == 0 && path < end; path++)
         {
             Complex factor = Complex.FromPolarCoordinates(Math.Sqrt(SplitShare(path, bandHz)), -Math.Tau * offsetHz * delaysSeconds[path]);
             terms[path] = new ScaledRow(Values[path], factor);
         }
 
-        kernel.Blend(terms.AsSpan(0, Count), destination);
+        kernel.Blend(terms.AsSpan(first..end), destination);
     }
 
     public static double LargestGain(ReadOnlySpan<PropagationPath> paths)
@@ -100,7 +114,7 @@ internal sealed class TileWaves(RadioSystem system, TileChunks grid, Kernel kern
         double largest = 0;
         foreach (ref readonly PropagationPath path in paths)
         {
-            largest = Math.Max(largest, path.Gain.Magnitude);
+            largest = Math.Max(largest, Math.Max(path.Gain.Magnitude, path.SecondGain.Magnitude));
         }
 
         return largest;

@@ -29,12 +29,13 @@ internal sealed class AntennaEquations
     {
         (this.system, this.kernel) = (system, kernel);
         (combiner, scratch, planes) = (Combiner.Of(system), new ArrayScratch(system, kernel), new PathPlanes(system, kernel));
-        ComplexMatrix Plane() => new(system.AntennasZ, system.AntennasY);
-        (product, vector, conjugateSum, observations) = (Plane(), Plane(), Plane(), new(1, system.Observations));
-        (Right, Diagonal, columns) = (new Complex[system.Antennas], new double[system.Antennas], ColumnEnergies());
+        ComplexMatrix Planes(int count) => new(count * system.AntennasZ, system.AntennasY);
+        (product, vector, conjugateSum) = (Planes(1), Planes(system.Polarisations), Planes(system.Polarisations));
+        observations = new(1, system.Observations);
+        (Right, Diagonal, columns) = (new Complex[system.Elements], new double[system.Elements], ColumnEnergies(system.Half(0)));
     }
 
-    /// <summary>The right-hand side, as [z, y].</summary>
+    /// <summary>The right-hand side, as [polarisation, z, y].</summary>
     public Complex[] Right { get; }
 
     /// <summary>The matrix's diagonal, taking a frame's observations as equally good: one over the variance of a factor if all the others were known.</summary>
@@ -51,8 +52,8 @@ internal sealed class AntennaEquations
     public void Add(FrameFit fit, ChannelEstimate[] estimates)
     {
         float[] weights = MeanWeights(fit);
-        double scale = fit.Residual.SampleScale * combiner.Scale, meanWeight = TensorPrimitives.Sum<float>(weights) / system.Observations;
-        conjugateSum.Clear(0, system.AntennasZ);
+        double scale = fit.Residual.SampleScale * combiner.Scale;
+        conjugateSum.Clear(0, conjugateSum.Rows);
         foreach ((int user, ChannelEstimate estimate) in estimates.Index())
         {
             for (planes.Begin(estimate.Paths, user, scale); planes.MoveNext();)
@@ -66,7 +67,7 @@ internal sealed class AntennaEquations
             // Offsets hardly change the matrix, and without them all the paths go through the combiner at once.
             PropagationPath[] paths = [.. estimate.Paths.ToArray().Select(path => path with { CyclesPerSymbol = 0 })];
             waves.Add((paths, scale, weights));
-            AddToDiagonal(paths, scale, meanWeight);
+            AddToDiagonal(paths, scale, weights);
         }
 
         foreach ((int antenna, Complex sum) in Sums().Index())
@@ -83,7 +84,7 @@ internal sealed class AntennaEquations
             vector[antenna / system.AntennasY, antenna % system.AntennasY] = value;
         }
 
-        conjugateSum.Clear(0, system.AntennasZ);
+        conjugateSum.Clear(0, conjugateSum.Rows);
         foreach ((int done, (PropagationPath[] paths, double scale, float[] weights)) in waves.Index())
         {
             advance((double)done / waves.Count);
@@ -91,11 +92,12 @@ internal sealed class AntennaEquations
             {
                 for (int z = 0; z < system.AntennasZ; z++)
                 {
-                    kernel.Multiply(planes.Plane[z], vector[z], product[z]);
+                    kernel.Multiply(planes.Plane[z], vector[RowOf(z)], product[z]);
                 }
 
                 combiner.Apply(scratch, product, observations[0]);
                 kernel.Weight(observations[0], weights, observations[0]);
+                planes.ClearOtherHalf(observations[0]);
                 AddBackProjection();
             }
         }
@@ -104,7 +106,11 @@ internal sealed class AntennaEquations
     }
 
     private IEnumerable<Complex> Sums() =>
-        Enumerable.Range(0, system.Antennas).Select(antenna => Complex.Conjugate(conjugateSum[antenna / system.AntennasY, antenna % system.AntennasY]));
+        Enumerable.Range(0, system.Elements).Select(antenna =>
+            Complex.Conjugate(conjugateSum[antenna / system.AntennasY, antenna % system.AntennasY]));
+
+    /// <summary>Where a row of the waves in hand lies among those of both polarisations.</summary>
+    private int RowOf(int z) => planes.Polarisation * system.AntennasZ + z;
 
     /// <summary>Carries the observations in hand back to the antennas, and matches them there with the waves in hand.</summary>
     private void AddBackProjection()
@@ -113,23 +119,26 @@ internal sealed class AntennaEquations
         for (int z = 0; z < system.AntennasZ; z++)
         {
             kernel.Multiply(product[z], planes.Plane[z], product[z]);
-            kernel.AddScaled(product[z], 1, conjugateSum[z]);
+            kernel.AddScaled(product[z], 1, conjugateSum[RowOf(z)]);
         }
     }
 
-    private void AddToDiagonal(PropagationPath[] paths, double scale, double weight)
+    private void AddToDiagonal(PropagationPath[] paths, double scale, float[] weights)
     {
         int[] inOrder = [.. Enumerable.Range(0, system.AntennasZ)];
-        (RealMatrix power, RealMatrix total) = (new(system.AntennasZ, system.AntennasY), new(system.AntennasZ, system.AntennasY));
+        (RealMatrix power, RealMatrix total) = (new(system.AntennasZ, system.AntennasY), new(vector.Rows, system.AntennasY));
         for (planes.Begin(paths, 0, scale); planes.MoveNext();)
         {
             kernel.Power(planes.Plane, inOrder, 0, power);
-            Array.ForEach(inOrder, z => TensorPrimitives.Add(total[z], power[z], total[z]));
+            Array.ForEach(inOrder, z => TensorPrimitives.Add(total[RowOf(z)], power[z], total[RowOf(z)]));
         }
 
-        for (int antenna = 0; antenna < Diagonal.Length; antenna++)
+        double[] means = [.. Enumerable.Range(0, system.Observations)
+            .GroupBy(at => at % system.RfChains / system.HalfChains).Select(half => half.Average(at => weights[at]))];
+        for (int element = 0; element < Diagonal.Length; element++)
         {
-            Diagonal[antenna] += weight * columns[antenna] * total[antenna / system.AntennasY][antenna % system.AntennasY];
+            (int polarisation, int antenna) = Math.DivRem(element, system.Antennas);
+            Diagonal[element] += means[polarisation] * columns[antenna] * total[element / system.AntennasY][element % system.AntennasY];
         }
     }
 
@@ -148,21 +157,21 @@ internal sealed class AntennaEquations
         return weights;
     }
 
-    private double[] ColumnEnergies()
+    private double[] ColumnEnergies(RadioSystem half)
     {
-        if (system.Combiner is SrftDescription)
+        if (half.Combiner.WeighsAllAlike)
         {
-            return [.. Enumerable.Repeat((double)system.Observations / system.Antennas, system.Antennas)];
+            return [.. Enumerable.Repeat((double)half.Observations / half.Antennas, half.Antennas)];
         }
 
-        double[] energies = new double[system.Antennas];
-        for (int observation = 0; observation < system.Observations; observation++)
+        double[] energies = new double[half.Antennas];
+        for (int observation = 0; observation < half.Observations; observation++)
         {
-            Tile tile = system.ChainTile(observation % system.RfChains);
+            Tile tile = half.ChainTile(observation % half.RfChains);
             for (int at = 0; at < tile.Width * tile.Height; at++)
             {
                 (int z, int y) = (tile.FirstZ + at / tile.Width, tile.FirstY + at % tile.Width);
-                energies[z * system.AntennasY + y] += Math.Pow(system.Weight(observation, z, y).Magnitude / combiner.Scale, 2);
+                energies[z * half.AntennasY + y] += Math.Pow(half.Weight(observation, z, y).Magnitude / combiner.Scale, 2);
             }
         }
 

@@ -28,7 +28,7 @@ internal sealed class AntennaLearner(Complex[] start)
     /// <summary>One over the variance that each factor was last taken to have about its start.</summary>
     private double[] stiffness = [];
 
-    /// <summary>The factors, as [z, y].</summary>
+    /// <summary>The factors, as [polarisation, z, y].</summary>
     public Complex[] Factors { get; } = [.. start];
 
     /// <summary>Whether any frame has been learnt from.</summary>

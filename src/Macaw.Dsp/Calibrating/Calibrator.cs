@@ -61,7 +61,7 @@ internal sealed class Calibrator
 
         Round best = Refine();
         (FitScore before, FitScore after) = (Score(start, "checking without it"), Score(best.System, "checking with it"));
-        bool lacksAntennas = start.Combiner is not DigitalDescription && best.Directions.Count < best.Directions.NeededForAntennas;
+        bool lacksAntennas = !start.Combiner.ChainsAreAntennas && best.Directions.Count < best.Directions.NeededForAntennas;
         string? shortfall = lacksAntennas ? $"only the chains were learnt: {Lack(best.Directions, best.Directions.NeededForAntennas, "the antennas")}" : null;
         return new(after.IsBetterThan(before) ? best.System : unchanged, before, after, learning.Length, best.Directions.Count, Precision(best), shortfall);
     }
@@ -85,7 +85,7 @@ internal sealed class Calibrator
     /// <summary>Drops paths from the weakest up, until they would hold more than a share of the power. Those within 10 dB of the strongest stay.</summary>
     private static void DropWeakest(ChannelEstimate estimate, double share)
     {
-        double[] powers = [.. estimate.Paths.ToArray().Select(path => path.Gain.Power())];
+        double[] powers = [.. estimate.Paths.ToArray().Select(path => path.Power)];
         int kept = powers.Length;
         for (double left = share * powers.Sum(); kept > 1 && powers[kept - 1] < Math.Min(left, powers[0] / 10); kept--)
         {
@@ -170,7 +170,7 @@ internal sealed class Calibrator
     {
         // From few directions, a ripple across the band may just as well be an echo in the room.
         learnt.Chains.Learn(withRipple: round.Directions.Count >= round.Directions.NeededForChains);
-        if (start.Combiner is DigitalDescription || round.Directions.Count < round.Directions.NeededForAntennas)
+        if (start.Combiner.ChainsAreAntennas || round.Directions.Count < round.Directions.NeededForAntennas)
         {
             return;
         }

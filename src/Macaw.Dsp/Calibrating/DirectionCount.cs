@@ -20,17 +20,17 @@ internal sealed class DirectionCount(RadioSystem system)
     /// <summary>Enough to learn the chains. A tiny array has few directions to give, so it needs no more than it has antennas.</summary>
     public int NeededForChains => Math.Min(MoreThanAScene, system.Antennas);
 
-    public int NeededForAntennas => Math.Max(NeededForChains, EquationsPerAntenna * system.Antennas / system.Observations);
+    public int NeededForAntennas => Math.Max(NeededForChains, EquationsPerAntenna * system.Elements / system.Observations);
 
     public int Count => (int)Math.Round(directions.Sum(direction => direction.Worth));
 
     public void Add(ChannelEstimate estimate)
     {
         PropagationPath[] paths = estimate.Paths.ToArray();
-        double total = paths.Sum(path => path.Gain.Power());
-        foreach (PropagationPath path in paths.Where(path => path.Gain != 0))
+        double total = paths.Sum(path => path.Power);
+        foreach (PropagationPath path in paths.Where(path => path.Power > 0))
         {
-            double worth = Math.Min(1, path.Gain.Power() / total / WholeShare);
+            double worth = Math.Min(1, path.Power / total / WholeShare);
             int known = directions.FindIndex(other => IsSame(path.DirectionY - other.Y, system.AntennasY) && IsSame(path.DirectionZ - other.Z, system.AntennasZ));
             if (known < 0)
             {

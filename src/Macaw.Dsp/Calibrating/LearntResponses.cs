@@ -8,8 +8,8 @@ internal sealed class LearntResponses(RadioSystem start, Kernel kernel)
 {
     public ChainLearner Chains { get; } = new(start, kernel);
 
-    public AntennaLearner Antennas { get; } =
-        new([.. Enumerable.Range(0, start.Antennas).Select(antenna => start.AntennaResponse(antenna / start.AntennasY, antenna % start.AntennasY))]);
+    public AntennaLearner Antennas { get; } = new([.. Enumerable.Range(0, start.Elements)
+        .Select(at => start.AntennaResponse(at % start.Antennas / start.AntennasY, at % start.AntennasY, at / start.Antennas))]);
 
     /// <summary>
     /// The radio with both. A digital array's chain cannot be told from its antenna: the gain and phase at the middle of the band go to the antenna,
@@ -21,7 +21,7 @@ internal sealed class LearntResponses(RadioSystem start, Kernel kernel)
         Complex[] antennas = [.. Antennas.Factors];
         Complex[] common = Chains.Common ?? [.. Enumerable.Repeat(Complex.One, start.Subcarriers)];
         Complex[] chains = [.. Chains.Factors.Select((factor, at) => factor / common[at / start.RfChains])];
-        for (int chain = 0; chain < start.RfChains && start.Combiner is DigitalDescription; chain++)
+        for (int chain = 0; chain < start.RfChains && start.Combiner.ChainsAreAntennas; chain++)
         {
             int[] places = [.. Enumerable.Range(0, start.Subcarriers).Select(subcarrier => subcarrier * start.RfChains + chain)];
             Complex middle = chains[places[places.Length / 2]] + chains[places[(places.Length - 1) / 2]];

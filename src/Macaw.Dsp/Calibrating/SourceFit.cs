@@ -3,7 +3,10 @@ using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Calibrating;
 
-/// <summary>Fits a known source's gain, delay and frequency offset to a frame. Its delay and offset are found whatever the chains' phases are.</summary>
+/// <summary>
+/// Fits a known source's gains, delay, frequency offset and phase in each burst to a frame. All but the gains are found whatever
+/// the chains' phases are.
+/// </summary>
 internal sealed class SourceFit(RadioSystem system, LineOfSight source, Kernel kernel)
 {
     /// <summary>Offsets are tried this many times to a cycle a frame, which leaves at most 3 degrees at the frame's ends.</summary>
@@ -26,7 +29,7 @@ internal sealed class SourceFit(RadioSystem system, LineOfSight source, Kernel k
         // A wave as strong as the samples keeps its digits when it is subtracted from them.
         double unit = 1 / fit.Residual.WaveScale;
         fit.Residual.Values.CopyTo(matched);
-        fit.TryFit(Holding([wave with { Gain = unit }]));
+        fit.TryFit(Holding([wave with { Gain = unit, SecondGain = unit }]));
         double[] energies = new double[system.RfChains];
         for (int subcarrier = 0; subcarrier < system.Subcarriers; subcarrier++)
         {
@@ -46,12 +49,40 @@ internal sealed class SourceFit(RadioSystem system, LineOfSight source, Kernel k
             kernel.AddScaled(matched[subcarrier], Complex.Conjugate(peak.Tone(subcarrier, delay)), snapshot[0]);
         }
 
-        int offsets = system.Symbols == 1 ? 1 : OffsetsPerCycle * system.Symbols;
+        int offsets = system.Timing.LongestBurst > 1 ? (int)(OffsetsPerCycle * system.Timing.LongestBurst) : 1;
         IEnumerable<double> tries = Enumerable.Range(0, offsets).Select(at => Math.IEEERemainder((double)at / offsets, 1));
-        double offset = tries.MaxBy(tried => ByChain(tried).Sum(sum => sum.Magnitude));
-        Complex[] sums = ByChain(offset);
-        Complex gain = unit * (chainsAgree ? sums.Aggregate(Complex.Add) : sums.Sum(sum => sum.Magnitude)) / energies.Sum();
-        return Complex.IsFinite(gain) ? Holding([wave with { Gain = gain, DelaySeconds = delay / system.PilotSpacingHz, CyclesPerSymbol = offset }]) : null;
+        double offset = tries.MaxBy(tried => ByBurst(tried).Sum(burst => burst.Sum(sum => sum.Magnitude)));
+        Complex[][] bursts = ByBurst(offset);
+        double[] phases = PhasesOf(bursts);
+        Complex GainOf(int half)
+        {
+            int[] chains = [.. Enumerable.Range(half * system.HalfChains, system.HalfChains)];
+            Complex[] sums = [.. chains.Select(chain =>
+                bursts.Zip(phases, (burst, phase) =>
+                    burst[chain] * Complex.FromPolarCoordinates(1, -phase)).Aggregate(Complex.Add))];
+            return unit * (chainsAgree ? sums.Aggregate(Complex.Add) : sums.Sum(sum => sum.Magnitude)) / chains.Sum(chain =>
+                energies[chain]);
+        }
+
+        (Complex first, Complex second) = (GainOf(0), system.Polarisations > 1 ? GainOf(1) : 0);
+        ChannelEstimate[] estimates = Holding(
+            [wave with { Gain = first, SecondGain = second, DelaySeconds = delay / system.PilotSpacingHz, CyclesPerSymbol =
+                offset }]);
+        for (int symbol = 0; symbol < system.Symbols && bursts.Length > 1; symbol++)
+        {
+            double degrees = double.RadiansToDegrees(phases[system.Timing.BurstOf[symbol]]);
+            estimates[0].Add(new HardwareFinding { Part = HardwarePart.Symbol, Index = symbol, PhaseDegrees = degrees });
+        }
+
+        return Complex.IsFinite(first + second) ? estimates : null;
+    }
+
+    /// <summary>Each burst's phase against the strongest one's. A chain's own phase cancels between them.</summary>
+    private static double[] PhasesOf(Complex[][] bursts)
+    {
+        Complex[] strongest = bursts.MaxBy(burst => burst.Sum(Squares.Power))!;
+        return [.. bursts.Select(burst =>
+            burst.Zip(strongest, (own, other) => own * Complex.Conjugate(other)).Aggregate(Complex.Add).Phase)];
     }
 
     private static ChannelEstimate[] Holding(ReadOnlySpan<PropagationPath> paths)
@@ -61,16 +92,16 @@ internal sealed class SourceFit(RadioSystem system, LineOfSight source, Kernel k
         return [estimate];
     }
 
-    /// <summary>Each chain's sum over the symbols, with a frequency offset undone.</summary>
-    private Complex[] ByChain(double cyclesPerSymbol)
+    /// <summary>For each burst, each chain's sum over its symbols, with a frequency offset undone.</summary>
+    private Complex[][] ByBurst(double cyclesPerSymbol)
     {
-        Complex[] sums = new Complex[system.RfChains];
+        Complex[][] sums = [.. Enumerable.Range(0, system.Timing.Bursts).Select(_ => new Complex[system.RfChains])];
         for (int symbol = 0; symbol < system.Symbols; symbol++)
         {
-            Complex turn = Complex.FromPolarCoordinates(1, -Math.Tau * cyclesPerSymbol * RadioSystem.Centred(symbol, system.Symbols));
-            for (int chain = 0; chain < sums.Length; chain++)
+            Complex turn = Complex.FromPolarCoordinates(1, -Math.Tau * cyclesPerSymbol * system.Timing.Times[symbol]);
+            for (int chain = 0; chain < system.RfChains; chain++)
             {
-                sums[chain] += turn * snapshot[0, symbol * sums.Length + chain];
+                sums[system.Timing.BurstOf[symbol]][chain] += turn * snapshot[0, symbol * system.RfChains + chain];
             }
         }
 

@@ -5,7 +5,7 @@ namespace Macaw.Dsp.Reconstruction;
 
 /// <summary>
 /// Walks through a user's waves at the antennas, one subcarrier at a time, without the antennas' factors. Paths whose frequency offsets differ
-/// turn differently from symbol to symbol, so each offset gets a walk through the band of its own.
+/// turn differently from symbol to symbol, so each offset gets a walk through the band of its own, and so does each polarisation.
 /// </summary>
 internal sealed class PathPlanes
 {
@@ -16,6 +16,7 @@ internal sealed class PathPlanes
     private readonly Kernel kernel;
     private readonly ChannelReconstructor reconstructor;
     private readonly PropagationPath[] paths = new PropagationPath[EstimatorOptions.PathLimit];
+    private readonly PropagationPath[] group = new PropagationPath[EstimatorOptions.PathLimit];
     private readonly ComplexSingle[] batch;
     private readonly int batchSubcarriers;
     private readonly ComplexMatrix symbolTurns, turns;
@@ -25,7 +26,7 @@ internal sealed class PathPlanes
     public PathPlanes(RadioSystem system, Kernel kernel)
     {
         (this.system, this.kernel) = (system, kernel);
-        reconstructor = new ChannelReconstructor(system, kernel, withCalibration: false);
+        reconstructor = new ChannelReconstructor(system.Half(0), kernel, withCalibration: false);
         batchSubcarriers = Math.Min(Math.Max(BatchValues / system.Antennas, Kernel.RecurrenceBatch), system.Subcarriers);
         batch = new ComplexSingle[batchSubcarriers * system.Antennas];
         (Plane, symbolTurns, turns) = (new(system.AntennasZ, system.AntennasY), new(1, system.Observations), new(1, system.Observations));
@@ -33,10 +34,14 @@ internal sealed class PathPlanes
 
     public int Subcarrier { get; private set; }
 
+    public int Polarisation { get; private set; }
+
     /// <summary>The sum of the waves that share one offset, on <see cref="Subcarrier"/>, as [z, y]. The caller may overwrite it.</summary>
     public ComplexMatrix Plane { get; }
 
-    /// <summary>For each observation, what the offset and the user's cyclic shift multiply the plane by.</summary>
+    /// <summary>
+    /// For each observation, what the offset and the user's cyclic shift multiply the plane by; 0 in the other polarisation.
+    /// </summary>
     public ComplexRow Turns => turns[0];
 
     /// <summary>Writes what a frequency offset multiplies each observation by.</summary>
@@ -44,7 +49,7 @@ internal sealed class PathPlanes
     {
         for (int symbol = 0; symbol < system.Symbols; symbol++)
         {
-            (double sin, double cos) = double.SinCosPi(2 * cyclesPerSymbol * RadioSystem.Centred(symbol, system.Symbols));
+            (double sin, double cos) = double.SinCosPi(2 * cyclesPerSymbol * system.Timing.Times[symbol]);
             destination.Re.Slice(symbol * system.RfChains, system.RfChains).Fill((float)cos);
             destination.Im.Slice(symbol * system.RfChains, system.RfChains).Fill((float)sin);
         }
@@ -54,6 +59,7 @@ internal sealed class PathPlanes
     public void Begin(ReadOnlySpan<PropagationPath> given, int user, double scale)
     {
         (count, groupStart, groupEnd, shift, Subcarrier) = (given.Length, 0, 0, system.UserShift(user), system.Subcarriers);
+        Polarisation = system.Polarisations - 1;
         for (int at = 0; at < count; at++)
         {
             int place = at;
@@ -62,13 +68,13 @@ internal sealed class PathPlanes
                 paths[place] = paths[place - 1];
             }
 
-            paths[place] = given[at] with { Gain = given[at].Gain * scale };
+            paths[place] = given[at] with { Gain = given[at].Gain * scale, SecondGain = given[at].SecondGain * scale };
         }
     }
 
     public bool MoveNext()
     {
-        if (++Subcarrier >= system.Subcarriers && !TryNextOffset())
+        if (++Subcarrier >= system.Subcarriers && !TryNextWalk())
         {
             return false;
         }
@@ -77,7 +83,8 @@ internal sealed class PathPlanes
         if (place == 0)
         {
             int subcarriers = Math.Min(batchSubcarriers, system.Subcarriers - Subcarrier);
-            reconstructor.Reconstruct(paths.AsSpan(groupStart..groupEnd), Subcarrier, batch.AsSpan(0, subcarriers * system.Antennas));
+            reconstructor.Reconstruct(group.AsSpan(groupStart..groupEnd), Subcarrier,
+                batch.AsSpan(0, subcarriers * system.Antennas));
         }
 
         for (int z = 0; z < system.AntennasZ; z++)
@@ -89,20 +96,37 @@ internal sealed class PathPlanes
         return true;
     }
 
-    private bool TryNextOffset()
+    /// <summary>Zeroes the observations of the chains that do not have <see cref="Polarisation"/>.</summary>
+    public void ClearOtherHalf(ComplexRow observations)
     {
-        if (groupEnd == count)
+        for (int run = 1 - Polarisation; system.Polarisations > 1 && run < 2 * system.Symbols; run += 2)
+        {
+            observations.Re.Slice(run * system.HalfChains, system.HalfChains).Clear();
+            observations.Im.Slice(run * system.HalfChains, system.HalfChains).Clear();
+        }
+    }
+
+    private bool TryNextWalk()
+    {
+        bool isNewOffset = Polarisation == system.Polarisations - 1;
+        if (isNewOffset && groupEnd == count)
         {
             return false;
         }
 
-        (groupStart, Subcarrier) = (groupEnd++, 0);
+        (Polarisation, Subcarrier, groupStart) = isNewOffset ? (0, 0, groupEnd++) : (1, 0, groupStart);
         while (groupEnd < count && paths[groupEnd].CyclesPerSymbol == paths[groupStart].CyclesPerSymbol)
         {
             groupEnd++;
         }
 
+        for (int at = groupStart; at < groupEnd; at++)
+        {
+            group[at] = paths[at] with { Gain = paths[at].GainOf(Polarisation) };
+        }
+
         WriteTurns(system, paths[groupStart].CyclesPerSymbol, symbolTurns[0]);
+        ClearOtherHalf(symbolTurns[0]);
         return true;
     }
 }

@@ -23,14 +23,21 @@ internal static class CalibrationReport
         }
 
         string shown = system.RfChains > MostChains ? $" Only the first {MostChains} chains are shown." : "";
-        return page.Facts(summary.Facts())
-            .Heading("Antennas")
-            .Figure(
-                Map(system, summary.Antennas, "Antenna gain", "gain (dB)", part => part.GainDb),
-                $"Relative to the median antenna. An antenna more than {-DeadDb} dB below it is dead, and has an orange mark.")
-            .Figure(
-                Map(system, summary.Antennas, "Antenna phase", "phase (degrees)", part => part.PhaseDegrees),
-                "Without a known source, a smooth slope or bowl across the array cannot be told from the waves' own, and does not show here.")
+        page.Facts(summary.Facts());
+        foreach ((int polarisation, Part[] half) in summary.Antennas.Chunk(system.Antennas).Index())
+        {
+            Part[] antennas = [.. half.Select((part, index) => part with { Index = index })];
+            page.Heading(system.Polarisations > 1 ? $"Antennas of polarisation {polarisation}" : "Antennas")
+                .Figure(
+                    Map(system, antennas, "Antenna gain", "gain (dB)", part => part.GainDb),
+                    $"Relative to the median antenna. An antenna more than {-DeadDb} dB below it is dead, and has an orange mark.")
+                .Figure(
+                    Map(system, antennas, "Antenna phase", "phase (degrees)", part => part.PhaseDegrees),
+                    "Without a known source, a smooth slope or bowl across the array cannot be told from the waves' own, "
+                    + "and does not show here.");
+        }
+
+        return page
             .Heading("Chains")
             .Figure(Responses(system, "Chain gain", "gain (dB)", response => 20 * Math.Log10(response.Magnitude)), $"A dead chain has no line.{shown}")
             .Figure(Responses(system, "Chain phase", "phase (degrees)", response => double.RadiansToDegrees(response.Phase)), "A slope is a delay.")

@@ -23,7 +23,7 @@ internal sealed class CalibrationSummary
 
     public CalibrationResult Result { get; }
 
-    /// <summary>Each antenna's gain over the median one's, and its phase, as [z, y].</summary>
+    /// <summary>Each antenna's gain over the median one's, and its phase, as [polarisation, z, y].</summary>
     public Part[] Antennas { get; }
 
     /// <summary>The same for each chain, at the middle of the band.</summary>
@@ -37,7 +37,6 @@ internal sealed class CalibrationSummary
 
     public IEnumerable<(string Name, string Value)> Facts()
     {
-        int width = Result.System.AntennasY;
         yield return ("Frames", $"{Result.LearningFrames} learnt from and {Result.Before.Frames} held out, of {offered}");
         yield return ("Directions", $"{Result.Directions}");
         yield return ("Unexplained before", $"{Decibels(Result.Before.Unexplained)} of the held-out frames' energy");
@@ -51,7 +50,7 @@ internal sealed class CalibrationSummary
             yield return ("Antennas' error", Decibels(precision.Error) + advice);
         }
 
-        yield return ("Dead antennas", Words.List(Antennas.Where(part => part.IsDead).Select(part => $"(y {part.Index % width}, z {part.Index / width})")));
+        yield return ("Dead antennas", Words.List(Antennas.Where(part => part.IsDead).Select(Place)));
         yield return ("Chains", Spread(Chains));
         yield return ("Dead chains", Words.List(Chains.Where(part => part.IsDead).Select(part => part.Index)));
         if (Result.System.Description.Calibration!.Response is { } response)
@@ -59,6 +58,13 @@ internal sealed class CalibrationSummary
             double[] levels = [.. response.Select(factor => factor.ToComplex().Power()).Where(power => power > 0)];
             yield return ("Shared response", $"{Decibels(levels.Max() / levels.Min())} from its lowest to its highest");
         }
+    }
+
+    private string Place(Part antenna)
+    {
+        (int polarisation, int index) = Math.DivRem(antenna.Index, Result.System.Antennas);
+        (int z, int y) = Math.DivRem(index, Result.System.AntennasY);
+        return Result.System.Polarisations > 1 ? $"(y {y}, z {z}, polarisation {polarisation})" : $"(y {y}, z {z})";
     }
 
     private static Part[] Relative(Complex[] factors)

@@ -107,5 +107,5 @@ internal static class UserPlots
     private static double Known(double? value) => value ?? double.NaN;
 
     private static double Size(in PropagationPath path, in PropagationPath strongest) =>
-        2 + 4 * Math.Max(1 + 20 * Math.Log10(path.Gain.Magnitude / strongest.Gain.Magnitude) / MarkerRangeDb, 0);
+        2 + 4 * Math.Max(1 + 10 * Math.Log10(path.Power / strongest.Power) / MarkerRangeDb, 0);
 }

@@ -18,6 +18,8 @@ public class BeamFormerTests
         ["split"] = TestRadios.Srft(64, 16, 21).WithBand(2e9),
         ["calibrated"] = TestRadios.Calibrated(TestRadios.Tiled(32, 16, 16, 2, 2), seed: 1),
         ["digital"] = TestRadios.Calibrated(TestRadios.Digital(8, 4, 24), seed: 2),
+        ["dual"] = TestRadios.Tiled(36, 20, 16, 3, 2).Dual(),
+        ["dual, calibrated"] = TestRadios.Calibrated(TestRadios.Srft(48, 24, 12).Dual(), seed: 3),
     };
 
     public static TheoryData<string> Names => [.. Radios.Keys];
@@ -56,6 +58,7 @@ public class BeamFormerTests
     [InlineData("whole")]
     [InlineData("tiles")]
     [InlineData("line")]
+    [InlineData("dual")]
     public void The_far_field_gain_is_that_of_the_best_plane_wave(string name)
     {
         RadioSystem system = Radios[name];
@@ -109,6 +112,7 @@ public class BeamFormerTests
     [InlineData("calibrated")]
     [InlineData("digital")]
     [InlineData("whole")]
+    [InlineData("dual")]
     public void Digital_weights_are_the_conjugates_of_the_chains_outputs(string name)
     {
         RadioSystem system = Radios[name];
@@ -119,8 +123,9 @@ public class BeamFormerTests
         foreach (int m in new[] { 0, 11 })
         {
             former.FormDigital(paths, [.. weights.Select(ComplexSingle.From)], m, digital);
-            Complex Input(int chain) =>
-                name == "digital" ? channel[m * system.Antennas + chain] : new PlainBeams(system, channel).Output(weights, name == "whole" ? 0 : chain, m);
+            Complex Input(int chain) => name == "digital" ? channel[m * system.Antennas + chain] : new PlainBeams(system, channel)
+                .Output(weights, name == "whole"
+                ? 0 : chain % system.HalfChains, m * system.Polarisations + chain / system.HalfChains);
             Complex[] outputs = [.. Enumerable.Range(0, system.RfChains).Select(chain => Input(chain) * system.ChainResponse(m, chain))];
             Plain.AssertClose([.. outputs.Select(output => Complex.Conjugate(output) / Math.Sqrt(LiteralModel.Energy(outputs)))], [.. digital.Select(LiteralModel.Widen)], 1e-3);
         }

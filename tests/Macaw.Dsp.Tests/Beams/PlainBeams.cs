@@ -5,18 +5,22 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Macaw.Dsp.Tests.Beams;
 
-/// <summary>Beams and their gains from the whole of H, as [subcarrier, z, y], in double precision.</summary>
+/// <summary>Beams and their gains from the whole of H, as [subcarrier, polarisation, z, y], in double precision.</summary>
 internal sealed class PlainBeams(RadioSystem system, Complex[] channel)
 {
     private readonly int width = system.AntennasY / system.TilesY, height = system.AntennasZ / system.TilesZ;
 
     private IEnumerable<int> Tiles => Enumerable.Range(0, system.TilesY * system.TilesZ);
 
-    public Complex Output(Complex[] weights, int tile, int subcarrier) =>
-        Antennas(tile).Aggregate(Complex.Zero, (sum, antenna) => sum + weights[antenna] * channel[subcarrier * system.Antennas + antenna]);
+    /// <summary>The planes of H, each of which is one polarisation on one subcarrier.</summary>
+    private int Planes => channel.Length / system.Antennas;
+
+    public Complex Output(Complex[] weights, int tile, int plane) =>
+        Antennas(tile).Aggregate(Complex.Zero, (sum, antenna) =>
+            sum + weights[antenna] * channel[plane * system.Antennas + antenna]);
 
     public double GainDb(Complex[] weights) =>
-        Decibels(Tiles.Sum(tile => LiteralModel.Energy(Enumerable.Range(0, system.Subcarriers).Select(m => Output(weights, tile, m)))));
+        Decibels(Tiles.Sum(tile => LiteralModel.Energy(Enumerable.Range(0, Planes).Select(m => Output(weights, tile, m)))));
 
     /// <summary>The phases of each tile's principal singular vector.</summary>
     public Complex[] SingularBeam()
@@ -24,7 +28,8 @@ internal sealed class PlainBeams(RadioSystem system, Complex[] channel)
         Complex[] weights = new Complex[system.Antennas];
         foreach (int[] antennas in Tiles.Select(Antennas))
         {
-            Matrix<Complex> tile = Matrix<Complex>.Build.Dense(system.Subcarriers, antennas.Length, (m, at) => channel[m * system.Antennas + antennas[at]]);
+            Matrix<Complex> tile =
+                Matrix<Complex>.Build.Dense(Planes, antennas.Length, (m, at) => channel[m * system.Antennas + antennas[at]]);
             MathNet.Numerics.LinearAlgebra.Vector<Complex> principal = tile.ConjugateTransposeThisAndMultiply(tile.ConjugateTransposeAndMultiply(tile).Svd().U.Column(0));
             foreach ((int at, int antenna) in antennas.Index())
             {
@@ -42,7 +47,7 @@ internal sealed class PlainBeams(RadioSystem system, Complex[] channel)
         double[] collected = new double[rows * columns];
         foreach (int[] antennas in Tiles.Select(Antennas))
         {
-            for (int m = 0; m < system.Subcarriers; m++)
+            for (int m = 0; m < Planes; m++)
             {
                 Complex[][] byRow = [.. Enumerable.Range(0, height).Select(z => Spectrum(columns, width, y => channel[m * system.Antennas + antennas[z * width + y]]))];
                 for (int column = 0; column < columns; column++)

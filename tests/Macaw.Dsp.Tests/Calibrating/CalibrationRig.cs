@@ -30,7 +30,8 @@ internal sealed class CalibrationRig(RadioSystem truth, double snrDb, int seed =
         {
             Calibration = new()
             {
-                Antennas = [.. Enumerable.Range(0, system.Antennas).Select(antenna => ComplexSingle.From(deadAntennas.Contains(antenna) ? 0 : Error(antennaDegrees)))],
+                Antennas = [.. Enumerable.Range(0, system.Elements).Select(antenna =>
+                    ComplexSingle.From(deadAntennas.Contains(antenna) ? 0 : Error(antennaDegrees)))],
                 Chains = [.. Enumerable.Range(0, system.SamplesPerSymbol).Select(at => ComplexSingle.From(Chain(at / system.RfChains, at % system.RfChains)))],
             },
         });
@@ -51,6 +52,9 @@ internal sealed class CalibrationRig(RadioSystem truth, double snrDb, int seed =
         {
             Complex[] clean = Enumerable.Range(0, truth.Users).Select(user => LiteralModel.UserSamples(truth, user, (scene ?? Scene)()))
                 .Aggregate((sum, more) => [.. sum.Zip(more, Complex.Add)]);
+            double[] turns = [.. Enumerable.Range(0, truth.Timing.Bursts).Select(burst => burst == 0 ? 0 : Random.NextDouble())];
+            clean = [.. clean.Select((value, at) =>
+                value * Complex.FromPolarCoordinates(1, Math.Tau * turns[truth.Timing.BurstOf[at / truth.SamplesPerSymbol]]))];
             frames.Add(TestRadios.AddNoise(clean, TestRadios.NoiseVariance(clean, snrDb), Random));
         }
 

@@ -18,6 +18,8 @@ public class CalibratorTests
     [InlineData("digital")]
     [InlineData("upright line")]
     [InlineData("users")]
+    [InlineData("dual bursts")]
+    [InlineData("dual digital")]
     public void Ordinary_frames_calibrate_every_kind_of_radio(string kind)
     {
         RadioSystem system = kind switch
@@ -26,10 +28,13 @@ public class CalibratorTests
             "dense" => LiteralModel.WithDenseCombiner(Small),
             "subarrays" => TestRadios.Tiled(12, 10, 16, 2, 2, symbols: 16),
             "digital" => TestRadios.Digital(8, 6, 16),
+            "dual bursts" => TestRadios.Tiled(12, 10, 16, 2, 2, symbols: 16).Dual().InBursts(),
+            "dual digital" => TestRadios.Digital(8, 6, 16).Dual(),
             "upright line" => TestRadios.Srft(1, 100, 16),
             _ => new(Small.Description with { Subcarriers = 32, UserShifts = [0, 0.5], NullSubcarriers = [16], SubcarrierOrder = SubcarrierOrder.Fft, Conjugate = true }),
         };
-        CalibrationRig rig = new CalibrationRig(CalibrationRig.Flawed(system, 15, kind == "digital" ? 0 : 15), 20).Add(kind == "users" ? 15 : 30);
+        CalibrationRig rig = new CalibrationRig(CalibrationRig.Flawed(system, 15, system.Combiner.ChainsAreAntennas ? 0 : 15), 20)
+            .Add(kind == "users" ? 15 : 30);
         CalibrationResult result = rig.Run();
         Assert.True(result.Improves);
         Assert.Null(result.Shortfall);
@@ -131,14 +136,17 @@ public class CalibratorTests
     [InlineData("digital")]
     [InlineData("subarrays")]
     [InlineData("srft")]
+    [InlineData("dual bursts")]
     public void A_known_source_settles_chains_of_any_phase_and_leaves_the_angles_true(string kind)
     {
         RadioSystem system = kind == "digital" ? TestRadios.Digital(8, 6, 16) : kind == "srft" ? Small : TestRadios.Tiled(12, 10, 16, 4, 2);
+        system = kind == "dual bursts" ? system.Dual().InBursts() : system;
         RadioSystem truth = CalibrationRig.Flawed(system, 0, 170, (m, chain) => Complex.FromPolarCoordinates(1, 0.02 * (chain % 5) * (m - 7.5)));
         CalibrationRig rig = new(truth, 20);
         PropagationPath Heard() => Source.Path(system) with
         {
             Gain = TestRadios.Noise(rig.Random),
+            SecondGain = system.Polarisations > 1 ? TestRadios.Noise(rig.Random) : 0,
             DelaySeconds = rig.Random.NextDouble() / system.PilotSpacingHz,
             CyclesPerSymbol = 0.2 * rig.Random.NextDouble(),
         };

@@ -19,21 +19,35 @@ internal static class TestRadios
     public static RadioSystem WithBand(this RadioSystem system, double bandwidthHz) =>
         new(system.Description with { PilotSpacingHz = bandwidthHz / system.Subcarriers });
 
+    /// <summary>The same array with two polarisations, and so twice the chains.</summary>
+    public static RadioSystem Dual(this RadioSystem system) =>
+        new(system.Description with { Polarisations = 2, RfChains = 2 * system.RfChains });
+
+    /// <summary>The same radio with its symbols in bursts of four, 2.5 ms apart.</summary>
+    public static RadioSystem InBursts(this RadioSystem system) => new(system.Description with
+    {
+        SymbolPeriodSeconds = 1e-5,
+        SymbolTimesSeconds = [.. Enumerable.Range(0, system.Symbols).Select(symbol => symbol / 4 * 2.5e-3 + symbol % 4 * 1e-5)],
+    });
+
     /// <summary>The same radio with factors of any phase, and up to 3 dB from 1, for its antennas and chains.</summary>
     public static RadioSystem Calibrated(RadioSystem system, int seed)
     {
         Random random = new(seed);
         ComplexSingle[] Factors(int count) =>
             [.. Enumerable.Range(0, count).Select(_ => ComplexSingle.From(Complex.FromPolarCoordinates(0.7 + 0.7 * random.NextDouble(), Math.Tau * random.NextDouble())))];
-        CalibrationDescription calibration = new() { Antennas = Factors(system.Antennas), Chains = Factors(system.SamplesPerSymbol) };
+        CalibrationDescription calibration =
+            new() { Antennas = Factors(system.Elements), Chains = Factors(system.SamplesPerSymbol) };
         return new RadioSystem(system.Description with { Calibration = calibration });
     }
 
-    /// <summary>H with the antennas' factors, as [subcarrier, z, y].</summary>
+    /// <summary>H with the antennas' factors, as [subcarrier, polarisation, z, y].</summary>
     public static Complex[] Channel(RadioSystem system, params PropagationPath[] paths)
     {
         Complex[] channel = LiteralModel.Channel(system, paths);
-        return [.. channel.Select((value, at) => value * system.AntennaResponse(at % system.Antennas / system.AntennasY, at % system.AntennasY))];
+        Complex Factor(int at) =>
+            system.AntennaResponse(at % system.Antennas / system.AntennasY, at % system.AntennasY, at / system.Antennas);
+        return [.. channel.Select((value, at) => value * Factor(at % system.Elements))];
     }
 
     /// <summary>Paths from all sides, up to <paramref name="gapCells"/> cells of delay apart, each spread over up to <paramref name="beams"/> beams.</summary>
@@ -44,6 +58,7 @@ internal static class TestRadios
         return [.. Enumerable.Range(0, count).Select(_ => new PropagationPath
         {
             Gain = random.NextComplex(),
+            SecondGain = system.Polarisations > 1 ? random.NextComplex() : 0,
             DelaySeconds = delay += gapCells * random.NextDouble() / system.BandwidthHz,
             DirectionY = Any(0.35),
             DirectionZ = Any(0.35),

@@ -49,16 +49,11 @@ internal sealed class ChainCheck(EstimatorPlan plan)
 
     /// <summary>
     /// Whether a digital array's chains differ in phase more than they agree, or agree no better than random ones would with the
-    /// best of its beams, of which each path at the strongest delay gives it one. The angles are then chance.
+    /// best of its beams, of which each path at a delay gives it one. The angles are then chance.
     /// </summary>
     public bool HasArbitraryPhases(in FittedFrame fit)
     {
-        (RadioResponse radio, double delay, int beams) = (fit.Frame.Radio, fit.Paths.Strongest?.Now.Delay ?? 0, 0);
-        foreach (PathModel path in fit.Paths)
-        {
-            beams += plan.CellsApart(path.Now.Delay, delay) < DelayProfile.MainLobeCells ? 1 : 0;
-        }
-
+        RadioResponse radio = fit.Frame.Radio;
         bool any = false;
         for (int half = 0; IsDigital && radio[Flaw.ChainPhases].IsFitted && half < system.Polarisations; half++)
         {
@@ -68,7 +63,8 @@ internal sealed class ChainCheck(EstimatorPlan plan)
                 mean += Complex.FromPolarCoordinates(1.0 / system.HalfChains, radians);
             }
 
-            any |= 2 * mean.Power() < 1 || mean.Power() < plan.Thresholds.ShareOfSnapshot((double)system.HalfChains / beams);
+            any |= 2 * mean.Power() < 1
+                || mean.Power() < plan.Thresholds.ShareOfSnapshot(system.HalfChains / Crowding(fit.Paths));
         }
 
         return any;
@@ -106,6 +102,21 @@ internal sealed class ChainCheck(EstimatorPlan plan)
 
         // A missed path leaves each chain one complex value, which is the most uneven that an honest misfit gets.
         return byChain[^1] > much + byNoise && byChain[^1] > usual * Thresholds.NoiseQuantile(1, Thresholds.StandsOut);
+    }
+
+    /// <summary>How many paths lie at a path's delay, itself included, as a mean over the paths.</summary>
+    private double Crowding(PathSet paths)
+    {
+        int pairs = 0;
+        foreach (PathModel path in paths)
+        {
+            foreach (PathModel other in paths)
+            {
+                pairs += plan.CellsApart(path.Now.Delay, other.Now.Delay) < DelayProfile.MainLobeCells ? 1 : 0;
+            }
+        }
+
+        return (double)pairs / paths.Count;
     }
 
     /// <summary>
