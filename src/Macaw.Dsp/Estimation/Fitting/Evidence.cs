@@ -89,7 +89,7 @@ internal sealed class Evidence(int capacity)
     public Weighing Weigh(Marginal block, double level)
     {
         // The pull's energy over what noise would give is a first guess, and for most blocks of most frames the last.
-        (double trace, double squares, double pull) = Moments(block);
+        (double trace, double squares, double pull) = block.IsIndependent ? EvenMoments(block) : Moments(block);
         double variance = (pull - level / 2 * trace) / squares, unknowns = trace * trace / squares;
         if (!(variance > 0 && trace > 0))
         {
@@ -116,12 +116,28 @@ internal sealed class Evidence(int capacity)
         return best;
     }
 
+    /// <summary>Independent unknowns can each count alike, so that one which the frame sees weakly is not overlooked.</summary>
+    private static (double Trace, double Squares, double Pull) EvenMoments(Marginal block)
+    {
+        (double logs, double fall, int seen) = (0, 0, 0);
+        for (int at = 0; at < block.Size; at++)
+        {
+            if (block.Diagonal(at) is > 0 and var energy)
+            {
+                (logs, fall, seen) = (logs + Math.Log(energy), fall + block.Pull[at].Squared() / energy, seen + 1);
+            }
+        }
+
+        double typical = Math.Exp(logs / seen);
+        return (seen * typical, seen * typical * typical, fall * typical);
+    }
+
     private static (double Trace, double Squares, double Pull) Moments(Marginal block)
     {
         (double trace, double squares, double pull) = (0, 0, 0);
         for (int row = 0; row < block.Size; row++)
         {
-            foreach (double entry in block.IsIndependent ? [] : block.Information.AsSpan(row * block.Size, row))
+            foreach (double entry in block.Information.AsSpan(row * block.Size, row))
             {
                 squares += 2 * entry * entry;
             }
