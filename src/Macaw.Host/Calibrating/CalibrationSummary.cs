@@ -33,7 +33,7 @@ internal sealed class CalibrationSummary
         ? "The calibration explains frames that it did not learn from better than before."
         : "The frames fit the description already, and no better with what was learnt, so the calibration is as it was.";
 
-    public static string Decibels(double ratio) => FormattableString.Invariant($"{10 * Math.Log10(Math.Max(ratio, 1e-15)):F1} dB");
+    public static string Decibels(double ratio) => FormattableString.Invariant($"{CalibrationVerdict.Decibels(ratio):F1} dB");
 
     public IEnumerable<(string Name, string Value)> Facts()
     {

@@ -102,25 +102,13 @@ internal sealed class CalibrateCommand
             }
         }
 
-        string advice = result.Shortfall ?? (transmitter is null
-            ? "check the system description, or name a transmitter with --source if the hardware is far off"
-            : "check the system description, and that every frame comes from the source");
-        if (!result.Improves && result.Before.LeavesMuch)
+        try
         {
-            (string before, string after) = (CalibrationSummary.Decibels(result.Before.Unexplained), CalibrationSummary.Decibels(result.After.Unexplained));
-            string figures = $"{before} unexplained before, {after} after";
-            throw UserFiles.Refuse(capturePath, $"nothing was written, since the held-out frames fit no better ({figures}); {advice}");
+            CalibrationVerdict.Warnings(result, transmitter is not null).ForEach(source.Warn);
         }
-
-        if (result.Shortfall is not null || (result.Improves && result.After.LeavesMuch))
+        catch (InputException unfit)
         {
-            source.Warn(result.Shortfall ?? $"much of the signal is still unexplained, as it is in a rich channel; otherwise {advice}");
-        }
-
-        if (result.Precision is { IsPartlyUnseen: true } precision)
-        {
-            source.Warn("part of the antennas' errors does not show through this combiner from these directions, so H will be off by about "
-                + $"{CalibrationSummary.Decibels(precision.Error)} however well it fits; calibrate with shifter phases that are random in every symbol");
+            throw UserFiles.Refuse(capturePath, $"nothing was written, since {unfit.Message}");
         }
 
         return new CalibrationSummary(result, frames.Offered);
