@@ -1,7 +1,7 @@
 """The estimator."""
 import os
 import warnings
-from ctypes import c_void_p, sizeof
+from ctypes import c_char_p, c_void_p, sizeof
 from typing import Any, cast
 
 import numpy as np
@@ -155,6 +155,17 @@ class Estimator:
         with self._handle.lock:
             library.macaw_get_weights(self._handle.pointer(), 0, weights.ctypes.data, weights.size)
         return weights
+
+    def explain_fit(self, frame: ArrayLike, symbols_present: ArrayLike | None = None) -> str | None:
+        """Says why a frame fits badly, and what to change. None if it fits as it is, is unusable, or holds no signal.
+
+        It estimates the frame again with each usual mistake in the wiring or the description mended, so it is slow.
+        """
+        samples, advice = shaped("frame", frame, np.complex64, self._frame_axes), c_char_p()
+        present = symbol_flags(symbols_present, {"symbol": self.frame_shape[0]})
+        with self._handle.lock:
+            library.macaw_explain_fit(self._handle.pointer(), samples.ctypes.data, samples.size, present.ctypes.data, advice)
+            return None if advice.value is None else advice.value.decode()
 
     def calibrate(self, frames: ArrayLike, symbols_present: ArrayLike | None = None, *,
                   source: ArrayLike | None = None) -> Calibration:

@@ -93,6 +93,7 @@ _PARAMETERS: dict[str, list[Any]] = {
     "macaw_form_beam": [c_void_p, c_void_p, c_size_t, POINTER(CBeamGain)],
     "macaw_form_digital_beam": [c_void_p, c_void_p, c_size_t, c_uint32, c_void_p, c_size_t],
     "macaw_calibrate": [c_void_p, c_void_p, c_size_t, c_void_p, c_void_p, POINTER(CCalibration)],
+    "macaw_explain_fit": [c_void_p, c_void_p, c_size_t, c_void_p, POINTER(c_char_p)],
     "macaw_save_system": [c_void_p, c_char_p],
     "macaw_destroy": [c_void_p],
 }

@@ -71,3 +71,14 @@ def test_frames_that_cannot_teach_are_refused_with_the_cause(tmp_path: Path) -> 
         estimator.calibrate(frames, source=(0, 0, 0))
     with pytest.raises(macaw.InputError, match="folder does not exist"):
         estimator.save_system(tmp_path / "missing" / "radio.json")
+
+
+def test_a_bad_fit_is_explained_and_the_last_estimate_is_kept() -> None:
+    estimator, frame = macaw.Estimator(SMALL), traffic(SMALL, 1, np.ones(1))[0]
+    estimator.estimate(frame)
+    channel = estimator.channel()
+    assert estimator.explain_fit(frame) is None
+    assert '"conjugate": true' in str(estimator.explain_fit(frame.conj()))
+    frame[2] = np.nan
+    assert '"subcarrier_order": "fft"' in str(estimator.explain_fit(np.fft.ifftshift(frame, 1), np.arange(8) != 2))
+    assert_array_equal(estimator.channel(), channel)

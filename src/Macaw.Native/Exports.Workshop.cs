@@ -27,6 +27,24 @@ internal static unsafe partial class Exports
         }
     }
 
+    [UnmanagedCallersOnly(EntryPoint = "macaw_explain_fit")]
+    public static ErrorCode ExplainFit(
+        nint estimator, ComplexSingle* samples, nuint sampleCount, byte* symbolsPresent, nint* advice)
+    {
+        try
+        {
+            using Handle.Lease lease = Handle.Enter(estimator);
+            Failure.ThrowIfNull(advice, "advice");
+            Workshop workshop = lease.Session.Workshop;
+            *advice = workshop.ExplainFit(new CallerFrames(workshop.System, samples, sampleCount, symbolsPresent));
+            return ErrorCode.Success;
+        }
+        catch (Exception fault)
+        {
+            return Failure.Report(fault);
+        }
+    }
+
     [UnmanagedCallersOnly(EntryPoint = "macaw_save_system")]
     public static ErrorCode SaveSystem(nint estimator, byte* path)
     {

@@ -86,8 +86,8 @@ internal readonly record struct NativeBeamGain(uint Size, uint Reserved, double 
 internal readonly record struct NativePath(
     uint Size, uint Reserved, double GainReal, double GainImaginary, double DelaySeconds, double DirectionY, double DirectionZ,
     double CurvatureYY, double CurvatureYZ, double CurvatureZZ, double CubicYYY, double CubicYYZ, double CubicYZZ, double CubicZZZ,
-    double TiltY, double TiltZ, double CyclesPerSymbol, double AzimuthDegrees, double ElevationDegrees, double NearRadiusMetres, double FarRadiusMetres,
-    double SecondGainReal, double SecondGainImaginary) : ISized
+    double TiltY, double TiltZ, double CyclesPerSymbol, double AzimuthDegrees, double ElevationDegrees,
+    double NearRadiusMetres, double FarRadiusMetres, double SecondGainReal, double SecondGainImaginary) : ISized
 {
     public static string Name => "macaw_path";
 

@@ -19,7 +19,7 @@ internal readonly record struct NativeCalibration(
 /// <summary>An estimator's slow calls, which allocate. Each one's answer is kept until the next of its kind succeeds.</summary>
 internal sealed unsafe class Workshop(RadioSystem system)
 {
-    private Loan calibration = new();
+    private Loan calibration = new(), advice = new();
 
     public RadioSystem System => system;
 
@@ -42,5 +42,19 @@ internal sealed unsafe class Workshop(RadioSystem system)
             0, learnt.Improves ? 1 : 0, learnt.UnexplainedBeforeDb, learnt.UnexplainedAfterDb, learnt.NoiseDb,
             learnt.AntennaErrorDb ?? double.NaN, loan.OfText(learnt.Warnings is [] ? null : string.Join('\n', learnt.Warnings)),
             loan.Of<byte>([.. text.WrittenSpan, 0]), loan.Of<NativeArray>(arrays), (nuint)arrays.Length);
+    }
+
+    public nint ExplainFit(CallerFrames frames)
+    {
+        if (frames.Count != 1)
+        {
+            throw Failure.SampleCount((nuint)frames.Count * (nuint)system.SamplesPerFrame, system);
+        }
+
+        (ComplexSingle[] samples, bool[] present) = (new ComplexSingle[system.SamplesPerFrame], new bool[system.Symbols]);
+        frames.Read(0, samples, present);
+        string? text = Diagnosis.ExplainFit(system, samples, present);
+        advice = new();
+        return advice.OfText(text);
     }
 }

@@ -280,6 +280,14 @@ int macaw_form_digital_beam(macaw_estimator *estimator, const float *weights, si
 int macaw_calibrate(macaw_estimator *estimator, const float *samples, size_t sample_count,
                     const uint8_t *symbols_present, const double *source, macaw_calibration *calibration);
 
+/*
+ * Says why a frame fits badly, by estimating it again with each usual mistake in the wiring or the description mended.
+ * The frame is given as for macaw_estimate. *advice becomes a line of UTF-8, valid until the estimator's next
+ * macaw_explain_fit, or macaw_destroy. It becomes NULL if the frame fits as it is, is unusable, or holds no signal.
+ */
+int macaw_explain_fit(macaw_estimator *estimator, const float *samples, size_t sample_count,
+                      const uint8_t *symbols_present, const char **advice);
+
 /* Writes the estimator's system as a description, with its arrays in files beside it. Existing files are replaced. */
 int macaw_save_system(macaw_estimator *estimator, const char *path);
 

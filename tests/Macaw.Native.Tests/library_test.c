@@ -114,6 +114,10 @@ static void calibrate_a_line(void)
     EXPECT(macaw_create("{\"antennas_y\": 8, \"antennas_z\": 1, \"carrier_hz\": 28e9, \"subcarriers\": 32,"
                         " \"pilot_spacing_hz\": 1e6, \"rf_chains\": 8, \"symbols\": 1, \"combiner\": {\"kind\": \"digital\"}}",
                         NULL, &estimator) == MACAW_SUCCESS);
+    const char *advice;
+    EXPECT(macaw_explain_fit(estimator, samples[0], 2 * FRAME, NULL, &advice) == MACAW_ERROR_ARGUMENT);
+    EXPECT(macaw_explain_fit(estimator, samples[0], FRAME, NULL, NULL) == MACAW_ERROR_ARGUMENT);
+    EXPECT(macaw_explain_fit(estimator, samples[0], FRAME, NULL, &advice) == MACAW_SUCCESS && advice && strstr(advice, "phase"));
     EXPECT(macaw_calibrate(estimator, samples[0], FRAME + 1, NULL, source, &learnt) == MACAW_ERROR_ARGUMENT);
     EXPECT(macaw_calibrate(estimator, samples[0], FRAMES * FRAME, NULL, NULL, &learnt) == MACAW_ERROR_INPUT);
     EXPECT(macaw_calibrate(estimator, samples[0], FRAMES * FRAME, NULL, source, &learnt) == MACAW_SUCCESS);
@@ -125,6 +129,7 @@ static void calibrate_a_line(void)
     EXPECT(macaw_create(learnt.system_json, &options, &calibrated) == MACAW_SUCCESS && macaw_destroy(estimator) == MACAW_SUCCESS);
     EXPECT(macaw_estimate(calibrated, samples[0], FRAME, NULL, 0, &result) == MACAW_SUCCESS && result.path_count == 1);
     EXPECT(macaw_get_path(calibrated, 0, &path) == MACAW_SUCCESS && fabs(path.azimuth_deg) < 0.2);
+    EXPECT(macaw_explain_fit(calibrated, samples[0], FRAME, NULL, &advice) == MACAW_SUCCESS && !advice);
     EXPECT(macaw_save_system(calibrated, NULL) == MACAW_ERROR_ARGUMENT && macaw_destroy(calibrated) == MACAW_SUCCESS);
 }
 

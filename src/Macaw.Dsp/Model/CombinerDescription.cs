@@ -88,6 +88,32 @@ public abstract class CombinerDescription
 
     /// <summary>The same combiner with its counts of tiles along y and z exchanged.</summary>
     internal virtual CombinerDescription WithTilesExchanged() => this;
+
+    /// <summary>The same combiner with its list of the antennas' phases in another order; null without such a list.</summary>
+    internal virtual CombinerDescription? WithPhases(Func<double[], double[]> reorder) => null;
+
+    /// <summary>What shifters apply if they turn the other way, or lag by some symbols and wrap round in the frame.</summary>
+    internal virtual CombinerDescription Played(SystemDescription system, int lag, bool conjugate)
+    {
+        ArraySlot slot = WeightSlot(system);
+        (ComplexSingle[] weights, int chainsInPlane) = (new ComplexSingle[slot.Count], system.Observations / slot.Shape[0]);
+        for (int observation = 0; observation < system.Observations; observation++)
+        {
+            Tile tile = ChainTile(system, observation % system.RfChains);
+            for (int at = 0; at < tile.Width * tile.Height; at++)
+            {
+                (int z, int y) = (tile.FirstZ + at / tile.Width, tile.FirstY + at % tile.Width);
+                Complex weight = Weight(system, Earlier(system, observation, lag), z, y);
+                weights[observation / chainsInPlane * system.Antennas + z * system.AntennasY + y] =
+                    ComplexSingle.From(conjugate ? Complex.Conjugate(weight) : weight);
+            }
+        }
+
+        return WithWeights(weights);
+    }
+
+    private protected static int Earlier(SystemDescription system, int observation, int symbols) =>
+        (observation + system.Observations - symbols * system.RfChains) % system.Observations;
 }
 
 /// <summary>A rectangle of antennas.</summary>

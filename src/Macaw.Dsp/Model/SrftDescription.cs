@@ -56,6 +56,18 @@ internal sealed class SrftDescription(int[] rows, double[] phaseTurns) : Combine
     /// <summary>The phases often lie exactly half-way between two codes, so they do not pass through a sine and cosine.</summary>
     internal override (double Turns, double Amplitude) Setting(SystemDescription system, int observation, int z, int y) =>
         (Turns(system, observation, z, y), 1 / Math.Sqrt(system.Antennas));
+
+    internal override CombinerDescription WithPhases(Func<double[], double[]> reorder) =>
+        new SrftDescription(Rows, reorder(PhaseTurns));
+
+    /// <summary>An SRFT stays one, since its weights would take gigabytes on a large array.</summary>
+    internal override CombinerDescription Played(SystemDescription system, int lag, bool conjugate)
+    {
+        (int sideY, int sideZ, int sign) = (system.AntennasY, system.AntennasZ, conjugate ? -1 : 1);
+        int Bin(int row) => (sideY + sign * (row % sideY)) % sideY + sideY * ((sideZ + sign * (row / sideY)) % sideZ);
+        return new SrftDescription(
+            [.. Rows.Select((_, at) => Bin(Rows[Earlier(system, at, lag)]))], [.. PhaseTurns.Select(turns => sign * turns)]);
+    }
 }
 
 internal sealed class SeededSrftDescription(ulong seed) : CombinerDescription

@@ -1,4 +1,5 @@
 using Macaw.Dsp;
+using Macaw.Dsp.Diagnosing;
 using Macaw.Pipeline;
 
 namespace Macaw.Host.Replay;

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Macaw.Dsp;
+using Macaw.Dsp.Diagnosing;
 using Macaw.Host.Reports;
 using Macaw.Pipeline.Publishing;
 

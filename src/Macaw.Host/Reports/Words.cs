@@ -1,21 +1,16 @@
 using Macaw.Dsp;
 using Macaw.Dsp.Combining;
+using Macaw.Dsp.Descriptions;
 
 namespace Macaw.Host.Reports;
 
 /// <summary>Phrases that <c>inspect</c> and the replay report share.</summary>
 internal static class Words
 {
-    private const int Listed = 24;
-
     public static string Count(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 
-    /// <summary>The first few of <paramref name="items"/>, and a count of the rest; "none" without any.</summary>
-    public static string List<T>(IEnumerable<T> items, string separator = ", ")
-    {
-        T[] all = [.. items];
-        return all.Length == 0 ? "none" : string.Join(separator, all.Take(Listed)) + (all.Length > Listed ? $" and {all.Length - Listed} more" : "");
-    }
+    /// <inheritdoc cref="UserText.List"/>
+    public static string List<T>(IEnumerable<T> items, string separator = ", ") => UserText.List(items, separator);
 
     public static IEnumerable<(string Name, string Value)> Describe(RadioSystem system)
     {

@@ -27,7 +27,7 @@
     X(macaw_version) X(macaw_last_error) X(macaw_create) X(macaw_create_from_file) X(macaw_get_info) X(macaw_get_weights) \
     X(macaw_estimate) X(macaw_estimate_batch) X(macaw_select_user) X(macaw_get_path) X(macaw_get_finding) \
     X(macaw_reconstruct) X(macaw_form_beam) X(macaw_form_digital_beam) X(macaw_destroy) \
-    X(macaw_calibrate) X(macaw_save_system)
+    X(macaw_calibrate) X(macaw_explain_fit) X(macaw_save_system)
 #define FIELD(name) __typeof__(name) *name;
 static struct { FUNCTIONS(FIELD) } build;
 
@@ -251,6 +251,12 @@ int macaw_calibrate(macaw_estimator *estimator, const float *samples, size_t sam
                     const uint8_t *symbols_present, const double *source, macaw_calibration *calibration)
 {
     return FORWARD(macaw_calibrate(estimator, samples, sample_count, symbols_present, source, calibration));
+}
+
+int macaw_explain_fit(macaw_estimator *estimator, const float *samples, size_t sample_count,
+                      const uint8_t *symbols_present, const char **advice)
+{
+    return FORWARD(macaw_explain_fit(estimator, samples, sample_count, symbols_present, advice));
 }
 
 int macaw_save_system(macaw_estimator *estimator, const char *path)

@@ -1,7 +1,6 @@
 using System.Numerics;
-using Macaw.Dsp;
 
-namespace Macaw.Host.Replay;
+namespace Macaw.Dsp.Diagnosing;
 
 /// <summary>A usual mistake in describing a radio.</summary>
 /// <param name="Advice">What is wrong and how to mend it, to follow "the frames fit far better if".</param>

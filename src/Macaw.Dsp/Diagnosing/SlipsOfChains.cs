@@ -1,10 +1,9 @@
 using System.Numerics;
-using Macaw.Dsp;
 using Macaw.Dsp.Calibrating;
+using Macaw.Dsp.Descriptions;
 using Macaw.Dsp.Kernels;
-using Macaw.Host.Reports;
 
-namespace Macaw.Host.Replay;
+namespace Macaw.Dsp.Diagnosing;
 
 /// <summary>
 /// Single chains that are swapped, copied, late or at a phase of their own. There are too many such slips to try, so they are
@@ -26,7 +25,7 @@ internal sealed class SlipsOfChains
 
     private SlipsOfChains(RadioSystem system, ComplexSingle[] samples, bool[] symbolsPresent)
     {
-        (this.system, fit) = (system, new FrameFit(system, new OneFrame(samples, symbolsPresent), kernel));
+        (this.system, fit) = (system, new FrameFit(system, new ListedFrames([samples], [symbolsPresent]), kernel));
         (heard, expected) = (new(system.RfChains, system.Subcarriers * system.Symbols),
             new(system.RfChains, system.Subcarriers * system.Symbols));
         fit.Read(0);
@@ -136,7 +135,7 @@ internal sealed class SlipsOfChains
         }
 
         int[] moved = [.. Chains.Where(chain => places[chain] != chain)];
-        string which = moved is [int first, int second] ? $"{first} and {second}" : Words.List(moved);
+        string which = moved is [int first, int second] ? $"{first} and {second}" : UserText.List(moved);
         return moved is [] ? null
             : SlipsOfLayout.Reordered(system.Description, $"chains {which} are swapped", chain => places[chain]);
     }
@@ -159,7 +158,8 @@ internal sealed class SlipsOfChains
                where nanoseconds != 0
                select $"chain {chain} is {Math.Abs(nanoseconds):0.#} ns {(nanoseconds > 0 ? "late" : "early")}",
         ];
-        return late is [] ? null : Calibrated($"{Words.List(late)}: align the chains' samples, or run `macaw calibrate --source`",
+        return late is [] ? null : Calibrated(
+            $"{UserText.List(late)}: align the chains' samples, or run `macaw calibrate --source`",
             (subcarrier, chain) => delays[chain] == 0 ? 1 : turns[chain] * peak.Tone(subcarrier, delays[chain]));
     }
 
@@ -200,16 +200,5 @@ internal sealed class SlipsOfChains
             ComplexSingle.From(factor(at / system.RfChains, at % system.RfChains) * (known.Chains?[at].ToComplex() ?? 1));
         ComplexSingle[] chains = [.. Enumerable.Range(0, system.SamplesPerSymbol).Select(At)];
         return new(advice, system.Description with { Calibration = known with { Chains = chains } });
-    }
-
-    private sealed class OneFrame(ComplexSingle[] frame, bool[] present) : StoredFrames
-    {
-        public override int Count => 1;
-
-        public override void Read(int index, Span<ComplexSingle> samples, Span<bool> symbolsPresent)
-        {
-            frame.CopyTo(samples);
-            present.CopyTo(symbolsPresent);
-        }
     }
 }

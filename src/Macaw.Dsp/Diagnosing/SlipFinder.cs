@@ -1,6 +1,4 @@
-using Macaw.Dsp;
-
-namespace Macaw.Host.Replay;
+namespace Macaw.Dsp.Diagnosing;
 
 /// <summary>Finds out why a frame fits badly, by estimating it again as if each usual slip had been mended. It is slow, and allocates.</summary>
 internal static class SlipFinder
@@ -36,7 +34,8 @@ internal static class SlipFinder
     public static string? Explain(RadioSystem system, ComplexSingle[] samples, bool[] symbolsPresent, CancellationToken stop)
     {
         Fit given = FitOf(system, samples, symbolsPresent);
-        if (given.IsGood && !given.Estimates[0].Hardware.ToArray().Any(finding => finding.Part == HardwarePart.Chain))
+        bool hasChainErrors = given.Estimates[0].Hardware.ToArray().Any(finding => finding.Part == HardwarePart.Chain);
+        if (given.Estimates[0].Status == EstimateStatus.Invalid || (given.IsGood && !hasChainErrors))
         {
             return null;
         }

@@ -1,6 +1,4 @@
-using Macaw.Dsp;
-
-namespace Macaw.Host.Replay;
+namespace Macaw.Dsp.Diagnosing;
 
 /// <summary>Antennas and chains that are counted in another way than the description counts them.</summary>
 internal static class SlipsOfLayout
@@ -77,9 +75,8 @@ internal static class SlipsOfLayout
             yield return new($"{Exchanged}: swap antennas_y and antennas_z in the system description", turned);
         }
 
-        if (system.Combiner is SrftDescription srft)
+        if (system.Combiner.WithPhases(turns => Transposed(turns, sideY, sideZ)) is { } listed)
         {
-            CombinerDescription listed = CombinerDescription.Srft(srft.Rows, Transposed(srft.PhaseTurns, sideY, sideZ));
             yield return new($"{Exchanged} in the combiner: list its phase_turns with y running fastest",
                 system with { Combiner = listed });
         }

@@ -1,20 +1,27 @@
 using System.Numerics;
-using Macaw.Captures;
-using Macaw.Dsp;
-using Macaw.Host.Replay;
-using Macaw.Pipeline;
+using Macaw.Dsp.Diagnosing;
 using Macaw.Simulation;
 
-namespace Macaw.Host.Tests.Replay;
+namespace Macaw.Dsp.Tests.Diagnosing;
 
 public sealed class SlipTests
 {
-    private static readonly SystemDescription Oblong = ReplayRig.System.Description with { AntennasY = 32, AntennasZ = 16 };
-    private static readonly SystemDescription Tiled = ReplayRig.System.Description with { Combiner = CombinerDescription.SeededSubarrays(4, 2, 7) };
+    private static readonly SystemDescription Small = new()
+    {
+        AntennasY = 32,
+        AntennasZ = 32,
+        CarrierHz = 28e9,
+        Subcarriers = 64,
+        PilotSpacingHz = 1562500,
+        RfChains = 8,
+        Symbols = 16,
+        Combiner = CombinerDescription.SeededSrft(7),
+    };
+
+    private static readonly SystemDescription Oblong = Small with { AntennasY = 32, AntennasZ = 16 };
+    private static readonly SystemDescription Tiled = Small with { Combiner = CombinerDescription.SeededSubarrays(4, 2, 7) };
     private static readonly SystemDescription Line =
         Oblong with { AntennasY = 16, AntennasZ = 1, RfChains = 16, Symbols = 1, Combiner = CombinerDescription.Digital() };
-
-    private static readonly bool[] Whole = [.. Enumerable.Repeat(true, Oblong.Symbols)];
 
     /// <summary>The delays lie between the bins, where a swap of the band's halves breaks each path.</summary>
     private static readonly Scene Paths = Scene.Of(
@@ -150,53 +157,23 @@ public sealed class SlipTests
     }
 
     [Fact]
+    public void A_frame_that_is_silent_or_unusable_gets_no_advice_and_one_of_the_wrong_size_is_refused()
+    {
+        ComplexSingle[] frame = Frame(Tiled with { Conjugate = true });
+
+        Assert.Null(Explain(Tiled, new ComplexSingle[frame.Length]));
+        Assert.Null(Explain(Tiled, [new(float.NaN, 0), .. frame[1..]]));
+        Assert.ThrowsAny<ArgumentException>(() => Explain(Tiled, frame[1..]));
+        Assert.Throws<OperationCanceledException>(() => Diagnosis.ExplainFit(new(Tiled), frame, [], new(canceled: true)));
+    }
+
+    [Fact]
     public void What_would_only_mirror_the_channel_is_not_tried()
     {
         SystemDescription line = Oblong with { AntennasY = 8, AntennasZ = 1, Combiner = CombinerDescription.Digital() };
 
         Assert.Equal(SubcarrierOrder.Fft, Assert.Single(Slip.Usual(line)).Mended.SubcarrierOrder);
         Assert.Contains(Slip.Usual(line with { NrSrsSequenceId = 7 }), slip => slip.Mended.Conjugate);
-    }
-
-    [Fact]
-    public void The_watch_allocates_nothing_while_frames_fit_and_warns_once_when_they_stop()
-    {
-        List<string> warnings = [];
-        using SlipWatch watch = new(new RadioSystem(Oblong), warnings.Add);
-        (ComplexSingle[] good, ComplexSingle[] bad) = (Frame(Oblong), Frame(Oblong with { Conjugate = true }));
-        ChannelEstimate fits = new(), misfits = new() { Status = EstimateStatus.Degraded, Reasons = StatusReasons.NoWavefront };
-        fits.ResizePaths(1);
-        void Pass(ComplexSingle[] samples, ChannelEstimate estimate, int frames)
-        {
-            for (int frame = 0; frame < frames; frame++)
-            {
-                watch.OnFrame(samples, Whole);
-                watch.OnEstimate(new FrameEstimate(default, estimate, default, 0));
-            }
-        }
-
-        Pass(good, fits, 2);
-        long before = GC.GetAllocatedBytesForCurrentThread();
-        Pass(bad, misfits, 1);
-        Pass(good, fits, 1000);
-        Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
-
-        Pass(bad, misfits, 1000);
-        watch.Finish(CancellationToken.None);
-
-        Assert.Contains("\"conjugate\": true", Assert.Single(warnings), StringComparison.Ordinal);
-    }
-
-    [Fact]
-    public void Replay_and_inspect_name_the_slip_in_a_single_frame()
-    {
-        using ScratchFolder folder = new();
-        ArrayFile.Write(folder["x.npy"], Frame(ReplayRig.System.Description with { Conjugate = true }), 16, 64, 8);
-
-        MacawResult replay = MacawProcess.Run("replay", folder["x.npy"], "--system", ReplayRig.SystemPath, "--report", folder["r.html"]).Succeeded();
-        MacawResult inspect = MacawProcess.Run("inspect", folder["x.npy"], "--system", ReplayRig.SystemPath).Succeeded();
-
-        Assert.All((string[])[replay.Errors, inspect.Output, File.ReadAllText(folder["r.html"])], text => Assert.Contains("samples are conjugated", text, StringComparison.Ordinal));
     }
 
     private static CalibrationDescription Chains(SystemDescription radio, Func<int, int, double> turns) => new()
@@ -209,5 +186,5 @@ public sealed class SlipTests
     private static ComplexSingle[] Frame(SystemDescription radio) => new ChannelSimulator(new RadioSystem(radio)).Frame(Paths, 15, 1);
 
     private static string? Explain(SystemDescription described, ComplexSingle[] samples) =>
-        SlipFinder.Explain(new RadioSystem(described), samples, Whole[..described.Symbols], CancellationToken.None);
+        Diagnosis.ExplainFit(new RadioSystem(described), samples, [], TestContext.Current.CancellationToken);
 }

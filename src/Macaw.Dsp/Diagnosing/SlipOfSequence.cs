@@ -1,8 +1,7 @@
 using System.Numerics;
-using Macaw.Dsp;
 using Macaw.Dsp.Kernels;
 
-namespace Macaw.Host.Replay;
+namespace Macaw.Dsp.Diagnosing;
 
 /// <summary>Users who sound with another of NR's sequences than the description's.</summary>
 internal static class SlipOfSequence
