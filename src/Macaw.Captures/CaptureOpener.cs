@@ -16,7 +16,7 @@ internal sealed class CaptureOpener(CaptureOptions options)
     public static Capture Open(string path, CaptureOptions options)
     {
         CaptureOpener opener = new(options);
-        Capture capture = opener.OpenByName(path);
+        Capture capture = options.FurtherChains.Count > 0 ? opener.OpenChains([path, .. options.FurtherChains]) : opener.OpenByName(path);
         capture.Inputs = opener.Inputs;
         return capture;
     }
@@ -75,13 +75,15 @@ internal sealed class CaptureOpener(CaptureOptions options)
         {
             ForbidRaw(path, format.Name);
             RadioSystem system = NeededSystem(path, format.Name);
-            return format == ArrayFormat.NumPy
-                ? NpyCapture.Open(file, system, options.Warn) : new ArrayCapture(system, file, format.Form, options);
+            return system.Ofdm is not null
+                ? new OfdmCapture(system, format.Form, TimeSamples.InArray(file, system.RfChains, options), options.Warn)
+                : format == ArrayFormat.NumPy ? NpyCapture.Open(file, system, options.Warn)
+                : new ArrayCapture(system, file, format.Form, options);
         }
 
         if (options.Raw is { } raw && !BlockHeader.TryRead(head, out _))
         {
-            return RunCapture.Plain(NeededSystem(path, "a headerless file"), file, "headerless samples", raw, 0, file.Length, "--raw", options.Warn);
+            return OpenHeaderless(NeededSystem(path, "a headerless file"), [file], raw);
         }
 
         // Its checksums tell a framed stream for sure, so metadata beside it matters only as the source of a system.
@@ -112,6 +114,50 @@ internal sealed class CaptureOpener(CaptureOptions options)
         throw file.Refuse(file.Length == 0 ? "is empty"
             : "is not a SigMF recording, a NumPy, MATLAB, HDF5 or Octave file, or a framed stream; "
             + "if it holds samples alone, name their datatype, as in --raw cf32_le, and give --system FILE");
+    }
+
+    private Capture OpenChains(string[] paths)
+    {
+        SampleEncoding raw = options.Raw ?? throw UserFiles.Refuse(
+            paths[1], "several files are read only as samples alone, one for each chain; name their datatype, as in --raw ci16_le");
+        ForbidRecording(paths[0]);
+        RadioSystem system = NeededSystem(paths[0], "a headerless file");
+        if (paths.Length != system.RfChains)
+        {
+            throw new InputException($"{paths.Length} files are given, but the system's rf_chains is {system.RfChains}; "
+                + "give one file for each chain, or one that interleaves them all");
+        }
+
+        List<FileSlice> files = [];
+        try
+        {
+            foreach (string path in paths)
+            {
+                files.Add(new FileSlice(path));
+                Inputs.Add(!Inputs.Exists(input => FileIdentity.Same(input, path)) ? path
+                    : throw UserFiles.Refuse(path, "is given twice, but each chain has a file of its own"));
+            }
+
+            return OpenHeaderless(system, [.. files], raw);
+        }
+        catch
+        {
+            files.ForEach(file => file.Dispose());
+            throw;
+        }
+    }
+
+    private Capture OpenHeaderless(RadioSystem system, FileSlice[] files, SampleEncoding raw)
+    {
+        (int chains, string form) = files.Length == 1 ? (system.RfChains, "headerless samples") : (1, "a headerless file for each chain");
+        if (system.Ofdm is not null)
+        {
+            return new OfdmCapture(system, form, TimeSamples.Headerless(files, chains, raw, options.Warn), options.Warn);
+        }
+
+        RunReader Reader(FileSlice file) =>
+            new(system, chains, file, raw, [new SampleRun(0, file.Length / raw.Bytes, 0)], file.Length, options.Warn);
+        return new RunCapture(system, files[0].Name, form, [.. files.Select(Reader)], options.Warn) { LabelSource = "--raw" };
     }
 
     private Capture OpenPair(string path)

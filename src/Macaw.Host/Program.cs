@@ -19,6 +19,7 @@ try
         InspectCommand.Create(),
         CalibrateCommand.Create(),
         CombinerCommand.Create(),
+        WaveformCommand.Create(),
         EvaluateCommand.Create(),
         AdviseCommand.Create(),
     };

@@ -12,7 +12,7 @@ public sealed partial record Scenario
     /// <summary>Seeds a frame's noise, and its scene unless the user walks.</summary>
     internal ulong SeedOf(long frame) => SeededRandom.Derive(Seed, (ulong)frame);
 
-    internal SimulatedRadio Radio() => new(System, Flaws, Seed);
+    internal SimulatedRadio Radio() => new(System, Flaws, Seed) { LeavesNoiseFloor = LeavesNoiseFloor };
 
     /// <summary>A user's scene at a frame's instant or after it, before power control. Off a walk, its paths only turn.</summary>
     internal Scene SceneOf(long frame, int user = 0, double secondsLater = 0) => Walks

@@ -63,6 +63,9 @@ public sealed partial record Scenario(RadioSystem System, SceneKind Kind = Scene
     /// <inheritdoc cref="Walk.FramesPerLeg"/>
     internal long? FramesPerLeg { get; init; }
 
+    /// <summary>Whether frames lack the white noise of their stated variance, which is then added in the time domain.</summary>
+    internal bool LeavesNoiseFloor { get; init; }
+
     /// <inheritdoc cref="Walk.Blockage"/>
     internal (long First, long Count) Blockage { get; init; }
 

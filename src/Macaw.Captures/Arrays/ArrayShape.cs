@@ -16,7 +16,11 @@ internal enum Fit
 }
 
 /// <summary>How a stored array is read: as <paramref name="Rows"/> rows of the shape <paramref name="Row"/>.</summary>
-internal sealed record ArrayReading(long Rows, int[] Row, Fit Fit);
+internal sealed record ArrayReading(long Rows, int[] Row, Fit Fit)
+{
+    /// <summary>Whether the rows lie along the last axis.</summary>
+    public bool Transposed { get; init; }
+}
 
 /// <summary>The shape that an array must have, and the stored shapes that can stand for it.</summary>
 /// <param name="Axes">What the indices mean, such as <c>subcarrier, z, y</c>.</param>
@@ -35,6 +39,9 @@ internal sealed record ArrayShape(string Axes, params int[] Lengths)
     /// <summary>Whether the last two axes may be one, in which the last runs fastest.</summary>
     public bool MayBeFlat { get; private init; }
 
+    /// <summary>Whether a row is one sample of every chain, and the two axes may be either way round.</summary>
+    public bool IsTimeDomain { get; private init; }
+
     /// <summary>The shape of what is read at a time: a frame, or else all but the first axis.</summary>
     public int[] Row => PerFrame ? Lengths : Lengths[1..];
 
@@ -49,6 +56,8 @@ internal sealed record ArrayShape(string Axes, params int[] Lengths)
         };
     }
 
+    public static ArrayShape TimeDomain(int chains) => new("chain", chains) { PerFrame = true, Samples = true, IsTimeDomain = true };
+
     public static string Text(IEnumerable<long> lengths) => $"[{string.Join(", ", lengths)}]";
 
     /// <summary>How to read an array of the shape <paramref name="stored"/>; null if it does not fit.</summary>
@@ -57,6 +66,11 @@ internal sealed record ArrayShape(string Axes, params int[] Lengths)
     /// <remarks>An axis of length 1 may be left out, but never moved, so no shape has two readings that differ.</remarks>
     public ArrayReading? ReadingOf(long[] stored, bool fromMatlab = false)
     {
+        if (IsTimeDomain)
+        {
+            return AsSamples([.. stored.Where(length => length != 1)]);
+        }
+
         long[] given = stored.AsSpan().TrimEnd(1L).ToArray();
 
         // MATLAB has no plain vector, so a row stands for one as a column does.
@@ -82,7 +96,8 @@ internal sealed record ArrayShape(string Axes, params int[] Lengths)
         return values.Length == count ? values : [.. Enumerable.Repeat(values, count / values.Length).SelectMany(row => row)];
     }
 
-    public override string ToString() => PerFrame
+    public override string ToString() =>
+        IsTimeDomain ? $"[sample, chain] = [any, {Lengths[0]}], or [chain, sample]" : PerFrame
         ? $"[frame, {Axes}] = [any, {string.Join(", ", Lengths)}], or one frame of that"
         : $"[{Axes}] = [{string.Join(", ", Lengths)}]{(MayRepeat ? ", or that without its first axis" : "")}";
 
@@ -102,6 +117,14 @@ internal sealed record ArrayShape(string Axes, params int[] Lengths)
 
         return stored.IsEmpty;
     }
+
+    private ArrayReading? AsSamples(long[] axes) => axes switch
+    {
+        [var samples] when Lengths[0] == 1 => new ArrayReading(samples, Row, Fit.Exact),
+        [var samples, var chains] when chains == Lengths[0] => new ArrayReading(samples, Row, Fit.Exact),
+        [var chains, var samples] when chains == Lengths[0] => new ArrayReading(samples, Row, Fit.Exact) { Transposed = true },
+        _ => null,
+    };
 
     private IEnumerable<ArrayReading> Forms(long storedFrames, bool fromMatlab)
     {

@@ -6,7 +6,12 @@ namespace Macaw.Captures;
 /// <summary>
 /// An array that was picked, how to read it, and another that would have done, if it won only by fitting more closely.
 /// </summary>
-internal sealed record ChosenArray(StoredArray Array, ArrayReading Reading, StoredArray? Rival = null);
+internal sealed record ChosenArray(StoredArray Array, ArrayReading Reading, StoredArray? Rival = null)
+{
+    /// <summary>A warning that the user may have meant another array, or null.</summary>
+    public string? Doubt(FileSlice file) =>
+        Rival is null ? null : $"{file.Name}: {Array} is read, but {Rival} fits too; choose with --variable NAME";
+}
 
 /// <summary>
 /// Picks an array from any container: the one that the user named, or else the one that fits best. A name may also be that of

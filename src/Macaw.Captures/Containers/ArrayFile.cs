@@ -48,10 +48,8 @@ internal static class ArrayFile
             using ArrayContainer container = ArrayFormat.Of(file)?.Open(file) ?? (!shape.PerFrame ? new TableFile(file, shape)
                 : throw file.Refuse(
                     "is not a NumPy, MATLAB, HDF5 or Octave file; write it with numpy.save, or with save in MATLAB"));
-            (StoredArray array, ArrayReading reading, StoredArray? rival) = Pick(container, shape, variables);
-            string? doubt = rival is null ? null
-                : $"{file.Name}: {array} is read, but {rival} fits too; choose with --variable NAME";
-            return new ArrayReader(array, reading, shape.Samples) { Owned = file, Doubt = doubt };
+            ChosenArray chosen = Pick(container, shape, variables);
+            return new ArrayReader(chosen.Array, chosen.Reading, shape.Samples) { Owned = file, Doubt = chosen.Doubt(file) };
         }
         catch
         {

@@ -12,6 +12,9 @@ internal sealed record CaptureOptions(string? SystemPath = null, SampleEncoding?
     /// <summary>A system that is already loaded, in place of <see cref="SystemPath"/>.</summary>
     public RadioSystem? System { get; init; }
 
+    /// <summary>The headerless files of the chains after the first, if each chain has its own.</summary>
+    public IReadOnlyList<string> FurtherChains { get; init; } = [];
+
     /// <summary>Picks among the arrays of a file.</summary>
     public VariableChoice? Variables { get; init; }
 

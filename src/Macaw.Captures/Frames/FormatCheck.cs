@@ -37,6 +37,12 @@ internal sealed class FormatCheck(RadioSystem system, SampleEncoding labelled)
             bytes = Gather(frame, symbolsPresent, labelled.Bits / 8);
         }
 
+        return LikelierEncoding(bytes);
+    }
+
+    /// <summary>The same for any samples.</summary>
+    public SampleEncoding? LikelierEncoding(ReadOnlySpan<byte> bytes)
+    {
         if (bytes.IsEmpty)
         {
             return null;

@@ -33,25 +33,13 @@ internal static class SigmfCollection
             throw streams.Refuse($"its {members.Length} recordings hold {channels} channels, but the system's rf_chains is {system.RfChains}");
         }
 
-        List<RunReader> readers = [];
-        try
+        if (Array.FindIndex(members, member => member.Encoding != members[0].Encoding) is >= 0 and var odd)
         {
-            foreach (SigmfReader member in members)
-            {
-                readers.Add(member.OpenSamples(system, (int)member.Channels, given is not null));
-                if (readers[^1].Encoding != readers[0].Encoding)
-                {
-                    throw streams.Items[readers.Count - 1].Refuse($"holds {readers[^1].Encoding}, but the first recording holds {readers[0].Encoding}");
-                }
-            }
+            throw streams.Items[odd].Refuse($"holds {members[odd].Encoding}, but the first recording holds {members[0].Encoding}");
+        }
 
-            return new RunCapture(system, file.Name, "SigMF collection", [.. readers], options.Warn) { LabelSource = "core:datatype" };
-        }
-        catch
-        {
-            readers.ForEach(reader => reader.Dispose());
-            throw;
-        }
+        (SigmfReader, int)[] parts = [.. members.Select(member => (member, (int)member.Channels))];
+        return SigmfReader.Join(system, file.Name, "SigMF collection", parts, given is not null);
     }
 
     /// <summary>A recording is listed as an object, or in older files as a pair of its name and hash.</summary>

@@ -12,19 +12,20 @@ internal sealed class SigmfReader
     private readonly SigmfFolder folder;
     private readonly CaptureOptions options;
     private readonly JsonField global;
-    private readonly SampleEncoding encoding;
 
     /// <summary>Reads the global object of the metadata, whose file's name has no folder.</summary>
     public SigmfReader(string metaName, SigmfFolder folder, CaptureOptions options)
     {
         (this.metaName, this.folder, this.options) = (metaName, folder, options);
         global = ReadGlobal();
-        encoding = ReadDatatype(global.Required("core:datatype"));
+        Encoding = ReadDatatype(global.Required("core:datatype"));
         JsonField? channels = global.Optional("core:num_channels");
         Channels = SigmfSegments.Count(channels, 1) is var count and > 0 ? count : throw channels!.Refuse("must be 1 or more");
     }
 
     public long Channels { get; }
+
+    public SampleEncoding Encoding { get; }
 
     public bool HasSystem => global.Optional("macaw:system") is not null;
 
@@ -65,8 +66,44 @@ internal sealed class SigmfReader
     {
         RadioSystem system = given ?? ReadSystem();
         CheckChannels(system);
-        RunReader samples = OpenSamples(system, system.RfChains, given is not null);
-        return new RunCapture(system, samples.Name, form, [samples], options.Warn) { LabelSource = "core:datatype" };
+        return Join(system, name: null, form, [(this, system.RfChains)], given is not null);
+    }
+
+    /// <summary>Opens recordings of one datatype as one capture. Each interleaves some of the chains, in order.</summary>
+    /// <param name="system">The system that recorded them.</param>
+    /// <param name="name">What to call the whole in messages; the first recording's samples when null.</param>
+    /// <param name="form">The kind of file, in words.</param>
+    /// <param name="members">Each recording, with how many chains it holds.</param>
+    /// <param name="systemGiven">Whether the system overrides their own.</param>
+    public static Capture Join(RadioSystem system, string? name, string form, (SigmfReader Reader, int Chains)[] members, bool systemGiven)
+    {
+        (SampleEncoding encoding, Action<string> warn) = (members[0].Reader.Encoding, members[0].Reader.options.Warn);
+        List<FileSlice> files = [];
+        try
+        {
+            List<(FileSlice Data, int Chains, IEnumerable<SampleRun> Runs, long End)> parts = [];
+            foreach ((SigmfReader reader, int chains) in members)
+            {
+                bool macawKeys = CheckExtensions(reader.global, systemGiven, warn);
+                files.Add(reader.OpenData());
+                (IEnumerable<SampleRun> runs, long end) = reader.ReadRuns(system, chains, files[^1], macawKeys);
+                parts.Add((files[^1], chains, runs, end));
+            }
+
+            if (system.Ofdm is not null)
+            {
+                var tracks = parts.Select(part => TimeSamples.Track(part.Data, encoding, part.Chains, [.. part.Runs], part.End, warn));
+                return new OfdmCapture(system, form, new(name ?? files[0].Name, encoding, [.. tracks], [.. files], warn), warn);
+            }
+
+            var readers = parts.Select(part => new RunReader(system, part.Chains, part.Data, encoding, part.Runs, part.End, warn));
+            return new RunCapture(system, name ?? files[0].Name, form, [.. readers], warn) { LabelSource = "core:datatype" };
+        }
+        catch
+        {
+            files.ForEach(file => file.Dispose());
+            throw;
+        }
     }
 
     public RadioSystem ReadSystem()
@@ -75,37 +112,6 @@ internal sealed class SigmfReader
         JsonField field = global.Optional("macaw:system")
             ?? throw global.Refuse("has no \"macaw:system\"; if this is a pilot capture, give its system description with --system FILE");
         return SystemArrays.ReadSystem(field, folder.Open, options.Variables);
-    }
-
-    /// <summary>Opens the samples, which interleave this many of the system's chains, and checks all that the metadata says of them.</summary>
-    public RunReader OpenSamples(RadioSystem system, int chains, bool systemGiven)
-    {
-        bool macawKeys = CheckExtensions(global, systemGiven, options.Warn);
-        FileSlice data = OpenData();
-        try
-        {
-            JsonField? trailing = global.Optional("core:trailing_bytes");
-            long end = data.Length - SigmfSegments.Count(trailing);
-            if (end < 0)
-            {
-                throw trailing!.Refuse($"is more than the {data.Length} bytes of {data.Name}");
-            }
-
-            if (global.Optional("core:sha512") is { } hash && !Matches(hash, data))
-            {
-                throw hash.Refuse($"the checksum does not match {data.Name}, which is damaged, cut short or another file; remove the key to read it anyway");
-            }
-
-            long firstIndex = SigmfSegments.Count(global.Optional("core:offset"));
-            SigmfLayout layout = new(encoding, (int)Channels, system.Symbols * system.Subcarriers * chains, firstIndex, end);
-            SigmfSegments segments = new(OpenMeta, system, layout, macawKeys, options.Warn);
-            return new RunReader(system, chains, data, encoding, segments.Runs(), end, options.Warn);
-        }
-        catch
-        {
-            data.Dispose();
-            throw;
-        }
     }
 
     /// <summary>Whether the metadata has the SHA-512 that a collection gives for it.</summary>
@@ -127,6 +133,43 @@ internal sealed class SigmfReader
     /// <summary>An empty checksum is none.</summary>
     private static bool Matches(JsonField hash, FileSlice file) => hash.AsString().Trim() is not { Length: > 0 } expected
         || Convert.ToHexString(SHA512.HashData(new BufferedStream(file, 1 << 20))).Equals(expected, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Checks all that the metadata says of the samples, which interleave this many of the system's chains.</summary>
+    private (IEnumerable<SampleRun> Runs, long End) ReadRuns(RadioSystem system, int chains, FileSlice data, bool macawKeys)
+    {
+        JsonField? trailing = global.Optional("core:trailing_bytes");
+        long end = data.Length - SigmfSegments.Count(trailing);
+        if (end < 0)
+        {
+            throw trailing!.Refuse($"is more than the {data.Length} bytes of {data.Name}");
+        }
+
+        if (global.Optional("core:sha512") is { } hash && !Matches(hash, data))
+        {
+            throw hash.Refuse($"the checksum does not match {data.Name}, which is damaged, cut short or another file; remove the key to read it anyway");
+        }
+
+        if (system.Ofdm is { } ofdm)
+        {
+            CheckRate(ofdm.SampleRateHz, chains);
+        }
+
+        // In the time domain a segment may start at any sample, and has no frame number.
+        int unit = system.Ofdm is null ? system.Symbols * system.Subcarriers * chains : chains;
+        SigmfLayout layout = new(Encoding, (int)Channels, unit, SigmfSegments.Count(global.Optional("core:offset")), end);
+        return (new SigmfSegments(OpenMeta, system, layout, macawKeys && system.Ofdm is null, options.Warn).Runs(), end);
+    }
+
+    /// <summary>A recorder that took interleaved chains for one channel may have given their joint rate.</summary>
+    private void CheckRate(double rateHz, int chains)
+    {
+        if (global.Optional("core:sample_rate") is { } field && field.AsDouble() is > 0 and var stated
+            && !OfdmLimits.Agree(stated, rateHz) && !OfdmLimits.Agree(stated * Channels, rateHz * chains))
+        {
+            throw field.Refuse($"is {stated:0.###}, but the system's ofdm.fft_size x pilot_spacing_hz / ofdm.pilot_step makes the sample "
+                + $"rate {rateHz:0.###}; check those three and the rate that the radio really set, or remove this key to read it anyway");
+        }
+    }
 
     private void CheckChannels(RadioSystem system)
     {
@@ -158,7 +201,7 @@ internal sealed class SigmfReader
         using TypedJson json = OpenMeta();
         return SigmfGlobal.Read(
             json, "core:datatype", "core:num_channels", "core:dataset", "core:metadata_only", "core:offset",
-            "core:trailing_bytes", "core:sha512", "core:extensions", "core:collection", "macaw:system")
+            "core:trailing_bytes", "core:sha512", "core:extensions", "core:collection", "core:sample_rate", "macaw:system")
             ?? throw new InputException($"{json.Source}: is not SigMF metadata: it has no \"global\" object");
     }
 

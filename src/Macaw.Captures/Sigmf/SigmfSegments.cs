@@ -194,7 +194,8 @@ internal sealed class SigmfSegments(Func<TypedJson> openMeta, RadioSystem system
         bool retuned = tuningHz is { } hertz && Math.Abs(frequency.AsDouble() - hertz) > RetuneTolerance * system.CarrierHz;
         if (retuned)
         {
-            WarnOnce("retuned", frequency, $"from frame {position / layout.FrameSamples} the radio is retuned to {frequency.AsDouble():G6} Hz, "
+            WarnOnce("retuned", frequency, $"from {(system.Ofdm is null ? "frame" : "sample")} {position / layout.FrameSamples} "
+                + $"the radio is retuned to {frequency.AsDouble():G6} Hz, "
                 + $"where the system is for {tuningHz:G6} Hz. Frames at another frequency are invalid; "
                 + "replay them with a --system that has their carrier_hz and the array's antenna_spacing_m");
         }

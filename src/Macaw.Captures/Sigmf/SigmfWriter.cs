@@ -1,7 +1,5 @@
-using System.Buffers;
 using System.Globalization;
 using System.Runtime.InteropServices;
-using System.Text.Json;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
 using Macaw.Dsp.Descriptions;
@@ -29,20 +27,17 @@ internal sealed class SigmfWriter : IDisposable
     {
         this.system = system;
         string[] files = Files(name, system);
-        OutputGuard.Check([], files);
-        if (!overwrite && Array.Find(files, Path.Exists) is { } taken)
-        {
-            throw UserFiles.Refuse(taken, "already exists; choose another name, or pass --overwrite to replace it");
-        }
-
+        SigmfHead.CheckFree(files, overwrite);
         entry = new byte[320 + 5 * system.Symbols];
         silence = new byte[system.SamplesPerSymbol * SampleEncoding.Native.Bytes];
         data = UserFiles.Create(files[1], overwrite);
         try
         {
             meta = UserFiles.Create(files[0], overwrite);
-            byte[] head = Head(description, SystemArrays.Save(SigmfNames.Stem(name), system.Description));
-            meta.Write([.. head, .. Tail]);
+
+            // These are frames, also if they were taken from time-domain samples.
+            byte[] head = new SigmfHead(system.RfChains, description).Write(SigmfNames.Stem(name), system.Description with { Ofdm = null });
+            meta.Write([.. head, .. SigmfHead.Tail]);
             tailOffset = head.Length;
         }
         catch
@@ -51,9 +46,6 @@ internal sealed class SigmfWriter : IDisposable
             throw;
         }
     }
-
-    /// <summary>Closes the list of capture segments, which comes last so that a segment can be added by writing over this.</summary>
-    private static ReadOnlySpan<byte> Tail => "\n  ]\n}\n"u8;
 
     /// <summary>The files that a recording consists of: metadata, samples, and the system's arrays.</summary>
     public static string[] Files(string name, RadioSystem system)
@@ -78,7 +70,7 @@ internal sealed class SigmfWriter : IDisposable
         bool whole = !symbolsPresent.Contains(false);
 
         // The segment goes first: samples without it would replay under the wrong number.
-        if (frames == 0 || id != implied || !whole)
+        if (frames == 0 || new FrameId(id.Stream, id.Number, id.TimestampNs) != implied || !whole)
         {
             AddSegment(id, whole ? [] : symbolsPresent);
         }
@@ -107,38 +99,8 @@ internal sealed class SigmfWriter : IDisposable
         meta?.Dispose();
     }
 
-    private byte[] Head(string? description, Func<ArraySlot, string> fileOf)
-    {
-        ArrayBufferWriter<byte> text = new();
-        using (Utf8JsonWriter json = new(text, new JsonWriterOptions { Indented = true, NewLine = "\n" }))
-        {
-            json.WriteStartObject();
-            json.WriteStartObject("global");
-            json.WriteString("core:datatype", SampleEncoding.Native.ToString());
-            json.WriteString("core:version", "1.2.5");
-            json.WriteNumber("core:num_channels", system.RfChains);
-            json.WriteString("core:recorder", "Macaw RT");
-            if (description is not null)
-            {
-                json.WriteString("core:description", description);
-            }
-
-            json.WritePropertyName("core:extensions");
-            json.WriteRawValue("""[{"name": "macaw", "version": "1.0.0", "optional": true}]""");
-            json.WritePropertyName("macaw:system");
-            SystemJson.Write(json, system.Description, fileOf);
-            json.WriteEndObject();
-            json.WriteStartArray("annotations");
-            json.WriteEndArray();
-            json.WriteStartArray("captures");
-        }
-
-        return text.WrittenSpan.ToArray();
-    }
-
     private void AddSegment(FrameId id, ReadOnlySpan<bool> symbolsPresent)
     {
-        const double MaxSigmfFrequency = 1e12;
         long perFrame = system.Symbols * system.Subcarriers;
         int length = 0;
         Append(frames > 0 ? ",\n    {\"core:sample_start\": "u8 : "\n    {\"core:sample_start\": "u8, frames * perFrame, ref length);
@@ -150,7 +112,7 @@ internal sealed class SigmfWriter : IDisposable
         }
 
         Append(", \"core:global_index\": "u8, nextGlobalIndex, ref length);
-        if (system.CarrierHz <= MaxSigmfFrequency)
+        if (system.CarrierHz <= SigmfHead.MaxHertz)
         {
             Append(", \"core:frequency\": "u8, system.CarrierHz, ref length);
         }
@@ -173,7 +135,7 @@ internal sealed class SigmfWriter : IDisposable
 
         Append(firstMissing < 0 ? "}"u8 : "]}"u8, ref length);
         int added = length;
-        Append(Tail, ref length);
+        Append(SigmfHead.Tail, ref length);
         try
         {
             RandomAccess.Write(meta.SafeFileHandle, entry.AsSpan(0, length), tailOffset);
@@ -181,8 +143,8 @@ internal sealed class SigmfWriter : IDisposable
         catch (IOException)
         {
             // Part of the segment may have been written. Putting the old ending back needs no new space.
-            RandomAccess.SetLength(meta.SafeFileHandle, tailOffset + Tail.Length);
-            RandomAccess.Write(meta.SafeFileHandle, Tail, tailOffset);
+            RandomAccess.SetLength(meta.SafeFileHandle, tailOffset + SigmfHead.Tail.Length);
+            RandomAccess.Write(meta.SafeFileHandle, SigmfHead.Tail, tailOffset);
             throw;
         }
 

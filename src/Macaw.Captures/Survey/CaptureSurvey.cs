@@ -29,6 +29,8 @@ internal sealed class CaptureSurvey
             int missing = present.AsSpan().Count(false);
             (Frames, MissingSymbols, PartialFrames) = (Frames + 1, MissingSymbols + missing, PartialFrames + Math.Sign(missing));
             Follow(capture.Id);
+            double offset = capture.Id.CarrierOffsetHz;
+            OffsetsHz = (Math.Min(OffsetsHz.Least, offset), OffsetsHz.Sum + offset, Math.Max(OffsetsHz.Most, offset));
             Levels.Add(samples, present, capture.Encoding);
             Delays.Add(samples, present);
         }
@@ -57,6 +59,9 @@ internal sealed class CaptureSurvey
 
     /// <summary>Times that a stream's numbering went back.</summary>
     public long Restarts { get; private set; }
+
+    /// <summary>The carrier offsets that were removed from time-domain samples.</summary>
+    public (double Least, double Sum, double Most) OffsetsHz { get; } = (double.PositiveInfinity, 0, double.NegativeInfinity);
 
     public SampleLevels Levels { get; }
 

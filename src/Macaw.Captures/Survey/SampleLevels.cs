@@ -33,17 +33,24 @@ internal sealed class SampleLevels(RadioSystem system)
 
     public void Add(ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, SampleEncoding encoding)
     {
-        float fullScale = encoding.Kind == 'f' ? float.PositiveInfinity : encoding.FullScale;
         for (int row = 0; row < system.Symbols * system.Subcarriers; row++)
         {
-            if (!symbolsPresent[row / system.Subcarriers] || nulls[row % system.Subcarriers])
+            if (symbolsPresent[row / system.Subcarriers] && !nulls[row % system.Subcarriers])
             {
-                continue;
+                AddRows(samples.Slice(row * chains.Length, chains.Length), encoding);
             }
+        }
+    }
 
+    /// <summary>Adds values in the order <c>[any][chain]</c>.</summary>
+    public void AddRows(ReadOnlySpan<ComplexSingle> rows, SampleEncoding encoding)
+    {
+        float fullScale = encoding.Kind == 'f' ? float.PositiveInfinity : encoding.FullScale;
+        for (; !rows.IsEmpty; rows = rows[chains.Length..])
+        {
             for (int chain = 0; chain < chains.Length; chain++)
             {
-                (float real, float imaginary) = samples[row * chains.Length + system.WireChain(chain)];
+                (float real, float imaginary) = rows[system.WireChain(chain)];
                 double power = (double)real * real + (double)imaginary * imaginary;
                 if (!double.IsFinite(power))
                 {

@@ -59,6 +59,18 @@ internal sealed class FrameAssembler(IFrameSink sink, int symbols, int maxStream
         }
     }
 
+    /// <summary>Takes a frame of which no more will come, and closes it.</summary>
+    public void AddFrame(FrameId id, ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent)
+    {
+        if (Find(id.Stream) is { } stream)
+        {
+            PartialFrame place = Place(stream, id);
+            samples.CopyTo(place.Frame!.Samples);
+            symbolsPresent.CopyTo(place.Frame.Present);
+            Close(stream, place);
+        }
+    }
+
     /// <summary>Notes a symbol that arrived unusable: its frame gets a record even if nothing else of it comes.</summary>
     public void AddDamaged(FrameId id)
     {

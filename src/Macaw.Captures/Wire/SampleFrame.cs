@@ -6,7 +6,17 @@ namespace Macaw.Captures.Wire;
 /// <param name="Stream">The user that it belongs to.</param>
 /// <param name="Number">The sender's frame number.</param>
 /// <param name="TimestampNs">The radio's timestamp, 0 if unknown.</param>
-internal readonly record struct FrameId(uint Stream, ulong Number, ulong TimestampNs);
+internal readonly record struct FrameId(uint Stream, ulong Number, ulong TimestampNs)
+{
+    /// <summary>The frame's first sample, if it was taken from time-domain samples.</summary>
+    public long? StartSample { get; init; }
+
+    /// <summary>The carrier offset that was removed from them.</summary>
+    public float CarrierOffsetHz { get; init; }
+
+    public static FrameId Of(OfdmFrame frame) =>
+        new(0, (ulong)frame.Number, 0) { StartSample = frame.StartSample, CarrierOffsetHz = (float)frame.CarrierOffsetHz };
+}
 
 /// <summary>The samples of one frame, and which of its symbols arrived.</summary>
 internal class SampleFrame(RadioSystem system)

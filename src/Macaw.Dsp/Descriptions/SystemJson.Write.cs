@@ -13,6 +13,7 @@ internal static partial class SystemJson
     public static void Write(Utf8JsonWriter json, SystemDescription system, Func<ArraySlot, string>? fileOf = null)
     {
         fileOf ??= _ => throw new ArgumentNullException(nameof(fileOf));
+        system = system.Ofdm is null ? system : new OfdmLayout(system).WithoutTimes(system);
         json.WriteStartObject();
         json.WriteNumber("antennas_y", system.AntennasY);
         json.WriteNumber("antennas_z", system.AntennasZ);
@@ -27,6 +28,7 @@ internal static partial class SystemJson
         WriteOptional(json, "frame_period_s", system.FramePeriodSeconds);
         WriteOptional(json, "polarisations", system.Polarisations > 1 ? system.Polarisations : null);
         WriteList(json, "chain_order", system.ChainOrder ?? [], place => $"{place}");
+        WriteOfdm(json, system.Ofdm);
         WriteList(json, "null_subcarriers", system.NullSubcarriers, index => $"{index}");
         WritePilots(json, system);
         if (system.SubcarrierOrder == SubcarrierOrder.Fft)
@@ -58,6 +60,25 @@ internal static partial class SystemJson
         {
             WriteOptional(json, "antenna_spacing_m", system.AntennaSpacingMetres);
         }
+    }
+
+    private static void WriteOfdm(Utf8JsonWriter json, OfdmDescription? ofdm)
+    {
+        if (ofdm is null)
+        {
+            return;
+        }
+
+        json.WriteStartObject("ofdm");
+        json.WriteNumber("fft_size", ofdm.FftSize);
+        WriteOptional(json, "cyclic_prefix", ofdm.CyclicPrefix is [var prefix] ? prefix : null);
+        WriteList(json, "cyclic_prefix", ofdm.CyclicPrefix.Count > 1 ? ofdm.CyclicPrefix : [], samples => $"{samples}");
+        json.WriteNumber("first_pilot", ofdm.FirstPilot);
+        WriteOptional(json, "pilot_step", ofdm.PilotStep > 1 ? ofdm.PilotStep : null);
+        WriteList(json, "symbol_starts", ofdm.SymbolStarts ?? [], place => $"{place}");
+        WriteOptional(json, "frame_samples", ofdm.FrameSamples);
+        WriteOptional(json, "start", ofdm.Start);
+        json.WriteEndObject();
     }
 
     private static void WritePilots(Utf8JsonWriter json, SystemDescription system)

@@ -22,7 +22,7 @@ internal static partial class SystemJson
         system.AllowOnly(
             "antennas_y", "antennas_z", "antenna_spacing_m", "carrier_hz", "subcarriers", "pilot_spacing_hz", "rf_chains", "symbols",
             "symbol_period_s", "null_subcarriers", "pilots", "subcarrier_order", "conjugate", "min_range_m", "combiner", "calibration", "users",
-            "symbol_times_s", "frame_period_s", "polarisations", "chain_order", "earliest_delay_s");
+            "symbol_times_s", "frame_period_s", "polarisations", "chain_order", "earliest_delay_s", "ofdm");
         (double? spacingY, double? spacingZ) = ReadSpacing(system.Optional("antenna_spacing_m"));
         bool fftOrder = system.Optional("subcarrier_order")?.AsChoice("ascending", "fft") == "fft";
         SystemDescription description = new()
@@ -42,6 +42,7 @@ internal static partial class SystemJson
             Polarisations = system.Optional("polarisations")?.AsInteger<int>() ?? 1,
             ChainOrder = system.Optional("chain_order")?.Items.Select(item => item.AsInteger<int>()).ToArray(),
             EarliestDelaySeconds = system.Optional("earliest_delay_s")?.AsDouble(),
+            Ofdm = system.Optional("ofdm") is { } ofdm ? ReadOfdm(ofdm) : null,
             NullSubcarriers = system.Optional("null_subcarriers")?.Items.Select(item => item.AsInteger<int>()).ToArray() ?? [],
             SubcarrierOrder = fftOrder ? SubcarrierOrder.Fft : SubcarrierOrder.Ascending,
             Conjugate = system.Optional("conjugate")?.AsBoolean() ?? false,
@@ -64,6 +65,21 @@ internal static partial class SystemJson
 
     private static (double? Y, double? Z) ReadSpacing(JsonField? spacing) =>
         spacing?.Kind == JsonTokenType.StartArray && spacing.AsDoubles(2) is [var y, var z] ? (y, z) : (spacing?.AsDouble(), null);
+
+    private static OfdmDescription ReadOfdm(JsonField ofdm)
+    {
+        ofdm.AllowOnly("fft_size", "cyclic_prefix", "first_pilot", "pilot_step", "symbol_starts", "frame_samples", "start");
+        return new OfdmDescription
+        {
+            FftSize = ofdm.Required("fft_size").AsInteger<int>(),
+            CyclicPrefix = [.. ofdm.Required("cyclic_prefix").Items.Select(item => item.AsInteger<int>())],
+            FirstPilot = ofdm.Required("first_pilot").AsInteger<int>(),
+            PilotStep = ofdm.Optional("pilot_step")?.AsInteger<int>() ?? 1,
+            SymbolStarts = ofdm.Optional("symbol_starts")?.Items.Select(item => item.AsInteger<long>()).ToArray(),
+            FrameSamples = ofdm.Optional("frame_samples")?.AsInteger<long>(),
+            Start = ofdm.Optional("start")?.AsInteger<long>(),
+        };
+    }
 
     private static double ReadShift(JsonField user)
     {

@@ -19,6 +19,8 @@ public sealed class RadioSystem
         ArgumentNullException.ThrowIfNull(description);
         Description = Snapshot(description);
         SystemLimits.Check(Description);
+        Ofdm = Description.Ofdm is null ? null : new OfdmLayout(Description);
+        Description = Ofdm?.WithTimes(Description) ?? Description;
         (half, Timing) = (Description.Half, new SymbolTiming(Description));
         Combiner = Description.Combiner.Expand(half);
         halves = new(() => Polarisations == 1 ? [this] : [HalfOf(0), HalfOf(1)]);
@@ -71,6 +73,9 @@ public sealed class RadioSystem
     internal bool HalvesDiffer => Description.Calibration?.Antennas?.Count > Antennas;
 
     internal SymbolTiming Timing { get; }
+
+    /// <summary>Null unless captures and raw streams hold time-domain samples.</summary>
+    internal OfdmLayout? Ofdm { get; }
 
     internal int Observations => Symbols * RfChains;
 
@@ -168,6 +173,9 @@ public sealed class RadioSystem
         UserShifts = description.UserShifts?.ToArray(),
         SymbolTimesSeconds = description.SymbolTimesSeconds?.ToArray(),
         ChainOrder = description.ChainOrder?.ToArray(),
+        Ofdm = description.Ofdm is { } ofdm
+            ? ofdm with { CyclicPrefix = [.. ofdm.CyclicPrefix], SymbolStarts = ofdm.SymbolStarts?.ToArray() }
+            : null,
         Calibration = description.Calibration is { } known
             ? new() { Antennas = known.Antennas?.ToArray(), Chains = known.Chains?.ToArray(), Response = known.Response?.ToArray() }
             : null,

@@ -53,6 +53,12 @@ public sealed record SystemDescription
     /// <summary>For each chain as the combiner counts them, where it lies among the samples' chains. As numbered when null.</summary>
     public IReadOnlyList<int>? ChainOrder { get; init; }
 
+    /// <summary>
+    /// Where the pilots lie in time-domain samples, for an <see cref="OfdmFrontEnd"/>. A <see cref="RadioSystem"/> fills in the
+    /// symbols' and frames' times from it.
+    /// </summary>
+    public OfdmDescription? Ofdm { get; init; }
+
     /// <summary>Subcarriers whose samples are ignored, whatever they hold.</summary>
     public IReadOnlyList<int> NullSubcarriers { get; init; } = [];
 
@@ -98,5 +104,5 @@ public sealed record SystemDescription
 
     /// <summary>The sizes of one polarisation's chains, which are what the combiner describes. It has no calibration.</summary>
     internal SystemDescription Half =>
-        this with { RfChains = RfChains / Polarisations, Polarisations = 1, ChainOrder = null, Calibration = null };
+        this with { RfChains = RfChains / Polarisations, Polarisations = 1, ChainOrder = null, Calibration = null, Ofdm = null };
 }

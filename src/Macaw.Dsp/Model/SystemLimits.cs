@@ -42,6 +42,7 @@ internal static class SystemLimits
     {
         CheckAllButArrays(system);
         (system.Combiner ?? throw new InputException("combiner: is missing")).Check(system.Half);
+        OfdmLimits.CheckFindable(system);
         if (system.Calibration?.Antennas is { } antennas)
         {
             CheckArray("calibration.antennas", ArraySlot.AntennasAsGiven(system), [.. antennas]);
@@ -75,6 +76,7 @@ internal static class SystemLimits
         SamplingLimits.Check(system);
         CheckPilots(system);
         CheckUsers(system);
+        OfdmLimits.Check(system);
     }
 
     public static void CheckArraySize(string key, ArraySlot slot) =>

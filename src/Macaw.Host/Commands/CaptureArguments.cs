@@ -16,6 +16,12 @@ internal sealed class CaptureArguments
     };
 
     private readonly Option<string> recording = new("--recording") { HelpName = "NAME", Description = "The recording to read from an archive of several." };
+    private readonly Argument<string[]> further = new("CHAINS")
+    {
+        Arity = ArgumentArity.ZeroOrMore,
+        Description = "With --raw and a file for each chain, the files of the chains after the first.",
+    };
+
     private readonly List<string> warnings = [];
     private bool released;
 
@@ -24,6 +30,16 @@ internal sealed class CaptureArguments
     {
         Path.Arity = optional ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne;
         command.Arguments.Add(Path);
+        command.Arguments.Add(further);
+
+        // The list would swallow a misspelt flag.
+        further.Validators.Add(given =>
+        {
+            if (given.Tokens.FirstOrDefault(token => token.Value.StartsWith('-')) is { } flag)
+            {
+                given.AddError($"Unrecognized command or argument '{UserText.OneLine(flag.Value)}'.");
+            }
+        });
         command.Options.Add(System);
         command.Options.Add(raw);
         command.Options.Add(recording);
@@ -54,7 +70,12 @@ internal sealed class CaptureArguments
     {
         SampleEncoding? encoding = parsed.GetValue(raw) is not { } name ? null : SampleEncoding.Parse(name)
             ?? throw new InputException($"--raw: {UserText.Quote(name)} is not known; the datatypes are {string.Join(", ", SampleEncoding.All)}");
-        CaptureOptions options = new(parsed.GetValue(System), encoding, parsed.GetValue(recording)) { Variables = VariableOption.Of(parsed), Warn = Warn };
+        CaptureOptions options = new(parsed.GetValue(System), encoding, parsed.GetValue(recording))
+        {
+            FurtherChains = parsed.GetValue(further) ?? [],
+            Variables = VariableOption.Of(parsed),
+            Warn = Warn,
+        };
         return CaptureOpener.Open(parsed.GetRequiredValue(Path), options);
     }
 

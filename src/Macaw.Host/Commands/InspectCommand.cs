@@ -27,13 +27,18 @@ internal static class InspectCommand
             VariableOption.Of(parsed).RefuseUnused();
             source.ShowWarnings();
             using TrialEstimates trial = new(capture.System);
+            OfdmCapture? air = capture as OfdmCapture;
+            air?.NeedsFrame = false;
+            BandSurvey? band = air is null ? null : new BandSurvey(air.System, air.Samples, stop);
             CaptureSurvey survey = new(capture, trial.Add, stop);
             (string Name, string Value)[] facts =
             [
                 ("Capture", UserText.OneLine(parsed.GetRequiredValue(source.Path))),
                 ("Form", $"{capture.Form}, {capture.Encoding}"
                     + (survey.MislabelledFrames > 0 ? $"; the samples look mislabelled in {Words.Count(survey.MislabelledFrames, "frame")}" : "")),
-                .. Words.Describe(capture.System), .. Frames(survey), .. Levels(survey.Levels, capture.Encoding),
+                .. Words.Describe(capture.System), .. air is null ? [] : AirFacts.Spectrum(air, band!), .. Frames(survey),
+                .. air is null ? [] : AirFacts.Frames(air.System, survey), .. Levels(band?.Levels ?? survey.Levels, capture.Encoding),
+                .. Chains(survey.Levels.Count > 0 ? survey.Levels : band?.Levels ?? survey.Levels),
                 .. trial.Facts(stop), .. Hardware(trial.Hardware), .. Delays(survey.Delays),
             ];
             Array.ForEach(facts, fact => Console.WriteLine($"{fact.Name,-NameWidth}{fact.Value}".TrimEnd()));
@@ -82,9 +87,6 @@ internal static class InspectCommand
 
         bool floats = encoding.Kind == 'f';
         long clipped = !floats ? levels.Clipped : levels.Peak > 0 && levels.AtPeak > MostAtPeak ? levels.AtPeak : 0;
-        double[] chains = levels.ChainDb();
-        IEnumerable<string> Between(double least, double most) =>
-            chains.Index().Where(chain => chain.Item >= least && chain.Item < most).Select(chain => $"{chain.Index}");
         yield return ("Level", levels.Peak == 0 ? "silence: every sample is zero"
             : $"{10 * Math.Log10(levels.MeanPower):F1} {(floats ? "dB" : "dBFS")} mean power, rms {Math.Sqrt(levels.MeanPower):G3}, largest I or Q {levels.Peak:G3}");
         yield return ("Clipping", clipped == 0 ? "none"
@@ -94,6 +96,18 @@ internal static class InspectCommand
             yield return ("Polarisations", $"the first has {100 * first:0.#} % of the power, and the second {100 * second:0.#} %");
         }
 
+    }
+
+    private static IEnumerable<(string, string)> Chains(SampleLevels levels)
+    {
+        if (levels.Count == 0)
+        {
+            yield break;
+        }
+
+        double[] chains = levels.ChainDb();
+        IEnumerable<string> Between(double least, double most) =>
+            chains.Index().Where(chain => chain.Item >= least && chain.Item < most).Select(chain => $"{chain.Index}");
         yield return ("Dead chains", Words.List(Between(double.NegativeInfinity, SampleLevels.DeadDb)));
         if (Between(SampleLevels.DeadDb, SampleLevels.WeakDb).Any())
         {

@@ -39,6 +39,7 @@ internal sealed class SimulateCommand
     private readonly Setting format = new("format", "cf32_le|ci16_le", "The samples in a framed stream. [default: cf32_le]");
     private readonly Setting raw = new("raw", "cf32_le|ci16_le", "Stream the samples alone, without block headers.");
     private readonly Setting unpaced = new("unpaced", null, "Stream frames as fast as they are made, never repeating one.");
+    private readonly Setting offset = new("offset_hz", "HZ", "In time-domain samples, how far the sender is above the tuned frequency.");
     private readonly SceneFlags scenes;
 
     private SimulateCommand(Command command)
@@ -51,7 +52,7 @@ internal sealed class SimulateCommand
         scenes = SceneFlags.AddTo(command);
     }
 
-    private Setting[] Settings => [frames, period, overwrite, format, raw, unpaced];
+    private Setting[] Settings => [frames, period, overwrite, format, raw, unpaced, offset];
 
     public static Command Create()
     {
@@ -64,6 +65,30 @@ internal sealed class SimulateCommand
     private static string? FilePath(ParseResult parsed, Option<string> option) =>
         parsed.GetValue(option) is var path and not "-" ? path : throw new InputException($"{option.Name} needs a file, not standard input or output");
 
+    private static long WriteFrames(Job job, string name, bool replace, string description, CancellationToken stop)
+    {
+        using SigmfWriter capture = new(name, job.Scenario.System, replace, description);
+        job.Truths.Open();
+        long written = 0;
+        foreach (SimulatedFrame frame in job.Frames(job.Count, stop))
+        {
+            job.Truths.Write(written, frame);
+            capture.Write(new FrameId(0, (ulong)written, job.Scenario.TimestampNs(written)), frame.Samples);
+            written++;
+        }
+
+        return written;
+    }
+
+    private static long WriteSamples(Job job, string[] files, bool replace, string description, CancellationToken stop)
+    {
+        RadioSystem radio = job.Scenario.System;
+        SigmfHead head = new(radio.RfChains, description) { SampleRateHz = radio.Ofdm!.SampleRateHz };
+        using FileStream data = head.Create(files, radio.Description, radio.CarrierHz, replace);
+        job.Truths.Open();
+        return new SampleSender(job.Scenario, job.OffsetHz, WireFormat.Cf32, job.Truths).Send(job.Frames(job.Count, stop), data, stop);
+    }
+
     private int Run(ParseResult parsed, CancellationToken stop)
     {
         SettingValues values = new SettingValues().AddFlags(parsed, Settings);
@@ -75,12 +100,20 @@ internal sealed class SimulateCommand
         }
 
         Scenario scenario = scenes.Read(parsed, system.Load(parsed), givenPath is null ? null : fromChannel.Name);
-        scenario = scenario with { PeriodSeconds = ReadPeriod(values, scenario) };
+
+        // A framed stream holds pilots, whatever the system.
+        OfdmLayout? air = name is not null || values.Text(raw) is not null ? scenario.System.Ofdm : null;
+        scenario = scenario with { PeriodSeconds = ReadPeriod(values, scenario), LeavesNoiseFloor = air is not null };
         scenario.Check();
         using ChannelFile? given = givenPath is null ? null : new ChannelFile(scenario.System, givenPath, VariableOption.Of(parsed));
         VariableOption.Of(parsed).RefuseUnused();
         int? asked = values.Count(frames, name is null ? 0 : 1, int.MaxValue);
-        long count = asked == 0 ? long.MaxValue : asked ?? given?.Frames ?? UsualFrames;
+        long count = asked == 0 ? long.MaxValue : asked ?? (air is { FrameSamples: null } ? 1 : given?.Frames ?? UsualFrames);
+        if (count > 1 && air is { FrameSamples: null })
+        {
+            throw values.Refuse(frames, "1, since the system has no ofdm.frame_samples");
+        }
+
         if (count > given?.Frames)
         {
             throw values.Refuse(frames, $"from 1 to {given.Frames}, the frames in {UserText.OneLine(givenPath!)}");
@@ -93,7 +126,7 @@ internal sealed class SimulateCommand
             Console.Error.WriteLine($"macaw: warning: {doubt}");
         }
 
-        Job job = new(scenario, count, truths, [.. system.Inputs, givenPath], given);
+        Job job = new(scenario, count, truths, [.. system.Inputs, givenPath], given) { OffsetHz = ReadOffset(values, air) };
         if (name is null)
         {
             WriteStream(job, values, stop);
@@ -114,6 +147,11 @@ internal sealed class SimulateCommand
             : throw values.Refuse(period, $"{own * 1e3:G6}, as the system's frame_period_s says");
     }
 
+    private double ReadOffset(SettingValues values, OfdmLayout? air) =>
+        air is not null ? values.Number(offset, -air.SampleRateHz / 2, air.SampleRateHz / 2) ?? 0
+        : values.Text(offset) is null ? 0
+        : throw new InputException($"{offset.Option.Name} is for time-domain samples: a system with the key ofdm, and --out or --raw");
+
     private void WriteCapture(Job job, SettingValues values, string name, CancellationToken stop)
     {
         if (Array.Find([format, raw, unpaced], setting => values.Text(setting) is not null) is { } given)
@@ -125,16 +163,9 @@ internal sealed class SimulateCommand
         string[] files = SigmfWriter.Files(name, scenario.System);
         OutputGuard.Check(job.Inputs, [.. files, .. job.Truths.Files]);
         string description = job.Given is null ? $"{scenario}" : $"a given channel, {scenario.Conditions}";
-        using SigmfWriter capture = new(name, scenario.System, values.Switch(overwrite) ?? false, $"Simulated: {description}");
-        job.Truths.Open();
-        long written = 0;
-        foreach (SimulatedFrame frame in job.Frames(job.Count, stop))
-        {
-            job.Truths.Write(written, frame);
-            capture.Write(new FrameId(0, (ulong)written, scenario.TimestampNs(written)), frame.Samples);
-            written++;
-        }
-
+        bool replace = values.Switch(overwrite) ?? false;
+        long written = scenario.LeavesNoiseFloor ? WriteSamples(job, files, replace, $"Simulated: {description}", stop)
+            : WriteFrames(job, name, replace, $"Simulated: {description}", stop);
         string truths = job.Truths.Files is [] ? "" : $", and their truth to {string.Join(" and ", job.Truths.Files)}";
         Console.Error.WriteLine(UserText.OneLine($"macaw: wrote {Words.Count(written, "frame")} to {files[0]}{truths}"));
     }
@@ -168,12 +199,19 @@ internal sealed class SimulateCommand
         IEnumerable<SimulatedFrame> made = job.Frames(distinct, stop);
         made = wire == WireFormat.Ci16 ? AtIntegerLevel(made, job.Scenario.Moves) : made;
         using Stream stream = StandardOutput.Open();
+        made = inAdvance ? Repeated([.. made], job.Count) : made;
+        if (job.Scenario.LeavesNoiseFloor)
+        {
+            new SampleSender(job.Scenario, job.OffsetHz, wire, job.Truths) { Paced = paced }.Send(made, stream, stop);
+            return;
+        }
+
         FrameSender sender = new(job.Scenario, wire, rawAs is not null)
         {
             PaceSeconds = paced ? job.Scenario.PeriodSeconds : null,
             Truth = job.Truths,
         };
-        sender.Send(inAdvance ? Repeated([.. made], job.Count) : made, stream, stop);
+        sender.Send(made, stream, stop);
     }
 
     /// <summary>A walk keeps its first frame's gain, so that each frame continues the one before.</summary>
@@ -194,6 +232,8 @@ internal sealed class SimulateCommand
     /// <summary>What to make, wherever it goes. <c>Given</c> is the user's own channel, if the frames are not of scenes.</summary>
     private sealed record Job(Scenario Scenario, long Count, TruthOutput Truths, string?[] Inputs, ChannelFile? Given)
     {
+        public double OffsetHz { get; init; }
+
         public IEnumerable<SimulatedFrame> Frames(long count, CancellationToken stop) =>
             Given is null ? Scenario.Frames(count, stop) : Scenario.FramesOf(count, (frame, user) => Given.Read(frame * Scenario.System.Users + user), stop);
     }

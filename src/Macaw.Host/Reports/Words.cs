@@ -28,6 +28,12 @@ internal static class Words
         ];
         yield return ("Pilots", string.Join("; ", pilots.OfType<string>()));
         yield return ("Frame", Frame(system));
+        if (system.Ofdm is { } ofdm)
+        {
+            yield return ("Time domain", $"{ofdm.SampleRateHz / 1e6:G7} million samples a second, a transform of {ofdm.Size}, "
+                + $"a prefix of {List(ofdm.Prefixes.Distinct(), " or ")}");
+        }
+
         yield return ("Combiner", description.Combiner.Summary + (system.Polarisations > 1 ? ", for each polarisation" : ""));
         if (description.ChainOrder is { } order)
         {

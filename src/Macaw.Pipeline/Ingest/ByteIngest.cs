@@ -10,13 +10,15 @@ namespace Macaw.Pipeline.Ingest;
 /// <summary>The ingest stage: from what a <see cref="PipeReader"/> holds to closed frames. One thread uses it.</summary>
 internal sealed class ByteIngest(RadioSystem system, WireFormat? raw, FrameAssembler assembler, PipelineMetrics metrics)
 {
-    private readonly SymbolParser parser = raw is { } format ? new RawParser(system, format, assembler, metrics) : new BlockParser(system, assembler, metrics);
+    private readonly SymbolParser parser = raw is not { } format ? new BlockParser(system, assembler, metrics)
+        : system.Ofdm is null ? new RawParser(system, format, assembler, metrics)
+        : new OfdmParser(system, format, assembler, metrics);
 
     /// <summary>Bytes seen already, and left in the reader.</summary>
     private long held;
 
     /// <summary>Why the input so far is of no use, if it has had bytes but no block that fits the system.</summary>
-    public string? Refusal => parser is not BlockParser { FoundBlock: false } ? null
+    public string? Refusal => parser is not BlockParser { FoundBlock: false } ? parser.Refusal
         : metrics.LastMismatch is { } header ? header.Mismatch(system)
         : metrics[Fault.GarbageBytes] > 0 ? $"no MCWS block in {metrics[Fault.GarbageBytes]} bytes; samples without headers need --raw"
         : null;
@@ -32,7 +34,7 @@ internal sealed class ByteIngest(RadioSystem system, WireFormat? raw, FrameAssem
     public void Cut(PipeReader reader, in ReadResult read) => Advance(reader, read.Buffer, last: true);
 
     /// <summary>After a cut in raw input, says which byte of the stream comes next.</summary>
-    public void Seek(ulong position) => (parser as RawParser)?.Seek(position);
+    public void Seek(ulong position) => parser.Seek(position);
 
     /// <inheritdoc cref="FrameAssembler.CloseExpired"/>
     public void CloseExpired() => assembler.CloseExpired(Stopwatch.GetTimestamp());
@@ -49,6 +51,7 @@ internal sealed class ByteIngest(RadioSystem system, WireFormat? raw, FrameAssem
         }
 
         Cut(reader, read);
+        parser.Finish();
         assembler.CloseAll();
     }
 

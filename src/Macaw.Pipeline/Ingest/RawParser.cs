@@ -68,8 +68,7 @@ internal sealed class RawParser(RadioSystem system, WireFormat format, FrameAsse
         return offered;
     }
 
-    /// <summary>Says that the next byte is at <paramref name="position"/> in the stream. Nothing may be left unparsed.</summary>
-    public void Seek(ulong position)
+    public override void Seek(ulong position)
     {
         (frame, ulong withinFrame) = Math.DivRem(position, (ulong)(symbolBytes * system.Symbols));
         (symbol, int withinSymbol) = Math.DivRem((int)withinFrame, symbolBytes);

@@ -28,6 +28,9 @@ public readonly ref struct FrameEstimate
     /// <summary>The radio's timestamp on the frame's earliest symbol, 0 if unknown.</summary>
     public ulong TimestampNs => Id.TimestampNs;
 
+    /// <summary>Where the frame was taken from time-domain samples; null if it came as pilots.</summary>
+    public OfdmFrame? Source => Id.StartSample is { } start ? new OfdmFrame((long)Id.Number, start, Id.CarrierOffsetHz) : null;
+
     /// <inheritdoc cref="ChannelEstimate.Status"/>
     public EstimateStatus Status => Estimate.Status;
 

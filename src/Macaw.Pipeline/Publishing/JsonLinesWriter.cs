@@ -74,6 +74,12 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
         }
 
         json.WriteNumber("timestamp_ns"u8, estimate.TimestampNs);
+        if (estimate.Source is { } source)
+        {
+            json.WriteNumber("start_sample"u8, source.StartSample);
+            json.Rounded("carrier_offset_hz"u8, source.CarrierOffsetHz);
+        }
+
         json.WriteString("status"u8, StatusText.Of(estimate.Status));
         if (estimate.Reasons != StatusReasons.None)
         {

@@ -53,6 +53,9 @@ internal sealed class SimulatedRadio
 
     public Flaws Flaws { get; }
 
+    /// <inheritdoc cref="Scenario.LeavesNoiseFloor"/>
+    public bool LeavesNoiseFloor { get; init; }
+
     /// <summary>The antennas' factors that the calibration does not know, as <c>[polarisation, z, y]</c>; null without any.</summary>
     public ComplexVector? AntennaErrors { get; }
 
@@ -172,6 +175,9 @@ internal sealed class SimulatedRadio
         return [.. gains.Select(gain => gain / level)];
     }
 
+    /// <summary>The deviation of the noise that is added here, out of a sample's whole.</summary>
+    private double Above(double floor, double whole) => LeavesNoiseFloor ? Math.Sqrt(Math.Max(whole * whole - floor * floor, 0)) : whole;
+
     private ComplexVector Disturbed(ComplexVector clean, double deviation, ulong noiseSeed)
     {
         // Callers often give a scene and its noise the same seed, which must not give them the same draws.
@@ -193,7 +199,7 @@ internal sealed class SimulatedRadio
                 Complex shared = gains[symbol] * Cycles.Lag(System.OffsetHz(subcarrier) * lateSeconds - turns);
                 for (int chain = 0; chain < row.Length; chain++)
                 {
-                    row[chain] = row[chain] * shared * alive[chain] + level * noisiness[chain] * noise.Gaussian();
+                    row[chain] = row[chain] * shared * alive[chain] + Above(deviation, level * noisiness[chain]) * noise.Gaussian();
                 }
 
                 if (subcarrier == SpurSubcarrier)
