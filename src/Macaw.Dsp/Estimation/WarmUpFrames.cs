@@ -47,6 +47,15 @@ internal sealed class WarmUpFrames(RadioSystem system)
         return (system, frames.Samples(frames.Crowded(), (_, _, _) => 1), frames.Samples(frames.Plain(), (_, _, _) => 1));
     }
 
+    /// <summary>Compiles most of the estimator on a spare core, before any system is known. <see cref="Run"/> waits for it.</summary>
+    public static void StartEarly()
+    {
+        if (Environment.ProcessorCount > 1)
+        {
+            new Thread(() => _ = RarerBranches.Value) { IsBackground = true, Name = "macaw warm-up" }.Start();
+        }
+    }
+
     private static bool RunRarerBranches()
     {
         RadioSystem system = new(Small);
