@@ -4,7 +4,7 @@ using Macaw.Dsp.Estimation;
 using Macaw.Host;
 using Macaw.Host.Commands;
 using Macaw.Host.Transports;
-using StopSignals signals = new();
+
 // Compiling the estimator is half of a short replay's time, and can go on while the command line and the files are read.
 if (args is ["replay" or "run" or "demo", ..])
 {
