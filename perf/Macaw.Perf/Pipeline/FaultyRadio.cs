@@ -9,10 +9,10 @@ namespace Macaw.Perf.Pipeline;
 /// <summary>A frame that was sent, and the status that it must get unless it is dropped.</summary>
 internal readonly record struct SentFrame(uint Stream, ulong Number, string Status);
 
-/// <summary>Two streams of reference frames, about a third of them with a fault.</summary>
-internal sealed class FaultyRadio(ComplexSingle[][] scenes, int seed)
+/// <summary>Two streams of reference frames, about a third of them with a fault. Each follows a walk, which other scenes break into.</summary>
+internal sealed class FaultyRadio(ComplexSingle[][] walk, ComplexSingle[][] scenes, int seed)
 {
-    private const ulong FramesBeforeRestart = 500;
+    private const ulong FramesBeforeRestart = 500, NanosecondsApart = 2_500_000;
 
     private readonly Random random = new(seed);
     private ulong count;
@@ -20,8 +20,8 @@ internal sealed class FaultyRadio(ComplexSingle[][] scenes, int seed)
     /// <summary>The next frame's bytes. If <paramref name="cut"/>, they end in the middle of its last symbol.</summary>
     public (SentFrame Frame, byte[] Bytes) Next(bool cut)
     {
-        FrameId id = new((uint)(count % 2), count / 2 % FramesBeforeRestart, count++);
-        ComplexSingle[] samples = scenes[random.Next(scenes.Length)];
+        FrameId id = new((uint)(count % 2), count / 2 % FramesBeforeRestart, ++count * NanosecondsApart);
+        ComplexSingle[] samples = random.Next(8) == 0 ? scenes[random.Next(scenes.Length)] : walk[id.Number % (ulong)walk.Length];
         int fault = cut ? -1 : random.Next(24);
         ArrayBufferWriter<byte> bytes = new();
         BlockEncoder encoder = new(ReferenceTraffic.System, fault == 0 ? WireFormat.Ci16 : WireFormat.Cf32);

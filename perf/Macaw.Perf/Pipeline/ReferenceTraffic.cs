@@ -15,6 +15,13 @@ internal static class ReferenceTraffic
     /// <summary>Six paths at 10 dB.</summary>
     public static ComplexSingle[] Samples(ulong seed) => new ChannelSimulator(System).Frame(Scenes.Random(System, seed), 10, seed);
 
+    /// <summary>A user who walks out and back, with frames 5 ms apart that can be sent over and over.</summary>
+    public static ComplexSingle[][] Walk(int frames)
+    {
+        (Scenario walk, int count) = new Scenario(System) { Walks = true, SpeedMetresPerSecond = 1.4, PeriodSeconds = 5e-3 }.Looped(frames);
+        return [.. walk.Frames(count).Select(frame => frame.Samples)];
+    }
+
     public static byte[] Blocks(int frames, WireFormat format)
     {
         ArrayBufferWriter<byte> bytes = new();

@@ -22,6 +22,7 @@ internal static class Soak
 
         (double minutes, double rate) = (numbers.Length > 0 ? numbers[0] : 10, numbers.Length > 1 ? numbers[1] : 10);
         ComplexSingle[][] scenes = [.. Enumerable.Range(1, 8).Select(seed => ReferenceTraffic.Samples((ulong)seed))];
+        ComplexSingle[][] walk = ReferenceTraffic.Walk(frames: 24);
         DirectoryInfo folder = Directory.CreateTempSubdirectory("macaw-soak-");
         string systemFile = Path.Combine(folder.FullName, "reference.json");
         using (FileStream file = File.Create(systemFile))
@@ -30,8 +31,9 @@ internal static class Soak
             SystemJson.Write(json, ReferenceTraffic.System.Description);
         }
 
-        SoakRun[] runs = [.. Transports.Select((transport, seed) => new SoakRun(transport, systemFile, new FaultyRadio(scenes, seed)))];
-        Console.WriteLine($"Reference frames for {minutes} minutes, {rate} a second on each transport.");
+        SoakRun[] runs = [.. Transports.Select((transport, seed) =>
+            new SoakRun(transport, systemFile, new FaultyRadio(walk, scenes, seed), predicts: transport != "unix"))];
+        Console.WriteLine($"Reference frames for {minutes} minutes, {rate} a second on each transport; pipe and tcp predict 5 ms ahead.");
         try
         {
             Task.WaitAll(runs.Select(run => Task.Factory.StartNew(

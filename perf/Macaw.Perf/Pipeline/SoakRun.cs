@@ -7,7 +7,7 @@ using Macaw.Host;
 namespace Macaw.Perf.Pipeline;
 
 /// <summary>One <c>macaw run</c> under soak, with its radio and a consumer that stalls now and then.</summary>
-internal sealed class SoakRun(string transport, string systemFile, FaultyRadio radio)
+internal sealed class SoakRun(string transport, string systemFile, FaultyRadio radio, bool predicts)
 {
     private const int FramesPerWriter = 700, RecordsPerStall = 1000, FramesPerStall = 80;
     private const double MostMegabytes = 200, MostGrowthMegabytes = 4;
@@ -24,7 +24,7 @@ internal sealed class SoakRun(string transport, string systemFile, FaultyRadio r
     public void Run(TimeSpan length, double rate)
     {
         string unix = Path.ChangeExtension(systemFile, "socket"), input = transport switch { "pipe" => "-", "unix" => $"unix:{unix}", _ => "tcp://127.0.0.1:0" };
-        string[] arguments = ["run", "--system", systemFile, "--in", input, "--log-format", "json"];
+        string[] arguments = ["run", "--system", systemFile, "--in", input, "--log-format", "json", .. predicts ? ["--predict-ms", "5"] : (string[])[]];
         using Process macaw = Process.Start(new ProcessStartInfo(Path.Combine(AppContext.BaseDirectory, "macaw"), arguments)
         {
             RedirectStandardInput = true,

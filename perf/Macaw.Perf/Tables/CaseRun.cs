@@ -4,11 +4,14 @@ using Macaw.Simulation;
 
 namespace Macaw.Perf.Tables;
 
-/// <summary>One case's frames, and the estimates of the latest pass over them. A tracked case has a further frame in front, which is not counted.</summary>
+/// <summary>One case's frames, and the estimates of the latest pass over them. A tracked case has further frames in front, which are not counted.</summary>
 internal sealed class CaseRun
 {
     /// <summary>Scoring a frame takes far longer than estimating it.</summary>
     private const int ScoredFrames = 15;
+
+    /// <summary>A young track reviews its model more often.</summary>
+    private const int SettlingFrames = 5;
 
     private readonly Case trial;
     private readonly SimulatedFrame[] frames;
@@ -17,7 +20,7 @@ internal sealed class CaseRun
 
     public CaseRun(Case trial, int count)
     {
-        (this.trial, leadIn) = (trial, trial.Scenario.Walks ? 1 : 0);
+        (this.trial, leadIn) = (trial, trial.Scenario.Walks ? SettlingFrames : 0);
         frames = [.. trial.Scenario.Frames(leadIn + count)];
         System = trial.Calibrated ? new(trial.Scenario.System.Description with { Calibration = frames[0].Radio.Calibration() }) : trial.Scenario.System;
         estimates = [.. Enumerable.Range(0, frames.Length * System.Users).Select(_ => new ChannelEstimate()).Chunk(System.Users)];
@@ -32,11 +35,13 @@ internal sealed class CaseRun
     public double[] Estimate(ChannelEstimator estimator)
     {
         double[] seconds = new double[frames.Length];
+        ChannelTracker? tracker = trial.Scenario.Walks ? new(estimator) : null;
         for (int at = 0; at < frames.Length; at++)
         {
-            ChannelEstimate[] previous = trial.Scenario.Walks && at > 0 ? estimates[at - 1] : [];
-            (ComplexSingle[] samples, ChannelEstimate[] results) = (frames[at].Samples, estimates[at]);
-            seconds[at] = Timing.Once(() => estimator.EstimateAll(samples, [], previous, results));
+            (ComplexSingle[] samples, ChannelEstimate[] results, int number) = (frames[at].Samples, estimates[at], at);
+            seconds[at] = tracker is null
+                ? Timing.Once(() => estimator.EstimateAll(samples, [], [], results))
+                : Timing.Once(() => tracker.UpdateAll(samples, [], (ulong)number, trial.Scenario.TimestampNs(number), results));
         }
 
         return seconds[leadIn..];

@@ -41,6 +41,8 @@ internal static class Cases
             new("typical/tracked", Tracked(typical)),
             new("ideal/cold", ideal),
             new("ideal/tracked", Tracked(ideal)),
+            new("moving/walk", Tracked(new(Panel()) { SpeedMetresPerSecond = 1.4 })),
+            new("moving/street", Tracked(new(Band(60e9, 400e6), SceneKind.Street) { SpeedMetresPerSecond = 1.4 })),
             Flawed("chains", chains),
             Flawed("phase-noise", new() { PhaseNoiseDegrees = 8 }),
             Flawed("dead-chain", new() { DeadChains = 1 }),
@@ -62,6 +64,18 @@ internal static class Cases
             new("beam/subarrays", new(seeded)) { Beam = true },
         ];
     }
+
+    /// <summary>32 x 32 antennas at 28 GHz, behind eight subarrays.</summary>
+    private static RadioSystem Panel() => new(RadioSystem.Reference.Description with
+    {
+        AntennasY = 32,
+        AntennasZ = 32,
+        CarrierHz = 28e9,
+        Subcarriers = 64,
+        PilotSpacingHz = 100e6 / 64,
+        RfChains = 8,
+        Combiner = CombinerDescription.SeededSubarrays(4, 2, 7),
+    });
 
     /// <summary>A user's own weights: 4 x 4 tiles of 3-bit phase shifters, set at random.</summary>
     private static CombinerDescription ThreeBitSubarrays(SystemDescription system)

@@ -54,7 +54,7 @@ internal struct DriftBank
 
     /// <summary>Starts from one measurement.</summary>
     /// <param name="value">The measurement.</param>
-    /// <param name="rate">What is known of the rate.</param>
+    /// <param name="rate">What is known of the rate. If that is exact, the value starts without a bend.</param>
     /// <param name="usualRate">The variance of rates among values of this kind.</param>
     public void Start(Normal value, Normal rate, double usualRate)
     {
@@ -63,7 +63,7 @@ internal struct DriftBank
         for (int at = 0; at < Accounts; at++)
         {
             Wander wander = Wanders[at];
-            drifts[at] = new Drift(value, wander.HasRate ? rate : default, wander.Bend > 0 ? bendVariance : 0);
+            drifts[at] = new Drift(value, wander.HasRate ? rate : default, wander.Bend > 0 && rate.Variance > 0 ? bendVariance : 0);
             total += weights[at] = wander.HasRate ? Likelihood(0, Math.Max(usualRate, rate.Variance)) : still;
         }
 

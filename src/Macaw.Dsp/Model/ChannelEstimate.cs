@@ -8,10 +8,14 @@ public sealed class ChannelEstimate
     /// <summary>The most findings that an estimate lists.</summary>
     internal const int FindingLimit = 256;
 
+    /// <summary>Room for every kind of flaw that a radio may have.</summary>
+    private const int FlawLimit = 16;
+
     private readonly PropagationPath[] paths = new PropagationPath[EstimatorOptions.PathLimit];
     private readonly PropagationPath[] presentPaths = new PropagationPath[EstimatorOptions.PathLimit];
     private readonly HardwareFinding[] findings = new HardwareFinding[FindingLimit];
     private readonly Complex[] response = new Complex[BandResponse.MaxTerms];
+    private readonly double[] flawSpreads = new double[FlawLimit];
     private int responseTerms;
     private double? presentNmseDb;
     private int count;
@@ -70,6 +74,9 @@ public sealed class ChannelEstimate
     /// <summary>The share of the predicted error that is the noise in the paths' own values.</summary>
     internal double NoiseShare { get; set; }
 
+    /// <summary>The spread of each kind of flaw that was fitted with the paths, for a frame that starts from them.</summary>
+    internal Span<double> FlawSpreads => flawSpreads;
+
     /// <summary>Where a tracked estimate stands in time.</summary>
     internal TrackMoment Moment { get; set; }
 
@@ -92,6 +99,7 @@ public sealed class ChannelEstimate
         (destination.SnrDb, destination.NoiseVariance, destination.NmseDb) = (SnrDb, NoiseVariance, NmseDb);
         (destination.Ticks, destination.Tracked) = (Ticks, Tracked);
         (destination.NoiseShare, destination.Moment, destination.presentNmseDb) = (NoiseShare, Moment, presentNmseDb);
+        FlawSpreads.CopyTo(destination.flawSpreads);
         PresentPaths.CopyTo(destination.presentPaths);
     }
 

@@ -31,6 +31,9 @@ public sealed class ChannelTracker
     /// <summary>The furthest that a prediction may look ahead: one second.</summary>
     public static TimeSpan LongestHorizon => TimeSpan.FromSeconds(1);
 
+    /// <summary>Whether the time between frames is known, from their timestamps or the system's frame period, as a prediction needs.</summary>
+    public bool IsTimeKnown => track.IsTimeKnown;
+
     /// <summary>Tracks a few made-up frames, once in a process, so that no real frame pays for compiling the tracker.</summary>
     public static void WarmUp() => _ = Warm.Value;
 

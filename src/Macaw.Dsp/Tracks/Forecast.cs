@@ -16,6 +16,9 @@ internal readonly record struct Instant(double AheadSeconds, double StepSeconds,
 /// <summary>Writes a sender's paths for the latest frame's time or a later one.</summary>
 internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
 {
+    /// <summary>In nepers. A gain stays above zero, so that the path is still listed and a beam can be formed.</summary>
+    private const double DeepestShrink = 5;
+
     private readonly PathDeviations deviations = new(plan);
     private readonly Outlook[] outlooks = new Outlook[plan.Capacity];
 
@@ -32,7 +35,8 @@ internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
         }
 
         Span<Outlook> seen = outlooks.AsSpan(0, count);
-        double lost = instant.AheadSeconds > 0 ? Shrink(seen) : 0;
+        double steps = instant.StepSeconds > 0 ? Math.Max(instant.AheadSeconds / instant.StepSeconds, 1) : 0;
+        double lost = instant.AheadSeconds > 0 && count > 0 ? Shrink(seen, sender.Restlessness * steps * steps) : 0;
         Span<PropagationPath> paths = estimate.ResizePaths(count);
         for (int at = 0; at < count; at++)
         {
@@ -53,8 +57,12 @@ internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
             {
                 (Normal now, Normal later) = (track.Filters[value].Now, track.Filters[value].After(instant.AheadSeconds / DriftBank.UnitSeconds));
                 outlook.Growth[value] = Math.Max(later.Variance - now.Variance, 0);
-                outlook.Changes[value] = (later.Mean - now.Mean) / (value == PathValue.Phase ? 1 : 1 + outlook.Growth[value]);
-                outlook.Blur += value == PathValue.Phase ? 0 : outlook.Growth[value];
+
+                // A change that hardly stands out of its own doubt is left out, since many paths do not move at all.
+                double change = later.Mean - now.Mean, hint = track.Sightings > 2 ? Thresholds.Hint : Thresholds.Likely;
+                outlook.Changes[value] = change / (1 + (hint * hint * outlook.Growth[value] / (change * change + 1e-30)).Squared());
+                outlook.Changes[value] /= value == PathValue.Phase ? 1 : 1 + outlook.Growth[value];
+                outlook.Variance += value == PathValue.Phase ? 0 : outlook.Growth[value];
             }
         }
 
@@ -66,42 +74,68 @@ internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
     }
 
     /// <summary>
-    /// Shrinks each gain to its mean over what may happen, and returns the error that is left. A common phase is no error, so phases count
-    /// from the paths' mean, or from the surest path if that leaves less. A path that was seen once has shown no change, and is not shrunk.
+    /// Shrinks each gain to its mean over what may happen, and returns the error that is left. A scene may be still, so no path is shrunk
+    /// by more than the variance of the changes that frames have shown.
     /// </summary>
-    private double Shrink(Span<Outlook> seen)
+    private double Shrink(Span<Outlook> seen, double shown)
     {
-        (double total, int surest) = (double.Epsilon, 0);
-        double Power(in Outlook outlook) => tracks[outlook.Place].Best.Power;
-        double Sureness(in Outlook outlook) => Power(outlook) / (1 + outlook.Blur + outlook.Growth[PathValue.Phase]);
-        for (int at = 0; at < seen.Length; at++)
+        CountPhasesFromCommon(seen);
+        (double total, double lost) = (double.Epsilon, 0);
+        foreach (ref Outlook outlook in seen)
         {
-            (total, surest) = (total + Power(seen[at]), Sureness(seen[at]) > Sureness(seen[surest]) ? at : surest);
+            (double crowding, double nearVariance) = Crowding(outlook, seen);
+            double variance = outlook.Variance + (crowding - 1) * nearVariance, energy = tracks[outlook.Place].Strength / crowding;
+            double shrink = Math.Min(Math.Min(variance, crowding * shown) / 2, DeepestShrink);
+            outlook.Changes[PathValue.Level] -= shrink;
+            (total, lost) = (total + energy, lost + energy * (1 + Math.Exp(-2 * shrink) - 2 * Math.Exp(-shrink - variance / 2)));
         }
 
-        (double ofMean, double byMean, double bySurest, double lost) = (0, 0, 0, 0);
+        return lost / total;
+    }
+
+    /// <summary>A common phase is no error, so phases count from the paths' mean, or from the surest path if that leaves less.</summary>
+    private void CountPhasesFromCommon(Span<Outlook> seen)
+    {
+        (double total, Outlook surest, double ofMean, double gain) = (double.Epsilon, seen[0], 0, 0);
+        double Sureness(in Outlook outlook) => tracks[outlook.Place].Strength / (1 + outlook.Variance + outlook.OfPhase);
         foreach (ref readonly Outlook outlook in seen)
         {
-            ofMean += (Power(outlook) / total).Squared() * outlook.Growth[PathValue.Phase];
+            (total, ofMean) = (total + tracks[outlook.Place].Strength, ofMean + tracks[outlook.Place].Strength.Squared() * outlook.OfPhase);
+            surest = Sureness(outlook) > Sureness(surest) ? outlook : surest;
         }
 
-        Span<(double FromMean, double FromSurest)> variances = stackalloc (double, double)[seen.Length];
-        for (int at = 0; at < seen.Length; at++)
+        double FromMean(in Outlook outlook) =>
+            Math.Max(outlook.OfPhase * (1 - 2 * tracks[outlook.Place].Strength / total) + ofMean / total / total, 0);
+        double FromSurest(in Outlook outlook) => outlook.Place == surest.Place ? 0 : outlook.OfPhase + surest.OfPhase;
+        foreach (ref readonly Outlook outlook in seen)
         {
-            (double share, double own) = (Power(seen[at]) / total, seen[at].Growth[PathValue.Phase]);
-            variances[at] = (Math.Max(own * (1 - 2 * share) + ofMean, 0), at == surest ? 0 : own + seen[surest].Growth[PathValue.Phase]);
-            (byMean, bySurest) = (byMean + share * Math.Min(variances[at].FromMean, 1), bySurest + share * Math.Min(variances[at].FromSurest, 1));
+            gain += tracks[outlook.Place].Strength * (Math.Min(FromSurest(outlook), 1) - Math.Min(FromMean(outlook), 1));
         }
 
-        for (int at = 0; at < seen.Length; at++)
+        foreach (ref Outlook outlook in seen)
         {
-            double variance = seen[at].Blur + (byMean < bySurest ? variances[at].FromMean : variances[at].FromSurest), kept = Math.Exp(-variance / 2);
-            bool isShrunk = tracks[seen[at].Place].Sightings > 1;
-            seen[at].Changes[PathValue.Level] -= isShrunk ? Math.Min(variance / 2, Outlook.DeepestShrink) : 0;
-            lost += Power(seen[at]) / total * (isShrunk ? 1 - kept * kept : 2 - 2 * kept);
+            outlook.Variance += gain > 0 ? FromMean(outlook) : FromSurest(outlook);
+        }
+    }
+
+    /// <summary>
+    /// Paths that overlap may largely cancel, and an error in one of them then counts many times. Returns how many times, with the mean
+    /// variance of the paths concerned.
+    /// </summary>
+    private (double Times, double Variance) Crowding(in Outlook outlook, ReadOnlySpan<Outlook> seen)
+    {
+        ref readonly PathParameters own = ref tracks[outlook.Place].Best;
+        (double apart, double together, double variance) = (double.Epsilon, 0, 0);
+        foreach (ref readonly Outlook other in seen)
+        {
+            ref readonly PathTrack track = ref tracks[other.Place];
+            double cycles = own.Delay - track.Best.Delay - Math.Round(own.Delay - track.Best.Delay);
+            double overlap = 1 / (1 + (own.PhaseDistance(track.Best.Phase) + (cycles * plan.RadiansPerDelay).Squared()) / 4).Squared().Squared();
+            (apart, together) = (apart + overlap * track.Strength, together + overlap * track.Contribution);
+            variance += overlap * track.Strength * other.Variance;
         }
 
-        return lost;
+        return (Math.Max(apart / Math.Max(together, apart * Math.Exp(-DeepestShrink)), 1), variance / apart);
     }
 
     private PropagationPath Publish(in Outlook outlook, UserTrack sender, in Instant instant)
@@ -126,13 +160,12 @@ internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
     /// <summary>How one path's values are expected to change, and how much their variances grow.</summary>
     private struct Outlook
     {
-        /// <summary>In nepers. A gain stays above zero, so that the path is still listed and a beam can be formed.</summary>
-        public const double DeepestShrink = 5;
-
         public int Place;
         public PathValues<double> Changes, Growth;
 
-        /// <summary>The growth of all the values but the phase.</summary>
-        public double Blur;
+        /// <summary>The growth of all the values together. The phase's is added last, when it is known what it counts from.</summary>
+        public double Variance;
+
+        public readonly double OfPhase => Growth[PathValue.Phase];
     }
 }

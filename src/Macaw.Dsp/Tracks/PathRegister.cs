@@ -229,6 +229,7 @@ internal sealed class PathRegister(EstimatorPlan plan)
             (now.Gain, now.Polarisation) = (now.Gain * turn, new Polarisation(now.Polarisation.First / turn, now.Polarisation.Second / turn));
         }
 
+        track.EarlierPhase = track.Measured[PathValue.Phase].Mean;
         for (int value = 0; value < PathValue.Count; value++)
         {
             track.Variances[value] = path.Variance(PathValue.Column(value), level);
@@ -236,7 +237,7 @@ internal sealed class PathRegister(EstimatorPlan plan)
         }
 
         (track.Best, track.Strength, track.ShapeVariances) = (now, path.Energy / fit.Frame.Noise, PathDeviations.PhaseVariances(path, level));
-        track.Shift = ShiftOf(path, level, fit);
+        (track.Shift, track.Contribution) = (ShiftOf(path, level, fit), path.Contribution / fit.Frame.Noise);
 
         // Noise gives a path half a variance for each unknown. What it has beyond twice that counts in its favour, for a few frames.
         double credit = track.Fit.Credit + track.Strength - plan.Unknowns(path.Shape.IsFitted);
@@ -246,13 +247,22 @@ internal sealed class PathRegister(EstimatorPlan plan)
     /// <summary>A path's frequency offset without the pull of its prior. Shifts that one frame cannot prove still add up over several.</summary>
     private Normal ShiftOf(PathModel path, double level, in FittedFrame fit)
     {
-        double variance = path.Variance(PathUnknowns.ByShift, level), prior = fit.Paths.Motion.Spread.Squared();
-        double freed = prior / (prior - variance), carrier = fit.Frame.Radio.CyclesPerSymbol * plan.RadiansPerShift;
-        Normal own = !fit.Paths.Motion.IsFitted ? new(path.ShiftPull, 2 * variance)
-            : prior > variance ? new(freed * path.Now.CyclesPerSymbol * plan.RadiansPerShift, freed * variance)
-            : new(0, double.PositiveInfinity);
-        return ratePerShift > 0
-            ? new Normal(ratePerShift * (own.Mean + carrier), ratePerShift.Squared() * own.Variance)
-            : new Normal(0, double.PositiveInfinity);
+        if (ratePerShift == 0)
+        {
+            return new Normal(0, double.PositiveInfinity);
+        }
+
+        double alone = level / (2 * path.Energy + double.Epsilon), carrier = fit.Frame.Radio.CyclesPerSymbol * plan.RadiansPerShift;
+        Normal own = new(path.ShiftPull, 2 * alone);
+        if (fit.Paths.Motion.IsFitted)
+        {
+            // What the shifts share with the carrier offset is in doubt for all alike, and the strongest path's doubt is little else.
+            PathModel strongest = fit.Paths.Strongest!;
+            double freed = 1 + alone / fit.Paths.Motion.Spread.Squared(), shared = strongest.Variance(PathUnknowns.ByShift, level);
+            double further = Math.Max(path.Variance(PathUnknowns.ByShift, level) - shared, 0);
+            own = new(freed * path.Now.CyclesPerSymbol * plan.RadiansPerShift, alone + freed * further);
+        }
+
+        return new Normal(ratePerShift * (own.Mean + carrier), ratePerShift.Squared() * own.Variance);
     }
 }

@@ -73,7 +73,7 @@ internal struct PathTrack
     /// <summary>Its phase as its delay and its Doppler shift within a frame show it: coarse, but with the whole turns.</summary>
     public Drift Range;
 
-    /// <summary>The chance that the phase's rate is out by a whole turn a frame.</summary>
+    /// <summary>The mean square of the whole turns a frame by which the phase's rate may be out.</summary>
     public double TurnDoubt;
 
     /// <summary>The phase's filter when a prediction was last set aside to be checked, and the path's share of the power then.</summary>
@@ -92,11 +92,14 @@ internal struct PathTrack
     /// <summary>What the latest frame alone showed.</summary>
     public PathValues<Normal> Measured;
 
+    /// <summary>Its phase in the frame that showed it before.</summary>
+    public double EarlierPhase;
+
     /// <summary>Its frequency offset within that frame, in radians per unit of time; of infinite variance if the frame did not show it.</summary>
     public Normal Shift;
 
-    /// <summary>Its energy in that frame, in noise variances.</summary>
-    public double Strength;
+    /// <summary>Its energy in that frame and its part of all the paths' energy, in noise variances.</summary>
+    public double Strength, Contribution;
 
     /// <summary>What a frame's fit needs to go on from there.</summary>
     public (PathDoubt Doubt, Looseness Looseness, double ShapeSpread, double Credit) Fit;

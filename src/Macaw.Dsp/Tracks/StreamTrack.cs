@@ -134,13 +134,21 @@ internal sealed class StreamTrack : IFrameStart
         }
     }
 
-    /// <summary>A routine frame is held against the last one that was reviewed, so that a misfit cannot grow unseen.</summary>
+    /// <summary>
+    /// A routine frame is held against the last one that was reviewed, and the share that a track may leave rises only slowly from what a cold
+    /// start left. So no misfit can grow unseen.
+    /// </summary>
     private void Remember(FrameWork work)
     {
         if (!work.IsRoutine)
         {
-            expectation = Expectation.After(work.Frame, work.Residual, work.Profile);
-            expectation = expectation with { IsRoutine = expectation.IsRoutine && work.Band.Reason == StatusReasons.None };
+            Expectation now = Expectation.After(work.Frame, work.Residual, work.Profile);
+            double allowed = work.IsTracked ? expectation.Unexplained * (1 + 1.0 / ReviewFrames) : 1;
+            expectation = now with
+            {
+                IsRoutine = now.IsRoutine && work.Band.Reason == StatusReasons.None,
+                Unexplained = Math.Min(now.Unexplained, allowed),
+            };
         }
 
         radio.Keep(work.Frame, work.Paths);

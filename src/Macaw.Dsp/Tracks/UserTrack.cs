@@ -1,3 +1,4 @@
+using System.Numerics;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Filtering;
@@ -13,8 +14,8 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
     /// <summary>The variance of the rate of any value but a phase, before it is measured: it takes ten units of time to change by a radian.</summary>
     private const double UsualRate = 0.01;
 
-    /// <summary>The share of the sender's jitter that each frame renews.</summary>
-    private const double JitterRenewal = 0.25;
+    /// <summary>The share of a running mean that each frame renews.</summary>
+    private const double Renewal = 0.25;
 
     private readonly WholeTurns turns = new(plan);
     private PathValues<double> common;
@@ -28,6 +29,9 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
     /// <inheritdoc cref="Lineage.Jitter"/>
     public double Jitter { get; private set; }
 
+    /// <summary>The variance of the phases' changes from one frame to the next, as far as it stands out of the noise.</summary>
+    public double Restlessness { get; private set; }
+
     /// <summary>The rate that the filters lack for a phase to turn as it does within a frame.</summary>
     public double RateOffset => offset.Now.Mean;
 
@@ -36,12 +40,12 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
 
     public void Reset()
     {
-        (common, Jitter) = (default, 0);
+        (common, Jitter, Restlessness) = (default, 0, 0);
         Check.Reset();
     }
 
     /// <summary>Takes in what a frame showed of the paths that are marked as seen.</summary>
-    /// <param name="seen">Their places.</param>
+    /// <param name="seen">Their places, strongest first.</param>
     /// <param name="step">The time since the last frame, in the filters' unit.</param>
     /// <param name="isTimeKnown">Whether that is the real time.</param>
     public void Observe(ReadOnlySpan<int> seen, double step, bool isTimeKnown)
@@ -56,6 +60,7 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
 
         known = known[..count];
         FindCommon(known);
+        FindRestlessness(known);
         double spared = 0, unknowns = double.Epsilon;
         foreach (int at in seen)
         {
@@ -64,7 +69,7 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
         }
 
         Spared = spared / unknowns * Math.Max(1 - PathValue.Wavefront / unknowns, 0);
-        turns.Observe(tracks, known, common[PathValue.Delay], step, isTimeKnown);
+        turns.Observe(tracks, known, step, isTimeKnown);
         StartNew(seen, known, isTimeKnown);
         FindRateOffset(seen, known.IsEmpty ? null : step);
     }
@@ -92,7 +97,21 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
             common[value] = CommonPart.Of(misses, isPhase: value == PathValue.Phase);
         }
 
-        Jitter = double.Lerp(Jitter, Math.Min((common[PathValue.Delay] - earlierDelay).Squared(), 1), JitterRenewal);
+        Jitter = double.Lerp(Jitter, Math.Min((common[PathValue.Delay] - earlierDelay).Squared(), 1), Renewal);
+    }
+
+    /// <summary>The paths count alike, so that a strong one that stands still does not hide the others.</summary>
+    private void FindRestlessness(ReadOnlySpan<int> known)
+    {
+        (Complex sum, double noise) = (0, 0);
+        foreach (int at in known)
+        {
+            sum += Complex.FromPolarCoordinates(1, tracks[at].Measured[PathValue.Phase].Mean - tracks[at].EarlierPhase);
+            noise += 2 * tracks[at].Measured[PathValue.Phase].Variance / known.Length;
+        }
+
+        double shown = known.Length > 1 ? -2 * Math.Log(sum.Magnitude / known.Length + 1e-9) - Thresholds.Clear * Math.Min(noise, UsualRate) : 0;
+        Restlessness = Math.Max(shown, (1 - Renewal) * Restlessness);
     }
 
     /// <summary>
@@ -133,12 +152,15 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
                 continue;
             }
 
-            Normal phaseRate = turns.Start(tracks, at, known.IsEmpty ? seen : known, common[PathValue.Delay], isTimeKnown);
+            // Only differences between paths are seen, so a track's first path is taken to stand still. A still scene then has no rates.
+            bool isOrigin = known.IsEmpty && at == seen[0];
+            Normal phaseRate = turns.Start(tracks, at, known.IsEmpty ? seen[..1] : known, isTimeKnown);
             for (int value = 0; value < PathValue.Count; value++)
             {
                 Normal first = track.Measured[value] with { Mean = track.Measured[value].Mean - common[value] };
                 bool isPhase = value == PathValue.Phase;
-                track.Filters[value].Start(first, isPhase ? phaseRate : new Normal(0, UsualRate), isPhase ? Math.PI * Math.PI : UsualRate);
+                Normal rate = isOrigin && value < PathValue.Wavefront ? default : isPhase ? phaseRate : new Normal(0, UsualRate);
+                track.Filters[value].Start(first, rate, isPhase ? Math.PI * Math.PI : UsualRate);
             }
         }
     }

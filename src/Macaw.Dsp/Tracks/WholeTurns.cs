@@ -25,7 +25,10 @@ internal sealed class WholeTurns(EstimatorPlan plan)
     private readonly double phasePerDelay =
         plan.SeesDelay ? -Math.Tau * plan.System.CarrierHz / (plan.RadiansPerDelay * plan.System.PilotSpacingHz) : 0;
 
-    /// <summary>The same for the Doppler shift within a frame, as a rate; zero if the system cannot see one.</summary>
+    /// <summary>The sender's timing in the latest frame, as such a phase.</summary>
+    private double commonRange;
+
+    /// <summary>The phase's rate for one radian of Doppler shift within a frame; zero if the system cannot see one.</summary>
     public double RatePerShift { get; } = RateOfShift(plan);
 
     public Wander Wander => new(Rate: SpeedWander * DriftBank.UnitSeconds * ratePerSpeed.Squared());
@@ -35,12 +38,12 @@ internal sealed class WholeTurns(EstimatorPlan plan)
         plan.SeesMotion && plan.System.Timing.PeriodSeconds is { } period ? Math.Tau * DriftBank.UnitSeconds / (plan.RadiansPerShift * period) : 0;
 
     /// <summary>Starts on a new path, and returns what is known of its phase's rate. It is counted from the strongest of <paramref name="others"/>.</summary>
-    public Normal Start(PathTrack[] tracks, int at, ReadOnlySpan<int> others, double commonDelay, bool isTimeKnown)
+    public Normal Start(PathTrack[] tracks, int at, ReadOnlySpan<int> others, bool isTimeKnown)
     {
         ref PathTrack track = ref tracks[at];
         ref PathTrack reference = ref tracks[Strongest(tracks, others)];
         (double phaseRate, double rangeRate) = reference.Sightings > 0 ? (reference.Filters[PathValue.Phase].Rate, reference.Range.Rate) : (0, 0);
-        track.Range = new Drift(RangeOf(track, commonDelay), new Normal(rangeRate, (UsualSpeed * ratePerSpeed).Squared()), bendVariance: 0);
+        track.Range = new Drift(RangeOf(track), new Normal(rangeRate, (UsualSpeed * ratePerSpeed).Squared()), bendVariance: 0);
         if (isTimeKnown && track.Shift.Variance + reference.Shift.Variance is < double.PositiveInfinity and var variance)
         {
             track.Range.ObserveRate(new Normal(rangeRate + track.Shift.Mean - reference.Shift.Mean, variance));
@@ -51,7 +54,7 @@ internal sealed class WholeTurns(EstimatorPlan plan)
     }
 
     /// <summary>Takes in a frame's signs of the paths that were known before it, and puts their phases' rates right.</summary>
-    public void Observe(PathTrack[] tracks, ReadOnlySpan<int> known, double commonDelay, double step, bool isTimeKnown)
+    public void Observe(PathTrack[] tracks, ReadOnlySpan<int> known, double step, bool isTimeKnown)
     {
         if (known.IsEmpty || !isTimeKnown)
         {
@@ -67,9 +70,16 @@ internal sealed class WholeTurns(EstimatorPlan plan)
         }
 
         double commonShift = CommonPart.Of(misses[..count], isPhase: false);
+        for (int at = 0; at < known.Length && plan.SeesDelay; at++)
+        {
+            (Normal measured, Drift range) = (RangeOf(tracks[known[at]]), tracks[known[at]].Range);
+            misses[at] = new Normal(measured.Mean - range.Value, measured.Variance + range.Variance);
+        }
+
+        commonRange += plan.SeesDelay ? CommonPart.Of(misses, isPhase: false) : 0;
         foreach (int at in known)
         {
-            Observe(ref tracks[at].Range, RangeOf(tracks[at], commonDelay), tracks[at].Shift with { Mean = tracks[at].Shift.Mean - commonShift }, step);
+            Observe(ref tracks[at].Range, RangeOf(tracks[at]), tracks[at].Shift with { Mean = tracks[at].Shift.Mean - commonShift }, step);
         }
 
         ref PathTrack reference = ref tracks[Strongest(tracks, known)];
@@ -101,8 +111,9 @@ internal sealed class WholeTurns(EstimatorPlan plan)
             off = left;
         }
 
+        // While the signs are sharp only the nearest other count is in question. Once they span several, all are.
         double odds = Math.Exp(Math.Min(Math.Tau * (Math.Abs(off) - Math.PI) / variance, ClearOdds));
-        track.TurnDoubt = odds / (1 + odds);
+        track.TurnDoubt = variance < Math.PI * Math.PI ? odds / (1 + odds) : (variance + off * off) / (Math.Tau * Math.Tau);
     }
 
     private void Observe(ref Drift range, Normal measured, Normal shift, double step)
@@ -123,6 +134,6 @@ internal sealed class WholeTurns(EstimatorPlan plan)
         }
     }
 
-    private Normal RangeOf(in PathTrack track, double commonDelay) => new(
-        phasePerDelay * (track.Measured[PathValue.Delay].Mean - commonDelay), phasePerDelay.Squared() * track.Measured[PathValue.Delay].Variance);
+    private Normal RangeOf(in PathTrack track) => new(
+        phasePerDelay * track.Measured[PathValue.Delay].Mean - commonRange, phasePerDelay.Squared() * track.Measured[PathValue.Delay].Variance);
 }

@@ -73,7 +73,7 @@ internal static class DemoCommand
         stop.ThrowIfCancellationRequested();
 
         using Stream output = StandardOutput.Open();
-        output.Write(Encoding.UTF8.GetBytes(new DemoReport(scenario, frames, keeper.Estimates).Text(pipeline.Metrics)));
+        output.Write(Encoding.UTF8.GetBytes(new DemoReport(scenario, frames, keeper.Estimates).Text(pipeline.Metrics, stop)));
         return ExitCodes.Done;
     }
 

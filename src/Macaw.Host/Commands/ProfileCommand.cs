@@ -125,7 +125,7 @@ internal sealed class ProfileCommand
         RadioSystem system = parsed.GetValue(source.System) is { } path ? SystemFile.Load(path, inputs, VariableOption.Of(parsed)) : RadioSystem.Reference;
         VariableOption.Of(parsed).RefuseUnused();
         OutputGuard.Check(inputs, outputs);
-        Scenario scenario = scenes.Read(parsed, system, walks: plan.Pipeline.Track) with
+        Scenario scenario = scenes.Read(parsed, system, walks: plan.Pipeline.IsTracking) with
         {
             PeriodSeconds = SymbolClock.FramePeriodSeconds(system, plan.PeriodSeconds),
         };

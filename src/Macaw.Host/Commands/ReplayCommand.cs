@@ -117,7 +117,7 @@ internal sealed class ReplayCommand
 
         using Capture capture = source.Open(parsed);
         RadioSystem system = capture.System;
-        using TruthScore? score = OpenTruth(parsed, system, range);
+        using TruthScore? score = OpenTruth(parsed, system, range, options.Predict);
         VariableOption.Of(parsed).RefuseUnused();
         long leastFrames = range == FrameRange.All ? capture.Frames ?? 0 : 0;
         using ReplayOutputs outputs = new(paths, [.. capture.Inputs, .. score?.Inputs ?? []], system, leastFrames, prompt: pace is not null);
@@ -169,7 +169,7 @@ internal sealed class ReplayCommand
     private MacawOptions ReadOptions(ParseResult parsed, MacawOptions defaults) =>
         flags.Read(parsed, defaults with { Remainder = parsed.GetValue(remainder), Beams = parsed.GetValue(beams) is not null });
 
-    private TruthScore? OpenTruth(ParseResult parsed, RadioSystem system, FrameRange range)
+    private TruthScore? OpenTruth(ParseResult parsed, RadioSystem system, FrameRange range, TimeSpan? horizon)
     {
         if (FilePath(parsed, truth) is not { } path)
         {
@@ -181,6 +181,7 @@ internal sealed class ReplayCommand
             Variables = VariableOption.Of(parsed),
             Aligned = parsed.GetValue(align),
             Remainder = parsed.GetValue(remainder),
+            HorizonSeconds = horizon?.TotalSeconds,
             ByFrameNumber = range != FrameRange.All,
         });
     }

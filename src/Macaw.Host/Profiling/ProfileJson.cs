@@ -24,7 +24,7 @@ internal static class ProfileJson
             {
                 estimator.Threads,
                 run.Workers,
-                options.Track,
+                Track = options.IsTracking,
                 Overload = Name(options.Overload),
                 options.QueueFrames,
                 Algorithm = Name(estimator.Algorithm),

@@ -56,7 +56,7 @@ internal sealed record ProfileSummary(FrameSupply Supply, ProfileRun Run, RateSe
         EstimatorOptions estimator = options.Estimator;
         string?[] settings =
         [
-            $"threads {estimator.Threads}", $"workers {Run.Workers}", options.Track ? "tracked" : "cold",
+            $"threads {estimator.Threads}", $"workers {Run.Workers}", options.IsTracking ? "tracked" : "cold",
             options.Overload == OverloadPolicy.Drop ? "drop on overload" : "wait on overload",
             estimator.Algorithm == EstimatorAlgorithm.Paper ? "the paper's algorithm" : null,
             estimator.Paths is { } paths ? $"{paths} paths" : null,

@@ -17,6 +17,9 @@ internal sealed record FrameNote(long Index, FrameId Id, EstimateStatus Status, 
 
     public double? TimingAdvanceSeconds { get; init; }
 
+    /// <inheritdoc cref="TrackMoment.SenderDelaySeconds"/>
+    public double SenderDelaySeconds { get; init; }
+
     public BeamGain Beam { get; init; }
 }
 
@@ -82,6 +85,7 @@ internal sealed class UserHistory
             NmseDb = estimate.NmseDb,
             TrueNmseDb = score?.LatestNmseDb,
             TimingAdvanceSeconds = estimate.TimingAdvanceSeconds,
+            SenderDelaySeconds = estimate.Estimate.Moment.SenderDelaySeconds,
             Beam = estimate.BeamGain,
         });
     }

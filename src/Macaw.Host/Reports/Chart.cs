@@ -98,6 +98,30 @@ internal sealed class Chart
         return this;
     }
 
+    /// <summary>Shades what lies between two curves, in a series' colour.</summary>
+    public Chart Band(IEnumerable<(double X, double Low, double High)> points, int style)
+    {
+        AreaSeries? area = null;
+        foreach ((double at, double low, double high) in points)
+        {
+            if (!CanShow((at, low)) || !CanShow((at, high)))
+            {
+                area = null;
+                continue;
+            }
+
+            if (area is null)
+            {
+                Model.Series.Add(area = new AreaSeries { Fill = OxyColor.FromAColor(70, Colour(style)), Color = OxyColors.Transparent, StrokeThickness = 0 });
+            }
+
+            area.Points.Add(new DataPoint(at, low));
+            area.Points2.Add(new DataPoint(at, high));
+        }
+
+        return this;
+    }
+
     /// <summary>Adds markers of a radius in pixels. Each is an SVG element, so thin out more than a few thousand.</summary>
     public Chart Scatter(string? name, IEnumerable<(double X, double Y)> points, double radius = 3, int? style = null) =>
         Scatter(name, points.Select(point => (point.X, point.Y, radius)), style);

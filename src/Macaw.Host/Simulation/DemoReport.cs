@@ -10,7 +10,7 @@ using Macaw.Simulation.Analysis;
 
 namespace Macaw.Host.Simulation;
 
-/// <summary>What the demo prints: the first frame's paths and beams, the error of all frames, and the latency by stage.</summary>
+/// <summary>What the demo prints: the first frame's paths and beams, the error of all frames and of a prediction, and the latency by stage.</summary>
 /// <param name="scenario">What was simulated.</param>
 /// <param name="frames">What was sent.</param>
 /// <param name="estimates">For each frame, an estimate for each user.</param>
@@ -29,7 +29,7 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
     /// <summary>The bound and the spherical fit are for channels that a short list of paths describes.</summary>
     private bool HasReferences => scenario.Options is { Shadows: false, Layout: not Layout.Clusters };
 
-    public string Text(PipelineMetrics metrics)
+    public string Text(PipelineMetrics metrics, CancellationToken stop)
     {
         IEnumerable<string> statuses = estimates.SelectMany(users => users).CountBy(estimate => estimate.Status)
             .Select(status => $"{status.Value} {StatusText.Of(status.Key)}");
@@ -46,6 +46,7 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
             Section($"Paths {whose}in the first frame", ["Path", "Gain (dB)", "Delay (ns)", "Azimuth", "Elevation", "Radii (m)"], PathRows()),
             Section("Flaws found in the first frame", ["Part", "Gain (dB)", "Phase", "Delay (ns)", "Noise (dB)", "Left out"], FindingRows()),
             Section($"NMSE of the whole channel, mean of all frames{aligned}", ["NMSE", .. ByUser], ErrorRows()),
+            LaterSection(whose, stop),
             Section("Gain of the analog beam over one antenna, in the first frame", ["Beam", .. ByUser], BeamRows()),
             Section("Latency from a frame's last byte to its publication", ["Stage", "p50 (us)", "p90 (us)", "max (us)"], LatencyRows(metrics)),
         ];
@@ -143,6 +144,20 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
         double[] Ratios(int user) =>
             [.. frames.Zip(estimates).AsParallel().AsOrdered().Select(pair => ratio(pair.First, pair.First.Truths[user], pair.Second[user]))];
         return [name, .. Users.Select(user => frames[0].Paths(user) is [] ? "-" : Known(10 * Math.Log10(Ratios(user).Average()), "F1"))];
+    }
+
+    /// <summary>A further run, in which the user moves and is tracked.</summary>
+    private string LaterSection(string whose, CancellationToken stop)
+    {
+        Scenario walk = WalkTrial.Moving(scenario, scenario.SpeedMetresPerSecond ?? Walk.WalkingSpeed);
+        LaterError error = LaterError.Median(WalkTrial.Run(walk, scoredFrames: 3, [5e-3], stop));
+        return Section(
+            $"NMSE {whose}5 ms after a frame, for a user at {walk.SpeedMetresPerSecond:G4} m/s who has been tracked for {WalkTrial.SettlingFrames} frames",
+            ["Later channel", "dB"],
+            [
+                ["the frame's estimate, held", Known(error.HeldDb, "F1")], ["the track's prediction", Known(error.PredictedDb, "F1")],
+                ["what that prediction expected", Known(error.ClaimedDb, "F1")],
+            ]);
     }
 
     private IEnumerable<string[]> BeamRows()

@@ -126,7 +126,7 @@ public class HardwareTests
             phases.Add(estimate.Hardware[0].PhaseDegrees);
         }
 
-        Assert.InRange(phases.Distinct().Count(), 1, 4);
+        Assert.InRange(phases.Max() - phases.Min(), 0, 4);
         bench.Estimator.EstimateAll((scenario with { Flaws = new() }).Draw(7).Last().Samples, [], [estimate], [estimate]);
         Assert.Empty(estimate.Hardware.ToArray());
     }

@@ -74,6 +74,7 @@ internal sealed class Assessor(EstimatorPlan plan)
         double fitted = Math.Max(frame.Energy - fit.Residual.Energy, 0) * Math.Max(own / all, 0);
         (double unexplained, double elsewhere) = Unexplained(user, fit);
         unexplained = Math.Max(unexplained, Smeared(user, fit));
+        double inPaths = error;
         error += (frame.Radio[Flaw.FilterGain].IsFitted ? frame.Radio[Flaw.FilterGain].Kind.Size * frame.Noise : 0) * own / all;
         bool leavesMuch = unexplained > MuchUnexplained * (fitted + unexplained) && unexplained > NeighbourShare * elsewhere + frame.Gate(Thresholds.Clear) - frame.NoiseEnergy;
         double whole = fitted * Math.Max(atAntennas / own, 0) + unexplained, seen = (unexplained + error + blur + Hidden(user, fitted, fit)) / whole;
@@ -81,7 +82,7 @@ internal sealed class Assessor(EstimatorPlan plan)
         seen = hasPaths ? Math.Min(seen, 1) : 1;
         return new Verdict(fitted, unexplained, seen + plan.Coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch, blur > MuchUnexplained * fitted)
         {
-            FromNoise = error / whole,
+            FromNoise = inPaths / whole,
         };
     }
 

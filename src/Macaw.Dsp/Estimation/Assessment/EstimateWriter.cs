@@ -48,6 +48,11 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
         ObservedFrame frame = fit.Frame;
         Verdict verdict = assessor.Assess(user, fit);
         destination.Clear(EstimateStatus.NoSignal, StatusReasons.None, user);
+        for (int flaw = 0; flaw < frame.Radio.Flaws.Length; flaw++)
+        {
+            destination.FlawSpreads[flaw] = frame.Radio.Flaws[flaw].Spread;
+        }
+
         bool anyLeftOut = ListFindings(frame, destination), hasSignal = verdict.HasPaths || verdict.LeavesMuch;
         double noise = Math.Max(frame.NoiseLevel.Measured, RoundingNoise * frame.Energy / frame.SampleCount);
         destination.NoiseVariance = noise / (frame.Scale * frame.Scale);

@@ -14,7 +14,7 @@ internal sealed class Tracking(EstimatorPlan plan)
 
     private readonly double[] byChain = new double[plan.System.RfChains];
 
-    /// <summary>Takes up every user's paths, and the chains' errors.</summary>
+    /// <summary>Takes up every user's paths, the chains' errors, and the sizes of the radio's other flaws.</summary>
     public void Adopt(ReadOnlySpan<ChannelEstimate> previous, ObservedFrame frame, PathSet paths)
     {
         double snr = 0;
@@ -26,6 +26,11 @@ internal sealed class Tracking(EstimatorPlan plan)
 
         if (paths.Count > 0)
         {
+            for (int flaw = 0; flaw < frame.Radio.Flaws.Length && !previous[0].Paths.IsEmpty; flaw++)
+            {
+                frame.Radio.Flaws[flaw].MakeRoomFor(frame.Radio.Flaws[flaw].Cost > 0 ? previous[0].FlawSpreads[flaw] : 0);
+            }
+
             AdoptChains(previous[0].Hardware, frame.Radio);
             Expect(snr, frame, paths);
         }

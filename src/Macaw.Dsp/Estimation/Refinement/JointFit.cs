@@ -115,9 +115,26 @@ internal sealed class JointFit : IProblem
             return;
         }
 
-        (ObservedFrame frame, PathSet paths) = (state.Frame, state.Paths);
         Projections.Project(state.Residual);
-        Clusters.Build(paths, frame, careful: steps >= UsualSteps);
+        Clusters.Build(state.Paths, state.Frame, careful: steps >= UsualSteps);
+        FitProjectedGains();
+    }
+
+    /// <summary>The same again after <see cref="FitGains"/>, where the radio has changed only its factors for the observations.</summary>
+    public void FollowRadio()
+    {
+        foreach (PathModel path in state.Paths)
+        {
+            path.Rebuild(plan.Kernel, state.Frame);
+        }
+
+        Projections.Follow(state.Paths);
+        FitProjectedGains();
+    }
+
+    private void FitProjectedGains()
+    {
+        (ObservedFrame frame, PathSet paths) = (state.Frame, state.Paths);
         Gains.Fit(paths);
 
         double samplesLeft = Math.Max(frame.SampleCount - paths.Count * plan.Unknowns(hasShape: false) / 2.0, 1);

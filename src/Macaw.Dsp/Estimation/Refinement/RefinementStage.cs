@@ -38,6 +38,7 @@ internal sealed class RefinementStage
     private readonly Selection selection;
     private readonly AnchorCache anchors;
     private readonly SenderTiming timing;
+    private readonly SymbolTurns turns;
     private readonly DirectionAliases aliases;
     private readonly PathParameters[] alternatives;
     private readonly ComplexMatrix products;
@@ -49,7 +50,7 @@ internal sealed class RefinementStage
         this.plan = plan;
         (fit, anchors, aliases) = (new JointFit(plan, team, scratch), new AnchorCache(plan, team, scratch), new DirectionAliases(plan));
         (pruning, alternatives) = (new Pruning(plan, fit), new PathParameters[aliases.Most]);
-        (selection, timing) = (new Selection(plan, fit, pruning), new SenderTiming(plan));
+        (selection, timing, turns) = (new Selection(plan, fit, pruning), new SenderTiming(plan), new SymbolTurns(plan, fit));
         (products, bySymbol) = (new ComplexMatrix(1, plan.System.Observations), new ComplexSingle[plan.System.Symbols]);
         burstPhases = new double[plan.System.Timing.Bursts];
     }
@@ -78,6 +79,7 @@ internal sealed class RefinementStage
         if (isTracked)
         {
             pruning.RemoveLost(state);
+            turns.Turn(state);
         }
         else if (kind == FitKind.Trim)
         {
