@@ -148,12 +148,14 @@ public sealed class AddMacawTests
         const int Burst = 8, Bursts = 6;
         long lineBytes = 0;
         MacawOptions options = new() { Overload = policy, Workers = workers, Track = track, Beams = !track, Remainder = !track, QueueFrames = 2, Deadline = TimeSpan.FromTicks(1) };
+        options = options with { Predict = track ? TimeSpan.FromMilliseconds(2) : null };
         using IHost host = await StartAsync(options, new JsonLinesWriter(Rig.System, line => lineBytes += line.Length) { WritesBeamCodes = true });
         (PipeWriter writer, FramePipeline pipeline) = (host.Services.GetRequiredService<MacawInput>().Writer, host.Services.GetRequiredService<FramePipeline>());
         RecordBlock recorder = new(pipeline, _ => { });
 
         // Each burst restarts the numbering, and has garbage, both formats and a frame that lacks a symbol.
-        byte[] burst = [.. Enumerable.Range(0, Burst).SelectMany(at => Rig.Blocks(new FrameId((uint)at % 2, (ulong)at / 2, 0), Rig.Samples(1, (ulong)at), (WireFormat)(at % 2))[(at == 2 ? 9 : 0)..])];
+        byte[] burst = [.. Enumerable.Range(0, Burst).SelectMany(at => Rig.Blocks(
+            new FrameId((uint)at % 2, (ulong)at / 2, 2_500_000 * (1 + (ulong)at)), Rig.Samples(1, (ulong)at), (WireFormat)(at % 2))[(at == 2 ? 9 : 0)..])];
 
         // The test runner allocates now and then, on threads of its own; a frame that did would spoil every round.
         long least = long.MaxValue, sent = 0;

@@ -17,7 +17,7 @@ internal struct Drift
     public Drift(Normal value, Normal rate, double bendVariance) =>
         ((Value, valueValue), (Rate, rateRate), bendBend) = (value, rate, bendVariance);
 
-    public double Value { get; private set; }
+    public double Value { get; set; }
 
     public double Rate { get; set; }
 

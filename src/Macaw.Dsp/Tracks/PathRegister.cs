@@ -37,7 +37,7 @@ internal sealed class PathRegister(EstimatorPlan plan)
     }
 
     /// <summary>Moves every path on to a frame's time. A change that is in doubt is made only in part.</summary>
-    public void Advance(double seconds, in Wander rangeWander)
+    public void Advance(double seconds)
     {
         double step = seconds / DriftBank.UnitSeconds;
         foreach (ref PathTrack track in Used)
@@ -59,7 +59,6 @@ internal sealed class PathRegister(EstimatorPlan plan)
             }
 
             PathValue.Add(ref track.Best, changes, plan);
-            track.Range.Advance(step, rangeWander);
             track.MissedSeconds += seconds;
         }
     }
@@ -129,6 +128,8 @@ internal sealed class PathRegister(EstimatorPlan plan)
         {
             if (track.User == user && track.IsSeen)
             {
+                ref DriftBank phase = ref track.Filters[PathValue.Phase];
+                track.Earlier = (track.Measured[PathValue.Phase].Mean, phase.Now.Mean, phase.Rate);
                 (track.Sightings, track.Misses, track.MissedSeconds) = (Math.Min(track.Sightings + 1, int.MaxValue - 1), 0, 0);
             }
             else if (track.User == user && track.Id != 0 && ++track.Misses > LongestMisses)
@@ -229,7 +230,6 @@ internal sealed class PathRegister(EstimatorPlan plan)
             (now.Gain, now.Polarisation) = (now.Gain * turn, new Polarisation(now.Polarisation.First / turn, now.Polarisation.Second / turn));
         }
 
-        track.EarlierPhase = track.Measured[PathValue.Phase].Mean;
         for (int value = 0; value < PathValue.Count; value++)
         {
             track.Variances[value] = path.Variance(PathValue.Column(value), level);

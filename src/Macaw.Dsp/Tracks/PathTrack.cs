@@ -52,6 +52,18 @@ internal static class PathValue
     }
 }
 
+/// <summary>How a path's phase in the latest frame compared with what its filter expected.</summary>
+internal enum PhaseOutcome
+{
+    /// <summary>The filter knew too little to tell.</summary>
+    Open,
+
+    /// <summary>It was so near that it cannot have slipped by a turn.</summary>
+    Foreseen,
+
+    Surprise,
+}
+
 /// <summary>One path over time. Its filters count from its sender's own level, phase and timing.</summary>
 internal struct PathTrack
 {
@@ -66,6 +78,7 @@ internal struct PathTrack
     /// <summary>The frames that have shown it, and those since the last that did.</summary>
     public int Sightings, Misses;
 
+    /// <summary>The time since the last frame that showed it, until the frame in hand is settled.</summary>
     public double MissedSeconds;
 
     public PathValues<DriftBank> Filters;
@@ -92,8 +105,10 @@ internal struct PathTrack
     /// <summary>What the latest frame alone showed.</summary>
     public PathValues<Normal> Measured;
 
-    /// <summary>Its phase in the frame that showed it before.</summary>
-    public double EarlierPhase;
+    /// <summary>Its phase as measured and as filtered, with the rate, in the frame that showed it before.</summary>
+    public (double Measured, double Phase, double Rate) Earlier;
+
+    public PhaseOutcome Outcome;
 
     /// <summary>Its frequency offset within that frame, in radians per unit of time; of infinite variance if the frame did not show it.</summary>
     public Normal Shift;

@@ -22,7 +22,6 @@ internal sealed class StreamTrack : IFrameStart
     private readonly UserTrack[] users;
     private readonly RadioMemory radio;
     private readonly Forecast forecast;
-    private readonly Wander rangeWander;
     private Expectation expectation;
     private FrameTime due;
     private long frames;
@@ -34,7 +33,7 @@ internal sealed class StreamTrack : IFrameStart
     {
         (this.plan, clock, register) = (plan, new StreamClock(plan.System.Description.FramePeriodSeconds), new PathRegister(plan));
         users = [.. Enumerable.Range(0, plan.System.Users).Select(_ => new UserTrack(plan, register.Tracks))];
-        (radio, forecast, rangeWander) = (new RadioMemory(plan), new Forecast(plan, register.Tracks), new WholeTurns(plan).Wander);
+        (radio, forecast) = (new RadioMemory(plan), new Forecast(plan, register.Tracks));
     }
 
     /// <summary>Whether the time between frames is known, as a prediction needs.</summary>
@@ -69,7 +68,7 @@ internal sealed class StreamTrack : IFrameStart
         }
 
         stepSeconds = seconds;
-        register.Advance(seconds, rangeWander);
+        register.Advance(seconds);
         register.Offer(users, paths);
         if (paths.Count == 0)
         {

@@ -106,7 +106,7 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
         (Complex sum, double noise) = (0, 0);
         foreach (int at in known)
         {
-            sum += Complex.FromPolarCoordinates(1, tracks[at].Measured[PathValue.Phase].Mean - tracks[at].EarlierPhase);
+            sum += Complex.FromPolarCoordinates(1, tracks[at].Measured[PathValue.Phase].Mean - tracks[at].Earlier.Measured);
             noise += 2 * tracks[at].Measured[PathValue.Phase].Variance / known.Length;
         }
 
@@ -131,6 +131,13 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
             ref DriftBank filter = ref track.Filters[value];
             double miss = track.Measured[value].Mean - common[value] - filter.Now.Mean, variance = track.Measured[value].Variance;
             Normal measured = new(filter.Now.Mean + (value == PathValue.Phase ? CommonPart.Wrap(miss) : miss), variance);
+            if (value == PathValue.Phase)
+            {
+                double off = (measured.Mean - filter.Now.Mean).Squared(), expected = filter.Now.Variance + variance;
+                track.Outcome = off > DriftBank.Surprise * expected ? PhaseOutcome.Surprise
+                    : track.Sightings > 1 && off + expected < 1 ? PhaseOutcome.Foreseen : PhaseOutcome.Open;
+            }
+
             filter.Observe(measured);
             double share = Math.Min(1 / track.Fit.Looseness.Of(PathValue.Column(value)), 1), gain = Math.Max(1 - filter.Now.Variance / variance, 0);
             changes[value] = share * (filter.Now.Mean - measured.Mean);

@@ -12,8 +12,14 @@ internal sealed class WholeTurns(EstimatorPlan plan)
     /// <summary>How quickly a path's length changes before anything is known of it, in metres a second.</summary>
     private const double UsualSpeed = 3;
 
+    /// <summary>How quickly that speed changes, in metres a second squared.</summary>
+    private const double UsualAcceleration = 1;
+
     /// <summary>The variance that a second adds to that speed, in metres squared a second squared.</summary>
     private const double SpeedWander = 0.2;
+
+    /// <summary>The share of that which is left for a path whose phase goes as foreseen.</summary>
+    private const double LockedShare = 1e-3;
 
     /// <summary>The log of the odds for which a rate is moved by whole turns.</summary>
     private const double ClearOdds = 2;
@@ -30,8 +36,6 @@ internal sealed class WholeTurns(EstimatorPlan plan)
 
     /// <summary>The phase's rate for one radian of Doppler shift within a frame; zero if the system cannot see one.</summary>
     public double RatePerShift { get; } = RateOfShift(plan);
-
-    public Wander Wander => new(Rate: SpeedWander * DriftBank.UnitSeconds * ratePerSpeed.Squared());
 
     /// <inheritdoc cref="RatePerShift"/>
     public static double RateOfShift(EstimatorPlan plan) =>
@@ -62,9 +66,17 @@ internal sealed class WholeTurns(EstimatorPlan plan)
         }
 
         Span<Normal> misses = stackalloc Normal[known.Length];
-        int count = 0;
+        (int count, int surprises) = (0, 0);
         foreach (int at in known)
         {
+            surprises += tracks[at].Outcome == PhaseOutcome.Surprise ? 1 : 0;
+        }
+
+        foreach (int at in known)
+        {
+            // If most paths are surprised the sender has swerved, and the rest may have changed by whole turns.
+            tracks[at].Outcome = 2 * surprises >= known.Length ? PhaseOutcome.Surprise : tracks[at].Outcome;
+            Advance(ref tracks[at]);
             misses[count] = new Normal(tracks[at].Shift.Mean - tracks[at].Range.Rate, tracks[at].Shift.Variance + tracks[at].Range.RateVariance);
             count += double.IsFinite(misses[count].Variance) ? 1 : 0;
         }
@@ -114,6 +126,25 @@ internal sealed class WholeTurns(EstimatorPlan plan)
         // While the signs are sharp only the nearest other count is in question. Once they span several, all are.
         double odds = Math.Exp(Math.Min(Math.Tau * (Math.Abs(off) - Math.PI) / variance, ClearOdds));
         track.TurnDoubt = variance < Math.PI * Math.PI ? odds / (1 + odds) : (variance + off * off) / (Math.Tau * Math.Tau);
+    }
+
+    /// <summary>
+    /// While a phase goes as foreseen it tells how the path has sped up, and the coarse signs can add up for long. That fails if frames are
+    /// so far apart that speeding up could hide a whole turn. After a surprise, the speed may be anything.
+    /// </summary>
+    private void Advance(ref PathTrack track)
+    {
+        double time = track.MissedSeconds / DriftBank.UnitSeconds, wander = SpeedWander * DriftBank.UnitSeconds * ratePerSpeed.Squared();
+        double hiddenTurns = UsualAcceleration * track.MissedSeconds.Squared() / plan.System.WavelengthMetres;
+        double share = track.Outcome == PhaseOutcome.Foreseen ? Math.Clamp(hiddenTurns.Squared().Squared(), LockedShare, 1) : 1;
+        track.Range.Widen(0, track.Outcome == PhaseOutcome.Surprise ? (UsualSpeed * ratePerSpeed).Squared() : 0, 0);
+        track.Range.Advance(time, new Wander(Rate: share * wander));
+        if (share < 1)
+        {
+            ref DriftBank phase = ref track.Filters[PathValue.Phase];
+            track.Range.Value += phase.Now.Mean - track.Earlier.Phase - track.Earlier.Rate * time;
+            track.Range.Rate += phase.Rate - track.Earlier.Rate;
+        }
     }
 
     private void Observe(ref Drift range, Normal measured, Normal shift, double step)

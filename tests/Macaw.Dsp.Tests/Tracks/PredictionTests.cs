@@ -10,7 +10,7 @@ public class PredictionTests
     private static readonly int[] UnevenMilliseconds = [.. Enumerable.Range(0, 28).Select(at => 5 * at + at * at % 3 - at % 2 + 1)];
 
     public static TheoryData<string> Journeys =>
-        ["walk", "between", "car", "uneven", "gaps", "unstamped", "flawed", "one symbol", "polarised", "bursts", "second user"];
+        ["walk", "between", "car", "rare", "uneven", "gaps", "unstamped", "flawed", "one symbol", "polarised", "bursts", "second user"];
 
     [Theory]
     [MemberData(nameof(Journeys))]
@@ -72,6 +72,7 @@ public class PredictionTests
         "walk" => new(Walk()),
         "between" => new(Walk()) { AheadMs = 2 },
         "car" => new(Walk(speed: 15)) { AheadMs = 3 },
+        "rare" => new(Walk() with { PeriodSeconds = 40e-3 }) { AheadMs = 10 },
         "uneven" => new(Walk() with { PeriodSeconds = 1e-3 }) { Numbers = UnevenMilliseconds, AheadMs = 3 },
         "gaps" => new(Walk()) { Numbers = Enumerable.Range(0, 50).Where(number => number % 5 != 3 && number is < 10 or > 25) },
         "unstamped" => new(Walk(Panel with { FramePeriodSeconds = 5e-3 })) { Stamped = false, Numbers = Enumerable.Range(0, 30).Except([20]) },

@@ -21,6 +21,8 @@ public sealed class DemoCommandTests
         Assert.Equal(demo["Cramer-Rao bound"], demo[Measured], 1.5);
         Assert.InRange(demo[Found], demo[Best] - 0.3, demo[Best] + 0.01);
         Assert.Equal(demo[Found], demo["predicted for that beam"], 0.2);
+        Assert.InRange(demo["the frame's estimate, held"], -10, 3);
+        Assert.InRange(demo["the track's prediction"], -55, demo["Cramer-Rao bound"]);
         Assert.InRange(demo["- refine"], 1, demo["total"]);
     }
 

@@ -21,7 +21,7 @@ public sealed class EvaluateCommandTests(QuickEvaluation quick) : IClassFixture<
     [Fact]
     public void Every_study_leaves_a_plot_and_the_summary_is_what_was_printed()
     {
-        foreach (string study in new[] { "snr", "hard", "flaws", "sweeps", "similarity", "caustics" })
+        foreach (string study in new[] { "snr", "hard", "flaws", "ahead", "sweeps", "similarity", "caustics" })
         {
             XElement picture = XElement.Load(quick.Folder[$"results/{study}.svg"]);
             Assert.Contains(picture.Descendants(), element => element.Name.LocalName == "polyline");
@@ -49,6 +49,10 @@ public sealed class EvaluateCommandTests(QuickEvaluation quick) : IClassFixture<
     [InlineData("cylinders")]
     public void On_hard_scenes_the_default_beats_the_papers_algorithm(string scene) =>
         Assert.InRange(NmseDb("hard", scene, "default", 20), -55, Math.Min(-40, NmseDb("hard", scene, "paper", 20) - 3));
+
+    [Fact]
+    public void A_prediction_is_far_better_than_a_held_estimate_at_every_speed() => Assert.All(Table("ahead"), row =>
+        Assert.InRange(Number(row["predicted_nmse_db"]), -55, Math.Min(-35, Number(row["held_nmse_db"]) - 15)));
 
     [Fact]
     public void Antenna_errors_leave_their_own_variance_and_a_calibration_removes_it()

@@ -53,6 +53,26 @@ public sealed class RecordContentTests
     }
 
     [Fact]
+    public void A_prediction_s_beam_is_for_its_paths_and_a_frame_without_a_time_is_refused_first_and_invalid_later()
+    {
+        (ComplexSingle[] samples, MacawOptions options) = (Rig.Samples(1), Waiting with { Predict = TimeSpan.FromMilliseconds(2), Beams = true });
+        Assert.Contains("frame_period_s", Assert.Throws<InputException>(() => Run(Rig.System, options, [samples])).Message, StringComparison.Ordinal);
+
+        (Collector collector, List<ComplexSingle[]> beams) = (new(), []);
+        using FramePipeline pipeline = new(Rig.System, options, collector, new Subscriber(record => beams.Add(record.Beam.ToArray())));
+        pipeline.StartThreads();
+        Array.ForEach<FrameId>([new(0, 0, 5_000_000), new(0, 1, 10_000_000), new(1, 0, 0), new(0, 2, 0)], id => pipeline.Submit(id, samples));
+        pipeline.Complete();
+
+        Assert.Equal(
+            [(StatusReasons.None, 2e-3), (StatusReasons.None, 2e-3), (StatusReasons.TimeUnknown, 0), (StatusReasons.None, 2e-3)],
+            collector.Records.Select(record => (record.Estimate.Reasons, record.Estimate.Moment.AheadSeconds)));
+        ComplexSingle[] expected = new ComplexSingle[Rig.System.Antennas];
+        new BeamFormer(Rig.System).Form(collector.Records[^1].Estimate.Paths, expected);
+        Assert.Equal(expected, beams[^1]);
+    }
+
+    [Fact]
     public void The_beam_goes_to_subscribers_and_into_the_record_as_codes()
     {
         (List<JsonElement> records, List<ComplexSingle[]> beams, Collector collector) = ([], [], new());
