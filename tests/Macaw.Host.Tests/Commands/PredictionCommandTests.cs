@@ -23,7 +23,7 @@ public sealed class PredictionCommandTests : IDisposable
         Assert.InRange(path.GetProperty("doppler_hz").GetDouble(), -170, 170);
         Assert.InRange(path.GetProperty("uncertainty").GetProperty("azimuth_deg").GetDouble(), 0.001, 0.1);
         string page = File.ReadAllText(rig.Folder["r.html"]);
-        Assert.All((string[])["3 tracks", "Track azimuth", "Track delay", "Track Doppler shift", "path 3", "<polygon"],
+        Assert.All((string[])["Stream 0 had", "Track azimuth", "Track delay", "Track Doppler shift", "path 3", "<polygon"],
             words => Assert.Contains(words, page, StringComparison.Ordinal));
         Assert.Equal(Results(replay), Results(rig.Run("replay @walk --predict-ms 3 --truth @walk.truth.jsonl --workers 3 --threads 2")));
     }
