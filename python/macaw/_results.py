@@ -33,6 +33,7 @@ class Reasons(enum.IntFlag):
     SUBCARRIERS_LEAK = 131072
     NEAR_EARLY_EDGE = 262144
     NEAR_LATE_EDGE = 524288
+    TIME_UNKNOWN = 16777216
 
 
 class Path(TypedDict):

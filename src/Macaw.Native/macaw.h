@@ -66,7 +66,8 @@ enum {
     MACAW_REASON_CHAINS_OUT_OF_ORDER = 65536, /* some chains do not fit their places in the array */
     MACAW_REASON_SUBCARRIERS_LEAK = 131072,   /* each pilot shows in its neighbours, as a carrier offset makes it */
     MACAW_REASON_NEAR_EARLY_EDGE = 262144,    /* with NEAR_WINDOW_EDGE: where the user's window opens */
-    MACAW_REASON_NEAR_LATE_EDGE = 524288      /* with NEAR_WINDOW_EDGE: where it closes */
+    MACAW_REASON_NEAR_LATE_EDGE = 524288,     /* with NEAR_WINDOW_EDGE: where it closes */
+    MACAW_REASON_TIME_UNKNOWN = 16777216      /* a prediction was asked for, but the frame has no time */
 };
 
 /* macaw_finding.part */
