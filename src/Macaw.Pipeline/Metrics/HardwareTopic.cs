@@ -70,7 +70,10 @@ internal sealed class HardwareTopic(RadioSystem system, HardwarePart part, Treat
     private bool IsSlight(in HardwareFinding finding)
     {
         double degreesAtBandEdge = 180 * finding.DelaySeconds * system.Subcarriers * system.PilotSpacingHz;
-        return Math.Abs(finding.GainDb) < LeastGainDb && Math.Max(Math.Abs(finding.PhaseDegrees), Math.Abs(degreesAtBandEdge)) < LeastPhaseDegrees;
+
+        // A sender's new phase in each burst is no fault.
+        double degrees = part == HardwarePart.Symbol && system.Timing.Bursts > 1 ? 0 : finding.PhaseDegrees;
+        return Math.Abs(finding.GainDb) < LeastGainDb && Math.Max(Math.Abs(degrees), Math.Abs(degreesAtBandEdge)) < LeastPhaseDegrees;
     }
 
     private string Subject()

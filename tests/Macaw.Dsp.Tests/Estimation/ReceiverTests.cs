@@ -61,6 +61,25 @@ public class ReceiverTests
         AssertNearBound(plain with { Calibration = calibration }, system => new Scenario(system, Seed: 4), marginDb: 2.5);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Each_user_has_its_own_phase_in_each_burst(bool tracked)
+    {
+        SystemDescription shared = InBursts(16, 4, 0.5e-3) with { Subcarriers = 192, PilotSpacingHz = 480e3, UserShifts = [0, 0.25, 0.5] };
+        using Bench bench = new(shared);
+        ChannelEstimate[] estimates = [new(), new(), new()];
+        foreach (SimulatedFrame frame in (Strolling(bench.System) with { Walks = tracked, UserLevelsDb = [0, 10, 0] }).Draw(4))
+        {
+            bench.Estimator.EstimateAll(frame.Samples, [], tracked ? estimates : [], estimates);
+            Assert.All(estimates, estimate =>
+            {
+                Assert.Equal((EstimateStatus.Ok, 6), (estimate.Status, estimate.Paths.Length));
+                Assert.InRange(frame.NmseDb(estimate), -70, bench.BoundDb(6, 10) + 5);
+            });
+        }
+    }
+
     [Fact]
     public void A_lost_burst_is_missing_symbols()
     {

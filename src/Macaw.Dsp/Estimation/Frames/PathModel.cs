@@ -151,7 +151,7 @@ internal sealed class PathModel(int maxOrders, int observations)
     public void Rebuild(Kernel kernel, ObservedFrame frame)
     {
         RadioStamp = frame.Radio.Stamp;
-        frame.Radio.ForPath(now.CyclesPerSymbol, now.Polarisation, Response);
+        frame.Radio.ForPath(now, now.Polarisation, Response);
         for (int order = 0; order < Orders; order++)
         {
             Build(kernel, Polynomial.Constant, order, Response, Model[order]);

@@ -72,6 +72,18 @@ internal sealed class PathSet(EstimatorPlan plan)
         return strongest;
     }
 
+    /// <summary>The path with the most energy in a user's window, if there is any.</summary>
+    public PathModel? StrongestOf(int user)
+    {
+        PathModel? strongest = null;
+        foreach (PathModel path in this)
+        {
+            strongest = PathConversion.User(path.Now, plan) == user && !(strongest?.Energy > path.Energy) ? path : strongest;
+        }
+
+        return strongest;
+    }
+
     /// <summary>The part of <see cref="Energy"/> that lies at a delay.</summary>
     public double EnergyAt(double delay)
     {

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using Macaw.Dsp.Estimation.Fitting;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
@@ -151,6 +152,15 @@ internal sealed class RadioResponse
         Update();
     }
 
+    /// <summary>Adds to one sender's phase in each burst.</summary>
+    public void TurnBursts(int user, ReadOnlySpan<double> radians)
+    {
+        FlawBlock bursts = this[Flaw.BurstPhases];
+        Span<double> own = values.AsSpan(bursts.First)[bursts.Kind.OfUser(user)];
+        TensorPrimitives.Add(own, radians, own);
+        Update();
+    }
+
     /// <summary>Zeroes a flaw's values. Its prior stays as it is.</summary>
     public void Clear(FlawBlock flaw)
     {
@@ -161,11 +171,17 @@ internal sealed class RadioResponse
     /// <summary>For the frame alone to call, when it has changed its weights.</summary>
     public void Reweigh() => Update();
 
-    /// <summary>Writes <see cref="ByObservation"/> times what a path's own Doppler shift and polarisation do to each observation.</summary>
-    public void ForPath(double cyclesPerSymbol, in Polarisation state, ComplexRow destination)
+    /// <summary>Writes <see cref="ByObservation"/> times what a path's Doppler shift, polarisation and sender do to each observation.</summary>
+    public void ForPath(in PathParameters path, in Polarisation state, ComplexRow destination) =>
+        ForPath(path.CyclesPerSymbol, state, PathConversion.User(path, plan), destination);
+
+    /// <summary>The same for a path that is still to be found.</summary>
+    public void ForPath(double cyclesPerSymbol, in Polarisation state, int user, ComplexRow destination)
     {
         RadioSystem system = plan.System;
-        if (cyclesPerSymbol == 0 && system.Polarisations == 1)
+        FlawBlock bursts = this[Flaw.BurstPhases];
+        ReadOnlySpan<double> ownPhases = bursts.Kind.Users > 1 ? bursts.Values[bursts.Kind.OfUser(user)] : [];
+        if (cyclesPerSymbol == 0 && system.Polarisations == 1 && ownPhases.IsEmpty)
         {
             ByObservation.CopyTo(destination);
             return;
@@ -174,7 +190,8 @@ internal sealed class RadioResponse
         ReadOnlySpan<double> times = system.Timing.Times;
         for (int symbol = 0, at = 0; symbol < times.Length; symbol++)
         {
-            (float sin, float cos) = MathF.SinCos((float)(Math.Tau * (cyclesPerSymbol * times[symbol] % 1)));
+            double own = ownPhases.IsEmpty ? 0 : ownPhases[system.Timing.BurstOf[symbol]];
+            (float sin, float cos) = MathF.SinCos((float)((Math.Tau * cyclesPerSymbol * times[symbol] + own) % Math.Tau));
             for (int polarisation = 0; polarisation < system.Polarisations; polarisation++, at += system.HalfChains)
             {
                 Complex factor = new Complex(cos, sin) * state[polarisation];
@@ -260,7 +277,7 @@ internal sealed class RadioResponse
         foreach (FlawBlock flaw in flaws)
         {
             Span<double> total = totals[(int)flaw.Kind.Axis][(int)flaw.Kind.Effect];
-            for (int unknown = 0; unknown < flaw.Kind.Size && flaw.IsFitted; unknown++)
+            for (int unknown = 0; unknown < flaw.Kind.Size && flaw.IsFitted && flaw.Kind.Users == 1; unknown++)
             {
                 double value = values[flaw.First + unknown];
                 if (flaw.Kind.Axis == Axis.Chain)

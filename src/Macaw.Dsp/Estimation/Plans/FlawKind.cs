@@ -24,8 +24,8 @@ internal enum Flaw
 {
     FilterGain,
     FilterPhase,
-    CarrierOffset,
     BurstPhases,
+    CarrierOffset,
     PhaseNoise,
     GainSteps,
     Clock,
@@ -74,6 +74,12 @@ internal sealed class FlawKind
     /// <summary>The log of the odds against it. With none, it is always fitted, and has no prior.</summary>
     public double Cost { get; private init; } = Evidence.UsualCost;
 
+    /// <summary>More than 1 if each sender has unknowns of its own, one after another, which act on its paths alone.</summary>
+    public int Users { get; private init; } = 1;
+
+    /// <summary>The unknowns that act on one user's paths.</summary>
+    public Range OfUser(int user) => Users == 1 ? 0..Size : (user * Size / Users)..((user + 1) * Size / Users);
+
     /// <summary>A row for each <see cref="Flaw"/>. To add a flaw, give it a row here.</summary>
     public static FlawKind[] Of(RadioSystem system, int activeSubcarriers)
     {
@@ -88,10 +94,14 @@ internal sealed class FlawKind
             // A constant across the band is the paths' gain, and a linear phase their delay.
             new("filter gain", Axis.Band, Effect.Gain, Legendre(system, activeSubcarriers, firstDegree: 1)),
             new("filter phase", Axis.Band, Effect.Phase, Legendre(system, activeSubcarriers, firstDegree: 2)),
+            new("burst phases", Axis.Symbol, Effect.Phase, [.. Enumerable.Repeat(bursts, system.Users).SelectMany(own => own)])
+            {
+                Cost = 0,
+                Users = bursts.Length > 0 ? system.Users : 1,
+            },
 
             // What a carrier offset does between bursts is part of their phases.
             new("carrier offset", Axis.Symbol, Effect.Phase, timing.LongestBurst > 1 ? [timing.InBurst] : []) { Cost = MotionCost },
-            new("burst phases", Axis.Symbol, Effect.Phase, bursts) { Cost = 0 },
             new("phase noise", Axis.Symbol, Effect.Phase, walk),
             new("gain steps", Axis.Symbol, Effect.Gain, walk),
             new("sample clock", Axis.Symbol, Effect.Delay, drift),

@@ -27,15 +27,17 @@ internal sealed class FlawEquations
     // [kind of products x order]: the cluster's signal, and its derivative by delay, projected on one path's frequency vectors.
     private readonly ComplexMatrix signals;
 
-    // The products of the signal itself and of its derivative by delay, two rows each.
+    // The products of the signal itself and of its derivative by delay, two rows each: of all paths, and of one sender's.
     private readonly ComplexMatrix ownProducts;
+    private readonly ComplexMatrix senderProducts;
 
     public FlawEquations(EstimatorPlan plan, PathClusters clusters, Projections projections, PathEquations paths, NormalEquations equations)
     {
         (this.plan, this.clusters, this.projections, pathEquations, this.equations) = (plan, clusters, projections, paths, equations);
         (int observations, isWanted) = (plan.System.Observations, new bool[plan.Flaws.Length]);
         (rows, Filter) = (new FlawRows(plan, equations), new FilterEquations(plan, clusters, projections, paths, equations));
-        (signals, ownProducts) = (new(2 * plan.Frequencies.MaxOrders, observations), new(4, observations));
+        signals = new ComplexMatrix(2 * plan.Frequencies.MaxOrders, observations);
+        (ownProducts, senderProducts) = (new(4, observations), new(4, observations));
         shapes = Array.ConvertAll(plan.Flaws, kind => new RealMatrix(kind.Axis == Axis.Symbol ? kind.Size : 0, observations));
         foreach ((FlawKind kind, RealMatrix table) in plan.Flaws.Zip(shapes))
         {
@@ -70,18 +72,22 @@ internal sealed class FlawEquations
         }
 
         Filter.Build(state, rows);
-        if (!rows.IsEmpty)
+        if (rows.IsEmpty)
         {
-            MatchResidual(state.Paths, rows.Products[WithSignal], rows.Products[WithDelay], rows.NeedsDelay);
-            rows.Write(FlawRows.Residual);
-            ownProducts.Clear(0, ownProducts.Rows);
-            for (int path = 0; path < state.Paths.Count; path++)
-            {
-                WriteAgainstPath(state.Paths, path);
-            }
-
-            WriteAgainstFlaws(state.Frame.Radio);
+            return;
         }
+
+        FlawBlock bursts = state.Frame.Radio[Flaw.BurstPhases];
+        ownProducts.Clear(0, ownProducts.Rows);
+        for (int user = 0; user < bursts.Kind.Users; user++)
+        {
+            WriteForSender(state.Paths, bursts, bursts.Kind.Users > 1 ? user : null);
+        }
+
+        rows.User = null;
+        MatchResidual(state.Paths, rows.Products[WithSignal], rows.Products[WithDelay], rows.NeedsDelay);
+        rows.Write(FlawRows.Residual);
+        WriteAgainstFlaws(state.Frame.Radio);
     }
 
     /// <summary>Writes the residual's conjugate times the signal, and if asked times its derivative by delay, each summed over the band.</summary>
@@ -92,7 +98,7 @@ internal sealed class FlawEquations
         for (int at = 0; at < paths.Count; at++)
         {
             PathModel path = paths[at];
-            for (int order = 0; order < path.Orders; order++)
+            for (int order = 0; order < path.Orders && Counts(path); order++)
             {
                 plan.Kernel.AddProducts(projections[path, order], path.Model[order], path.Now.Gain, withSignal);
                 if (withDelay)
@@ -122,6 +128,49 @@ internal sealed class FlawEquations
         }
     }
 
+    private bool Counts(PathModel path) => rows.User is null || PathConversion.User(path.Now, plan) == rows.User;
+
+    /// <summary>Writes the entries with one user's paths, or with all. A user's own phases in the bursts see only its part of the signal.</summary>
+    private void WriteForSender(PathSet paths, FlawBlock bursts, int? user)
+    {
+        rows.User = user;
+        senderProducts.Clear(0, senderProducts.Rows);
+        for (int path = 0; path < paths.Count; path++)
+        {
+            if (Counts(paths[path]))
+            {
+                WriteAgainstPath(paths, path);
+            }
+        }
+
+        for (int row = 0; row < ownProducts.Rows; row++)
+        {
+            plan.Kernel.AddScaled(senderProducts[row], 1, ownProducts[row]);
+        }
+
+        if (user is not null)
+        {
+            MatchResidual(paths, rows.Products[WithSignal], rows.Products[WithDelay], rows.NeedsDelay);
+            rows.Write(FlawRows.Residual);
+            WriteColumns(bursts, shapes[(int)Flaw.BurstPhases], senderProducts);
+        }
+    }
+
+    /// <summary>Writes a symbols' flaw against itself and every later one, from the products of the signal that it acts on.</summary>
+    private void WriteColumns(FlawBlock flaw, RealMatrix shape, ComplexMatrix products)
+    {
+        Range own = flaw.Kind.OfUser(rows.User ?? 0);
+        for (int unknown = own.Start.Value; unknown < own.End.Value; unknown++)
+        {
+            for (int kind = 0; kind < (rows.NeedsDelay ? 2 : 1); kind++)
+            {
+                plan.Kernel.Weight(products[2 * ProductsOf(flaw.Kind.Effect) + kind], shape[unknown], rows.Products[kind]);
+            }
+
+            rows.Write(First(flaw) + unknown, flaw.Kind.Effect);
+        }
+    }
+
     private void WriteAgainstPath(PathSet paths, int path)
     {
         (PathJacobian own, int kinds) = (pathEquations[path], rows.NeedsDelay ? 2 : 1);
@@ -147,7 +196,7 @@ internal sealed class FlawEquations
                 // A path's column for its gain or its delay is also its part of the flaws' own columns.
                 if (leading.Column is PathUnknowns.ByGain or PathUnknowns.ByDelay)
                 {
-                    plan.Kernel.AddScaled(rows.Products[kind], 1, ownProducts[(leading.Column == PathUnknowns.ByGain ? 0 : 2) + kind]);
+                    plan.Kernel.AddScaled(rows.Products[kind], 1, senderProducts[(leading.Column == PathUnknowns.ByGain ? 0 : 2) + kind]);
                 }
             }
 
@@ -178,14 +227,9 @@ internal sealed class FlawEquations
         for (int index = 0; index < radio.Flaws.Length; index++)
         {
             FlawBlock flaw = radio.Flaws[index];
-            for (int unknown = 0; unknown < shapes[index].Rows && isWanted[index]; unknown++)
+            if (isWanted[index] && flaw.Kind is { Axis: Axis.Symbol, Users: 1 })
             {
-                for (int kind = 0; kind < (rows.NeedsDelay ? 2 : 1); kind++)
-                {
-                    plan.Kernel.Weight(OwnProducts(flaw.Kind.Effect, kind), shapes[index][unknown], rows.Products[kind]);
-                }
-
-                rows.Write(First(flaw) + unknown, flaw.Kind.Effect);
+                WriteColumns(flaw, shapes[index], ownProducts);
             }
 
             // Two chains have no observation in common.

@@ -28,10 +28,13 @@ internal sealed class FlawPriors(EstimatorPlan plan, FlawEquations flaws, Normal
         foreach (FlawBlock flaw in frame.Radio.Flaws)
         {
             // A flaw without a prior has nothing to settle what it shares with the paths' gains, so its last live unknown is held.
-            int count = !flaw.IsFitted || flaw.Kind.Axis == Axis.Chain ? 0 : flaw.Cost > 0 ? flaw.Kind.Size : LastLive(flaw);
-            for (int at = 0; at < count; at++)
+            for (int user = 0; user < flaw.Kind.Users && flaw.IsFitted && flaw.Kind.Axis != Axis.Chain; user++)
             {
-                equations.Fit(flaws.First(flaw) + at, new Prior(flaw.Values[at], flaw.Stiffness(level)));
+                Range own = flaw.Kind.OfUser(user);
+                for (int at = own.Start.Value, end = flaw.Cost > 0 ? own.End.Value : LastLive(flaw, own); at < end; at++)
+                {
+                    equations.Fit(flaws.First(flaw) + at, new Prior(flaw.Values[at], flaw.Stiffness(level)));
+                }
             }
         }
     }
@@ -93,10 +96,10 @@ internal sealed class FlawPriors(EstimatorPlan plan, FlawEquations flaws, Normal
 
     private double Energy(FlawBlock flaw, int unknown) => equations.Matrix[flaws.First(flaw) + unknown, flaws.First(flaw) + unknown];
 
-    private int LastLive(FlawBlock flaw)
+    private int LastLive(FlawBlock flaw, Range unknowns)
     {
-        int last = flaw.Kind.Size - 1;
-        while (last > 0 && Energy(flaw, last) == 0)
+        int last = unknowns.End.Value - 1;
+        while (last > unknowns.Start.Value && Energy(flaw, last) == 0)
         {
             last--;
         }

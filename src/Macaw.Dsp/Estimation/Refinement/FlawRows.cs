@@ -38,6 +38,9 @@ internal sealed class FlawRows
     /// <summary>A column's conjugate times the signal, and times the signal's derivative by delay, each summed over the band.</summary>
     public ComplexMatrix Products { get; }
 
+    /// <summary>The one user whose signal is in <see cref="Products"/>, if it is not everybody's. Only then are that user's own flaws written.</summary>
+    public int? User { get; set; }
+
     public bool IsEmpty => wanted.Count == 0;
 
     /// <summary>Whether any row that is wanted needs the products with the derivative by delay.</summary>
@@ -90,7 +93,7 @@ internal sealed class FlawRows
         (Axis Axis, int Products)? summed = null;
         foreach ((FlawKind kind, int first) in wanted)
         {
-            if (first + kind.Size <= unknown)
+            if (first + kind.Size <= unknown || (kind.Users > 1 && User is null))
             {
                 continue;
             }
@@ -107,7 +110,8 @@ internal sealed class FlawRows
             (double byReal, double byImaginary) = (turns == 0 ? 1 : 0, sign * turns);
             Span<double> cells = unknown == Residual ? equations.Gradient[first..] : equations.Matrix.Cells.AsSpan(first * equations.Size + unknown);
             int pitch = unknown == Residual ? 1 : equations.Size;
-            for (int at = 0; at < products.Length; at++)
+            Range own = kind.OfUser(User ?? 0);
+            for (int at = own.Start.Value; at < own.End.Value; at++)
             {
                 (double real, double imaginary) = (products[at].Real, products[at].Imaginary);
                 cells[at * pitch] = byReal * real + byImaginary * imaginary;

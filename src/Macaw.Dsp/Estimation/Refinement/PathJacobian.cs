@@ -72,7 +72,7 @@ internal sealed class PathJacobian(EstimatorPlan plan)
         Array.Clear(matches);
         if (plan.System.Polarisations > 1)
         {
-            frame.Radio.ForPath(path.Now.CyclesPerSymbol, path.Now.Polarisation.Orthogonal, crossResponse[0]);
+            frame.Radio.ForPath(path.Now, path.Now.Polarisation.Orthogonal, crossResponse[0]);
         }
 
         for (int order = 0; order < path.Orders; order++)

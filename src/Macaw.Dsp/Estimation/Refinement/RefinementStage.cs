@@ -119,17 +119,23 @@ internal sealed class RefinementStage
         }
     }
 
-    /// <summary>The sender's phase is new in every burst, and a step cannot turn it far. The strongest path shows it.</summary>
+    /// <summary>A sender's phase is new in every burst, and a step cannot turn it far. Its strongest path shows it.</summary>
     private void TurnBursts(in FitState state)
     {
-        PathModel strongest = state.Paths.Strongest!;
         fit.Projections.Project(state.Residual);
-        products[0].Clear();
-        plan.Kernel.AddProducts(strongest.Model[0], fit.Projections[strongest, 0], 1, products[0]);
-        plan.Kernel.SumBySymbol(products[0], plan.System.RfChains, bySymbol);
-        Array.Clear(burstPhases);
-        plan.System.Timing.AddBurstPhases(bySymbol, burstPhases);
-        state.Frame.Radio.Shift(Flaw.BurstPhases, burstPhases);
+        for (int user = 0; user < plan.Windows.Count; user++)
+        {
+            if (state.Paths.StrongestOf(user) is { } strongest)
+            {
+                products[0].Clear();
+                plan.Kernel.AddProducts(strongest.Model[0], fit.Projections[strongest, 0], 1, products[0]);
+                plan.Kernel.SumBySymbol(products[0], plan.System.RfChains, bySymbol);
+                Array.Clear(burstPhases);
+                plan.System.Timing.AddBurstPhases(bySymbol, burstPhases);
+                state.Frame.Radio.TurnBursts(user, burstPhases);
+            }
+        }
+
         fit.Refresh(state.Frame.Noise * state.Frame.SampleCount);
     }
 

@@ -62,9 +62,11 @@ internal enum OffsetTrials
 /// <summary>The part that a search plays in its round.</summary>
 /// <param name="Trials">Whether other frequency offsets are tried.</param>
 /// <param name="IsFirst">
-/// Whether this is the frame's first path. It is searched whatever the time, and gives the carrier's offset and the bursts' phases.
+/// Whether this is a sender's first path. It is searched whatever the time, and gives the sender's offset and its phases in the bursts.
 /// </param>
-internal readonly record struct SearchRole(OffsetTrials Trials, bool IsFirst);
+/// <param name="User">In whose window the delay lies.</param>
+/// <param name="UserOffset">That user's frequency offset beyond the frame's own, around which its further paths are looked for.</param>
+internal readonly record struct SearchRole(OffsetTrials Trials, bool IsFirst, int User, double UserOffset);
 
 /// <summary>Looks for a wavefront at one delay, with searches of rising cost until a guess is convincing. Each thread has its own.</summary>
 internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
@@ -82,7 +84,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     private readonly WavefrontSearch search = WavefrontSearch.For(plan.System, scratch);
     private readonly WavefrontFit fit = new(plan, scratch);
     private readonly WaveTuning tuning = new(plan);
-    private readonly PathResponse response = new(plan, scratch);
+    private readonly PathFactors response = new(plan, scratch);
     private readonly ComplexMatrix left = new(1, plan.System.Observations);
 
     /// <summary>As the last search of a first path found them.</summary>
@@ -96,7 +98,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
         bool forced = candidate.Effort == Effort.Forced;
         double needed = candidate.Effort == Effort.Rival ? Math.Max(LeastExplained(0, frame), candidate.Energy / 3) : LeastExplained(candidate.Energy, frame);
         Conviction conviction = new(needed * frame.Observations, (candidate.Energy - frame.NoiseEnergy) * frame.Observations);
-        response.Begin(snapshot, role.IsFirst, frame);
+        response.Begin(snapshot, role, frame);
         Focus focus = Glance(snapshot, offset: 0, frame);
         if (!forced && !conviction.IsMet(focus) && !Persist(candidate, snapshot, conviction, role, input, ref focus, ref result))
         {
@@ -120,7 +122,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
             }
         }
 
-        (result.Offset, result.Polarisation) = (response.Offset, response.Polarisation);
+        (result.Offset, result.Polarisation) = (role.UserOffset + response.Offset, response.Polarisation);
         (result.Needed, result.IsProven) = (needed, result.Wavefront.Energy > needed);
         result.Outcome = forced || result.IsProven ? Outcome.Found : Outcome.Failed;
         return result;
@@ -130,7 +132,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     /// Makes <paramref name="snapshot"/> what the path that was last found leaves of it. If that is much, glances at it for another path at the
     /// same delay, which saves a round.
     /// </summary>
-    public SearchResult RunAgain(in Candidate candidate, ref ComplexRow snapshot, in SearchInput input, ComplexMatrix moments)
+    public SearchResult RunAgain(in Candidate candidate, ref ComplexRow snapshot, SearchRole role, in SearchInput input, ComplexMatrix moments)
     {
         Complex gain = plan.Kernel.Dot(fit.Wave, snapshot) / plan.Kernel.Energy(fit.Wave);
         snapshot.CopyTo(left[0]);
@@ -138,7 +140,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
         plan.Kernel.AddScaled(fit.Wave, -gain, snapshot);
         double energy = plan.Kernel.Energy(snapshot), noise = input.Frame.NoiseEnergy;
         return energy > input.Frame.Gate(Thresholds.StandsOut) && energy - noise > 2 * Thresholds.LeakedShare * (candidate.Energy - noise)
-            ? Run(candidate with { Energy = energy, Effort = Effort.Glance }, snapshot, default, input, moments)
+            ? Run(candidate with { Energy = energy, Effort = Effort.Glance }, snapshot, role with { Trials = default, IsFirst = false }, input, moments)
             : default;
     }
 

@@ -21,26 +21,41 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     private readonly SearchResult[] results = new SearchResult[plan.Capacity];
     private (Candidates Candidates, SearchInput Input, PathSet Paths, bool OffsetsFailed) job;
     private readonly double[] burstPhases = new double[plan.System.Timing.Bursts];
+
+    // Each user's frequency offset beyond the carrier's; null until it has a path.
+    private readonly double?[] userOffsets = new double?[plan.Windows.Count];
     private int slots;
     private volatile bool othersWait;
 
-    // The delay whose path has given the radio's offset and phases in this round, if any has.
+    // The delay that is searched for a sender's first path, if any is; and whether that search is over.
     private int? lead;
+    private bool hasLed;
+
+    private bool HasBursts => burstPhases.Length > 1;
 
     /// <summary>Adds the paths that it finds, without gains, and notes its failures. True if it found any.</summary>
     public bool Run(Candidates candidates, in SearchInput input, PathSet paths, SearchHistory history)
     {
-        // Until a first path has given the bursts' phases, no other can be searched coherently.
-        int firstNew = paths.Count;
-        (job, lead, othersWait) = ((candidates, input, paths, history.OffsetsFailed), null, firstNew == 0 && burstPhases.Length > 1);
+        (job, int firstNew) = ((candidates, input, paths, history.OffsetsFailed), paths.Count);
+        for (int user = 0; user < userOffsets.Length; user++)
+        {
+            // One user's offset is the carrier's.
+            userOffsets[user] = paths.StrongestOf(user) is { } strongest ? (userOffsets.Length > 1 ? strongest.Now.CyclesPerSymbol : 0) : null;
+        }
+
+        (lead, hasLed) = (firstNew == 0 ? 0 : null, false);
+        for (int at = candidates.Count - 1; at >= 0 && HasBursts; at--)
+        {
+            lead = userOffsets[UserOf(at)] is null ? at : lead;
+        }
 
         // Each delay has a slot for each path that it may yield, with that slot's spare model for its moments.
-        slots = Math.Min(PathsAtDelay * candidates.Count, plan.Capacity - paths.Count);
+        (slots, othersWait) = (Math.Min(PathsAtDelay * candidates.Count, plan.Capacity - paths.Count), HasBursts && lead is not null);
         Array.Clear(results, 0, slots);
         team.Run(this, candidates.Count);
-        if (firstNew == 0 && Lead(candidates.Count) is var first && results[first].Outcome == Outcome.Found)
+        if (lead is not null)
         {
-            Follow(first);
+            Follow(firstNew == 0 ? Lead(candidates.Count) : lead.Value);
         }
 
         for (int slot = 0; slot < slots; slot++)
@@ -61,9 +76,13 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     void IParallelJob.Run(int part, int thread)
     {
         (Candidates candidates, SearchInput input, PathSet paths, bool offsetsFailed) = job;
-        SearchRole role = new(offsetsFailed ? OffsetTrials.None : Trials(part, paths), IsFirst: part == 0 && paths.Count == 0 && lead is null);
+        double? userOffset = userOffsets[UserOf(part)];
+        SearchRole role = new(offsetsFailed ? OffsetTrials.None : Trials(part, paths), part == lead && !hasLed, UserOf(part), userOffset ?? 0);
         bool isDue = candidates[part].Effort == Effort.Forced || !(candidates[part].Effort == Effort.None || input.Clock.MustStopSearch());
-        if (!role.IsFirst && (!isDue || othersWait || part == lead))
+
+        // Until a sender's first path has given its phases in the bursts, no other of its paths can be searched coherently.
+        bool waits = othersWait || part == lead || (HasBursts && userOffset is null);
+        if (!role.IsFirst && (waits || !isDue))
         {
             return;
         }
@@ -75,7 +94,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         }
 
         // Whatever another thread has found by now is thrown away, so the result does not depend on their timing.
-        if (role.IsFirst && Blurs(results[0]))
+        if (role.IsFirst && Blurs(results[part]))
         {
             othersWait = true;
         }
@@ -84,23 +103,18 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         for (int last = part, slot = part + candidates.Count; slot < slots && MayHoldMore(candidates[part], results[last], input.Clock);
             last = slot, slot += candidates.Count)
         {
-            results[slot] = searches[thread].RunAgain(candidates[part], ref snapshot, input, paths[paths.Count + slot].MomentRows);
+            results[slot] = searches[thread].RunAgain(candidates[part], ref snapshot, role, input, paths[paths.Count + slot].MomentRows);
         }
     }
 
     /// <summary>
-    /// Takes the frame's first path for the radio: its offset for the carrier's, and its phases for the bursts'. If that changes what the other
-    /// delays show, they are searched again.
+    /// Takes a sender's first path for the sender. The frame's first also gives the carrier's offset. If that changes what the other delays
+    /// show, they are searched again.
     /// </summary>
     private void Follow(int first)
     {
         (RadioResponse radio, SearchResult own) = (job.Input.Frame.Radio, results[first]);
-        if (burstPhases.Length > 1)
-        {
-            radio.Shift(Flaw.BurstPhases, burstPhases);
-        }
-
-        if (own.Offset != 0)
+        if (own.Outcome == Outcome.Found && own.Offset != 0 && job.Paths.Count == 0)
         {
             job.Input.Trace?.Note($"take the first path's offset of {own.Offset:G3} cycles a symbol for the carrier's");
             radio.Shift(Flaw.CarrierOffset, [Math.Tau * own.Offset]);
@@ -111,13 +125,30 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
             }
         }
 
+        if (own.Outcome == Outcome.Found && HasBursts)
+        {
+            // An offset that stays with the path turns each burst as a whole too.
+            SymbolTiming timing = plan.System.Timing;
+            for (int burst = 0; burst < burstPhases.Length; burst++)
+            {
+                int symbol = Array.IndexOf(timing.BurstOf, burst);
+                burstPhases[burst] -= Math.Tau * results[first].Offset * (timing.Times[symbol] - timing.InBurst[symbol]);
+            }
+
+            radio.TurnBursts(UserOf(first), burstPhases);
+            userOffsets[UserOf(first)] = results[first].Offset;
+        }
+
         if (othersWait || Blurs(own))
         {
+            own = results[first];
             Array.Clear(results, 0, slots);
-            (results[first], lead, othersWait) = (own with { Offset = 0 }, first, false);
+            (results[first], lead, hasLed, othersWait) = (own, first, true, false);
             team.Run(this, job.Candidates.Count);
         }
     }
+
+    private int UserOf(int delay) => plan.Windows.UserOf(job.Candidates[delay].Delay);
 
     private bool Blurs(in SearchResult result) =>
         result.Outcome == Outcome.Found && Math.Abs(result.Offset) * plan.System.Timing.LongestBurst > BlurringOffset;
@@ -139,8 +170,8 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     /// <summary>Trials are costly, so one delay a round gets them, until Doppler shifts of a radian or more are to be expected.</summary>
     private OffsetTrials Trials(int part, PathSet paths) =>
         !plan.SeesMotion ? OffsetTrials.None
-        : (paths.Count > 0 || lead is not null) && (burstPhases.Length > 1 || paths.Motion.Spread > 1) ? OffsetTrials.AtOnce
-        : part == (lead == 0 ? 1 : 0) ? OffsetTrials.IfStrong
+        : (hasLed || part != lead) && (HasBursts || paths.Motion.Spread > 1) ? OffsetTrials.AtOnce
+        : part == (hasLed && lead == 0 ? 1 : 0) ? OffsetTrials.IfStrong
         : OffsetTrials.Later;
 
     private bool MayHoldMore(in Candidate candidate, in SearchResult last, FrameClock clock) =>

@@ -14,15 +14,17 @@ public class JacobianTests
     private const double Change = 0.01;
 
     [Theory]
-    [InlineData(1, false)]
-    [InlineData(2, false)]
-    [InlineData(1, true)]
-    public void Every_entry_of_the_equations_matches_finite_differences(int polarisations, bool inBursts)
+    [InlineData(1, false, 1)]
+    [InlineData(2, false, 1)]
+    [InlineData(1, true, 1)]
+    [InlineData(1, true, 2)]
+    public void Every_entry_of_the_equations_matches_finite_differences(int polarisations, bool inBursts, int users)
     {
         using StageRig rig = new(StageRig.Small with
         {
             PilotSpacingHz = 40e6 / 24,
             Polarisations = polarisations,
+            UserShifts = users > 1 ? [0, 0.5] : null,
             SymbolTimesSeconds = inBursts ? [.. Enumerable.Range(0, 8).Select(at => (at + at / 3 * 20) * 8.92e-6)] : null,
         });
         JointFit fit = Linearised(rig);
@@ -39,7 +41,9 @@ public class JacobianTests
             for (int column = 0; column <= row; column++)
             {
                 double product = differences[row].Column.Zip(differences[column].Column, (a, b) => (Complex.Conjugate(a) * b).Real).Sum();
-                double allowed = 0.04 * Math.Sqrt(own * fit.Equations.Matrix[column, column]);
+
+                // What the filter shares with one user's phases is left out, as is all that lies between two clusters.
+                double allowed = (users > 1 ? 0.1 : 0.04) * Math.Sqrt(own * fit.Equations.Matrix[column, column]);
                 Assert.True(Math.Abs(product - fit.Equations.Matrix[row, column]) <= allowed, $"unknowns {row} and {column}");
             }
         }
@@ -51,8 +55,13 @@ public class JacobianTests
         PropagationPath first = Bench.OnePath with { DelaySeconds = 2e-8, CubicYYZ = 1e-4, TiltY = 0.01, CyclesPerSymbol = 0.002 };
         first = first with { SecondGain = rig.System.Polarisations > 1 ? new Complex(0.2, 0.4) : 0 };
         PropagationPath[] paths = [first, first with { Gain = new(0.3, 0.5), DelaySeconds = 3.2e-8, DirectionY = 0.28, CyclesPerSymbol = -0.001 }];
-        Random random = new(5);
-        rig.Load([.. LiteralModel.Samples(rig.System, paths).Select(value => value + 0.05 * random.NextComplex())]);
+        if (rig.System.Users > 1)
+        {
+            paths[1] = paths[1] with { DelaySeconds = 3e-8 + 0.5 / rig.System.PilotSpacingHz };
+        }
+
+        (Random random, RadioSystem oneUser) = (new(5), new(rig.System.Description with { UserShifts = null }));
+        rig.Load([.. LiteralModel.Samples(oneUser, paths).Select(value => value + 0.05 * random.NextComplex())]);
         FrameWork work = rig.Work;
         work.Frame.NoiseLevel.NoteQuiet(1e-9);
         foreach (PropagationPath path in paths)

@@ -8,9 +8,9 @@ namespace Macaw.Dsp.Estimation.Wavefronts;
 
 /// <summary>
 /// All that multiplies the wave of the path that is being looked for: the radio's response, and the path's polarisation and frequency offset.
-/// A frame's first path also has a phase in each burst. With these taken out, every observation belongs to one coherent search.
+/// A sender's first path also has a phase in each burst. With these taken out, every observation belongs to one coherent search.
 /// </summary>
-internal sealed class PathResponse(EstimatorPlan plan, ArrayScratch scratch)
+internal sealed class PathFactors(EstimatorPlan plan, ArrayScratch scratch)
 {
     private readonly BurstSearch? bursts = plan.System.Timing.Bursts > 1 ? new(plan.System, scratch) : null;
     private readonly double[] phases = new double[plan.System.Timing.Bursts];
@@ -18,6 +18,7 @@ internal sealed class PathResponse(EstimatorPlan plan, ArrayScratch scratch)
     private readonly ComplexMatrix factors = new(1, plan.System.Observations);
     private readonly ComplexMatrix matched = new(1, plan.System.Observations);
     private readonly ComplexMatrix spare = new(1, plan.System.Observations);
+    private SearchRole role;
 
     public ComplexRow Factors => factors[0];
 
@@ -26,19 +27,19 @@ internal sealed class PathResponse(EstimatorPlan plan, ArrayScratch scratch)
 
     public Polarisation Polarisation { get; private set; }
 
-    /// <summary>Beyond the frame's own, in cycles per symbol.</summary>
+    /// <summary>Beyond the frame's and the user's own, in cycles per symbol.</summary>
     public double Offset { get; private set; }
 
     /// <summary>Whether each burst has a free phase. The offset then acts within the bursts alone.</summary>
-    public bool HasFreeBursts { get; private set; }
+    public bool HasFreeBursts => role.IsFirst && bursts is not null;
 
     /// <summary>Those phases, in radians from the last burst's.</summary>
     public ReadOnlySpan<double> BurstPhases => phases;
 
     /// <summary>Starts on a snapshot, with the polarisation in which it is strongest.</summary>
-    public void Begin(ComplexRow snapshot, bool isFirst, ObservedFrame frame)
+    public void Begin(ComplexRow snapshot, in SearchRole own, ObservedFrame frame)
     {
-        (Polarisation, HasFreeBursts) = (Polarisation.Even, isFirst && bursts is not null);
+        (Polarisation, role) = (Polarisation.Even, own);
         if (plan.System.Polarisations > 1)
         {
             TakeOut(frame.Radio.ByObservation, snapshot, frame);
@@ -111,7 +112,7 @@ internal sealed class PathResponse(EstimatorPlan plan, ArrayScratch scratch)
 
     private ComplexRow Build(in Polarisation state, ObservedFrame frame, ComplexRow destination)
     {
-        frame.Radio.ForPath(HasFreeBursts ? 0 : Offset, state, destination);
+        frame.Radio.ForPath(HasFreeBursts ? 0 : role.UserOffset + Offset, state, role.User, destination);
         (SymbolTiming timing, int chains) = (plan.System.Timing, plan.System.RfChains);
         for (int symbol = 0; HasFreeBursts && symbol < timing.Times.Length; symbol++)
         {
