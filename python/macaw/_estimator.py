@@ -1,7 +1,7 @@
 """The estimator."""
 import os
 import warnings
-from ctypes import c_char_p, c_void_p, sizeof
+from ctypes import c_char_p, c_double, c_void_p, sizeof
 from typing import Any, cast
 
 import numpy as np
@@ -11,6 +11,7 @@ from ._calibration import Calibration, CalibrationWarning, to_calibration
 from ._checks import as_array, c_path, destination, shape_text, shaped, symbol_flags, whole
 from ._handle import Handle, System
 from ._library import PATH_LIMIT, TRACK, CBeamGain, CCalibration, CFinding, CInfo, CPath, CResult, library
+from ._records import scaled
 from ._results import BatchResult, Beam, Result, to_result
 
 
@@ -32,6 +33,8 @@ class Estimator:
     """(subcarriers, antennas along z, antennas along y), or with two polarisations (subcarriers, 2, z, y)"""
     users: int
     """The estimates that a frame gives: 1 for a system without `users`."""
+    ports: int
+    """The columns of `port_channel`."""
     vector_bits: int
     """The width of the kernels in the build that was loaded: 128, 256 or 512."""
     warning: str | None
@@ -66,7 +69,7 @@ class Estimator:
         self._handle, info = handle, CInfo()
         library.macaw_get_info(handle.pointer(), info)
         self.frame_shape = (info.symbols, info.subcarriers, info.rf_chains)
-        self.users, self.vector_bits = info.users, info.vector_bits
+        self.users, self.ports, self.vector_bits = info.users, info.ports, info.vector_bits
         self._frame_axes = {"symbol": info.symbols, "subcarrier": info.subcarriers, "chain": info.rf_chains}
         self._plane_axes = {"z": info.antennas_z, "y": info.antennas_y}
         polarisations = {"polarisation": info.polarisations} if info.polarisations > 1 else {}
@@ -148,6 +151,23 @@ class Estimator:
                 self._select(user), analog.ctypes.data, analog.size, whole("subcarrier", subcarrier),
                 digital.ctypes.data, digital.size)
         return digital
+
+    def port_channel(self, step: int, weights: ArrayLike | None = None, user: int = 0, *,
+                     out: NDArray[np.complex64] | None = None) -> NDArray[np.complex64]:
+        """A user's channel as [group, port], as `--channel-step` puts it into a record. Fills `out` if given.
+
+        step:    the subcarriers in a group.
+        weights: the analog weights [z, y] that the ports lie behind; the user's own beam by default. A digital array has none.
+        """
+        groups = -(-self.frame_shape[1] // max(whole("step", step), 1))
+        channel, scale = destination(out, {"group": groups, "port": self.ports}), c_double()
+        parts = np.empty((*channel.shape, 2), np.int16)
+        with self._handle.lock:
+            analog = self.beam(user).weights if weights is None else shaped("weights", weights, np.complex64, self._plane_axes)
+            library.macaw_port_channel(
+                self._select(user), int(step), analog.ctypes.data, analog.size, parts.ctypes.data, channel.size, scale)
+        channel[...] = scaled(parts, scale.value)
+        return channel
 
     def weights(self) -> NDArray[np.complex64]:
         """The combiner W as [observation, z, y], without any calibration. Observation = symbol * chains + chain."""

@@ -49,7 +49,7 @@ class COptions(Sized):
 class CInfo(Sized):
     _fields_ = [("antennas_y", c_int32), ("antennas_z", c_int32), ("subcarriers", c_int32), ("rf_chains", c_int32),
                 ("symbols", c_int32), ("vector_bits", c_int32), ("reserved", c_int32), ("users", c_int32),
-                ("polarisations", c_int32), ("warning", c_char_p)]
+                ("polarisations", c_int32), ("warning", c_char_p), ("ports", c_int32), ("reserved_3", c_int32)]
 
 
 class CResult(Sized):
@@ -92,6 +92,7 @@ _PARAMETERS: dict[str, list[Any]] = {
     "macaw_reconstruct": [c_void_p, c_uint32, c_void_p, c_size_t],
     "macaw_form_beam": [c_void_p, c_void_p, c_size_t, POINTER(CBeamGain)],
     "macaw_form_digital_beam": [c_void_p, c_void_p, c_size_t, c_uint32, c_void_p, c_size_t],
+    "macaw_port_channel": [c_void_p, c_int32, c_void_p, c_size_t, c_void_p, c_size_t, POINTER(c_double)],
     "macaw_calibrate": [c_void_p, c_void_p, c_size_t, c_void_p, c_void_p, POINTER(CCalibration)],
     "macaw_explain_fit": [c_void_p, c_void_p, c_size_t, c_void_p, POINTER(c_char_p)],
     "macaw_save_system": [c_void_p, c_char_p],

@@ -180,6 +180,23 @@ internal static unsafe partial class Exports
         }
     }
 
+    [UnmanagedCallersOnly(EntryPoint = "macaw_port_channel")]
+    public static ErrorCode WritePorts(
+        nint estimator, int step, ComplexSingle* weights, nuint weightCount, short* values, nuint valueCount, double* scale)
+    {
+        try
+        {
+            using Handle.Lease lease = Handle.Enter(estimator);
+            Failure.ThrowIfNull(scale, "scale");
+            *scale = lease.Session.WritePorts(step, weights, weightCount, values, valueCount);
+            return ErrorCode.Success;
+        }
+        catch (Exception fault)
+        {
+            return Failure.Report(fault);
+        }
+    }
+
     [UnmanagedCallersOnly(EntryPoint = "macaw_destroy")]
     public static ErrorCode Destroy(nint estimator)
     {

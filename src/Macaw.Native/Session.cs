@@ -11,6 +11,7 @@ internal sealed unsafe class Session : IDisposable
     private readonly ChannelReconstructor reconstructor;
     private readonly ChannelRemainder? remainder;
     private readonly BeamFormer beams;
+    private readonly PortChannel ports;
     private readonly ChannelEstimate[] estimates;
     private readonly bool[] present;
     private readonly Complex[] weightRow;
@@ -24,6 +25,7 @@ internal sealed unsafe class Session : IDisposable
         this.system = system;
         reconstructor = new ChannelReconstructor(system);
         remainder = options.Remainder == 0 ? null : new ChannelRemainder(system);
+        ports = new PortChannel(system) { Remainder = remainder };
         beams = new BeamFormer(system, options.ShifterBits == 0 ? null : options.ShifterBits);
         estimates = [.. Enumerable.Range(0, system.Users).Select(number => new ChannelEstimate { User = number })];
         (present, weightRow) = (new bool[system.Symbols], new Complex[system.Antennas]);
@@ -127,6 +129,19 @@ internal sealed unsafe class Session : IDisposable
         Span<ComplexSingle> destination = new(channel, (int)valueCount);
         reconstructor.ReconstructEstimate(Selected, (int)firstSubcarrier, destination);
         remainder?.AddTo(user, (int)firstSubcarrier, destination);
+    }
+
+    public double WritePorts(int step, ComplexSingle* weights, nuint weightCount, short* values, nuint valueCount)
+    {
+        Failure.ThrowIfNull(values, "values");
+        int groups = ports.Groups(step);
+        if (valueCount != (nuint)(groups * ports.Ports))
+        {
+            throw Failure.Argument($"value_count is {valueCount}, but groups x ports is {groups} x {ports.Ports}");
+        }
+
+        Span<ComplexSingle> beam = ports.NeedsBeam ? Plane(weights, weightCount) : [];
+        return ports.Write(Selected, beam, step, new Span<short>(values, 2 * (int)valueCount));
     }
 
     public NativeBeamGain FormBeam(ComplexSingle* weights, nuint valueCount) => NativeBeamGain.Of(beams.Form(Selected.Paths, Plane(weights, valueCount)));

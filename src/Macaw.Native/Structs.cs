@@ -38,7 +38,7 @@ internal readonly record struct NativeOptions(
 
 internal readonly record struct NativeInfo(
     uint Size, int AntennasY, int AntennasZ, int Subcarriers, int RfChains, int Symbols, int VectorBits, int Reserved,
-    int Users, int Polarisations, nint Warning) : ISized
+    int Users, int Polarisations, nint Warning, int Ports, int Reserved3) : ISized
 {
     public static string Name => "macaw_info";
 
@@ -46,7 +46,7 @@ internal readonly record struct NativeInfo(
 
     public static NativeInfo Of(RadioSystem system, int vectorBits, nint warning) => new(
         0, system.AntennasY, system.AntennasZ, system.Subcarriers, system.RfChains, system.Symbols, vectorBits, 0,
-        system.Users, system.Polarisations, warning);
+        system.Users, system.Polarisations, warning, system.Ports, 0);
 }
 
 internal readonly record struct NativeResult(

@@ -118,6 +118,8 @@ typedef struct macaw_info {
     int32_t users;       /* estimates that a frame gives; 1 for a system without `users` */
     int32_t polarisations; /* 1 or 2; 0 from a library before 1.2, which has only one */
     const char *warning; /* NULL, or a line of UTF-8 on what the combiner cannot see; valid until macaw_destroy */
+    int32_t ports;       /* of macaw_port_channel */
+    int32_t reserved_3;
 } macaw_info;
 
 /* A value that is not known is NaN. */
@@ -266,6 +268,18 @@ int macaw_form_beam(macaw_estimator *estimator, float *weights, size_t value_cou
  */
 int macaw_form_digital_beam(macaw_estimator *estimator, const float *weights, size_t value_count, uint32_t subcarrier,
                             float *chain_weights, size_t chain_count);
+
+/*
+ * Writes the last estimate's channel at a radio stack's ports, as 16-bit I and Q, [group][port], to be multiplied
+ * by *scale. Without an estimate, all are 0. Group g is the channel at subcarrier g x step + step / 2, or at the last.
+ *
+ * step         1 to 4096; there are (subcarriers + step - 1) / step groups
+ * weights      the analog weights, antennas_y x antennas_z of them. The ports are the tiles' outputs behind them, first in
+ *              one polarisation and then in the other. On a digital array the ports are the chains, and weights may be NULL.
+ * value_count  complex values: groups x macaw_info.ports
+ */
+int macaw_port_channel(macaw_estimator *estimator, int32_t step, const float *weights, size_t weight_count,
+                       int16_t *values, size_t value_count, double *scale);
 
 /* Setting a radio up. These calls are slow, allocate memory, and leave the last estimate as it is. */
 

@@ -44,7 +44,10 @@ public sealed record MacawOptions
     /// <summary>Streams that may be part-way through a frame at the same time, 1 to 1024.</summary>
     public int MaxStreams { get; init; } = FrameAssembler.DefaultStreams;
 
-    /// <summary>The silence after which a frame that lacks symbols is closed. Never when null.</summary>
+    /// <summary>
+    /// The silence after which a frame that lacks symbols is closed, over and above the time that the system's frame lasts.
+    /// Never when null.
+    /// </summary>
     public TimeSpan? FrameTimeout { get; init; } = TimeSpan.FromMilliseconds(500);
 
     /// <summary>The latency above which a frame counts as a missed deadline. It changes no estimate.</summary>
@@ -65,10 +68,31 @@ public sealed record MacawOptions
     /// <summary>The bits of the radio's phase shifters, 1 to 8, to which beams are rounded. Not rounded when null.</summary>
     public int? BeamBits { get; init; }
 
+    /// <summary>
+    /// Gives each record its <see cref="FrameEstimate.Channel"/>, for groups of this many subcarriers, 1 to 4096. Unless the
+    /// array is digital, it needs <see cref="Beams"/>.
+    /// </summary>
+    public int? ChannelStep { get; init; }
+
     /// <summary>Whether one stream's frames may overtake another's, as they do live. If not, records keep the order of the input.</summary>
     internal bool Overtaking { get; init; }
 
     internal bool IsTracking => Track || Predict is not null;
+
+    /// <summary>A frame of bursts is silent between them, and for longer still if some are lost.</summary>
+    internal TimeSpan? TimeoutFor(RadioSystem system) =>
+        FrameTimeout + TimeSpan.FromSeconds(
+            Math.Min(system.Timing.Length * system.SymbolPeriodSeconds ?? 0, TimeSpan.SecondsPerHour));
+
+    /// <exception cref="InputException">The options do not suit the system.</exception>
+    internal void Validate(RadioSystem system)
+    {
+        Validate();
+        if (ChannelStep is not null && !Beams && !system.Combiner.ChainsAreAntennas)
+        {
+            throw new InputException("--channel-step needs --beams: unless the array is digital, the ports lie behind the beam");
+        }
+    }
 
     /// <exception cref="InputException">A value is out of range.</exception>
     internal void Validate()
@@ -80,6 +104,7 @@ public sealed record MacawOptions
         RequireCount(MaxStreams, StreamLimit, "the stream limit");
         RequireCount(BeamBits ?? 1, ShifterCodes.BitLimit, "the bits of a beam");
         ChannelTracker.CheckHorizon(Predict ?? TimeSpan.Zero);
+        RequireCount(ChannelStep ?? 1, PortChannel.StepLimit, "the channel step");
         RequireTime(FrameTimeout, "the frame time-out");
         RequireTime(Deadline, "the deadline");
         if (!Enum.IsDefined(Overload) || (Raw is { } raw && !Enum.IsDefined(raw)))

@@ -31,8 +31,8 @@ internal sealed class PathOverlaps(RadioSystem system, TileChunks grid, TileWave
     /// The mean over the subcarriers of the same for the paths' delays, weakened by their split; 0 between polarisations.
     /// </summary>
     private readonly ComplexMatrix acrossBand = new(limit, limit);
-    private readonly ComplexMatrix mix = new(1, limit), collected = new(1, limit), returned = new(1, limit), mixes =
-        new(limit, limit);
+    private readonly ComplexMatrix mix = new(1, limit), collected = new(1, limit), returned = new(1, limit);
+    private readonly ComplexMatrix mixes = new(limit, limit);
     private readonly double[] lessPromise = new double[limit], ceilings = new double[limit];
     private readonly int[] ranking = new int[limit];
     private bool isRough;

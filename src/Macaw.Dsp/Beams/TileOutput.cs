@@ -14,8 +14,8 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
 
     /// <summary>For each sub-band and path: the sums over the antennas, and after <see cref="Energy"/> the cubic that leads back.</summary>
     private readonly ComplexSingle[] terms = new ComplexSingle[system.Subcarriers * TileWaves.Limit(system) * Kernel.CubicPowers];
-    private readonly ComplexMatrix spectra = new(TileWaves.Limit(system), system.Subcarriers), output =
-        new(1, system.Subcarriers);
+    private readonly ComplexMatrix spectra = new(TileWaves.Limit(system), system.Subcarriers);
+    private readonly ComplexMatrix output = new(1, system.Subcarriers);
 
     /// <summary>A sub-band's subcarriers, as radians for each carrier cycle, from its middle.</summary>
     private readonly RealMatrix radians = new(1, system.Subcarriers);

@@ -138,7 +138,8 @@ internal sealed class AntennaEquations
         for (int element = 0; element < Diagonal.Length; element++)
         {
             (int polarisation, int antenna) = Math.DivRem(element, system.Antennas);
-            Diagonal[element] += means[polarisation] * columns[antenna] * total[element / system.AntennasY][element % system.AntennasY];
+            double heard = total[element / system.AntennasY][element % system.AntennasY];
+            Diagonal[element] += means[polarisation] * columns[antenna] * heard;
         }
     }
 

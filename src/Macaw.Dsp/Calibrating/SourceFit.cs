@@ -60,14 +60,13 @@ internal sealed class SourceFit(RadioSystem system, LineOfSight source, Kernel k
             Complex[] sums = [.. chains.Select(chain =>
                 bursts.Zip(phases, (burst, phase) =>
                     burst[chain] * Complex.FromPolarCoordinates(1, -phase)).Aggregate(Complex.Add))];
-            return unit * (chainsAgree ? sums.Aggregate(Complex.Add) : sums.Sum(sum => sum.Magnitude)) / chains.Sum(chain =>
-                energies[chain]);
+            Complex total = chainsAgree ? sums.Aggregate(Complex.Add) : sums.Sum(sum => sum.Magnitude);
+            return unit * total / chains.Sum(chain => energies[chain]);
         }
 
         (Complex first, Complex second) = (GainOf(0), system.Polarisations > 1 ? GainOf(1) : 0);
-        ChannelEstimate[] estimates = Holding(
-            [wave with { Gain = first, SecondGain = second, DelaySeconds = delay / system.PilotSpacingHz, CyclesPerSymbol =
-                offset }]);
+        PropagationPath heard = wave with { DelaySeconds = delay / system.PilotSpacingHz, CyclesPerSymbol = offset };
+        ChannelEstimate[] estimates = Holding([heard with { Gain = first, SecondGain = second }]);
         for (int symbol = 0; symbol < system.Symbols && bursts.Length > 1; symbol++)
         {
             double degrees = double.RadiansToDegrees(phases[system.Timing.BurstOf[symbol]]);

@@ -89,6 +89,11 @@ public sealed class RadioSystem
 
     internal int TilesZ => Combiner.TilesZ;
 
+    /// <summary>
+    /// The outputs that a radio stack sees: each tile's behind its beam, or each antenna's if there are no shifters.
+    /// </summary>
+    internal int Ports => Polarisations * (Combiner.ChainsAreAntennas ? Antennas : TilesY * TilesZ);
+
     internal bool Conjugate => Description.Conjugate;
 
     internal double CarrierHz => Description.CarrierHz;

@@ -53,6 +53,12 @@ public sealed class ChannelReconstructor
     {
         ArgumentNullException.ThrowIfNull(estimate);
         Reconstruct(estimate.Paths, firstSubcarrier, destination);
+        Complete(estimate, firstSubcarrier, destination);
+    }
+
+    /// <summary>Turns neighbouring subcarriers of an estimate's paths into its H.</summary>
+    internal void Complete(ChannelEstimate estimate, int firstSubcarrier, Span<ComplexSingle> destination)
+    {
         for (int at = 0; at * system.Elements < destination.Length && !estimate.Response.IsEmpty; at++)
         {
             Scale(destination, at, BandResponse.At(estimate.Response, firstSubcarrier + at, system.Subcarriers));
@@ -65,20 +71,25 @@ public sealed class ChannelReconstructor
     /// <param name="destination">
     /// Receives <c>[subcarrier, polarisation, z, y]</c>. Its length, a multiple of <see cref="RadioSystem.Elements"/>, says how many subcarriers.
     /// </param>
-    public void Reconstruct(ReadOnlySpan<PropagationPath> paths, int firstSubcarrier, Span<ComplexSingle> destination)
+    public void Reconstruct(ReadOnlySpan<PropagationPath> paths, int firstSubcarrier, Span<ComplexSingle> destination) =>
+        ReconstructEvery(1, paths, firstSubcarrier, destination);
+
+    /// <summary>As <see cref="Reconstruct"/>, for subcarriers that lie a step apart.</summary>
+    internal void ReconstructEvery(int step, ReadOnlySpan<PropagationPath> paths, int firstSubcarrier,
+        Span<ComplexSingle> destination)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(paths.Length, EstimatorOptions.PathLimit);
         int subcarriers = Subcarriers(system, firstSubcarrier, destination);
         for (int at = 0; at < paths.Length; at++)
         {
-            steps[at].Set(Cycles(paths[at], system.PilotSpacingHz / system.CarrierHz, system.PilotSpacingHz));
+            steps[at].Set(Cycles(paths[at], step * system.PilotSpacingHz / system.CarrierHz, step * system.PilotSpacingHz));
         }
 
         for (int done = 0; done < subcarriers; done += SubcarriersPerSeed)
         {
             for (int polarisation = 0; polarisation < system.Polarisations; polarisation++)
             {
-                Seed(paths, polarisation, system.OffsetHz(firstSubcarrier + done));
+                Seed(paths, polarisation, system.OffsetHz(firstSubcarrier + done * step));
                 Span<ComplexSingle> rest = destination[(done * system.Elements + polarisation * system.Antennas)..];
                 WriteFromSeeds(paths.Length, polarisation, Math.Min(SubcarriersPerSeed, subcarriers - done), rest);
             }
@@ -86,7 +97,7 @@ public sealed class ChannelReconstructor
 
         for (int at = 0; at < subcarriers && withCalibration && system.Description.Calibration?.Response is not null; at++)
         {
-            Scale(destination, at, system.CommonResponse(firstSubcarrier + at));
+            Scale(destination, at, system.CommonResponse(firstSubcarrier + at * step));
         }
     }
 

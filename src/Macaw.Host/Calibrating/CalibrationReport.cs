@@ -30,7 +30,7 @@ internal static class CalibrationReport
             page.Heading(system.Polarisations > 1 ? $"Antennas of polarisation {polarisation}" : "Antennas")
                 .Figure(
                     Map(system, antennas, "Antenna gain", "gain (dB)", part => part.GainDb),
-                    $"Relative to the median antenna. An antenna more than {-DeadDb} dB below it is dead, and has an orange mark.")
+                    $"Relative to the median antenna. One more than {-DeadDb} dB below it is dead, and has an orange mark.")
                 .Figure(
                     Map(system, antennas, "Antenna phase", "phase (degrees)", part => part.PhaseDegrees),
                     "Without a known source, a smooth slope or bowl across the array cannot be told from the waves' own, "

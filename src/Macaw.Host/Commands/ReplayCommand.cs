@@ -117,6 +117,7 @@ internal sealed class ReplayCommand
 
         using Capture capture = source.Open(parsed);
         RadioSystem system = capture.System;
+        options.Validate(system);
         using TruthScore? score = OpenTruth(parsed, system, range, options.Predict);
         VariableOption.Of(parsed).RefuseUnused();
         long leastFrames = range == FrameRange.All ? capture.Frames ?? 0 : 0;

@@ -17,6 +17,8 @@ internal sealed class PipelineFlags
     private readonly Setting track = new("track", null, "Follow and filter each stream's paths from frame to frame.");
     private readonly Setting predict = new("predict_ms", "T", "Give the channel for this much later, 0 to 1000. It implies --track.");
     private readonly Setting beamBits = new("beam_bits", "B", "Round beams to phase shifters of this many bits, 1 to 8.");
+    private readonly Setting channelStep =
+        new("channel_step", "N", "Put the channel at the ports into each record, for groups of N subcarriers.");
     private readonly Setting threads = new("threads", "N", "Threads that share one frame's paths, to cut latency.");
     private readonly Setting workers = new("workers", "N", "Frames estimated at the same time, to raise throughput.");
     private readonly Setting busyWait = new("busy_wait", null, "Keep the estimating threads spinning between frames.");
@@ -31,7 +33,8 @@ internal sealed class PipelineFlags
     public static MacawOptions Batch { get; } = new() { Workers = DefaultCores, Overload = OverloadPolicy.Wait, QueueFrames = DefaultCores, FrameTimeout = null };
 
     public IReadOnlyList<Setting> All =>
-        [paths, maxPaths, algorithm, budget, track, predict, beamBits, threads, workers, busyWait, pin, deadline, queue];
+        [paths, maxPaths, algorithm, budget, track, predict, beamBits, channelStep, threads, workers, busyWait, pin, deadline,
+            queue];
 
     private static int DefaultCores => Math.Min(Environment.ProcessorCount, MostCoresByDefault);
 
@@ -79,6 +82,7 @@ internal sealed class PipelineFlags
                 ? TimeSpan.FromMilliseconds(ahead)
                 : defaults.Predict,
             BeamBits = values.Count(beamBits, 1, ShifterCodes.BitLimit) ?? defaults.BeamBits,
+            ChannelStep = values.Count(channelStep, 1, PortChannel.StepLimit) ?? defaults.ChannelStep,
             Deadline = values.Milliseconds(deadline) ?? defaults.Deadline,
             QueueFrames = values.Count(queue, 1, MacawOptions.QueueLimit) ?? defaults.QueueFrames,
         };

@@ -27,7 +27,7 @@
     X(macaw_version) X(macaw_last_error) X(macaw_create) X(macaw_create_from_file) X(macaw_get_info) X(macaw_get_weights) \
     X(macaw_estimate) X(macaw_estimate_batch) X(macaw_select_user) X(macaw_get_path) X(macaw_get_finding) \
     X(macaw_reconstruct) X(macaw_form_beam) X(macaw_form_digital_beam) X(macaw_destroy) \
-    X(macaw_calibrate) X(macaw_explain_fit) X(macaw_save_system)
+    X(macaw_calibrate) X(macaw_explain_fit) X(macaw_save_system) X(macaw_port_channel)
 #define FIELD(name) __typeof__(name) *name;
 static struct { FUNCTIONS(FIELD) } build;
 
@@ -245,6 +245,12 @@ int macaw_form_digital_beam(macaw_estimator *estimator, const float *weights, si
                             float *chain_weights, size_t chain_count)
 {
     return FORWARD(macaw_form_digital_beam(estimator, weights, value_count, subcarrier, chain_weights, chain_count));
+}
+
+int macaw_port_channel(macaw_estimator *estimator, int32_t step, const float *weights, size_t weight_count,
+                       int16_t *values, size_t value_count, double *scale)
+{
+    return FORWARD(macaw_port_channel(estimator, step, weights, weight_count, values, value_count, scale));
 }
 
 int macaw_calibrate(macaw_estimator *estimator, const float *samples, size_t sample_count,

@@ -27,7 +27,7 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
     /// <exception cref="InputException">An option is out of range.</exception>
     public FramePipeline(RadioSystem system, MacawOptions options, params IEnumerable<IEstimateSubscriber> subscribers)
     {
-        options.Validate();
+        options.Validate(system);
         if (options.Raw is not null)
         {
             RequireTime(system, options, timestampNs: 0);
@@ -80,11 +80,13 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
     /// <summary>Starts the threads, and returns when the estimators are warm.</summary>
     public void StartThreads()
     {
+        ChannelRemainder? remainder = Options.Remainder ? new ChannelRemainder(System) : null;
         PublishBlock publisher = new(System, queues, subscribers, Metrics)
         {
-            Remainder = Options.Remainder ? new ChannelRemainder(System) : null,
+            Remainder = remainder,
             Reconstruct = ChannelOutput is null ? null : new ReconstructBlock(System, ChannelOutput),
             Beams = Options.Beams ? new BeamBlock(System, Options.BeamBits, BeamOutput) : null,
+            Ports = Options.ChannelStep is { } step ? new PortBlock(System, step, remainder) : null,
         };
         if (Options.IsTracking)
         {
@@ -136,7 +138,8 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
     }
 
     /// <summary>A parser and assembler that feed this pipeline: framed blocks, or samples alone if <see cref="MacawOptions.Raw"/> is set.</summary>
-    public ByteIngest CreateIngest() => new(System, Options.Raw, new FrameAssembler(this, System.Symbols, Sizes.Streams, Options.FrameTimeout, Metrics), Metrics);
+    public ByteIngest CreateIngest() => new(System, Options.Raw,
+        new FrameAssembler(this, System.Symbols, Sizes.Streams, Options.TimeoutFor(System), Metrics), Metrics);
 
     /// <summary>Feeds the pipeline from <paramref name="reader"/> on this thread, until the input ends or <paramref name="stop"/> is cancelled.</summary>
     /// <exception cref="InputException">The input held bytes, but no block that fits the system.</exception>

@@ -16,6 +16,8 @@ internal sealed class PublishBlock(RadioSystem system, FrameQueues queues, IEsti
 
     public BeamBlock? Beams { get; init; }
 
+    public PortBlock? Ports { get; init; }
+
     /// <summary>Publishes until nothing is ready now or, if it may <paramref name="wait"/>, until there will be no more.</summary>
     public void Run(bool wait)
     {
@@ -75,8 +77,20 @@ internal sealed class PublishBlock(RadioSystem system, FrameQueues queues, IEsti
             spent.Beam = (spent.Beam ?? 0) + Since(start);
         }
 
+        if (Ports is not null)
+        {
+            long start = Stopwatch.GetTimestamp();
+            Ports.Write(estimate, Beams is null ? [] : Beams.Weights);
+            spent.Reconstruct = (spent.Reconstruct ?? 0) + Since(start);
+        }
+
         times = times with { Optional = ticket.Frame is null ? default : spent, Published = Stopwatch.GetTimestamp() };
-        FrameEstimate record = new(ticket.Id, estimate, times, ticket.Frame?.MissingSymbols ?? 0) { Remainder = remainder, Beams = Beams };
+        FrameEstimate record = new(ticket.Id, estimate, times, ticket.Frame?.MissingSymbols ?? 0)
+        {
+            Remainder = remainder,
+            Beams = Beams,
+            Ports = Ports,
+        };
         foreach (IEstimateSubscriber subscriber in subscribers)
         {
             subscriber.OnEstimate(record);

@@ -64,6 +64,15 @@ public readonly ref struct FrameEstimate
     /// <summary>The predicted gain of <see cref="Beam"/>, and of a far-field beam. Both are null without paths or without beams.</summary>
     public BeamGain BeamGain => Beams?.Gain ?? default;
 
+    /// <summary>
+    /// H as <see cref="PortChannel"/> writes it, <c>[group, port]</c> with I before Q. Empty without an estimate, or without
+    /// <see cref="MacawOptions.ChannelStep"/>.
+    /// </summary>
+    public ReadOnlySpan<short> Channel => Ports is null ? [] : Ports.Values;
+
+    /// <summary>What <see cref="Channel"/> must be multiplied by; 0 if that is empty.</summary>
+    public double ChannelScale => Ports?.Scale ?? 0;
+
     /// <summary>The time from the arrival of the frame's last byte to its publication.</summary>
     public TimeSpan Latency => Stopwatch.GetElapsedTime(Times.Arrived, Times.Published);
 
@@ -78,6 +87,8 @@ public readonly ref struct FrameEstimate
     internal ChannelRemainder? Remainder { get; init; }
 
     internal BeamBlock? Beams { get; init; }
+
+    internal PortBlock? Ports { get; init; }
 
     /// <summary>The time in one stage, as a record's <c>latency_us</c> shows it; null for a stage that the frame did not go through.</summary>
     public TimeSpan? LatencyOf(PipelineStage stage) => Times.Nanoseconds(stage) is { } nanoseconds ? TimeSpan.FromMicroseconds(nanoseconds / 1e3) : null;

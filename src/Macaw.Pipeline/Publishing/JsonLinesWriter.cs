@@ -1,6 +1,8 @@
 using System.Buffers;
+using System.Buffers.Text;
 using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using Macaw.Dsp;
 using Macaw.Pipeline.Metrics;
@@ -26,7 +28,8 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
     public JsonLinesWriter(RadioSystem system, Action<ReadOnlySpan<byte>> output)
     {
         (this.system, this.output) = (system, output);
-        line = new ArrayBufferWriter<byte>(LongestLineWithoutCodes + 2 * system.Antennas);
+        int longestChannel = Base64.GetMaxEncodedToUtf8Length(2 * sizeof(short) * system.Subcarriers * system.Ports);
+        line = new ArrayBufferWriter<byte>(LongestLineWithoutCodes + 2 * system.Antennas + longestChannel);
         json = new Utf8JsonWriter(line, new JsonWriterOptions { SkipValidation = true });
     }
 
@@ -55,6 +58,11 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
         if (estimate.Beams is { } beams && !estimate.Paths.IsEmpty)
         {
             WriteBeam(beams);
+        }
+
+        if (estimate.Ports is { Values.IsEmpty: false } ports)
+        {
+            WriteChannel(ports);
         }
 
         WriteLatency(estimate.Times);
@@ -245,6 +253,16 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
             json.WriteBase64String("codes"u8, beams.Pack());
         }
 
+        json.WriteEndObject();
+    }
+
+    private void WriteChannel(PortBlock ports)
+    {
+        json.WriteStartObject("channel"u8);
+        json.WriteNumber("step"u8, ports.Step);
+        json.WriteNumber("ports"u8, system.Ports);
+        json.Exact("scale"u8, ports.Scale);
+        json.WriteBase64String("values"u8, MemoryMarshal.AsBytes(ports.Values));
         json.WriteEndObject();
     }
 

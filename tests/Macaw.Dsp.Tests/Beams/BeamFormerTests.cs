@@ -124,8 +124,8 @@ public class BeamFormerTests
         {
             former.FormDigital(paths, [.. weights.Select(ComplexSingle.From)], m, digital);
             Complex Input(int chain) => name == "digital" ? channel[m * system.Antennas + chain] : new PlainBeams(system, channel)
-                .Output(weights, name == "whole"
-                ? 0 : chain % system.HalfChains, m * system.Polarisations + chain / system.HalfChains);
+                .Output(weights, name == "whole" ? 0 : chain % system.HalfChains,
+                    m * system.Polarisations + chain / system.HalfChains);
             Complex[] outputs = [.. Enumerable.Range(0, system.RfChains).Select(chain => Input(chain) * system.ChainResponse(m, chain))];
             Plain.AssertClose([.. outputs.Select(output => Complex.Conjugate(output) / Math.Sqrt(LiteralModel.Energy(outputs)))], [.. digital.Select(LiteralModel.Widen)], 1e-3);
         }
