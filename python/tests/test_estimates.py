@@ -1,4 +1,5 @@
 """What an estimator gives."""
+import base64
 import json
 
 import numpy as np
@@ -108,6 +109,24 @@ def test_a_beam_is_written_in_place_on_the_shifter_s_phases_and_has_its_predicte
     assert_allclose(buffer ** 4, 1, atol=1e-5)
     assert beam.gain_db == pytest.approx(gain_db(buffer, TRUTH), abs=0.1)
     assert gain_db(buffer, TRUTH) > 20
+
+
+def test_the_ports_are_the_tiles_behind_the_beam() -> None:
+    system = SMALL | {"combiner": {"kind": "subarrays", "tiles": [4, 2], "seed": 7}}
+    estimator = macaw.Estimator(system)
+    estimator.estimate(observe(system, estimator.weights(), TRUTH))
+    tiles = (estimator.beam().weights * TRUTH[[10, 30, 47]]).reshape(3, 2, 6, 4, 4).sum(axis=(2, 4)).reshape(3, 8)
+    assert nmse_db(estimator.port_channel(20), tiles) < -35
+    assert nmse_db(estimator.port_channel(20, 1j * estimator.beam().weights), 1j * tiles) < -35
+    with pytest.raises(macaw.InputError, match="step must be 1 to 4096"):
+        estimator.port_channel(0)
+
+
+def test_a_record_gives_its_channel() -> None:
+    values = base64.b64encode(np.arange(-6, 6, dtype="<i2").tobytes()).decode()
+    channel = macaw.decode_channel({"channel": {"step": 4, "ports": 2, "scale": 0.5, "values": values}})
+    assert channel is not None and channel.tolist() == [[-3 - 2.5j, -2 - 1.5j], [-1 - 0.5j, 0.5j], [1 + 1.5j, 2 + 2.5j]]
+    assert macaw.decode_channel({"status": "no_signal"}) is None
 
 
 def test_the_digital_beam_collects_all_that_the_chains_receive() -> None:

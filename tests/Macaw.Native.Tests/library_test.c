@@ -93,6 +93,16 @@ static void serve_two_users(void)
     EXPECT(macaw_form_beam(estimator, plane[0], ANTENNAS, &gain) == MACAW_SUCCESS && fabs(gain.gain_db - 10 * log10(ANTENNAS)) < 0.1);
     EXPECT(macaw_form_digital_beam(estimator, plane[0], ANTENNAS, 0, chains[0], ANTENNAS) == MACAW_SUCCESS);
     EXPECT(fabs(hypot(chains[0][0], chains[0][1]) - 1 / sqrt(ANTENNAS)) < 0.01);
+
+    /* The second user's channel at each port is half of that antenna's factor. */
+    macaw_info info = {.size = sizeof info};
+    int16_t ports[2][ANTENNAS][2];
+    double scale;
+    EXPECT(macaw_get_info(estimator, &info) == MACAW_SUCCESS && info.ports == ANTENNAS);
+    EXPECT(macaw_port_channel(estimator, 20, NULL, 0, ports[0][0], 2 * ANTENNAS, &scale) == MACAW_SUCCESS);
+    EXPECT(fabs(scale * ports[1][3][1] - 0.5) < 0.02 && fabs(scale * ports[0][4][0] - 0.5) < 0.02);
+    EXPECT(macaw_port_channel(estimator, 15, NULL, 0, ports[0][0], 2 * ANTENNAS, &scale) == MACAW_ERROR_ARGUMENT);
+    EXPECT(macaw_port_channel(estimator, 0, NULL, 0, ports[0][0], 2 * ANTENNAS, &scale) == MACAW_ERROR_INPUT);
     EXPECT(macaw_destroy(estimator) == MACAW_SUCCESS);
 }
 

@@ -22,20 +22,37 @@ internal static class SlipFinder
     /// <summary>Two predicted errors that differ by less than this are the same.</summary>
     private const double AlikeDb = 1;
 
+    /// <summary>A chain whose factor is this far from 1, by 29 degrees or 3.5 dB, has more than an ordinary flaw.</summary>
+    private const double FarOff = 0.5;
+
     /// <summary>A wrong guess can send the estimator on a long search.</summary>
     private static readonly EstimatorOptions Options = new() { Budget = TimeSpan.FromSeconds(2) };
 
     /// <summary>
     /// Whether an estimate shows what a slip in the wiring or the description can bring about. It allocates nothing.
     /// </summary>
-    public static bool IsMisfit(ChannelEstimate estimate) => (estimate.Reasons & Misfit) != 0 || ChainsLeftOut(estimate) > 0;
+    public static bool IsMisfit(ChannelEstimate estimate) => (estimate.Reasons & Misfit) != 0;
+
+    /// <summary>The same for what a slip can bring about in a frame that fits, and sound radios and channels often do.</summary>
+    public static bool IsDoubtful(ChannelEstimate estimate, RadioSystem system)
+    {
+        bool hasChainErrors = false;
+        foreach (HardwareFinding finding in estimate.Hardware)
+        {
+            bool isFarOff = finding.IsLeftOut || (finding.Factor(system.BandwidthHz / 2) - 1).Magnitude > FarOff;
+            hasChainErrors |= finding.Part == HardwarePart.Chain && isFarOff;
+        }
+
+        bool isCapped = estimate.Reasons.HasFlag(StatusReasons.PathCapReached);
+        return !estimate.Paths.IsEmpty && !isCapped && (hasChainErrors || SlipsOfPolarisation.HasPairs(estimate.Paths, system));
+    }
 
     /// <summary>A line for the user; null if the frame fits as it is, or holds no signal whichever way it is read.</summary>
     public static string? Explain(RadioSystem system, ComplexSingle[] samples, bool[] symbolsPresent, CancellationToken stop)
     {
         Fit given = FitOf(system, samples, symbolsPresent);
-        bool hasChainErrors = given.Estimates[0].Hardware.ToArray().Any(finding => finding.Part == HardwarePart.Chain);
-        if (given.Estimates[0].Status == EstimateStatus.Invalid || (given.IsGood && !hasChainErrors))
+        bool isDoubtful = given.Estimates.Any(estimate => IsDoubtful(estimate, system));
+        if (given.Estimates[0].Status == EstimateStatus.Invalid || (given.IsGood && !isDoubtful))
         {
             return null;
         }
@@ -43,7 +60,8 @@ internal static class SlipFinder
         // If the paths fit all but a few chains, the rest of the description is right.
         IEnumerable<Slip> usual = given.IsGood ? []
             : Slip.Usual(system.Description).Concat(SlipOfSequence.Of(system, samples, symbolsPresent));
-        IEnumerable<Slip> slips = usual.Concat(SlipsOfChains.Of(system, samples, symbolsPresent, given.Estimates));
+        IEnumerable<Slip> slips = usual.Concat(SlipsOfPolarisation.Of(system.Description, given.IsGood))
+            .Concat(SlipsOfChains.Of(system, samples, symbolsPresent, given.Estimates));
         (List<Slip> found, double leastDb) = ([], given.NmseDb);
         foreach (Slip slip in slips.TakeWhile(_ => !stop.IsCancellationRequested))
         {
@@ -52,7 +70,11 @@ internal static class SlipFinder
                 continue;
             }
 
-            if (mended.NmseDb < leastDb - ClearGainDb || (found.Count == 0 && mended.Heals(given)))
+            // Half an array resolves less, which in a room can by itself be worth a clear gain.
+            bool isFolded = slip.Mended.Polarisations > system.Polarisations;
+            bool isBetter = isFolded ? mended.NmseDb < leastDb - 2 * ClearGainDb || mended.IsSimplerThan(given, leastDb)
+                : mended.NmseDb < leastDb - ClearGainDb || (found.Count == 0 && mended.Heals(given));
+            if (isBetter)
             {
                 (found, leastDb) = ([slip], mended.NmseDb);
             }
@@ -67,7 +89,8 @@ internal static class SlipFinder
         return stop.IsCancellationRequested ? null : found.Count > 0 ? Words(found) : unexplained ? NoSlip : null;
     }
 
-    private static int ChainsLeftOut(ChannelEstimate estimate)
+    /// <summary>How many chains were dead or jammed, or seemed so since their signal did not fit.</summary>
+    public static int ChainsLeftOut(ChannelEstimate estimate)
     {
         int count = 0;
         foreach (HardwareFinding finding in estimate.Hardware)
@@ -114,6 +137,14 @@ internal static class SlipFinder
             && (Reasons & (Misfit | StatusReasons.PathCapReached | StatusReasons.BudgetSpent)) == 0;
 
         public int LeftOut => ChainsLeftOut(Estimates[0]);
+
+        private int Paths => Estimates.Sum(estimate => estimate.Paths.Length);
+
+        /// <summary>
+        /// Whether a third fewer paths predict less error. One pair may be chance, as a path and its ground echo are.
+        /// </summary>
+        public bool IsSimplerThan(Fit given, double leastDb) =>
+            IsGood && 3 * Paths <= 2 * given.Paths && Paths < given.Paths - 1 && NmseDb < leastDb - AlikeDb;
 
         /// <summary>
         /// Whether a fault is gone. Chains that were left out cost next to nothing, so it is enough that they are back.

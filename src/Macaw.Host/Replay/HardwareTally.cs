@@ -22,6 +22,9 @@ internal sealed class HardwareTally(RadioSystem system)
     /// <summary>An error of this much phase costs as much as one of a decibel in gain.</summary>
     private const double DegreesLikeOneDb = 7;
 
+    /// <summary>A phase noise whose square is under this would be shown as 0.0 degrees.</summary>
+    private const double LeastPhaseSquares = 0.05 * 0.05;
+
     private readonly SortedDictionary<int, Sums> chains = [];
     private readonly SortedSet<int> jammedSymbols = [], spurs = [];
     private double symbolPhaseSquares;
@@ -60,6 +63,7 @@ internal sealed class HardwareTally(RadioSystem system)
 
         (frameCounted, Frames) = (true, Frames + 1);
         overflowed |= estimate.Hardware is { Length: ChannelEstimate.FindingLimit } and [.., { Part: HardwarePart.Chain }];
+        symbolPhaseSquares += PhaseSquares(estimate.Hardware);
         foreach (HardwareFinding finding in estimate.Hardware)
         {
             bool spoilt = finding.IsLeftOut || finding.NoiseDb > 0;
@@ -69,7 +73,6 @@ internal sealed class HardwareTally(RadioSystem system)
                     chains[finding.Index] = chains.GetValueOrDefault(finding.Index).With(finding);
                     break;
                 case HardwarePart.Symbol:
-                    symbolPhaseSquares += finding.PhaseDegrees * finding.PhaseDegrees;
                     jammedSymbols.UnionWith(spoilt ? [finding.Index] : []);
                     break;
                 case HardwarePart.Subcarrier:
@@ -92,7 +95,7 @@ internal sealed class HardwareTally(RadioSystem system)
     /// <summary>What was found in symbols and subcarriers.</summary>
     public IEnumerable<(string Name, string Value)> Others()
     {
-        if (symbolPhaseSquares > 0)
+        if (symbolPhaseSquares > LeastPhaseSquares * Frames * system.Symbols)
         {
             yield return ("Phase noise", $"{Math.Sqrt(symbolPhaseSquares / (Frames * system.Symbols)):F1} degrees rms over a frame's symbols");
         }
@@ -114,6 +117,31 @@ internal sealed class HardwareTally(RadioSystem system)
     }
 
     private static string Signed(double value) => double.IsNaN(value) ? "-" : $"{value:+0.0;-0.0;0.0}";
+
+    /// <summary>The sum of the symbols' squared phases, each less its burst's mean, which is the sender's.</summary>
+    private double PhaseSquares(ReadOnlySpan<HardwareFinding> findings)
+    {
+        Span<Complex> bursts = stackalloc Complex[system.Timing.Bursts];
+        foreach (HardwareFinding finding in findings)
+        {
+            if (finding is { Part: HardwarePart.Symbol, IsLeftOut: false })
+            {
+                bursts[system.Timing.BurstOf[finding.Index]] += finding.Factor(0);
+            }
+        }
+
+        double squares = 0;
+        foreach (HardwareFinding finding in findings)
+        {
+            if (finding is { Part: HardwarePart.Symbol, IsLeftOut: false })
+            {
+                Complex own = finding.Factor(0) * Complex.Conjugate(bursts[system.Timing.BurstOf[finding.Index]]);
+                squares += Math.Pow(double.RadiansToDegrees(own.Phase), 2);
+            }
+        }
+
+        return squares;
+    }
 
     /// <summary>A frame that says nothing of a chain found it as described. One that left it out knows nothing of its gain, phase or delay.</summary>
     private ChainErrors Mean(int chain, Sums sums)

@@ -18,7 +18,7 @@ internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEsti
     private readonly CancellationTokenSource ended = new();
     private volatile State state;
     private Task? search;
-    private long fits, misfits, lead, patience = FirstPatience;
+    private long fits, doubts, misfits, lead, patience = FirstPatience;
     private bool holdsFrame;
 
     /// <summary>Who may touch the copy. It goes round from first to last, and stays at the last once the warning is out.</summary>
@@ -47,8 +47,11 @@ internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEsti
 
     public void OnEstimate(FrameEstimate estimate)
     {
-        if (!SlipFinder.IsMisfit(estimate.Estimate))
+        // A dead chain stays dead, so chains that are left out are looked into only once.
+        bool lacksChains = search is null && SlipFinder.ChainsLeftOut(estimate.Estimate) > 0;
+        if (!SlipFinder.IsMisfit(estimate.Estimate) && !lacksChains)
         {
+            doubts += SlipFinder.IsDoubtful(estimate.Estimate, system) ? 1 : 0;
             (fits, lead) = estimate.Paths.IsEmpty ? (fits, lead) : (fits + 1, Math.Max(lead - 1, 0));
             return;
         }
@@ -68,10 +71,13 @@ internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEsti
         }
     }
 
-    /// <summary>After the last record, waits for a search that is under way, or makes one if the input was too short to start it, or gave no paths.</summary>
+    /// <summary>
+    /// After the last record, waits for a search that is under way, or makes one if the input was too short to start it, or gave
+    /// no paths. Frames that fit but are doubtful are searched only now, when that delays nothing.
+    /// </summary>
     public void Finish(CancellationToken stop)
     {
-        if (search is null && holdsFrame && misfits >= fits)
+        if (search is null && holdsFrame && misfits + doubts >= fits - doubts)
         {
             StartSearch();
         }

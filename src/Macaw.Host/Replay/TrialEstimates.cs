@@ -37,7 +37,8 @@ internal sealed class TrialEstimates(RadioSystem system) : IDisposable
         Array.ForEach(estimates, Hardware.Add);
         outcomes.AddRange(estimates.Select(estimate => (estimate.Status, estimate.Reasons, estimate.SnrDb)));
         bool misfit = estimates.Any(SlipFinder.IsMisfit);
-        if (misfit || estimates.All(estimate => estimate.Status == EstimateStatus.NoSignal))
+        bool isDoubtful = estimates.Any(estimate => SlipFinder.IsDoubtful(estimate, system));
+        if (misfit || isDoubtful || estimates.All(estimate => estimate.Status == EstimateStatus.NoSignal))
         {
             badFrames++;
             worst = misfit || worst is null ? ([.. samples], [.. symbolsPresent]) : worst;

@@ -36,8 +36,10 @@ internal sealed class HardwareTopic(RadioSystem system, HardwarePart part, Treat
     private int untold;
     private bool closed;
 
-    public void Note(in HardwareFinding finding)
+    public void Note(HardwareFinding finding)
     {
+        // Each burst has a phase of its own, which is no fault of the radio's.
+        finding = part == HardwarePart.Symbol && system.Timing.Bursts > 1 ? finding with { PhaseDegrees = 0 } : finding;
         if (closed || seen[finding.Index] || (treatment == Treatment.Corrected && IsSlight(finding)))
         {
             return;

@@ -11,7 +11,8 @@ public sealed class GuideTests : IDisposable
 {
     private readonly ScratchFolder folder = new();
 
-    public static TheoryData<string> ExampleSystems => ["reference", "small", "subarrays", "digital", "line", "sounding"];
+    public static TheoryData<string> ExampleSystems =>
+        ["reference", "small", "subarrays", "digital", "line", "sounding", "slots"];
 
     public void Dispose() => folder.Dispose();
 
@@ -38,13 +39,16 @@ public sealed class GuideTests : IDisposable
     {
         Directory.CreateDirectory(folder["config"]);
         File.Copy(Path.Combine(MacawProcess.Repository, "config", "sounding.json"), folder["config/sounding.json"]);
+        File.Copy(Path.Combine(MacawProcess.Repository, "config", "slots.json"), folder["config/slots.json"]);
 
         RunCommands("sounding.md");
 
         JsonElement[] records = Records("users.jsonl");
         Assert.Equal([0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3], records.Select(record => record.GetProperty("user").GetInt32()));
         Assert.All(records, record => Assert.NotEqual(0, record.GetProperty("paths").GetArrayLength()));
-        Assert.Equal(12 * 64 * 64, Replay.ReplayRig.LoadNpy(folder["beams.npy"], 12, 64, 64).Length);
+        Assert.Equal(3 * 16 * 32, Replay.ReplayRig.LoadNpy(folder["beams.npy"], 3, 16, 32).Length);
+        Assert.All(Records("ports.jsonl"), record =>
+            Assert.Equal(64 * 8 * 4, record.GetProperty("channel").GetProperty("values").GetBytesFromBase64().Length));
     }
 
     [Fact]
