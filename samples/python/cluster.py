@@ -29,7 +29,8 @@ def list_frames(meta: Path, frame_shape: tuple[int, int, int]) -> Iterator[Frame
     count, rest = divmod(meta.with_suffix(".sigmf-data").stat().st_size, 8 * int(np.prod(frame_shape)))
     segments = content["captures"] or [{"core:sample_start": 0}]
     starts = [divmod(segment["core:sample_start"], frame_shape[0] * frame_shape[1]) for segment in segments]
-    if content["global"]["core:datatype"] != "cf32_le" or rest or starts[0][0] or any(offset for _, offset in starts):
+    holds_frames = content["global"]["core:datatype"] == "cf32_le" and not content["global"]["macaw:system"].get("ofdm")
+    if not holds_frames or rest or starts[0][0] or any(offset for _, offset in starts):
         raise SystemExit(f"{meta}: this sample reads only whole frames of cf32_le; `macaw replay` reads the rest")
     for segment, (first, _), (end, _) in zip(segments, starts, [*starts[1:], (count, 0)]):
         for place in range(first, end):
