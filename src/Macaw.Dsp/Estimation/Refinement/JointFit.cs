@@ -97,10 +97,10 @@ internal sealed class JointFit : IProblem
     /// <summary>Brings the residual up to date with the paths' models and gains.</summary>
     public void Subtract() => Projections.Subtract(state.Paths, state.Frame, state.Residual);
 
-    /// <summary>The same, where only the gains may have changed and an error within the tolerance does not matter. It keeps the projections.</summary>
-    public void CatchUp()
+    /// <summary>The same, where only the gains may have changed and an error of so many tolerances does not matter. It keeps the projections.</summary>
+    public void CatchUp(int tolerances = 1)
     {
-        if (state.Residual.Energy - Projections.Energy > state.Frame.Tolerance(Projections.Energy))
+        if (state.Residual.Energy - Projections.Energy > tolerances * state.Frame.Tolerance(Projections.Energy))
         {
             Subtract();
             measured = measured == 0 ? 0 : state.Residual.Stamp;

@@ -52,7 +52,8 @@ internal sealed class Selection
             return true;
         }
 
-        fit.CatchUp();
+        // What the gains have taken up since the last subtraction lies along a flaw only by chance.
+        fit.CatchUp(tolerances: state.Frame.Observations);
         screen.Measure(state.Paths);
         if (parts.Mend(state, fit.Misfit))
         {
@@ -67,7 +68,7 @@ internal sealed class Selection
 
         double unexplained = Math.Max(Unexplained(state.Frame) - pending, 0);
         Suspect(state, state.Frame.FlawLevel(unexplained), pending);
-        return AdmitShared(state, unexplained) || DropShared(state, fit.Misfit - pending) || ReviseShapes(state) || DropPathBehindFlaws(state);
+        return AdmitShared(state, unexplained, pending + state.Residual.Energy - fit.Energy) || DropShared(state, fit.Misfit - pending) || ReviseShapes(state) || DropPathBehindFlaws(state);
     }
 
     /// <summary>Gives each path its doubt, and changes nothing else.</summary>
@@ -100,9 +101,9 @@ internal sealed class Selection
 
     /// <summary>
     /// Admits the flaws and Doppler shifts that earn their unknowns against what would be left with all of them. What a stronger one explains
-    /// lies a little along every other, as noise does.
+    /// lies a little along every other, as noise does. So does the step that is <paramref name="pending"/>, for a block weighed by itself.
     /// </summary>
-    private bool AdmitShared(in FitState state, double unexplained)
+    private bool AdmitShared(in FitState state, double unexplained, double pending)
     {
         ObservedFrame frame = state.Frame;
         double level = frame.FlawLevel(unexplained);
@@ -118,6 +119,7 @@ internal sealed class Selection
         for (int index = 0; index < marginals.Length; index++)
         {
             (Block block, Weighing weighing, double own) = (Shared(state, index), weighings[index], level);
+            own += marginals[index].IsIndependent ? pending / frame.Observations : 0;
             foreach (Weighing other in weighings)
             {
                 own += other.LogOdds > weighing.LogOdds ? other.Fall / frame.Observations : 0;
@@ -142,7 +144,7 @@ internal sealed class Selection
     private bool DropShared(in FitState state, double misfit)
     {
         (int worst, double least, double level) = (-1, 0, state.Frame.FlawLevel(misfit));
-        Block carrier = state.Frame.Radio[Flaw.CarrierOffset];
+        (Block carrier, double price) = (state.Frame.Radio[Flaw.CarrierOffset], 0);
         for (int index = 0; index < marginals.Length; index++)
         {
             Block block = Shared(state, index);
@@ -157,9 +159,16 @@ internal sealed class Selection
             }
 
             (worst, least) = margin < least ? (index, margin) : (worst, least);
+            price += margin < 0 ? block.Cost + marginals[index].Size : 0;
         }
 
+        // Where flaws and a path can each stand in for the other, the account with fewer unknowns and shorter odds stays.
         state.Frame.Radio.Level = level;
+        if (worst >= 0 && price < plan.Thresholds.Cost + plan.Unknowns(hasShape: false) && DropPathBehindFlaws(state))
+        {
+            return true;
+        }
+
         for (int index = 0; index < marginals.Length; index++)
         {
             if (weighings[index].Spread > 0)

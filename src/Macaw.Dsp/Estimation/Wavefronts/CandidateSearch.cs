@@ -202,12 +202,17 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     {
         ObservedFrame frame = input.Frame;
         double length = plan.System.Timing.LongestBurst, energy = plan.Kernel.Energy(snapshot);
+
+        // A carrier may be off by any amount, but Doppler shifts seldom stray a cycle from it.
+        bool knowsCarrier = frame.Radio[Flaw.CarrierOffset].IsFitted;
+        double Against(double cycles) => knowsCarrier ? 2 * cycles * cycles : cycles;
         double Odds(in Wavefront wavefront) =>
-            -Evidence.AgainstLeftover(energy - wavefront.Energy - frame.NoiseEnergy, frame.Noise, tuning.BriefDimensions) - Math.Abs(response.Offset) * length;
-        (double Odds, double Cycles, Focus Focus) best = (Odds(first) + (frame.Radio[Flaw.CarrierOffset].IsFitted ? 0 : FlawKind.MotionCost), 0, focus);
+            -Evidence.AgainstLeftover(energy - wavefront.Energy - frame.NoiseEnergy, frame.Noise, tuning.BriefDimensions)
+            - Against(Math.Abs(response.Offset) * length);
+        (double Odds, double Cycles, Focus Focus) best = (Odds(first) + (knowsCarrier ? 0 : FlawKind.MotionCost), 0, focus);
         double most = Thresholds.Hint * Math.Sqrt(frame.Observations);
         int trial = 0;
-        for (double cycles = 0.5; cycles <= Math.Min(Math.Abs(best.Cycles) + WidestShift, length / 2) && best.Odds < most - cycles
+        for (double cycles = 0.5; cycles <= Math.Min(Math.Abs(best.Cycles) + WidestShift, length / 2) && best.Odds < most - Against(cycles)
             && !input.Clock.MustStop(); cycles = trial / 2 / 2.0 + 0.5)
         {
             double signed = trial++ % 2 == 0 ? cycles : -cycles;

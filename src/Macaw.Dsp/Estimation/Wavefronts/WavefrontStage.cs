@@ -145,6 +145,32 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
             Array.Clear(results, 0, slots);
             (results[first], lead, hasLed, othersWait) = (own, first, true, false);
             team.Run(this, job.Candidates.Count);
+            if (own.IsBrief && job.Paths.Count == 0 && !HasBursts)
+            {
+                Outvote(radio);
+            }
+        }
+    }
+
+    /// <summary>A brief wave may have given a wrong offset. If most of the paths show another, that is the carrier's, and all are searched again.</summary>
+    private void Outvote(RadioResponse radio)
+    {
+        Span<double> offsets = stackalloc double[job.Candidates.Count];
+        int count = 0;
+        foreach (ref readonly SearchResult result in results.AsSpan(0, offsets.Length))
+        {
+            offsets[count] = result.Offset;
+            count += result.Outcome == Outcome.Found ? 1 : 0;
+        }
+
+        offsets[..count].Sort();
+        if (count > 2 && Math.Abs(offsets[count / 2]) * plan.System.Timing.Length > 2 * BlurringOffset)
+        {
+            job.Input.Trace?.Note($"move the carrier's offset by {offsets[count / 2]:G3} cycles a symbol, to where most paths have it");
+            radio.Shift(Flaw.CarrierOffset, [Math.Tau * offsets[count / 2]]);
+            Array.Clear(results, 0, slots);
+            lead = null;
+            team.Run(this, job.Candidates.Count);
         }
     }
 
