@@ -1,5 +1,6 @@
 using System.Numerics;
 using Macaw.Dsp;
+using Macaw.Dsp.Estimation.Frames;
 
 namespace Macaw.Native;
 
@@ -9,7 +10,6 @@ internal sealed unsafe class Session : IDisposable
     private readonly RadioSystem system;
     private readonly ChannelEstimator estimator;
     private readonly ChannelReconstructor reconstructor;
-    private readonly ChannelRemainder? remainder;
     private readonly BeamFormer beams;
     private readonly PortChannel ports;
     private readonly ChannelEstimate[] estimates;
@@ -24,10 +24,15 @@ internal sealed unsafe class Session : IDisposable
     {
         this.system = system;
         reconstructor = new ChannelReconstructor(system);
-        remainder = options.Remainder == 0 ? null : new ChannelRemainder(system);
-        ports = new PortChannel(system) { Remainder = remainder };
+        ports = new PortChannel(system);
         beams = new BeamFormer(system, options.ShifterBits == 0 ? null : options.ShifterBits);
         estimates = [.. Enumerable.Range(0, system.Users).Select(number => new ChannelEstimate { User = number })];
+        if (options.Remainder != 0)
+        {
+            RemainderTones.Reserve(system, estimates);
+            beams.ReserveForRemainder();
+        }
+
         (present, weightRow) = (new bool[system.Symbols], new Complex[system.Antennas]);
         (warning, Workshop) = (loan.OfText(Diagnosis.BlindSpots(system)), new Workshop(system));
         estimator = new ChannelEstimator(system, options.ToOptions());
@@ -66,7 +71,6 @@ internal sealed unsafe class Session : IDisposable
 
         ReadOnlySpan<ComplexSingle> frame = new(samples, system.SamplesPerFrame);
         estimator.EstimateAll(frame, present, track ? estimates : [], estimates);
-        remainder?.Find(frame, present, estimates);
         return Select(0);
     }
 
@@ -128,7 +132,6 @@ internal sealed unsafe class Session : IDisposable
         CountPlanes(firstSubcarrier, valueCount, system.Elements, system.Subcarriers, "subcarriers");
         Span<ComplexSingle> destination = new(channel, (int)valueCount);
         reconstructor.ReconstructEstimate(Selected, (int)firstSubcarrier, destination);
-        remainder?.AddTo(user, (int)firstSubcarrier, destination);
     }
 
     public double WritePorts(int step, ComplexSingle* weights, nuint weightCount, short* values, nuint valueCount)
@@ -144,7 +147,8 @@ internal sealed unsafe class Session : IDisposable
         return ports.Write(Selected, beam, step, new Span<short>(values, 2 * (int)valueCount));
     }
 
-    public NativeBeamGain FormBeam(ComplexSingle* weights, nuint valueCount) => NativeBeamGain.Of(beams.Form(Selected.Paths, Plane(weights, valueCount)));
+    public NativeBeamGain FormBeam(ComplexSingle* weights, nuint valueCount) =>
+        NativeBeamGain.Of(beams.FormForEstimate(Selected, Plane(weights, valueCount)));
 
     public void FormDigitalBeam(ComplexSingle* weights, nuint valueCount, uint subcarrier, ComplexSingle* chainWeights, nuint chainCount)
     {
@@ -159,7 +163,7 @@ internal sealed unsafe class Session : IDisposable
             throw Failure.Argument($"subcarrier is {subcarrier}, but the system has {system.Subcarriers}, counted from 0");
         }
 
-        beams.FormDigital(Selected.Paths, Plane(weights, valueCount), (int)subcarrier, new Span<ComplexSingle>(chainWeights, system.RfChains));
+        beams.FormDigitalForEstimate(Selected, Plane(weights, valueCount), (int)subcarrier, new Span<ComplexSingle>(chainWeights, system.RfChains));
     }
 
     private Span<ComplexSingle> Plane(ComplexSingle* weights, nuint valueCount)

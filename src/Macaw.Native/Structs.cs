@@ -29,6 +29,7 @@ internal readonly record struct NativeOptions(
             Paths = Paths == 0 ? null : Paths,
             MaxPaths = MaxPaths == 0 ? defaults.MaxPaths : MaxPaths,
             Threads = Threads == 0 ? defaults.Threads : Threads,
+            Remainder = Remainder != 0,
 
             // The conversion saturates and takes NaN to zero, so the estimator refuses both as out of range.
             Budget = BudgetMs == 0 ? null : TimeSpan.FromTicks((long)Math.Ceiling(BudgetMs * TimeSpan.TicksPerMillisecond)),

@@ -58,7 +58,7 @@ public sealed record MacawOptions
 
     /// <summary>
     /// Whether to find what stands out of the noise that no path describes. <see cref="FrameEstimate.AddRemainder"/> then gives it, and
-    /// <see cref="FrameEstimate.NmseDb"/> is the predicted error of the channel with it.
+    /// the status, the beam and <see cref="FrameEstimate.NmseDb"/> are for the channel with it.
     /// </summary>
     public bool Remainder { get; init; }
 

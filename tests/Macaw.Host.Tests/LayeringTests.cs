@@ -44,7 +44,7 @@ public sealed partial class LayeringTests
     [Fact]
     public void Only_what_reads_writes_or_applies_a_combiner_names_its_kind()
     {
-        string[] allowed = ["Model", "Descriptions", "Combining", "ExactCombiner.cs", "Reconstruction"];
+        string[] allowed = ["Model", "Descriptions", "Combining", "ExactCombiner.cs"];
 
         Assert.DoesNotContain(Directory.GetFiles(Source, "*.cs", SearchOption.AllDirectories), file =>
             !Path.GetRelativePath(Source, file).Split(Path.DirectorySeparatorChar).Intersect(allowed).Any()
@@ -56,7 +56,7 @@ public sealed partial class LayeringTests
     [Theory]
     [InlineData("Macaw.Dsp", "Model Descriptions+Kernels+Filtering FrontEnd Combining+Estimation/Fitting Estimation/Plans Estimation/Frames "
         + "Estimation/Preparation+Estimation/Delays+Estimation/Wavefronts+Estimation/Refinement+Estimation/Assessment "
-        + "Estimation Reconstruction Tracks+Beams+Calibrating Diagnosing")]
+        + "Estimation/Diffuse Estimation Reconstruction Tracks+Beams+Calibrating Diagnosing")]
     [InlineData("Macaw.Captures", "Files Wire+Arrays+Truth "
         + "Containers/Hdf5 Containers/NumPy+Containers/Matlab+Containers/Text Containers Systems Frames Sigmf+Survey")]
     [InlineData("Macaw.Simulation", "Numerics Scenes Truth Radio Analysis")]

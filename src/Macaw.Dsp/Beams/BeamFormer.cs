@@ -13,7 +13,7 @@ namespace Macaw.Dsp;
 public sealed class BeamFormer
 {
     /// <summary>Each pass raises the energy collected. The search ends when one gains less than this factor, 0.02 dB.</summary>
-    private const double WorthAnotherPass = 1.005;
+    internal const double WorthAnotherPass = 1.005;
 
     /// <summary>It also ends within this share, 0.2 dB, of what weights of any magnitude could collect, since phases alone gain little of the rest.</summary>
     private const double NearCeiling = 0.955;
@@ -40,6 +40,7 @@ public sealed class BeamFormer
 
     /// <summary>The output of the beam being made, and of the one before it.</summary>
     private TileOutput output, earlier;
+    private SampledChannel? sampled;
 
     /// <summary>Builds the buffers that <paramref name="system"/> needs.</summary>
     /// <param name="system">The radio. The antennas' factors in its calibration are taken into account.</param>
@@ -121,6 +122,31 @@ public sealed class BeamFormer
         return new BeamGain(Decibels(collected, energy), Decibels(collectedFar, energy));
     }
 
+    /// <summary>
+    /// As <see cref="Form"/>, for the whole of an estimate's H. The first estimate with a remainder allocates up to 16 MiB for samples of it.
+    /// </summary>
+    /// <param name="estimate">Its paths, and its remainder if it has one.</param>
+    /// <param name="weights">Receives <c>[z, y]</c>, each of magnitude 1.</param>
+    public BeamGain FormForEstimate(ChannelEstimate estimate, Span<ComplexSingle> weights)
+    {
+        ArgumentNullException.ThrowIfNull(estimate);
+        if (estimate.Remainder is not { IsEmpty: false })
+        {
+            return Form(estimate.Paths, weights);
+        }
+
+        SampledChannel channel = ReserveForRemainder();
+        channel.Load(estimate);
+        double? far = null;
+        if (HasChannel(estimate.Paths, weights.Length))
+        {
+            WritePlaneWave(new PointWave(farField.Find(estimate.Paths), Turns: 0), weights);
+            far = Decibels(channel.Collected(weights), channel.Energy);
+        }
+
+        return new BeamGain(Decibels(channel.Form(ShifterBits, weights), channel.Energy), far);
+    }
+
     /// <summary>The gain that any weights have on a channel, as <see cref="BeamGain"/> defines it. Null without a path.</summary>
     /// <param name="paths">Up to 64 paths.</param>
     /// <param name="weights">The analog weights, <c>[z, y]</c>, of any magnitude.</param>
@@ -153,16 +179,35 @@ public sealed class BeamFormer
     /// <param name="weights">The analog weights in use, <c>[z, y]</c>. A digital array has no shifters, so there they are not read.</param>
     /// <param name="subcarrier">The subcarrier, counted in ascending order.</param>
     /// <param name="destination">Receives a weight for each chain. Their squares add up to 1.</param>
-    public void FormDigital(ReadOnlySpan<PropagationPath> paths, ReadOnlySpan<ComplexSingle> weights, int subcarrier, Span<ComplexSingle> destination)
+    public void FormDigital(ReadOnlySpan<PropagationPath> paths, ReadOnlySpan<ComplexSingle> weights, int subcarrier, Span<ComplexSingle> destination) =>
+        FormDigital(paths, null, weights, subcarrier, destination);
+
+    /// <summary>As <see cref="FormDigital(ReadOnlySpan{PropagationPath}, ReadOnlySpan{ComplexSingle}, int, Span{ComplexSingle})"/>, for the whole of an estimate's H.</summary>
+    public void FormDigitalForEstimate(ChannelEstimate estimate, ReadOnlySpan<ComplexSingle> weights, int subcarrier, Span<ComplexSingle> destination)
+    {
+        ArgumentNullException.ThrowIfNull(estimate);
+        FormDigital(estimate.Paths, estimate.Remainder is { IsEmpty: false } ? estimate : null, weights, subcarrier, destination);
+    }
+
+    /// <summary>Makes the room that estimates with a remainder need.</summary>
+    internal SampledChannel ReserveForRemainder() => sampled ??= new SampledChannel(system, grid, kernel);
+
+    private void FormDigital(
+        ReadOnlySpan<PropagationPath> paths, ChannelEstimate? whole, ReadOnlySpan<ComplexSingle> weights, int subcarrier, Span<ComplexSingle> destination)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(subcarrier);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(subcarrier, system.Subcarriers);
         ArgumentOutOfRangeException.ThrowIfNotEqual(destination.Length, system.RfChains);
         destination.Clear();
-        for (int half = 0; half < system.Polarisations && HasChannel(paths, weights.Length); half++)
+        for (int half = 0; half < system.Polarisations && HasChannel(paths, weights.Length) && whole is null; half++)
         {
             Span<ComplexSingle> chains = destination.Slice(half * system.HalfChains, system.HalfChains);
             WriteChainInputs(paths, half, weights, system.OffsetHz(subcarrier), chains);
+        }
+
+        if (whole is not null)
+        {
+            ReserveForRemainder().WriteChainInputs(whole, weights, subcarrier, destination);
         }
 
         double energy = 0;
@@ -247,6 +292,26 @@ public sealed class BeamFormer
     /// <summary>Adds a chunk of the far-field beam to its output, while that chunk's waves are in hand.</summary>
     private void AddPlaneWave(in PointWave planeWave, int tile, int chunk)
     {
+        SamplePlaneWave(planeWave, tile, chunk);
+        steered.Add(chunk, field[0]);
+    }
+
+    private void WritePlaneWave(in PointWave planeWave, Span<ComplexSingle> weights)
+    {
+        for (int tile = 0; tile < grid.Count; tile++)
+        {
+            for (int chunk = 0; chunk < grid.Chunks; chunk++)
+            {
+                SamplePlaneWave(planeWave, tile, chunk);
+                field[0].CopyTo(matched[chunk]);
+            }
+
+            Write(tile, weights);
+        }
+    }
+
+    private void SamplePlaneWave(in PointWave planeWave, int tile, int chunk)
+    {
         // One beam can undo the phases of only one polarisation's antennas.
         Points antennas = grid.Antennas(polarisation: 0, tile, chunk, phased: true);
         kernel.Sample(planeWave, new Points(antennas.Y, antennas.Z, ones[0], antennas.Turns), field[0], polar[0].Im);
@@ -254,8 +319,6 @@ public sealed class BeamFormer
         {
             KeepPhases(field[0], field[0]);
         }
-
-        steered.Add(chunk, field[0]);
     }
 
     /// <summary>Writes what reaches each chain of a polarisation at one frequency, up to a common factor.</summary>

@@ -43,8 +43,6 @@ public sealed class PortChannel
     /// <summary>False on a digital array, which has no analog beam.</summary>
     public bool NeedsBeam => !system.Combiner.ChainsAreAntennas;
 
-    internal ChannelRemainder? Remainder { get; init; }
-
     /// <summary>The groups of <paramref name="step"/> subcarriers in the band. The last may be short.</summary>
     /// <exception cref="InputException">The step is not 1 to 4096.</exception>
     public int Groups(int step) => step is >= 1 and <= StepLimit ? (system.Subcarriers + step - 1) / step
@@ -70,7 +68,6 @@ public sealed class PortChannel
             {
                 Span<ComplexSingle> channel = batch.AsSpan(at * system.Elements, system.Elements);
                 reconstructor.Complete(estimate, first + at * step, channel);
-                Remainder?.AddTo(estimate.User, first + at * step, channel);
                 Collect(channel, beam, values.AsSpan((group + at) * Ports, Ports));
             }
         }

@@ -1,6 +1,5 @@
 using System.Numerics;
 using Macaw.Dsp.Kernels;
-using Macaw.Dsp.Reconstruction;
 
 namespace Macaw.Dsp.Calibrating;
 

@@ -1,5 +1,4 @@
 using Macaw.Dsp.Kernels;
-using Macaw.Dsp.Reconstruction;
 
 namespace Macaw.Dsp.Calibrating;
 

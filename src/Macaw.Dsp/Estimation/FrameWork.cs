@@ -17,6 +17,7 @@ internal sealed class FrameWork
     {
         (Frame, Paths, Profile, Clock) = (new ObservedFrame(plan), new PathSet(plan), new DelayProfile(plan), new FrameClock(plan.Budget));
         (Residual, Candidates, History) = (new Residual(plan, Frame), new Candidates(plan), new SearchHistory(plan));
+        Remainders = [.. Enumerable.Range(0, plan.HasRemainder ? plan.System.Users : 0).Select(user => new RemainderTones(plan.System, user, plan.Kernel))];
     }
 
     public ObservedFrame Frame { get; }
@@ -33,6 +34,9 @@ internal sealed class FrameWork
     public SearchHistory History { get; }
 
     public FrameClock Clock { get; }
+
+    /// <summary>One for each user, if the remainder is wanted. They are exchanged for the estimates' own when those are written.</summary>
+    public RemainderTones[] Remainders { get; }
 
     /// <summary>The step that the frame is due for.</summary>
     public Step Step { get; set; } = Step.Done;
@@ -71,13 +75,13 @@ internal sealed class FrameWork
     /// <summary>The stamp of the last residual whose noise was evened out.</summary>
     public long Evened { get; set; }
 
-    public FittedFrame Fitted => new(Frame, Paths, Residual, Profile);
+    public FittedFrame Fitted => new(Frame, Paths, Residual, Profile) { Remainders = Remainders };
 
     public SearchInput SearchInput => new(Frame, Residual, Profile, Clock, Trace);
 
     public bool IsFirstRound => Paths.Count == 0 && Rounds == 1;
 
-    public StageTicks Ticks => new(ticks[0], ticks[1], ticks[2], ticks[3]);
+    public StageTicks Ticks => new(ticks[0], ticks[1], ticks[2], ticks[3], ticks[4]);
 
     /// <summary>Forgets every path, and what was tried.</summary>
     public void BeginSearch()
@@ -85,6 +89,8 @@ internal sealed class FrameWork
         Paths.Clear();
         History.Clear();
         Residual.Reset();
+        Frame.IsFiltered = false;
+        Array.ForEach(Remainders, static tones => tones.Clear());
         (Rounds, IsSearching, IsTracked, Band, SampleChecks) = (0, true, false, default, 0);
         (Expectation, IsRoutine) = (default, false);
     }

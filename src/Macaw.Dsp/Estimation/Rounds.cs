@@ -1,6 +1,7 @@
 using Macaw.Dsp.Combining;
 using Macaw.Dsp.Estimation.Assessment;
 using Macaw.Dsp.Estimation.Delays;
+using Macaw.Dsp.Estimation.Diffuse;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Estimation.Refinement;
@@ -19,6 +20,7 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
     private readonly Rivals rivals = new(plan);
     private readonly WavefrontStage wavefronts = new(plan, team, scratch);
     private readonly RefinementStage refinement = new(plan, team, scratch);
+    private readonly DiffuseStage? diffuse = plan.HasRemainder ? new(plan, team, scratch) : null;
 
     /// <summary>A round adds a path or ends in a failure, so this bound is generous; it is there for frames that never settle.</summary>
     private int MaxRounds => 2 * plan.Capacity + 16;
@@ -34,13 +36,16 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
         Step.CheckScene => work.IsTracked && !work.Clock.CutShort && !IsSameScene(work),
         Step.Separate => Separate(work),
         Step.Search => wavefronts.Run(work.Candidates, work.SearchInput, work.Paths, work.History),
-        Step.Fit => Fit(work.IsSearching ? FitKind.Changed : FitKind.AsTheyAre, work),
+        Step.Fit => Fit(work.IsSearching && !IsAsDelivered(work) ? FitKind.Changed : FitKind.AsTheyAre, work),
         Step.Challenge => MaySearch(work) && !work.IsTracked && rivals.List(work.Frame, work.Paths, work.History, work.Candidates),
         Step.Count => Count(work),
         Step.Trim => Fit(FitKind.Trim, work),
         Step.Fill => Fill(work),
         Step.CheckTrack => work.IsTracked && !work.Clock.CutShort && HasLostTrack(work),
         Step.Restart => Restart(work),
+        Step.Conclude => plan.HasRemainder,
+        Step.Sharpen => Sharpen(work),
+        Step.Filter => Filter(work),
         _ => throw new InvalidOperationException("The frame is not due for a step."),
     };
 
@@ -53,7 +58,7 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
 
     /// <summary>A fit that assumed under half of the noise has kept what the frame does not support; one that assumed more may be too coarse.</summary>
     private static bool IsModelledForOtherNoise(FrameWork work) =>
-        work.Paths.AnyCoarse(work.Frame.Noise, work.Frame.Tolerance(work.Residual.Energy)) || 2 * work.FitNoise < work.Frame.Noise;
+        work.Paths.AnyCoarse(work.Frame.Noise, work.Frame.ModelTolerance(work.Residual.Energy)) || 2 * work.FitNoise < work.Frame.Noise;
 
     private static bool Restart(FrameWork work)
     {
@@ -64,16 +69,33 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
         return true;
     }
 
+    /// <summary>On a digital array the filter puts whatever the chains did to a frame of clusters into H, so no model need be chosen.</summary>
+    private bool IsAsDelivered(FrameWork work) => plan.System.Combiner.ChainsAreAntennas && Fading.Ends(work.History.Clusters);
+
     private bool MayRefit(FrameWork work) => work.Paths.Count > 0 && work.Rounds < MaxRounds && !work.Clock.CutShort;
 
     /// <summary>A frame's first round is searched whatever the time.</summary>
     private bool MaySearch(FrameWork work) =>
-        work.IsSearching && work.Rounds < MaxRounds && !work.History.Exhausted && (work.IsFirstRound || !work.Clock.CutShort);
+        work.IsSearching && work.Rounds < MaxRounds && !work.History.Exhausted && !Fading.Ends(work.History.Clusters)
+        && (work.IsFirstRound || !work.Clock.CutShort);
 
     private bool Fit(FitKind kind, FrameWork work)
     {
         work.FitNoise = work.Frame.Noise;
+        work.Frame.IsFiltered |= Fading.Ends(work.History.Clusters);
         refinement.Run(kind, new FitState(work.Frame, work.Paths, work.Residual, work.Clock, work.Trace));
+        return true;
+    }
+
+    private bool Sharpen(FrameWork work)
+    {
+        (bool isFirst, work.Frame.IsFiltered) = (!work.Frame.IsFiltered, true);
+        return isFirst && MayRefit(work) && work.Paths.AnyCoarse(work.Frame.Noise, work.Frame.Noise);
+    }
+
+    private bool Filter(FrameWork work)
+    {
+        diffuse!.Run(new FitState(work.Frame, work.Paths, work.Residual, work.Clock, work.Trace), work.Profile, work.Remainders);
         return true;
     }
 

@@ -141,6 +141,7 @@ internal sealed class Stages : IDisposable
             }
         }
 
+        HandOver(work.Remainders, destinations);
         work.Charge(Stage.Refine, Stopwatch.GetTimestamp() - start);
         foreach (ChannelEstimate destination in destinations)
         {
@@ -149,6 +150,20 @@ internal sealed class Stages : IDisposable
     }
 
     public void Dispose() => team.Dispose();
+
+    /// <summary>Gives each estimate that has a signal its remainder, and takes its empty one in exchange.</summary>
+    private void HandOver(RemainderTones[] remainders, ReadOnlySpan<ChannelEstimate> destinations)
+    {
+        RemainderTones.Reserve(plan.System, destinations[..remainders.Length], plan.Kernel);
+        for (int user = 0; user < remainders.Length; user++)
+        {
+            if (destinations[user].NmseDb is not null)
+            {
+                remainders[user].Include(destinations[user].Hardware);
+                (destinations[user].Remainder, remainders[user]) = (remainders[user], (RemainderTones)destinations[user].Remainder!);
+            }
+        }
+    }
 
     private void Dispatch(long start, FrameWork work)
     {

@@ -7,6 +7,7 @@ internal enum Stage
     Delays,
     Wavefronts,
     Refine,
+    Remainder,
     Done,
 }
 
@@ -58,6 +59,15 @@ internal enum Step
     /// <summary>Forgets every path and flaw.</summary>
     Restart,
 
+    /// <summary>The paths are final. Yes if the remainder is wanted.</summary>
+    Conclude,
+
+    /// <summary>Yes if some path's model is too rough for what it leaves to be filtered.</summary>
+    Sharpen,
+
+    /// <summary>Filters what the paths leave.</summary>
+    Filter,
+
     Done,
 }
 
@@ -78,7 +88,10 @@ internal static class Steps
         Step.Search => yes ? Step.Fit : Step.Measure,
         Step.Count => yes ? Step.Trim : Step.Fill,
         Step.Fill => yes ? Step.Search : Step.CheckTrack,
-        Step.CheckTrack => yes ? Step.Restart : Step.Done,
+        Step.CheckTrack => yes ? Step.Restart : Step.Conclude,
+        Step.Conclude => yes ? Step.Sharpen : Step.Done,
+        Step.Sharpen => yes ? Step.Fit : Step.Filter,
+        Step.Filter => Step.Done,
         _ => throw new ArgumentOutOfRangeException(nameof(step)),
     };
 
@@ -88,7 +101,8 @@ internal static class Steps
         Step.Follow or Step.Fit or Step.Trim => Step.Measure,
         Step.Measure => yes ? Step.Fit : Step.Count,
         Step.Count => yes ? Step.Trim : Step.Fill,
-        Step.Fill => yes ? Step.Search : Step.Done,
+        Step.Fill => yes ? Step.Search : Step.Conclude,
+        Step.Conclude or Step.Sharpen or Step.Filter => After(step, yes),
         Step.Search => Step.Fit,
         _ => throw new ArgumentOutOfRangeException(nameof(step)),
     };
@@ -97,6 +111,7 @@ internal static class Steps
     {
         Step.Search => Stage.Wavefronts,
         Step.Follow or Step.Fit or Step.Trim => Stage.Refine,
+        Step.Filter => Stage.Remainder,
         Step.Done => Stage.Done,
         _ => Stage.Delays,
     };

@@ -37,6 +37,16 @@ internal sealed class WarmUpFrames(RadioSystem system)
             stages.Prepare(plain, [], estimates, work);
             stages.Finish(work, estimates);
         }
+
+        // With no search, the paths themselves are left for the filter.
+        if (stages.Plan.HasRemainder)
+        {
+            stages.Prepare(plain, [], [], work);
+            stages.Run(work);
+            work.Step = Step.Filter;
+            stages.Finish(work, estimates);
+            estimates[0].Remainder!.AddTo(0, new ComplexSingle[system.Elements]);
+        }
     }
 
     /// <summary>A small system that knows its frame period, with frames of two scenes.</summary>

@@ -42,6 +42,9 @@ public sealed class ChannelEstimate
     /// <summary>The predicted normalised mean square error over the whole channel. Null without an estimate.</summary>
     public double? NmseDb { get; internal set; }
 
+    /// <summary>The share of the signal's energy, 0 to 1, that no path describes: diffuse scattering, as a rule. Null without a signal.</summary>
+    public double? DiffuseShare { get; internal set; }
+
     /// <summary>
     /// The delay of the user's first path, which is negative if the user is early. Null without an estimate, or on a system that lists no users.
     /// </summary>
@@ -58,6 +61,9 @@ public sealed class ChannelEstimate
     /// of M is the paths' sum times <c>exp(sum over q of Response[q] P_q((2 m + 1) / M - 1))</c>, with P the Legendre polynomials.
     /// </summary>
     public ReadOnlySpan<Complex> Response => response.AsSpan(0, responseTerms);
+
+    /// <summary>Under <see cref="EstimatorOptions.Remainder"/>, the rest of H.</summary>
+    internal Remainder? Remainder { get; set; }
 
     /// <summary>With <see cref="StatusReasons.BandBreaks"/>, the first subcarrier after the break.</summary>
     internal int BreakSubcarrier { get; set; }
@@ -86,8 +92,14 @@ public sealed class ChannelEstimate
     /// <summary>The same for <see cref="NmseDb"/>.</summary>
     internal double? PresentNmseDb => Moment.AheadSeconds > 0 ? presentNmseDb : NmseDb;
 
-    /// <summary>Copies everything into <paramref name="destination"/>, without allocating.</summary>
+    /// <summary>Copies everything into <paramref name="destination"/>. Only the first remainder that it receives allocates.</summary>
     public void CopyTo(ChannelEstimate destination)
+    {
+        CopyWithoutRemainder(destination);
+        destination.Remainder = destination == this ? Remainder : Remainder?.CopyTo(destination.Remainder) ?? destination.Remainder;
+    }
+
+    internal void CopyWithoutRemainder(ChannelEstimate destination)
     {
         ArgumentNullException.ThrowIfNull(destination);
         Paths.CopyTo(destination.ResizePaths(count));
@@ -101,6 +113,8 @@ public sealed class ChannelEstimate
         (destination.NoiseShare, destination.Moment, destination.presentNmseDb) = (NoiseShare, Moment, presentNmseDb);
         FlawSpreads.CopyTo(destination.flawSpreads);
         PresentPaths.CopyTo(destination.presentPaths);
+        destination.DiffuseShare = DiffuseShare;
+        (destination == this ? null : destination.Remainder)?.Clear();
     }
 
     /// <summary>Sets the paths and the error aside as the frame's own, before predicted ones take their place.</summary>
@@ -118,8 +132,9 @@ public sealed class ChannelEstimate
     {
         (Status, Reasons, User) = (status, reasons, user);
         count = findingCount = responseTerms = BreakSubcarrier = SlipSubcarriers = 0;
-        SnrDb = NoiseVariance = NmseDb = TimingAdvanceSeconds = null;
         (Ticks, Tracked, NoiseShare, Moment) = (default, false, 0, default);
+        SnrDb = NoiseVariance = NmseDb = DiffuseShare = TimingAdvanceSeconds = null;
+        Remainder?.Clear();
     }
 
     /// <summary>Sets the path count, and returns the paths for writing.</summary>
@@ -143,4 +158,5 @@ public sealed class ChannelEstimate
 /// <param name="Delays">Delay spectra and RELAX.</param>
 /// <param name="Wavefronts">Finding each path's direction and curvature.</param>
 /// <param name="Refine">The joint fit, further terms and pruning.</param>
-internal readonly record struct StageTicks(long Prepare, long Delays, long Wavefronts, long Refine);
+/// <param name="Remainder">Filtering what the paths leave; zero if that was not asked for.</param>
+internal readonly record struct StageTicks(long Prepare, long Delays, long Wavefronts, long Refine, long Remainder = 0);

@@ -27,6 +27,12 @@ public sealed record EstimatorOptions
     /// <summary>Caps a path count that is found from the frame, 1 to 64.</summary>
     public int MaxPaths { get; init; } = 32;
 
+    /// <summary>
+    /// Whether H also holds what stands out of the noise that no path describes, such as diffuse scattering. The status and the predicted error
+    /// are then for that H. An estimate gets room for it when it is first written.
+    /// </summary>
+    public bool Remainder { get; init; }
+
     /// <summary>The time for one frame, after which the best estimate so far is returned as degraded. No limit when null.</summary>
     public TimeSpan? Budget { get; init; }
 

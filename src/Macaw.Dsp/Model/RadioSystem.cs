@@ -169,6 +169,16 @@ public sealed class RadioSystem
         }
     }
 
+    /// <summary>Checks that <paramref name="destination"/> holds whole subcarriers of H within the band, and returns how many.</summary>
+    internal int SubcarriersIn(int firstSubcarrier, ReadOnlySpan<ComplexSingle> destination)
+    {
+        (int subcarriers, int rest) = Math.DivRem(destination.Length, Elements);
+        ArgumentOutOfRangeException.ThrowIfNegative(firstSubcarrier);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(firstSubcarrier, Subcarriers - subcarriers);
+        return rest == 0 ? subcarriers
+            : throw new ArgumentException($"The length must be a multiple of the {Elements} elements.", nameof(destination));
+    }
+
     /// <summary>A copy that later changes to the caller's lists cannot reach.</summary>
     private static SystemDescription Snapshot(SystemDescription description) => description with
     {

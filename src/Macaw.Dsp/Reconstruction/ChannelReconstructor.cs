@@ -45,8 +45,8 @@ public sealed class ChannelReconstructor
         }
     }
 
-    /// <summary>Writes neighbouring subcarriers of an estimate's H: its paths, times its <see cref="ChannelEstimate.Response"/>.</summary>
-    /// <param name="estimate">Without paths, the result is zeros.</param>
+    /// <summary>Writes neighbouring subcarriers of an estimate's H: its paths times its <see cref="ChannelEstimate.Response"/>, and any remainder.</summary>
+    /// <param name="estimate">Without paths or a remainder, the result is zeros.</param>
     /// <param name="firstSubcarrier">The first subcarrier to write.</param>
     /// <param name="destination">As for <see cref="Reconstruct"/>.</param>
     public void ReconstructEstimate(ChannelEstimate estimate, int firstSubcarrier, Span<ComplexSingle> destination)
@@ -63,6 +63,8 @@ public sealed class ChannelReconstructor
         {
             Scale(destination, at, BandResponse.At(estimate.Response, firstSubcarrier + at, system.Subcarriers));
         }
+
+        estimate.Remainder?.AddTo(firstSubcarrier, destination);
     }
 
     /// <summary>Writes neighbouring subcarriers of H at the middle of the frame: all of it, or any part.</summary>
@@ -79,7 +81,7 @@ public sealed class ChannelReconstructor
         Span<ComplexSingle> destination)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(paths.Length, EstimatorOptions.PathLimit);
-        int subcarriers = Subcarriers(system, firstSubcarrier, destination);
+        int subcarriers = system.SubcarriersIn(firstSubcarrier, destination);
         for (int at = 0; at < paths.Length; at++)
         {
             steps[at].Set(Cycles(paths[at], step * system.PilotSpacingHz / system.CarrierHz, step * system.PilotSpacingHz));
@@ -99,16 +101,6 @@ public sealed class ChannelReconstructor
         {
             Scale(destination, at, system.CommonResponse(firstSubcarrier + at * step));
         }
-    }
-
-    /// <summary>Checks that <paramref name="destination"/> holds whole subcarriers within the band, and returns how many.</summary>
-    internal static int Subcarriers(RadioSystem system, int firstSubcarrier, ReadOnlySpan<ComplexSingle> destination)
-    {
-        (int subcarriers, int rest) = Math.DivRem(destination.Length, system.Elements);
-        ArgumentOutOfRangeException.ThrowIfNegative(firstSubcarrier);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(firstSubcarrier, system.Subcarriers - subcarriers);
-        return rest == 0 ? subcarriers
-            : throw new ArgumentException($"The length must be a multiple of the {system.Elements} elements.", nameof(destination));
     }
 
     private static Polynomial Cycles(in PropagationPath path, double phaseFactor, double delayFactorHz)

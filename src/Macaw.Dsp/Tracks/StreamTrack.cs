@@ -117,6 +117,9 @@ internal sealed class StreamTrack : IFrameStart
 
         estimate.KeepPresent();
         double lost = forecast.Write(users[estimate.User], Instant(seconds), estimate), error = Math.Pow(10, estimate.NmseDb!.Value / 10);
+
+        // A remainder is held as it is, and may have turned into its opposite by then.
+        lost += estimate.Remainder is { IsEmpty: false } ? 2 * estimate.DiffuseShare ?? 0 : 0;
         estimate.NmseDb = 10 * Math.Log10(error + Math.Max(1 - error, 0) * lost);
         estimate.Moment = estimate.Moment with { AheadSeconds = seconds };
     }

@@ -26,7 +26,6 @@ internal sealed class ReplayCommand
         Description = "Also write H, as [record, subcarrier, z, y], to a .npy or .mat file.",
     };
 
-    private readonly Option<bool> remainder = new("--remainder") { Description = "Add to H what stands out of the noise but no path describes." };
     private readonly Option<string> beams = new("--beams")
     {
         HelpName = "FILE",
@@ -65,7 +64,7 @@ internal sealed class ReplayCommand
     private ReplayCommand(Command command)
     {
         source = new CaptureArguments(command);
-        foreach (Option option in (Option[])[output, channel, remainder, beams, frames, truth, align, report, explain, realtime, period.Option])
+        foreach (Option option in (Option[])[output, channel, beams, frames, truth, align, report, explain, realtime, period.Option])
         {
             command.Options.Add(option);
         }
@@ -168,7 +167,7 @@ internal sealed class ReplayCommand
     }
 
     private MacawOptions ReadOptions(ParseResult parsed, MacawOptions defaults) =>
-        flags.Read(parsed, defaults with { Remainder = parsed.GetValue(remainder), Beams = parsed.GetValue(beams) is not null });
+        flags.Read(parsed, defaults with { Beams = parsed.GetValue(beams) is not null });
 
     private TruthScore? OpenTruth(ParseResult parsed, RadioSystem system, FrameRange range, TimeSpan? horizon)
     {
@@ -181,7 +180,6 @@ internal sealed class ReplayCommand
         {
             Variables = VariableOption.Of(parsed),
             Aligned = parsed.GetValue(align),
-            Remainder = parsed.GetValue(remainder),
             HorizonSeconds = horizon?.TotalSeconds,
             ByFrameNumber = range != FrameRange.All,
         });

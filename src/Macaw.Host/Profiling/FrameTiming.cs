@@ -33,6 +33,8 @@ internal sealed record ProfileStage(string Name, int Depth, Func<FrameTiming, do
 
     public static ProfileStage Estimate { get; } = Of(PipelineStage.Estimate, 2);
 
+    public static ProfileStage Remainder { get; } = Of(PipelineStage.Remainder, 2);
+
     public static ProfileStage Beam { get; } = Of(PipelineStage.Beam, 2);
 
     public static IReadOnlyList<ProfileStage> All { get; } =
@@ -48,6 +50,7 @@ internal sealed record ProfileStage(string Name, int Depth, Func<FrameTiming, do
         Of(PipelineStage.Delays, 3),
         Of(PipelineStage.Wavefronts, 3),
         Of(PipelineStage.Refine, 3),
+        Remainder,
         Of(PipelineStage.PublishWait, 2),
         Beam,
         Of(PipelineStage.Publish, 1),

@@ -25,6 +25,7 @@ internal static class ProfileJson
                 estimator.Threads,
                 run.Workers,
                 Track = options.IsTracking,
+                options.Remainder,
                 Overload = Name(options.Overload),
                 options.QueueFrames,
                 Algorithm = Name(estimator.Algorithm),

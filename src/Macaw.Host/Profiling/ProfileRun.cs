@@ -28,7 +28,8 @@ internal sealed class ProfileRun(ProfilePlan plan, IReadOnlyList<FrameTiming> fr
     public int Workers { get; } = workers;
 
     /// <summary>The rows of its table.</summary>
-    public IEnumerable<ProfileStage> Stages => ProfileStage.All.Where(stage => stage != ProfileStage.Beam || Plan.Pipeline.Beams);
+    public IEnumerable<ProfileStage> Stages => ProfileStage.All.Where(stage =>
+        (stage != ProfileStage.Beam || Plan.Pipeline.Beams) && (stage != ProfileStage.Remainder || Plan.Pipeline.Remainder));
 
     /// <summary>The stages that have no parts.</summary>
     public IEnumerable<ProfileStage> Leaves => Stages.Except([ProfileStage.EndToEnd, ProfileStage.Total, ProfileStage.Estimate]);

@@ -59,6 +59,7 @@ internal sealed record ProfileSummary(FrameSupply Supply, ProfileRun Run, RateSe
             $"threads {estimator.Threads}", $"workers {Run.Workers}", options.IsTracking ? "tracked" : "cold",
             options.Overload == OverloadPolicy.Drop ? "drop on overload" : "wait on overload",
             estimator.Algorithm == EstimatorAlgorithm.Paper ? "the paper's algorithm" : null,
+            options.Remainder ? "with the remainder" : null,
             estimator.Paths is { } paths ? $"{paths} paths" : null,
             estimator.Budget is { } budget ? $"budget {budget.TotalMilliseconds} ms" : null,
             estimator.BusyWait ? "busy-waiting" : null, estimator.ThreadStarted is null ? null : "pinned",

@@ -69,6 +69,11 @@ internal sealed class ProfileTrace(Utf8JsonWriter json, long origin)
                 {
                     json.WriteNumber(part.Name() + "_us", times.Nanoseconds(part)!.Value / 1e3);
                 }
+
+                if (times.Nanoseconds(PipelineStage.Remainder) is { } remainder)
+                {
+                    json.WriteNumber("remainder_us", remainder / 1e3);
+                }
             });
             Slice(PipelineStage.Publish, PublisherThread, number, times.Published, end);
         }

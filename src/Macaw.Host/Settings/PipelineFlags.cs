@@ -16,6 +16,7 @@ internal sealed class PipelineFlags
     private readonly Setting budget = new("budget_ms", "MS", "Time for one frame, after which the best estimate so far is published as degraded.");
     private readonly Setting track = new("track", null, "Follow and filter each stream's paths from frame to frame.");
     private readonly Setting predict = new("predict_ms", "T", "Give the channel for this much later, 0 to 1000. It implies --track.");
+    private readonly Setting remainder = new("remainder", null, "Add to H what stands out of the noise but no path describes.");
     private readonly Setting beamBits = new("beam_bits", "B", "Round beams to phase shifters of this many bits, 1 to 8.");
     private readonly Setting channelStep =
         new("channel_step", "N", "Put the channel at the ports into each record, for groups of N subcarriers.");
@@ -33,8 +34,8 @@ internal sealed class PipelineFlags
     public static MacawOptions Batch { get; } = new() { Workers = DefaultCores, Overload = OverloadPolicy.Wait, QueueFrames = DefaultCores, FrameTimeout = null };
 
     public IReadOnlyList<Setting> All =>
-        [paths, maxPaths, algorithm, budget, track, predict, beamBits, channelStep, threads, workers, busyWait, pin, deadline,
-            queue];
+        [paths, maxPaths, algorithm, budget, track, predict, remainder, beamBits, channelStep, threads, workers, busyWait,
+            pin, deadline, queue];
 
     private static int DefaultCores => Math.Min(Environment.ProcessorCount, MostCoresByDefault);
 
@@ -81,6 +82,7 @@ internal sealed class PipelineFlags
             Predict = values.Number(predict, 0, ChannelTracker.LongestHorizon.TotalMilliseconds) is { } ahead
                 ? TimeSpan.FromMilliseconds(ahead)
                 : defaults.Predict,
+            Remainder = values.Switch(remainder) ?? defaults.Remainder,
             BeamBits = values.Count(beamBits, 1, ShifterCodes.BitLimit) ?? defaults.BeamBits,
             ChannelStep = values.Count(channelStep, 1, PortChannel.StepLimit) ?? defaults.ChannelStep,
             Deadline = values.Milliseconds(deadline) ?? defaults.Deadline,

@@ -57,10 +57,7 @@ internal sealed class TruthScore(RadioSystem system, string path, TruthOptions? 
     {
         TrueChannel? truth = source.Find(estimate.Stream, estimate.Frame, estimate.User);
         (LatestPaths, LatestNmseDb) = (truth?.Scene?.Paths, null);
-        double error = truth is null ? double.NaN
-            : options is { Remainder: true }
-                ? truth.Nmse(estimate.Estimate, estimate, static (record, first, band) => record.AddRemainder(first, band))
-            : truth.Nmse(estimate.Estimate);
+        double error = truth is null ? double.NaN : truth.Nmse(estimate.Estimate);
         if (!double.IsFinite(error))
         {
             Unscored++;

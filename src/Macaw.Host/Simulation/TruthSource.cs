@@ -9,9 +9,6 @@ internal sealed record TruthOptions
 {
     public VariableChoice? Variables { get; init; }
 
-    /// <summary>Whether the estimates' H holds a remainder beside the paths.</summary>
-    public bool Remainder { get; init; }
-
     /// <summary>Whether every estimate is first given its best factor for each subcarrier and subarray, whatever the truth says.</summary>
     public bool Aligned { get; init; }
 

@@ -4,7 +4,7 @@ using Macaw.Pipeline.Threading;
 
 namespace Macaw.Pipeline.Blocks;
 
-/// <summary>The bounded channels before the delays, wavefronts and refinement blocks. One thread at a time may use it.</summary>
+/// <summary>The bounded channels before the delays, wavefronts, refinement and remainder blocks. One thread at a time may use it.</summary>
 /// <param name="capacity">The most frames that may be in the blocks, so no channel is ever full.</param>
 internal sealed class BlockChannels(int capacity)
 {
@@ -14,6 +14,7 @@ internal sealed class BlockChannels(int capacity)
     private readonly Channel<Frame> delays = GrownChannel.Create<Frame>(capacity);
     private readonly Channel<Frame> wavefronts = GrownChannel.Create<Frame>(capacity);
     private readonly Channel<Frame> refine = GrownChannel.Create<Frame>(capacity);
+    private readonly Channel<Frame> remainder = GrownChannel.Create<Frame>(capacity);
 
     public int Count { get; private set; }
 
@@ -43,7 +44,8 @@ internal sealed class BlockChannels(int capacity)
         }
 
         Count--;
-        return refine.Reader.TryRead(out Frame? frame) || wavefronts.Reader.TryRead(out frame) ? frame : TakeForRound(warm);
+        return remainder.Reader.TryRead(out Frame? frame) || refine.Reader.TryRead(out frame) || wavefronts.Reader.TryRead(out frame)
+            ? frame : TakeForRound(warm);
     }
 
     /// <summary>Lower goes first: the frame that has taken least time, as it is likeliest to end soon. The warm one gives way only to a far quicker one.</summary>
@@ -69,6 +71,7 @@ internal sealed class BlockChannels(int capacity)
         Stage.Delays => delays,
         Stage.Wavefronts => wavefronts,
         Stage.Refine => refine,
+        Stage.Remainder => remainder,
         _ => throw new ArgumentOutOfRangeException(nameof(block)),
     };
 }

@@ -33,6 +33,7 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
             RequireTime(system, options, timestampNs: 0);
         }
 
+        options = options.Remainder ? options with { Estimator = options.Estimator with { Remainder = true } } : options;
         (System, Options, this.subscribers) = (system, options, [.. subscribers]);
         Sizes = new PipelineSizes(system, options);
         pool = new FramePool(system, Sizes.Pool, resident: Sizes.InFlight + 1);
@@ -80,13 +81,11 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
     /// <summary>Starts the threads, and returns when the estimators are warm.</summary>
     public void StartThreads()
     {
-        ChannelRemainder? remainder = Options.Remainder ? new ChannelRemainder(System) : null;
         PublishBlock publisher = new(System, queues, subscribers, Metrics)
         {
-            Remainder = remainder,
+            Ports = Options.ChannelStep is { } step ? new PortBlock(System, step) : null,
             Reconstruct = ChannelOutput is null ? null : new ReconstructBlock(System, ChannelOutput),
-            Beams = Options.Beams ? new BeamBlock(System, Options.BeamBits, BeamOutput) : null,
-            Ports = Options.ChannelStep is { } step ? new PortBlock(System, step, remainder) : null,
+            Beams = Options.Beams ? new BeamBlock(System, Options.BeamBits, BeamOutput, Options.Estimator.Remainder) : null,
         };
         if (Options.IsTracking)
         {

@@ -1,5 +1,6 @@
 using Macaw.Dsp;
 using Macaw.Dsp.Estimation;
+using Macaw.Dsp.Estimation.Frames;
 using Macaw.Pipeline.Metrics;
 using Macaw.Pipeline.Threading;
 
@@ -43,6 +44,10 @@ internal sealed class FrameQueues
         freeWork = new Stack<FrameWork>(sizes.InBlocks);
         freeEstimates = new Stack<ChannelEstimate[]>(
             Enumerable.Range(0, sizes.InFlight).Select(_ => ChannelEstimate.ForUsers(system.Users)));
+        foreach (ChannelEstimate[] estimates in options.Estimator.Remainder ? freeEstimates : [])
+        {
+            RemainderTones.Reserve(system, estimates);
+        }
     }
 
     public QueueDepths Depths
@@ -52,7 +57,8 @@ internal sealed class FrameQueues
             lock (gate)
             {
                 return new QueueDepths(
-                    waiting.Count, order.Count - waiting.Count, pool.Lent, blocks.Depth(Stage.Delays), blocks.Depth(Stage.Wavefronts), blocks.Depth(Stage.Refine));
+                    waiting.Count, order.Count - waiting.Count, pool.Lent,
+                    blocks.Depth(Stage.Delays), blocks.Depth(Stage.Wavefronts), blocks.Depth(Stage.Refine), blocks.Depth(Stage.Remainder));
             }
         }
     }

@@ -10,8 +10,6 @@ internal sealed class PublishBlock(RadioSystem system, FrameQueues queues, IEsti
 {
     private readonly ChannelEstimate dropped = new();
 
-    public ChannelRemainder? Remainder { get; init; }
-
     public ReconstructBlock? Reconstruct { get; init; }
 
     public BeamBlock? Beams { get; init; }
@@ -38,12 +36,6 @@ internal sealed class PublishBlock(RadioSystem system, FrameQueues queues, IEsti
             metrics.Hardware.Observe(first.Hardware);
         }
 
-        if (frame is not null && Remainder is not null)
-        {
-            Remainder.Find(frame.Samples, frame.MissingSymbols == 0 ? [] : frame.Present, frame.Estimates);
-            times = times with { Optional = (Since(times.Taken), null, null) };
-        }
-
         for (int user = 0; user < system.Users; user++)
         {
             dropped.Clear(EstimateStatus.Dropped, StatusReasons.Overload, user);
@@ -61,19 +53,18 @@ internal sealed class PublishBlock(RadioSystem system, FrameQueues queues, IEsti
     /// <summary>Returns the times up to this record's publication. Those of the optional blocks add up over a frame's users.</summary>
     private FrameTimes Deliver(Ticket ticket, ChannelEstimate estimate, FrameTimes times)
     {
-        ChannelRemainder? remainder = ticket.Frame is null ? null : Remainder;
-        (long? Remainder, long? Reconstruct, long? Beam) spent = times.Optional;
+        (long? Reconstruct, long? Beam) spent = times.Optional;
         if (Reconstruct is not null)
         {
             long start = Stopwatch.GetTimestamp();
-            Reconstruct.Write(estimate, remainder);
+            Reconstruct.Write(estimate);
             spent.Reconstruct = (spent.Reconstruct ?? 0) + Since(start);
         }
 
         if (Beams is not null)
         {
             long start = Stopwatch.GetTimestamp();
-            Beams.Form(estimate.Paths);
+            Beams.Form(estimate);
             spent.Beam = (spent.Beam ?? 0) + Since(start);
         }
 
@@ -85,12 +76,7 @@ internal sealed class PublishBlock(RadioSystem system, FrameQueues queues, IEsti
         }
 
         times = times with { Optional = ticket.Frame is null ? default : spent, Published = Stopwatch.GetTimestamp() };
-        FrameEstimate record = new(ticket.Id, estimate, times, ticket.Frame?.MissingSymbols ?? 0)
-        {
-            Remainder = remainder,
-            Beams = Beams,
-            Ports = Ports,
-        };
+        FrameEstimate record = new(ticket.Id, estimate, times, ticket.Frame?.MissingSymbols ?? 0) { Beams = Beams, Ports = Ports };
         foreach (IEstimateSubscriber subscriber in subscribers)
         {
             subscriber.OnEstimate(record);

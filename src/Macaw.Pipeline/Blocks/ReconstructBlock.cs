@@ -11,14 +11,13 @@ internal sealed class ReconstructBlock(RadioSystem system, Action<ReadOnlySpan<C
     private readonly ChannelReconstructor reconstructor = new(system);
     private readonly ComplexSingle[] piece = new ComplexSingle[Math.Clamp(PieceValues / system.Elements, 1, system.Subcarriers) * system.Elements];
 
-    public void Write(ChannelEstimate estimate, ChannelRemainder? remainder)
+    public void Write(ChannelEstimate estimate)
     {
         int step = piece.Length / system.Elements;
         for (int first = 0; first < system.Subcarriers; first += step)
         {
             Span<ComplexSingle> part = piece.AsSpan(0, Math.Min(step, system.Subcarriers - first) * system.Elements);
             reconstructor.ReconstructEstimate(estimate, first, part);
-            remainder?.AddTo(estimate.User, first, part);
             output(part);
         }
     }

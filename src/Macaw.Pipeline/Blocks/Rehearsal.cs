@@ -75,7 +75,7 @@ internal static class Rehearsal
         estimate.ResizeResponse(2)[1] = 0.1;
         estimate.Add(new HardwareFinding { GainDb = 1 });
         pipeline.Metrics.Hardware.Observe(estimate.Hardware);
-        json.OnEstimate(new FrameEstimate(default, estimate, new FrameTimes { Started = 1 }, 0) { Ports = new(system, 4, null) });
+        json.OnEstimate(new FrameEstimate(default, estimate, new FrameTimes { Started = 1 }, 0) { Ports = new(system, 4) });
         return true;
     }
 }

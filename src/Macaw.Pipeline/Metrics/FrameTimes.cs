@@ -25,7 +25,7 @@ internal readonly record struct FrameTimes(
     public long Resumed { get; init; }
 
     /// <summary>The ticks in each optional block; null for one that did not run.</summary>
-    public (long? Remainder, long? Reconstruct, long? Beam) Optional { get; init; }
+    public (long? Reconstruct, long? Beam) Optional { get; init; }
 
     /// <summary>Null for a stage that the frame did not go through.</summary>
     public long? Nanoseconds(PipelineStage stage) => Ticks(stage) is { } ticks ? (long)(Math.Max(ticks, 0) * NanosecondsPerTick) : null;
@@ -34,13 +34,13 @@ internal readonly record struct FrameTimes(
     {
         PipelineStage.Total => Published - Arrived,
         PipelineStage.Publish => Delivered == 0 ? null : Delivered - Published,
-        PipelineStage.Remainder => Optional.Remainder,
+        PipelineStage.Remainder => Stages.Remainder == 0 ? null : Stages.Remainder,
         PipelineStage.Reconstruct => Optional.Reconstruct,
         PipelineStage.Beam => Optional.Beam,
         _ when Started == 0 => null,
         PipelineStage.Ingest => Queued - Arrived,
         PipelineStage.EstimateWait => Started - Queued + SetAside,
-        PipelineStage.Estimate => Estimated - Started - SetAside,
+        PipelineStage.Estimate => Estimated - Started - SetAside - Stages.Remainder,
         PipelineStage.Prepare => Stages.Prepare,
         PipelineStage.Delays => Stages.Delays,
         PipelineStage.Wavefronts => Stages.Wavefronts,

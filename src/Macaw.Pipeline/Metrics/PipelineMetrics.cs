@@ -11,7 +11,9 @@ namespace Macaw.Pipeline.Metrics;
 /// <param name="Delays">Frames that wait at the delays block.</param>
 /// <param name="Wavefronts">Frames that wait at the wavefronts block.</param>
 /// <param name="Refine">Frames that wait at the refinement block.</param>
-internal readonly record struct QueueDepths(int Estimate, int Publish, int BuffersLent, int Delays = 0, int Wavefronts = 0, int Refine = 0);
+/// <param name="Remainder">Frames that wait at the remainder's block.</param>
+internal readonly record struct QueueDepths(
+    int Estimate, int Publish, int BuffersLent, int Delays = 0, int Wavefronts = 0, int Refine = 0, int Remainder = 0);
 
 /// <summary>A pipeline's counters and histograms. Counting allocates nothing, and any thread may read.</summary>
 internal sealed class PipelineMetrics(RadioSystem system, TimeSpan? deadline, Func<QueueDepths> depths) : FaultCounts

@@ -1,4 +1,5 @@
 using Macaw.Dsp;
+using Macaw.Dsp.Estimation.Frames;
 
 namespace Macaw.Pipeline.Publishing;
 
@@ -11,12 +12,20 @@ internal sealed class BeamBlock
     private readonly byte[] codes;
 
     /// <summary>Forms a made-up beam, so that the first real one pays for no compilation.</summary>
-    public BeamBlock(RadioSystem system, int? shifterBits, Action<ReadOnlySpan<ComplexSingle>>? output)
+    public BeamBlock(RadioSystem system, int? shifterBits, Action<ReadOnlySpan<ComplexSingle>>? output, bool withRemainder = false)
     {
         (former, this.output) = (new BeamFormer(system, shifterBits), output);
         (weights, codes) = (new ComplexSingle[system.Antennas], new byte[former.PackedLength]);
         former.Form([new PropagationPath { Gain = 1, DirectionY = 0.1, CurvatureYY = 1e-4 }, new PropagationPath { Gain = 0.9, DirectionY = -0.2 }], weights);
         Pack();
+        if (withRemainder)
+        {
+            ChannelEstimate estimate = new();
+            RemainderTones.Reserve(system, [estimate]);
+            ((RemainderTones)estimate.Remainder!).Add(0);
+            estimate.ResizePaths(1)[0] = new PropagationPath { Gain = 1 };
+            former.FormForEstimate(estimate, weights);
+        }
     }
 
     /// <summary>In the order <c>[z, y]</c>.</summary>
@@ -26,9 +35,9 @@ internal sealed class BeamBlock
 
     public int CodeBits => former.CodeBits;
 
-    public void Form(ReadOnlySpan<PropagationPath> paths)
+    public void Form(ChannelEstimate estimate)
     {
-        Gain = former.Form(paths, weights);
+        Gain = former.FormForEstimate(estimate, weights);
         output?.Invoke(weights);
     }
 

@@ -49,6 +49,9 @@ public readonly ref struct FrameEstimate
     /// <inheritdoc cref="ChannelEstimate.NmseDb"/>
     public double? NmseDb => Estimate.NmseDb;
 
+    /// <inheritdoc cref="ChannelEstimate.DiffuseShare"/>
+    public double? DiffuseShare => Estimate.DiffuseShare;
+
     /// <inheritdoc cref="ChannelEstimate.TimingAdvanceSeconds"/>
     public double? TimingAdvanceSeconds => Estimate.TimingAdvanceSeconds;
 
@@ -84,8 +87,6 @@ public readonly ref struct FrameEstimate
 
     internal int MissingSymbols { get; }
 
-    internal ChannelRemainder? Remainder { get; init; }
-
     internal BeamBlock? Beams { get; init; }
 
     internal PortBlock? Ports { get; init; }
@@ -96,8 +97,9 @@ public readonly ref struct FrameEstimate
     /// <summary>Adds the remainder to what <see cref="ChannelReconstructor"/> wrote. It adds nothing unless <see cref="MacawOptions.Remainder"/> is set.</summary>
     /// <param name="firstSubcarrier">The first of the subcarriers in <paramref name="destination"/>.</param>
     /// <param name="destination">Whole subcarriers of the channel, in the order <c>[subcarrier, z, y]</c>.</param>
-    public void AddRemainder(int firstSubcarrier, Span<ComplexSingle> destination) => Remainder?.AddTo(User, firstSubcarrier, destination);
+    public void AddRemainder(int firstSubcarrier, Span<ComplexSingle> destination) =>
+        Estimate.Remainder?.AddTo(firstSubcarrier, destination);
 
-    /// <summary>Copies the estimate into an object that the caller owns, without allocating.</summary>
-    public void CopyTo(ChannelEstimate destination) => Estimate.CopyTo(destination);
+    /// <summary>Copies the estimate, but no remainder, into an object that the caller owns, without allocating.</summary>
+    public void CopyTo(ChannelEstimate destination) => Estimate.CopyWithoutRemainder(destination);
 }

@@ -102,6 +102,7 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
         json.Rounded("snr_db"u8, estimate.SnrDb);
         json.Exact("noise_variance"u8, estimate.NoiseVariance);
         json.Rounded("nmse_db"u8, estimate.NmseDb);
+        json.Rounded("diffuse_share"u8, estimate.DiffuseShare);
         if (estimate.Estimate.Moment.AheadSeconds > 0)
         {
             json.Rounded("ahead_ms"u8, estimate.Estimate.Moment.AheadSeconds * 1e3);

@@ -65,7 +65,10 @@ internal sealed class PipelineMeter : IDisposable
     private static IEnumerable<Measurement<long>> DepthsOf(QueueDepths depths)
     {
         (string Name, long Depth)[] queues =
-            [("estimate", depths.Estimate), ("delays", depths.Delays), ("wavefronts", depths.Wavefronts), ("refine", depths.Refine), ("publish", depths.Publish)];
+        [
+            ("estimate", depths.Estimate), ("delays", depths.Delays), ("wavefronts", depths.Wavefronts), ("refine", depths.Refine),
+            ("remainder", depths.Remainder), ("publish", depths.Publish),
+        ];
         return queues.Select(queue => Tagged(queue.Depth, "queue", queue.Name));
     }
 

@@ -9,9 +9,9 @@ internal sealed class PortBlock
     private readonly short[] values;
 
     /// <summary>Writes a made-up channel, so that the first real one pays for no compilation.</summary>
-    public PortBlock(RadioSystem system, int step, ChannelRemainder? remainder)
+    public PortBlock(RadioSystem system, int step)
     {
-        (channel, Step) = (new PortChannel(system) { Remainder = remainder }, step);
+        (channel, Step) = (new PortChannel(system), step);
         values = new short[2 * channel.Groups(step) * channel.Ports];
         ChannelEstimate madeUp = new() { Status = EstimateStatus.Ok };
         madeUp.ResizePaths(1)[0] = new PropagationPath { Gain = 1, DirectionY = 0.1 };

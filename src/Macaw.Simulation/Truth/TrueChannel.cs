@@ -63,7 +63,8 @@ internal sealed record TrueChannel
     public double NmseDb(ReadOnlySpan<PropagationPath> paths) => 10 * Math.Log10(Nmse(paths));
 
     /// <summary>The energy of the error in an estimate's H over that of the true H: 1 without paths, and NaN if the true H is zero.</summary>
-    public double Nmse(ChannelEstimate estimate) => estimate.Response.IsEmpty ? Nmse(estimate.Paths) : Nmse(ChannelOf(estimate));
+    public double Nmse(ChannelEstimate estimate) =>
+        estimate.Response.IsEmpty && estimate.Remainder is not { IsEmpty: false } ? Nmse(estimate.Paths) : Nmse(ChannelOf(estimate));
 
     /// <summary>The same for paths alone.</summary>
     public double Nmse(ReadOnlySpan<PropagationPath> paths)
@@ -75,29 +76,24 @@ internal sealed record TrueChannel
     }
 
     /// <summary>The same for any H.</summary>
-    public double Nmse(ChannelWriter estimate) => Compare(estimate, static (write, first, band) => write(first, band));
+    public double Nmse(ChannelWriter estimate) => Compare(estimate);
 
-    /// <summary>The same for an estimate to whose H <paramref name="add"/> adds more, given its state, a first subcarrier and the values.</summary>
-    public double Nmse<TState>(ChannelEstimate estimate, TState state, Action<TState, int, Span<ComplexSingle>> add)
-        where TState : allows ref struct
+    private ChannelWriter ChannelOf(ChannelEstimate estimate)
     {
-        ChannelWriter write = ChannelOf(estimate);
-        return Compare(state, (passed, first, band) =>
+        ChannelWriter paths = ChannelOf(
+            Scene.Of(estimate.Paths), ComplexVector.Of(System.Subcarriers, at => BandResponse.At(estimate.Response, at, System.Subcarriers)));
+        return (first, band) =>
         {
-            write(first, band);
-            add(passed, first, band);
-        });
+            paths(first, band);
+            estimate.Remainder?.AddTo(first, band);
+        };
     }
-
-    private ChannelWriter ChannelOf(ChannelEstimate estimate) => ChannelOf(
-        Scene.Of(estimate.Paths), ComplexVector.Of(System.Subcarriers, at => BandResponse.At(estimate.Response, at, System.Subcarriers)));
 
     private ChannelWriter ChannelOf(Scene found, ComplexVector? response) => new TrueChannel(
         System, found, ExactChannel.CalibratedAntennas(System), false,
         ComplexVector.Product(response, ExactChannel.CalibratedResponse(System))).Write;
 
-    private double Compare<TState>(TState state, Action<TState, int, Span<ComplexSingle>> writeEstimate)
-        where TState : allows ref struct
+    private double Compare(ChannelWriter writeEstimate)
     {
         (ComplexSingle[] truth, ComplexSingle[] estimate) = (NewBand(), NewBand());
         (ComplexVector truePlane, ComplexVector foundPlane) = (new(System.Antennas), new(System.Antennas));
@@ -106,7 +102,7 @@ internal sealed record TrueChannel
         foreach ((int first, int length) in Bands(truth.Length))
         {
             Write(first, truth.AsSpan(0, length));
-            writeEstimate(state, first, estimate.AsSpan(0, length));
+            writeEstimate(first, estimate.AsSpan(0, length));
             for (int at = 0; at < length; at += System.Antennas)
             {
                 truePlane.Set(truth.AsSpan(at, System.Antennas));

@@ -103,12 +103,10 @@ public sealed class RecordContentTests
         pipeline.Submit(default, Rig.Samples(1));
         pipeline.Complete();
 
-        using ChannelEstimator estimator = new(system, options.Estimator);
-        (ChannelEstimate estimate, ChannelRemainder remainder) = (new(), new(system));
+        using ChannelEstimator estimator = new(system, options.Estimator with { Remainder = true });
+        ChannelEstimate estimate = new();
         estimator.Estimate(Rig.Samples(1), estimate);
-        remainder.Find(Rig.Samples(1), [], [estimate]);
-        new ChannelReconstructor(system).Reconstruct(estimate.Paths, 0, expected);
-        remainder.AddTo(0, 0, expected);
+        new ChannelReconstructor(system).ReconstructEstimate(estimate, 0, expected);
         Assert.Equal(expected, channel);
         Assert.Equal(estimate.NmseDb, collector.Records[0].Estimate.NmseDb);
         Assert.Contains(added, value => value != default);

@@ -5,19 +5,29 @@ using Macaw.Dsp.Estimation.Plans;
 namespace Macaw.Dsp.Estimation.Assessment;
 
 /// <summary>What an assessment reads: a frame, its paths, and their residual with its current profile.</summary>
-internal readonly record struct FittedFrame(ObservedFrame Frame, PathSet Paths, Residual Residual, DelayProfile Profile);
+internal readonly record struct FittedFrame(ObservedFrame Frame, PathSet Paths, Residual Residual, DelayProfile Profile)
+{
+    /// <summary>What has been filtered out of the residual, for each user; none unless the remainder is wanted.</summary>
+    public RemainderTones[] Remainders { get; init; } = [];
+}
 
 /// <summary>How well the paths describe one user's signal. Energies are in the frame's scale.</summary>
 /// <param name="Fitted">What the paths explain.</param>
 /// <param name="Unexplained">What stands out of the noise, and no path explains.</param>
 /// <param name="Error">The predicted error of the channel, as a share of its energy.</param>
 /// <param name="HasPaths">Whether a path is too strong to be noise, and all together explain clearly more than their unknowns would take from noise.</param>
-/// <param name="LeavesMuch">Whether much of the signal is unexplained.</param>
+/// <param name="LeavesMuch">Whether much of the signal is unexplained, and not in the remainder either.</param>
 /// <param name="IsBlurred">Whether as much is in doubt because the radio's flaws could explain it as well as the paths do.</param>
 internal readonly record struct Verdict(double Fitted, double Unexplained, double Error, bool HasPaths, bool LeavesMuch, bool IsBlurred)
 {
     /// <summary>The part of <see cref="Error"/> that is the noise in the paths' own values.</summary>
     public double FromNoise { get; init; }
+
+    /// <summary>What no path explains, with what is likely to lie under the noise.</summary>
+    public double Diffuse { get; init; }
+
+    /// <summary>Whether a remainder holds some of that.</summary>
+    public bool IsFiltered { get; init; }
 }
 
 /// <summary>Says how good the paths in hand are, from the delay spectrum of their residual.</summary>
@@ -33,6 +43,7 @@ internal sealed class Assessor(EstimatorPlan plan)
     private const double RunsToLimit = 4;
 
     private readonly ComplexSingle[] alongWave = new ComplexSingle[plan.System.Subcarriers];
+    private readonly FaintScattering faint = new(plan);
 
     /// <summary>Whether the combiner has blind spots, so that no estimate can be trusted.</summary>
     public bool IsBlind => plan.Coverage.BlindShare > 0;
@@ -54,6 +65,7 @@ internal sealed class Assessor(EstimatorPlan plan)
         ObservedFrame frame = fit.Frame;
         (double all, double own, double atAntennas, double absorbed, double error, bool proven) = (double.Epsilon, 0, 0, 0, 0, false);
         double blur = 0;
+        RemainderTones? tones = fit.Remainders.Length > 0 && fit.Remainders[user].Count > 0 ? fit.Remainders[user] : null;
         foreach (PathModel path in fit.Paths)
         {
             all += path.Contribution;
@@ -66,7 +78,7 @@ internal sealed class Assessor(EstimatorPlan plan)
             double unknowns = plan.Unknowns(path.Shape.IsFitted) / 2.0 - path.Doubt.Spared;
             double weakness = path.Energy > 0 ? path.Now.Power * frame.Radio.Energy / path.Energy : 1;
             (own, atAntennas) = (own + path.Contribution, atAntennas + path.Contribution * weakness);
-            (absorbed, error) = (absorbed + unknowns * frame.Noise, error + unknowns * weakness * LevelAt(path, fit));
+            (absorbed, error) = (absorbed + unknowns * frame.Noise, error + unknowns * weakness * (tones is null ? LevelAt(path, fit) : frame.Noise));
             blur += path.Doubt.Blur;
             proven |= path.IsProven && path.Energy > plan.Thresholds.Signal * frame.Noise;
         }
@@ -77,12 +89,25 @@ internal sealed class Assessor(EstimatorPlan plan)
         double inPaths = error;
         error += (frame.Radio[Flaw.FilterGain].IsFitted ? frame.Radio[Flaw.FilterGain].Kind.Size * frame.Noise : 0) * own / all;
         bool leavesMuch = unexplained > MuchUnexplained * (fitted + unexplained) && unexplained > NeighbourShare * elsewhere + frame.Gate(Thresholds.Clear) - frame.NoiseEnergy;
-        double whole = fitted * Math.Max(atAntennas / own, 0) + unexplained, seen = (unexplained + error + blur + Hidden(user, fitted, fit)) / whole;
+        double diffuse = Math.Max(unexplained, faint.Energy(user, MuchUnexplained * fitted, fit)), missed = diffuse;
+        if (tones is not null)
+        {
+            // The filter measures the signal on another grid, so only a large difference says that it has passed some over.
+            (missed, diffuse) = (tones.Error + Math.Max(diffuse - 2 * tones.Energy, 0), Math.Max(diffuse, tones.Energy));
+            (unexplained, leavesMuch) = (diffuse, leavesMuch && missed > MuchUnexplained * (fitted + diffuse));
+        }
+
+        // A digital array's remainder holds its chains' errors, so H is the same whichever account is true.
+        blur = plan.HasRemainder && plan.System.Combiner.ChainsAreAntennas ? 0 : blur;
+        double whole = (own > 0 ? fitted * Math.Max(atAntennas / own, 0) : 0) + diffuse;
+        double seen = (missed + error + blur + Hidden(user, fitted, fit)) / whole;
         bool hasPaths = proven && fitted - absorbed > plan.Thresholds.Accept * frame.Noise && seen - blur / fitted < 1;
-        seen = hasPaths ? Math.Min(seen, 1) : 1;
+        seen = hasPaths || tones is not null ? Math.Min(seen, 1) : 1;
         return new Verdict(fitted, unexplained, seen + plan.Coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch, blur > MuchUnexplained * fitted)
         {
             FromNoise = inPaths / whole,
+            Diffuse = diffuse,
+            IsFiltered = tones is not null,
         };
     }
 

@@ -53,7 +53,7 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
             destination.FlawSpreads[flaw] = frame.Radio.Flaws[flaw].Spread;
         }
 
-        bool anyLeftOut = ListFindings(frame, destination), hasSignal = verdict.HasPaths || verdict.LeavesMuch;
+        bool anyLeftOut = ListFindings(frame, destination), hasSignal = verdict.HasPaths || verdict.LeavesMuch || verdict.IsFiltered;
         double noise = Math.Max(frame.NoiseLevel.Measured, RoundingNoise * frame.Energy / frame.SampleCount);
         destination.NoiseVariance = noise / (frame.Scale * frame.Scale);
         destination.Reasons = (frame.LacksSymbols ? StatusReasons.SymbolsMissing : 0) | (cutShort ? StatusReasons.BudgetSpent : 0) | (anyLeftOut ? StatusReasons.SamplesLeftOut : 0);
@@ -62,15 +62,16 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
             destination.Reasons |= band.Reason | wiring.Reasons | Doubts(user, fit, verdict);
             (destination.BreakSubcarrier, destination.SlipSubcarriers) = (band.BreakSubcarrier, band.SlipSubcarriers);
             destination.SnrDb = Decibels((verdict.Fitted + verdict.Unexplained) / (frame.SampleCount * noise));
+            destination.DiffuseShare = verdict.HasPaths ? verdict.Diffuse / (verdict.Fitted + verdict.Diffuse) : 1;
 
             // With the band out of order, the fit says nothing of the error.
-            double least = band.Reason == StatusReasons.None && wiring.Error < verdict.Fitted ? wiring.Error / verdict.Fitted : 1;
+            double least = band.Reason != StatusReasons.None ? 1 : wiring.Error > 0 ? Math.Min(wiring.Error / verdict.Fitted, 1) : 0;
             destination.NmseDb = Decibels(Math.Max(verdict.Error, least));
         }
 
         // A search that was cut short cannot say that there is no signal.
         destination.Status = !hasSignal && !cutShort ? EstimateStatus.NoSignal : destination.Reasons == StatusReasons.None ? EstimateStatus.Ok : EstimateStatus.Degraded;
-        if (verdict.HasPaths)
+        if (verdict.HasPaths || (verdict.IsFiltered && fit.Paths.CountOf(user) > 0))
         {
             destination.NoiseShare = Math.Min(verdict.FromNoise / verdict.Error, 1);
             ListPaths(user, fit, destination);
@@ -96,6 +97,7 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
     {
         StatusReasons reasons = assessor.IsBlind ? StatusReasons.BlindCombiner : 0;
         bool capped = plan.FixedPaths is null && (fit.Paths.CountOf(user) >= plan.MaxPaths || fit.Paths.Count >= EstimatorPlan.FramePathLimit);
+        capped &= !verdict.IsFiltered || verdict.LeavesMuch;
         reasons |= (capped ? StatusReasons.PathCapReached : 0) | (verdict.IsBlurred && verdict.HasPaths ? StatusReasons.FlawsLikePaths : 0);
         if (verdict.LeavesMuch)
         {

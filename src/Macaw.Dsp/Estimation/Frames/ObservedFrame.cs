@@ -51,6 +51,9 @@ internal sealed class ObservedFrame
 
     public bool LacksSymbols { get; set; }
 
+    /// <summary>Whether what the paths leave goes to a filter next, so that any error in their models would go into H.</summary>
+    public bool IsFiltered { get; set; }
+
     /// <summary>The noise variance of one sample.</summary>
     public double Noise => NoiseLevel.Variance;
 
@@ -62,6 +65,9 @@ internal sealed class ObservedFrame
 
     /// <summary>The energy of an error that does not matter while the paths leave <paramref name="residualEnergy"/>.</summary>
     public double Tolerance(double residualEnergy) => Math.Max(Noise, UnexplainedShare * (residualEnergy - Noise * SampleCount));
+
+    /// <summary>The same for an error in a path's model.</summary>
+    public double ModelTolerance(double residualEnergy) => IsFiltered ? Noise : Tolerance(residualEnergy);
 
     /// <summary>The level against which a flaw is weighed while so much energy is unexplained.</summary>
     public double FlawLevel(double unexplained) => Noise + Math.Max(unexplained, 0) / ScatteringDimensions;

@@ -26,11 +26,14 @@ internal sealed class SearchHistory(EstimatorPlan plan)
     /// <summary>Whether a search over frequency offsets has found nothing, so that another is not worth its time.</summary>
     public bool OffsetsFailed { get; set; }
 
+    /// <summary>How many wavefronts have turned out to be the peaks of clusters. They are counted only if a filter follows.</summary>
+    public int Clusters { get; set; }
+
     public void Clear()
     {
         failed.Clear();
         pending.Clear();
-        (MisfitShare, OffsetsFailed) = (0, false);
+        (MisfitShare, OffsetsFailed, Clusters) = (0, false, 0);
     }
 
     /// <summary>Starts a round. If the joint fit kept none of what the last round found, those delays count as failures too.</summary>

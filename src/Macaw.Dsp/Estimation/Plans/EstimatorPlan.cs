@@ -40,6 +40,7 @@ internal sealed class EstimatorPlan
         Frequencies = new FrequencyBasis(system, Known.SubcarrierAmplitudes);
         Thresholds = new Thresholds(system);
         Windows = new UserWindows(system);
+        (HasRemainder, Diffuse) = (options.Remainder, new DiffusePlan(system, Windows));
         DelayBins = 2 * FftPlan.FastLength(Math.Max(system.Subcarriers, 2));
         UserAtBin = [.. Enumerable.Range(0, DelayBins).Select(bin => Windows.UserOf((double)bin / DelayBins))];
         Parts = [.. Enumerable.Range(0, RealMatrix.WholeBlocks(system.Observations)).Chunk(PartColumns).Select(columns => new ColumnRange(columns[0], columns.Length))];
@@ -90,6 +91,14 @@ internal sealed class EstimatorPlan
     public Thresholds Thresholds { get; }
 
     public UserWindows Windows { get; }
+
+    /// <summary>Whether what the paths leave is filtered into H.</summary>
+    public bool HasRemainder { get; }
+
+    public DiffusePlan Diffuse { get; }
+
+    /// <summary>Whether the search for paths ends once a frame turns out to be scattering.</summary>
+    public bool LeavesClustersToFilter => HasRemainder && Diffuse.RivalsPaths && FixedPaths is null && System.Users == 1;
 
     /// <summary>Bins of the delay spectrum: at least two to a cell.</summary>
     public int DelayBins { get; }

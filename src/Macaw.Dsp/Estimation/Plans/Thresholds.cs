@@ -23,6 +23,12 @@ internal sealed class Thresholds
     /// <summary>Up to this share of a path can turn up at its own or a neighbouring delay as misfit, and look like another path.</summary>
     public const double LeakedShare = 0.1;
 
+    /// <summary>An iteration goes on while a pass takes this share off what it is making small.</summary>
+    public const double WorthAnotherPass = 0.05;
+
+    /// <summary>A wave whose amplitude varies across the array by this share of its power is the peak of a cluster.</summary>
+    public const double ClusterFading = 0.01;
+
     /// <summary>The log of the odds against a path at one delay and in one beam, which also covers the search over curvature.</summary>
     private const double PathCost = 9.2;
 

@@ -74,7 +74,7 @@ internal sealed class JointFit : IProblem
         }
 
         state.Frame.RemoveDelays();
-        evaluator.Refresh(state.Paths, first..state.Paths.Count, state.Frame, state.Frame.Tolerance(state.Residual.Energy), state.Clock);
+        evaluator.Refresh(state.Paths, first..state.Paths.Count, state.Frame, state.Frame.ModelTolerance(state.Residual.Energy), state.Clock);
         Projections.Stack(state.Paths, state.Frame);
     }
 
@@ -82,7 +82,7 @@ internal sealed class JointFit : IProblem
     public void Replace(int index, in PathParameters parameters)
     {
         (state.Paths[index].Now, state.Paths[index].Moments, state.Paths[index].Orders) = (parameters, MomentKind.None, 0);
-        evaluator.Refresh(state.Paths, index..(index + 1), state.Frame, state.Frame.Tolerance(state.Residual.Energy), state.Clock);
+        evaluator.Refresh(state.Paths, index..(index + 1), state.Frame, state.Frame.ModelTolerance(state.Residual.Energy), state.Clock);
         Subtract();
     }
 
@@ -90,7 +90,7 @@ internal sealed class JointFit : IProblem
     public void Refresh(double expectedEnergy)
     {
         state.Frame.RemoveDelays();
-        evaluator.Refresh(state.Paths, ..state.Paths.Count, state.Frame, state.Frame.Tolerance(expectedEnergy), state.Clock);
+        evaluator.Refresh(state.Paths, ..state.Paths.Count, state.Frame, state.Frame.ModelTolerance(expectedEnergy), state.Clock);
         Subtract();
     }
 

@@ -38,6 +38,21 @@ internal sealed class PartCheck(EstimatorPlan plan, FlawScreen screen)
         return true;
     }
 
+    /// <summary>Whether a part's samples hold half of the usual signal, as they do when its paths have only faded into a cluster.</summary>
+    private bool HoldsSignal(Axis axis, int part, ObservedFrame frame)
+    {
+        (double energy, int count, int chains) = (0, 0, plan.System.RfChains);
+        for (int at = 0; at < plan.System.Observations; at++)
+        {
+            foreach (int subcarrier in (axis == Axis.Chain ? at % chains : at / chains) == part ? plan.Known.Active : [])
+            {
+                (energy, count) = (energy + frame.Samples[subcarrier, at].Power(), count + 1);
+            }
+        }
+
+        return 2 * (energy / count - frame.Noise) > frame.Energy / frame.SampleCount - frame.Noise;
+    }
+
     private bool LeaveOutDead(Axis axis, double due, in FitState state)
     {
         (double total, int parts, bool any) = (0, 0, false);
@@ -58,7 +73,7 @@ internal sealed class PartCheck(EstimatorPlan plan, FlawScreen screen)
                 continue;
             }
 
-            if (factor.Magnitude < DeadAmplitude)
+            if (factor.Magnitude < DeadAmplitude && !HoldsSignal(axis, part, state.Frame))
             {
                 state.Trace?.Note($"leave out {(axis == Axis.Chain ? "chain" : "symbol")} {part}: it has {factor.Magnitude:0.00} of its signal");
                 state.Frame.Weights.LeaveOut(axis, part);

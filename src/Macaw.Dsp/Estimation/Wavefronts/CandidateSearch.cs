@@ -39,6 +39,12 @@ internal struct SearchResult
     public bool IsBrief;
 
     public bool OffsetsFailed;
+
+    /// <summary>Whether the wavefront's amplitude varies across the array.</summary>
+    public bool Fades;
+
+    /// <summary>Whether its delay holds a cluster, which a filter can take.</summary>
+    public bool IsCluster;
 }
 
 /// <summary>What a round's searches read.</summary>
@@ -86,6 +92,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     private readonly WaveTuning tuning = new(plan);
     private readonly PathFactors response = new(plan, scratch);
     private readonly ComplexMatrix left = new(1, plan.System.Observations);
+    private readonly Fading? fading = plan.LeavesClustersToFilter ? new(plan) : null;
 
     /// <summary>As the last search of a first path found them.</summary>
     public ReadOnlySpan<double> BurstPhases => response.BurstPhases;
@@ -125,6 +132,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
         (result.Offset, result.Polarisation) = (role.UserOffset + response.Offset, response.Polarisation);
         (result.Needed, result.IsProven) = (needed, result.Wavefront.Energy > needed);
         result.Outcome = forced || result.IsProven ? Outcome.Found : Outcome.Failed;
+        result.Fades = result.Wavefront.Energy > 0 && fading?.Shows(snapshot, moments, response.Factors, frame) == true;
         return result;
     }
 

@@ -12,7 +12,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     private const double BlurringOffset = 0.3;
 
     /// <summary>The most paths that one delay yields in a round.</summary>
-    private const int PathsAtDelay = 4;
+    public const int PathsAtDelay = 4;
 
     /// <summary>A path that beam split spreads this many cells leaves mostly its own misfit in its snapshot, so its delay yields no more that round.</summary>
     private const double MuchSplitCells = 0.3;
@@ -25,6 +25,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     // Each user's frequency offset beyond the carrier's; null until it has a path.
     private readonly double?[] userOffsets = new double?[plan.Windows.Count];
     private int slots;
+    private int clusters;
     private volatile bool othersWait;
 
     // The delay that is searched for a sender's first path, if any is; and whether that search is over.
@@ -52,10 +53,22 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         // Each delay has a slot for each path that it may yield, with that slot's spare model for its moments.
         (slots, othersWait) = (Math.Min(PathsAtDelay * candidates.Count, plan.Capacity - paths.Count), HasBursts && lead is not null);
         Array.Clear(results, 0, slots);
+        clusters = history.Clusters;
         team.Run(this, candidates.Count);
         if (lead is not null)
         {
             Follow(firstNew == 0 ? Lead(candidates.Count) : lead.Value);
+        }
+
+        Fading.HoldChainErrors(plan, results.AsSpan(0, slots), input.Frame.Radio);
+        history.Clusters += Fading.Count(results.AsSpan(0, slots));
+        if (Fading.Ends(history.Clusters))
+        {
+            // The filter does as well on all but a frame's first path. This also throws away what other threads found after the end.
+            input.Trace?.Note($"leave the rest to the filter: the strongest delays hold clusters");
+            SearchResult kept = firstNew == 0 ? results[lead ?? 0] : default;
+            Array.Clear(results, 0, slots);
+            results[lead ?? 0] = kept;
         }
 
         for (int slot = 0; slot < slots; slot++)
@@ -82,7 +95,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
 
         // Until a sender's first path has given its phases in the bursts, no other of its paths can be searched coherently.
         bool waits = othersWait || part == lead || (HasBursts && userOffset is null);
-        if (!role.IsFirst && (waits || !isDue))
+        if (!role.IsFirst && (waits || !isDue || Fading.Ends(clusters, results.AsSpan(0, part))))
         {
             return;
         }
@@ -105,6 +118,8 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         {
             results[slot] = searches[thread].RunAgain(candidates[part], ref snapshot, role, input, paths[paths.Count + slot].MomentRows);
         }
+
+        results[part].IsCluster = Fading.IsCluster(plan, candidates, part, results.AsSpan(0, slots), input.Frame);
     }
 
     /// <summary>

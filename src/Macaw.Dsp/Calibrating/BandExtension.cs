@@ -1,7 +1,7 @@
 using System.Numerics;
 using Macaw.Dsp.Kernels;
 
-namespace Macaw.Dsp.Reconstruction;
+namespace Macaw.Dsp.Calibrating;
 
 /// <summary>
 /// Continues a band past both its edges, and through its gaps, by linear prediction. A band that just stops leaks every delay into all others,

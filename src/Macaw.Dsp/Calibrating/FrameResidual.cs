@@ -1,8 +1,9 @@
 using System.Numerics;
 using Macaw.Dsp.Combining;
 using Macaw.Dsp.Kernels;
+using Macaw.Dsp.Reconstruction;
 
-namespace Macaw.Dsp.Reconstruction;
+namespace Macaw.Dsp.Calibrating;
 
 /// <summary>
 /// What published estimates leave unexplained of a frame, as [subcarrier, observation]. Each sample is scaled so that all have the same noise:

@@ -1,21 +1,16 @@
 using System.Numerics;
-using Macaw.Dsp.Kernels;
+using Macaw.Dsp.Tests.Reconstruction;
 using Macaw.Simulation.Tests;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace Macaw.Dsp.Tests.Reconstruction;
+namespace Macaw.Dsp.Tests.Estimation.Diffuse;
 
-/// <summary>Finds remainders beside estimates that a test makes up, so that nothing depends on what the estimator finds.</summary>
-internal sealed class RemainderRig(RadioSystem system, Kernel? kernel = null)
+/// <summary>An estimator with the remainder, and what its results are held against.</summary>
+internal sealed class RemainderRig(RadioSystem system, EstimatorOptions? options = null) : IDisposable
 {
-    public ChannelRemainder Remainder { get; } = new(system, kernel ?? Kernel.Create());
+    public ChannelEstimator Estimator { get; } = new(system, (options ?? new()) with { Remainder = true });
 
-    public static ChannelEstimate Estimate(double noiseVariance, params PropagationPath[] paths)
-    {
-        ChannelEstimate estimate = new() { Status = EstimateStatus.Degraded, NoiseVariance = noiseVariance };
-        paths.CopyTo(estimate.ResizePaths(paths.Length));
-        return estimate;
-    }
+    public ChannelEstimate Estimate { get; } = new();
 
     /// <summary>Four clusters of twelve plane waves, within the first sixth of the delays that the pilots tell apart.</summary>
     public static PropagationPath[] Clusters(RadioSystem system, Random random, double widthCycles = 0.05) =>
@@ -29,22 +24,23 @@ internal sealed class RemainderRig(RadioSystem system, Kernel? kernel = null)
         })),
     ];
 
-    /// <summary>H from an estimate's paths and the last remainder, written in two uneven parts.</summary>
-    public Complex[] Channel(ChannelEstimate estimate)
+    /// <summary>An estimate's H, written in two uneven parts.</summary>
+    public static Complex[] Channel(RadioSystem system, ChannelEstimate estimate)
     {
-        ComplexSingle[] channel = new ComplexSingle[system.Subcarriers * system.Antennas];
-        new ChannelReconstructor(system).Reconstruct(estimate.Paths, 0, channel);
-        int cut = system.Subcarriers / 3;
-        Remainder.AddTo(estimate.User, cut, channel.AsSpan(cut * system.Antennas));
-        Remainder.AddTo(estimate.User, 0, channel.AsSpan(0, cut * system.Antennas));
+        ComplexSingle[] channel = new ComplexSingle[system.Subcarriers * system.Elements];
+        (ChannelReconstructor reconstructor, int cut) = (new(system), system.Subcarriers / 3);
+        reconstructor.ReconstructEstimate(estimate, cut, channel.AsSpan(cut * system.Elements));
+        reconstructor.ReconstructEstimate(estimate, 0, channel.AsSpan(0, cut * system.Elements));
         return [.. channel.Select(LiteralModel.Widen)];
     }
 
-    public double ErrorDb(Complex[] truth, ComplexSingle[] samples, ChannelEstimate estimate, bool[]? present = null)
+    public double ErrorDb(Complex[] truth, ComplexSingle[] samples, bool[]? present = null)
     {
-        Remainder.Find(samples, present, [estimate]);
-        return LiteralModel.ErrorDb(truth, Channel(estimate));
+        Estimator.Estimate(samples, present, [], Estimate);
+        return LiteralModel.ErrorDb(truth, Channel(system, Estimate));
     }
+
+    public void Dispose() => Estimator.Dispose();
 
     /// <summary>
     /// The error on a digital array of one symbol of the Wiener filter across subcarriers that is told the noise and every path's delay and power.
