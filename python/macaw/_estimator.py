@@ -84,7 +84,8 @@ class Estimator:
 
         frame:           complex [symbol, subcarrier, chain]. A complex64 array in C order is not copied.
         symbols_present: for each symbol, whether it arrived; all did by default.
-        track:           starts from the last frame's estimate, which is faster when the channel has changed little.
+        track:           follows the paths from the last tracked frame, which is faster and more accurate.
+                         A `Tracker` also takes the frames' times, and predicts.
         """
         if self.users > 1:
             raise ValueError(f"this system has {self.users} users, so call estimate_users")

@@ -2,7 +2,7 @@
 import ctypes
 import math
 import sys
-from ctypes import POINTER, c_char_p, c_double, c_int32, c_size_t, c_uint32, c_void_p
+from ctypes import POINTER, c_char_p, c_double, c_int32, c_int64, c_size_t, c_uint32, c_uint64, c_void_p
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +62,10 @@ class CPath(Sized):
     _fields_ = [("reserved", c_uint32), ("gain", c_double * 2), ("delay_s", c_double), ("direction", c_double * 2),
                 ("curvature", c_double * 3), ("cubic", c_double * 4), ("tilt", c_double * 2),
                 ("cycles_per_symbol", c_double), ("azimuth_deg", c_double), ("elevation_deg", c_double),
-                ("radii_m", c_double * 2), ("second_gain", c_double * 2)]
+                ("radii_m", c_double * 2), ("second_gain", c_double * 2), ("id", c_int64), ("doppler_hz", c_double),
+                ("delay_uncertainty_s", c_double), ("azimuth_uncertainty_deg", c_double),
+                ("elevation_uncertainty_deg", c_double), ("curvature_uncertainty", c_double * 3),
+                ("inverse_radius_uncertainty_per_m", c_double)]
 
 
 class CFinding(Sized):
@@ -87,6 +90,10 @@ _PARAMETERS: dict[str, list[Any]] = {
     "macaw_get_weights": [c_void_p, c_uint32, c_void_p, c_size_t],
     "macaw_estimate_batch": [
         c_void_p, c_void_p, c_size_t, c_void_p, c_uint32, POINTER(CResult), c_size_t, POINTER(CPath), c_size_t],
+    "macaw_track": [c_void_p, c_void_p, c_size_t, c_void_p, c_uint64, c_uint64, POINTER(CResult)],
+    "macaw_predict": [c_void_p, c_double, POINTER(CResult)],
+    "macaw_reset_track": [c_void_p],
+    "macaw_get_path": [c_void_p, c_uint32, POINTER(CPath)],
     "macaw_select_user": [c_void_p, c_uint32, POINTER(CResult)],
     "macaw_get_finding": [c_void_p, c_uint32, POINTER(CFinding)],
     "macaw_reconstruct": [c_void_p, c_uint32, c_void_p, c_size_t],

@@ -50,6 +50,13 @@ class Path(TypedDict):
     elevation_deg: float | None
     radii_m: list[float | None]  # the wavefront's principal radii, smaller first; None if flat
     second_gain: list[float]  # in the second polarisation, as gain is in the first; 0 without one
+    id: int  # what the path keeps while it is tracked, from 1; 0 if it is not
+    doppler_hz: float | None  # of a tracked path
+    delay_uncertainty_s: float | None  # standard deviations; None for what the system cannot see
+    azimuth_uncertainty_deg: float | None
+    elevation_uncertainty_deg: float | None
+    curvature_uncertainty: list[float | None]
+    inverse_radius_uncertainty_per_m: float | None  # of one over a radius
 
 
 class Finding(TypedDict):

@@ -9,6 +9,7 @@ internal sealed unsafe class Session : IDisposable
 {
     private readonly RadioSystem system;
     private readonly ChannelEstimator estimator;
+    private readonly ChannelTracker tracker;
     private readonly ChannelReconstructor reconstructor;
     private readonly BeamFormer beams;
     private readonly PortChannel ports;
@@ -19,6 +20,9 @@ internal sealed unsafe class Session : IDisposable
     private readonly nint warning;
 
     private int user;
+
+    // The number of the track's latest frame, if it has one.
+    private ulong? trackedFrame;
 
     public Session(RadioSystem system, in NativeOptions options)
     {
@@ -38,6 +42,8 @@ internal sealed unsafe class Session : IDisposable
         estimator = new ChannelEstimator(system, options.ToOptions());
         try
         {
+            tracker = new ChannelTracker(estimator);
+
             // Nothing is compiled here, but the first frame would pay for first touching every page.
             estimator.WarmUp();
         }
@@ -56,7 +62,11 @@ internal sealed unsafe class Session : IDisposable
 
     public void Dispose() => estimator.Dispose();
 
-    public NativeResult Estimate(ComplexSingle* samples, nuint sampleCount, byte* symbolsPresent, bool track)
+    public NativeResult Estimate(ComplexSingle* samples, nuint sampleCount, byte* symbolsPresent, bool track) =>
+        Estimate(samples, sampleCount, symbolsPresent, track ? (trackedFrame + 1 ?? 0, 0) : null);
+
+    /// <summary>A frame with a time goes on the track, and one without ends it.</summary>
+    public NativeResult Estimate(ComplexSingle* samples, nuint sampleCount, byte* symbolsPresent, (ulong Frame, ulong TimestampNs)? time)
     {
         Failure.ThrowIfNull(samples, "samples");
         if (sampleCount != (nuint)system.SamplesPerFrame)
@@ -70,7 +80,17 @@ internal sealed unsafe class Session : IDisposable
         }
 
         ReadOnlySpan<ComplexSingle> frame = new(samples, system.SamplesPerFrame);
-        estimator.EstimateAll(frame, present, track ? estimates : [], estimates);
+        if (time is var (number, timestampNs))
+        {
+            tracker.UpdateAll(frame, present, number, timestampNs, estimates);
+            trackedFrame = number;
+        }
+        else
+        {
+            ResetTrack();
+            estimator.EstimateAll(frame, present, [], estimates);
+        }
+
         return Select(0);
     }
 
@@ -96,6 +116,28 @@ internal sealed unsafe class Session : IDisposable
                 output.Write(frame * users + each, estimates[each], system);
             }
         }
+    }
+
+    public NativeResult Predict(double aheadMs)
+    {
+        ChannelTracker.CheckHorizon(aheadMs);
+        if (trackedFrame is null)
+        {
+            throw Failure.Argument("there is no tracked frame to predict from");
+        }
+
+        for (int each = 0; each < estimates.Length; each++)
+        {
+            tracker.Predict(TimeSpan.FromMilliseconds(aheadMs), estimates[each], each);
+        }
+
+        return Select(0);
+    }
+
+    public void ResetTrack()
+    {
+        tracker.Reset();
+        trackedFrame = null;
     }
 
     public NativeResult Select(uint number)

@@ -88,7 +88,9 @@ internal readonly record struct NativePath(
     uint Size, uint Reserved, double GainReal, double GainImaginary, double DelaySeconds, double DirectionY, double DirectionZ,
     double CurvatureYY, double CurvatureYZ, double CurvatureZZ, double CubicYYY, double CubicYYZ, double CubicYZZ, double CubicZZZ,
     double TiltY, double TiltZ, double CyclesPerSymbol, double AzimuthDegrees, double ElevationDegrees,
-    double NearRadiusMetres, double FarRadiusMetres, double SecondGainReal, double SecondGainImaginary) : ISized
+    double NearRadiusMetres, double FarRadiusMetres, double SecondGainReal, double SecondGainImaginary, long Id, double DopplerHz, double DelayUncertaintySeconds,
+    double AzimuthUncertaintyDegrees, double ElevationUncertaintyDegrees, double CurvatureYYUncertainty, double CurvatureYZUncertainty,
+    double CurvatureZZUncertainty, double InverseRadiusUncertainty) : ISized
 {
     public static string Name => "macaw_path";
 
@@ -96,12 +98,16 @@ internal readonly record struct NativePath(
 
     public static NativePath Of(in PropagationPath path, RadioSystem system)
     {
+        static double Seen(double deviation) => deviation > 0 ? deviation : double.NaN;
         PathGeometry geometry = path.Geometry(system);
         return new(
             0, 0, path.Gain.Real, path.Gain.Imaginary, path.DelaySeconds, path.DirectionY, path.DirectionZ,
             path.CurvatureYY, path.CurvatureYZ, path.CurvatureZZ, path.CubicYYY, path.CubicYYZ, path.CubicYZZ, path.CubicZZZ,
             path.TiltY, path.TiltZ, path.CyclesPerSymbol, geometry.AzimuthDegrees ?? double.NaN, geometry.ElevationDegrees ?? double.NaN,
             geometry.NearRadiusMetres ?? double.NaN, geometry.FarRadiusMetres ?? double.NaN,
-            path.SecondGain.Real, path.SecondGain.Imaginary);
+            path.SecondGain.Real, path.SecondGain.Imaginary, path.Id, path.DopplerHz ?? double.NaN, Seen(path.Uncertainty.DelaySeconds),
+            geometry.AzimuthUncertaintyDegrees ?? double.NaN, geometry.ElevationUncertaintyDegrees ?? double.NaN,
+            Seen(path.Uncertainty.CurvatureYY), Seen(path.Uncertainty.CurvatureYZ), Seen(path.Uncertainty.CurvatureZZ),
+            geometry.InverseRadiusUncertainty ?? double.NaN);
     }
 }

@@ -80,7 +80,7 @@ enum {
 
 /* Bits of macaw_estimate's flags. */
 enum {
-    MACAW_TRACK = 1 /* start from the last frame's paths and chain errors; keep an estimator for each stream */
+    MACAW_TRACK = 1 /* as macaw_track, with the next frame number and no timestamp */
 };
 
 /* An array in memory that stands for a file which a system description names: weights, or a calibration.
@@ -174,6 +174,13 @@ typedef struct macaw_path {
     double elevation_deg;     /* likewise */
     double radii_m[2];        /* the wavefront's principal radii, smaller first; NaN if flat or not known */
     double second_gain[2];    /* in the second polarisation, as gain is in the first; 0 without one */
+    int64_t id;               /* what the path keeps while it is tracked, from 1; 0 if it is not */
+    double doppler_hz;        /* of a tracked path; NaN if not known */
+    double delay_uncertainty_s;              /* standard deviations; NaN for what the system cannot see */
+    double azimuth_uncertainty_deg;
+    double elevation_uncertainty_deg;
+    double curvature_uncertainty[3];
+    double inverse_radius_uncertainty_per_m; /* of one over a radius; a radius beyond one over twice this is not known */
 } macaw_path;
 
 /*
@@ -238,6 +245,26 @@ int macaw_estimate(macaw_estimator *estimator, const float *samples, size_t samp
 int macaw_estimate_batch(macaw_estimator *estimator, const float *samples, size_t sample_count,
                          const uint8_t *symbols_present, uint32_t flags, macaw_result *results, size_t result_count,
                          macaw_path *paths, size_t paths_per_result);
+
+/*
+ * As macaw_estimate, but the frame goes on the estimator's track, which follows and filters the paths over time. Keep an
+ * estimator for each stream. A frame that is estimated without tracking ends the track. See docs/tracking.md.
+ *
+ * frame         the sender's frame number; with the system's frame_period_s, it gives the time if there is no timestamp
+ * timestamp_ns  when the frame was sounded, from any origin; 0 if that is not known
+ */
+int macaw_track(macaw_estimator *estimator, const float *samples, size_t sample_count, const uint8_t *symbols_present,
+                uint64_t frame, uint64_t timestamp_ns, macaw_result *result);
+
+/*
+ * Makes every user's last estimate the one for 0 to 1000 ms after the track's latest frame, up to one phase and one delay,
+ * and writes the first user's result. Its nmse_db is the error to expect then. It may be called again for another time.
+ * A time that is out of range, or frames whose time is not known, give MACAW_ERROR_INPUT.
+ */
+int macaw_predict(macaw_estimator *estimator, double ahead_ms, macaw_result *result);
+
+/* Forgets the track's frames. The last estimate stays as it is. */
+int macaw_reset_track(macaw_estimator *estimator);
 
 /* Writes one user's result for the last frame. The calls below then refer to that user, until the next frame. */
 int macaw_select_user(macaw_estimator *estimator, uint32_t user, macaw_result *result);

@@ -103,7 +103,7 @@ public sealed record MacawOptions
         RequireCount(QueueFrames, QueueLimit, "the queue length");
         RequireCount(MaxStreams, StreamLimit, "the stream limit");
         RequireCount(BeamBits ?? 1, ShifterCodes.BitLimit, "the bits of a beam");
-        ChannelTracker.CheckHorizon(Predict ?? TimeSpan.Zero);
+        ChannelTracker.CheckHorizon(Predict?.TotalMilliseconds ?? 0);
         RequireCount(ChannelStep ?? 1, PortChannel.StepLimit, "the channel step");
         RequireTime(FrameTimeout, "the frame time-out");
         RequireTime(Deadline, "the deadline");

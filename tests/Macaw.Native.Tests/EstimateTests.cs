@@ -63,13 +63,40 @@ public sealed unsafe class EstimateTests : IDisposable
     public void Tracking_starts_from_the_last_estimate_only_when_asked()
     {
         ComplexSingle[] next = Frame(noiseSeed: 2);
-        managed.Estimate(frame, expected);
+        ChannelTracker tracker = new(managed);
+        tracker.Update(frame, timestampNs: 0, expected);
         AssertExpected(Run(handle, frame, flags: 1));
-        managed.EstimateAll(next, [], [expected], [expected]);
+        tracker.Update(next, timestampNs: 0, expected);
         Assert.True(expected.Tracked);
         AssertExpected(Run(handle, next, flags: 1));
         managed.Estimate(frame, expected);
         AssertExpected(Run(handle, frame));
+    }
+
+    [Fact]
+    public void A_prediction_is_the_tracker_s_own_and_needs_a_track_with_times()
+    {
+        (ChannelTracker tracker, NativeResult result) = (new(managed), Api.Sized<NativeResult>());
+        Api.AssertFails(ErrorCode.Argument, "no tracked frame", Api.Predict(handle, 1, &result));
+        Run(handle, frame, flags: 1);
+        Api.AssertFails(ErrorCode.Input, "frame_period_s", Api.Predict(handle, 1, &result));
+        Api.AssertFails(ErrorCode.Input, "0 to 1000 ms, not NaN", Api.Predict(handle, double.NaN, &result));
+
+        Assert.Equal(ErrorCode.Success, Api.ResetTrack(handle));
+        tracker.Update(frame, timestampNs: 0, expected);
+        tracker.Reset();
+        foreach (ulong number in (ulong[])[3, 4, 7])
+        {
+            fixed (ComplexSingle* samples = Frame(noiseSeed: number))
+            {
+                Assert.Equal(ErrorCode.Success, Api.Track(handle, samples, (nuint)frame.Length, null, number, number * 5_000_000, &result));
+                tracker.UpdateAll(new ReadOnlySpan<ComplexSingle>(samples, frame.Length), [], number, number * 5_000_000, [expected]);
+            }
+        }
+
+        Assert.Equal(ErrorCode.Success, Api.Predict(handle, 2.5, &result));
+        tracker.Predict(TimeSpan.FromMilliseconds(2.5), expected);
+        AssertExpected(result);
     }
 
     [Fact]
@@ -117,9 +144,11 @@ public sealed unsafe class EstimateTests : IDisposable
             Assert.Equal(ErrorCode.Success, EstimateBatch(handle, samples, (nuint)frames.Length, symbols, 1, firstResult, 2, firstPath, Room));
         }
 
+        ChannelTracker tracker = new(managed);
         for (int at = 0; at < 2; at++)
         {
-            managed.EstimateAll(frames.AsSpan(at * frame.Length, frame.Length), [.. present.Skip(16 * at).Take(16).Select(flag => flag != 0)], [expected], [expected]);
+            bool[] arrived = [.. present.Skip(16 * at).Take(16).Select(flag => flag != 0)];
+            tracker.UpdateAll(frames.AsSpan(at * frame.Length, frame.Length), arrived, (ulong)at, timestampNs: 0, [expected]);
             Assert.InRange(expected.Paths.Length, 2, Room - 1);
             Assert.Equal(NativeResult.Of(expected) with { Size = results[0].Size }, results[at]);
             Assert.Equal(NativePath.Of(expected.Paths[1], Radio) with { Size = paths[0].Size }, paths[at * Room + 1]);

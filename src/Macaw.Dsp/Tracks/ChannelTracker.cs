@@ -80,7 +80,7 @@ public sealed class ChannelTracker
         ArgumentNullException.ThrowIfNull(destination);
         ArgumentOutOfRangeException.ThrowIfNegative(user);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(user, latest.Length);
-        CheckHorizon(ahead);
+        CheckHorizon(ahead.TotalMilliseconds);
         if (lastFrame is null)
         {
             throw new InvalidOperationException("The track has no frame to predict from.");
@@ -104,11 +104,11 @@ public sealed class ChannelTracker
     }
 
     /// <exception cref="InputException">The time is out of range.</exception>
-    internal static void CheckHorizon(TimeSpan ahead)
+    internal static void CheckHorizon(double milliseconds)
     {
-        if (ahead < TimeSpan.Zero || ahead > LongestHorizon)
+        if (!(milliseconds >= 0 && milliseconds <= LongestHorizon.TotalMilliseconds))
         {
-            throw new InputException(FormattableString.Invariant($"the time to predict ahead must be 0 to 1000 ms, not {ahead.TotalMilliseconds}"));
+            throw new InputException(FormattableString.Invariant($"the time to predict ahead must be 0 to 1000 ms, not {milliseconds}"));
         }
     }
 

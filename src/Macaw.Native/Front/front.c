@@ -27,7 +27,8 @@
     X(macaw_version) X(macaw_last_error) X(macaw_create) X(macaw_create_from_file) X(macaw_get_info) X(macaw_get_weights) \
     X(macaw_estimate) X(macaw_estimate_batch) X(macaw_select_user) X(macaw_get_path) X(macaw_get_finding) \
     X(macaw_reconstruct) X(macaw_form_beam) X(macaw_form_digital_beam) X(macaw_destroy) \
-    X(macaw_calibrate) X(macaw_explain_fit) X(macaw_save_system) X(macaw_port_channel)
+    X(macaw_calibrate) X(macaw_explain_fit) X(macaw_save_system) X(macaw_port_channel) \
+    X(macaw_track) X(macaw_predict) X(macaw_reset_track)
 #define FIELD(name) __typeof__(name) *name;
 static struct { FUNCTIONS(FIELD) } build;
 
@@ -214,6 +215,22 @@ int macaw_estimate_batch(macaw_estimator *estimator, const float *samples, size_
                          macaw_path *paths, size_t paths_per_result)
 {
     return FORWARD(macaw_estimate_batch(estimator, samples, sample_count, symbols_present, flags, results, result_count, paths, paths_per_result));
+}
+
+int macaw_track(macaw_estimator *estimator, const float *samples, size_t sample_count, const uint8_t *symbols_present,
+                uint64_t frame, uint64_t timestamp_ns, macaw_result *result)
+{
+    return FORWARD(macaw_track(estimator, samples, sample_count, symbols_present, frame, timestamp_ns, result));
+}
+
+int macaw_predict(macaw_estimator *estimator, double ahead_ms, macaw_result *result)
+{
+    return FORWARD(macaw_predict(estimator, ahead_ms, result));
+}
+
+int macaw_reset_track(macaw_estimator *estimator)
+{
+    return FORWARD(macaw_reset_track(estimator));
 }
 
 int macaw_select_user(macaw_estimator *estimator, uint32_t user, macaw_result *result)
