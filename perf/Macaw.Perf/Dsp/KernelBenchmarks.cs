@@ -19,14 +19,12 @@ public class KernelBenchmarks
 
     private static readonly RadioSystem System = RadioSystem.Reference;
 
-    private readonly Combiner combiner = Combiner.Of(System);
     private readonly PropagationPath[] paths = Scenes.Random(System, 1).Paths;
     private readonly ComplexMatrix plane = Filled(Size, Size), frame = Filled(Size, Observations), difference = new(Size, Observations);
     private readonly ComplexMatrix basis = Filled(Rows, Size), vectors = Filled(Rows, Observations), results = new(Rows, Observations);
     private readonly RealMatrix power = new(Size, Size + 4), smoothed = new(Size, Size);
     private readonly ComplexSingle[] channel = new ComplexSingle[System.Antennas * System.Subcarriers];
     private readonly Complex32[][] lines = [.. Enumerable.Range(0, Size + 1).Select(_ => new Complex32[Size])];
-    private readonly Complex[] moments = new Complex[Polynomial.CubicTerms];
     private Kernel kernel = null!;
     private ArrayScratch scratch = null!;
     private PlaneTransform transform = null!;
@@ -75,19 +73,16 @@ public class KernelBenchmarks
     }
 
     [Benchmark]
-    public void MakeWave() => kernel.Fill(scratch.Wave, scratch.Planes[0]);
+    public void MakeWave() => kernel.Waves.Fill(scratch.Wave, scratch.Planes[0]);
 
     [Benchmark]
-    public void Moments() => kernel.Moments(plane, plane, combiner.Basis.AlongY, combiner.Basis.AlongZ, degree: 3, moments);
+    public float PowerAndSmooth() => transform.Power(0, power) + kernel.Fourier.SumShifted(power, [0, 1, 2, 3, 4], Size, Size, smoothed).Peak;
 
     [Benchmark]
-    public float PowerAndSmooth() => transform.Power(0, power) + kernel.SumShifted(power, [0, 1, 2, 3, 4], Size, Size, smoothed).Peak;
+    public double SubtractPaths() => kernel.Frames.SubtractProduct(frame, basis, vectors, Size, Rows, new ColumnRange(0, Observations), difference);
 
     [Benchmark]
-    public double SubtractPaths() => kernel.SubtractProduct(frame, basis, vectors, Size, Rows, new ColumnRange(0, Observations), difference);
-
-    [Benchmark]
-    public void ProjectOnPaths() => kernel.Project(basis, frame, Rows, new ColumnRange(0, Observations), results);
+    public void ProjectOnPaths() => kernel.Frames.Project(basis, frame, Rows, new ColumnRange(0, Observations), results);
 
     [Benchmark]
     public Complex Dot() => kernel.Dot(vectors[0], vectors[1]);

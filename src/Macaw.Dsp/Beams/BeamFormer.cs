@@ -286,7 +286,7 @@ public sealed class BeamFormer
             Phases.Round(polar[0].Im, bits);
         }
 
-        kernel.Phasors(polar[0], destination);
+        kernel.Waves.Phasors(polar[0], destination);
     }
 
     /// <summary>Adds a chunk of the far-field beam to its output, while that chunk's waves are in hand.</summary>
@@ -314,7 +314,7 @@ public sealed class BeamFormer
     {
         // One beam can undo the phases of only one polarisation's antennas.
         Points antennas = grid.Antennas(polarisation: 0, tile, chunk, phased: true);
-        kernel.Sample(planeWave, new Points(antennas.Y, antennas.Z, ones[0], antennas.Turns), field[0], polar[0].Im);
+        kernel.Beams.Sample(planeWave, new Points(antennas.Y, antennas.Z, ones[0], antennas.Turns), field[0], polar[0].Im);
         if (ShifterBits is not null)
         {
             KeepPhases(field[0], field[0]);

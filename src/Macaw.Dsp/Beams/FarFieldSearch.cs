@@ -80,11 +80,11 @@ internal sealed class FarFieldSearch
             }
         }
 
-        kernel.Transform(alongZ, FftSign.Plus, grid.Width, plane);
+        kernel.Fourier.Transform(alongZ, FftSign.Plus, grid.Width, plane);
         transposed.Clear(grid.Width, alongY.Length - grid.Width);
-        kernel.Transpose(plane, alongZ.Position, alongZ.Length, grid.Width, transposed);
-        kernel.Transform(alongY, FftSign.Plus, alongZ.Length, transposed);
-        return kernel.Power(transposed, alongY.Position, 0, destination);
+        kernel.Fourier.Transpose(plane, alongZ.Position, alongZ.Length, grid.Width, transposed);
+        kernel.Fourier.Transform(alongY, FftSign.Plus, alongZ.Length, transposed);
+        return kernel.Fourier.Power(transposed, alongY.Position, 0, destination);
     }
 
     /// <summary>The highest peak, each taken between the cells. No cell under <paramref name="floor"/> can be next to it.</summary>

@@ -46,7 +46,7 @@ internal sealed class SampledChannel
             if (half == 0)
             {
                 reconstructor.ReconstructEstimate(estimate, (2 * sample + 1) * system.Subcarriers * system.Polarisations / (2 * rows), plane);
-                largest = Math.Max(largest, kernel.LargestPart(plane));
+                largest = Math.Max(largest, kernel.Frames.LargestPart(plane));
             }
 
             for (int tile = 0; tile < tiles.Length; tile++)
@@ -141,7 +141,7 @@ internal sealed class SampledChannel
                 polar[0].Re[..polar.Columns].Fill(1);
                 Phases.Of(matched[0].Re, matched[0].Im, polar[0].Im);
                 Phases.Round(shifterBits is null ? [] : polar[0].Im, shifterBits ?? 1);
-                kernel.Phasors(polar[0], matched[0]);
+                kernel.Waves.Phasors(polar[0], matched[0]);
             }
 
             (double before, collected) = (collected, Listen(tile));

@@ -13,7 +13,7 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
     private const double LargestTurn = 1.25;
 
     /// <summary>For each sub-band and path: the sums over the antennas, and after <see cref="Energy"/> the cubic that leads back.</summary>
-    private readonly ComplexSingle[] terms = new ComplexSingle[system.Subcarriers * TileWaves.Limit(system) * Kernel.CubicPowers];
+    private readonly ComplexSingle[] terms = new ComplexSingle[system.Subcarriers * TileWaves.Limit(system) * BeamKernel.CubicPowers];
     private readonly ComplexMatrix spectra = new(TileWaves.Limit(system), system.Subcarriers);
     private readonly ComplexMatrix output = new(1, system.Subcarriers);
 
@@ -23,7 +23,7 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
     private int bands;
     private int bandLength;
 
-    private int PerBand => waves.Count * Kernel.CubicPowers;
+    private int PerBand => waves.Count * BeamKernel.CubicPowers;
 
     /// <summary>Divides the band as the tile's waves need, and forgets any beam.</summary>
     public void Begin()
@@ -49,7 +49,7 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
             waves.Hold(chunk, MiddleHz(band));
             for (int path = 0; path < waves.Count; path++)
             {
-                kernel.AddPowerSums(matched, waves.Values[path], waves.Cycles(path), Terms(band, path));
+                kernel.Beams.AddPowerSums(matched, waves.Values[path], waves.Cycles(path), Terms(band, path));
             }
         }
     }
@@ -84,7 +84,7 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
             waves.Hold(chunk, MiddleHz(band));
             for (int path = 0; path < waves.Count; path++)
             {
-                kernel.AddTimesCubic(waves.Values[path], waves.Cycles(path), Terms(band, path), destination);
+                kernel.Beams.AddTimesCubic(waves.Values[path], waves.Cycles(path), Terms(band, path), destination);
             }
         }
     }
@@ -104,20 +104,20 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
         for (int path = paths.First; path < paths.End; path++)
         {
             Expand(Terms(band, path));
-            kernel.AddTimesCubic(spectra[path], places, Terms(band, path), output[0]);
+            kernel.Beams.AddTimesCubic(spectra[path], places, Terms(band, path), output[0]);
         }
 
         for (int path = paths.First; path < paths.End; path++)
         {
             Terms(band, path).Clear();
-            kernel.AddPowerSums(output[0], spectra[path], places, Terms(band, path));
+            kernel.Beams.AddPowerSums(output[0], spectra[path], places, Terms(band, path));
             Expand(Terms(band, path));
         }
 
         return kernel.Energy(output[0]);
     }
 
-    private Span<ComplexSingle> Terms(int band, int path) => terms.AsSpan(band * PerBand + path * Kernel.CubicPowers, Kernel.CubicPowers);
+    private Span<ComplexSingle> Terms(int band, int path) => terms.AsSpan(band * PerBand + path * BeamKernel.CubicPowers, BeamKernel.CubicPowers);
 
     private double MiddleHz(int band) => (band * bandLength + (bandLength - system.Subcarriers) / 2.0) * system.PilotSpacingHz;
 
@@ -131,7 +131,7 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
         {
             Polynomial slope = default;
             slope[Polynomial.Y] = waves.DelaySeconds(path) * system.CarrierHz / Math.Tau;
-            kernel.Sample(new PointWave(slope, -MiddleHz(band) * waves.DelaySeconds(path)), subcarriers, spectra[path], unused[0][..places.Length]);
+            kernel.Beams.Sample(new PointWave(slope, -MiddleHz(band) * waves.DelaySeconds(path)), subcarriers, spectra[path], unused[0][..places.Length]);
         }
     }
 }

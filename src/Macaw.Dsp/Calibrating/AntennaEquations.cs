@@ -129,7 +129,7 @@ internal sealed class AntennaEquations
         (RealMatrix power, RealMatrix total) = (new(system.AntennasZ, system.AntennasY), new(vector.Rows, system.AntennasY));
         for (planes.Begin(paths, 0, scale); planes.MoveNext();)
         {
-            kernel.Power(planes.Plane, inOrder, 0, power);
+            kernel.Fourier.Power(planes.Plane, inOrder, 0, power);
             Array.ForEach(inOrder, z => TensorPrimitives.Add(total[RowOf(z)], power[z], total[RowOf(z)]));
         }
 

@@ -129,14 +129,14 @@ internal sealed class ChainLearner(RadioSystem system, Kernel kernel)
         }
 
         new BandExtension(plan.Length, chains, kernel).Fill(cells, usable);
-        kernel.Transform(plan, FftSign.Plus, chains, cells);
+        kernel.Fourier.Transform(plan, FftSign.Plus, chains, cells);
         for (int cell = 0; cell < plan.Length; cell++)
         {
             double power = kernel.Energy(cells[plan.Position[cell]]) / live.Length;
             kernel.Scale(cells[plan.Position[cell]], power > RippleStandsOut + ExtraForOneChain / live.Length ? 1 - 1 / power : 0, filtered[cell]);
         }
 
-        kernel.Transform(plan, FftSign.Minus, chains, filtered);
+        kernel.Fourier.Transform(plan, FftSign.Minus, chains, filtered);
         foreach (int chain in live)
         {
             foreach (int m in Subcarriers)

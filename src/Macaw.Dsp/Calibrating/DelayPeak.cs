@@ -32,7 +32,7 @@ internal sealed class DelayPeak
             values[subcarrier].CopyTo(spectra[subcarrier]);
         }
 
-        kernel.Transform(plan, FftSign.Plus, values.Columns, spectra);
+        kernel.Fourier.Transform(plan, FftSign.Plus, values.Columns, spectra);
     }
 
     /// <summary>The peak of all the columns together, from -0.5 to 0.5.</summary>

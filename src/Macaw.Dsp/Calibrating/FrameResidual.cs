@@ -42,7 +42,7 @@ internal sealed class FrameResidual(RadioSystem system, Kernel kernel)
                 {
                     int first = symbol * system.SamplesPerSymbol + system.WireIndex(subcarrier) * system.RfChains;
                     ReadOnlySpan<ComplexSingle> chains = samples.Slice(first, system.RfChains);
-                    largest = Math.Max(largest, kernel.LargestPart(chains));
+                    largest = Math.Max(largest, kernel.Frames.LargestPart(chains));
                     Load(chains, symbol, subcarrier);
                 }
             }

@@ -32,8 +32,8 @@ internal sealed class DigitalCombiner : Combiner
     public override void Apply(ArrayScratch scratch, int degree, ComplexMatrix destination)
     {
         (ComplexMatrix chains, ComplexMatrix moment) = (Buffers)scratch.Buffers;
-        scratch.Kernel.Fill(scratch.Wave, scratch.Planes[0]);
-        scratch.Kernel.DigitalApply(factors, scratch.Planes[0], chains[0]);
+        scratch.Kernel.Waves.Fill(scratch.Wave, scratch.Planes[0]);
+        scratch.Kernel.Combiners.DigitalApply(factors, scratch.Planes[0], chains[0]);
         for (int term = 0; term < Polynomial.Terms(degree); term++)
         {
             scratch.Kernel.Weight(chains[0], terms[term], moment[0]);
@@ -44,12 +44,12 @@ internal sealed class DigitalCombiner : Combiner
     public override void Apply(ArrayScratch scratch, ComplexMatrix plane, ComplexRow destination)
     {
         ComplexMatrix chains = ((Buffers)scratch.Buffers).Chains;
-        scratch.Kernel.DigitalApply(factors, plane, chains[0]);
+        scratch.Kernel.Combiners.DigitalApply(factors, plane, chains[0]);
         Repeat(chains[0], destination);
     }
 
     public override void BackProject(ArrayScratch scratch, ComplexRow observations, ComplexMatrix destination) =>
-        scratch.Kernel.DigitalBackProject(factors, symbols, observations, destination);
+        scratch.Kernel.Combiners.DigitalBackProject(factors, symbols, observations, destination);
 
     public override object CreateBuffers(Kernel kernel) => new Buffers(new(1, antennas + RealMatrix.Block), new(1, antennas + RealMatrix.Block));
 

@@ -109,11 +109,11 @@ internal sealed class DirectionSurvey
             scratch.Planes[1][z].CopyTo(padded[z]);
         }
 
-        kernel.Transform(planZ, FftSign.Minus, system.AntennasY, padded);
+        kernel.Fourier.Transform(planZ, FftSign.Minus, system.AntennasY, padded);
         turned.Clear(0, turned.Rows);
-        kernel.Transpose(padded, planZ.Position, planZ.Length, system.AntennasY, turned);
-        kernel.Transform(planY, FftSign.Minus, planZ.Length, turned);
-        kernel.Power(turned, planY.Position, 0, power);
+        kernel.Fourier.Transpose(padded, planZ.Position, planZ.Length, system.AntennasY, turned);
+        kernel.Fourier.Transform(planY, FftSign.Minus, planZ.Length, turned);
+        kernel.Fourier.Power(turned, planY.Position, 0, power);
     }
 
     /// <summary>The real direction, a beam or more from the given bins, that the last scan favours.</summary>

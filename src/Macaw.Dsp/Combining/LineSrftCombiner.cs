@@ -27,7 +27,7 @@ internal sealed class LineSrftCombiner : Combiner
 
     public override void Apply(ArrayScratch scratch, int degree, ComplexMatrix destination)
     {
-        scratch.Kernel.Fill(scratch.Wave, scratch.Planes[0]);
+        scratch.Kernel.Waves.Fill(scratch.Wave, scratch.Planes[0]);
         ComplexMatrix spectra = Transform(scratch, scratch.Planes[0], degree);
         destination.Clear(0, Polynomial.Terms(degree));
         for (int power = 0; power <= degree; power++)
@@ -50,7 +50,7 @@ internal sealed class LineSrftCombiner : Combiner
             (bin.Re[0], bin.Im[0]) = (observations.Re[at], -observations.Im[at]);
         }
 
-        scratch.Kernel.Transform(plan, FftSign.Minus, 1, spectra, space);
+        scratch.Kernel.Fourier.Transform(plan, FftSign.Minus, 1, spectra, space);
         ComplexRow line = destination[0];
         for (int y = 0; y < plan.Length; y++)
         {
@@ -80,7 +80,7 @@ internal sealed class LineSrftCombiner : Combiner
             }
         }
 
-        scratch.Kernel.Transform(plan, FftSign.Minus, Powers, spectra, space);
+        scratch.Kernel.Fourier.Transform(plan, FftSign.Minus, Powers, spectra, space);
         return spectra;
     }
 

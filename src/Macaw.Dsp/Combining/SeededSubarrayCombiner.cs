@@ -30,7 +30,7 @@ internal sealed class SeededSubarrayCombiner : Combiner
     public override void Apply(ArrayScratch scratch, int degree, ComplexMatrix destination)
     {
         Buffers buffers = (Buffers)scratch.Buffers;
-        scratch.Kernel.SumGroups(tables, scratch.Wave, degree, buffers.ColumnSums, buffers.GroupSums);
+        scratch.Kernel.Combiners.SumGroups(tables, scratch.Wave, degree, buffers.ColumnSums, buffers.GroupSums);
         for (int term = 0; term < Polynomial.Terms(degree); term++)
         {
             Copy(Hadamard(scratch.Kernel, buffers, term), observationCount, destination[term]);
@@ -40,7 +40,7 @@ internal sealed class SeededSubarrayCombiner : Combiner
     public override void Apply(ArrayScratch scratch, ComplexMatrix plane, ComplexRow destination)
     {
         Buffers buffers = (Buffers)scratch.Buffers;
-        scratch.Kernel.SumGroups(tables, plane, buffers.ColumnSums, buffers.GroupSums);
+        scratch.Kernel.Combiners.SumGroups(tables, plane, buffers.ColumnSums, buffers.GroupSums);
         Copy(Hadamard(scratch.Kernel, buffers, 0), observationCount, destination);
     }
 
@@ -57,7 +57,7 @@ internal sealed class SeededSubarrayCombiner : Combiner
             }
         }
 
-        scratch.Kernel.SpreadGroups(tables, Hadamard(scratch.Kernel, buffers, 0), scratch.Planes[0][0], destination);
+        scratch.Kernel.Combiners.SpreadGroups(tables, Hadamard(scratch.Kernel, buffers, 0), scratch.Planes[0][0], destination);
     }
 
     public override object CreateBuffers(Kernel kernel)
@@ -68,7 +68,7 @@ internal sealed class SeededSubarrayCombiner : Combiner
     }
 
     private ComplexRow Hadamard(Kernel kernel, Buffers buffers, int term) =>
-        kernel.Hadamard(chains, tables.Groups, buffers.GroupSums[term], buffers.Spare[0]);
+        kernel.Combiners.Hadamard(chains, tables.Groups, buffers.GroupSums[term], buffers.Spare[0]);
 
     private sealed record Buffers(ComplexMatrix ColumnSums, ComplexMatrix GroupSums, ComplexMatrix Spare);
 }

@@ -22,17 +22,17 @@ internal sealed class SrftCombiner : Combiner
         Complex.FromPolarCoordinates(1, Math.Tau * (description.PhaseTurns[antenna] % 1));
 
     public override void Apply(ArrayScratch scratch, int degree, ComplexMatrix destination) =>
-        scratch.Kernel.SrftApply(tables, scratch.Wave, Basis.AlongY, Basis.AlongZ, degree, Space(scratch), destination);
+        scratch.Kernel.Combiners.SrftApply(tables, scratch.Wave, Basis.AlongY, Basis.AlongZ, degree, Space(scratch), destination);
 
     public override void Apply(ArrayScratch scratch, ComplexMatrix plane, ComplexRow destination)
     {
         ComplexMatrix observed = ((Buffers)scratch.Buffers).Observed;
-        scratch.Kernel.SrftApply(tables, plane, Basis.AlongY, Space(scratch), observed);
+        scratch.Kernel.Combiners.SrftApply(tables, plane, Basis.AlongY, Space(scratch), observed);
         Copy(observed[0], observationCount, destination);
     }
 
     public override void BackProject(ArrayScratch scratch, ComplexRow observations, ComplexMatrix destination) =>
-        scratch.Kernel.SrftBackProject(tables, observations, Space(scratch), destination);
+        scratch.Kernel.Combiners.SrftBackProject(tables, observations, Space(scratch), destination);
 
     public override object CreateBuffers(Kernel kernel) => new Buffers(new(1, observationCount), tables.Plan.CreateScratch());
 

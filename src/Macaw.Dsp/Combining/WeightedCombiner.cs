@@ -23,19 +23,19 @@ internal sealed class WeightedCombiner : Combiner
 
     public override void Apply(ArrayScratch scratch, int degree, ComplexMatrix destination)
     {
-        scratch.Kernel.Fill(scratch.Wave, scratch.Planes[0]);
-        scratch.Kernel.WeightedApply(grid, weights, scratch.Planes[0], degree, ((Buffers)scratch.Buffers).ColumnSums, destination);
+        scratch.Kernel.Waves.Fill(scratch.Wave, scratch.Planes[0]);
+        scratch.Kernel.Combiners.WeightedApply(grid, weights, scratch.Planes[0], degree, ((Buffers)scratch.Buffers).ColumnSums, destination);
     }
 
     public override void Apply(ArrayScratch scratch, ComplexMatrix plane, ComplexRow destination)
     {
         (ComplexMatrix columnSums, ComplexMatrix observed) = (Buffers)scratch.Buffers;
-        scratch.Kernel.WeightedApply(grid, weights, plane, 0, columnSums, observed);
+        scratch.Kernel.Combiners.WeightedApply(grid, weights, plane, 0, columnSums, observed);
         Copy(observed[0], observationCount, destination);
     }
 
     public override void BackProject(ArrayScratch scratch, ComplexRow observations, ComplexMatrix destination) =>
-        scratch.Kernel.WeightedBackProject(grid, weights, observations, scratch.Planes[0][0], destination);
+        scratch.Kernel.Combiners.WeightedBackProject(grid, weights, observations, scratch.Planes[0][0], destination);
 
     public override object CreateBuffers(Kernel kernel) => new Buffers(grid.CreateColumnSums(1), new(1, observationCount));
 

@@ -22,7 +22,7 @@ internal static class SlipOfSequence
         double Peak(int group)
         {
             Divide(system, samples, symbolsPresent, NrSounding.Sequence(system.Subcarriers, group), delays);
-            kernel.Transform(plan, FftSign.Plus, system.Observations, delays);
+            kernel.Fourier.Transform(plan, FftSign.Plus, system.Observations, delays);
             return Enumerable.Range(0, plan.Length).Max(delay => kernel.Energy(delays[delay]));
         }
 

@@ -60,14 +60,14 @@ internal sealed class MatchedFilter
     /// <summary>Takes <see cref="Samples"/> samples of every chain. Those that are not finite count as zeros.</summary>
     public void Load(ReadOnlySpan<ComplexSingle> samples)
     {
-        float largest = kernel.LargestPart(samples);
+        float largest = kernel.Frames.LargestPart(samples);
         scale = 1 / Math.Clamp(float.IsFinite(largest) ? largest : LargestFinite(samples), 1e-30f, 1e30f);
         for (int block = 0; block < blocks; block++)
         {
             Gather(samples.Slice(block * blockLags * width, plan.Length * width), block);
         }
 
-        kernel.Transform(plan, FftSign.Minus, Lanes, spectrum);
+        kernel.Fourier.Transform(plan, FftSign.Minus, Lanes, spectrum);
 
         // The floor keeps the transforms' rounding in exact silence from passing for a signal.
         double floor = 1e-9 * Length, sum = 0;
@@ -91,7 +91,7 @@ internal sealed class MatchedFilter
             kernel.Scale(spectrum[plan.Position[bin]], response[bin].ToComplex(), product[bin]);
         }
 
-        kernel.Transform(plan, FftSign.Plus, Lanes, product);
+        kernel.Fourier.Transform(plan, FftSign.Plus, Lanes, product);
         for (int lag = 0; lag < blockLags; lag++)
         {
             float* lane = product[plan.Position[lag]].Pointer;
@@ -149,7 +149,7 @@ internal sealed class MatchedFilter
             energy += Math.Pow(product[at, 0].Magnitude, 2);
         }
 
-        kernel.Transform(plan, FftSign.Minus, 1, product);
+        kernel.Fourier.Transform(plan, FftSign.Minus, 1, product);
         double gain = 1 / (Math.Sqrt(energy) * plan.Length);
         return [.. plan.Position.Take(plan.Length).Select(row => ComplexSingle.From(gain * Complex.Conjugate(product[row, 0])))];
     }

@@ -40,7 +40,7 @@ internal sealed class OfdmModulator
             }
 
             // Conjugated pilots with the other sign give the conjugated waveform.
-            kernel.Transform(plan, system.Conjugate ? FftSign.Minus : FftSign.Plus, lanes, waves, scratch);
+            kernel.Fourier.Transform(plan, system.Conjugate ? FftSign.Minus : FftSign.Plus, lanes, waves, scratch);
             for (int at = 0; at < prefix + layout.Size; at++)
             {
                 ComplexRow row = waves[plan.Position[Cyclic.Wrap(at - prefix, layout.Size)]];

@@ -55,7 +55,7 @@ internal sealed class PilotGrid
         for (int symbol = 0; symbol < system.Symbols; symbol++)
         {
             long opening = anchor + layout.Bodies[symbol] - BackoffOf(symbol, backoff);
-            float part = tape.Holds(opening, layout.Size) ? kernel.LargestPart(tape.Slice(opening, layout.Size)) : float.NaN;
+            float part = tape.Holds(opening, layout.Size) ? kernel.Frames.LargestPart(tape.Slice(opening, layout.Size)) : float.NaN;
             Present[symbol] = float.IsFinite(part);
             largest = Present[symbol] ? Math.Max(largest, part) : largest;
         }
@@ -71,7 +71,7 @@ internal sealed class PilotGrid
         for (int batch = 0; batch < Batches.Length; batch++)
         {
             int columns = GatherBatch(tape, anchor, backoff, offset, batch);
-            kernel.Transform(plan, FftSign.Minus, columns, spectrum, scratch);
+            kernel.Fourier.Transform(plan, FftSign.Minus, columns, spectrum, scratch);
             for (int subcarrier = 0; subcarrier < system.Subcarriers; subcarrier++)
             {
                 ComplexRow bin = spectrum[plan.Position[layout.BinIndex(subcarrier)]];

@@ -60,7 +60,7 @@ internal sealed class PilotPeak
                 kernel.AddPower(delays[subcarrier], totals[batch]);
             }
 
-            kernel.Transform(plan, FftSign.Plus, PilotGrid.Lanes, delays);
+            kernel.Fourier.Transform(plan, FftSign.Plus, PilotGrid.Lanes, delays);
             for (int cell = 0; cell < plan.Length; cell++)
             {
                 kernel.AddPower(delays[cell], powers[cell]);

@@ -73,6 +73,6 @@ internal sealed class PilotWaveforms
             }
         }
 
-        kernel.Transform(plan, FftSign.Plus, Kinds, waves, scratch);
+        kernel.Fourier.Transform(plan, FftSign.Plus, Kinds, waves, scratch);
     }
 }

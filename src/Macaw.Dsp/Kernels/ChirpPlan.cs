@@ -20,7 +20,7 @@ internal sealed class ChirpPlan
             filter[at, 0] = filter[(Padded.Length - at) % Padded.Length, 0] = new Complex(cos, sin) / Padded.Length;
         }
 
-        Kernel.Create().Transform(Padded, FftSign.Minus, 1, filter);
+        Kernel.Create().Fourier.Transform(Padded, FftSign.Minus, 1, filter);
         for (int bin = 0; bin < Padded.Length; bin++)
         {
             (Filter[0][2 * bin], Filter[0][2 * bin + 1]) = ComplexSingle.From(filter[Padded.Position[bin], 0]);

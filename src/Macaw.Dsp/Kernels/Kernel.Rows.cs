@@ -20,6 +20,12 @@ internal readonly unsafe struct ScaledRow(ComplexRow row, Complex factor)
 // Element-wise work on rows of equal width. A destination may be one of the sources.
 internal abstract partial class Kernel
 {
+    /// <summary>Copies any number of interleaved values into a row, from column <paramref name="first"/> on.</summary>
+    public abstract void Split(ReadOnlySpan<ComplexSingle> source, ComplexRow destination, int first);
+
+    /// <summary>Fills <paramref name="destination"/> with a row's values, from column <paramref name="first"/> on.</summary>
+    public abstract void Interleave(ComplexRow source, int first, Span<ComplexSingle> destination);
+
     /// <summary>The sum of <c>conj(left) * right</c>.</summary>
     public abstract Complex Dot(ComplexRow left, ComplexRow right);
 
@@ -40,10 +46,56 @@ internal abstract partial class Kernel
 
     /// <summary><c>destination = weights * source</c>, with real weights.</summary>
     public abstract void Weight(ComplexRow source, ReadOnlySpan<float> weights, ComplexRow destination);
+
+    /// <summary><c>destination += factor * conj(left) * right</c>.</summary>
+    public abstract void AddProducts(ComplexRow left, ComplexRow right, Complex factor, ComplexRow destination);
+
+    /// <summary><c>sums += |row|^2</c>.</summary>
+    public abstract void AddPower(ComplexRow row, Span<float> sums);
 }
 
 internal sealed unsafe partial class Kernel<T>
 {
+    [MethodImpl(Hot)]
+    public override void Split(ReadOnlySpan<ComplexSingle> source, ComplexRow destination, int first)
+    {
+        fixed (ComplexSingle* from = source)
+        fixed (float* real = destination.Re.Slice(first, source.Length), imaginary = destination.Im[first..])
+        {
+            int at = 0;
+            for (; at + T.Count <= source.Length; at += T.Count)
+            {
+                T.LoadPairs((float*)(from + at), out T re, out T im);
+                T.Store(real + at, re);
+                T.Store(imaginary + at, im);
+            }
+
+            for (; at < source.Length; at++)
+            {
+                (real[at], imaginary[at]) = from[at];
+            }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void Interleave(ComplexRow source, int first, Span<ComplexSingle> destination)
+    {
+        fixed (ComplexSingle* to = destination)
+        fixed (float* real = source.Re.Slice(first, destination.Length), imaginary = source.Im[first..])
+        {
+            int at = 0;
+            for (; at + T.Count <= destination.Length; at += T.Count)
+            {
+                T.StorePairs((float*)(to + at), T.Load(real + at), T.Load(imaginary + at));
+            }
+
+            for (; at < destination.Length; at++)
+            {
+                to[at] = new ComplexSingle(real[at], imaginary[at]);
+            }
+        }
+    }
+
     [MethodImpl(Hot)]
     public override Complex Dot(ComplexRow left, ComplexRow right)
     {
@@ -157,7 +209,7 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     [MethodImpl(Inline)]
-    private static void AddScaled(float* from, nint width, float real, float imaginary, float* to)
+    public static void AddScaled(float* from, nint width, float real, float imaginary, float* to)
     {
         T factorRe = T.Broadcast(real), factorIm = T.Broadcast(imaginary);
         for (float* end = from + width; from < end; from += T.Count, to += T.Count)
@@ -169,7 +221,7 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     [MethodImpl(Inline)]
-    private static void Multiply(float* left, float* right, nint width, float* to)
+    public static void Multiply(float* left, float* right, nint width, float* to)
     {
         for (float* end = left + width; left < end; left += T.Count, right += T.Count, to += T.Count)
         {
@@ -178,11 +230,33 @@ internal sealed unsafe partial class Kernel<T>
         }
     }
 
-    /// <summary><c>sum += left * right</c>.</summary>
-    [MethodImpl(Inline)]
-    private static void Accumulate(ref T sumRe, ref T sumIm, T leftRe, T leftIm, T rightRe, T rightIm)
+    [MethodImpl(Hot)]
+    public override void AddProducts(ComplexRow left, ComplexRow right, Complex factor, ComplexRow destination)
     {
-        sumRe = T.SubtractProduct(T.AddProduct(sumRe, leftRe, rightRe), leftIm, rightIm);
-        sumIm = T.AddProduct(T.AddProduct(sumIm, leftIm, rightRe), leftRe, rightIm);
+        Lengths.Row(right, left.Width);
+        Lengths.Row(destination, left.Width);
+
+        nint width = left.Width;
+        T factorRe = T.Broadcast((float)factor.Real), factorIm = T.Broadcast((float)factor.Imaginary);
+        for (float* a = left.Pointer, b = right.Pointer, to = destination.Pointer, end = a + width; a < end; a += T.Count, b += T.Count, to += T.Count)
+        {
+            T aRe = T.Load(a), aIm = T.Load(a + width), bRe = T.Load(b), bIm = T.Load(b + width), sumRe = T.Load(to), sumIm = T.Load(to + width);
+            Accumulate(ref sumRe, ref sumIm, T.AddProduct(aRe * bRe, aIm, bIm), T.SubtractProduct(aRe * bIm, aIm, bRe), factorRe, factorIm);
+            Put(to, width, sumRe, sumIm);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void AddPower(ComplexRow row, Span<float> sums)
+    {
+        nint width = row.Width;
+        fixed (float* first = sums[..row.Width])
+        {
+            for (float* from = row.Pointer, sum = first, end = first + width; sum < end; from += T.Count, sum += T.Count)
+            {
+                T re = T.Load(from), im = T.Load(from + width);
+                T.Store(sum, T.AddProduct(T.AddProduct(T.Load(sum), re, re), im, im));
+            }
+        }
     }
 }

@@ -4,15 +4,29 @@ using System.Runtime.Intrinsics.X86;
 namespace Macaw.Dsp.Kernels;
 
 /// <summary>
-/// The vector kernels at one width. They hold no state, and only a debug build checks their <see cref="Lengths"/>:
+/// What all vector kernels have in common. They hold no state, and only a debug build checks their <see cref="Lengths"/>:
 /// every matrix is padded to whole blocks of <see cref="RealMatrix.Block"/> floats, and callers size theirs at the start.
 /// </summary>
-internal abstract partial class Kernel
+internal abstract class KernelBase
 {
     /// <summary>Compiled optimised at the first call, even in a host that compiles in tiers, and never merged into a caller.</summary>
     private protected const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
     private protected const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+}
+
+/// <summary>The arithmetic on rows and matrices that every stage uses, at one vector width, and the other kernels of that width.</summary>
+internal abstract partial class Kernel : KernelBase
+{
+    public abstract FourierKernel Fourier { get; }
+
+    public abstract WaveKernel Waves { get; }
+
+    public abstract CombinerKernel Combiners { get; }
+
+    public abstract FrameKernel Frames { get; }
+
+    public abstract BeamKernel Beams { get; }
 
     public abstract int Bits { get; }
 
@@ -40,10 +54,22 @@ internal abstract partial class Kernel
 internal sealed unsafe partial class Kernel<T> : Kernel
     where T : struct, ILanes<T>
 {
+    public Kernel() => Combiners = new CombinerKernel<T>(this);
+
+    public override FourierKernel Fourier { get; } = new FourierKernel<T>();
+
+    public override WaveKernel Waves { get; } = new WaveKernel<T>();
+
+    public override CombinerKernel Combiners { get; }
+
+    public override FrameKernel Frames { get; } = new FrameKernel<T>();
+
+    public override BeamKernel Beams { get; } = new BeamKernel<T>();
+
     public override int Bits => T.Count * 32;
 
     [MethodImpl(Inline)]
-    private static void Prefetch(float* address)
+    public static void Prefetch(float* address)
     {
         if (Sse.IsSupported)
         {
@@ -53,9 +79,9 @@ internal sealed unsafe partial class Kernel<T> : Kernel
 
     /// <summary>The real part of a complex product.</summary>
     [MethodImpl(Inline)]
-    private static T ProductRe(T leftRe, T leftIm, T rightRe, T rightIm) => T.SubtractProduct(leftRe * rightRe, leftIm, rightIm);
+    public static T ProductRe(T leftRe, T leftIm, T rightRe, T rightIm) => T.SubtractProduct(leftRe * rightRe, leftIm, rightIm);
 
     /// <summary>The imaginary part of a complex product.</summary>
     [MethodImpl(Inline)]
-    private static T ProductIm(T leftRe, T leftIm, T rightRe, T rightIm) => T.AddProduct(leftRe * rightIm, leftIm, rightRe);
+    public static T ProductIm(T leftRe, T leftIm, T rightRe, T rightIm) => T.AddProduct(leftRe * rightIm, leftIm, rightRe);
 }

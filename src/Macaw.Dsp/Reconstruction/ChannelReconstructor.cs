@@ -135,18 +135,18 @@ public sealed class ChannelReconstructor
         {
             for (int at = 0; at < paths; at++)
             {
-                kernel.FillRow(seeds[at], z, rowValues[at]);
-                kernel.FillRow(steps[at], z, rowSteps[at]);
+                kernel.Waves.FillRow(seeds[at], z, rowValues[at]);
+                kernel.Waves.FillRow(steps[at], z, rowSteps[at]);
                 if (factors is not null)
                 {
                     kernel.Multiply(rowValues[at], factors[polarisation * system.AntennasZ + z], rowValues[at]);
                 }
             }
 
-            for (int done = 0; done < subcarriers; done += Kernel.RecurrenceBatch)
+            for (int done = 0; done < subcarriers; done += WaveKernel.RecurrenceBatch)
             {
                 Span<ComplexSingle> rows = destination[(done * system.Elements + z * system.AntennasY)..];
-                kernel.SumAndAdvance(rowValues, rowSteps, paths, Math.Min(Kernel.RecurrenceBatch, subcarriers - done), system.Elements, rows);
+                kernel.Waves.SumAndAdvance(rowValues, rowSteps, paths, Math.Min(WaveKernel.RecurrenceBatch, subcarriers - done), system.Elements, rows);
             }
         }
     }

@@ -27,7 +27,7 @@ internal sealed class PathPlanes
     {
         (this.system, this.kernel) = (system, kernel);
         reconstructor = new ChannelReconstructor(system.Half(0), kernel, withCalibration: false);
-        batchSubcarriers = Math.Min(Math.Max(BatchValues / system.Antennas, Kernel.RecurrenceBatch), system.Subcarriers);
+        batchSubcarriers = Math.Min(Math.Max(BatchValues / system.Antennas, WaveKernel.RecurrenceBatch), system.Subcarriers);
         batch = new ComplexSingle[batchSubcarriers * system.Antennas];
         (Plane, symbolTurns, turns) = (new(system.AntennasZ, system.AntennasY), new(1, system.Observations), new(1, system.Observations));
     }

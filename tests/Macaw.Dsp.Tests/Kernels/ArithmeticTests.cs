@@ -24,7 +24,7 @@ public class ArithmeticTests
             Plain.AssertClose([.. x.Zip(y, Complex.Multiply)], result.Cells(), 1e-6);
             kernel.Weight(a[0], b[0].Re, result[0]);
             Plain.AssertClose([.. x.Zip(y, (left, right) => left * right.Real)], result.Cells(), 1e-6);
-            kernel.Phasors(a[0], result[0]);
+            kernel.Waves.Phasors(a[0], result[0]);
             Plain.AssertClose([.. x.Select(value => Complex.FromPolarCoordinates(value.Real, Math.Tau * value.Imaginary))], result.Cells(), 1e-5);
             Complex[] blend = [.. x.Zip(y, (left, right) => left * factor - 2 * right)];
             Assert.Equal(blend.Sum(value => value.Magnitude * value.Magnitude), kernel.Blend([new(a[0], factor), new(b[0], -2)], result[0]), 2e-4);
@@ -48,12 +48,12 @@ public class ArithmeticTests
             ColumnRange all = new(0, frame.Width);
             Complex Mirrored(int term, int row) => 2 * row < rows ? basis[term, row] : Complex.Conjugate(basis[term, rows - 1 - row]);
 
-            double energy = kernel.SubtractMirrored(frame, basis, vectors, terms, all, difference);
+            double energy = kernel.Frames.SubtractMirrored(frame, basis, vectors, terms, all, difference);
             Complex[] expected = Plain.Table(rows, columns, (row, column) => frame[row, column] - Plain.Sum(terms, at => Mirrored(at, row) * vectors[at, column]));
             Plain.AssertClose(expected, difference.Cells(), 2e-6);
             Assert.Equal(1, energy / expected.Sum(value => value.Magnitude * value.Magnitude), 1e-5);
 
-            kernel.ProjectMirrored(basis, frame, terms, all, projections);
+            kernel.Frames.ProjectMirrored(basis, frame, terms, all, projections);
             Plain.AssertClose(Plain.Table(terms, columns, (term, column) => Plain.Sum(rows, at => Complex.Conjugate(Mirrored(term, at)) * frame[at, column])), projections.Cells(), 2e-6);
         }
     }
@@ -71,12 +71,12 @@ public class ArithmeticTests
             ComplexMatrix difference = new(rows, columns), projections = new(terms, columns);
             ColumnRange all = new(0, frame.Width);
 
-            double energy = kernel.SubtractProduct(frame, basis, vectors, rows, terms, all, difference);
+            double energy = kernel.Frames.SubtractProduct(frame, basis, vectors, rows, terms, all, difference);
             Complex[] expected = Plain.Table(rows, columns, (row, column) => frame[row, column] - Plain.Sum(terms, at => basis[at, row] * vectors[at, column]));
             Plain.AssertClose(expected, difference.Cells(), 2e-6);
             Assert.Equal(1, energy / expected.Sum(value => value.Magnitude * value.Magnitude), 1e-5);
 
-            kernel.Project(basis, frame, terms, all, projections);
+            kernel.Frames.Project(basis, frame, terms, all, projections);
             Plain.AssertClose(Plain.Table(terms, columns, (term, column) => Plain.Sum(rows, at => Complex.Conjugate(basis[term, at]) * frame[at, column])), projections.Cells(), 2e-6);
 
             ComplexMatrix mixed = new(1, columns);
@@ -126,7 +126,7 @@ public class ArithmeticTests
             }
 
             (int Row, int Column)[] shifts = [.. Enumerable.Range(0, 5).Select(_ => (random.Next(4), random.Next(8)))];
-            PlaneStatistics statistics = kernel.SumShifted(source, [.. shifts.Select(shift => shift.Row * source.Pitch + shift.Column)], 9, columns, sum);
+            PlaneStatistics statistics = kernel.Fourier.SumShifted(source, [.. shifts.Select(shift => shift.Row * source.Pitch + shift.Column)], 9, columns, sum);
             Complex[] expected = Plain.Table(9, columns, (row, column) => shifts.Sum(shift => (double)source[row + shift.Row][column + shift.Column]));
             Plain.AssertClose(expected, Plain.Table(9, columns, (row, column) => sum[row][column]), 1e-6);
             double mean = expected.Average(value => value.Real);
@@ -147,8 +147,8 @@ public class ArithmeticTests
             {
                 ComplexSingle[] With(float value) =>
                     [.. Enumerable.Range(0, length).Select(at => new ComplexSingle(2 * at == place ? value : 1, 2 * at + 1 == place ? value : -2))];
-                Assert.Equal(3e38f, kernel.LargestPart(With(-3e38f)));
-                Assert.All([float.NaN, float.PositiveInfinity, float.NegativeInfinity], bad => Assert.False(float.IsFinite(kernel.LargestPart(With(bad)))));
+                Assert.Equal(3e38f, kernel.Frames.LargestPart(With(-3e38f)));
+                Assert.All([float.NaN, float.PositiveInfinity, float.NegativeInfinity], bad => Assert.False(float.IsFinite(kernel.Frames.LargestPart(With(bad)))));
             }
         }
     }
@@ -164,7 +164,7 @@ public class ArithmeticTests
         {
             ComplexSingle[] samples = [.. Enumerable.Range(0, 150).Select(at => at / 50 == 1 ? new(float.NaN, 0) : new ComplexSingle(random.NextSingle(), random.NextSingle()))];
             (ComplexMatrix row, ComplexMatrix byChain, bool conjugate) = (random.NextMatrix(1, 3 * chains), random.NextMatrix(1, chains), chains % 2 == 1);
-            kernel.Gather(samples, new FrameLayout(50, chains, conjugate), bySymbol, byChain[0], row[0]);
+            kernel.Frames.Gather(samples, new FrameLayout(50, chains, conjugate), bySymbol, byChain[0], row[0]);
             Complex Sample(int at) => conjugate ? Complex.Conjugate(samples[at].ToComplex()) : samples[at].ToComplex();
             Plain.AssertClose(
                 Plain.Table(3, chains, (symbol, chain) => symbol == 1 ? 0 : bySymbol[symbol].ToComplex() * byChain[0, chain] * Sample(50 * symbol + chain)), row.Cells(), 2e-6);

@@ -21,7 +21,7 @@ public class FftTests
             int column = random.Next(19);
             Complex[] expected = Plain.Table(length, 1, (row, _) => matrix[row, column]);
             Fourier.Forward(expected, FourierOptions.NoScaling | (sign == FftSign.Plus ? FourierOptions.InverseExponent : 0));
-            kernel.Transform(plan, sign, 19, matrix, plan.CreateScratch());
+            kernel.Fourier.Transform(plan, sign, 19, matrix, plan.CreateScratch());
             Plain.AssertClose(expected, Plain.Table(length, 1, (bin, _) => matrix[plan.Position[bin], column]), 3e-6);
         }
     }
@@ -66,7 +66,7 @@ public class FftTests
             ComplexMatrix source = random.NextMatrix(rows, columns), window = random.NextMatrix(1, rows), result = random.NextMatrix(plan.Length, columns);
             Complex[] before = result.Cells();
             float[] energies = new float[plan.Length];
-            kernel.Spectra(plan, source, window[0], new ColumnRange(16, source.Width - 16), result, new RealMatrix(1, 16 * plan.Length), energies);
+            kernel.Fourier.Spectra(plan, source, window[0], new ColumnRange(16, source.Width - 16), result, new RealMatrix(1, 16 * plan.Length), energies);
 
             Complex[] expected = Plain.Table(plan.Length, columns - 16, (bin, column) =>
                 Plain.Sum(rows, row => source[row, 16 + column] * window[0, row] * Complex.FromPolarCoordinates(1, Math.Tau * row * bin / plan.Length)));

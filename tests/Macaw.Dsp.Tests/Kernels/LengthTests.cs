@@ -17,13 +17,13 @@ public class LengthTests
             () => kernel.Scale(wide[0], 2, narrow[0]),
             () => kernel.Dot(narrow[0], wide[0]),
             () => kernel.Blend([new ScaledRow(narrow[0], 1)], wide[0]),
-            () => kernel.Transform(new FftPlan(9), FftSign.Minus, 16, narrow),
-            () => kernel.Transform(new FftPlan(8), FftSign.Minus, 17, narrow),
-            () => kernel.Project(narrow, wide, 4, new ColumnRange(16, 32), wide),
+            () => kernel.Fourier.Transform(new FftPlan(9), FftSign.Minus, 16, narrow),
+            () => kernel.Fourier.Transform(new FftPlan(8), FftSign.Minus, 17, narrow),
+            () => kernel.Frames.Project(narrow, wide, 4, new ColumnRange(16, 32), wide),
             () => kernel.Dots(narrow[0], narrow, [0, 8], new ComplexSingle[2]),
-            () => kernel.SumShifted(new RealMatrix(2, 16), [0, 1], 2, 16, new RealMatrix(2, 16)),
-            () => kernel.SumByChain(narrow[0], 3, new ComplexSingle[6]),
-            () => kernel.Fill(new Wave(8, 17), narrow),
+            () => kernel.Fourier.SumShifted(new RealMatrix(2, 16), [0, 1], 2, 16, new RealMatrix(2, 16)),
+            () => kernel.Frames.SumByChain(narrow[0], 3, new ComplexSingle[6]),
+            () => kernel.Waves.Fill(new Wave(8, 17), narrow),
         ];
 
         Assert.All(overruns, overrun => Assert.Contains("kernel needs", Assert.Throws<ArgumentException>(overrun).Message));

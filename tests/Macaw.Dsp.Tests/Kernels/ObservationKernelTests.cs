@@ -24,8 +24,8 @@ public class ObservationKernelTests
             Plain.AssertClose(Plain.Table(1, count, (_, at) => 1 + Math.Pow(rows[0, at].Magnitude, 2)), [.. powers[..count].Select(power => (Complex)power)], 1e-6);
 
             (ComplexSingle[] byChain, ComplexSingle[] bySymbol) = (new ComplexSingle[chains], new ComplexSingle[symbols]);
-            kernel.SumByChain(rows[0], symbols, byChain);
-            kernel.SumBySymbol(rows[0], chains, bySymbol);
+            kernel.Frames.SumByChain(rows[0], symbols, byChain);
+            kernel.Frames.SumBySymbol(rows[0], chains, bySymbol);
             Plain.AssertClose(Plain.Table(1, chains, (_, chain) => Plain.Sum(symbols, symbol => rows[0, symbol * chains + chain])), [.. byChain.Select(sum => sum.ToComplex())], 5e-6);
             Plain.AssertClose(Plain.Table(1, symbols, (_, symbol) => Plain.Sum(chains, chain => rows[0, symbol * chains + chain])), [.. bySymbol.Select(sum => sum.ToComplex())], 5e-6);
 
@@ -43,7 +43,7 @@ public class ObservationKernelTests
         ComplexMatrix matrix = random.NextMatrix(37, 21);
         float[] slopes = [.. Enumerable.Range(0, matrix.Width).Select(_ => 0.2f * random.NextSingle() - 0.1f)];
         Complex[] expected = Plain.Table(37, 21, (row, column) => matrix[row, column] * Complex.FromPolarCoordinates(1, Math.Tau * slopes[column] * (row - 18)));
-        Plain.KernelOf(bits).Turn(matrix, slopes);
+        Plain.KernelOf(bits).Frames.Turn(matrix, slopes);
         Plain.AssertClose(expected, matrix.Cells(), 1e-5);
     }
 
@@ -54,7 +54,7 @@ public class ObservationKernelTests
         const int Size = 4;
         Random random = new(bits);
         (ComplexMatrix wave, ComplexMatrix factors, float[] peaks) = (random.NextMatrix(Size, Size), random.NextMatrix(Size * Size, 16), new float[16]);
-        Plain.KernelOf(bits).PeakPowers(new FftPlan(2 * Size), wave, factors, new RealMatrix(2 * Size, (4 * Size + 1) * 16), peaks);
+        Plain.KernelOf(bits).Fourier.PeakPowers(new FftPlan(2 * Size), wave, factors, new RealMatrix(2 * Size, (4 * Size + 1) * 16), peaks);
         for (int lane = 0; lane < 16; lane++)
         {
             Complex[] spectrum = Plain.Table(2 * Size, 2 * Size, (binZ, binY) => Plain.Sum(Size * Size, at =>

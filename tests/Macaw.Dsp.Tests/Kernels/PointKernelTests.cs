@@ -21,7 +21,7 @@ public class PointKernelTests
             double tilt = trial % 2 * 0.09;
             ((Span<double>)cycles)[(trial % 4 == 0 ? Polynomial.QuadraticTerms : Polynomial.CubicTerms)..].Clear();
             (ComplexMatrix values, float[] phases) = (new(1, Count), new float[Count]);
-            Plain.KernelOf(bits).Sample(new PointWave(cycles, 1000.25, 3, 1.1, tilt, -tilt), new Points(y, z, amplitudes, turns), values[0], phases);
+            Plain.KernelOf(bits).Beams.Sample(new PointWave(cycles, 1000.25, 3, 1.1, tilt, -tilt), new Points(y, z, amplitudes, turns), values[0], phases);
             Complex Expected(int at) =>
                 3 * amplitudes[at] * Complex.FromPolarCoordinates(1, Math.Tau * (0.25 + turns[at])) * Plain.WaveAt(cycles.Times(1.1), tilt, -tilt, y[at], z[at]);
             Assert.All(Enumerable.Range(0, Count), at => Assert.InRange((values[0, at] / Expected(at) - 1).Magnitude, 0, 1.2e-3));
@@ -38,11 +38,11 @@ public class PointKernelTests
         (ComplexMatrix rows, float[] x) = (random.NextMatrix(2, Count), Reals(random, 2));
         Complex[] before = rows.Cells();
         ComplexSingle[] cubic = [new(1, 2), new(-3, 0.5f), new(0.25f, -1), new(2, 2)], sums = [.. cubic];
-        kernel.AddPowerSums(rows[0], rows[1], x, sums);
+        kernel.Beams.AddPowerSums(rows[0], rows[1], x, sums);
         Complex Sum(int power) => Plain.Sum(Count, at => Complex.Conjugate(before[at]) * before[Count + at] * Math.Pow(x[at], power));
         Plain.AssertClose([.. cubic.Select((start, power) => LiteralModel.Widen(start) + Sum(power))], [.. sums.Select(LiteralModel.Widen)], 1e-5);
 
-        kernel.AddTimesCubic(rows[1], x, cubic, rows[0]);
+        kernel.Beams.AddTimesCubic(rows[1], x, cubic, rows[0]);
         Complex Cubic(int at) => Plain.Sum(4, power => LiteralModel.Widen(cubic[power]) * Math.Pow(x[at], power));
         Plain.AssertClose(Plain.Table(1, Count, (_, at) => before[at] + before[Count + at] * Cubic(at)), rows.Cells()[..Count], 1e-5);
     }

@@ -19,10 +19,10 @@ public class WaveTests
             wave.Set(cycles, tiltY, tiltZ, amplitude: 3);
             Complex[] expected = Plain.Table(rows, columns, (z, y) => 3 * Plain.WaveAt(cycles, tiltY, tiltZ, y - (columns - 1) / 2.0, z - (rows - 1) / 2.0));
             ComplexMatrix result = new(rows, columns), source = random.NextMatrix(rows, columns);
-            kernel.Fill(wave, result);
+            kernel.Waves.Fill(wave, result);
             Plain.AssertClose(expected, result.Cells(), 1.5e-5);
             Assert.All(result[0].Re[columns..].ToArray(), padding => Assert.Equal(0, padding));
-            kernel.Modulate(source, wave, result);
+            kernel.Waves.Modulate(source, wave, result);
             Plain.AssertClose([.. expected.Zip(source.Cells(), Complex.Multiply)], result.Cells(), 2e-5);
         }
     }

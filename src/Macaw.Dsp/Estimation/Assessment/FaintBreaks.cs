@@ -62,7 +62,7 @@ internal sealed class FaintBreaks
         Polynomial cycles = default;
         cycles[Polynomial.Y] = -delay;
         delayWave.Set(cycles);
-        plan.Kernel.Fill(delayWave, phasor);
+        plan.Kernel.Waves.Fill(delayWave, phasor);
         plan.Kernel.Multiply(response, phasor[0], response);
         for (int order = 0; order < smooth.Rows; order++)
         {

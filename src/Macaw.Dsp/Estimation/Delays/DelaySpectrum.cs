@@ -67,7 +67,7 @@ internal sealed class DelaySpectrum : IParallelJob
             taps[at] = Complex.FromPolarCoordinates(sinc * Math.Exp(4.2 * (Math.Sqrt(1 - edge * edge) - 1)), Math.PI * (subcarriers - 1) * bins / Bins);
         }
 
-        plan.Kernel.Transform(transform, FftSign.Plus, 2, loneWave);
+        plan.Kernel.Fourier.Transform(transform, FftSign.Plus, 2, loneWave);
         for (int at = 0; at < Ticks * Taps; at++)
         {
             int ticks = at / Taps, bin = TapBin(ticks / TicksPerBin, at % Taps);
@@ -192,7 +192,7 @@ internal sealed class DelaySpectrum : IParallelJob
     {
         for (int half = 0; half < halves.Length; half++)
         {
-            plan.Kernel.Spectra(transform, source!, windows[half], plan.Parts[part], halves[half], scratch[part], partEnergies[2 * part + half]);
+            plan.Kernel.Fourier.Spectra(transform, source!, windows[half], plan.Parts[part], halves[half], scratch[part], partEnergies[2 * part + half]);
         }
     }
 

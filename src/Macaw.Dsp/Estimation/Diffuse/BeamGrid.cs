@@ -26,7 +26,7 @@ internal sealed class BeamGrid(EstimatorPlan plan)
 
             cell.Fields[half].CopyTo(field);
             Transform(field, alongZ, FftSign.Minus, alongY, cell.Beams[half]);
-            kernel.Power(cell.Beams[half], alongY.Position, 0, half == 0 ? cell.NewPowers : second);
+            kernel.Fourier.Power(cell.Beams[half], alongY.Position, 0, half == 0 ? cell.NewPowers : second);
         }
 
         Span<float> powers = cell.NewPowers.Cells;
@@ -66,8 +66,8 @@ internal sealed class BeamGrid(EstimatorPlan plan)
     /// <summary>Transforms along both axes, and exchanges them. The source is overwritten.</summary>
     private void Transform(ComplexMatrix source, FftPlan down, FftSign sign, FftPlan across, ComplexMatrix destination)
     {
-        kernel.Transform(down, sign, source.Columns, source);
-        kernel.Transpose(source, down.Position, source.Rows, source.Columns, destination);
-        kernel.Transform(across, sign, destination.Columns, destination);
+        kernel.Fourier.Transform(down, sign, source.Columns, source);
+        kernel.Fourier.Transpose(source, down.Position, source.Rows, source.Columns, destination);
+        kernel.Fourier.Transform(across, sign, destination.Columns, destination);
     }
 }

@@ -84,7 +84,7 @@ internal sealed class Continuation(EstimatorPlan plan)
             kernel.Scale(cells[transform.Position[cell]], -1 / powers[cell], rows[cell]);
         }
 
-        kernel.Transform(transform, FftSign.Minus, rows.Columns, rows);
+        kernel.Fourier.Transform(transform, FftSign.Minus, rows.Columns, rows);
         change.Clear(0, change.Rows);
         foreach (int row in missing)
         {
@@ -92,14 +92,14 @@ internal sealed class Continuation(EstimatorPlan plan)
         }
 
         // Times the powers, the gradient points to where the signal can go, and hardly at all into the quiet cells.
-        kernel.Transform(transform, FftSign.Plus, change.Columns, change);
+        kernel.Fourier.Transform(transform, FftSign.Plus, change.Columns, change);
         double slope = 0;
         for (int cell = 0; cell < powers.Length; cell++)
         {
             slope += kernel.Blend([new(change[transform.Position[cell]], powers[cell])], rows[cell]) / powers[cell];
         }
 
-        kernel.Transform(transform, FftSign.Minus, rows.Columns, rows);
+        kernel.Fourier.Transform(transform, FftSign.Minus, rows.Columns, rows);
         for (int at = 0; at < missing.Length; at++)
         {
             ScaledRow step = new(rows[transform.Position[missing[at]]], 1);
@@ -118,7 +118,7 @@ internal sealed class Continuation(EstimatorPlan plan)
             direction[at].CopyTo(change[missing[at]]);
         }
 
-        kernel.Transform(transform, FftSign.Plus, change.Columns, change);
+        kernel.Fourier.Transform(transform, FftSign.Plus, change.Columns, change);
         double curvature = 0;
         for (int cell = 0; cell < powers.Length; cell++)
         {

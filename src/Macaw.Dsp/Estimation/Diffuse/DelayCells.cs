@@ -69,7 +69,7 @@ internal sealed class DelayCells(EstimatorPlan plan)
     public void Load(ObservedFrame frame, PathSet paths, Residual residual, FrameClock clock)
     {
         (int gaps, double noiseGain, double energyInBand) = LoadBand(frame, residual.Values);
-        kernel.Transform(transform, FftSign.Plus, cells.Columns, cells);
+        kernel.Fourier.Transform(transform, FftSign.Plus, cells.Columns, cells);
         continuation.Fill(cells, missing.AsSpan(0, gaps), clock);
         FindResponses(frame, paths);
         double energy = 0;
@@ -170,7 +170,7 @@ internal sealed class DelayCells(EstimatorPlan plan)
         kernel.Multiply(row, undo[plan.Diffuse.UserOfCell[cell]], row);
         if (Repeats)
         {
-            kernel.SumByChain(row, system.Symbols, byChain);
+            kernel.Frames.SumByChain(row, system.Symbols, byChain);
             row.Clear();
             kernel.Split(byChain, row, 0);
         }

@@ -119,7 +119,7 @@ internal sealed class ObservedFrame
             turns[at] = (float)(radians / plan.RadiansPerDelay);
         }
 
-        plan.Kernel.Turn(Samples, turns);
+        plan.Kernel.Frames.Turn(Samples, turns);
         byChain.CopyTo(removedByChain);
         bySymbol.CopyTo(removedBySymbol);
     }

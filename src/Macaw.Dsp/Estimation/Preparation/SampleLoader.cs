@@ -63,7 +63,7 @@ internal sealed class SampleLoader(EstimatorPlan plan)
             foreach (int subcarrier in present[symbol] ? subcarriers : [])
             {
                 int first = symbol * system.SamplesPerSymbol + system.WireIndex(subcarrier) * system.RfChains;
-                largest = Math.Max(largest, plan.Kernel.LargestPart(samples.Slice(first, system.RfChains)));
+                largest = Math.Max(largest, plan.Kernel.Frames.LargestPart(samples.Slice(first, system.RfChains)));
             }
         }
 
@@ -85,7 +85,7 @@ internal sealed class SampleLoader(EstimatorPlan plan)
             }
 
             ComplexRow row = frame.Samples[subcarrier];
-            plan.Kernel.Gather(InOrder(samples[(system.WireIndex(subcarrier) * system.RfChains)..]), layout, symbolFactors, plan.Known.ChainCorrections(subcarrier), row);
+            plan.Kernel.Frames.Gather(InOrder(samples[(system.WireIndex(subcarrier) * system.RfChains)..]), layout, symbolFactors, plan.Known.ChainCorrections(subcarrier), row);
             energy += plan.Kernel.Energy(row);
         }
 

@@ -79,16 +79,16 @@ internal sealed class BandProducts(EstimatorPlan plan, WorkerTeam team, int maxR
         if (job.Observations is { } observations)
         {
             partEnergies[part] = mirrored
-                ? kernel.SubtractMirrored(job.Source, mirroredVectors, observations, Rows, columns, job.Destination)
-                : kernel.SubtractProduct(job.Source, Vectors, observations, job.Source.Rows, Rows, columns, job.Destination);
+                ? kernel.Frames.SubtractMirrored(job.Source, mirroredVectors, observations, Rows, columns, job.Destination)
+                : kernel.Frames.SubtractProduct(job.Source, Vectors, observations, job.Source.Rows, Rows, columns, job.Destination);
         }
         else if (mirrored)
         {
-            kernel.ProjectMirrored(mirroredVectors, job.Source, Rows, columns, job.Destination);
+            kernel.Frames.ProjectMirrored(mirroredVectors, job.Source, Rows, columns, job.Destination);
         }
         else
         {
-            kernel.Project(Vectors, job.Source, Rows, columns, job.Destination);
+            kernel.Frames.Project(Vectors, job.Source, Rows, columns, job.Destination);
         }
     }
 

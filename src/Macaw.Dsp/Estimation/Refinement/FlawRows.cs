@@ -79,11 +79,11 @@ internal sealed class FlawRows
         (int chains, int symbols) = (plan.System.RfChains, plan.System.Symbols);
         if (axis == Axis.Chain)
         {
-            plan.Kernel.SumByChain(products, symbols, sums.AsSpan(0, chains));
+            plan.Kernel.Frames.SumByChain(products, symbols, sums.AsSpan(0, chains));
             return sums.AsSpan(0, chains);
         }
 
-        plan.Kernel.SumBySymbol(products, chains, sums.AsSpan(0, symbols));
+        plan.Kernel.Frames.SumBySymbol(products, chains, sums.AsSpan(0, symbols));
         plan.Kernel.Split(sums.AsSpan(0, symbols), bySymbol[0], 0);
         return sums.AsSpan(0, symbols);
     }

@@ -97,7 +97,7 @@ internal sealed class FlawScreen(EstimatorPlan plan, FlawEquations flaws)
 
     private void Sum(ComplexRow row, ComplexSingle[][] destination)
     {
-        plan.Kernel.SumBySymbol(row, plan.System.RfChains, destination[(int)Axis.Symbol]);
-        plan.Kernel.SumByChain(row, plan.System.Symbols, destination[(int)Axis.Chain]);
+        plan.Kernel.Frames.SumBySymbol(row, plan.System.RfChains, destination[(int)Axis.Symbol]);
+        plan.Kernel.Frames.SumByChain(row, plan.System.Symbols, destination[(int)Axis.Chain]);
     }
 }

@@ -53,7 +53,7 @@ internal sealed class Projections
             Polynomial cycles = default;
             cycles[Polynomial.Y] = path.Now.Delay;
             delayWave.Set(cycles);
-            plan.Kernel.Fill(delayWave, phasor);
+            plan.Kernel.Waves.Fill(delayWave, phasor);
             plan.Kernel.Multiply(phasor[0], frame.Radio.BySubcarrier, phasor[0]);
             path.FirstRow = band.Rows;
             for (int order = 0; order < path.Orders; order++)
@@ -112,7 +112,7 @@ internal sealed class Projections
 
         // For a change d in the model, |r|^2 - |r - d|^2 is the real part of <d, r> + <d, r - d>.
         double fall = MatchOfChanges();
-        plan.Kernel.SubtractProduct(projections, overlaps, changes, band.Rows, band.Rows, new ColumnRange(0, projections.Width), projections);
+        plan.Kernel.Frames.SubtractProduct(projections, overlaps, changes, band.Rows, band.Rows, new ColumnRange(0, projections.Width), projections);
         Energy = Math.Max(Energy - fall - MatchOfChanges(), 0);
     }
 

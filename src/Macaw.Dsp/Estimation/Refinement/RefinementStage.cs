@@ -129,7 +129,7 @@ internal sealed class RefinementStage
             {
                 products[0].Clear();
                 plan.Kernel.AddProducts(strongest.Model[0], fit.Projections[strongest, 0], 1, products[0]);
-                plan.Kernel.SumBySymbol(products[0], plan.System.RfChains, bySymbol);
+                plan.Kernel.Frames.SumBySymbol(products[0], plan.System.RfChains, bySymbol);
                 Array.Clear(burstPhases);
                 plan.System.Timing.AddBurstPhases(bySymbol, burstPhases);
                 state.Frame.Radio.TurnBursts(user, burstPhases);

@@ -95,7 +95,7 @@ internal sealed class SenderTiming(EstimatorPlan plan)
     /// <summary>The best shift in cycles per subcarrier, of those that keep the strongest path in its user's window.</summary>
     private double Search(PathModel strongest, int user)
     {
-        plan.Kernel.Transform(transform, FftSign.Plus, Witnesses, spectra);
+        plan.Kernel.Fourier.Transform(transform, FftSign.Plus, Witnesses, spectra);
         (int best, int bins) = (0, energies.Length);
         int own = Cyclic.Wrap((int)Math.Round(PathConversion.ApparentDelay(strongest.Now, plan) * bins), bins);
         for (int bin = 0; bin < bins; bin++)

@@ -34,7 +34,7 @@ internal sealed class SymbolTurns(EstimatorPlan plan, JointFit fit)
             plan.Kernel.AddProducts(path.Model[0], path.Model[0], path.Now.Power, products[0]);
         }
 
-        plan.Kernel.SumBySymbol(products[0], plan.System.RfChains, bySymbol);
+        plan.Kernel.Frames.SumBySymbol(products[0], plan.System.RfChains, bySymbol);
         double prior = walk.Stiffness(state.Frame.Noise);
         for (int step = 0; step < walk.Kind.Size; step++)
         {

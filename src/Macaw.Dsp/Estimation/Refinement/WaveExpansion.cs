@@ -107,7 +107,7 @@ internal sealed class WaveExpansion
                 turns[point] = (float)((drift[point] + split * phase[point]) * (-1 / Math.Tau));
             }
 
-            kernel.Phasors(atNode[0], atNode[1]);
+            kernel.Waves.Phasors(atNode[0], atNode[1]);
             for (int order = 0; order < orders; order++)
             {
                 kernel.AddScaled(atNode[1], new Complex(node.Weight * node.Values[order], 0), factors[order]);

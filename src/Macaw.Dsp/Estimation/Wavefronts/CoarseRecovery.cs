@@ -52,8 +52,8 @@ internal sealed class CoarseRecovery
         Spectrum.Power(0, power);
         power.Extend(0, binsY, binsZ, Smoothing - 1);
         (int smoothingY, int smoothingZ) = (Math.Clamp(binsY / 4, 1, smoothing), Math.Clamp(binsZ / 4, 1, smoothing));
-        kernel.SumShifted(power, alongRow.AsSpan(0, smoothingZ), power.Rows, binsZ, power);
-        PlaneStatistics statistics = kernel.SumShifted(power, downColumn.AsSpan(0, smoothingY), binsY, binsZ, power);
+        kernel.Fourier.SumShifted(power, alongRow.AsSpan(0, smoothingZ), power.Rows, binsZ, power);
+        PlaneStatistics statistics = kernel.Fourier.SumShifted(power, downColumn.AsSpan(0, smoothingY), binsY, binsZ, power);
         (Contrast, Floor) = (statistics.Peak / statistics.Mean, statistics.Mean / (smoothingY * smoothingZ));
 
         // On a small array a path lifts the deviation so far that nothing would pass the paper's threshold.

@@ -42,7 +42,7 @@ internal sealed class CurvatureScan
         (Chirp Chirp, float Power) best = default;
         for (int block = 0; block < blocks.Length; block++)
         {
-            kernel.PeakPowers(plan, wave, factors[block], scratch, peaks);
+            kernel.Fourier.PeakPowers(plan, wave, factors[block], scratch, peaks);
             for (int lane = 0; lane < blocks[block].Length; lane++)
             {
                 best = peaks[lane] > best.Power ? (blocks[block][lane], peaks[lane]) : best;

@@ -68,7 +68,7 @@ internal sealed class DechirpBank
         cycles[Polynomial.Y] = hint.BinY / y.Antennas - (y.Window / 2.0 + reachY) / y.Cells;
         cycles[Polynomial.Z] = hint.BinZ / z.Antennas - (z.Window / 2.0 + reachZ) / z.Cells;
         dechirp.Set(cycles);
-        kernel.Modulate(backProjection, dechirp, scratch);
+        kernel.Waves.Modulate(backProjection, dechirp, scratch);
         for (int tile = 0; tile < Tiles; tile++)
         {
             for (int row = 0, firstY = y.First(tile % y.Tiles); row < z.Length; row++)
@@ -100,7 +100,7 @@ internal sealed class DechirpBank
                 for (int at = 0; at < chirps.Length; at++)
                 {
                     TensorPrimitives.Add(offsets.AsSpan(at * Tiles, Tiles), row * spectra.Pitch + column, shifted);
-                    float peak = kernel.SumShifted(spectra, shifted, Math.Min(PatchRows, rows - row), Math.Min(PatchColumns, columns - column), sum).Peak;
+                    float peak = kernel.Fourier.SumShifted(spectra, shifted, Math.Min(PatchRows, rows - row), Math.Min(PatchColumns, columns - column), sum).Peak;
                     scores[at] = Math.Max(scores[at], peak);
                 }
             }

@@ -62,10 +62,10 @@ internal sealed class LineSearch : WavefrontSearch
         cycles[Polynomial.ZZ] = (firstStep + (Lanes - 1) / 2.0) * cycles[Polynomial.YZZ];
         dechirp.Set(cycles);
         dechirp.ByColumn[Wave.Amplitude][count..].Clear();
-        scratch.Kernel.Modulate(copies, dechirp, spectra);
+        scratch.Kernel.Waves.Modulate(copies, dechirp, spectra);
         spectra.Clear(antennas, transform.Length - antennas);
-        scratch.Kernel.Transform(transform, FftSign.Minus, Lanes, spectra);
-        (int row, int lane) = power.Locate(scratch.Kernel.Power(spectra, transform.Position, 0, power), transform.Length, Lanes);
+        scratch.Kernel.Fourier.Transform(transform, FftSign.Minus, Lanes, spectra);
+        (int row, int lane) = power.Locate(scratch.Kernel.Fourier.Power(spectra, transform.Position, 0, power), transform.Length, Lanes);
 
         double Magnitude(int step) => Math.Sqrt(power[Cyclic.Wrap(row + step, transform.Length)][lane]);
         (double offset, double gain) = Parabola.Vertex(Magnitude(-1), Magnitude(0), Magnitude(1));

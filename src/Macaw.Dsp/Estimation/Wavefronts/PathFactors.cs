@@ -100,7 +100,7 @@ internal sealed class PathFactors(EstimatorPlan plan, ArrayScratch scratch)
     {
         spare[0].Clear();
         plan.Kernel.AddProducts(wave, snapshot, 1, spare[0]);
-        plan.Kernel.SumBySymbol(spare[0], plan.System.RfChains, bySymbol);
+        plan.Kernel.Frames.SumBySymbol(spare[0], plan.System.RfChains, bySymbol);
         plan.System.Timing.AddBurstPhases(bySymbol, phases);
     }
 

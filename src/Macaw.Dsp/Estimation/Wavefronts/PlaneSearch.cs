@@ -120,7 +120,7 @@ internal sealed class PlaneSearch : WavefrontSearch
     private void Remove(Chirp chirp)
     {
         scratch.Wave.Set(chirp.Cycles(system.AntennasY, system.AntennasZ));
-        scratch.Kernel.Modulate(backProjection, scratch.Wave, recovery.Spectrum.Input);
+        scratch.Kernel.Waves.Modulate(backProjection, scratch.Wave, recovery.Spectrum.Input);
     }
 
     private Focus ByPhaseDifferences(SpectralBox box, Chirp removed)

@@ -37,12 +37,12 @@ internal sealed class PlaneTransform
     {
         (int rows, int columns) = (input.Rows, input.Columns);
         Input.Clear(usedRows, rows - usedRows);
-        kernel.Transform(down, sign, usedColumns, Input, downScratch);
-        kernel.Transpose(Input, down.Position, rows, usedColumns, output);
+        kernel.Fourier.Transform(down, sign, usedColumns, Input, downScratch);
+        kernel.Fourier.Transpose(Input, down.Position, rows, usedColumns, output);
         output.Clear(usedColumns, columns - usedColumns);
-        kernel.Transform(across, sign, rows, output, acrossScratch);
+        kernel.Fourier.Transform(across, sign, rows, output, acrossScratch);
     }
 
     /// <summary>Writes the result's power in natural order from <paramref name="firstRow"/>, and returns its peak.</summary>
-    public float Power(int firstRow, RealMatrix destination) => kernel.Power(output, across.Position, firstRow, destination);
+    public float Power(int firstRow, RealMatrix destination) => kernel.Fourier.Power(output, across.Position, firstRow, destination);
 }

@@ -81,7 +81,7 @@ internal sealed class SmallGrid
     public Focus Dechirp(Chirp chirp)
     {
         dechirp.Set(chirp.Cycles(Size, Size));
-        kernel.Modulate(Values, dechirp, padded.Input);
+        kernel.Waves.Modulate(Values, dechirp, padded.Input);
         padded.Run(FftSign.Minus, Size, Size);
         (int row, int column) = power.Locate(padded.Power(0, power), power.Rows, power.Rows);
         (double y, double z, double top) = power.Summit(row < Size ? row : row - 2 * Size, column < Size ? column : column - 2 * Size);

@@ -98,7 +98,7 @@ internal sealed class WaveTuning
     {
         products[0].Clear();
         plan.Kernel.AddProducts(wave, snapshot, 1 / Math.Sqrt(plan.Kernel.Energy(wave)), products[0]);
-        plan.Kernel.SumBySymbol(products[0], plan.System.RfChains, sums.AsSpan(0, plan.System.Symbols));
+        plan.Kernel.Frames.SumBySymbol(products[0], plan.System.RfChains, sums.AsSpan(0, plan.System.Symbols));
         plan.Kernel.Split(sums.AsSpan(0, plan.System.Symbols), bySymbol[0], 0);
     }
 

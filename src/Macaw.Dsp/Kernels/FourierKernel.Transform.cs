@@ -11,7 +11,7 @@ internal enum FftSign
     Plus,
 }
 
-internal abstract partial class Kernel
+internal abstract partial class FourierKernel
 {
     /// <summary>
     /// Transforms the first columns in place, down the rows. Columns sit in the lanes, so nothing is shuffled.
@@ -21,7 +21,7 @@ internal abstract partial class Kernel
     public abstract void Transform(FftPlan plan, FftSign sign, int columns, ComplexMatrix matrix, RealMatrix? scratch = null);
 }
 
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe partial class FourierKernel<T>
 {
     [MethodImpl(Hot)]
     public override void Transform(FftPlan plan, FftSign sign, int columns, ComplexMatrix matrix, RealMatrix? scratch = null)
@@ -39,7 +39,7 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     [MethodImpl(Inline)]
-    private static void TransformLanes(FftPlan plan, float* first, nint im, nint pitch, RealMatrix? scratch)
+    public static void TransformLanes(FftPlan plan, float* first, nint im, nint pitch, RealMatrix? scratch)
     {
         if (scratch is not null && plan.Chirp is { } chirp)
         {
@@ -79,7 +79,7 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     [MethodImpl(Inline)]
-    private static void TransformLanes(FftPlan plan, float* first, nint im, nint pitch) => RunPasses(plan, firstPass: 0, first, im, pitch);
+    public static void TransformLanes(FftPlan plan, float* first, nint im, nint pitch) => RunPasses(plan, firstPass: 0, first, im, pitch);
 
     [MethodImpl(Hot)]
     private static void RunPasses(FftPlan plan, int firstPass, float* first, nint im, nint pitch)
@@ -116,8 +116,8 @@ internal sealed unsafe partial class Kernel<T>
         {
             float* b = a + pitch;
             T aRe = T.Load(a), aIm = T.Load(a + im), bRe = T.Load(b), bIm = T.Load(b + im);
-            Put(a, im, aRe + bRe, aIm + bIm);
-            Put(b, im, aRe - bRe, aIm - bIm);
+            Kernel<T>.Put(a, im, aRe + bRe, aIm + bIm);
+            Kernel<T>.Put(b, im, aRe - bRe, aIm - bIm);
         }
     }
 
@@ -162,11 +162,11 @@ internal sealed unsafe partial class Kernel<T>
 
             T minusRe = odd1Re - odd3Re, minusIm = odd1Im - odd3Im, plusRe = odd1Re + odd3Re, plusIm = odd1Im + odd3Im;
             T baseRe = odd0Re + odd2Im, baseIm = odd0Im - odd2Re, turnedRe = minusRe + plusIm, turnedIm = minusIm - plusRe;
-            Put(row + pitch, im, T.AddProduct(baseRe, half, turnedRe), T.AddProduct(baseIm, half, turnedIm));
-            Put(row + 5 * pitch, im, T.SubtractProduct(baseRe, half, turnedRe), T.SubtractProduct(baseIm, half, turnedIm));
+            Kernel<T>.Put(row + pitch, im, T.AddProduct(baseRe, half, turnedRe), T.AddProduct(baseIm, half, turnedIm));
+            Kernel<T>.Put(row + 5 * pitch, im, T.SubtractProduct(baseRe, half, turnedRe), T.SubtractProduct(baseIm, half, turnedIm));
             (baseRe, baseIm, turnedRe, turnedIm) = (odd0Re - odd2Im, odd0Im + odd2Re, minusRe - plusIm, minusIm + plusRe);
-            Put(row + 3 * pitch, im, T.SubtractProduct(baseRe, half, turnedRe), T.SubtractProduct(baseIm, half, turnedIm));
-            Put(row + 7 * pitch, im, T.AddProduct(baseRe, half, turnedRe), T.AddProduct(baseIm, half, turnedIm));
+            Kernel<T>.Put(row + 3 * pitch, im, T.SubtractProduct(baseRe, half, turnedRe), T.SubtractProduct(baseIm, half, turnedIm));
+            Kernel<T>.Put(row + 7 * pitch, im, T.AddProduct(baseRe, half, turnedRe), T.AddProduct(baseIm, half, turnedIm));
         }
     }
 
@@ -188,13 +188,13 @@ internal sealed unsafe partial class Kernel<T>
                 for (int n = 1; n <= pairs; n++, pair += 4 * T.Count)
                 {
                     Fold(row + n * step, im, (radix - 2 * n) * step, out T sumRe, out T sumIm, out T differenceRe, out T differenceIm);
-                    Put(pair, T.Count, sumRe, sumIm);
-                    Put(pair + 2 * T.Count, T.Count, differenceRe, differenceIm);
+                    Kernel<T>.Put(pair, T.Count, sumRe, sumIm);
+                    Kernel<T>.Put(pair + 2 * T.Count, T.Count, differenceRe, differenceIm);
                     totalRe += sumRe;
                     totalIm += sumIm;
                 }
 
-                Put(row, im, totalRe, totalIm);
+                Kernel<T>.Put(row, im, totalRe, totalIm);
                 for (int bin = 1; bin <= pairs; bin++)
                 {
                     T evenRe = firstRe, evenIm = firstIm, oddRe = default, oddIm = default;
@@ -219,18 +219,18 @@ internal sealed unsafe partial class Kernel<T>
     private static void Radix4(T aRe, T aIm, T bRe, T bIm, T cRe, T cIm, T dRe, T dIm, float* row, nint im, nint step)
     {
         T evenRe = aRe + cRe, evenIm = aIm + cIm, oddRe = bRe + dRe, oddIm = bIm + dIm;
-        Put(row, im, evenRe + oddRe, evenIm + oddIm);
-        Put(row + 2 * step, im, evenRe - oddRe, evenIm - oddIm);
+        Kernel<T>.Put(row, im, evenRe + oddRe, evenIm + oddIm);
+        Kernel<T>.Put(row + 2 * step, im, evenRe - oddRe, evenIm - oddIm);
         (evenRe, evenIm, oddRe, oddIm) = (aRe - cRe, aIm - cIm, bRe - dRe, bIm - dIm);
-        Put(row + step, im, evenRe + oddIm, evenIm - oddRe);
-        Put(row + 3 * step, im, evenRe - oddIm, evenIm + oddRe);
+        Kernel<T>.Put(row + step, im, evenRe + oddIm, evenIm - oddRe);
+        Kernel<T>.Put(row + 3 * step, im, evenRe - oddIm, evenIm + oddRe);
     }
 
     [MethodImpl(Inline)]
     private static void TurnedRadix4(T aRe, T aIm, T bRe, T bIm, T cRe, T cIm, T dRe, T dIm, float* row, nint im, nint step, float* twiddle)
     {
         T evenRe = aRe + cRe, evenIm = aIm + cIm, oddRe = bRe + dRe, oddIm = bIm + dIm;
-        Put(row, im, evenRe + oddRe, evenIm + oddIm);
+        Kernel<T>.Put(row, im, evenRe + oddRe, evenIm + oddIm);
         PutTurned(row + 2 * step, im, evenRe - oddRe, evenIm - oddIm, twiddle + 4);
         (evenRe, evenIm, oddRe, oddIm) = (aRe - cRe, aIm - cIm, bRe - dRe, bIm - dIm);
         PutTurned(row + step, im, evenRe + oddIm, evenIm - oddRe, twiddle + 2);
@@ -248,16 +248,9 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     [MethodImpl(Inline)]
-    private static void Put(float* row, nint im, T real, T imaginary)
-    {
-        T.Store(row, real);
-        T.Store(row + im, imaginary);
-    }
-
-    [MethodImpl(Inline)]
     private static void PutTurned(float* row, nint im, T real, T imaginary, float* twiddle)
     {
         T cos = T.Broadcast(twiddle[0]), sin = T.Broadcast(twiddle[1]);
-        Put(row, im, ProductRe(real, imaginary, cos, sin), ProductIm(real, imaginary, cos, sin));
+        Kernel<T>.Put(row, im, Kernel<T>.ProductRe(real, imaginary, cos, sin), Kernel<T>.ProductIm(real, imaginary, cos, sin));
     }
 }

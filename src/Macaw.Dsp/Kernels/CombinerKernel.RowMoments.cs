@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Macaw.Dsp.Kernels;
 
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe partial class CombinerKernel<T>
 {
     /// <summary>A count that the compiler knows, so that it drops the unused sums of <see cref="RowMoments{TCount}"/>.</summary>
     private interface ICount
@@ -41,11 +41,11 @@ internal sealed unsafe partial class Kernel<T>
         {
             if (TCount.Value == 1)
             {
-                Accumulate(ref Re0, ref Im0, aRe, aIm, bRe, bIm);
+                Kernel<T>.Accumulate(ref Re0, ref Im0, aRe, aIm, bRe, bIm);
                 return;
             }
 
-            T re = ProductRe(aRe, aIm, bRe, bIm), im = ProductIm(aRe, aIm, bRe, bIm);
+            T re = Kernel<T>.ProductRe(aRe, aIm, bRe, bIm), im = Kernel<T>.ProductIm(aRe, aIm, bRe, bIm);
             Re0 += re;
             Im0 += im;
             AddWeighted(ref Re1, ref Im1, re, im, weights + width);

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Macaw.Dsp.Kernels;
 
-internal abstract partial class Kernel
+internal abstract partial class FourierKernel
 {
     /// <summary>
     /// Multiplies each row of <paramref name="source"/> by its value in <paramref name="window"/>, pads with rows of zeros, and transforms down the
@@ -13,7 +13,7 @@ internal abstract partial class Kernel
         FftPlan plan, ComplexMatrix source, ComplexRow window, ColumnRange columns, ComplexMatrix destination, RealMatrix scratch, Span<float> energies);
 }
 
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe partial class FourierKernel<T>
 {
     [MethodImpl(Hot)]
     public override void Spectra(
@@ -37,8 +37,8 @@ internal sealed unsafe partial class Kernel<T>
             for (float* row = strip, sum = scratch.Pointer, end = sum + plan.Length * T.Count; sum < end; row += pitch, sum += T.Count)
             {
                 T re = T.Load(row), im = T.Load(row + width);
-                Prefetch(row + RealMatrix.Block);
-                Prefetch(row + RealMatrix.Block + width);
+                Kernel<T>.Prefetch(row + RealMatrix.Block);
+                Kernel<T>.Prefetch(row + RealMatrix.Block + width);
                 T.Store(sum, T.AddProduct(T.AddProduct(T.Load(sum), re, re), im, im));
             }
         }

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Macaw.Dsp.Kernels;
 
-internal abstract partial class Kernel
+internal abstract partial class CombinerKernel
 {
     /// <summary>
     /// For each term up to <paramref name="degree"/>, each group's sum of the wave times the antennas' factors and that term.
@@ -28,7 +28,7 @@ internal abstract partial class Kernel
     public abstract ComplexRow Hadamard(int runs, int order, ComplexRow values, ComplexRow spare);
 }
 
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe partial class CombinerKernel<T>
 {
     [MethodImpl(Hot)]
     public override void SumGroups(GroupTables tables, Wave wave, int degree, ComplexMatrix columnSums, ComplexMatrix destination)
@@ -74,10 +74,10 @@ internal sealed unsafe partial class Kernel<T>
                     for (nint at = (tileZ * height + band) * pitch + y; at < (tileZ + 1) * height * pitch; at += tables.Bands * pitch)
                     {
                         T factorRe = T.Load(factors + at), factorIm = T.Load(factors + at + im);
-                        Accumulate(ref re, ref imaginary, T.Load(values + at), T.Load(values + at + im), factorRe, factorIm);
+                        Kernel<T>.Accumulate(ref re, ref imaginary, T.Load(values + at), T.Load(values + at + im), factorRe, factorIm);
                     }
 
-                    Put(columnSums.Pointer + (1 + band * TileGrid.Powers) * columnSums.Pitch + y, im, re, imaginary);
+                    Kernel<T>.Put(columnSums.Pointer + (1 + band * TileGrid.Powers) * columnSums.Pitch + y, im, re, imaginary);
                 }
             }
 
@@ -112,7 +112,7 @@ internal sealed unsafe partial class Kernel<T>
 
                 for (int z = tileZ * grid.TileHeight + band; z < (tileZ + 1) * grid.TileHeight; z += tables.Bands)
                 {
-                    Multiply(scratch.Pointer, tables.Factors.Values.Pointer + z * pitch, im, destination.Pointer + z * pitch);
+                    Kernel<T>.Multiply(scratch.Pointer, tables.Factors.Values.Pointer + z * pitch, im, destination.Pointer + z * pitch);
                 }
             }
         }
@@ -134,8 +134,8 @@ internal sealed unsafe partial class Kernel<T>
             {
                 T.LoadPairs(from + 2 * at, out T evenRe, out T oddRe);
                 T.LoadPairs(from + 2 * at + im, out T evenIm, out T oddIm);
-                Put(to + at, im, evenRe + oddRe, evenIm + oddIm);
-                Put(to + half + at, im, evenRe - oddRe, evenIm - oddIm);
+                Kernel<T>.Put(to + at, im, evenRe + oddRe, evenIm + oddIm);
+                Kernel<T>.Put(to + half + at, im, evenRe - oddRe, evenIm - oddIm);
             }
 
             ComplexRow read = values;
@@ -211,7 +211,7 @@ internal sealed unsafe partial class Kernel<T>
                     }
                 }
 
-                Put(to + group, toIm, re, imaginary);
+                Kernel<T>.Put(to + group, toIm, re, imaginary);
             }
         }
     }

@@ -17,8 +17,8 @@ internal readonly ref struct Points(ReadOnlySpan<float> y, ReadOnlySpan<float> z
 /// <summary><c>Amplitude exp(TiltY y + TiltZ z) exp(j 2 pi (Turns - Stretch cycles(y, z)))</c>, where the cycles have no constant term.</summary>
 internal readonly record struct PointWave(Polynomial Cycles, double Turns, double Amplitude = 1, double Stretch = 1, double TiltY = 0, double TiltZ = 0);
 
-// Waves over a list of points, so that a patch of any shape fills the lanes. The length of a span says how many points there are.
-internal abstract partial class Kernel
+/// <summary>Waves at scattered points, for forming beams.</summary>
+internal abstract class BeamKernel : KernelBase
 {
     /// <summary>The powers of x in a cubic.</summary>
     public const int CubicPowers = 4;
@@ -34,15 +34,10 @@ internal abstract partial class Kernel
 
     /// <summary>Adds the sum of <c>conj(left) * values * x^q</c> to <c>sums[q]</c>, for q from 0 to 3.</summary>
     public abstract void AddPowerSums(ComplexRow left, ComplexRow values, ReadOnlySpan<float> x, Span<ComplexSingle> sums);
-
-    /// <summary>Copies any number of interleaved values into a row, from column <paramref name="first"/> on.</summary>
-    public abstract void Split(ReadOnlySpan<ComplexSingle> source, ComplexRow destination, int first);
-
-    /// <summary>Fills <paramref name="destination"/> with a row's values, from column <paramref name="first"/> on.</summary>
-    public abstract void Interleave(ComplexRow source, int first, Span<ComplexSingle> destination);
 }
 
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe class BeamKernel<T> : BeamKernel
+    where T : struct, ILanes<T>
 {
     [MethodImpl(Hot)]
     public override void Sample(in PointWave wave, Points points, ComplexRow values, Span<float> cycles)
@@ -75,8 +70,8 @@ internal sealed unsafe partial class Kernel<T>
                 }
 
                 T.Store(phases + at, phase);
-                Phasor(T.SubtractProduct(turns + T.Load(offsets + at), stretch, phase), amplitude, out T re, out T im);
-                Put(to + at, width, re, im);
+                Kernel<T>.Phasor(T.SubtractProduct(turns + T.Load(offsets + at), stretch, phase), amplitude, out T re, out T im);
+                Kernel<T>.Put(to + at, width, re, im);
             }
         }
     }
@@ -98,8 +93,8 @@ internal sealed unsafe partial class Kernel<T>
                 T place = T.Load(xs + at), sumRe = T.Load(to + at), sumIm = T.Load(to + width + at);
                 T re = T.AddProduct(re0, place, T.AddProduct(re1, place, T.AddProduct(re2, place, re3)));
                 T im = T.AddProduct(im0, place, T.AddProduct(im1, place, T.AddProduct(im2, place, im3)));
-                Accumulate(ref sumRe, ref sumIm, T.Load(from + at), T.Load(from + width + at), re, im);
-                Put(to + at, width, sumRe, sumIm);
+                Kernel<T>.Accumulate(ref sumRe, ref sumIm, T.Load(from + at), T.Load(from + width + at), re, im);
+                Kernel<T>.Put(to + at, width, sumRe, sumIm);
             }
         }
     }
@@ -135,46 +130,6 @@ internal sealed unsafe partial class Kernel<T>
         AddLanes(ref sums[1], re1, im1);
         AddLanes(ref sums[2], re2, im2);
         AddLanes(ref sums[3], re3, im3);
-    }
-
-    [MethodImpl(Hot)]
-    public override void Split(ReadOnlySpan<ComplexSingle> source, ComplexRow destination, int first)
-    {
-        fixed (ComplexSingle* from = source)
-        fixed (float* real = destination.Re.Slice(first, source.Length), imaginary = destination.Im[first..])
-        {
-            int at = 0;
-            for (; at + T.Count <= source.Length; at += T.Count)
-            {
-                T.LoadPairs((float*)(from + at), out T re, out T im);
-                T.Store(real + at, re);
-                T.Store(imaginary + at, im);
-            }
-
-            for (; at < source.Length; at++)
-            {
-                (real[at], imaginary[at]) = from[at];
-            }
-        }
-    }
-
-    [MethodImpl(Hot)]
-    public override void Interleave(ComplexRow source, int first, Span<ComplexSingle> destination)
-    {
-        fixed (ComplexSingle* to = destination)
-        fixed (float* real = source.Re.Slice(first, destination.Length), imaginary = source.Im[first..])
-        {
-            int at = 0;
-            for (; at + T.Count <= destination.Length; at += T.Count)
-            {
-                T.StorePairs((float*)(to + at), T.Load(real + at), T.Load(imaginary + at));
-            }
-
-            for (; at < destination.Length; at++)
-            {
-                to[at] = new ComplexSingle(real[at], imaginary[at]);
-            }
-        }
     }
 
     [MethodImpl(Inline)]

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Macaw.Dsp.Kernels;
 
-internal abstract partial class Kernel
+internal abstract partial class CombinerKernel
 {
     /// <summary>
     /// For each term up to <paramref name="degree"/>, set and tile, the tile's sum of <c>weights * plane</c> times that term.
@@ -16,7 +16,7 @@ internal abstract partial class Kernel
         TileGrid grid, TileWeights weights, ComplexRow observations, ComplexRow scratch, ComplexMatrix destination);
 }
 
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe partial class CombinerKernel<T>
 {
     [MethodImpl(Hot)]
     public override void WeightedApply(
@@ -74,8 +74,8 @@ internal sealed unsafe partial class Kernel<T>
                     for (float* end = to + grid.TileHeight * pitch; to < end; to += pitch, weight += TileWeights.Pitch)
                     {
                         T sumRe = T.Load(to), sumIm = T.Load(to + im);
-                        Accumulate(ref sumRe, ref sumIm, T.Load(weight), T.Load(weight + RealMatrix.Block), re, imaginary);
-                        Put(to, im, sumRe, sumIm);
+                        Kernel<T>.Accumulate(ref sumRe, ref sumIm, T.Load(weight), T.Load(weight + RealMatrix.Block), re, imaginary);
+                        Kernel<T>.Put(to, im, sumRe, sumIm);
                     }
                 }
             }
@@ -96,7 +96,7 @@ internal sealed unsafe partial class Kernel<T>
             for (; alongZ < end; alongZ++, from += pitch, weight += TileWeights.Pitch)
             {
                 T aRe = T.Load(weight), aIm = T.Load(weight + RealMatrix.Block), bRe = T.Load(from), bIm = T.Load(from + im);
-                sums.AddRow(ProductRe(aRe, aIm, bRe, bIm), ProductIm(aRe, aIm, bRe, bIm), alongZ, pitchZ);
+                sums.AddRow(Kernel<T>.ProductRe(aRe, aIm, bRe, bIm), Kernel<T>.ProductIm(aRe, aIm, bRe, bIm), alongZ, pitchZ);
             }
 
             sums.Store(columnSums.Pointer + columnSums.Pitch + y, im, columnSums.Pitch);
@@ -141,21 +141,21 @@ internal sealed unsafe partial class Kernel<T>
             im0 += imaginary;
             if (TCount.Value > 1)
             {
-                AddScaled(ref re1, ref im1, real, imaginary, T.Broadcast(alongZ[pitch]));
-                AddScaled(ref re2, ref im2, real, imaginary, T.Broadcast(alongZ[2 * pitch]));
-                AddScaled(ref re3, ref im3, real, imaginary, T.Broadcast(alongZ[3 * pitch]));
+                Kernel<T>.AddScaled(ref re1, ref im1, real, imaginary, T.Broadcast(alongZ[pitch]));
+                Kernel<T>.AddScaled(ref re2, ref im2, real, imaginary, T.Broadcast(alongZ[2 * pitch]));
+                Kernel<T>.AddScaled(ref re3, ref im3, real, imaginary, T.Broadcast(alongZ[3 * pitch]));
             }
         }
 
         [MethodImpl(Inline)]
         public readonly void Store(float* to, nint im, nint pitch)
         {
-            Put(to, im, re0, im0);
+            Kernel<T>.Put(to, im, re0, im0);
             if (TCount.Value > 1)
             {
-                Put(to + pitch, im, re1, im1);
-                Put(to + 2 * pitch, im, re2, im2);
-                Put(to + 3 * pitch, im, re3, im3);
+                Kernel<T>.Put(to + pitch, im, re1, im1);
+                Kernel<T>.Put(to + 2 * pitch, im, re2, im2);
+                Kernel<T>.Put(to + 3 * pitch, im, re3, im3);
             }
         }
     }

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Macaw.Dsp.Kernels;
 
-internal abstract partial class Kernel
+internal abstract partial class CombinerKernel
 {
     /// <summary>Writes <c>factors * plane</c> row after row into one row, which needs a spare block at its end.</summary>
     public abstract void DigitalApply(ComplexMatrix factors, ComplexMatrix plane, ComplexRow destination);
@@ -11,7 +11,7 @@ internal abstract partial class Kernel
     public abstract void DigitalBackProject(ComplexMatrix factors, int symbols, ComplexRow observations, ComplexMatrix destination);
 }
 
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe partial class CombinerKernel<T>
 {
     [MethodImpl(Hot)]
     public override void DigitalApply(ComplexMatrix factors, ComplexMatrix plane, ComplexRow destination)
@@ -27,7 +27,7 @@ internal sealed unsafe partial class Kernel<T>
             for (int y = 0; y < factors.Columns; y += T.Count)
             {
                 T aRe = T.Load(factor + y), aIm = T.Load(factor + y + im), bRe = T.Load(from + y), bIm = T.Load(from + y + im);
-                Put(to + y, destination.Width, ProductRe(aRe, aIm, bRe, bIm), ProductIm(aRe, aIm, bRe, bIm));
+                Kernel<T>.Put(to + y, destination.Width, Kernel<T>.ProductRe(aRe, aIm, bRe, bIm), Kernel<T>.ProductIm(aRe, aIm, bRe, bIm));
             }
         }
     }
@@ -53,7 +53,7 @@ internal sealed unsafe partial class Kernel<T>
                 }
 
                 T re = T.Load(factor + y), imaginary = T.Load(factor + y + im);
-                Put(to + y, im, ProductRe(re, imaginary, sumRe, sumIm), ProductIm(re, imaginary, sumRe, sumIm));
+                Kernel<T>.Put(to + y, im, Kernel<T>.ProductRe(re, imaginary, sumRe, sumIm), Kernel<T>.ProductIm(re, imaginary, sumRe, sumIm));
             }
         }
     }

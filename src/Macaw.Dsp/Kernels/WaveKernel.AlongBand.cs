@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Macaw.Dsp.Kernels;
 
-internal abstract partial class Kernel
+internal abstract partial class WaveKernel
 {
     /// <summary>Subcarriers that <see cref="SumAndAdvance"/> writes for each pass over the paths.</summary>
     public const int RecurrenceBatch = 4;
@@ -15,7 +15,7 @@ internal abstract partial class Kernel
     public abstract void SumAndAdvance(ComplexMatrix values, ComplexMatrix steps, int paths, int subcarriers, int subcarrierPitch, Span<ComplexSingle> destination);
 }
 
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe partial class WaveKernel<T>
 {
     [MethodImpl(Hot)]
     public override void SumAndAdvance(ComplexMatrix values, ComplexMatrix steps, int paths, int subcarriers, int subcarrierPitch, Span<ComplexSingle> destination)
@@ -38,7 +38,7 @@ internal sealed unsafe partial class Kernel<T>
                     AddAndTurn(ref bRe, ref bIm, ref re, ref im, stepRe, stepIm);
                     AddAndTurn(ref cRe, ref cIm, ref re, ref im, stepRe, stepIm);
                     AddAndTurn(ref dRe, ref dIm, ref re, ref im, stepRe, stepIm);
-                    Put(value, width, re, im);
+                    Kernel<T>.Put(value, width, re, im);
                 }
 
                 // The destination has no padding, so a ragged edge goes through spare space.
@@ -66,8 +66,8 @@ internal sealed unsafe partial class Kernel<T>
     {
         sumRe += real;
         sumIm += imaginary;
-        T turned = ProductRe(real, imaginary, stepRe, stepIm);
-        imaginary = ProductIm(real, imaginary, stepRe, stepIm);
+        T turned = Kernel<T>.ProductRe(real, imaginary, stepRe, stepIm);
+        imaginary = Kernel<T>.ProductIm(real, imaginary, stepRe, stepIm);
         real = turned;
     }
 }

@@ -3,17 +3,17 @@ using System.Runtime.CompilerServices;
 namespace Macaw.Dsp.Kernels;
 
 // Transforms that make their input as their first pass reads it, which saves a pass of its own.
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe partial class FourierKernel<T>
 {
     /// <summary>One register's columns of a transform's input.</summary>
-    private interface ISource
+    public interface ISource
     {
         void Read(nint row, out T real, out T imaginary);
     }
 
     /// <summary>Leaves the transform of <paramref name="source"/> where <see cref="TransformLanes(FftPlan, float*, nint, nint, RealMatrix?)"/> would.</summary>
     [MethodImpl(Hot)]
-    private static void TransformLanes<TSource>(FftPlan plan, TSource source, float* first, nint im, nint pitch, RealMatrix? scratch)
+    public static void TransformLanes<TSource>(FftPlan plan, TSource source, float* first, nint im, nint pitch, RealMatrix? scratch)
         where TSource : struct, ISource
     {
         if (plan.Passes is not [{ Radix: 4 } pass, ..])
@@ -21,7 +21,7 @@ internal sealed unsafe partial class Kernel<T>
             for (nint row = 0; row < plan.Length; row++)
             {
                 source.Read(row, out T real, out T imaginary);
-                Put(first + row * pitch, im, real, imaginary);
+                Kernel<T>.Put(first + row * pitch, im, real, imaginary);
             }
 
             TransformLanes(plan, first, im, pitch, scratch);
@@ -43,7 +43,7 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     /// <summary>Each row of a matrix times a real weight.</summary>
-    private readonly struct WeightedRows(float* from, nint im, nint pitch, float* weights) : ISource
+    public readonly struct WeightedRows(float* from, nint im, nint pitch, float* weights) : ISource
     {
         [MethodImpl(Inline)]
         public void Read(nint row, out T real, out T imaginary)
@@ -56,7 +56,7 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     /// <summary>Each row of a matrix times a complex factor, then rows of zeros. The parts come exchanged, for <see cref="FftSign.Plus"/>.</summary>
-    private readonly struct WindowedRows(float* from, nint im, nint pitch, nint rows, float* factors, nint factorIm) : ISource
+    public readonly struct WindowedRows(float* from, nint im, nint pitch, nint rows, float* factors, nint factorIm) : ISource
     {
         [MethodImpl(Inline)]
         public void Read(nint row, out T real, out T imaginary)
@@ -69,10 +69,10 @@ internal sealed unsafe partial class Kernel<T>
 
             float* at = from + row * pitch;
             T valueRe = T.Load(at), valueIm = T.Load(at + im), cos = T.Broadcast(factors[row]), sin = T.Broadcast(factors[factorIm + row]);
-            Prefetch(at + RealMatrix.Block);
-            Prefetch(at + RealMatrix.Block + im);
-            imaginary = ProductRe(valueRe, valueIm, cos, sin);
-            real = ProductIm(valueRe, valueIm, cos, sin);
+            Kernel<T>.Prefetch(at + RealMatrix.Block);
+            Kernel<T>.Prefetch(at + RealMatrix.Block + im);
+            imaginary = Kernel<T>.ProductRe(valueRe, valueIm, cos, sin);
+            real = Kernel<T>.ProductIm(valueRe, valueIm, cos, sin);
         }
     }
 }

@@ -4,7 +4,7 @@ namespace Macaw.Dsp.Kernels;
 
 // Matrix products with a basis whose rows each read backward as their own conjugate. A row of the frame and its mirror image
 // then share their multiplications, which halves the work. The frame's rows must be a multiple of four.
-internal abstract partial class Kernel
+internal abstract partial class FrameKernel
 {
     /// <summary><see cref="SubtractProduct"/> over all rows of <paramref name="from"/>. Only the first half of each row of <paramref name="basis"/> is read.</summary>
     public abstract double SubtractMirrored(ComplexMatrix from, ComplexMatrix basis, ComplexMatrix vectors, int terms, ColumnRange columns, ComplexMatrix destination);
@@ -13,7 +13,7 @@ internal abstract partial class Kernel
     public abstract void ProjectMirrored(ComplexMatrix basis, ComplexMatrix source, int rows, ColumnRange columns, ComplexMatrix destination);
 }
 
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe partial class FrameKernel<T>
 {
     [MethodImpl(Hot)]
     public override double SubtractMirrored(ComplexMatrix from, ComplexMatrix basis, ComplexMatrix vectors, int terms, ColumnRange columns, ComplexMatrix destination)
@@ -38,10 +38,10 @@ internal sealed unsafe partial class Kernel<T>
                 for (float* end = vector + terms * pitch; vector < end; vector += pitch, factor += basisPitch)
                 {
                     T re = T.Load(vector), im = T.Load(vector + width);
-                    AddScaled(ref aRe, ref aIm, re, im, T.Broadcast(factor[0]));
-                    AddScaled(ref bRe, ref bIm, re, im, T.Broadcast(factor[basisIm]));
-                    AddScaled(ref cRe, ref cIm, re, im, T.Broadcast(factor[1]));
-                    AddScaled(ref dRe, ref dIm, re, im, T.Broadcast(factor[basisIm + 1]));
+                    Kernel<T>.AddScaled(ref aRe, ref aIm, re, im, T.Broadcast(factor[0]));
+                    Kernel<T>.AddScaled(ref bRe, ref bIm, re, im, T.Broadcast(factor[basisIm]));
+                    Kernel<T>.AddScaled(ref cRe, ref cIm, re, im, T.Broadcast(factor[1]));
+                    Kernel<T>.AddScaled(ref dRe, ref dIm, re, im, T.Broadcast(factor[basisIm + 1]));
                 }
 
                 float* source = from.Pointer + row * pitch + column, to = destination.Pointer + row * pitch + column;
@@ -77,34 +77,27 @@ internal sealed unsafe partial class Kernel<T>
                 for (; low < high; low += pitch, high -= pitch, a++, c++)
                 {
                     T lowRe = T.Load(low), lowIm = T.Load(low + width), highRe = T.Load(high), highIm = T.Load(high + width);
-                    Prefetch(low + ahead);
-                    Prefetch(high + ahead);
+                    Kernel<T>.Prefetch(low + ahead);
+                    Kernel<T>.Prefetch(high + ahead);
 
                     // The real part of the basis takes the sum of the two rows, and its imaginary part their difference over j.
                     T sumRe = lowRe + highRe, sumIm = lowIm + highIm, turnedRe = lowIm - highIm, turnedIm = highRe - lowRe;
-                    AddScaled(ref aRe, ref aIm, sumRe, sumIm, T.Broadcast(*a));
-                    AddScaled(ref bRe, ref bIm, sumRe, sumIm, T.Broadcast(a[basisPitch]));
-                    AddScaled(ref cRe, ref cIm, sumRe, sumIm, T.Broadcast(*c));
-                    AddScaled(ref dRe, ref dIm, sumRe, sumIm, T.Broadcast(c[basisPitch]));
-                    AddScaled(ref aRe, ref aIm, turnedRe, turnedIm, T.Broadcast(a[basisIm]));
-                    AddScaled(ref bRe, ref bIm, turnedRe, turnedIm, T.Broadcast(a[nextIm]));
-                    AddScaled(ref cRe, ref cIm, turnedRe, turnedIm, T.Broadcast(c[basisIm]));
-                    AddScaled(ref dRe, ref dIm, turnedRe, turnedIm, T.Broadcast(c[nextIm]));
+                    Kernel<T>.AddScaled(ref aRe, ref aIm, sumRe, sumIm, T.Broadcast(*a));
+                    Kernel<T>.AddScaled(ref bRe, ref bIm, sumRe, sumIm, T.Broadcast(a[basisPitch]));
+                    Kernel<T>.AddScaled(ref cRe, ref cIm, sumRe, sumIm, T.Broadcast(*c));
+                    Kernel<T>.AddScaled(ref dRe, ref dIm, sumRe, sumIm, T.Broadcast(c[basisPitch]));
+                    Kernel<T>.AddScaled(ref aRe, ref aIm, turnedRe, turnedIm, T.Broadcast(a[basisIm]));
+                    Kernel<T>.AddScaled(ref bRe, ref bIm, turnedRe, turnedIm, T.Broadcast(a[nextIm]));
+                    Kernel<T>.AddScaled(ref cRe, ref cIm, turnedRe, turnedIm, T.Broadcast(c[basisIm]));
+                    Kernel<T>.AddScaled(ref dRe, ref dIm, turnedRe, turnedIm, T.Broadcast(c[nextIm]));
                 }
 
                 float* to = destination.Pointer + row * pitch + column;
-                Put(to, width, aRe, aIm);
-                Put(to + pitch, width, bRe, bIm);
-                Put(to + 2 * pitch, width, cRe, cIm);
-                Put(to + 3 * pitch, width, dRe, dIm);
+                Kernel<T>.Put(to, width, aRe, aIm);
+                Kernel<T>.Put(to + pitch, width, bRe, bIm);
+                Kernel<T>.Put(to + 2 * pitch, width, cRe, cIm);
+                Kernel<T>.Put(to + 3 * pitch, width, dRe, dIm);
             }
         }
-    }
-
-    [MethodImpl(Inline)]
-    private static void AddScaled(ref T sumRe, ref T sumIm, T real, T imaginary, T factor)
-    {
-        sumRe = T.AddProduct(sumRe, real, factor);
-        sumIm = T.AddProduct(sumIm, imaginary, factor);
     }
 }

@@ -7,7 +7,7 @@ namespace Macaw.Dsp.Kernels;
 /// <summary>The mean, deviation and maximum of the cells that a kernel wrote.</summary>
 internal readonly record struct PlaneStatistics(double Mean, double Deviation, float Peak);
 
-internal abstract partial class Kernel
+internal abstract partial class FourierKernel
 {
     /// <summary><c>destination[c, r] = source[order[r], c]</c>, for rows and columns rounded up to groups of eight.</summary>
     public abstract void Transpose(ComplexMatrix source, int[] order, int rows, int columns, ComplexMatrix destination);
@@ -22,7 +22,7 @@ internal abstract partial class Kernel
     public abstract PlaneStatistics SumShifted(RealMatrix source, ReadOnlySpan<int> offsets, int rows, int columns, RealMatrix destination);
 }
 
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe partial class FourierKernel<T>
 {
     [MethodImpl(Hot)]
     public override void Transpose(ComplexMatrix source, int[] order, int rows, int columns, ComplexMatrix destination)
@@ -64,7 +64,7 @@ internal sealed unsafe partial class Kernel<T>
             }
         }
 
-        return LargestLane(peak);
+        return Kernel<T>.LargestLane(peak);
     }
 
     [MethodImpl(Hot)]
@@ -91,8 +91,8 @@ internal sealed unsafe partial class Kernel<T>
                     d += T.Load(cell + 3 * T.Count);
                 }
 
-                Put(to + column, T.Count, a, b);
-                Put(to + column + 2 * T.Count, T.Count, c, d);
+                Kernel<T>.Put(to + column, T.Count, a, b);
+                Kernel<T>.Put(to + column + 2 * T.Count, T.Count, c, d);
                 total += a + b + (c + d);
                 squares += T.AddProduct(a * a, b, b) + T.AddProduct(c * c, d, d);
                 peak = T.Max(peak, T.Max(T.Max(a, b), T.Max(c, d)));
@@ -115,21 +115,7 @@ internal sealed unsafe partial class Kernel<T>
 
         (float first, float second) = T.Sum(total, squares);
         double cells = (double)rows * width, mean = first / cells;
-        return new PlaneStatistics(mean, Math.Sqrt(Math.Max(second / cells - mean * mean, 0)), LargestLane(peak));
-    }
-
-    [MethodImpl(Hot)]
-    private static float LargestLane(T lanes)
-    {
-        float* values = stackalloc float[RealMatrix.Block];
-        T.Store(values, lanes);
-        float largest = values[0];
-        for (int lane = 1; lane < T.Count; lane++)
-        {
-            largest = float.MaxNative(largest, values[lane]);
-        }
-
-        return largest;
+        return new PlaneStatistics(mean, Math.Sqrt(Math.Max(second / cells - mean * mean, 0)), Kernel<T>.LargestLane(peak));
     }
 
     /// <summary>Turns eight rows into eight columns.</summary>

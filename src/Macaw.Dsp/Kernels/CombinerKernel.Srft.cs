@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Macaw.Dsp.Kernels;
 
-internal abstract partial class Kernel
+internal abstract partial class CombinerKernel
 {
     /// <summary>
     /// Applies W to a wave times each polynomial term up to <paramref name="degree"/>, into the first rows of
@@ -18,7 +18,7 @@ internal abstract partial class Kernel
     public abstract void SrftBackProject(SrftTables tables, ComplexRow observations, SrftScratch scratch, ComplexMatrix destination);
 }
 
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe partial class CombinerKernel<T>
 {
     [MethodImpl(Hot)]
     public override void SrftApply(
@@ -47,12 +47,12 @@ internal sealed unsafe partial class Kernel<T>
 
                 if (power > 0)
                 {
-                    WeightedRows weighted = new(planes[0].Pointer + column, width, pitch, weightsZ.Pointer + power * weightsZ.Pitch);
-                    TransformLanes(tables.Plan, weighted, plane.Pointer + column, width, pitch, scratch.Transform);
+                    FourierKernel<T>.WeightedRows weighted = new(planes[0].Pointer + column, width, pitch, weightsZ.Pointer + power * weightsZ.Pitch);
+                    FourierKernel<T>.TransformLanes(tables.Plan, weighted, plane.Pointer + column, width, pitch, scratch.Transform);
                 }
                 else
                 {
-                    TransformLanes(tables.Plan, plane.Pointer + column, width, pitch, scratch.Transform);
+                    FourierKernel<T>.TransformLanes(tables.Plan, plane.Pointer + column, width, pitch, scratch.Transform);
                 }
             }
 
@@ -82,10 +82,10 @@ internal sealed unsafe partial class Kernel<T>
         ComplexMatrix spectra = scratch.Planes[0];
         for (int row = 0; row < spectra.Rows; row++)
         {
-            Multiply(plane[row], tables.Factors.Values[row], spectra[row]);
+            kernel.Multiply(plane[row], tables.Factors.Values[row], spectra[row]);
         }
 
-        Transform(tables.Plan, FftSign.Minus, spectra.Columns, spectra, scratch.Transform);
+        kernel.Fourier.Transform(tables.Plan, FftSign.Minus, spectra.Columns, spectra, scratch.Transform);
         SampleRows<One>(tables, spectra, weightsY, 0, destination);
     }
 
@@ -99,10 +99,10 @@ internal sealed unsafe partial class Kernel<T>
         ComplexMatrix spectra = scratch.Planes[0];
         nint width = spectra.Width, pitch = spectra.Pitch;
         SpreadRows(tables, observations, spectra);
-        Transform(tables.Plan, FftSign.Minus, spectra.Columns, spectra, scratch.Transform);
+        kernel.Fourier.Transform(tables.Plan, FftSign.Minus, spectra.Columns, spectra, scratch.Transform);
         for (int row = 0; row < spectra.Rows; row++)
         {
-            Multiply(spectra.Pointer + tables.Plan.Position[row] * pitch,
+            Kernel<T>.Multiply(spectra.Pointer + tables.Plan.Position[row] * pitch,
                 tables.Factors.Values.Pointer + row * pitch, width, destination.Pointer + row * pitch);
         }
     }
@@ -118,19 +118,19 @@ internal sealed unsafe partial class Kernel<T>
             float* row = spectra.Pointer + bin * spectra.Pitch, end = row + width;
             for (float* to = row; to < end; to += T.Count)
             {
-                Put(to, width, default, default);
+                Kernel<T>.Put(to, width, default, default);
             }
 
             for (; at < taps.Length && taps[at].BinZ == bin; at++)
             {
                 float* value = observations.Pointer + taps[at].Observation, lanes = twiddles.Pointer + taps[at].BinY * twiddles.Pitch;
                 T cos = T.Load(lanes), sin = T.Load(lanes + T.Count), valueRe = T.Broadcast(*value), valueIm = T.Broadcast(-value[observations.Width]);
-                T re = ProductRe(valueRe, valueIm, cos, sin), im = ProductIm(valueRe, valueIm, cos, sin);
+                T re = Kernel<T>.ProductRe(valueRe, valueIm, cos, sin), im = Kernel<T>.ProductIm(valueRe, valueIm, cos, sin);
                 for (float* to = row, step = lanes + 2 * T.Count; to < end; to += T.Count, step += 2)
                 {
                     T sumRe = T.Load(to), sumIm = T.Load(to + width);
-                    Accumulate(ref sumRe, ref sumIm, re, im, T.Broadcast(step[0]), T.Broadcast(step[1]));
-                    Put(to, width, sumRe, sumIm);
+                    Kernel<T>.Accumulate(ref sumRe, ref sumIm, re, im, T.Broadcast(step[0]), T.Broadcast(step[1]));
+                    Kernel<T>.Put(to, width, sumRe, sumIm);
                 }
             }
         }
@@ -146,7 +146,7 @@ internal sealed unsafe partial class Kernel<T>
         for (float* byRow = wave.ByRow.Pointer, end = byRow + wave.Rows; byRow < end; byRow++, antennas += AntennaFactors.PolarPitch, to += pitch)
         {
             columns.At(byRow, rowPitch, antennas, out T real, out T imaginary);
-            Put(to, im, real, imaginary);
+            Kernel<T>.Put(to, im, real, imaginary);
         }
     }
 
@@ -191,7 +191,7 @@ internal sealed unsafe partial class Kernel<T>
     }
 
     [MethodImpl(Inline)]
-    private static void PutSum(float* to, nint im, T real, T imaginary, T cos, T sin) => PutSum(to, im, ProductRe(real, imaginary, cos, sin), ProductIm(real, imaginary, cos, sin));
+    private static void PutSum(float* to, nint im, T real, T imaginary, T cos, T sin) => PutSum(to, im, Kernel<T>.ProductRe(real, imaginary, cos, sin), Kernel<T>.ProductIm(real, imaginary, cos, sin));
 
     [MethodImpl(Inline)]
     private static void PutSum(float* to, nint im, T real, T imaginary) => (*to, to[im]) = T.Sum(real, imaginary);
@@ -216,7 +216,7 @@ internal sealed unsafe partial class Kernel<T>
         {
             T z = T.Broadcast(byRow[Wave.Coordinate * pitch]);
             T phase = T.AddProduct(turns + T.Broadcast(*byRow) + T.Load(antennas), z, T.AddProduct(slope, z, bend));
-            Phasor(phase, amplitude * T.Broadcast(byRow[Wave.Amplitude * pitch]) * T.Load(antennas + RealMatrix.Block), out real, out imaginary);
+            Kernel<T>.Phasor(phase, amplitude * T.Broadcast(byRow[Wave.Amplitude * pitch]) * T.Load(antennas + RealMatrix.Block), out real, out imaginary);
         }
     }
 }

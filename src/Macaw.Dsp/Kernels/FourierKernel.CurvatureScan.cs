@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Macaw.Dsp.Kernels;
 
-internal abstract partial class Kernel
+internal abstract partial class FourierKernel
 {
     /// <summary>
     /// Tries one block of hypotheses on a square wave, one in each lane. For each it multiplies the wave by its factors, pads to the plan's length,
@@ -16,7 +16,7 @@ internal abstract partial class Kernel
     public abstract void PeakPowers(FftPlan plan, ComplexMatrix wave, ComplexMatrix factors, RealMatrix scratch, Span<float> peaks);
 }
 
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe partial class FourierKernel<T>
 {
     [MethodImpl(Hot)]
     public override void PeakPowers(FftPlan plan, ComplexMatrix wave, ComplexMatrix factors, RealMatrix scratch, Span<float> peaks)
@@ -42,7 +42,7 @@ internal sealed unsafe partial class Kernel<T>
                 {
                     for (float* at = row + wave.Columns * cell; at < row + plan.Length * cell; at += cell)
                     {
-                        Put(at, T.Count, default, default);
+                        Kernel<T>.Put(at, T.Count, default, default);
                     }
 
                     TransformLanes(plan, row, T.Count, cell);
@@ -66,12 +66,12 @@ internal sealed unsafe partial class Kernel<T>
         for (float* value = wave.Pointer + y, last = value + wave.Rows * wavePitch; value < last; value += wavePitch, factor += factorPitch, to += pitch)
         {
             T re = T.Broadcast(*value), im = T.Broadcast(value[waveIm]), cos = T.Load(factor), sin = T.Load(factor + RealMatrix.Block);
-            Put(to, T.Count, ProductRe(re, im, cos, sin), ProductIm(re, im, cos, sin));
+            Kernel<T>.Put(to, T.Count, Kernel<T>.ProductRe(re, im, cos, sin), Kernel<T>.ProductIm(re, im, cos, sin));
         }
 
         for (; to < end; to += pitch)
         {
-            Put(to, T.Count, default, default);
+            Kernel<T>.Put(to, T.Count, default, default);
         }
     }
 }

@@ -5,7 +5,7 @@ namespace Macaw.Dsp.Kernels;
 /// <summary>How a frame's samples lie: values from one symbol to the next, values in one subcarrier, and whether they are conjugated.</summary>
 internal readonly record struct FrameLayout(int SymbolPitch, int Chains, bool Conjugate);
 
-internal abstract partial class Kernel
+internal abstract partial class FrameKernel
 {
     /// <summary>The largest magnitude of any real or imaginary part; NaN if one of them is not finite.</summary>
     public abstract float LargestPart(ReadOnlySpan<ComplexSingle> samples);
@@ -16,9 +16,12 @@ internal abstract partial class Kernel
     /// </summary>
     public abstract void Gather(
         ReadOnlySpan<ComplexSingle> samples, FrameLayout layout, ReadOnlySpan<ComplexSingle> symbolFactors, ComplexRow chainFactors, ComplexRow destination);
+
+    /// <summary>Multiplies <c>matrix[r, c]</c> by <c>exp(j 2 pi slopes[c] centred(r))</c>, to within 2e-6 while that is under a few turns.</summary>
+    public abstract void Turn(ComplexMatrix matrix, ReadOnlySpan<float> slopes);
 }
 
-internal sealed unsafe partial class Kernel<T>
+internal sealed unsafe partial class FrameKernel<T>
 {
     [MethodImpl(Hot)]
     public override float LargestPart(ReadOnlySpan<ComplexSingle> samples)
@@ -38,7 +41,7 @@ internal sealed unsafe partial class Kernel<T>
             }
 
             (float poison, float otherPoison) = T.Sum(firstPoison, secondPoison);
-            float largest = LargestLane(T.Max(firstPeak, secondPeak));
+            float largest = Kernel<T>.LargestLane(T.Max(firstPeak, secondPeak));
             for (; at < end; at++)
             {
                 largest = float.MaxNative(largest, MathF.Abs(*at));
@@ -75,15 +78,34 @@ internal sealed unsafe partial class Kernel<T>
                 {
                     T.LoadPairs(from, out T re, out T im);
                     im *= T.Broadcast(sign);
-                    T turnedRe = ProductRe(re, im, symbolRe, symbolIm), turnedIm = ProductIm(re, im, symbolRe, symbolIm);
+                    T turnedRe = Kernel<T>.ProductRe(re, im, symbolRe, symbolIm), turnedIm = Kernel<T>.ProductIm(re, im, symbolRe, symbolIm);
                     T chainRe = T.Load(factor), chainIm = T.Load(factor + factorIm);
-                    Put(to, width, ProductRe(turnedRe, turnedIm, chainRe, chainIm), ProductIm(turnedRe, turnedIm, chainRe, chainIm));
+                    Kernel<T>.Put(to, width, Kernel<T>.ProductRe(turnedRe, turnedIm, chainRe, chainIm), Kernel<T>.ProductIm(turnedRe, turnedIm, chainRe, chainIm));
                 }
 
                 for (; to < end; from += 2, to++, factor++)
                 {
                     float re = from[0] * cos - sign * from[1] * sin, im = from[0] * sin + sign * from[1] * cos;
                     (*to, to[width]) = (re * *factor - im * factor[factorIm], re * factor[factorIm] + im * *factor);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void Turn(ComplexMatrix matrix, ReadOnlySpan<float> slopes)
+    {
+        nint width = matrix.Width;
+        fixed (float* first = slopes[..matrix.Width])
+        {
+            for (int row = 0; row < matrix.Rows; row++)
+            {
+                T centred = T.Broadcast(row - (matrix.Rows - 1) / 2f);
+                for (float* at = matrix.Pointer + row * matrix.Pitch, slope = first, end = at + width; at < end; at += T.Count, slope += T.Count)
+                {
+                    Kernel<T>.Phasor(centred * T.Load(slope), T.Broadcast(1), out T cos, out T sin);
+                    T re = T.Load(at), im = T.Load(at + width);
+                    Kernel<T>.Put(at, width, Kernel<T>.ProductRe(re, im, cos, sin), Kernel<T>.ProductIm(re, im, cos, sin));
                 }
             }
         }
