@@ -25,6 +25,9 @@ public class StageBenchmarks : IDisposable
     private readonly FrameWork work = new(Plan);
     private readonly WorkerTeam team = new(Options);
     private readonly ComplexMatrix moments = new(Polynomial.CubicTerms, System.Observations);
+    private readonly PortChannel ports = new(System);
+    private readonly ComplexSingle[] beam = [.. Enumerable.Repeat(new ComplexSingle(1, 0), System.Antennas)];
+    private readonly short[] report = new short[2 * System.Subcarriers / 16];
     private readonly DelayStage delays;
     private readonly WavefrontSearch search;
     private readonly WavefrontFit fit;
@@ -46,6 +49,9 @@ public class StageBenchmarks : IDisposable
 
     [Benchmark]
     public void Tracked() => estimator.EstimateAll(samples, [], [earlier], [estimate]);
+
+    [Benchmark]
+    public double PortsOfEightGroups() => ports.Write(earlier, beam, step: 16, report);
 
     [Benchmark]
     public void Prepare() => stages.Prepare(samples, [], [], work);

@@ -139,6 +139,30 @@ public sealed class SlipTests
             Explain(Line with { Calibration = Chains(Line, (_, chain) => -Turns(chain)) }, frame), StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("alternating", "alternate between the polarisations: set \"chain_order\": [0, 2, 4, 6, 1, 3, 5, 7]")]
+    [InlineData("no key", "set \"polarisations\": 2")]
+    [InlineData("stacked tiles", "\"antennas_y\": 32 and \"antennas_z\": 16, and give the combiner the tiles")]
+    public void A_slip_with_two_polarisations_is_named(string slip, string advice)
+    {
+        SystemDescription radio = Oblong with { Polarisations = 2 }, described = slip == "no key" ? Oblong : radio;
+        if (slip == "stacked tiles")
+        {
+            Random random = new(1);
+            ComplexSingle[] weights = [.. Enumerable.Range(0, 16 * 512)
+                .Select(_ => ComplexSingle.From(Complex.FromPolarCoordinates(1, Math.Tau * random.NextDouble())))];
+            ComplexSingle[] twice = [.. weights.Chunk(512).SelectMany(symbol => symbol.Concat(symbol))];
+            radio = radio with { Combiner = CombinerDescription.Subarrays(2, 2, weights) };
+            described = Oblong with { AntennasZ = 32, Combiner = CombinerDescription.Subarrays(2, 4, twice) };
+        }
+
+        radio = slip == "alternating" ? radio with { ChainOrder = [0, 2, 4, 6, 1, 3, 5, 7] } : radio;
+        ComplexSingle[] frame = new Scenario(new RadioSystem(radio)) { Paths = 4, SnrDb = 20 }
+            .Frames(1, TestContext.Current.CancellationToken).Single().Samples;
+
+        Assert.Contains(advice, Explain(described, frame), StringComparison.Ordinal);
+    }
+
     [Fact]
     public void Another_sequence_is_named() => Assert.Contains("\"sequence_id\" to 11,",
         Explain(Tiled with { NrSrsSequenceId = 7 }, Frame(Tiled with { NrSrsSequenceId = 41 })), StringComparison.Ordinal);
