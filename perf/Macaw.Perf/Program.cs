@@ -17,6 +17,7 @@ internal static class Program
           table [SECONDS]   the speed table at each vector width; SECONDS is the length of its paced run (60)
           growth [CASE...]  time and memory against antennas, aperture, prime sides, subcarriers, paths and observations
           limits            accuracy and time on systems and scenes at the estimator's edges
+          air               the front end's share of a core, on time-domain samples of two chains
           bench [OPTIONS]   BenchmarkDotNet cases for each kernel and stage, as in: bench --filter '*Kernel*'
           streams           the latency of one stream beside another of hard frames
           soak [OPTIONS]    a long run of the real executable, with faults
@@ -37,6 +38,7 @@ internal static class Program
                 [EachWidth.Here, "budget", .. string[] filters] => BudgetTable.Print(filters),
                 ["growth", .. string[] filters] => GrowthTable.Print(filters),
                 ["limits"] => LimitTable.Print(),
+                ["air"] => FrontEndTable.Print(),
                 ["bench", .. string[] rest] => Bench(rest),
                 ["streams"] => TwoStreams.Print(),
                 ["soak", .. string[] rest] => Soak.Run(rest),

@@ -13,6 +13,7 @@ from ._handle import Handle, System
 from ._library import PATH_LIMIT, TRACK, CBeamGain, CCalibration, CFinding, CInfo, CPath, CResult, library
 from ._records import scaled
 from ._results import BatchResult, Beam, Result, to_result
+from ._samples import FoundFrame, find_frames
 
 
 class BlindCombinerWarning(UserWarning):
@@ -104,6 +105,15 @@ class Estimator:
                 library.macaw_get_finding(self._handle.pointer(), index, finding)
             return [to_result(result, self._paths[first:first + result.path_count], findings)
                     for result, first in zip(self._results, range(0, len(self._paths), PATH_LIMIT))]
+
+    def find_frames(self, samples: ArrayLike, *, last: bool = True, lost: int = 0) -> list[FoundFrame]:
+        """For a system with `ofdm`: the frames in time-domain samples, complex [sample, chain] or [chain, sample].
+
+        last: False if the stream goes on in the next call, which may then give frames that began in these samples.
+        lost: how many samples of each chain went missing just before these.
+        """
+        with self._handle.lock:
+            return find_frames(self._handle.pointer(), self.frame_shape, samples, whole("lost", lost), last)
 
     def estimate_batch(self, frames: ArrayLike, symbols_present: ArrayLike | None = None, track: bool = False, *,
                        channels: bool = False, beams: bool = False) -> list[BatchResult]:

@@ -83,6 +83,11 @@ class CCalibration(Sized):
                 ("arrays", POINTER(CArray)), ("array_count", c_size_t)]
 
 
+class CFound(Sized):
+    _fields_ = [("has_frame", c_int32), ("taken", ctypes.c_uint64), ("number", ctypes.c_int64),
+                ("start_sample", ctypes.c_int64), ("carrier_offset_hz", c_double)]
+
+
 _PARAMETERS: dict[str, list[Any]] = {
     "macaw_create": [c_char_p, POINTER(COptions), POINTER(c_void_p)],
     "macaw_create_from_file": [c_char_p, POINTER(COptions), POINTER(c_void_p)],
@@ -103,6 +108,7 @@ _PARAMETERS: dict[str, list[Any]] = {
     "macaw_calibrate": [c_void_p, c_void_p, c_size_t, c_void_p, c_void_p, POINTER(CCalibration)],
     "macaw_explain_fit": [c_void_p, c_void_p, c_size_t, c_void_p, POINTER(c_char_p)],
     "macaw_save_system": [c_void_p, c_char_p],
+    "macaw_find_frame": [c_void_p, c_void_p, c_size_t, c_uint32, c_void_p, c_size_t, c_void_p, POINTER(CFound)],
     "macaw_destroy": [c_void_p],
 }
 

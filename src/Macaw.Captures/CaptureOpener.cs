@@ -16,7 +16,8 @@ internal sealed class CaptureOpener(CaptureOptions options)
     public static Capture Open(string path, CaptureOptions options)
     {
         CaptureOpener opener = new(options);
-        Capture capture = options.FurtherChains.Count > 0 ? opener.OpenChains([path, .. options.FurtherChains]) : opener.OpenByName(path);
+        Capture capture =
+            options.FurtherChains.Count > 0 ? opener.OpenChains([path, .. options.FurtherChains]) : opener.OpenByName(path);
         capture.Inputs = opener.Inputs;
         return capture;
     }
@@ -118,8 +119,8 @@ internal sealed class CaptureOpener(CaptureOptions options)
 
     private Capture OpenChains(string[] paths)
     {
-        SampleEncoding raw = options.Raw ?? throw UserFiles.Refuse(
-            paths[1], "several files are read only as samples alone, one for each chain; name their datatype, as in --raw ci16_le");
+        SampleEncoding raw = options.Raw ?? throw UserFiles.Refuse(paths[1],
+            "several files are read only as samples alone, one for each chain; name their datatype, as in --raw ci16_le");
         ForbidRecording(paths[0]);
         RadioSystem system = NeededSystem(paths[0], "a headerless file");
         if (paths.Length != system.RfChains)
@@ -149,7 +150,8 @@ internal sealed class CaptureOpener(CaptureOptions options)
 
     private Capture OpenHeaderless(RadioSystem system, FileSlice[] files, SampleEncoding raw)
     {
-        (int chains, string form) = files.Length == 1 ? (system.RfChains, "headerless samples") : (1, "a headerless file for each chain");
+        (int chains, string form) =
+            files.Length == 1 ? (system.RfChains, "headerless samples") : (1, "a headerless file for each chain");
         if (system.Ofdm is not null)
         {
             return new OfdmCapture(system, form, TimeSamples.Headerless(files, chains, raw, options.Warn), options.Warn);

@@ -27,6 +27,7 @@ internal sealed unsafe class Session : IDisposable
     public Session(RadioSystem system, in NativeOptions options)
     {
         this.system = system;
+        Stream = system.Ofdm is null ? null : new SampleStream(system);
         reconstructor = new ChannelReconstructor(system);
         ports = new PortChannel(system);
         beams = new BeamFormer(system, options.ShifterBits == 0 ? null : options.ShifterBits);
@@ -57,6 +58,9 @@ internal sealed unsafe class Session : IDisposable
     public NativeInfo Info => NativeInfo.Of(system, estimator.VectorBits, warning);
 
     public Workshop Workshop { get; }
+
+    /// <summary>Null unless the system's samples are in the time domain.</summary>
+    public SampleStream? Stream { get; }
 
     private ChannelEstimate Selected => estimates[user];
 

@@ -83,6 +83,12 @@ enum {
     MACAW_TRACK = 1 /* as macaw_track, with the next frame number and no timestamp */
 };
 
+/* Bits of macaw_find_frame's flags. */
+enum {
+    MACAW_SAMPLES_CI16 = 1, /* the samples are pairs of int16_t, scaled to [-1, 1); otherwise pairs of float */
+    MACAW_SAMPLES_LAST = 2  /* no samples follow these */
+};
+
 /* An array in memory that stands for a file which a system description names: weights, or a calibration.
  * One that has only its name set is read from the file of that name.
  * These come in a list, so this struct has no size field and will never grow. */
@@ -200,6 +206,16 @@ typedef struct macaw_calibration {
     size_t array_count;
 } macaw_calibration;
 
+/* What macaw_find_frame did. The last three fields are set only with a frame. */
+typedef struct macaw_found {
+    uint32_t size;
+    int32_t has_frame;        /* 1 if a frame was written */
+    uint64_t taken;           /* the samples of each chain that were used up; offer the rest again */
+    int64_t number;           /* from 0; frames that were not there leave gaps */
+    int64_t start_sample;     /* the frame's first sample, counted from the stream's; its delays count from here */
+    double carrier_offset_hz; /* what was removed: positive if the sender is above the tuned frequency */
+} macaw_found;
+
 /* The library's version, as "major.minor.patch". */
 const char *macaw_version(void);
 
@@ -265,6 +281,19 @@ int macaw_predict(macaw_estimator *estimator, double ahead_ms, macaw_result *res
 
 /* Forgets the track's frames. The last estimate stays as it is. */
 int macaw_reset_track(macaw_estimator *estimator);
+
+/*
+ * For a system with `ofdm`: takes time-domain samples up to the next frame, and writes that frame for macaw_estimate.
+ * Call it again with the samples that are left, even if there are none, until has_frame is 0. Then all have been taken,
+ * and after MACAW_SAMPLES_LAST the next call starts a new stream.
+ *
+ * samples          [sample][chain], I before Q; NULL to say that so many samples were lost
+ * sample_count     the samples of each chain
+ * frame            receives [symbol][subcarrier][chain]; value_count must be symbols x subcarriers x rf_chains
+ * symbols_present  receives a byte for each symbol, 0 if some of its samples were lost or not finite
+ */
+int macaw_find_frame(macaw_estimator *estimator, const void *samples, size_t sample_count, uint32_t flags,
+                     float *frame, size_t value_count, uint8_t *symbols_present, macaw_found *found);
 
 /* Writes one user's result for the last frame. The calls below then refer to that user, until the next frame. */
 int macaw_select_user(macaw_estimator *estimator, uint32_t user, macaw_result *result);

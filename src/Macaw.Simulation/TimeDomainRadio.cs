@@ -53,7 +53,8 @@ internal sealed class TimeDomainRadio(Scenario scenario, double offsetHz)
     {
         while (position < until)
         {
-            Span<ComplexSingle> samples = piece.AsSpan(0, (int)Math.Min(until - position, PieceValues / system.RfChains) * system.RfChains);
+            Span<ComplexSingle> samples =
+                piece.AsSpan(0, (int)Math.Min(until - position, PieceValues / system.RfChains) * system.RfChains);
             samples.Clear();
             Deliver(samples, deviation, sink);
         }

@@ -54,7 +54,8 @@ public sealed partial class LayeringTests
     /// <param name="project">Whose folders are checked.</param>
     /// <param name="layers">From the bottom up. A folder may use those of lower layers only; a plus joins folders of one layer.</param>
     [Theory]
-    [InlineData("Macaw.Dsp", "Model Descriptions+Kernels+Filtering FrontEnd Combining+Estimation/Fitting Estimation/Plans Estimation/Frames "
+    [InlineData("Macaw.Dsp", "Model Descriptions+Kernels+Filtering FrontEnd Combining+Estimation/Fitting "
+        + "Estimation/Plans Estimation/Frames "
         + "Estimation/Preparation+Estimation/Delays+Estimation/Wavefronts+Estimation/Refinement+Estimation/Assessment "
         + "Estimation/Diffuse Estimation Reconstruction Tracks+Beams+Calibrating Diagnosing")]
     [InlineData("Macaw.Captures", "Files Wire+Arrays+Truth "

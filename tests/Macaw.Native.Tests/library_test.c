@@ -143,6 +143,36 @@ static void calibrate_a_line(void)
     EXPECT(macaw_save_system(calibrated, NULL) == MACAW_ERROR_ARGUMENT && macaw_destroy(calibrated) == MACAW_SUCCESS);
 }
 
+/* One symbol of two tones on four chains, 70 samples into a stream. */
+static void find_a_frame(void)
+{
+    enum { CHAINS = 4, LENGTH = 100 };
+    macaw_estimator *estimator;
+    EXPECT(macaw_create("{\"antennas_y\": 4, \"antennas_z\": 1, \"carrier_hz\": 1e9, \"subcarriers\": 2, \"pilot_spacing_hz\": 1e3,"
+                        "\"rf_chains\": 4, \"symbols\": 1, \"combiner\": {\"kind\": \"digital\"}, \"ofdm\": {\"fft_size\": 16,"
+                        "\"cyclic_prefix\": 4, \"first_pilot\": 1, \"start\": 70}}", NULL, &estimator) == MACAW_SUCCESS);
+    int16_t samples[LENGTH][CHAINS][2];
+    for (int n = 0; n < LENGTH; n++) {
+        for (int chain = 0; chain < CHAINS; chain++) {
+            double turn = 2 * M_PI * (n - 74) / 16;
+            samples[n][chain][0] = (int16_t)lround(4096 * cos(turn) + 2048 * chain * cos(2 * turn));
+            samples[n][chain][1] = (int16_t)lround(4096 * sin(turn) + 2048 * chain * sin(2 * turn));
+        }
+    }
+
+    float frame[2][CHAINS][2];
+    uint8_t present;
+    macaw_found found = {.size = sizeof found};
+    EXPECT(macaw_find_frame(estimator, NULL, 10, 0, frame[0][0], 8, &present, &found) == MACAW_SUCCESS);
+    EXPECT(!found.has_frame && found.taken == 10);
+    EXPECT(macaw_find_frame(estimator, samples[10], 90, MACAW_SAMPLES_CI16, frame[0][0], 8, &present, &found) == MACAW_SUCCESS);
+    EXPECT(found.has_frame && present && found.taken == 80 && found.start_sample == 70 && fabs(found.carrier_offset_hz) < 1);
+    EXPECT(fabs(frame[0][3][0] - 0.5) < 1e-3 && fabs(frame[1][3][0] - 0.75) < 1e-3 && fabs(frame[1][3][1]) < 1e-3);
+    EXPECT(macaw_find_frame(estimator, samples, 1, 4, frame[0][0], 8, &present, &found) == MACAW_ERROR_ARGUMENT);
+    EXPECT(macaw_find_frame(estimator, samples, 1, 0, frame[0][0], 7, &present, &found) == MACAW_ERROR_ARGUMENT);
+    EXPECT(macaw_destroy(estimator) == MACAW_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
     EXPECT(argc == 3);
@@ -174,6 +204,7 @@ int main(int argc, char **argv)
     }
     serve_two_users();
     calibrate_a_line();
+    find_a_frame();
     printf("libmacaw %s: %d threads agree\n", macaw_version(), THREADS);
     return 0;
 }

@@ -56,7 +56,8 @@ internal sealed record ArrayShape(string Axes, params int[] Lengths)
         };
     }
 
-    public static ArrayShape TimeDomain(int chains) => new("chain", chains) { PerFrame = true, Samples = true, IsTimeDomain = true };
+    public static ArrayShape TimeDomain(int chains) =>
+        new("chain", chains) { PerFrame = true, Samples = true, IsTimeDomain = true };
 
     public static string Text(IEnumerable<long> lengths) => $"[{string.Join(", ", lengths)}]";
 

@@ -49,7 +49,8 @@ internal sealed class OfdmCapture : Capture
         front.Frame.CopyTo(samples);
         front.SymbolsPresent.CopyTo(symbolsPresent);
         long anchor = Id.StartSample!.Value + System.Ofdm!.Anchor;
-        Unusable = IsRetuned(anchor) || IsRetuned(anchor + System.Ofdm.Span - 1) ? StatusReasons.OtherCarrier : StatusReasons.None;
+        Unusable =
+            IsRetuned(anchor) || IsRetuned(anchor + System.Ofdm.Span - 1) ? StatusReasons.OtherCarrier : StatusReasons.None;
         return Unusable == StatusReasons.None;
     }
 

@@ -3,7 +3,9 @@ using Macaw.Dsp;
 
 namespace Macaw.Captures;
 
-/// <summary>Time-domain samples of some neighbouring chains that lie interleaved in one file, or only their I or their Q.</summary>
+/// <summary>
+/// Time-domain samples of some neighbouring chains that lie interleaved in one file, or only their I or their Q.
+/// </summary>
 /// <param name="name">What to call the file in messages.</param>
 /// <param name="data">Holds them.</param>
 /// <param name="plane">How a value is stored. Its offset is not used.</param>
@@ -47,7 +49,9 @@ internal sealed class SampleTrack(string name, Stream data, ArrayPlane plane, in
         return room[..(count * width)];
     }
 
-    /// <summary>Converts what <see cref="Fetch"/> gave, into every row of <paramref name="destination"/> from its first value on.</summary>
+    /// <summary>
+    /// Converts what <see cref="Fetch"/> gave, into every row of <paramref name="destination"/> from its first value on.
+    /// </summary>
     public void Decode(Span<byte> stored, SampleEncoding numbers, Span<float> scratch, Span<ComplexSingle> destination, int pitch)
     {
         Span<float> values = MemoryMarshal.Cast<ComplexSingle, float>(destination)[(plane.Parts == Parts.Imaginary ? 1 : 0)..];
@@ -68,7 +72,9 @@ internal sealed class SampleTrack(string name, Stream data, ArrayPlane plane, in
         }
     }
 
-    /// <summary>The runs counted in samples of all the chains. After a counter that starts again, the samples simply go on.</summary>
+    /// <summary>
+    /// The runs counted in samples of all the chains. After a counter that starts again, the samples simply go on.
+    /// </summary>
     private static SampleRun[] InSamples(IEnumerable<SampleRun> runs, int chains)
     {
         List<SampleRun> whole = [];

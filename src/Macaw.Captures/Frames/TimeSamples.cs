@@ -2,7 +2,9 @@ using Macaw.Dsp;
 
 namespace Macaw.Captures;
 
-/// <summary>Time-domain samples of every chain, in one file or several, to be read in any order. Places count from the first sample.</summary>
+/// <summary>
+/// Time-domain samples of every chain, in one file or several, to be read in any order. Places count from the first sample.
+/// </summary>
 internal sealed class TimeSamples : IDisposable
 {
     /// <summary>The values that are converted at a time.</summary>
@@ -27,8 +29,9 @@ internal sealed class TimeSamples : IDisposable
         Length = (long)Int128.Clamp(shortest.End - origin, 0, OfdmLimits.MaxPlace);
         if (shortest.End < longest.End)
         {
-            warn($"{shortest.Name}: holds {Length} samples, but {longest.Name} holds {longest.End - origin}; only the first {Length} "
-                + "of each are read. Check that the files are of one recording, start at the same sample, and had no overflow");
+            warn($"{shortest.Name}: holds {Length} samples, but {longest.Name} holds {longest.End - origin}; "
+                + $"only the first {Length} of each are read. Check that the files are of one recording, "
+                + "start at the same sample, and had no overflow");
         }
     }
 
@@ -44,10 +47,13 @@ internal sealed class TimeSamples : IDisposable
     /// <summary>Files of samples alone: one that interleaves the chains, or one for each chain.</summary>
     public static TimeSamples Headerless(FileSlice[] files, int chains, SampleEncoding encoding, Action<string> warn) => new(
         files[0].Name, encoding,
-        [.. files.Select(file => Track(file, encoding, chains, [new SampleRun(0, file.Length / encoding.Bytes, 0)], file.Length, warn))],
+        [.. files.Select(file =>
+            Track(file, encoding, chains, [new SampleRun(0, file.Length / encoding.Bytes, 0)], file.Length, warn))],
         files, warn);
 
-    /// <summary>The runs of a file, whose samples end at <paramref name="end"/>, with a warning for what is odd about them.</summary>
+    /// <summary>
+    /// The runs of a file, whose samples end at <paramref name="end"/>, with a warning for what is odd about them.
+    /// </summary>
     public static SampleTrack Track(
         FileSlice file, SampleEncoding encoding, int chains, IReadOnlyList<SampleRun> runs, long end, Action<string> warn)
     {
@@ -87,7 +93,9 @@ internal sealed class TimeSamples : IDisposable
         return new TimeSamples(file.Name, chosen.Array.Numbers!.Value, tracks, [data, file], options.Warn);
     }
 
-    /// <summary>How many samples from a place before <see cref="Length"/> on are lost, or if none is, how many are there.</summary>
+    /// <summary>
+    /// How many samples from a place before <see cref="Length"/> on are lost, or if none is, how many are there.
+    /// </summary>
     public (long Lost, long Held, bool Retuned) At(long place)
     {
         (Int128 lost, Int128 held, bool retuned) = (0, Length - place, false);

@@ -35,7 +35,8 @@ internal static class SigmfCollection
 
         if (Array.FindIndex(members, member => member.Encoding != members[0].Encoding) is >= 0 and var odd)
         {
-            throw streams.Items[odd].Refuse($"holds {members[odd].Encoding}, but the first recording holds {members[0].Encoding}");
+            throw streams.Items[odd].Refuse(
+                $"holds {members[odd].Encoding}, but the first recording holds {members[0].Encoding}");
         }
 
         (SigmfReader, int)[] parts = [.. members.Select(member => (member, (int)member.Channels))];

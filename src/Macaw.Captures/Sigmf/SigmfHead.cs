@@ -16,7 +16,9 @@ internal sealed record SigmfHead(int Channels, string? Description)
     /// <summary>Only time-domain samples have one.</summary>
     public double? SampleRateHz { get; init; }
 
-    /// <summary>Closes the list of capture segments, which comes last so that a segment can be added by writing over this.</summary>
+    /// <summary>
+    /// Closes the list of capture segments, which comes last so that a segment can be added by writing over this.
+    /// </summary>
     public static ReadOnlySpan<byte> Tail => "\n  ]\n}\n"u8;
 
     /// <summary>Refuses a recording's files if one of them cannot be written, or exists and is not to be replaced.</summary>
@@ -29,7 +31,9 @@ internal sealed record SigmfHead(int Channels, string? Description)
         }
     }
 
-    /// <summary>The text. It also saves the arrays of <paramref name="system"/>, if there is one, beside <paramref name="stem"/>.</summary>
+    /// <summary>
+    /// The text. It also saves the arrays of <paramref name="system"/>, if there is one, beside <paramref name="stem"/>.
+    /// </summary>
     public byte[] Write(string stem, SystemDescription? system)
     {
         ArrayBufferWriter<byte> text = new();

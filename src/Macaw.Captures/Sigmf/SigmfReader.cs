@@ -75,7 +75,8 @@ internal sealed class SigmfReader
     /// <param name="form">The kind of file, in words.</param>
     /// <param name="members">Each recording, with how many chains it holds.</param>
     /// <param name="systemGiven">Whether the system overrides their own.</param>
-    public static Capture Join(RadioSystem system, string? name, string form, (SigmfReader Reader, int Chains)[] members, bool systemGiven)
+    public static Capture Join(
+        RadioSystem system, string? name, string form, (SigmfReader Reader, int Chains)[] members, bool systemGiven)
     {
         (SampleEncoding encoding, Action<string> warn) = (members[0].Reader.Encoding, members[0].Reader.options.Warn);
         List<FileSlice> files = [];
@@ -92,11 +93,13 @@ internal sealed class SigmfReader
 
             if (system.Ofdm is not null)
             {
-                var tracks = parts.Select(part => TimeSamples.Track(part.Data, encoding, part.Chains, [.. part.Runs], part.End, warn));
+                var tracks =
+                    parts.Select(part => TimeSamples.Track(part.Data, encoding, part.Chains, [.. part.Runs], part.End, warn));
                 return new OfdmCapture(system, form, new(name ?? files[0].Name, encoding, [.. tracks], [.. files], warn), warn);
             }
 
-            var readers = parts.Select(part => new RunReader(system, part.Chains, part.Data, encoding, part.Runs, part.End, warn));
+            var readers =
+                parts.Select(part => new RunReader(system, part.Chains, part.Data, encoding, part.Runs, part.End, warn));
             return new RunCapture(system, name ?? files[0].Name, form, [.. readers], warn) { LabelSource = "core:datatype" };
         }
         catch
@@ -110,7 +113,8 @@ internal sealed class SigmfReader
     {
         CheckExtensions(global, systemGiven: false, options.Warn);
         JsonField field = global.Optional("macaw:system")
-            ?? throw global.Refuse("has no \"macaw:system\"; if this is a pilot capture, give its system description with --system FILE");
+            ?? throw global.Refuse(
+                "has no \"macaw:system\"; if this is a pilot capture, give its system description with --system FILE");
         return SystemArrays.ReadSystem(field, folder.Open, options.Variables);
     }
 
@@ -146,7 +150,8 @@ internal sealed class SigmfReader
 
         if (global.Optional("core:sha512") is { } hash && !Matches(hash, data))
         {
-            throw hash.Refuse($"the checksum does not match {data.Name}, which is damaged, cut short or another file; remove the key to read it anyway");
+            throw hash.Refuse($"the checksum does not match {data.Name}, which is damaged, cut short or another file; "
+                + "remove the key to read it anyway");
         }
 
         if (system.Ofdm is { } ofdm)
@@ -166,8 +171,9 @@ internal sealed class SigmfReader
         if (global.Optional("core:sample_rate") is { } field && field.AsDouble() is > 0 and var stated
             && !OfdmLimits.Agree(stated, rateHz) && !OfdmLimits.Agree(stated * Channels, rateHz * chains))
         {
-            throw field.Refuse($"is {stated:0.###}, but the system's ofdm.fft_size x pilot_spacing_hz / ofdm.pilot_step makes the sample "
-                + $"rate {rateHz:0.###}; check those three and the rate that the radio really set, or remove this key to read it anyway");
+            throw field.Refuse($"is {stated:0.###}, but the system's ofdm.fft_size x pilot_spacing_hz / ofdm.pilot_step "
+                + $"makes the sample rate {rateHz:0.###}; check those three and the rate that the radio really set, "
+                + "or remove this key to read it anyway");
         }
     }
 

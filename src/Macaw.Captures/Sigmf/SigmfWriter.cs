@@ -36,7 +36,8 @@ internal sealed class SigmfWriter : IDisposable
             meta = UserFiles.Create(files[0], overwrite);
 
             // These are frames, also if they were taken from time-domain samples.
-            byte[] head = new SigmfHead(system.RfChains, description).Write(SigmfNames.Stem(name), system.Description with { Ofdm = null });
+            byte[] head =
+                new SigmfHead(system.RfChains, description).Write(SigmfNames.Stem(name), system.Description with { Ofdm = null });
             meta.Write([.. head, .. SigmfHead.Tail]);
             tailOffset = head.Length;
         }

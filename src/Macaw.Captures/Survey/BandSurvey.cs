@@ -13,7 +13,9 @@ internal sealed class BandSurvey
     /// <summary>The levels come from about this many values, and the spectrum from some chains of some blocks.</summary>
     private const int MostValues = 1 << 24, MostChains = 8, LoudBlocks = 16;
 
-    /// <summary>A bin is occupied from this far above the quietest tenth of the bins, if it is this near the strongest too.</summary>
+    /// <summary>
+    /// A bin is occupied from this far above the quietest tenth of the bins, if it is this near the strongest too.
+    /// </summary>
     private const double OverFloorDb = 6, RangeDb = 25;
 
     public BandSurvey(RadioSystem system, TimeSamples samples, CancellationToken stop)
@@ -55,7 +57,9 @@ internal sealed class BandSurvey
 
     public double FloorDb => Db.Order().ElementAt(Db.Length / 10);
 
-    /// <summary>The lowest and highest bins that stand out, counted from the tuned frequency; null if the spectrum is flat.</summary>
+    /// <summary>
+    /// The lowest and highest bins that stand out, counted from the tuned frequency; null if the spectrum is flat.
+    /// </summary>
     public (int First, int Last)? Occupied()
     {
         double least = Math.Max(FloorDb + OverFloorDb, -RangeDb);

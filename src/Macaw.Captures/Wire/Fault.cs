@@ -61,8 +61,10 @@ internal static class Faults
         Fault.UnheardRecords => "records were published while no ZeroMQ subscriber was connected",
         Fault.DiscardedRecords => "records were not sent to a ZeroMQ subscriber that was behind",
         Fault.UnrecordedFrames => "frames are missing from the recording, because the disk is slow or has failed",
-        Fault.AbsentPilots => "frame periods passed without pilots; check the sender, the tuning, the sample rate, pilots and ofdm",
-        Fault.TimingLosses => "frames were found again at another place; check for overflows in the radio, and ofdm.frame_samples",
+        Fault.AbsentPilots =>
+            "frame periods passed without pilots; check the sender, the tuning, the sample rate, pilots and ofdm",
+        Fault.TimingLosses =>
+            "frames were found again at another place; check for overflows in the radio, and ofdm.frame_samples",
         _ => throw new ArgumentOutOfRangeException(nameof(fault)),
     };
 }

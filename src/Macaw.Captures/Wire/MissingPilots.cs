@@ -19,9 +19,11 @@ internal static class MissingPilots
         }
 
         string what = layout.Start is { } start
-            ? $"the pilots were not found where ofdm.start, {start}, puts the frames in {seen}; without that key they are searched for"
+            ? $"the pilots were not found where ofdm.start, {start}, puts the frames in {seen}; "
+                + "without that key they are searched for"
             : $"no frame was found: the pilots are nowhere in {seen}";
-        return $"{what}. Check that the sender is on and tuned to within {layout.SubcarrierSpacingHz / 2:G4} Hz, the sample rate, "
-            + "and the keys pilots, ofdm.first_pilot, ofdm.pilot_step and conjugate; macaw inspect shows which bins are occupied";
+        return $"{what}. Check that the sender is on and tuned to within {layout.SubcarrierSpacingHz / 2:G4} Hz, "
+            + "the sample rate, and the keys pilots, ofdm.first_pilot, ofdm.pilot_step and conjugate; "
+            + "macaw inspect shows which bins are occupied";
     }
 }

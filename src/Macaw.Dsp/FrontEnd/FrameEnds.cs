@@ -1,8 +1,8 @@
 namespace Macaw.Dsp.FrontEnd;
 
 /// <summary>
-/// Watches a followed frame's first and last symbol. Equal symbols still match when the frame has moved by whole symbols, as it may
-/// when samples are lost, but then one of its ends is empty.
+/// Watches a followed frame's first and last symbol. Equal symbols still match when the frame has moved by whole symbols, as it
+/// may when samples are lost, but then one of its ends is empty.
 /// </summary>
 internal sealed class FrameEnds(RadioSystem system, PilotGrid grid, PilotPeak peak)
 {
@@ -11,7 +11,9 @@ internal sealed class FrameEnds(RadioSystem system, PilotGrid grid, PilotPeak pe
 
     private readonly double[] odds = new double[2];
 
-    /// <summary>Whether a search has put the frame here although that end looks empty, as a beam that points away makes it.</summary>
+    /// <summary>
+    /// Whether a search has put the frame here although that end looks empty, as a beam that points away makes it.
+    /// </summary>
     private readonly bool[] knownEmpty = new bool[2];
 
     /// <summary>Starts from a frame that a search has just found.</summary>

@@ -5,7 +5,9 @@ namespace Macaw.Dsp.FrontEnd;
 
 /// <summary>A place where a frame may start.</summary>
 /// <param name="Anchor">Where its first prefix would start.</param>
-/// <param name="Presence">How surely its symbols hold pilots. Each adds only up to a cap, so a strong one hides no empty one.</param>
+/// <param name="Presence">
+/// How surely its symbols hold pilots. Each adds only up to a cap, so a strong one hides no empty one.
+/// </param>
 /// <param name="Strength">The pilots' power, in the samples' units.</param>
 internal readonly record struct Candidate(long Anchor, float Presence, double Strength)
 {
@@ -14,8 +16,8 @@ internal readonly record struct Candidate(long Anchor, float Presence, double St
 }
 
 /// <summary>
-/// Scores every sample as a frame's start, and nominates each that nothing near it beats. A symbol's match is the matched filter's
-/// power over the samples' own, so that loud data counts for no more than noise does.
+/// Scores every sample as a frame's start, and nominates each that nothing near it beats. A symbol's match is the matched
+/// filter's power over the samples' own, so that loud data counts for no more than noise does.
 /// </summary>
 internal sealed class FrameFinder
 {
@@ -23,12 +25,14 @@ internal sealed class FrameFinder
     private const float SureMatch = 6;
 
     /// <summary>
-    /// Until a place has been examined, its symbols must match this well together to count as wholly there. Data does that by chance
-    /// in one sample of a million, and would then win by being louder.
+    /// Until a place has been examined, its symbols must match this well together to count as wholly there. Data does that by
+    /// chance in one sample of a million, and would then win by being louder.
     /// </summary>
     private const float UnexaminedMatch = 14;
 
-    /// <summary>Minus the logarithm of the chance that noise gets a sample nominated. Nominees are examined before they count.</summary>
+    /// <summary>
+    /// Minus the logarithm of the chance that noise gets a sample nominated. Nominees are examined before they count.
+    /// </summary>
     private const double NominationEvidence = 12;
 
     private readonly OfdmLayout layout;
@@ -63,7 +67,9 @@ internal sealed class FrameFinder
         presences = [.. Enumerable.Range(0, system.Users).Select(_ => new float[filter.Lags])];
     }
 
-    /// <summary>How near a better place must be to rule one out: as far as a frame overlaps itself, but short of the next.</summary>
+    /// <summary>
+    /// How near a better place must be to rule one out: as far as a frame overlaps itself, but short of the next.
+    /// </summary>
     public int Reach { get; }
 
     /// <summary>No place before this will be nominated any more.</summary>
@@ -164,7 +170,8 @@ internal sealed class FrameFinder
             // Pilots raise the usual match themselves, so it counts for no more than data could give.
             double height = matchSum / waveforms.Symbols.Length / Math.Clamp(usualMatch, 1e-6, dataMatch);
             double evidence = waveforms.Symbols.Length * waveforms.Chains.Length * (height - 1 - Math.Log(height));
-            (leader, nomination) = (challenger, height > 1 && evidence > NominationEvidence ? challenger with { Presence = sure } : null);
+            (leader, nomination) =
+                (challenger, height > 1 && evidence > NominationEvidence ? challenger with { Presence = sure } : null);
         }
     }
 }

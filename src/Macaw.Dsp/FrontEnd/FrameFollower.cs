@@ -9,10 +9,13 @@ namespace Macaw.Dsp.FrontEnd;
 internal sealed class FrameFollower
 {
     /// <summary>
-    /// The evidence for a frame that could have been anywhere, and for one where it was expected. Chance gives the first less than
-    /// once in 1e10 samples.
+    /// The evidence for a frame that could have been anywhere, and for one where it was expected. Chance gives the first less
+    /// than once in 1e10 samples.
     /// </summary>
     private const double FoundEvidence = 20, ExpectedEvidence = 10;
+
+    /// <summary>In subcarriers: nearer to the next whole offset than to this one, even if this one was measured badly.</summary>
+    private const double TwinStep = 0.75;
 
     /// <summary>How often a frame is looked at again, each time at the place where its pilots seemed to be.</summary>
     private const int MostMoves = 2;
@@ -29,12 +32,16 @@ internal sealed class FrameFollower
     /// <summary>The anchor that is expected next, and the samples that it has been moved by; null while searching.</summary>
     private (long Anchor, int Moved, int Moves)? expected;
 
-    /// <summary>The best frame of the search so far, which is in <see cref="Frame"/>, and where the search for a better one ends.</summary>
+    /// <summary>
+    /// The best frame of the search so far, which is in <see cref="Frame"/>, and where the search for a better one ends.
+    /// </summary>
     private (Candidate Best, long Until)? held;
 
     private (long Anchor, long Number)? last;
 
-    /// <summary>Of the frame in <see cref="Frame"/>: its anchor, its carrier offset in subcarriers, and whether its pilots were seen.</summary>
+    /// <summary>
+    /// Of the frame in <see cref="Frame"/>: its anchor, its carrier offset in subcarriers, and whether its pilots were seen.
+    /// </summary>
     private (long Anchor, double Offset, bool Seen) taken;
 
     public FrameFollower(RadioSystem system, Kernel kernel)
@@ -95,7 +102,9 @@ internal sealed class FrameFollower
         Tape.Restart(Math.Min(Keep, 0));
     }
 
-    /// <summary>The samples at the tape's end that will not be read, and then those that will, as far as they are needed now.</summary>
+    /// <summary>
+    /// The samples at the tape's end that will not be read, and then those that will, as far as they are needed now.
+    /// </summary>
     public (long Unwanted, int Wanted) Plan()
     {
         long end = Tape.End;
@@ -212,9 +221,28 @@ internal sealed class FrameFollower
     /// <returns>Where the frame near a nominee was examined last, and how much later it starts; null if there is none.</returns>
     private (long Anchor, int Move)? Confirm(long nominee)
     {
+        if (Settle(nominee, offset: null) is null)
+        {
+            return null;
+        }
+
+        // A chirp that is a whole subcarrier off looks delayed instead. Each reading is judged at the start that it leads to.
+        (double first, double height, double? best) = (synchroniser.Offset, synchroniser.Peak.Height, null);
+        foreach (double guess in (ReadOnlySpan<double>)[first - TwinStep, first + TwinStep])
+        {
+            bool inRange = Settle(nominee, guess) is not null && Math.Abs(synchroniser.Offset) <= Synchroniser.LargestOffset;
+            (height, best) = inRange && synchroniser.Peak.Height > height ? (synchroniser.Peak.Height, guess) : (height, best);
+        }
+
+        return Settle(nominee, best);
+    }
+
+    /// <summary>Examines a nominee, and moves to where its pilots seem to be.</summary>
+    private (long Anchor, int Move)? Settle(long nominee, double? offset)
+    {
         for (long anchor = nominee, moves = 0; ; moves++)
         {
-            synchroniser.Examine(anchor, known: null);
+            synchroniser.Examine(anchor, offset, doubtful: true);
             if (synchroniser.Peak.Evidence < FoundEvidence)
             {
                 return null;
@@ -234,7 +262,7 @@ internal sealed class FrameFollower
     private bool Follow()
     {
         (long anchor, int moved, int moves) = expected!.Value;
-        synchroniser.Examine(anchor, taken.Seen ? taken.Offset : null);
+        synchroniser.Examine(anchor, taken.Seen ? taken.Offset : null, doubtful: false);
         bool seen = synchroniser.Peak.Evidence >= ExpectedEvidence;
         if (!synchroniser.Grid.Present.AsSpan().Contains(true))
         {
@@ -306,5 +334,6 @@ internal sealed class FrameFollower
     }
 
     /// <summary>Expects the frame after the one at <paramref name="anchor"/>.</summary>
-    private void Expect(long anchor) => (expected, IsDone) = ((anchor + (layout.FrameSamples ?? 0), 0, 0), layout.FrameSamples is null);
+    private void Expect(long anchor) => (expected, IsDone) =
+        ((anchor + (layout.FrameSamples ?? 0), 0, 0), layout.FrameSamples is null);
 }

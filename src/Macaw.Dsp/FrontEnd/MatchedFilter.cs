@@ -4,8 +4,8 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.FrontEnd;
 
 /// <summary>
-/// Correlates the samples with a pilot symbol at every lag, by overlap and save, and adds up the chains' powers. There is a template
-/// for each user and kind of symbol. With few chains, several blocks of samples share the lanes.
+/// Correlates the samples with a pilot symbol at every lag, by overlap and save, and adds up the chains' powers. There is a
+/// template for each user and kind of symbol. With few chains, several blocks of samples share the lanes.
 /// </summary>
 internal sealed class MatchedFilter
 {
@@ -51,7 +51,9 @@ internal sealed class MatchedFilter
     /// <summary>The samples that they take.</summary>
     public int Samples => Lags + Length - 1;
 
-    /// <summary>At each lag, the samples' mean power under the template: what <see cref="Correlate"/> gives for white noise.</summary>
+    /// <summary>
+    /// At each lag, the samples' mean power under the template: what <see cref="Correlate"/> gives for white noise.
+    /// </summary>
     public float[] Energies { get; }
 
     /// <summary>What takes the powers of this load back to the samples' units.</summary>
@@ -113,7 +115,8 @@ internal sealed class MatchedFilter
         float largest = 0;
         foreach ((float real, float imaginary) in samples)
         {
-            largest = float.IsFinite(real + imaginary) ? Math.Max(largest, Math.Max(Math.Abs(real), Math.Abs(imaginary))) : largest;
+            largest =
+                float.IsFinite(real + imaginary) ? Math.Max(largest, Math.Max(Math.Abs(real), Math.Abs(imaginary))) : largest;
         }
 
         return largest;

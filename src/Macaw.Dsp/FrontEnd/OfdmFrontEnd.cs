@@ -6,9 +6,9 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp;
 
 /// <summary>
-/// Turns time-domain samples, in pieces of any size, into the frames that a <see cref="ChannelEstimator"/> of the same system takes.
-/// Call <see cref="Write(ReadOnlySpan{ComplexSingle})"/> and <see cref="TryRead"/> in turns. Between frames it copies nothing, and
-/// after its construction it allocates nothing. One thread at a time may call it.
+/// Turns time-domain samples, in pieces of any size, into the frames that a <see cref="ChannelEstimator"/> of the same system
+/// takes. Call <see cref="Write(ReadOnlySpan{ComplexSingle})"/> and <see cref="TryRead"/> in turns. Between frames it copies
+/// nothing, and after its construction it allocates nothing. One thread at a time may call it.
 /// </summary>
 public sealed class OfdmFrontEnd
 {
@@ -18,7 +18,9 @@ public sealed class OfdmFrontEnd
     private readonly FrameFollower follower;
     private readonly Tape<ComplexSingle> tape;
 
-    /// <summary>The latest run of samples that will never come. The time before sample 0 is one, and so is that after the end.</summary>
+    /// <summary>
+    /// The latest run of samples that will never come. The time before sample 0 is one, and so is that after the end.
+    /// </summary>
     private (long From, long To) lost = (-Never, 0);
 
     /// <summary>Makes a front end for a system that has <see cref="SystemDescription.Ofdm"/>.</summary>
@@ -88,7 +90,9 @@ public sealed class OfdmFrontEnd
         return ((int)skipped + count) * width;
     }
 
-    /// <summary>Says that the next samples of every chain are lost, as after an overflow. Symbols that need them are missing.</summary>
+    /// <summary>
+    /// Says that the next samples of every chain are lost, as after an overflow. Symbols that need them are missing.
+    /// </summary>
     public void Lose(long count)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
@@ -151,7 +155,9 @@ public sealed class OfdmFrontEnd
         }
     }
 
-    /// <summary>Of so many samples at <see cref="Position"/>, passes over those that are not needed, and counts those that are.</summary>
+    /// <summary>
+    /// Of so many samples at <see cref="Position"/>, passes over those that are not needed, and counts those that are.
+    /// </summary>
     internal (long Skipped, int Wanted) Admit(long offered) =>
         follower.IsDone ? (offered, 0) : tape.End < lost.To ? (0, 0) : AdmitUpTo(offered);
 

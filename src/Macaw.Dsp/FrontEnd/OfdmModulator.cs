@@ -3,7 +3,9 @@ using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.FrontEnd;
 
-/// <summary>The way back from pilots to time-domain symbols, each with its prefix. A transform is divided by the root of its length.</summary>
+/// <summary>
+/// The way back from pilots to time-domain symbols, each with its prefix. A transform is divided by the root of its length.
+/// </summary>
 internal sealed class OfdmModulator
 {
     private readonly RadioSystem system;
@@ -25,7 +27,8 @@ internal sealed class OfdmModulator
     /// <param name="destination">Its length is the prefix and the body, times the chains.</param>
     public void Modulate(int symbol, ReadOnlySpan<ComplexSingle> pilots, Span<ComplexSingle> destination)
     {
-        (int chains, int prefix, double gain) = (pilots.Length / system.Subcarriers, layout.Prefixes[symbol], 1 / Math.Sqrt(layout.Size));
+        (int chains, int prefix, double gain) =
+            (pilots.Length / system.Subcarriers, layout.Prefixes[symbol], 1 / Math.Sqrt(layout.Size));
         for (int first = 0; first < chains; first += PilotGrid.Lanes)
         {
             int lanes = Math.Min(chains - first, PilotGrid.Lanes);

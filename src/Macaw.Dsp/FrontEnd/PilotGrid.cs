@@ -29,7 +29,8 @@ internal sealed class PilotGrid
     {
         (this.system, layout, this.kernel) = (system, system.Ofdm!, kernel);
         plan = new FftPlan(layout.Size);
-        (scratch, spectrum, turns) = (plan.CreateScratch(), new ComplexMatrix(layout.Size, Lanes), new ComplexSingle[layout.Size]);
+        (scratch, spectrum, turns) =
+            (plan.CreateScratch(), new ComplexMatrix(layout.Size, Lanes), new ComplexSingle[layout.Size]);
         Batches = [.. Enumerable.Range(0, (system.Observations + Lanes - 1) / Lanes).Select(_ => NewBatch())];
         ComplexMatrix? shared = system.Description.SymbolPilots is null ? Unsent(0) : null;
         unsent = [.. Batches.Select((_, batch) => shared ?? Unsent(batch))];
@@ -38,7 +39,9 @@ internal sealed class PilotGrid
         instant = (layout.Bodies[Array.IndexOf(bursts, bursts[^1])] + layout.Bodies[^1] + layout.Size - 1) / 2.0;
     }
 
-    /// <summary>Each is <c>[subcarrier, observation]</c>, at any common scale, with zeros for missing symbols and null subcarriers.</summary>
+    /// <summary>
+    /// Each is <c>[subcarrier, observation]</c>, at any common scale, with zeros for missing symbols and null subcarriers.
+    /// </summary>
     public ComplexMatrix[] Batches { get; }
 
     /// <summary>For each symbol, whether every sample in its window is there and finite.</summary>
@@ -80,7 +83,9 @@ internal sealed class PilotGrid
         }
     }
 
-    /// <summary>Writes the frame as a radio with its own transform would deliver it, for an anchor that is some samples later.</summary>
+    /// <summary>
+    /// Writes the frame as a radio with its own transform would deliver it, for an anchor that is some samples later.
+    /// </summary>
     public void Write(int later, Span<ComplexSingle> frame)
     {
         double gain = 1 / (scale * Math.Sqrt(layout.Size));
@@ -146,10 +151,13 @@ internal sealed class PilotGrid
         return columns;
     }
 
-    /// <summary>The samples before the body go to the last rows, where their repeats belong, so that no delay comes of them.</summary>
+    /// <summary>
+    /// The samples before the body go to the last rows, where their repeats belong, so that no delay comes of them.
+    /// </summary>
     private unsafe void Gather(ReadOnlySpan<ComplexSingle> window, int early, ComplexSingle factor, int lane, int count)
     {
-        (float sign, int chains, int size, nint pitch) = (system.Conjugate ? -1 : 1, system.RfChains, layout.Size, spectrum.Pitch);
+        (float sign, int chains, int size, nint pitch) =
+            (system.Conjugate ? -1 : 1, system.RfChains, layout.Size, spectrum.Pitch);
         fixed (ComplexSingle* first = window, turn = turns)
         {
             for (int at = 0; at < size; at++)

@@ -5,8 +5,8 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.FrontEnd;
 
 /// <summary>
-/// The strongest delay of a <see cref="PilotGrid"/>, and whether it could be chance. Delays are in cycles per pilot. A height is the
-/// power at a delay over the mean of all delays: about 1 for noise or data, and at most the number of pilots.
+/// The strongest delay of a <see cref="PilotGrid"/>, and whether it could be chance. Delays are in cycles per pilot. A height is
+/// the power at a delay over the mean of all delays: about 1 for noise or data, and at most the number of pilots.
 /// </summary>
 internal sealed class PilotPeak
 {
@@ -31,7 +31,8 @@ internal sealed class PilotPeak
         (this.system, this.grid, this.kernel) = (system, grid, kernel);
         (plan, int batches) = (new FftPlan(FftPlan.FastLength(Math.Max(2 * system.Subcarriers, 4))), grid.Batches.Length);
         (delays, sums, image) = (new(plan.Length, PilotGrid.Lanes), new(batches, PilotGrid.Lanes), new(batches, PilotGrid.Lanes));
-        (powers, peaks, totals) = (new(plan.Length, PilotGrid.Lanes), new(batches, PilotGrid.Lanes), new(batches, PilotGrid.Lanes));
+        (powers, peaks, totals) =
+            (new(plan.Length, PilotGrid.Lanes), new(batches, PilotGrid.Lanes), new(batches, PilotGrid.Lanes));
         profile = new float[plan.Length];
         pilots = Enumerable.Range(0, system.Subcarriers).Count(subcarrier => !system.IsNull(subcarrier));
     }
@@ -44,7 +45,9 @@ internal sealed class PilotPeak
     /// <summary>The power at <see cref="Delay"/>, to compare with another load of the same samples.</summary>
     public double Power => Height * total;
 
-    /// <summary>Minus the logarithm of a bound on the chance that anything but the pilots gives this height at one delay.</summary>
+    /// <summary>
+    /// Minus the logarithm of a bound on the chance that anything but the pilots gives this height at one delay.
+    /// </summary>
     public double Evidence => EvidenceOf(Height);
 
     public void Find()
@@ -79,8 +82,9 @@ internal sealed class PilotPeak
     }
 
     /// <summary>
-    /// Counts how many independent looks the observations are worth. Data or interference from one place is the same in every chain,
-    /// and a wrong sequence in every symbol too, so their number would overstate the evidence. Call it after <see cref="Find"/>.
+    /// Counts how many independent looks the observations are worth. Data or interference from one place is the same in every
+    /// chain, and a wrong sequence in every symbol too, so their number would overstate the evidence. Call it after
+    /// <see cref="Find"/>.
     /// </summary>
     public void CountLooks()
     {
@@ -116,7 +120,9 @@ internal sealed class PilotPeak
         return Sum(peaks) / Math.Max(Sum(totals), float.Epsilon);
     }
 
-    /// <summary>How long before <see cref="Delay"/>, and at most <paramref name="reach"/>, a clear path of any user arrives.</summary>
+    /// <summary>
+    /// How long before <see cref="Delay"/>, and at most <paramref name="reach"/>, a clear path of any user arrives.
+    /// </summary>
     /// <param name="user">The user whom the strongest delay belongs to.</param>
     /// <param name="reach">In cycles per pilot.</param>
     public double Precedence(int user, double reach)

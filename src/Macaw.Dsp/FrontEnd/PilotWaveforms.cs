@@ -4,8 +4,8 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.FrontEnd;
 
 /// <summary>
-/// The pilots as waveforms, and the symbols and chains that are compared with them. Symbols of one kind have the same pilots. Only
-/// the first few kinds and a spread of the chains are looked at, which bounds the cost for any system.
+/// The pilots as waveforms, and the symbols and chains that are compared with them. Symbols of one kind have the same pilots.
+/// Only the first few kinds and a spread of the chains are looked at, which bounds the cost for any system.
 /// </summary>
 internal sealed class PilotWaveforms
 {
@@ -24,7 +24,8 @@ internal sealed class PilotWaveforms
         (this.system, layout, this.kernel) = (system, system.Ofdm!, kernel);
         plan = new FftPlan(layout.Size);
         (scratch, waves) = (plan.CreateScratch(), new ComplexMatrix(layout.Size, MostKinds));
-        int kinds = Math.Clamp(SystemLimits.MaxUsers / system.Users, 1, MostKinds), chains = Math.Min(system.RfChains, MostChains);
+        int kinds = Math.Clamp(SystemLimits.MaxUsers / system.Users, 1, MostKinds);
+        int chains = Math.Min(system.RfChains, MostChains);
         List<(int, int)> symbols = [];
         for (int symbol = 0; symbol < system.Symbols; symbol++)
         {
@@ -48,7 +49,9 @@ internal sealed class PilotWaveforms
 
     public int[] Chains { get; }
 
-    /// <summary>A sample of the latest <see cref="Draw"/>, by its place in the symbol's body, which repeats on both sides.</summary>
+    /// <summary>
+    /// A sample of the latest <see cref="Draw"/>, by its place in the symbol's body, which repeats on both sides.
+    /// </summary>
     public Complex this[int kind, int place] => waves[plan.Position[Cyclic.Wrap(place, layout.Size)], kind];
 
     /// <summary>A pilot at magnitude 1, and 0 on a null subcarrier.</summary>

@@ -29,7 +29,9 @@ internal sealed class PrefixMatch
         stretch = Math.Max(layout.Guard / 4, 1);
     }
 
-    /// <summary>Where the window should open: in the middle of the guard, unless the samples repeat clearly better elsewhere.</summary>
+    /// <summary>
+    /// Where the window should open: in the middle of the guard, unless the samples repeat clearly better elsewhere.
+    /// </summary>
     public int Backoff { get; private set; }
 
     /// <summary>The carrier offset in subcarriers, known only up to whole ones: -0.5 to 0.5.</summary>
@@ -38,7 +40,9 @@ internal sealed class PrefixMatch
     /// <summary>The standard error of <see cref="Offset"/>; infinite without a prefix.</summary>
     public double Deviation { get; private set; }
 
-    /// <summary>The largest backoff. It goes beyond the guard, since a signal may be earlier than the place that is looked at.</summary>
+    /// <summary>
+    /// The largest backoff. It goes beyond the guard, since a signal may be earlier than the place that is looked at.
+    /// </summary>
     public static int Reach(OfdmLayout layout) => 2 * layout.Guard;
 
     public void Measure(Tape<ComplexSingle> tape, long anchor)
@@ -114,7 +118,9 @@ internal sealed class PrefixMatch
         }
     }
 
-    /// <summary>A receiver's constant offset does not turn with the carrier, so each prefix is taken about its own mean.</summary>
+    /// <summary>
+    /// A receiver's constant offset does not turn with the carrier, so each prefix is taken about its own mean.
+    /// </summary>
     private void MeasureOffset(Tape<ComplexSingle> tape, long anchor)
     {
         Pairs all = default;
@@ -164,7 +170,8 @@ internal sealed class PrefixMatch
             }
         }
 
-        public void Add(in Pairs more) => (Count, Energy, Product) = (Count + more.Count, Energy + more.Energy, Product + more.Product);
+        public void Add(in Pairs more) => (Count, Energy, Product) =
+            (Count + more.Count, Energy + more.Energy, Product + more.Product);
 
         public readonly Pairs AboutMean() => new()
         {

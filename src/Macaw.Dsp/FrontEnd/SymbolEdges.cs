@@ -3,8 +3,8 @@ using System.Numerics;
 namespace Macaw.Dsp.FrontEnd;
 
 /// <summary>
-/// Tells which arrival a delay stands for. Pilots on a comb repeat within a symbol, and a user's cyclic shift looks like a delay, so
-/// several arrivals give the same peak. They differ in where the symbols begin and end, which is what this compares.
+/// Tells which arrival a delay stands for. Pilots on a comb repeat within a symbol, and a user's cyclic shift looks like a delay,
+/// so several arrivals give the same peak. They differ in where the symbols begin and end, which is what this compares.
 /// </summary>
 internal sealed class SymbolEdges
 {
@@ -47,7 +47,8 @@ internal sealed class SymbolEdges
         }
 
         // A rival that is right fits better by the share of the symbol that it moves. It has to show half of that.
-        double Merit(int rival) => rivals[rival].Fit / (1 + Math.Abs(rivals[rival].Arrival - rivals[nearest].Arrival) / (2 * longest));
+        double Merit(int rival) =>
+            rivals[rival].Fit / (1 + Math.Abs(rivals[rival].Arrival - rivals[nearest].Arrival) / (2 * longest));
         for (int rival = 0; rival < count; rival++)
         {
             best = Merit(rival) > Merit(best) ? rival : best;
@@ -94,7 +95,9 @@ internal sealed class SymbolEdges
         }
     }
 
-    /// <summary>Adds the energy that each rival explains in the part of a symbol's place that its own symbol would fill.</summary>
+    /// <summary>
+    /// Adds the energy that each rival explains in the part of a symbol's place that its own symbol would fill.
+    /// </summary>
     private void AddFits(Tape<ComplexSingle> tape, long anchor, int symbol, int kind)
     {
         int length = layout.Size + layout.Prefixes[symbol], chains = system.RfChains;
@@ -104,7 +107,8 @@ internal sealed class SymbolEdges
             return;
         }
 
-        ReadOnlySpan<ComplexSingle> samples = tape.Slice(first, length), wave = matched.AsSpan((kind + 1) * longest - length, length);
+        ReadOnlySpan<ComplexSingle> samples = tape.Slice(first, length);
+        ReadOnlySpan<ComplexSingle> wave = matched.AsSpan((kind + 1) * longest - length, length);
         ReadOnlySpan<double> energy = energies.AsSpan(kind * (longest + 1) + longest - length, length + 1);
         foreach (int chain in waveforms.Chains)
         {
@@ -119,9 +123,11 @@ internal sealed class SymbolEdges
 
             for (int rival = 0; rival < count && float.IsFinite(real + imaginary); rival++)
             {
-                int shift = (int)Math.Round(rivals[rival].Arrival), from = Math.Max(shift, 0), to = Math.Min(length + shift, length);
+                int shift = (int)Math.Round(rivals[rival].Arrival);
+                int from = Math.Max(shift, 0), to = Math.Min(length + shift, length);
                 Complex sum = running[to].ToComplex() - running[from].ToComplex();
-                rivals[rival].Fit += (sum.Real * sum.Real + sum.Imaginary * sum.Imaginary) / (energy[to] - energy[from] + 1e-9 * energy[^1]);
+                double power = sum.Real * sum.Real + sum.Imaginary * sum.Imaginary;
+                rivals[rival].Fit += power / (energy[to] - energy[from] + 1e-9 * energy[^1]);
             }
         }
     }

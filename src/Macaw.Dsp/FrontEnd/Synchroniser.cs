@@ -2,10 +2,14 @@ using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.FrontEnd;
 
-/// <summary>Looks at one place for a frame: places the window, measures the carrier offset, transforms, and times the pilots.</summary>
+/// <summary>
+/// Looks at one place for a frame: places the window, measures the carrier offset, transforms, and times the pilots.
+/// </summary>
 internal sealed class Synchroniser
 {
-    /// <summary>The largest carrier offset that is looked for, in subcarriers. Further on lie the pilots of the next comb.</summary>
+    /// <summary>
+    /// The largest carrier offset that is looked for, in subcarriers. Further on lie the pilots of the next comb.
+    /// </summary>
     public const double LargestOffset = 0.6;
 
     /// <summary>In subcarriers. An error of this size leaks 24 dB down, and comes only with far more noise than that.</summary>
@@ -14,8 +18,13 @@ internal sealed class Synchroniser
     /// <summary>The steps, in subcarriers, between the offsets that are tried at first, and around the best of them.</summary>
     private const double CoarseStep = 0.4, FineStep = 0.25;
 
-    /// <summary>An offset within this many standard errors of zero is taken as none, so that a shared clock adds no error.</summary>
+    /// <summary>
+    /// An offset within this many standard errors of zero is taken as none, so that a shared clock adds no error.
+    /// </summary>
     private const double Significant = 3;
+
+    /// <summary>What the pilots' peak gains when an error of a quarter of a subcarrier is put right.</summary>
+    private const double FarBetter = 1.23;
 
     private readonly RadioSystem system;
     private readonly OfdmLayout layout;
@@ -45,14 +54,26 @@ internal sealed class Synchroniser
     /// <summary>The carrier offset that <see cref="Grid"/> is free of, in subcarriers.</summary>
     public double Offset { get; private set; }
 
-    /// <summary>Fills <see cref="Grid"/> and <see cref="Peak"/> from a frame whose first prefix starts at <paramref name="place"/>.</summary>
+    /// <summary>
+    /// Fills <see cref="Grid"/> and <see cref="Peak"/> from a frame whose first prefix starts at <paramref name="place"/>.
+    /// </summary>
     /// <param name="place">In the tape.</param>
-    /// <param name="known">The offset of the frame before, if its pilots were seen.</param>
-    public void Examine(long place, double? known)
+    /// <param name="known">An offset that this one is near, such as that of the frame before.</param>
+    /// <param name="doubtful">Whether the place comes from a search, and may be off by more than a prefix.</param>
+    public void Examine(long place, double? known, bool doubtful)
     {
         (anchor, Offset) = (place, double.NaN);
         prefixes.Measure(tape, anchor);
-        Try(prefixes.Deviation < UsableDeviation ? FromPrefixes(known) : FromPilots(known));
+        bool usable = prefixes.Deviation < UsableDeviation;
+        double offset = usable ? FromPrefixes(known) : FromPilots(known);
+
+        // Pilots on every bin can match at a wrong place too, and there the prefixes agree with their symbols only by chance.
+        if (usable && doubtful && layout.PilotStep == 1 && FromPilots(known) is var other && Try(other) > FarBetter * Try(offset))
+        {
+            offset = other;
+        }
+
+        Try(offset);
         Peak.CountLooks();
     }
 

@@ -1,7 +1,8 @@
 namespace Macaw.Dsp;
 
 /// <summary>
-/// Where the pilots lie in time-domain samples, unchecked. The sample rate is <see cref="FftSize"/> times the pilots' spacing over
+/// Where the pilots lie in time-domain samples, unchecked. The sample rate is <see cref="FftSize"/> times the pilots' spacing
+/// over
 /// <see cref="PilotStep"/>, and every length is in samples of one chain.
 /// </summary>
 public sealed record OfdmDescription
@@ -24,7 +25,9 @@ public sealed record OfdmDescription
     /// <summary>From one frame's start to the next. The samples hold one frame when null.</summary>
     public long? FrameSamples { get; init; }
 
-    /// <summary>The first frame's first sample. Frames are found by their pilots, and followed as they drift, when null.</summary>
+    /// <summary>
+    /// The first frame's first sample. Frames are found by their pilots, and followed as they drift, when null.
+    /// </summary>
     public long? Start { get; init; }
 
     internal int PrefixOf(int symbol) => CyclicPrefix[CyclicPrefix.Count == 1 ? 0 : symbol];

@@ -3,8 +3,8 @@ using System.Numerics;
 namespace Macaw.Dsp;
 
 /// <summary>
-/// What follows from a system's <see cref="OfdmDescription"/>. Places are in samples from the frame's anchor, which is the start of its
-/// first symbol's prefix. A symbol's body is what follows its prefix. Immutable.
+/// What follows from a system's <see cref="OfdmDescription"/>. Places are in samples from the frame's anchor, which is the start
+/// of its first symbol's prefix. A symbol's body is what follows its prefix. Immutable.
 /// </summary>
 internal sealed class OfdmLayout
 {
@@ -49,7 +49,9 @@ internal sealed class OfdmLayout
     /// <summary>Where each symbol's body starts.</summary>
     public int[] Bodies { get; }
 
-    /// <summary>For how long before its body each symbol repeats itself: its prefix, or all of an equal symbol before it.</summary>
+    /// <summary>
+    /// For how long before its body each symbol repeats itself: its prefix, or all of an equal symbol before it.
+    /// </summary>
     public int[] Guards { get; }
 
     /// <summary>The room that the transform's window has in every symbol that leaves it any.</summary>
@@ -78,7 +80,9 @@ internal sealed class OfdmLayout
     /// <summary>The same as an index of the transform.</summary>
     public int BinIndex(int subcarrier) => (Bin(subcarrier) + Size) % Size;
 
-    /// <summary>The description with the times that follow from this, so that it still holds for its frames without the key.</summary>
+    /// <summary>
+    /// The description with the times that follow from this, so that it still holds for its frames without the key.
+    /// </summary>
     public SystemDescription WithTimes(SystemDescription system)
     {
         double period = system.SymbolPeriodSeconds ?? Steps.Min() / SampleRateHz;
@@ -86,7 +90,8 @@ internal sealed class OfdmLayout
         return system with
         {
             SymbolPeriodSeconds = period,
-            SymbolTimesSeconds = even || Bodies.Length == 1 ? null : [.. Bodies.Select(body => (body - Bodies[0]) / SampleRateHz)],
+            SymbolTimesSeconds =
+                even || Bodies.Length == 1 ? null : [.. Bodies.Select(body => (body - Bodies[0]) / SampleRateHz)],
             FramePeriodSeconds = FrameSamples / SampleRateHz ?? system.FramePeriodSeconds,
             EarliestDelaySeconds = system.EarliestDelaySeconds ?? (system.UserShifts is null ? EarliestDelaySeconds : null),
         };

@@ -7,7 +7,9 @@ internal static class OfdmLimits
 {
     public const int MaxFftSize = 1 << 15;
 
-    /// <summary>From the first symbol's start to the last one's end. The search for frames keeps some figures for each sample.</summary>
+    /// <summary>
+    /// From the first symbol's start to the last one's end. The search for frames keeps some figures for each sample.
+    /// </summary>
     public const int MaxSpan = 1 << 22;
 
     /// <summary>The same times the chains. The search holds about two and a half times as many: 320 MiB.</summary>
@@ -38,7 +40,8 @@ internal static class OfdmLimits
         long end = layout.Anchor + layout.Span;
         CheckPlace("ofdm.start", ofdm.Start);
         CheckPlace("ofdm.frame_samples", ofdm.FrameSamples);
-        Require(!(ofdm.FrameSamples < end), $"ofdm.frame_samples: {ofdm.FrameSamples} is less than the {end} that the symbols take");
+        Require(
+            !(ofdm.FrameSamples < end), $"ofdm.frame_samples: {ofdm.FrameSamples} is less than the {end} that the symbols take");
         CheckTimes(layout, system);
         SamplingLimits.Check(layout.WithTimes(system));
         int pilots = system.Subcarriers - system.NullSubcarriers.Distinct().Count();
@@ -82,7 +85,8 @@ internal static class OfdmLimits
         long end = 0;
         for (int symbol = 0; symbol < system.Symbols; symbol++)
         {
-            CheckCount(prefixes == 1 ? "ofdm.cyclic_prefix" : $"ofdm.cyclic_prefix[{symbol}]", ofdm.PrefixOf(symbol), 0, ofdm.FftSize);
+            CheckCount(prefixes == 1
+                ? "ofdm.cyclic_prefix" : $"ofdm.cyclic_prefix[{symbol}]", ofdm.PrefixOf(symbol), 0, ofdm.FftSize);
             long start = ofdm.SymbolStarts?[symbol] ?? end;
             CheckPlace($"ofdm.symbol_starts[{symbol}]", start);
             Require(start >= end, $"ofdm.symbol_starts[{symbol}]: {start} is before the end of the symbol before it, {end}");
@@ -104,7 +108,8 @@ internal static class OfdmLimits
         {
             // Where the prefixes differ, or symbols are left out, a period has several fair meanings.
             double[] lengths = [.. layout.Prefixes.Select(prefix => (double)prefix + layout.Size)];
-            double[] meanings = [shortest, layout.Steps.Where(step => step < 2 * shortest).Average(), lengths.Average(), .. lengths];
+            double[] meanings =
+                [shortest, layout.Steps.Where(step => step < 2 * shortest).Average(), lengths.Average(), .. lengths];
             Require(meanings.Any(samples => Agree(samples / rate, period)),
                 $"symbol_period_s: is {period:G5}, but by ofdm it is {shortest / rate:G5}: {shortest} samples {advice}");
         }

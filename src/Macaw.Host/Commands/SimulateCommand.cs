@@ -39,7 +39,8 @@ internal sealed class SimulateCommand
     private readonly Setting format = new("format", "cf32_le|ci16_le", "The samples in a framed stream. [default: cf32_le]");
     private readonly Setting raw = new("raw", "cf32_le|ci16_le", "Stream the samples alone, without block headers.");
     private readonly Setting unpaced = new("unpaced", null, "Stream frames as fast as they are made, never repeating one.");
-    private readonly Setting offset = new("offset_hz", "HZ", "In time-domain samples, how far the sender is above the tuned frequency.");
+    private readonly Setting offset =
+        new("offset_hz", "HZ", "In time-domain samples, how far the sender is above the tuned frequency.");
     private readonly SceneFlags scenes;
 
     private SimulateCommand(Command command)
@@ -86,7 +87,8 @@ internal sealed class SimulateCommand
         SigmfHead head = new(radio.RfChains, description) { SampleRateHz = radio.Ofdm!.SampleRateHz };
         using FileStream data = head.Create(files, radio.Description, radio.CarrierHz, replace);
         job.Truths.Open();
-        return new SampleSender(job.Scenario, job.OffsetHz, WireFormat.Cf32, job.Truths).Send(job.Frames(job.Count, stop), data, stop);
+        return new SampleSender(job.Scenario, job.OffsetHz, WireFormat.Cf32, job.Truths).Send(
+            job.Frames(job.Count, stop), data, stop);
     }
 
     private int Run(ParseResult parsed, CancellationToken stop)
@@ -150,7 +152,8 @@ internal sealed class SimulateCommand
     private double ReadOffset(SettingValues values, OfdmLayout? air) =>
         air is not null ? values.Number(offset, -air.SampleRateHz / 2, air.SampleRateHz / 2) ?? 0
         : values.Text(offset) is null ? 0
-        : throw new InputException($"{offset.Option.Name} is for time-domain samples: a system with the key ofdm, and --out or --raw");
+        : throw new InputException($"{offset.Option.Name} is for time-domain samples: "
+            + "a system with the key ofdm, and --out or --raw");
 
     private void WriteCapture(Job job, SettingValues values, string name, CancellationToken stop)
     {

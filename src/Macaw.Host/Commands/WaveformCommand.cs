@@ -31,7 +31,8 @@ internal sealed class WaveformCommand
     private readonly Setting raw = new("raw", "cf32_le|ci16_le", "Write the samples alone.");
     private readonly Setting user = new("user", "N", "The user whose cyclic shift is sent, from 0. [default: 0]");
     private readonly Setting frames = new("frames", "N", "How many frames. [default: 1]");
-    private readonly Setting peak = new("peak", "SHARE", $"The largest magnitude, as a share of full scale. [default: {UsualPeak}]");
+    private readonly Setting peak =
+        new("peak", "SHARE", $"The largest magnitude, as a share of full scale. [default: {UsualPeak}]");
     private readonly Setting overwrite = new("overwrite", null, "Replace files of that name.");
 
     private Setting[] Settings => [raw, user, frames, peak, overwrite];
@@ -39,7 +40,8 @@ internal sealed class WaveformCommand
     public static Command Create()
     {
         WaveformCommand waveform = new();
-        Command command = new("waveform", "Write the pilots as time-domain samples for the transmitter.") { waveform.system, waveform.output };
+        Command command =
+            new("waveform", "Write the pilots as time-domain samples for the transmitter.") { waveform.system, waveform.output };
         Array.ForEach(waveform.Settings, setting => command.Options.Add(setting.Option));
         command.SetAction((parsed, stop) => Task.FromResult(waveform.Run(parsed, stop)));
         return command;
@@ -49,7 +51,8 @@ internal sealed class WaveformCommand
     private static double Scale(ComplexSingle[] samples, double peak, OfdmLayout layout)
     {
         double largest = samples.Max(sample => sample.ToComplex().Magnitude);
-        double power = samples.Sum(sample => Math.Pow(sample.ToComplex().Magnitude, 2)) / layout.Prefixes.Sum(prefix => prefix + layout.Size);
+        double power = samples.Sum(sample => Math.Pow(sample.ToComplex().Magnitude, 2)) / layout.Prefixes.Sum(prefix =>
+            prefix + layout.Size);
         for (int at = 0; at < samples.Length; at++)
         {
             samples[at] = ComplexSingle.From(samples[at].ToComplex() * (peak / largest));
@@ -73,7 +76,8 @@ internal sealed class WaveformCommand
         RadioSystem radio = system.Load(parsed);
         VariableOption.Of(parsed).RefuseUnused();
         OfdmLayout layout = radio.Ofdm ?? throw UserFiles.Refuse(
-            parsed.GetRequiredValue(system), "has no key \"ofdm\", which gives the transform's size, the prefix and the pilots' bins");
+            parsed.GetRequiredValue(system),
+            "has no key \"ofdm\", which gives the transform's size, the prefix and the pilots' bins");
         WireFormat? format = values.Choice(raw, [.. Enum.GetValues<WireFormat>().Select(one => (one.Name(), one))]);
         int count = values.Count(frames, 1, layout.FrameSamples is null ? 1 : int.MaxValue) ?? 1;
         ComplexSingle[] samples = SenderWaveform.Of(radio, values.Count(user, 0, radio.Users - 1) ?? 0);
@@ -83,7 +87,8 @@ internal sealed class WaveformCommand
         WireSamples.Encode(format ?? WireFormat.Cf32, samples, symbols);
 
         long length = layout.FrameSamples ?? layout.Anchor + layout.Span;
-        using (Stream stream = Open(parsed.GetRequiredValue(output), radio, format is not null, values.Switch(overwrite) ?? false))
+        using (Stream stream =
+            Open(parsed.GetRequiredValue(output), radio, format is not null, values.Switch(overwrite) ?? false))
         {
             for (int frame = 0; frame < count; frame++)
             {
@@ -98,8 +103,8 @@ internal sealed class WaveformCommand
             + $"{layout.SampleRateHz:0.###} samples a second; the peak is {crestDb:F1} dB above the symbols' mean power");
         if (crestDb > HighCrestDb)
         {
-            Console.Error.WriteLine("macaw: warning: such a peak wastes most of a transmitter's power; give the system a sequence "
-                + "as its pilots, such as {\"kind\": \"nr-srs\", \"sequence_id\": 7}");
+            Console.Error.WriteLine("macaw: warning: such a peak wastes most of a transmitter's power; "
+                + "give the system a sequence as its pilots, such as {\"kind\": \"nr-srs\", \"sequence_id\": 7}");
         }
 
         return ExitCodes.Done;

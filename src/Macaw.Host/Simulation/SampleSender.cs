@@ -14,7 +14,9 @@ internal sealed class SampleSender(Scenario scenario, double offsetHz, WireForma
     /// <summary>Whether frames wait for their time. They are late if their noise takes longer than that to draw.</summary>
     public bool Paced { get; init; }
 
-    /// <summary>Sends <paramref name="frames"/> until they end or <paramref name="stop"/> is cancelled, and counts them.</summary>
+    /// <summary>
+    /// Sends <paramref name="frames"/> until they end or <paramref name="stop"/> is cancelled, and counts them.
+    /// </summary>
     public long Send(IEnumerable<SimulatedFrame> frames, Stream output, CancellationToken stop)
     {
         Pacer? pacer = null;

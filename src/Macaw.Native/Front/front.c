@@ -28,7 +28,7 @@
     X(macaw_estimate) X(macaw_estimate_batch) X(macaw_select_user) X(macaw_get_path) X(macaw_get_finding) \
     X(macaw_reconstruct) X(macaw_form_beam) X(macaw_form_digital_beam) X(macaw_destroy) \
     X(macaw_calibrate) X(macaw_explain_fit) X(macaw_save_system) X(macaw_port_channel) \
-    X(macaw_track) X(macaw_predict) X(macaw_reset_track)
+    X(macaw_track) X(macaw_predict) X(macaw_reset_track) X(macaw_find_frame)
 #define FIELD(name) __typeof__(name) *name;
 static struct { FUNCTIONS(FIELD) } build;
 
@@ -285,6 +285,12 @@ int macaw_explain_fit(macaw_estimator *estimator, const float *samples, size_t s
 int macaw_save_system(macaw_estimator *estimator, const char *path)
 {
     return FORWARD(macaw_save_system(estimator, path));
+}
+
+int macaw_find_frame(macaw_estimator *estimator, const void *samples, size_t sample_count, uint32_t flags,
+                     float *frame, size_t value_count, uint8_t *symbols_present, macaw_found *found)
+{
+    return FORWARD(macaw_find_frame(estimator, samples, sample_count, flags, frame, value_count, symbols_present, found));
 }
 
 int macaw_destroy(macaw_estimator *estimator)

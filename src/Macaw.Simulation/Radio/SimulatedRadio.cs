@@ -176,7 +176,8 @@ internal sealed class SimulatedRadio
     }
 
     /// <summary>The deviation of the noise that is added here, out of a sample's whole.</summary>
-    private double Above(double floor, double whole) => LeavesNoiseFloor ? Math.Sqrt(Math.Max(whole * whole - floor * floor, 0)) : whole;
+    private double Above(double floor, double whole) =>
+        LeavesNoiseFloor ? Math.Sqrt(Math.Max(whole * whole - floor * floor, 0)) : whole;
 
     private ComplexVector Disturbed(ComplexVector clean, double deviation, ulong noiseSeed)
     {
@@ -199,7 +200,8 @@ internal sealed class SimulatedRadio
                 Complex shared = gains[symbol] * Cycles.Lag(System.OffsetHz(subcarrier) * lateSeconds - turns);
                 for (int chain = 0; chain < row.Length; chain++)
                 {
-                    row[chain] = row[chain] * shared * alive[chain] + Above(deviation, level * noisiness[chain]) * noise.Gaussian();
+                    row[chain] =
+                        row[chain] * shared * alive[chain] + Above(deviation, level * noisiness[chain]) * noise.Gaussian();
                 }
 
                 if (subcarrier == SpurSubcarrier)

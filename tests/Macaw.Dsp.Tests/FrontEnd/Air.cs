@@ -7,8 +7,8 @@ namespace Macaw.Dsp.Tests.FrontEnd;
 internal sealed record Taken(OfdmFrame Place, ComplexSingle[] Samples, bool[] Present);
 
 /// <summary>
-/// Time-domain samples made from the description's own numbers in double precision: echoes are delayed copies of the whole stream,
-/// so that they reach into the next symbol as real ones do.
+/// Time-domain samples made from the description's own numbers in double precision: echoes are delayed copies of the whole
+/// stream, so that they reach into the next symbol as real ones do.
 /// </summary>
 internal sealed class Air(RadioSystem system, int length, int seed = 1)
 {
@@ -51,7 +51,8 @@ internal sealed class Air(RadioSystem system, int length, int seed = 1)
     public int Span => PrefixStart(system.Symbols - 1) + Prefix(system.Symbols - 1) + ofdm.FftSize;
 
     /// <summary>Feeds samples in pieces of random lengths, and returns every frame.</summary>
-    public static List<Taken> Receive(RadioSystem system, ComplexSingle[] samples, int longestPiece = 3000, OfdmFrontEnd? front = null)
+    public static List<Taken> Receive(RadioSystem system, ComplexSingle[] samples, int longestPiece = 3000, OfdmFrontEnd? front =
+        null)
     {
         (front, List<Taken> frames) = (front ?? new OfdmFrontEnd(system), []);
         Feed(system, front, samples, frames, longestPiece);
@@ -60,7 +61,8 @@ internal sealed class Air(RadioSystem system, int length, int seed = 1)
         return frames;
     }
 
-    public static void Feed(RadioSystem system, OfdmFrontEnd front, ReadOnlySpan<ComplexSingle> samples, List<Taken> frames, int longest)
+    public static void Feed(
+        RadioSystem system, OfdmFrontEnd front, ReadOnlySpan<ComplexSingle> samples, List<Taken> frames, int longest)
     {
         for (Random pieces = new(longest); !samples.IsEmpty; Drain(system, front, frames))
         {
@@ -122,7 +124,8 @@ internal sealed class Air(RadioSystem system, int length, int seed = 1)
     /// <summary>The samples with a carrier offset in subcarriers, and noise so far below a pilot of amplitude 1.</summary>
     public ComplexSingle[] Record(double snrDb = 300, double offset = 0, Complex constant = default) =>
     [
-        .. Samples.Select((sample, at) => sample * Turn(offset * (at / chains) / ofdm.FftSize) + constant + Math.Pow(10, -snrDb / 20) * Gaussian())
+        .. Samples.Select((sample, at) =>
+            sample * Turn(offset * (at / chains) / ofdm.FftSize) + constant + Math.Pow(10, -snrDb / 20) * Gaussian())
             .Select(sample => ComplexSingle.From(system.Conjugate ? Complex.Conjugate(sample) : sample)),
     ];
 
@@ -143,7 +146,8 @@ internal sealed class Air(RadioSystem system, int length, int seed = 1)
 
     private int Prefix(int symbol) => ofdm.CyclicPrefix[symbol % ofdm.CyclicPrefix.Count];
 
-    private int PrefixStart(int symbol) => (int?)ofdm.SymbolStarts?[symbol] ?? Enumerable.Range(0, symbol).Sum(at => Prefix(at) + ofdm.FftSize);
+    private int PrefixStart(int symbol) =>
+        (int?)ofdm.SymbolStarts?[symbol] ?? Enumerable.Range(0, symbol).Sum(at => Prefix(at) + ofdm.FftSize);
 
     private Complex Sent(int symbol, int subcarrier, int user) =>
         system.IsNull(subcarrier) ? 0 : system.Pilot(symbol, subcarrier) * Turn(system.UserShift(user) * subcarrier);

@@ -33,7 +33,8 @@ public sealed class FoundFrameTests
     public void Every_frame_is_found_at_any_offset_among_silence_or_data(string name) => Seeded.Sample(12, Gen.Int, seed =>
     {
         (RadioSystem system, Random random) = (Radios[name], new(seed));
-        (int length, double offset) = ((int)system.Ofdm!.FrameSamples! + random.Next(-2, 3), Math.Clamp(1.2 * random.NextDouble() - 0.6, -0.5, 0.5));
+        (int length, double offset) =
+            ((int)system.Ofdm!.FrameSamples! + random.Next(-2, 3), Math.Clamp(1.2 * random.NextDouble() - 0.6, -0.5, 0.5));
         (int first, bool data) = (random.Next(2) == 0 ? random.Next(9) : random.Next(2 * length), random.Next(2) == 0);
         Air air = new(system, first + 3 * length + 9, seed);
         air.AddData(0, data ? first : 0, amplitude: 2);
@@ -46,11 +47,27 @@ public sealed class FoundFrameTests
         Assert.Equal([0, 1, 2], frames.Select(frame => frame.Place.Number));
         foreach ((int at, Taken frame) in frames.Index())
         {
-            Complex[] truth = [.. sent[at](frame.Place.StartSample).Select(value => system.Conjugate ? Complex.Conjugate(value) : value)];
+            Complex[] truth =
+                [.. sent[at](frame.Place.StartSample).Select(value => system.Conjugate ? Complex.Conjugate(value) : value)];
             Assert.InRange(frame.Place.StartSample - starts[at], -2, 4);
             Assert.Equal(offset, frame.Place.CarrierOffsetHz / system.Ofdm.SubcarrierSpacingHz, 0.01);
             Assert.InRange(Air.ErrorDb(truth, frame.Samples), -99, -22);
         }
+    });
+
+    /// <summary>Half a subcarrier off, these pilots match as well 33 samples later, with the offset's other sign.</summary>
+    [Fact]
+    public void An_offset_is_not_taken_for_a_delay() => Seeded.Sample(100, Gen.Int, seed =>
+    {
+        (Air air, double offset) = (new(Dense, 1000, seed), seed % 2 == 0 ? 0.5 : -0.5);
+        air.AddData(12, 300, amplitude: 1);
+        air.Send(300);
+        air.AddData(452, 1000, amplitude: 1);
+
+        OfdmFrame found = Assert.Single(Air.Receive(Dense, air.Record(snrDb: 20, offset))).Place;
+
+        Assert.InRange(found.StartSample, 299, 303);
+        Assert.Equal(offset, found.CarrierOffsetHz / 120e3, 0.02);
     });
 
     [Theory]
@@ -77,7 +94,8 @@ public sealed class FoundFrameTests
         Air air = new(Dense, 4500);
         Array.ForEach([0, 1500, 3000], frame => (_, _) = (air.Send(frame + 200, early), air.Send(frame + 900, late)));
 
-        Assert.Equal([start, start + 1500, start + 3000], Air.Receive(Dense, air.Record(30)).Select(frame => frame.Place.StartSample));
+        Assert.Equal(
+            [start, start + 1500, start + 3000], Air.Receive(Dense, air.Record(30)).Select(frame => frame.Place.StartSample));
     }
 
     [Theory]
@@ -96,7 +114,9 @@ public sealed class FoundFrameTests
         Assert.All(frames, frame => Assert.InRange(frame.Place.StartSample - 5001 * frame.Place.Number, 299, 301));
     }
 
-    /// <summary>Some of these keep the delay that the pilots show: the waveform repeats every 64 samples, and a symbol has 280.</summary>
+    /// <summary>
+    /// Some of these keep the delay that the pilots show: the waveform repeats every 64 samples, and a symbol has 280.
+    /// </summary>
     [Theory]
     [InlineData(20)]
     [InlineData(64)]
@@ -116,7 +136,8 @@ public sealed class FoundFrameTests
 
         // The frame after the loss is missed if it began among the samples that were passed over.
         Assert.Equal(lost < 200 ? [0, 1, 2, 3, 4, 5] : [0, 1, 2, 4, 5], frames.Select(frame => frame.Place.Number));
-        Assert.All(frames, frame => Assert.InRange(frame.Place.StartSample + (frame.Place.Number > 2 ? lost : 0) - starts[frame.Place.Number], -1, 1));
+        Assert.All(frames, frame =>
+            Assert.InRange(frame.Place.StartSample + (frame.Place.Number > 2 ? lost : 0) - starts[frame.Place.Number], -1, 1));
     }
 
     [Theory]
@@ -159,7 +180,8 @@ public sealed class FoundFrameTests
         RadioSystem system = new(Air.Dense with { Ofdm = Air.Dense.Ofdm! with { FrameSamples = null } });
         Air air = new(system, 30_000);
         (_, Complex[] sent, _) = (air.Send(100, 0.4), air.Send(9000, 1)(9000), air.Send(29_000, 0.5));
-        ComplexSingle[] tiny = [.. air.Record(40).Select(sample => new ComplexSingle(sample.Real * 1e-25f, sample.Imaginary * 1e-25f))];
+        ComplexSingle[] tiny =
+            [.. air.Record(40).Select(sample => new ComplexSingle(sample.Real * 1e-25f, sample.Imaginary * 1e-25f))];
 
         Taken frame = Assert.Single(Air.Receive(system, tiny));
 
@@ -172,7 +194,8 @@ public sealed class FoundFrameTests
     {
         Air air = new(Comb, 8 * 5000);
         Array.ForEach([1, 2, 5, 6], frame => air.Send(70 + 5001 * frame));
-        (ComplexSingle[] samples, ComplexSingle[] frame, bool[] present) = (air.Record(3), new ComplexSingle[Comb.SamplesPerFrame], new bool[6]);
+        (ComplexSingle[] samples, ComplexSingle[] frame, bool[] present) =
+            (air.Record(3), new ComplexSingle[Comb.SamplesPerFrame], new bool[6]);
         OfdmFrontEnd front = new(Comb);
         int Pass()
         {

@@ -16,10 +16,12 @@ public sealed class ToldFrameTests
     public void Any_layout_gives_the_pilots_that_were_sent() => Seeded.Sample(60, Gen.Int, seed =>
     {
         Random random = new(seed);
-        (int size, int step, int symbols, int chains) = (random.Next(32, 140), random.Next(1, 4), random.Next(2, 5), random.Next(2, 20));
+        (int size, int step, int symbols, int chains) =
+            (random.Next(32, 140), random.Next(1, 4), random.Next(2, 5), random.Next(2, 20));
         (int pilots, int start, long end) = (random.Next(2, size / step), random.Next(50), 0);
         int[] prefixes = [.. Enumerable.Range(0, symbols).Select(_ => random.Next(16, 24))];
-        long[] starts = [.. prefixes.Select(prefix => (end += random.Next(2) * random.Next(400) + prefix + size) - prefix - size)];
+        long[] starts =
+            [.. prefixes.Select(prefix => (end += random.Next(2) * random.Next(400) + prefix + size) - prefix - size)];
         RadioSystem system = new(Air.Comb with
         {
             AntennasY = 16,
@@ -27,7 +29,8 @@ public sealed class ToldFrameTests
             RfChains = chains,
             Symbols = symbols,
             NrSrsSequenceId = null,
-            SymbolPilots = [.. prefixes.Select(_ => (Complex[])[.. new int[pilots].Select(_ => Complex.Exp(new(0, random.Next(99))))])],
+            SymbolPilots =
+                [.. prefixes.Select(_ => (Complex[])[.. new int[pilots].Select(_ => Complex.Exp(new(0, random.Next(99))))])],
             Conjugate = seed % 2 == 0,
             Ofdm = new()
             {
@@ -52,7 +55,8 @@ public sealed class ToldFrameTests
             CarrierOffsetHz = Math.Round(frame.Place.CarrierOffsetHz, 1),
         }));
         Assert.All(sent.Zip(frames), pair => Assert.InRange(
-            Air.ErrorDb([.. pair.First.Select(value => system.Conjugate ? Complex.Conjugate(value) : value)], pair.Second.Samples, false),
+            Air.ErrorDb(
+                [.. pair.First.Select(value => system.Conjugate ? Complex.Conjugate(value) : value)], pair.Second.Samples, false),
             -400, -100));
     });
 
@@ -100,7 +104,8 @@ public sealed class ToldFrameTests
         frames.AddRange(Air.Receive(Told, samples[(4 * 10_000)..^(4 * 3400)], front: front));
 
         Assert.Equal(["0 x-xxxx", "1 xxxx--", "1000000002 xxxxx-"],
-            frames.Select(frame => $"{frame.Place.Number} {string.Concat(frame.Present.Select(present => present ? 'x' : '-'))}"));
+            frames.Select(frame =>
+                $"{frame.Place.Number} {string.Concat(frame.Present.Select(present => present ? 'x' : '-'))}"));
         int whole = 5 * Told.SamplesPerSymbol;
         Assert.InRange(Air.ErrorDb(sent[2](10_000 + Start)[..whole], frames[2].Samples[..whole], anyPhase: false), -400, -100);
     }
@@ -110,7 +115,8 @@ public sealed class ToldFrameTests
     {
         Air air = new(Told, 2000);
         Complex[] sent = air.Send(Start, amplitude: 0.2)(Start);
-        short[] integers = [.. MemoryMarshal.Cast<ComplexSingle, float>(air.Record()).ToArray().Select(value => (short)MathF.Round(value * 32768))];
+        short[] integers = [.. MemoryMarshal.Cast<ComplexSingle,
+            float>(air.Record()).ToArray().Select(value => (short)MathF.Round(value * 32768))];
         (OfdmFrontEnd front, ComplexSingle[] frame) = (new(Told), new ComplexSingle[Told.SamplesPerFrame]);
 
         for (int taken = 0; !front.TryRead(frame, new bool[6], out _);)

@@ -12,7 +12,7 @@ public sealed class GuideTests : IDisposable
     private readonly ScratchFolder folder = new();
 
     public static TheoryData<string> ExampleSystems =>
-        ["reference", "small", "subarrays", "digital", "line", "sounding", "slots"];
+        ["reference", "small", "subarrays", "digital", "line", "sounding", "slots", "radio"];
 
     public void Dispose() => folder.Dispose();
 
@@ -49,6 +49,18 @@ public sealed class GuideTests : IDisposable
         Assert.Equal(3 * 16 * 32, Replay.ReplayRig.LoadNpy(folder["beams.npy"], 3, 16, 32).Length);
         Assert.All(Records("ports.jsonl"), record =>
             Assert.Equal(64 * 8 * 4, record.GetProperty("channel").GetProperty("values").GetBytesFromBase64().Length));
+    }
+
+    [Fact]
+    public void The_radio_page_leads_from_a_waveform_to_estimates()
+    {
+        Directory.CreateDirectory(folder["config"]);
+        File.Copy(Path.Combine(MacawProcess.Repository, "config", "radio.json"), folder["config/radio.json"]);
+
+        RunCommands("radio.md");
+
+        Assert.Equal(8 * 76_800, new FileInfo(folder["pilots.sigmf-data"]).Length);
+        Assert.Equal([true, true, true, true, true], Records("estimates.jsonl").Select(IsOk));
     }
 
     [Fact]
