@@ -37,6 +37,9 @@ internal sealed class Thresholds
 
     private readonly double overScattering;
 
+    /// <summary>However often they are observed, a snapshot has no more values of its own than the array has elements.</summary>
+    private readonly int elements;
+
     public Thresholds(RadioSystem system)
     {
         // The rule weighs a path's gain. Between bursts its Doppler shift is searched too, and the first path has a phase in each.
@@ -48,6 +51,7 @@ internal sealed class Thresholds
         // A wave that only happens to fit scattering puts an error into every direction that W does not see. Where W sees them all,
         // it does no harm, and need only beat the best of the array's beams.
         double unseen = Math.Max(1 - (double)system.Observations / system.Elements, 0);
+        elements = system.Elements;
         overScattering = double.Lerp(Math.Log(system.Antennas) + Evidence.UsualCost, Accept, unseen);
     }
 
@@ -83,5 +87,5 @@ internal sealed class Thresholds
     public double ShareOfNoise(double samples) => 1 - Math.Exp(-Accept / Math.Max(samples - SearchedValues, 1));
 
     /// <summary>What it must explain of its snapshot, as a share, to stand out of whatever else that holds.</summary>
-    public double ShareOfSnapshot(double observations) => 1 - Math.Exp(-overScattering / observations);
+    public double ShareOfSnapshot(double observations) => 1 - Math.Exp(-overScattering / Math.Min(observations, elements));
 }
