@@ -8,7 +8,8 @@ internal static unsafe partial class Exports
 {
     [UnmanagedCallersOnly(EntryPoint = "macaw_track")]
     public static ErrorCode Track(
-        nint estimator, ComplexSingle* samples, nuint sampleCount, byte* symbolsPresent, ulong frame, ulong timestampNs, NativeResult* result)
+        nint estimator, ComplexSingle* samples, nuint sampleCount, byte* symbolsPresent, ulong frame, ulong timestampNs,
+        NativeResult* result)
     {
         try
         {

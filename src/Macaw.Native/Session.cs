@@ -70,7 +70,8 @@ internal sealed unsafe class Session : IDisposable
         Estimate(samples, sampleCount, symbolsPresent, track ? (trackedFrame + 1 ?? 0, 0) : null);
 
     /// <summary>A frame with a time goes on the track, and one without ends it.</summary>
-    public NativeResult Estimate(ComplexSingle* samples, nuint sampleCount, byte* symbolsPresent, (ulong Frame, ulong TimestampNs)? time)
+    public NativeResult Estimate(
+        ComplexSingle* samples, nuint sampleCount, byte* symbolsPresent, (ulong Frame, ulong TimestampNs)? time)
     {
         Failure.ThrowIfNull(samples, "samples");
         if (sampleCount != (nuint)system.SamplesPerFrame)

@@ -88,9 +88,10 @@ internal readonly record struct NativePath(
     uint Size, uint Reserved, double GainReal, double GainImaginary, double DelaySeconds, double DirectionY, double DirectionZ,
     double CurvatureYY, double CurvatureYZ, double CurvatureZZ, double CubicYYY, double CubicYYZ, double CubicYZZ, double CubicZZZ,
     double TiltY, double TiltZ, double CyclesPerSymbol, double AzimuthDegrees, double ElevationDegrees,
-    double NearRadiusMetres, double FarRadiusMetres, double SecondGainReal, double SecondGainImaginary, long Id, double DopplerHz, double DelayUncertaintySeconds,
-    double AzimuthUncertaintyDegrees, double ElevationUncertaintyDegrees, double CurvatureYYUncertainty, double CurvatureYZUncertainty,
-    double CurvatureZZUncertainty, double InverseRadiusUncertainty) : ISized
+    double NearRadiusMetres, double FarRadiusMetres, double SecondGainReal, double SecondGainImaginary, long Id, double DopplerHz,
+    double DelayUncertaintySeconds, double AzimuthUncertaintyDegrees, double ElevationUncertaintyDegrees,
+    double CurvatureYYUncertainty, double CurvatureYZUncertainty, double CurvatureZZUncertainty,
+    double InverseRadiusUncertainty) : ISized
 {
     public static string Name => "macaw_path";
 
@@ -105,7 +106,8 @@ internal readonly record struct NativePath(
             path.CurvatureYY, path.CurvatureYZ, path.CurvatureZZ, path.CubicYYY, path.CubicYYZ, path.CubicYZZ, path.CubicZZZ,
             path.TiltY, path.TiltZ, path.CyclesPerSymbol, geometry.AzimuthDegrees ?? double.NaN, geometry.ElevationDegrees ?? double.NaN,
             geometry.NearRadiusMetres ?? double.NaN, geometry.FarRadiusMetres ?? double.NaN,
-            path.SecondGain.Real, path.SecondGain.Imaginary, path.Id, path.DopplerHz ?? double.NaN, Seen(path.Uncertainty.DelaySeconds),
+            path.SecondGain.Real, path.SecondGain.Imaginary, path.Id, path.DopplerHz ?? double.NaN,
+            Seen(path.Uncertainty.DelaySeconds),
             geometry.AzimuthUncertaintyDegrees ?? double.NaN, geometry.ElevationUncertaintyDegrees ?? double.NaN,
             Seen(path.Uncertainty.CurvatureYY), Seen(path.Uncertainty.CurvatureYZ), Seen(path.Uncertainty.CurvatureZZ),
             geometry.InverseRadiusUncertainty ?? double.NaN);

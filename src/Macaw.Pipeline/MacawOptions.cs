@@ -26,12 +26,14 @@ public sealed record MacawOptions
     /// <summary>Frames estimated at the same time, 1 to 64. Results do not depend on it.</summary>
     public int Workers { get; init; } = 1;
 
-    /// <summary>Whether each stream's paths are followed and filtered from frame to frame, as a <see cref="ChannelTracker"/> does.</summary>
+    /// <summary>
+    /// Whether each stream's paths are followed and filtered from frame to frame, as a <see cref="ChannelTracker"/> does.
+    /// </summary>
     public bool Track { get; init; }
 
     /// <summary>
-    /// Makes each record's paths, channel, beam and error those of this much later, from zero to a second. It implies <see cref="Track"/>.
-    /// The frames must carry timestamps, or the system must give its frame period.
+    /// Makes each record's paths, channel, beam and error those of this much later, from zero to a second. It implies
+    /// <see cref="Track"/>. The frames must carry timestamps, or the system must give its frame period.
     /// </summary>
     public TimeSpan? Predict { get; init; }
 

@@ -27,7 +27,9 @@ internal static unsafe class Api
     public static readonly delegate* unmanaged<nint, ComplexSingle*, nuint, byte*, uint, NativeResult*, nuint, NativePath*, nuint, ErrorCode> EstimateBatch =
         &Exports.EstimateBatch;
 
-    public static readonly delegate* unmanaged<nint, ComplexSingle*, nuint, byte*, ulong, ulong, NativeResult*, ErrorCode> Track = &Exports.Track;
+    public static readonly delegate* unmanaged<nint, ComplexSingle*, nuint, byte*, ulong, ulong, NativeResult*, ErrorCode>
+        Track = &Exports.Track;
+
     public static readonly delegate* unmanaged<nint, double, NativeResult*, ErrorCode> Predict = &Exports.Predict;
     public static readonly delegate* unmanaged<nint, ErrorCode> ResetTrack = &Exports.ResetTrack;
     public static readonly delegate* unmanaged<nint, ErrorCode> Destroy = &Exports.Destroy;

@@ -89,8 +89,10 @@ public sealed unsafe class EstimateTests : IDisposable
         {
             fixed (ComplexSingle* samples = Frame(noiseSeed: number))
             {
-                Assert.Equal(ErrorCode.Success, Api.Track(handle, samples, (nuint)frame.Length, null, number, number * 5_000_000, &result));
-                tracker.UpdateAll(new ReadOnlySpan<ComplexSingle>(samples, frame.Length), [], number, number * 5_000_000, [expected]);
+                Assert.Equal(ErrorCode.Success,
+                    Api.Track(handle, samples, (nuint)frame.Length, null, number, number * 5_000_000, &result));
+                tracker.UpdateAll(
+                    new ReadOnlySpan<ComplexSingle>(samples, frame.Length), [], number, number * 5_000_000, [expected]);
             }
         }
 

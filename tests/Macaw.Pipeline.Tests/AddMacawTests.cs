@@ -155,7 +155,8 @@ public sealed class AddMacawTests
 
         // Each burst restarts the numbering, and has garbage, both formats and a frame that lacks a symbol.
         byte[] burst = [.. Enumerable.Range(0, Burst).SelectMany(at => Rig.Blocks(
-            new FrameId((uint)at % 2, (ulong)at / 2, 2_500_000 * (1 + (ulong)at)), Rig.Samples(1, (ulong)at), (WireFormat)(at % 2))[(at == 2 ? 9 : 0)..])];
+            new FrameId((uint)at % 2, (ulong)at / 2, 2_500_000 * (1 + (ulong)at)), Rig.Samples(1, (ulong)at),
+                (WireFormat)(at % 2))[(at == 2 ? 9 : 0)..])];
 
         // The test runner allocates now and then, on threads of its own; a frame that did would spoil every round.
         long least = long.MaxValue, sent = 0;

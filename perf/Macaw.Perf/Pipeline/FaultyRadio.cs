@@ -9,7 +9,9 @@ namespace Macaw.Perf.Pipeline;
 /// <summary>A frame that was sent, and the status that it must get unless it is dropped.</summary>
 internal readonly record struct SentFrame(uint Stream, ulong Number, string Status);
 
-/// <summary>Two streams of reference frames, about a third of them with a fault. Each follows a walk, which other scenes break into.</summary>
+/// <summary>
+/// Two streams of reference frames, about a third of them with a fault. Each follows a walk, which other scenes break into.
+/// </summary>
 internal sealed class FaultyRadio(ComplexSingle[][] walk, ComplexSingle[][] scenes, int seed)
 {
     private const ulong FramesBeforeRestart = 500, NanosecondsApart = 2_500_000;

@@ -18,7 +18,8 @@ internal static class ReferenceTraffic
     /// <summary>A user who walks out and back, with frames 5 ms apart that can be sent over and over.</summary>
     public static ComplexSingle[][] Walk(int frames)
     {
-        (Scenario walk, int count) = new Scenario(System) { Walks = true, SpeedMetresPerSecond = 1.4, PeriodSeconds = 5e-3 }.Looped(frames);
+        (Scenario walk, int count) =
+            new Scenario(System) { Walks = true, SpeedMetresPerSecond = 1.4, PeriodSeconds = 5e-3 }.Looped(frames);
         return [.. walk.Frames(count).Select(frame => frame.Samples)];
     }
 

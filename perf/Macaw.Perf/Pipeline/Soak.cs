@@ -33,7 +33,8 @@ internal static class Soak
 
         SoakRun[] runs = [.. Transports.Select((transport, seed) =>
             new SoakRun(transport, systemFile, new FaultyRadio(walk, scenes, seed), predicts: transport != "unix"))];
-        Console.WriteLine($"Reference frames for {minutes} minutes, {rate} a second on each transport; pipe and tcp predict 5 ms ahead.");
+        Console.WriteLine(
+            $"Reference frames for {minutes} minutes, {rate} a second on each transport; pipe and tcp predict 5 ms ahead.");
         try
         {
             Task.WaitAll(runs.Select(run => Task.Factory.StartNew(

@@ -24,7 +24,8 @@ internal sealed class SoakRun(string transport, string systemFile, FaultyRadio r
     public void Run(TimeSpan length, double rate)
     {
         string unix = Path.ChangeExtension(systemFile, "socket"), input = transport switch { "pipe" => "-", "unix" => $"unix:{unix}", _ => "tcp://127.0.0.1:0" };
-        string[] arguments = ["run", "--system", systemFile, "--in", input, "--log-format", "json", .. predicts ? ["--predict-ms", "5"] : (string[])[]];
+        string[] arguments = ["run", "--system", systemFile, "--in", input, "--log-format", "json",
+            .. predicts ? ["--predict-ms", "5"] : (string[])[]];
         using Process macaw = Process.Start(new ProcessStartInfo(Path.Combine(AppContext.BaseDirectory, "macaw"), arguments)
         {
             RedirectStandardInput = true,

@@ -4,7 +4,10 @@ using Macaw.Simulation;
 
 namespace Macaw.Perf.Tables;
 
-/// <summary>One case's frames, and the estimates of the latest pass over them. A tracked case has further frames in front, which are not counted.</summary>
+/// <summary>
+/// One case's frames, and the estimates of the latest pass over them. A tracked case has further frames in front, which are not
+/// counted.
+/// </summary>
 internal sealed class CaseRun
 {
     /// <summary>Scoring a frame takes far longer than estimating it.</summary>

@@ -29,7 +29,8 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
     public bool Run(Step step, FrameWork work) => step switch
     {
         Step.Follow => Fit(work.IsRoutine ? FitKind.Routine : FitKind.Tracked, work) && work.IsRoutine,
-        Step.Confirm => work.IsRoutine = !Measure(work) && work.Paths.Count > 0 && work.Expectation.IsMet(work.Frame, work.Residual, work.Profile),
+        Step.Confirm => work.IsRoutine = !Measure(work) && work.Paths.Count > 0
+            && work.Expectation.IsMet(work.Frame, work.Residual, work.Profile),
         Step.Measure => Measure(work),
         Step.CheckSamples => CheckSamples(work),
         Step.Weigh => Weigh(work),
@@ -53,7 +54,8 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
     private static bool IsSameScene(FrameWork work)
     {
         double signal = work.Frame.Energy - work.Frame.Noise * work.Frame.SampleCount;
-        return work.Paths.Count > 0 && 2 * (work.Frame.Energy - work.Residual.Energy) >= signal * (1 - work.Expectation.Unexplained);
+        return work.Paths.Count > 0
+            && 2 * (work.Frame.Energy - work.Residual.Energy) >= signal * (1 - work.Expectation.Unexplained);
     }
 
     /// <summary>A fit that assumed under half of the noise has kept what the frame does not support; one that assumed more may be too coarse.</summary>

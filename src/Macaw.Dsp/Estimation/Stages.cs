@@ -74,7 +74,8 @@ internal sealed class Stages : IDisposable
     }
 
     /// <summary>Starts a frame from what a track gives it.</summary>
-    public void PrepareFrom(ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, IFrameStart track, FrameWork work)
+    public void PrepareFrom(
+        ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, IFrameStart track, FrameWork work)
     {
         long start = Stopwatch.GetTimestamp();
         if (Load(samples, symbolsPresent, start, work))

@@ -17,7 +17,9 @@ internal enum Step
     /// <summary>Fits the paths of an earlier frame. Yes if it took that frame's model as it was.</summary>
     Follow,
 
-    /// <summary>Measures the residual. Yes if that model leaves no more than it did, so that nothing need be chosen or searched for.</summary>
+    /// <summary>
+    /// Measures the residual. Yes if that model leaves no more than it did, so that nothing need be chosen or searched for.
+    /// </summary>
     Confirm,
 
     /// <summary>Begins a round: measures the residual by delay, and the noise. Yes if the last fit assumed quite another noise.</summary>

@@ -31,7 +31,8 @@ internal struct Drift
     public readonly Normal After(double time, in Wander wander)
     {
         double half = time * time / 2;
-        double known = valueValue + time * (2 * valueRate + time * (rateRate + valueBend + time * rateBend)) + half * half * bendBend;
+        double known =
+            valueValue + time * (2 * valueRate + time * (rateRate + valueBend + time * rateBend)) + half * half * bendBend;
         double added = time * (wander.Value + time * time * (wander.Rate / 3 + half * wander.Bend / 10));
         return new Normal(Value + time * Rate + half * Bend, Math.Max(known, 0) + added);
     }

@@ -3,9 +3,9 @@ using System.Runtime.CompilerServices;
 namespace Macaw.Dsp.Filtering;
 
 /// <summary>
-/// Follows one value of which it is not known how quickly it changes. A <see cref="Drift"/> runs for each of several accounts, from standing
-/// still to jumping about, and each is weighted by how well it has foretold the measurements. Values are in radians or nepers, and time is
-/// in <see cref="UnitSeconds"/>.
+/// Follows one value of which it is not known how quickly it changes. A <see cref="Drift"/> runs for each of several accounts,
+/// from standing still to jumping about, and each is weighted by how well it has foretold the measurements. Values are in radians
+/// or nepers, and time is in <see cref="UnitSeconds"/>.
 /// </summary>
 internal struct DriftBank
 {
@@ -20,7 +20,9 @@ internal struct DriftBank
     /// <summary>The chance that another account holds from one measurement on. It lets one that fell behind come back.</summary>
     private const double SwitchChance = 1e-3;
 
-    /// <summary>The variance of an unknown bend, over that of an unknown rate: a rate takes some thirty units of time to turn round.</summary>
+    /// <summary>
+    /// The variance of an unknown bend, over that of an unknown rate: a rate takes some thirty units of time to turn round.
+    /// </summary>
     private const double BendShare = 1e-3;
 
     /// <summary>The best memory goes with the sixth root of a bend's wander, so steps of 100 lose under a decibel.</summary>
@@ -63,7 +65,8 @@ internal struct DriftBank
         for (int at = 0; at < Accounts; at++)
         {
             Wander wander = Wanders[at];
-            drifts[at] = new Drift(value, wander.HasRate ? rate : default, wander.Bend > 0 && rate.Variance > 0 ? bendVariance : 0);
+            drifts[at] = new Drift(
+                value, wander.HasRate ? rate : default, wander.Bend > 0 && rate.Variance > 0 ? bendVariance : 0);
             total += weights[at] = wander.HasRate ? Likelihood(0, Math.Max(usualRate, rate.Variance)) : still;
         }
 
@@ -81,7 +84,9 @@ internal struct DriftBank
         Summarise(total: 1);
     }
 
-    /// <summary>Takes in a measurement. An account that it surprises forgets as much as it missed by, so that it can catch up.</summary>
+    /// <summary>
+    /// Takes in a measurement. An account that it surprises forgets as much as it missed by, so that it can catch up.
+    /// </summary>
     public void Observe(Normal measured)
     {
         double total = 0;
@@ -112,8 +117,9 @@ internal struct DriftBank
     }
 
     /// <summary>
-    /// The value after some more time, for use in an exponent: its variance is the one for which a normal phase would keep as much of a
-    /// wave as the accounts do together. An unlikely account therefore costs no more than its weight, however wild it is.
+    /// The value after some more time, for use in an exponent: its variance is the one for which a normal phase would keep as
+    /// much of a wave as the accounts do together. An unlikely account therefore costs no more than its weight, however wild it
+    /// is.
     /// </summary>
     public readonly Normal After(double time)
     {
@@ -134,7 +140,9 @@ internal struct DriftBank
         return new Normal(mean, Math.Max(-2 * Math.Log(kept + double.Epsilon), 0));
     }
 
-    /// <summary>Student's density with seven degrees of freedom, up to a factor. Its tails spare an account that misses once.</summary>
+    /// <summary>
+    /// Student's density with seven degrees of freedom, up to a factor. Its tails spare an account that misses once.
+    /// </summary>
     private static double Likelihood(double miss, double variance) =>
         Math.Max(1 / (Math.Sqrt(variance) * (1 + miss * miss / (7 * variance)).Squared().Squared()), 1e-200);
 

@@ -86,7 +86,10 @@ public sealed class ChannelEstimate
     /// <summary>Where a tracked estimate stands in time.</summary>
     internal TrackMoment Moment { get; set; }
 
-    /// <summary>The paths at the frame's own time, which are what its samples hold. They are <see cref="Paths"/>, unless those are predicted.</summary>
+    /// <summary>
+    /// The paths at the frame's own time, which are what its samples hold. They are <see cref="Paths"/>, unless those are
+    /// predicted.
+    /// </summary>
     internal ReadOnlySpan<PropagationPath> PresentPaths => Moment.AheadSeconds > 0 ? presentPaths.AsSpan(0, count) : Paths;
 
     /// <summary>The same for <see cref="NmseDb"/>.</summary>

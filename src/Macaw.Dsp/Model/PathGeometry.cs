@@ -37,8 +37,8 @@ public readonly record struct PathGeometry
     public double? ElevationUncertaintyDegrees { get; private init; }
 
     /// <summary>
-    /// The standard deviation of one over a radius, per metre. A radius beyond one over twice this is not known: the wavefront might as well
-    /// be flat. Null if the array cannot see a curvature, or the wave grazes it.
+    /// The standard deviation of one over a radius, per metre. A radius beyond one over twice this is not known: the wavefront
+    /// might as well be flat. Null if the array cannot see a curvature, or the wave grazes it.
     /// </summary>
     public double? InverseRadiusUncertainty { get; private init; }
 
@@ -54,7 +54,8 @@ public readonly record struct PathGeometry
 
         double normalSquared = 1 - towardY * towardY - towardZ * towardZ;
         double normal = Math.Sqrt(Math.Max(normalSquared, 1e-6)), level = Math.Max(1 - towardZ * towardZ, 1e-6);
-        (double doubtY, double doubtZ) = (path.Uncertainty.DirectionY * wavelength / spacingY, path.Uncertainty.DirectionZ * wavelength / spacingZ);
+        (double doubtY, double doubtZ) =
+            (path.Uncertainty.DirectionY * wavelength / spacingY, path.Uncertainty.DirectionZ * wavelength / spacingZ);
         PathGeometry angles = new()
         {
             AzimuthUncertaintyDegrees = seesY ? Degrees(double.Hypot(doubtY, doubtZ * towardY * towardZ / level) / normal) : null,
@@ -69,7 +70,8 @@ public readonly record struct PathGeometry
 
         double yy = path.CurvatureYY * wavelength / (spacingY * spacingY), zz = path.CurvatureZZ * wavelength / (spacingZ * spacingZ);
         double doubtYY = path.Uncertainty.CurvatureYY * wavelength / (spacingY * spacingY) * level / normalSquared;
-        double doubtZZ = path.Uncertainty.CurvatureZZ * wavelength / (spacingZ * spacingZ) * (1 - towardY * towardY) / normalSquared;
+        double doubtZZ =
+            path.Uncertainty.CurvatureZZ * wavelength / (spacingZ * spacingZ) * (1 - towardY * towardY) / normalSquared;
         angles = angles with { InverseRadiusUncertainty = Math.Max(doubtYY, doubtZZ) };
         if (Math.Min(system.AntennasY, system.AntennasZ) < CurvedSide)
         {

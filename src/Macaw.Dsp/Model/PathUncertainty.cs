@@ -1,8 +1,8 @@
 namespace Macaw.Dsp;
 
 /// <summary>
-/// The standard deviations of a <see cref="PropagationPath"/>'s values, in their own units. They count the noise, the other paths and the
-/// radio's flaws. Each is 0 for a value that the system cannot see, and in a path that no estimator made.
+/// The standard deviations of a <see cref="PropagationPath"/>'s values, in their own units. They count the noise, the other paths
+/// and the radio's flaws. Each is 0 for a value that the system cannot see, and in a path that no estimator made.
 /// </summary>
 public readonly record struct PathUncertainty
 {

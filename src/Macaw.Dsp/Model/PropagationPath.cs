@@ -62,8 +62,8 @@ public readonly record struct PropagationPath
     public long Id { get; init; }
 
     /// <summary>
-    /// How quickly a tracked path's phase turns, in hertz. What all of a sender's paths share includes its carrier offset, and is known only
-    /// from within a frame. Null without a tracker, or while it is not known.
+    /// How quickly a tracked path's phase turns, in hertz. What all of a sender's paths share includes its carrier offset, and is
+    /// known only from within a frame. Null without a tracker, or while it is not known.
     /// </summary>
     public double? DopplerHz { get; init; }
 

@@ -4,8 +4,9 @@ using Macaw.Dsp.Tracks;
 namespace Macaw.Dsp;
 
 /// <summary>
-/// Follows one stream's paths over its frames, and gives the channel for the latest frame or any time up to a second after it. Make one for
-/// each stream. Its size is fixed, and it allocates nothing. Trackers may share an estimator, if one thread at a time calls them.
+/// Follows one stream's paths over its frames, and gives the channel for the latest frame or any time up to a second after it.
+/// Make one for each stream. Its size is fixed, and it allocates nothing. Trackers may share an estimator, if one thread at a
+/// time calls them.
 /// </summary>
 public sealed class ChannelTracker
 {
@@ -31,24 +32,34 @@ public sealed class ChannelTracker
     /// <summary>The furthest that a prediction may look ahead: one second.</summary>
     public static TimeSpan LongestHorizon => TimeSpan.FromSeconds(1);
 
-    /// <summary>Whether the time between frames is known, from their timestamps or the system's frame period, as a prediction needs.</summary>
+    /// <summary>
+    /// Whether the time between frames is known, from their timestamps or the system's frame period, as a prediction needs.
+    /// </summary>
     public bool IsTimeKnown => track.IsTimeKnown;
 
     /// <summary>Tracks a few made-up frames, once in a process, so that no real frame pays for compiling the tracker.</summary>
     public static void WarmUp() => _ = Warm.Value;
 
-    /// <summary>Takes in the next whole frame of a system with one user, and writes the estimate for the frame's own time.</summary>
+    /// <summary>
+    /// Takes in the next whole frame of a system with one user, and writes the estimate for the frame's own time.
+    /// </summary>
     /// <param name="samples">The frame, in the order <c>[symbol][subcarrier][chain]</c>.</param>
     /// <param name="timestampNs">When it was sounded, from any origin. If 0, it is one frame period after the last.</param>
     /// <param name="destination">Receives the result.</param>
     public void Update(ReadOnlySpan<ComplexSingle> samples, ulong timestampNs, ChannelEstimate destination) =>
         UpdateAll(samples, [], lastFrame + 1 ?? 0, timestampNs, [destination]);
 
-    /// <summary>Takes in a frame that may lack symbols or follow a gap, and writes each user's estimate for the frame's own time.</summary>
-    /// <param name="samples">The frame, in the order <c>[symbol][subcarrier][chain]</c>. The places of missing symbols may hold anything.</param>
+    /// <summary>
+    /// Takes in a frame that may lack symbols or follow a gap, and writes each user's estimate for the frame's own time.
+    /// </summary>
+    /// <param name="samples">
+    /// The frame, in the order <c>[symbol][subcarrier][chain]</c>. The places of missing symbols may hold anything.
+    /// </param>
     /// <param name="symbolsPresent">For each symbol, whether it arrived; empty if all did.</param>
     /// <param name="frame">The sender's frame number, which gives the time if there is no timestamp.</param>
-    /// <param name="timestampNs">When it was sounded, from any origin; 0 if unknown. A time that runs backwards starts a new track.</param>
+    /// <param name="timestampNs">
+    /// When it was sounded, from any origin; 0 if unknown. A time that runs backwards starts a new track.
+    /// </param>
     /// <param name="destinations">Receives an estimate for each user. A system that lists no users has one.</param>
     public void UpdateAll(
         ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, ulong frame, ulong timestampNs,
@@ -67,8 +78,9 @@ public sealed class ChannelTracker
     }
 
     /// <summary>
-    /// Writes a user's estimate for a time after the latest frame, up to one phase and one delay that are common to the whole channel.
-    /// <see cref="ChannelEstimate.NmseDb"/> is the error to expect then. If that frame gave no paths, the prediction has none.
+    /// Writes a user's estimate for a time after the latest frame, up to one phase and one delay that are common to the whole
+    /// channel. <see cref="ChannelEstimate.NmseDb"/> is the error to expect then. If that frame gave no paths, the prediction has
+    /// none.
     /// </summary>
     /// <param name="ahead">How long after the frame, from zero to <see cref="LongestHorizon"/>.</param>
     /// <param name="destination">Receives the result.</param>
@@ -108,7 +120,8 @@ public sealed class ChannelTracker
     {
         if (!(milliseconds >= 0 && milliseconds <= LongestHorizon.TotalMilliseconds))
         {
-            throw new InputException(FormattableString.Invariant($"the time to predict ahead must be 0 to 1000 ms, not {milliseconds}"));
+            throw new InputException(
+                FormattableString.Invariant($"the time to predict ahead must be 0 to 1000 ms, not {milliseconds}"));
         }
     }
 

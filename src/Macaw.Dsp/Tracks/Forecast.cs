@@ -22,7 +22,9 @@ internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
     private readonly PathDeviations deviations = new(plan);
     private readonly Outlook[] outlooks = new Outlook[plan.Capacity];
 
-    /// <summary>Replaces an estimate's paths. Returns the share of the channel that is expected to be wrong because time has passed.</summary>
+    /// <summary>
+    /// Replaces an estimate's paths. Returns the share of the channel that is expected to be wrong because time has passed.
+    /// </summary>
     public double Write(UserTrack sender, in Instant instant, ChannelEstimate estimate)
     {
         int count = 0;
@@ -55,18 +57,21 @@ internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
         {
             if (PathValue.IsSeen(value, plan))
             {
-                (Normal now, Normal later) = (track.Filters[value].Now, track.Filters[value].After(instant.AheadSeconds / DriftBank.UnitSeconds));
+                (Normal now, Normal later) =
+                    (track.Filters[value].Now, track.Filters[value].After(instant.AheadSeconds / DriftBank.UnitSeconds));
                 outlook.Growth[value] = Math.Max(later.Variance - now.Variance, 0);
 
                 // A change that hardly stands out of its own doubt is left out, since many paths do not move at all.
                 double change = later.Mean - now.Mean, hint = track.Sightings > 2 ? Thresholds.Hint : Thresholds.Likely;
-                outlook.Changes[value] = change / (1 + (hint * hint * outlook.Growth[value] / (change * change + 1e-30)).Squared());
+                outlook.Changes[value] =
+                    change / (1 + (hint * hint * outlook.Growth[value] / (change * change + 1e-30)).Squared());
                 outlook.Changes[value] /= value == PathValue.Phase ? 1 : 1 + outlook.Growth[value];
                 outlook.Variance += value == PathValue.Phase ? 0 : outlook.Growth[value];
             }
         }
 
-        // A whole turn a frame matters only between frames. Nothing grows or fades by more than a neper on the strength of a trend.
+        // A whole turn a frame matters only between frames. Nothing grows or fades by more than a neper on the strength of a
+        // trend.
         double between = instant.StepSeconds > 0 ? 2 * double.SinPi(instant.AheadSeconds / instant.StepSeconds) : 0;
         outlook.Growth[PathValue.Phase] += track.TurnDoubt * between * between;
         outlook.Changes[PathValue.Level] = Math.Clamp(outlook.Changes[PathValue.Level], -1, 1);
@@ -74,8 +79,8 @@ internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
     }
 
     /// <summary>
-    /// Shrinks each gain to its mean over what may happen, and returns the error that is left. A scene may be still, so no path is shrunk
-    /// by more than the variance of the changes that frames have shown.
+    /// Shrinks each gain to its mean over what may happen, and returns the error that is left. A scene may be still, so no path
+    /// is shrunk by more than the variance of the changes that frames have shown.
     /// </summary>
     private double Shrink(Span<Outlook> seen, double shown)
     {
@@ -84,7 +89,8 @@ internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
         foreach (ref Outlook outlook in seen)
         {
             (double crowding, double nearVariance) = Crowding(outlook, seen);
-            double variance = outlook.Variance + (crowding - 1) * nearVariance, energy = tracks[outlook.Place].Strength / crowding;
+            double variance = outlook.Variance + (crowding - 1) * nearVariance;
+            double energy = tracks[outlook.Place].Strength / crowding;
             double shrink = Math.Min(Math.Min(variance, crowding * shown) / 2, DeepestShrink);
             outlook.Changes[PathValue.Level] -= shrink;
             (total, lost) = (total + energy, lost + energy * (1 + Math.Exp(-2 * shrink) - 2 * Math.Exp(-shrink - variance / 2)));
@@ -93,14 +99,17 @@ internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
         return lost / total;
     }
 
-    /// <summary>A common phase is no error, so phases count from the paths' mean, or from the surest path if that leaves less.</summary>
+    /// <summary>
+    /// A common phase is no error, so phases count from the paths' mean, or from the surest path if that leaves less.
+    /// </summary>
     private void CountPhasesFromCommon(Span<Outlook> seen)
     {
         (double total, Outlook surest, double ofMean, double gain) = (double.Epsilon, seen[0], 0, 0);
         double Sureness(in Outlook outlook) => tracks[outlook.Place].Strength / (1 + outlook.Variance + outlook.OfPhase);
         foreach (ref readonly Outlook outlook in seen)
         {
-            (total, ofMean) = (total + tracks[outlook.Place].Strength, ofMean + tracks[outlook.Place].Strength.Squared() * outlook.OfPhase);
+            (total, ofMean) =
+                (total + tracks[outlook.Place].Strength, ofMean + tracks[outlook.Place].Strength.Squared() * outlook.OfPhase);
             surest = Sureness(outlook) > Sureness(surest) ? outlook : surest;
         }
 
@@ -119,8 +128,8 @@ internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
     }
 
     /// <summary>
-    /// Paths that overlap may largely cancel, and an error in one of them then counts many times. Returns how many times, with the mean
-    /// variance of the paths concerned.
+    /// Paths that overlap may largely cancel, and an error in one of them then counts many times. Returns how many times, with
+    /// the mean variance of the paths concerned.
     /// </summary>
     private (double Times, double Variance) Crowding(in Outlook outlook, ReadOnlySpan<Outlook> seen)
     {
@@ -130,7 +139,8 @@ internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
         {
             ref readonly PathTrack track = ref tracks[other.Place];
             double cycles = own.Delay - track.Best.Delay - Math.Round(own.Delay - track.Best.Delay);
-            double overlap = 1 / (1 + (own.PhaseDistance(track.Best.Phase) + (cycles * plan.RadiansPerDelay).Squared()) / 4).Squared().Squared();
+            double distance = own.PhaseDistance(track.Best.Phase) + (cycles * plan.RadiansPerDelay).Squared();
+            double overlap = 1 / (1 + distance / 4).Squared().Squared();
             (apart, together) = (apart + overlap * track.Strength, together + overlap * track.Contribution);
             variance += overlap * track.Strength * other.Variance;
         }
@@ -152,7 +162,9 @@ internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
         return PathConversion.Publish(path, track.User, plan, scale: 1, instant.CarrierCycles) with
         {
             Id = track.Id,
-            DopplerHz = instant.IsKnown && (track.Sightings > 1 || double.IsFinite(track.Shift.Variance)) ? rate / (Math.Tau * DriftBank.UnitSeconds) : null,
+            DopplerHz = instant.IsKnown && (track.Sightings > 1 || double.IsFinite(track.Shift.Variance))
+                ? rate / (Math.Tau * DriftBank.UnitSeconds)
+                : null,
             Uncertainty = deviations.Of(track.Variances[PathValue.Delay] + outlook.Growth[PathValue.Delay], variances),
         };
     }
@@ -163,7 +175,9 @@ internal sealed class Forecast(EstimatorPlan plan, PathTrack[] tracks)
         public int Place;
         public PathValues<double> Changes, Growth;
 
-        /// <summary>The growth of all the values together. The phase's is added last, when it is known what it counts from.</summary>
+        /// <summary>
+        /// The growth of all the values together. The phase's is added last, when it is known what it counts from.
+        /// </summary>
         public double Variance;
 
         public readonly double OfPhase => Growth[PathValue.Phase];

@@ -11,7 +11,9 @@ internal readonly record struct FrameTime(ulong Number, ulong TimestampNs);
 /// <param name="periodSeconds">The system's <c>frame_period_s</c>, if it has one.</param>
 internal sealed class StreamClock(double? periodSeconds)
 {
-    /// <summary>A track is forgotten after a gap of this many seconds, if that is also <see cref="LongGapSteps"/> of the step before.</summary>
+    /// <summary>
+    /// A track is forgotten after a gap of this many seconds, if that is also <see cref="LongGapSteps"/> of the step before.
+    /// </summary>
     private const double LongGapSeconds = 1, LongGapSteps = 4;
 
     private FrameTime? last;
@@ -24,9 +26,12 @@ internal sealed class StreamClock(double? periodSeconds)
     public void Reset() => (last, measuredPeriod, lastStep) = (null, null, 0);
 
     /// <summary>Whether a frame's time would be known.</summary>
-    public bool Knows(FrameTime time) => (periodSeconds ?? measuredPeriod) is not null || (time.TimestampNs != 0 && time.TimestampNs != last?.TimestampNs);
+    public bool Knows(FrameTime time) =>
+        (periodSeconds ?? measuredPeriod) is not null || (time.TimestampNs != 0 && time.TimestampNs != last?.TimestampNs);
 
-    /// <summary>The seconds since the last frame; null for a first frame, and where time has run backwards or a long gap has passed.</summary>
+    /// <summary>
+    /// The seconds since the last frame; null for a first frame, and where time has run backwards or a long gap has passed.
+    /// </summary>
     public double? StepTo(FrameTime time)
     {
         (IsKnown, FrameTime? before, last) = (Knows(time), last, time);

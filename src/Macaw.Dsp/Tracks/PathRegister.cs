@@ -17,7 +17,10 @@ internal sealed class PathRegister(EstimatorPlan plan)
 
     private const double LongestMissedSeconds = 0.5;
 
-    /// <summary>A path that is found within this variance of phase from a track's, which is three quarters of a beam or a cell, is that path.</summary>
+    /// <summary>
+    /// A path that is found within this variance of phase from a track's, which is three quarters of a beam or a cell, is that
+    /// path.
+    /// </summary>
     private const double SameDistance = 2;
 
     private readonly double ratePerShift = WholeTurns.RateOfShift(plan);
@@ -54,7 +57,8 @@ internal sealed class PathRegister(EstimatorPlan plan)
                 {
                     double before = track.Filters[value].Now.Mean;
                     track.Filters[value].Advance(step);
-                    changes[value] = value < PathValue.Delay ? 0 : (track.Filters[value].Now.Mean - before) / (1 + track.Filters[value].Now.Variance);
+                    changes[value] = value < PathValue.Delay ? 0
+                        : (track.Filters[value].Now.Mean - before) / (1 + track.Filters[value].Now.Variance);
                 }
             }
 
@@ -63,7 +67,9 @@ internal sealed class PathRegister(EstimatorPlan plan)
         }
     }
 
-    /// <summary>Gives a frame the paths that the last one showed. Those that are out of sight are left for the search to find.</summary>
+    /// <summary>
+    /// Gives a frame the paths that the last one showed. Those that are out of sight are left for the search to find.
+    /// </summary>
     public void Offer(UserTrack[] users, PathSet paths)
     {
         foreach (ref readonly PathTrack track in Used)
@@ -121,7 +127,9 @@ internal sealed class PathRegister(EstimatorPlan plan)
         return models.Length;
     }
 
-    /// <summary>Ends a frame for a user, and lets go of the paths that have been out of sight for long, or were seen only once.</summary>
+    /// <summary>
+    /// Ends a frame for a user, and lets go of the paths that have been out of sight for long, or were seen only once.
+    /// </summary>
     public void Settle(int user)
     {
         foreach (ref PathTrack track in Used)
@@ -170,7 +178,9 @@ internal sealed class PathRegister(EstimatorPlan plan)
         return place;
     }
 
-    /// <summary>The strongest path that has a track shows how far the sender's timing has moved. Until then a delay only breaks ties.</summary>
+    /// <summary>
+    /// The strongest path that has a track shows how far the sender's timing has moved. Until then a delay only breaks ties.
+    /// </summary>
     private int Nearest(in PathParameters path, int user, double? shift)
     {
         (int nearest, double least) = (-1, SameDistance);
@@ -179,7 +189,8 @@ internal sealed class PathRegister(EstimatorPlan plan)
             ref readonly PathTrack track = ref Tracks[at];
             if (track.Id != 0 && track.User == user && !track.IsSeen)
             {
-                double byDelay = (Math.IEEERemainder(path.Delay - track.Best.Delay - (shift ?? 0), 1) * plan.RadiansPerDelay).Squared();
+                double byDelay =
+                    (Math.IEEERemainder(path.Delay - track.Best.Delay - (shift ?? 0), 1) * plan.RadiansPerDelay).Squared();
                 double distance = path.PhaseDistance(track.Best.Phase) + (shift is null ? byDelay / (1 + byDelay) : byDelay);
                 (nearest, least) = distance < least ? (at, distance) : (nearest, least);
             }
@@ -212,7 +223,8 @@ internal sealed class PathRegister(EstimatorPlan plan)
         }
 
         ref PathTrack track = ref Tracks[place];
-        (track.Id, track.User, track.IsSeen, track.Sightings, track.PromisedShare, track.Fit) = (++lastId, user, true, 0, 0, default);
+        (track.Id, track.User, track.IsSeen, track.Sightings, track.PromisedShare, track.Fit) =
+            (++lastId, user, true, 0, 0, default);
         used = Math.Max(used, place + 1);
         return place;
     }
@@ -227,7 +239,8 @@ internal sealed class PathRegister(EstimatorPlan plan)
 
             // A phase can lie in the gain or in the polarisation, and only the gain's is followed.
             Complex turn = Complex.FromPolarCoordinates(1, track.Best.Polarisation.ShareOf(now.Polarisation).Phase);
-            (now.Gain, now.Polarisation) = (now.Gain * turn, new Polarisation(now.Polarisation.First / turn, now.Polarisation.Second / turn));
+            (now.Gain, now.Polarisation) =
+                (now.Gain * turn, new Polarisation(now.Polarisation.First / turn, now.Polarisation.Second / turn));
         }
 
         for (int value = 0; value < PathValue.Count; value++)
@@ -236,15 +249,19 @@ internal sealed class PathRegister(EstimatorPlan plan)
             track.Measured[value] = new Normal(PathValue.Of(now, value, plan), track.Variances[value]);
         }
 
-        (track.Best, track.Strength, track.ShapeVariances) = (now, path.Energy / fit.Frame.Noise, PathDeviations.PhaseVariances(path, level));
+        (track.Best, track.Strength, track.ShapeVariances) =
+            (now, path.Energy / fit.Frame.Noise, PathDeviations.PhaseVariances(path, level));
         (track.Shift, track.Contribution) = (ShiftOf(path, level, fit), path.Contribution / fit.Frame.Noise);
 
-        // Noise gives a path half a variance for each unknown. What it has beyond twice that counts in its favour, for a few frames.
+        // Noise gives a path half a variance for each unknown. What it has beyond twice that counts in its favour, for a few
+        // frames.
         double credit = track.Fit.Credit + track.Strength - plan.Unknowns(path.Shape.IsFitted);
         track.Fit = (path.Doubt, path.Looseness, path.Shape.Spread, Math.Clamp(credit, 0, 2 * plan.Thresholds.Accept));
     }
 
-    /// <summary>A path's frequency offset without the pull of its prior. Shifts that one frame cannot prove still add up over several.</summary>
+    /// <summary>
+    /// A path's frequency offset without the pull of its prior. Shifts that one frame cannot prove still add up over several.
+    /// </summary>
     private Normal ShiftOf(PathModel path, double level, in FittedFrame fit)
     {
         if (ratePerShift == 0)
@@ -252,13 +269,16 @@ internal sealed class PathRegister(EstimatorPlan plan)
             return new Normal(0, double.PositiveInfinity);
         }
 
-        double alone = level / (2 * path.Energy + double.Epsilon), carrier = fit.Frame.Radio.CyclesPerSymbol * plan.RadiansPerShift;
+        double alone = level / (2 * path.Energy + double.Epsilon);
+        double carrier = fit.Frame.Radio.CyclesPerSymbol * plan.RadiansPerShift;
         Normal own = new(path.ShiftPull, 2 * alone);
         if (fit.Paths.Motion.IsFitted)
         {
-            // What the shifts share with the carrier offset is in doubt for all alike, and the strongest path's doubt is little else.
+            // What the shifts share with the carrier offset is in doubt for all alike, and the strongest path's doubt is little
+            // else.
             PathModel strongest = fit.Paths.Strongest!;
-            double freed = 1 + alone / fit.Paths.Motion.Spread.Squared(), shared = strongest.Variance(PathUnknowns.ByShift, level);
+            double freed = 1 + alone / fit.Paths.Motion.Spread.Squared();
+            double shared = strongest.Variance(PathUnknowns.ByShift, level);
             double further = Math.Max(path.Variance(PathUnknowns.ByShift, level) - shared, 0);
             own = new(freed * path.Now.CyclesPerSymbol * plan.RadiansPerShift, alone + freed * further);
         }

@@ -8,8 +8,8 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Tracks;
 
 /// <summary>
-/// The values of a path that are filtered: its log amplitude, then its phase, delay, direction and curvature. Each is the root mean square of
-/// what it does to the wave, in nepers or radians.
+/// The values of a path that are filtered: its log amplitude, then its phase, delay, direction and curvature. Each is the root
+/// mean square of what it does to the wave, in nepers or radians.
 /// </summary>
 [InlineArray(Count)]
 internal struct PathValues<T>
@@ -19,7 +19,9 @@ internal struct PathValues<T>
     private T first;
 }
 
-/// <summary>The places in <see cref="PathValues{T}"/>. Those before <see cref="Wavefront"/> have a part that is the sender's.</summary>
+/// <summary>
+/// The places in <see cref="PathValues{T}"/>. Those before <see cref="Wavefront"/> have a part that is the sender's.
+/// </summary>
 internal static class PathValue
 {
     public const int Level = 0, Phase = 1, Delay = 2, Wavefront = 3, Count = Wavefront + Polynomial.QuadraticTerms - Polynomial.Y;
@@ -28,10 +30,16 @@ internal static class PathValue
     public static int Term(int value) => value - Wavefront + Polynomial.Y;
 
     /// <summary>Its place in a <see cref="Looseness"/>.</summary>
-    public static int Column(int value) =>
-        value switch { Level => PathUnknowns.ByGain, Phase => Looseness.OfPhase, Delay => PathUnknowns.ByDelay, _ => Term(value) };
+    public static int Column(int value) => value switch
+    {
+        Level => PathUnknowns.ByGain,
+        Phase => Looseness.OfPhase,
+        Delay => PathUnknowns.ByDelay,
+        _ => Term(value),
+    };
 
-    public static bool IsSeen(int value, EstimatorPlan plan) => value < Delay || (value == Delay ? plan.SeesDelay : plan.Basis.Sees(Term(value)));
+    public static bool IsSeen(int value, EstimatorPlan plan) =>
+        value < Delay || (value == Delay ? plan.SeesDelay : plan.Basis.Sees(Term(value)));
 
     public static double Of(in PathParameters path, int value, EstimatorPlan plan) => value switch
     {
@@ -89,12 +97,16 @@ internal struct PathTrack
     /// <summary>The mean square of the whole turns a frame by which the phase's rate may be out.</summary>
     public double TurnDoubt;
 
-    /// <summary>The phase's filter when a prediction was last set aside to be checked, and the path's share of the power then.</summary>
+    /// <summary>
+    /// The phase's filter when a prediction was last set aside to be checked, and the path's share of the power then.
+    /// </summary>
     public DriftBank Promise;
 
     public double PromisedShare;
 
-    /// <summary>The best account of it at the latest frame, with that frame's phase and timing, and the gain in the samples' units.</summary>
+    /// <summary>
+    /// The best account of it at the latest frame, with that frame's phase and timing, and the gain in the samples' units.
+    /// </summary>
     public PathParameters Best;
 
     /// <summary>The variances of that account's values, and of its shape.</summary>
@@ -110,7 +122,9 @@ internal struct PathTrack
 
     public PhaseOutcome Outcome;
 
-    /// <summary>Its frequency offset within that frame, in radians per unit of time; of infinite variance if the frame did not show it.</summary>
+    /// <summary>
+    /// Its frequency offset within that frame, in radians per unit of time; of infinite variance if the frame did not show it.
+    /// </summary>
     public Normal Shift;
 
     /// <summary>Its energy in that frame and its part of all the paths' energy, in noise variances.</summary>

@@ -4,8 +4,9 @@ using Macaw.Dsp.Filtering;
 namespace Macaw.Dsp.Tracks;
 
 /// <summary>
-/// Holds one sender's predictions against the frames that come later, to learn what error the filters do not own to: paths that come and
-/// go, and phases that stray further than they should. One prediction at a time is set aside, until a frame at or after its time arrives.
+/// Holds one sender's predictions against the frames that come later, to learn what error the filters do not own to: paths that
+/// come and go, and phases that stray further than they should. One prediction at a time is set aside, until a frame at or after
+/// its time arrives.
 /// </summary>
 internal sealed class PredictionCheck
 {
@@ -17,7 +18,9 @@ internal sealed class PredictionCheck
     private double waited;
     private bool isPending;
 
-    /// <summary>The share of the channel by which predictions have been worse than they claimed, for each unit of time ahead.</summary>
+    /// <summary>
+    /// The share of the channel by which predictions have been worse than they claimed, for each unit of time ahead.
+    /// </summary>
     public double ExcessRate { get; private set; }
 
     public void Reset()
@@ -55,7 +58,8 @@ internal sealed class PredictionCheck
         {
             if (track.Id != 0 && track.User == user)
             {
-                (track.Promise, track.PromisedShare) = (track.Filters[PathValue.Phase], track.IsSeen ? track.Strength / strength : 0);
+                (track.Promise, track.PromisedShare) =
+                    (track.Filters[PathValue.Phase], track.IsSeen ? track.Strength / strength : 0);
             }
         }
     }

@@ -7,13 +7,15 @@ using Macaw.Dsp.Filtering;
 namespace Macaw.Dsp.Tracks;
 
 /// <summary>
-/// All that one stream's frames have shown: its paths over time, the radio's flaws, and what the last fit left. It gives each frame its
-/// start, learns from the frame's fit, and writes the paths for that time or a later one. Its size is fixed, and it allocates nothing.
-/// One thread at a time may use it.
+/// All that one stream's frames have shown: its paths over time, the radio's flaws, and what the last fit left. It gives each
+/// frame its start, learns from the frame's fit, and writes the paths for that time or a later one. Its size is fixed, and it
+/// allocates nothing. One thread at a time may use it.
 /// </summary>
 internal sealed class StreamTrack : IFrameStart
 {
-    /// <summary>The model is chosen afresh, and faint paths are looked for, in one frame of so many. A young track is reviewed more often.</summary>
+    /// <summary>
+    /// The model is chosen afresh, and faint paths are looked for, in one frame of so many. A young track is reviewed more often.
+    /// </summary>
     private const int ReviewFrames = 16;
 
     private readonly EstimatorPlan plan;
@@ -31,7 +33,8 @@ internal sealed class StreamTrack : IFrameStart
 
     public StreamTrack(EstimatorPlan plan)
     {
-        (this.plan, clock, register) = (plan, new StreamClock(plan.System.Description.FramePeriodSeconds), new PathRegister(plan));
+        (this.plan, clock, register) =
+            (plan, new StreamClock(plan.System.Description.FramePeriodSeconds), new PathRegister(plan));
         users = [.. Enumerable.Range(0, plan.System.Users).Select(_ => new UserTrack(plan, register.Tracks))];
         (radio, forecast) = (new RadioMemory(plan), new Forecast(plan, register.Tracks));
     }
@@ -53,7 +56,8 @@ internal sealed class StreamTrack : IFrameStart
     public bool Knows(FrameTime time) => clock.Knows(time);
 
     /// <summary>Starts a frame. <see cref="Learn"/> must follow when it is done.</summary>
-    public void Prepare(Stages stages, ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, FrameTime time, FrameWork work)
+    public void Prepare(
+        Stages stages, ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, FrameTime time, FrameWork work)
     {
         due = time;
         stages.PrepareFrom(samples, symbolsPresent, this, work);
@@ -81,7 +85,10 @@ internal sealed class StreamTrack : IFrameStart
         return expectation with { IsRoutine = expectation.IsRoutine && !isDue && plan.Extended };
     }
 
-    /// <summary>Takes in a frame that is done, and gives its written estimates the filtered paths. An unusable frame says nothing of the scene.</summary>
+    /// <summary>
+    /// Takes in a frame that is done, and gives its written estimates the filtered paths. An unusable frame says nothing of the
+    /// scene.
+    /// </summary>
     public void Learn(FrameWork work, ReadOnlySpan<ChannelEstimate> estimates)
     {
         if (work.Fault != StatusReasons.None || work.Frame.Energy == 0)
@@ -98,7 +105,8 @@ internal sealed class StreamTrack : IFrameStart
             users[user].Observe(seen[..count], stepSeconds / DriftBank.UnitSeconds, clock.IsKnown);
             if (HorizonSeconds > 0)
             {
-                users[user].Check.Observe(register.Tracks, user, stepSeconds / DriftBank.UnitSeconds, HorizonSeconds / DriftBank.UnitSeconds);
+                users[user].Check.Observe(
+                    register.Tracks, user, stepSeconds / DriftBank.UnitSeconds, HorizonSeconds / DriftBank.UnitSeconds);
             }
 
             register.Settle(user);
@@ -107,7 +115,9 @@ internal sealed class StreamTrack : IFrameStart
         }
     }
 
-    /// <summary>Moves one of the estimates that <see cref="Learn"/> last wrote, or a copy, to so many seconds after its frame.</summary>
+    /// <summary>
+    /// Moves one of the estimates that <see cref="Learn"/> last wrote, or a copy, to so many seconds after its frame.
+    /// </summary>
     public void Predict(double seconds, ChannelEstimate estimate)
     {
         if (estimate.Paths.IsEmpty || seconds == 0)
@@ -116,7 +126,8 @@ internal sealed class StreamTrack : IFrameStart
         }
 
         estimate.KeepPresent();
-        double lost = forecast.Write(users[estimate.User], Instant(seconds), estimate), error = Math.Pow(10, estimate.NmseDb!.Value / 10);
+        double lost = forecast.Write(users[estimate.User], Instant(seconds), estimate);
+        double error = Math.Pow(10, estimate.NmseDb!.Value / 10);
 
         // A remainder is held as it is, and may have turned into its opposite by then.
         lost += estimate.Remainder is { IsEmpty: false } ? 2 * estimate.DiffuseShare ?? 0 : 0;
@@ -137,8 +148,8 @@ internal sealed class StreamTrack : IFrameStart
     }
 
     /// <summary>
-    /// A routine frame is held against the last one that was reviewed, and the share that a track may leave rises only slowly from what a cold
-    /// start left. So no misfit can grow unseen.
+    /// A routine frame is held against the last one that was reviewed, and the share that a track may leave rises only slowly
+    /// from what a cold start left. So no misfit can grow unseen.
     /// </summary>
     private void Remember(FrameWork work)
     {
@@ -158,12 +169,14 @@ internal sealed class StreamTrack : IFrameStart
 
     private void WritePresent(int user, ChannelEstimate estimate)
     {
-        double delay = plan.SeesDelay ? users[user].Common[PathValue.Delay] / (plan.RadiansPerDelay * plan.System.PilotSpacingHz) : 0;
+        double radiansPerSecond = plan.RadiansPerDelay * plan.System.PilotSpacingHz;
+        double delay = plan.SeesDelay ? users[user].Common[PathValue.Delay] / radiansPerSecond : 0;
         estimate.Moment = new TrackMoment(frames, stepSeconds, 0, CommonPart.Wrap(users[user].Common[PathValue.Phase]), delay);
         if (!estimate.Paths.IsEmpty)
         {
             forecast.Write(users[user], Instant(0), estimate);
-            estimate.NmseDb = 10 * Math.Log10(Math.Pow(10, estimate.NmseDb!.Value / 10) * (1 - estimate.NoiseShare * users[user].Spared));
+            estimate.NmseDb =
+                10 * Math.Log10(Math.Pow(10, estimate.NmseDb!.Value / 10) * (1 - estimate.NoiseShare * users[user].Spared));
         }
     }
 }

@@ -6,12 +6,15 @@ using Macaw.Dsp.Filtering;
 namespace Macaw.Dsp.Tracks;
 
 /// <summary>
-/// Filters one sender's paths. Its level, phase and timing are new in every frame, so what its paths' misses have in common is put down
-/// to them, and each path's filters take in the rest.
+/// Filters one sender's paths. Its level, phase and timing are new in every frame, so what its paths' misses have in common is
+/// put down to them, and each path's filters take in the rest.
 /// </summary>
 internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
 {
-    /// <summary>The variance of the rate of any value but a phase, before it is measured: it takes ten units of time to change by a radian.</summary>
+    /// <summary>
+    /// The variance of the rate of any value but a phase, before it is measured: it takes ten units of time to change by a
+    /// radian.
+    /// </summary>
     private const double UsualRate = 0.01;
 
     /// <summary>The share of a running mean that each frame renews.</summary>
@@ -74,7 +77,9 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
         FindRateOffset(seen, known.IsEmpty ? null : step);
     }
 
-    /// <summary>Moves a path to the turn of the band's phase at which its track expects it. Subcarriers count from the band's middle.</summary>
+    /// <summary>
+    /// Moves a path to the turn of the band's phase at which its track expects it. Subcarriers count from the band's middle.
+    /// </summary>
     public void Unwrap(ref PathParameters path, double expectedDelay)
     {
         double cycles = Math.Round(expectedDelay - path.Delay);
@@ -110,13 +115,16 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
             noise += 2 * tracks[at].Measured[PathValue.Phase].Variance / known.Length;
         }
 
-        double shown = known.Length > 1 ? -2 * Math.Log(sum.Magnitude / known.Length + 1e-9) - Thresholds.Clear * Math.Min(noise, UsualRate) : 0;
+        double shown = known.Length > 1
+            ? -2 * Math.Log(sum.Magnitude / known.Length + 1e-9) - Thresholds.Clear * Math.Min(noise, UsualRate)
+            : 0;
         Restlessness = Math.Max(shown, (1 - Renewal) * Restlessness);
     }
 
     /// <summary>
-    /// Filters a path's values, and moves its account toward them. Returns how many unknowns' worth of error that spares. The errors of a
-    /// value that is loose cancel those of others, which a correction would undo, so it is corrected only by one over its looseness.
+    /// Filters a path's values, and moves its account toward them. Returns how many unknowns' worth of error that spares. The
+    /// errors of a value that is loose cancel those of others, which a correction would undo, so it is corrected only by one over
+    /// its looseness.
     /// </summary>
     private double Correct(ref PathTrack track)
     {
@@ -139,7 +147,8 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
             }
 
             filter.Observe(measured);
-            double share = Math.Min(1 / track.Fit.Looseness.Of(PathValue.Column(value)), 1), gain = Math.Max(1 - filter.Now.Variance / variance, 0);
+            double share = Math.Min(1 / track.Fit.Looseness.Of(PathValue.Column(value)), 1);
+            double gain = Math.Max(1 - filter.Now.Variance / variance, 0);
             changes[value] = share * (filter.Now.Mean - measured.Mean);
             track.Variances[value] = variance * (1 - share * (2 - share) * gain);
             spared += share * gain;
@@ -159,7 +168,8 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
                 continue;
             }
 
-            // Only differences between paths are seen, so a track's first path is taken to stand still. A still scene then has no rates.
+            // Only differences between paths are seen, so a track's first path is taken to stand still. A still scene then has no
+            // rates.
             bool isOrigin = known.IsEmpty && at == seen[0];
             Normal phaseRate = turns.Start(tracks, at, known.IsEmpty ? seen[..1] : known, isTimeKnown);
             for (int value = 0; value < PathValue.Count; value++)

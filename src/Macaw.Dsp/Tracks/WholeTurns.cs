@@ -4,8 +4,9 @@ using Macaw.Dsp.Filtering;
 namespace Macaw.Dsp.Tracks;
 
 /// <summary>
-/// A phase that is seen once a frame gives its rate only up to whole turns a frame. Two coarser signs tell how many there are: the Doppler
-/// shift within a frame, and the drift of the delay. Like the phases, they count only as differences between one sender's paths.
+/// A phase that is seen once a frame gives its rate only up to whole turns a frame. Two coarser signs tell how many there are:
+/// the Doppler shift within a frame, and the drift of the delay. Like the phases, they count only as differences between one
+/// sender's paths.
 /// </summary>
 internal sealed class WholeTurns(EstimatorPlan plan)
 {
@@ -39,14 +40,21 @@ internal sealed class WholeTurns(EstimatorPlan plan)
 
     /// <inheritdoc cref="RatePerShift"/>
     public static double RateOfShift(EstimatorPlan plan) =>
-        plan.SeesMotion && plan.System.Timing.PeriodSeconds is { } period ? Math.Tau * DriftBank.UnitSeconds / (plan.RadiansPerShift * period) : 0;
+        plan.SeesMotion && plan.System.Timing.PeriodSeconds is { } period
+            ? Math.Tau * DriftBank.UnitSeconds / (plan.RadiansPerShift * period)
+            : 0;
 
-    /// <summary>Starts on a new path, and returns what is known of its phase's rate. It is counted from the strongest of <paramref name="others"/>.</summary>
+    /// <summary>
+    /// Starts on a new path, and returns what is known of its phase's rate. It is counted from the strongest of
+    /// <paramref name="others"/>.
+    /// </summary>
     public Normal Start(PathTrack[] tracks, int at, ReadOnlySpan<int> others, bool isTimeKnown)
     {
         ref PathTrack track = ref tracks[at];
         ref PathTrack reference = ref tracks[Strongest(tracks, others)];
-        (double phaseRate, double rangeRate) = reference.Sightings > 0 ? (reference.Filters[PathValue.Phase].Rate, reference.Range.Rate) : (0, 0);
+        (double phaseRate, double rangeRate) = reference.Sightings > 0
+            ? (reference.Filters[PathValue.Phase].Rate, reference.Range.Rate)
+            : (0, 0);
         track.Range = new Drift(RangeOf(track), new Normal(rangeRate, (UsualSpeed * ratePerSpeed).Squared()), bendVariance: 0);
         if (isTimeKnown && track.Shift.Variance + reference.Shift.Variance is < double.PositiveInfinity and var variance)
         {
@@ -77,7 +85,8 @@ internal sealed class WholeTurns(EstimatorPlan plan)
             // If most paths are surprised the sender has swerved, and the rest may have changed by whole turns.
             tracks[at].Outcome = 2 * surprises >= known.Length ? PhaseOutcome.Surprise : tracks[at].Outcome;
             Advance(ref tracks[at]);
-            misses[count] = new Normal(tracks[at].Shift.Mean - tracks[at].Range.Rate, tracks[at].Shift.Variance + tracks[at].Range.RateVariance);
+            misses[count] = new Normal(
+                tracks[at].Shift.Mean - tracks[at].Range.Rate, tracks[at].Shift.Variance + tracks[at].Range.RateVariance);
             count += double.IsFinite(misses[count].Variance) ? 1 : 0;
         }
 
@@ -91,7 +100,8 @@ internal sealed class WholeTurns(EstimatorPlan plan)
         commonRange += plan.SeesDelay ? CommonPart.Of(misses, isPhase: false) : 0;
         foreach (int at in known)
         {
-            Observe(ref tracks[at].Range, RangeOf(tracks[at]), tracks[at].Shift with { Mean = tracks[at].Shift.Mean - commonShift }, step);
+            Observe(ref tracks[at].Range, RangeOf(tracks[at]),
+                tracks[at].Shift with { Mean = tracks[at].Shift.Mean - commonShift }, step);
         }
 
         ref PathTrack reference = ref tracks[Strongest(tracks, known)];
@@ -129,12 +139,13 @@ internal sealed class WholeTurns(EstimatorPlan plan)
     }
 
     /// <summary>
-    /// While a phase goes as foreseen it tells how the path has sped up, and the coarse signs can add up for long. That fails if frames are
-    /// so far apart that speeding up could hide a whole turn. After a surprise, the speed may be anything.
+    /// While a phase goes as foreseen it tells how the path has sped up, and the coarse signs can add up for long. That fails if
+    /// frames are so far apart that speeding up could hide a whole turn. After a surprise, the speed may be anything.
     /// </summary>
     private void Advance(ref PathTrack track)
     {
-        double time = track.MissedSeconds / DriftBank.UnitSeconds, wander = SpeedWander * DriftBank.UnitSeconds * ratePerSpeed.Squared();
+        double time = track.MissedSeconds / DriftBank.UnitSeconds;
+        double wander = SpeedWander * DriftBank.UnitSeconds * ratePerSpeed.Squared();
         double hiddenTurns = UsualAcceleration * track.MissedSeconds.Squared() / plan.System.WavelengthMetres;
         double share = track.Outcome == PhaseOutcome.Foreseen ? Math.Clamp(hiddenTurns.Squared().Squared(), LockedShare, 1) : 1;
         track.Range.Widen(0, track.Outcome == PhaseOutcome.Surprise ? (UsualSpeed * ratePerSpeed).Squared() : 0, 0);
@@ -166,5 +177,6 @@ internal sealed class WholeTurns(EstimatorPlan plan)
     }
 
     private Normal RangeOf(in PathTrack track) => new(
-        phasePerDelay * track.Measured[PathValue.Delay].Mean - commonRange, phasePerDelay.Squared() * track.Measured[PathValue.Delay].Variance);
+        phasePerDelay * track.Measured[PathValue.Delay].Mean - commonRange,
+        phasePerDelay.Squared() * track.Measured[PathValue.Delay].Variance);
 }

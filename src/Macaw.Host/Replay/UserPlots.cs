@@ -52,13 +52,14 @@ internal static class UserPlots
             return truths.Length == 0 ? chart : chart.Scatter("true", truths.Select(path => (Known(Angle(path)), Known(value(path)))), 2, Chart.Neutral);
         }
 
-        static double? Range(PathGeometry path) => path.NearRadiusMetres > TrackPlots.FarthestRange(path) ? null : path.NearRadiusMetres;
+        static double? Range(PathGeometry path) =>
+            path.NearRadiusMetres > TrackPlots.FarthestRange(path) ? null : path.NearRadiusMetres;
         int flat = found.Count(path => Range(path.Place) is null);
         page.Figure(
             Plot("Paths by angle and range", new ChartAxis("Range (m)") { Logarithmic = true }, Range),
             $"From {Words.Count(notes.Length, "frame")}; a larger marker is a stronger path. The range is the wavefront's smaller radius: "
                 + "the distance to a point or edge scatterer, and more than the distance to a flatter one."
-                + (flat > 0 ? $" Left out, as too flat or too oblique for the range to be known: {Words.Count(flat, "path")}." : ""));
+                + (flat > 0 ? $" Left out, as too flat or too oblique to show their range: {Words.Count(flat, "path")}." : ""));
         if (system.AntennasY > 1 && system.AntennasZ > 1)
         {
             page.Figure(Plot("Paths by azimuth and elevation", Elevation, path => path.ElevationDegrees));

@@ -112,7 +112,8 @@ internal sealed class Chart
 
             if (area is null)
             {
-                Model.Series.Add(area = new AreaSeries { Fill = OxyColor.FromAColor(70, Colour(style)), Color = OxyColors.Transparent, StrokeThickness = 0 });
+                OxyColor fill = OxyColor.FromAColor(70, Colour(style));
+                Model.Series.Add(area = new AreaSeries { Fill = fill, Color = OxyColors.Transparent, StrokeThickness = 0 });
             }
 
             area.Points.Add(new DataPoint(at, low));

@@ -15,7 +15,8 @@ internal sealed class PipelineFlags
     private readonly Setting algorithm = new("algorithm", "extended|paper", "The paper's algorithm with our additions, or alone. [default: extended]");
     private readonly Setting budget = new("budget_ms", "MS", "Time for one frame, after which the best estimate so far is published as degraded.");
     private readonly Setting track = new("track", null, "Follow and filter each stream's paths from frame to frame.");
-    private readonly Setting predict = new("predict_ms", "T", "Give the channel for this much later, 0 to 1000. It implies --track.");
+    private readonly Setting predict =
+        new("predict_ms", "T", "Give the channel for this much later, 0 to 1000. It implies --track.");
     private readonly Setting remainder = new("remainder", null, "Add to H what stands out of the noise but no path describes.");
     private readonly Setting beamBits = new("beam_bits", "B", "Round beams to phase shifters of this many bits, 1 to 8.");
     private readonly Setting channelStep =

@@ -10,7 +10,10 @@ using Macaw.Simulation.Analysis;
 
 namespace Macaw.Host.Simulation;
 
-/// <summary>What the demo prints: the first frame's paths and beams, the error of all frames and of a prediction, and the latency by stage.</summary>
+/// <summary>
+/// What the demo prints: the first frame's paths and beams, the error of all frames and of a prediction, and the latency by
+/// stage.
+/// </summary>
 /// <param name="scenario">What was simulated.</param>
 /// <param name="frames">What was sent.</param>
 /// <param name="estimates">For each frame, an estimate for each user.</param>
@@ -152,10 +155,12 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
         Scenario walk = WalkTrial.Moving(scenario, scenario.SpeedMetresPerSecond ?? Walk.WalkingSpeed);
         LaterError error = LaterError.Median(WalkTrial.Run(walk, scoredFrames: 3, [5e-3], stop));
         return Section(
-            $"NMSE {whose}5 ms after a frame, for a user at {walk.SpeedMetresPerSecond:G4} m/s who has been tracked for {WalkTrial.SettlingFrames} frames",
+            $"NMSE {whose}5 ms after a frame, for a user at {walk.SpeedMetresPerSecond:G4} m/s "
+                + $"who has been tracked for {WalkTrial.SettlingFrames} frames",
             ["Later channel", "dB"],
             [
-                ["the frame's estimate, held", Known(error.HeldDb, "F1")], ["the track's prediction", Known(error.PredictedDb, "F1")],
+                ["the frame's estimate, held", Known(error.HeldDb, "F1")],
+                ["the track's prediction", Known(error.PredictedDb, "F1")],
                 ["what that prediction expected", Known(error.ClaimedDb, "F1")],
             ]);
     }

@@ -3,7 +3,9 @@ using Macaw.Simulation;
 
 namespace Macaw.Host.Simulation;
 
-/// <summary>One estimate's errors against the channel some time after its frame, in dB and up to one phase and one delay.</summary>
+/// <summary>
+/// One estimate's errors against the channel some time after its frame, in dB and up to one phase and one delay.
+/// </summary>
 /// <param name="AheadSeconds">That time.</param>
 /// <param name="HeldDb">Of the frame's own estimate, with no track.</param>
 /// <param name="PredictedDb">Of the track's prediction.</param>
@@ -14,7 +16,8 @@ internal sealed record LaterError(double AheadSeconds, double HeldDb, double Pre
     public static LaterError Median(IReadOnlyCollection<LaterError> errors)
     {
         double Middle(Func<LaterError, double> value) => errors.Select(value).Order().ElementAt(errors.Count / 2);
-        return new(Middle(one => one.AheadSeconds), Middle(one => one.HeldDb), Middle(one => one.PredictedDb), Middle(one => one.ClaimedDb));
+        return new(Middle(one => one.AheadSeconds), Middle(one => one.HeldDb), Middle(one => one.PredictedDb),
+            Middle(one => one.ClaimedDb));
     }
 }
 
@@ -24,15 +27,22 @@ internal static class WalkTrial
     /// <summary>Frames that are tracked before any is scored.</summary>
     public const int SettlingFrames = 20;
 
-    /// <summary>The same scenario, with a user who moves at this speed and sounds every 5 ms, or at the system's own period.</summary>
-    public static Scenario Moving(Scenario scenario, double speed) =>
-        scenario with { Walks = true, SpeedMetresPerSecond = speed, PeriodSeconds = SymbolClock.FramePeriodSeconds(scenario.System, 5e-3) };
+    /// <summary>
+    /// The same scenario, with a user who moves at this speed and sounds every 5 ms, or at the system's own period.
+    /// </summary>
+    public static Scenario Moving(Scenario scenario, double speed) => scenario with
+    {
+        Walks = true,
+        SpeedMetresPerSecond = speed,
+        PeriodSeconds = SymbolClock.FramePeriodSeconds(scenario.System, 5e-3),
+    };
 
     /// <summary>An error for each scored frame and each time ahead.</summary>
     public static List<LaterError> Run(Scenario walk, int scoredFrames, double[] aheadSeconds, CancellationToken stop = default)
     {
         using ChannelEstimator estimator = new(walk.System);
-        (ChannelTracker tracker, ChannelEstimate[] own, ChannelEstimate later) = (new(estimator), ChannelEstimate.ForUsers(walk.System.Users), new());
+        (ChannelTracker tracker, ChannelEstimate[] own, ChannelEstimate later) =
+            (new(estimator), ChannelEstimate.ForUsers(walk.System.Users), new());
         List<LaterError> errors = [];
         foreach ((int number, SimulatedFrame frame) in walk.Frames(SettlingFrames + scoredFrames, stop).Index())
         {

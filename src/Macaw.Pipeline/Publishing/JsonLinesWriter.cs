@@ -174,7 +174,8 @@ internal sealed class JsonLinesWriter : IEstimateSubscriber
         json.Roughly("azimuth_deg"u8, geometry.AzimuthUncertaintyDegrees);
         json.Roughly("elevation_deg"u8, geometry.ElevationUncertaintyDegrees);
         json.WriteStartArray("curvature"u8);
-        foreach (double deviation in (ReadOnlySpan<double>)[deviations.CurvatureYY, deviations.CurvatureYZ, deviations.CurvatureZZ])
+        ReadOnlySpan<double> curvature = [deviations.CurvatureYY, deviations.CurvatureYZ, deviations.CurvatureZZ];
+        foreach (double deviation in curvature)
         {
             json.RoughValue(deviation > 0 ? deviation : null);
         }

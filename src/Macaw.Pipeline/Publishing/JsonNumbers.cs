@@ -69,8 +69,10 @@ internal static class JsonNumbers
             return;
         }
 
-        int exponent = (int)Math.Floor(Math.Log10(known)), digits = (int)Math.Min(Math.Round(100 * known / double.Exp10(exponent)), 999);
-        Span<byte> text = [(byte)('0' + digits / 100), (byte)'.', (byte)('0' + digits / 10 % 10), (byte)('0' + digits % 10), (byte)'e', 0, 0, 0, 0];
+        int exponent = (int)Math.Floor(Math.Log10(known));
+        int digits = (int)Math.Min(Math.Round(100 * known / double.Exp10(exponent)), 999);
+        Span<byte> text = [(byte)('0' + digits / 100), (byte)'.', (byte)('0' + digits / 10 % 10), (byte)('0' + digits % 10),
+            (byte)'e', 0, 0, 0, 0];
         Utf8Formatter.TryFormat(exponent, text[5..], out int written);
         json.WriteRawValue(text[..(5 + written)], skipInputValidation: true);
     }

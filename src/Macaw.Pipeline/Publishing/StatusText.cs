@@ -38,7 +38,8 @@ internal static class StatusText
             "early edge: this user may be early or the one before it late, so correct the timing or lower earliest_delay_s"),
         (StatusReasons.NearLateEdge,
             "late edge: this user may be late or the one after it early, so correct the timing or spread the cyclic shifts"),
-        (StatusReasons.TimeUnknown, "time unknown: a prediction needs the time between frames, so send timestamps, or give frame_period_s"),
+        (StatusReasons.TimeUnknown,
+            "time unknown: a prediction needs the time between frames, so send timestamps, or give frame_period_s"),
         (StatusReasons.Overload, "overload: frames came faster than they could be estimated and published"),
     ];
 

@@ -15,14 +15,17 @@ public class DriftTests
         {
             Wander wander = new(0.01, 0.02, 0.03);
             Drift drift = new(new Normal(1, 0.5), new Normal(-0.2, 2), bendVariance: 0.3);
-            (Vector<double> state, Matrix<double> covariance) = (Vector<double>.Build.Dense([1, -0.2, 0]), Matrices.Diagonal([0.5, 2, 0.3]));
+            (Vector<double> state, Matrix<double> covariance) =
+                (Vector<double>.Build.Dense([1, -0.2, 0]), Matrices.Diagonal([0.5, 2, 0.3]));
             foreach ((double time, double measured, double variance, int row) in steps)
             {
-                Matrix<double> noise = Matrices.Dense(3, 3, (left, right) => GaussLegendreRule.Integrate(
-                    at => (Move(at) * Matrices.Diagonal([wander.Value, wander.Rate, wander.Bend]) * Move(at).Transpose())[left, right], 0, time, 4));
+                Matrix<double> sources = Matrices.Diagonal([wander.Value, wander.Rate, wander.Bend]);
+                Matrix<double> noise = Matrices.Dense(3, 3, (left, right) =>
+                    GaussLegendreRule.Integrate(at => (Move(at) * sources * Move(at).Transpose())[left, right], 0, time, 4));
                 (state, covariance) = (Move(time) * state, Move(time) * covariance * Move(time).Transpose() + noise);
                 Vector<double> gain = covariance.Column(row) / (covariance[row, row] + variance);
-                (state, covariance) = (state + gain * (measured - state[row]), covariance - gain.OuterProduct(covariance.Row(row)));
+                (state, covariance) =
+                    (state + gain * (measured - state[row]), covariance - gain.OuterProduct(covariance.Row(row)));
 
                 drift.Advance(time, wander);
                 if (row == 0)
@@ -35,11 +38,14 @@ public class DriftTests
                 }
 
                 double[] expected = [.. state, covariance[0, 0], covariance[1, 1]];
-                Assert.Equal(expected, [drift.Value, drift.Rate, drift.Bend, drift.Variance, drift.RateVariance], (a, b) => Math.Abs(a - b) < 1e-8);
+                Assert.Equal(expected, [drift.Value, drift.Rate, drift.Bend, drift.Variance, drift.RateVariance],
+                    (a, b) => Math.Abs(a - b) < 1e-8);
             }
         });
 
-    /// <summary>A polynomial of the right degree through all the measurements would leave 0.025, 0.1 and 0.25 of the noise.</summary>
+    /// <summary>
+    /// A polynomial of the right degree through all the measurements would leave 0.025, 0.1 and 0.25 of the noise.
+    /// </summary>
     [Theory]
     [InlineData(0, 0, 0.1)]
     [InlineData(0.05, 0, 0.3)]
@@ -47,7 +53,8 @@ public class DriftTests
     public void A_bank_learns_how_its_value_moves_and_knows_its_error(double rate, double bend, double mostShareOfNoise)
     {
         const double Noise = 1e-4;
-        (MathNet.Numerics.Distributions.Normal noise, double error, double claimed) = (new(0, Math.Sqrt(Noise), new Random(1)), 0, 0);
+        (MathNet.Numerics.Distributions.Normal noise, double error, double claimed) =
+            (new(0, Math.Sqrt(Noise), new Random(1)), 0, 0);
         double Truth(double time) => time * (rate + time * bend / 2);
         for (int trial = 0; trial < 200; trial++)
         {
@@ -75,5 +82,6 @@ public class DriftTests
         Assert.Equal(1.2, CommonPart.Of([new(1, 1), new(2, 4)], isPhase: false), 0.01);
     }
 
-    private static Matrix<double> Move(double time) => Matrices.DenseOfRowArrays([1, time, time * time / 2], [0, 1, time], [0, 0, 1]);
+    private static Matrix<double> Move(double time) =>
+        Matrices.DenseOfRowArrays([1, time, time * time / 2], [0, 1, time], [0, 0, 1]);
 }

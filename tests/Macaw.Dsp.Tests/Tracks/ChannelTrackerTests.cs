@@ -10,8 +10,10 @@ public sealed class ChannelTrackerTests : IDisposable
 {
     private const ulong PeriodNs = 5_000_000;
 
-    private static readonly PropagationPath Strong = new() { Gain = 1, DelaySeconds = 5e-8, DirectionY = 0.1, CurvatureYY = 1e-3 };
-    private static readonly PropagationPath Weak = new() { Gain = 0.3, DelaySeconds = 1.5e-7, DirectionY = -0.3, DirectionZ = 0.2 };
+    private static readonly PropagationPath Strong =
+        new() { Gain = 1, DelaySeconds = 5e-8, DirectionY = 0.1, CurvatureYY = 1e-3 };
+    private static readonly PropagationPath Weak =
+        new() { Gain = 0.3, DelaySeconds = 1.5e-7, DirectionY = -0.3, DirectionZ = 0.2 };
 
     private readonly Bench bench = new(Panel);
     private readonly ChannelTracker tracker;
@@ -51,7 +53,8 @@ public sealed class ChannelTrackerTests : IDisposable
     {
         Leg last = new Journey(Walk(speed: 8)).Run()[^1];
         double[] misses = [.. last.Now.Paths.ToArray().Select(path => path.DopplerHz!.Value - last.Frame.Paths()
-            .MinBy(truth => double.Hypot(truth.DirectionY - path.DirectionY, truth.DirectionZ - path.DirectionZ)).CyclesPerSymbol / 8.92e-6)];
+            .MinBy(truth => double.Hypot(truth.DirectionY - path.DirectionY, truth.DirectionZ - path.DirectionZ))
+            .CyclesPerSymbol / 8.92e-6)];
         Assert.InRange(misses.Average(), -30, 30);
         Assert.InRange(misses.Max() - misses.Min(), 0, 2);
     }
@@ -85,7 +88,8 @@ public sealed class ChannelTrackerTests : IDisposable
     public void A_jump_of_the_sender_s_timing_and_level_needs_no_search(double seconds, double level)
     {
         Send(6, Strong, Weak);
-        PropagationPath[] moved = [.. new[] { Strong, Weak }.Select(path => path with { Gain = level * path.Gain, DelaySeconds = path.DelaySeconds + seconds })];
+        PropagationPath[] moved = [.. new[] { Strong, Weak }.Select(
+            path => path with { Gain = level * path.Gain, DelaySeconds = path.DelaySeconds + seconds })];
         Send(1, moved);
         Assert.Equal((true, 0), (Ids is [1, 2], estimate.Ticks.Wavefronts));
         Assert.InRange(bench.ErrorDb(Scene.Of(moved), estimate), -60, bench.BoundDb(2, 10));
@@ -108,7 +112,8 @@ public sealed class ChannelTrackerTests : IDisposable
         {
             EstimatorTrace trace = bench.Estimator.Work.Trace = new EstimatorTrace();
             tracker.Update(frame.Samples, scenario.TimestampNs(number), estimate);
-            quick += number >= 6 && bench.Estimator.Work.IsRoutine && trace.Lines.Any(line => line.Contains("in 1 steps", StringComparison.Ordinal)) ? 1 : 0;
+            quick += number >= 6 && bench.Estimator.Work.IsRoutine
+                && trace.Lines.Any(line => line.Contains("in 1 steps", StringComparison.Ordinal)) ? 1 : 0;
             Assert.NotEmpty(estimate.Hardware.ToArray());
         }
 
@@ -120,24 +125,30 @@ public sealed class ChannelTrackerTests : IDisposable
     [InlineData(true)]
     public void The_uncertainties_are_the_size_of_the_errors(bool tracked)
     {
-        Func<PathUncertainty, double>[] deviations = [u => u.DirectionY, u => u.DirectionZ, u => u.CurvatureYY, u => u.CurvatureYZ, u => u.CurvatureZZ];
-        Func<PropagationPath, double>[] values = [p => p.DirectionY, p => p.DirectionZ, p => p.CurvatureYY, p => p.CurvatureYZ, p => p.CurvatureZZ];
+        Func<PathUncertainty, double>[] deviations =
+            [u => u.DirectionY, u => u.DirectionZ, u => u.CurvatureYY, u => u.CurvatureYZ, u => u.CurvatureZZ];
+        Func<PropagationPath, double>[] values =
+            [p => p.DirectionY, p => p.DirectionZ, p => p.CurvatureYY, p => p.CurvatureYZ, p => p.CurvatureZZ];
         List<double[]> scores = [];
         for (int trial = 0; trial < 60; trial++)
         {
             tracker.Reset();
             ComplexSingle[] frame = Send(tracked ? 8 : 1, Strong, Weak);
             PropagationPath[] found = (tracked ? estimate : bench.Estimate(frame)).Paths.ToArray();
-            (PropagationPath path, PathGeometry geometry, PathGeometry truth) = (found[1], found[1].Geometry(bench.System), Weak.Geometry(bench.System));
+            (PropagationPath path, PathGeometry geometry, PathGeometry truth) =
+                (found[1], found[1].Geometry(bench.System), Weak.Geometry(bench.System));
             scores.Add([
                 .. values.Zip(deviations, (value, deviation) => (value(path) - value(Weak)) / deviation(path.Uncertainty)),
-                (path.DelaySeconds - found[0].DelaySeconds - 1e-7) / double.Hypot(path.Uncertainty.DelaySeconds, found[0].Uncertainty.DelaySeconds),
+                (path.DelaySeconds - found[0].DelaySeconds - 1e-7) / double.Hypot(
+                    path.Uncertainty.DelaySeconds, found[0].Uncertainty.DelaySeconds),
                 ((geometry.AzimuthDegrees - truth.AzimuthDegrees) / geometry.AzimuthUncertaintyDegrees)!.Value,
                 ((geometry.ElevationDegrees - truth.ElevationDegrees) / geometry.ElevationUncertaintyDegrees)!.Value]);
-            Assert.False(1 / geometry.NearRadiusMetres > 5 * geometry.InverseRadiusUncertainty, "a flat wavefront seems to have a range");
+            Assert.False(
+                1 / geometry.NearRadiusMetres > 5 * geometry.InverseRadiusUncertainty, "a flat wavefront seems to have a range");
         }
 
-        Assert.All(Enumerable.Range(0, 8), at => Assert.InRange(Math.Sqrt(scores.Average(score => score[at].Squared())), 0.55, 1.35));
+        Assert.All(Enumerable.Range(0, 8),
+            at => Assert.InRange(Math.Sqrt(scores.Average(score => score[at].Squared())), 0.55, 1.35));
     }
 
     [Fact]
@@ -157,7 +168,8 @@ public sealed class ChannelTrackerTests : IDisposable
     [Fact]
     public void Any_times_and_frames_give_finite_estimates()
     {
-        ComplexSingle[][] samples = [.. Walk().Draw(3).Select(frame => frame.Samples), bench.Frame(9), new ComplexSingle[bench.System.SamplesPerFrame]];
+        ComplexSingle[][] samples =
+            [.. Walk().Draw(3).Select(frame => frame.Samples), bench.Frame(9), new ComplexSingle[bench.System.SamplesPerFrame]];
         ulong[] sizes = [1, 1000, PeriodNs, PeriodNs, 900_000_000, 3_000_000_000, ulong.MaxValue / 3, ulong.MaxValue];
         Gen<ulong> steps = Gen.Int[0, sizes.Length - 1].Select(at => sizes[at]);
         Seeded.Sample(20, Gen.Select(Gen.Int[0, 6], steps, Gen.Double[0, 1000]).Array[12], events =>
@@ -168,7 +180,8 @@ public sealed class ChannelTrackerTests : IDisposable
                 tracker.Predict(TimeSpan.FromMilliseconds(tracker.IsTimeKnown ? aheadMs : 0), estimate);
                 Assert.True(double.IsFinite(estimate.NmseDb ?? 0));
                 Assert.All(estimate.Paths.ToArray(), path => Assert.True(
-                    double.IsFinite(path.Power + path.DelaySeconds + path.DirectionY + (path.DopplerHz ?? 0) + path.Uncertainty.DirectionY)));
+                    double.IsFinite(
+                        path.Power + path.DelaySeconds + path.DirectionY + (path.DopplerHz ?? 0) + path.Uncertainty.DirectionY)));
             }
         });
     }
@@ -176,7 +189,8 @@ public sealed class ChannelTrackerTests : IDisposable
     [Fact]
     public void Tracking_and_predicting_allocate_nothing_and_the_state_is_as_large_as_the_manual_says()
     {
-        ComplexSingle[][] samples = [.. (Walk() with { Blockage = (6, 2) }).Draw(20).Select(frame => frame.Samples), bench.Frame(9)];
+        ComplexSingle[][] samples =
+            [.. (Walk() with { Blockage = (6, 2) }).Draw(20).Select(frame => frame.Samples), bench.Frame(9)];
         long Allocated(Action action)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();

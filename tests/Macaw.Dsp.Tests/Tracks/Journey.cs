@@ -3,8 +3,11 @@ using Macaw.Simulation;
 
 namespace Macaw.Dsp.Tests.Tracks;
 
-/// <summary>What became of one frame of a <see cref="Journey"/>. The errors are true ones, up to one phase and one delay.</summary>
-internal sealed record Leg(SimulatedFrame Frame, ChannelEstimate Now, ChannelEstimate Later, double NowDb, double LaterDb, double HeldDb)
+/// <summary>
+/// What became of one frame of a <see cref="Journey"/>. The errors are true ones, up to one phase and one delay.
+/// </summary>
+internal sealed record Leg(
+    SimulatedFrame Frame, ChannelEstimate Now, ChannelEstimate Later, double NowDb, double LaterDb, double HeldDb)
 {
     public bool IsOverconfident => ChannelError.IsOverconfident(Later.Status, LaterDb, Later.NmseDb);
 
@@ -14,7 +17,9 @@ internal sealed record Leg(SimulatedFrame Frame, ChannelEstimate Now, ChannelEst
 /// <summary>A moving user's frames through a tracker, with a prediction after each.</summary>
 internal sealed record Journey(Scenario Scenario)
 {
-    /// <summary>16 x 16 antennas at 28 GHz behind eight subarrays. One frame's bound for four paths is -34.1 dB at an SNR of 10 dB.</summary>
+    /// <summary>
+    /// 16 x 16 antennas at 28 GHz behind eight subarrays. One frame's bound for four paths is -34.1 dB at an SNR of 10 dB.
+    /// </summary>
     public static SystemDescription Panel { get; } = new()
     {
         AntennasY = 16,
@@ -38,10 +43,17 @@ internal sealed record Journey(Scenario Scenario)
     public int User { get; init; }
 
     public static Scenario Walk(SystemDescription? system = null, double speed = 1.4, ulong seed = 1) =>
-        new(new RadioSystem(system ?? Panel), Seed: seed) { Walks = true, SpeedMetresPerSecond = speed, PeriodSeconds = 5e-3, Paths = 4 };
+        new(new RadioSystem(system ?? Panel), Seed: seed)
+        {
+            Walks = true,
+            SpeedMetresPerSecond = speed,
+            PeriodSeconds = 5e-3,
+            Paths = 4,
+        };
 
     /// <summary>The median over the second half.</summary>
-    public static double Settled(Leg[] legs, Func<Leg, double> value) => legs[(legs.Length / 2)..].Select(value).Order().ElementAt(legs.Length / 4);
+    public static double Settled(Leg[] legs, Func<Leg, double> value) =>
+        legs[(legs.Length / 2)..].Select(value).Order().ElementAt(legs.Length / 4);
 
     public Leg[] Run()
     {
@@ -53,7 +65,8 @@ internal sealed record Journey(Scenario Scenario)
             tracker.UpdateAll(frames[number].Samples, [], (ulong)number, Stamped ? Scenario.TimestampNs(number) : 0, now);
             tracker.Predict(TimeSpan.FromMilliseconds(AheadMs), later, User);
             TrueChannel truth = Scenario.TruthAt(number, User, AheadMs / 1e3);
-            return new Leg(frames[number], now[User], later, frames[number].NmseDb(now[User]), truth.NmseDb(later), truth.NmseDb(now[User]));
+            return new Leg(
+                frames[number], now[User], later, frames[number].NmseDb(now[User]), truth.NmseDb(later), truth.NmseDb(now[User]));
         })];
     }
 }

@@ -7,10 +7,12 @@ public class PredictionTests
 {
     private const double BoundDb = -34.1;
 
-    private static readonly int[] UnevenMilliseconds = [.. Enumerable.Range(0, 28).Select(at => 5 * at + at * at % 3 - at % 2 + 1)];
+    private static readonly int[] UnevenMilliseconds =
+        [.. Enumerable.Range(0, 28).Select(at => 5 * at + at * at % 3 - at % 2 + 1)];
 
     public static TheoryData<string> Journeys =>
-        ["walk", "between", "car", "rare", "uneven", "gaps", "unstamped", "flawed", "one symbol", "polarised", "bursts", "second user"];
+        ["walk", "between", "car", "rare", "uneven", "gaps", "unstamped", "flawed", "one symbol", "polarised", "bursts",
+            "second user"];
 
     [Theory]
     [MemberData(nameof(Journeys))]
@@ -39,7 +41,8 @@ public class PredictionTests
     [InlineData(1.4, SceneKind.Clusters, 5)]
     public void What_cannot_be_predicted_is_not_much_worse_than_holding(double speed, SceneKind kind, double aheadMs)
     {
-        Leg[] legs = new Journey(Walk(speed: speed) with { Kind = kind, Paths = 3 }) { AheadMs = aheadMs, Numbers = Enumerable.Range(0, 16) }.Run();
+        Leg[] legs = new Journey(
+            Walk(speed: speed) with { Kind = kind, Paths = 3 }) { AheadMs = aheadMs, Numbers = Enumerable.Range(0, 16) }.Run();
         Assert.InRange(legs.Average(leg => leg.LaterDb - leg.HeldDb), -30, 0.5);
         Assert.InRange(legs.Count(leg => leg.IsOverconfident), 0, 1);
     }
@@ -56,7 +59,8 @@ public class PredictionTests
         {
             for (int frame = 1; frame <= frames; frame++)
             {
-                tracker.Update(simulator.Frame(frame % period == 0 ? Scene.Of(steady) : Scene.Of(steady, flashing), 10, (ulong)frame), 0, estimate);
+                tracker.Update(simulator.Frame(
+                    frame % period == 0 ? Scene.Of(steady) : Scene.Of(steady, flashing), 10, (ulong)frame), 0, estimate);
                 tracker.Predict(TimeSpan.FromMilliseconds(5), estimate);
             }
 
@@ -75,8 +79,10 @@ public class PredictionTests
         "rare" => new(Walk() with { PeriodSeconds = 40e-3 }) { AheadMs = 10 },
         "uneven" => new(Walk() with { PeriodSeconds = 1e-3 }) { Numbers = UnevenMilliseconds, AheadMs = 3 },
         "gaps" => new(Walk()) { Numbers = Enumerable.Range(0, 50).Where(number => number % 5 != 3 && number is < 10 or > 25) },
-        "unstamped" => new(Walk(Panel with { FramePeriodSeconds = 5e-3 })) { Stamped = false, Numbers = Enumerable.Range(0, 30).Except([20]) },
-        "flawed" => new(Walk() with { Flaws = new() { ChainPhaseDegrees = 5, PhaseNoiseDegrees = 3, CarrierOffsetCyclesPerSymbol = 0.02 } }),
+        "unstamped" => new(
+            Walk(Panel with { FramePeriodSeconds = 5e-3 })) { Stamped = false, Numbers = Enumerable.Range(0, 30).Except([20]) },
+        "flawed" => new(
+            Walk() with { Flaws = new() { ChainPhaseDegrees = 5, PhaseNoiseDegrees = 3, CarrierOffsetCyclesPerSymbol = 0.02 } }),
         "one symbol" => new(Walk(Panel with
         {
             AntennasY = 8,
@@ -89,7 +95,8 @@ public class PredictionTests
         }))
         { AheadMs = 2 },
         "polarised" => new(Walk(Panel with { Polarisations = 2, RfChains = 16 })),
-        "bursts" => new(Walk(Panel with { SymbolTimesSeconds = [.. Enumerable.Range(0, 16).Select(at => at / 4 * 125e-6 + at % 4 * 8.92e-6)] })),
+        "bursts" => new(Walk(
+            Panel with { SymbolTimesSeconds = [.. Enumerable.Range(0, 16).Select(at => at / 4 * 125e-6 + at % 4 * 8.92e-6)] })),
         _ => new(Walk(Panel with { Subcarriers = 64, PilotSpacingHz = 100e6 / 64, UserShifts = [0, 0.5] })) { User = 1 },
     };
 }

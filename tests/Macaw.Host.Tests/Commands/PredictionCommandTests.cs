@@ -12,20 +12,23 @@ public sealed class PredictionCommandTests : IDisposable
     public void A_replay_predicts_is_scored_against_the_later_channel_draws_its_tracks_and_does_not_depend_on_its_workers()
     {
         rig.Run("simulate --walk --paths 3 --frames 24 --period-ms 5 --out @walk").Succeeded();
-        MacawResult replay = rig.Run("replay @walk --predict-ms 3 --truth @walk.truth.jsonl --report @r.html --workers 1").Succeeded();
+        MacawResult replay =
+            rig.Run("replay @walk --predict-ms 3 --truth @walk.truth.jsonl --report @r.html --workers 1").Succeeded();
 
         double[] scores = SimulationRig.Scores(replay);
         Assert.All(scores[12..^1], score => Assert.InRange(score, -60, -33));
         Assert.Contains("against the channel 3 ms later", replay.Errors, StringComparison.Ordinal);
         JsonElement last = replay.Records[^1], path = last.GetProperty("paths")[0];
         Assert.Equal((true, 3), (double.IsNaN(scores[^1]), last.GetProperty("ahead_ms").GetDouble()));
-        Assert.Equal([1, 2, 3], last.GetProperty("paths").EnumerateArray().Select(one => one.GetProperty("id").GetInt32()).Order());
+        Assert.Equal(
+            [1, 2, 3], last.GetProperty("paths").EnumerateArray().Select(one => one.GetProperty("id").GetInt32()).Order());
         Assert.InRange(path.GetProperty("doppler_hz").GetDouble(), -170, 170);
         Assert.InRange(path.GetProperty("uncertainty").GetProperty("azimuth_deg").GetDouble(), 0.001, 0.1);
         string page = File.ReadAllText(rig.Folder["r.html"]);
         Assert.All((string[])["Stream 0 had", "Track azimuth", "Track delay", "Track Doppler shift", "path 3", "<polygon"],
             words => Assert.Contains(words, page, StringComparison.Ordinal));
-        Assert.Equal(Results(replay), Results(rig.Run("replay @walk --predict-ms 3 --truth @walk.truth.jsonl --workers 3 --threads 2")));
+        Assert.Equal(
+            Results(replay), Results(rig.Run("replay @walk --predict-ms 3 --truth @walk.truth.jsonl --workers 3 --threads 2")));
     }
 
     [Fact]

@@ -55,13 +55,17 @@ public sealed class RecordContentTests
     [Fact]
     public void A_prediction_s_beam_is_for_its_paths_and_a_frame_without_a_time_is_refused_first_and_invalid_later()
     {
-        (ComplexSingle[] samples, MacawOptions options) = (Rig.Samples(1), Waiting with { Predict = TimeSpan.FromMilliseconds(2), Beams = true });
-        Assert.Contains("frame_period_s", Assert.Throws<InputException>(() => Run(Rig.System, options, [samples])).Message, StringComparison.Ordinal);
+        (ComplexSingle[] samples, MacawOptions options) =
+            (Rig.Samples(1), Waiting with { Predict = TimeSpan.FromMilliseconds(2), Beams = true });
+        Assert.Contains("frame_period_s", Assert.Throws<InputException>(() => Run(Rig.System, options, [samples])).Message,
+            StringComparison.Ordinal);
 
         (Collector collector, List<ComplexSingle[]> beams) = (new(), []);
-        using FramePipeline pipeline = new(Rig.System, options, collector, new Subscriber(record => beams.Add(record.Beam.ToArray())));
+        using FramePipeline pipeline =
+            new(Rig.System, options, collector, new Subscriber(record => beams.Add(record.Beam.ToArray())));
         pipeline.StartThreads();
-        Array.ForEach<FrameId>([new(0, 0, 5_000_000), new(0, 1, 10_000_000), new(1, 0, 0), new(0, 2, 0)], id => pipeline.Submit(id, samples));
+        Array.ForEach<FrameId>(
+            [new(0, 0, 5_000_000), new(0, 1, 10_000_000), new(1, 0, 0), new(0, 2, 0)], id => pipeline.Submit(id, samples));
         pipeline.Complete();
 
         Assert.Equal(

@@ -18,7 +18,8 @@ internal readonly record struct FittedFrame(ObservedFrame Frame, PathSet Paths, 
 /// <param name="HasPaths">Whether a path is too strong to be noise, and all together explain clearly more than their unknowns would take from noise.</param>
 /// <param name="LeavesMuch">Whether much of the signal is unexplained, and not in the remainder either.</param>
 /// <param name="IsBlurred">Whether as much is in doubt because the radio's flaws could explain it as well as the paths do.</param>
-internal readonly record struct Verdict(double Fitted, double Unexplained, double Error, bool HasPaths, bool LeavesMuch, bool IsBlurred)
+internal readonly record struct Verdict(
+    double Fitted, double Unexplained, double Error, bool HasPaths, bool LeavesMuch, bool IsBlurred)
 {
     /// <summary>The part of <see cref="Error"/> that is the noise in the paths' own values.</summary>
     public double FromNoise { get; init; }
@@ -103,7 +104,8 @@ internal sealed class Assessor(EstimatorPlan plan)
         double seen = (missed + error + blur + Hidden(user, fitted, fit)) / whole;
         bool hasPaths = proven && fitted - absorbed > plan.Thresholds.Accept * frame.Noise && seen - blur / fitted < 1;
         seen = hasPaths || tones is not null ? Math.Min(seen, 1) : 1;
-        return new Verdict(fitted, unexplained, seen + plan.Coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch, blur > MuchUnexplained * fitted)
+        return new Verdict(fitted, unexplained, seen + plan.Coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch,
+            blur > MuchUnexplained * fitted)
         {
             FromNoise = inPaths / whole,
             Diffuse = diffuse,

@@ -126,7 +126,8 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
                 double level = Assessor.LevelAt(model, fit);
                 paths[count++] = PathConversion.Publish(model.Now, user, plan, fit.Frame) with
                 {
-                    Uncertainty = deviations.Of(model.Variance(PathUnknowns.ByDelay, level), PathDeviations.PhaseVariances(model, level)),
+                    Uncertainty =
+                        deviations.Of(model.Variance(PathUnknowns.ByDelay, level), PathDeviations.PhaseVariances(model, level)),
                 };
             }
         }

@@ -9,7 +9,9 @@ internal interface IFrameStart
     Expectation Start(ObservedFrame frame, PathSet paths);
 }
 
-/// <summary>What the last frame's fit left, which a tracked frame is held against. The default expects that nothing is left.</summary>
+/// <summary>
+/// What the last frame's fit left, which a tracked frame is held against. The default expects that nothing is left.
+/// </summary>
 /// <param name="IsRoutine">Whether the model may be taken as it is, unless the frame leaves more than this.</param>
 /// <param name="Noise">The variance of a sample, as received.</param>
 /// <param name="Peak">The most that was left at one delay beyond the noise, as a share of the frame's energy.</param>
@@ -25,7 +27,8 @@ internal readonly record struct Expectation(bool IsRoutine, double Noise, double
         double noise = frame.Noise * frame.SampleCount, signal = Math.Max(frame.Energy - noise, double.Epsilon);
         double peak = Math.Max(profile.Peak - frame.Gate(Plans.Thresholds.StandsOut), 0) / frame.Energy;
         bool isPlain = !frame.Weights.AnyChanged && !frame.LacksSymbols;
-        return new Expectation(isPlain, frame.Noise / frame.Scale.Squared(), peak, Math.Clamp((residual.Energy - noise) / signal, 0, 1));
+        return new Expectation(
+            isPlain, frame.Noise / frame.Scale.Squared(), peak, Math.Clamp((residual.Energy - noise) / signal, 0, 1));
     }
 
     /// <summary>Whether a frame has about as much noise, and leaves at most twice as much beyond it.</summary>
@@ -44,8 +47,8 @@ internal readonly record struct Expectation(bool IsRoutine, double Noise, double
 internal readonly record struct Lineage(long Id, double Credit, double Jitter);
 
 /// <summary>
-/// For each of a path's columns, the variance of its first unknown over what it would be for a lone path and a perfect radio. The last is
-/// for the gain's phase. Zero stands for 1.
+/// For each of a path's columns, the variance of its first unknown over what it would be for a lone path and a perfect radio. The
+/// last is for the gain's phase. Zero stands for 1.
 /// </summary>
 [InlineArray(PathUnknowns.Columns + 1)]
 internal struct Looseness

@@ -14,7 +14,8 @@ internal static class PathConversion
         Publish(path, user, plan, frame.Scale, frame.Radio.CyclesPerSymbol);
 
     /// <summary>The same, given what the samples were multiplied by and the carrier offset in cycles per symbol period.</summary>
-    public static PropagationPath Publish(in PathParameters path, int user, EstimatorPlan plan, double scale, double carrierCycles)
+    public static PropagationPath Publish(
+        in PathParameters path, int user, EstimatorPlan plan, double scale, double carrierCycles)
     {
         RadioSystem system = plan.System;
         Polynomial cycles = plan.Basis.ToCycles(path.Phase);

@@ -97,7 +97,9 @@ internal sealed class PathModel(int maxOrders, int observations)
     /// <summary>The same for each of its unknowns.</summary>
     public ref Looseness Looseness => ref looseness;
 
-    /// <summary>The change of its Doppler shift that would fit best if nothing else changed, in radians at a typical symbol.</summary>
+    /// <summary>
+    /// The change of its Doppler shift that would fit best if nothing else changed, in radians at a typical symbol.
+    /// </summary>
     public double ShiftPull { get; set; }
 
     /// <summary>What a track knows of it.</summary>
@@ -126,10 +128,15 @@ internal sealed class PathModel(int maxOrders, int observations)
         now.Phase[Polynomial.YYY..].Clear();
     }
 
-    /// <summary>The variance of an unknown in radians squared, at a level of the residual. None is known worse than to half a turn.</summary>
+    /// <summary>
+    /// The variance of an unknown in radians squared, at a level of the residual. None is known worse than to half a turn.
+    /// </summary>
     public double Variance(int column, double level) => Math.Min(looseness.Of(column) * level / (2 * Energy), Math.PI * Math.PI);
 
-    /// <summary>What the path is worth, if the rest of the model could stand in for all but <paramref name="need"/>. Earlier frames add to it.</summary>
+    /// <summary>
+    /// What the path is worth, if the rest of the model could stand in for all but <paramref name="need"/>. Earlier frames add to
+    /// it.
+    /// </summary>
     public double Worth(double need, double noise) => need * (1 + Lineage.Credit * noise / (Energy + double.Epsilon));
 
     public bool NeedsMoreOrders(double noise) => Orders < maxOrders && Energy * Truncation > 3 * MissAllowed * noise;

@@ -120,7 +120,9 @@ internal sealed class JointFit : IProblem
         FitProjectedGains();
     }
 
-    /// <summary>The same again after <see cref="FitGains"/>, where the radio has changed only its factors for the observations.</summary>
+    /// <summary>
+    /// The same again after <see cref="FitGains"/>, where the radio has changed only its factors for the observations.
+    /// </summary>
     public void FollowRadio()
     {
         foreach (PathModel path in state.Paths)

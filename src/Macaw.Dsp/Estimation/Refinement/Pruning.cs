@@ -70,7 +70,8 @@ internal sealed class Pruning(EstimatorPlan plan, JointFit fit)
         {
             if (!dropped[at] && (user is null || PathConversion.User(paths[at].Now, plan) == user))
             {
-                double need = paths[at].Worth(fit.Gains.Need(paths, at), state.Frame.Noise) is var energy && double.IsFinite(energy) ? energy : 0;
+                double worth = paths[at].Worth(fit.Gains.Need(paths, at), state.Frame.Noise);
+                double need = double.IsFinite(worth) ? worth : 0;
                 least = need < least.Energy ? (at, need) : least;
             }
         }

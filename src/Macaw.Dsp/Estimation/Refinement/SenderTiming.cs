@@ -6,8 +6,8 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// A sender's timing is new in every frame, and may be out by more than a step can mend. So each user's tracked paths are moved together to
-/// the delay at which the strongest of them match the frame best.
+/// A sender's timing is new in every frame, and may be out by more than a step can mend. So each user's tracked paths are moved
+/// together to the delay at which the strongest of them match the frame best.
 /// </summary>
 internal sealed class SenderTiming(EstimatorPlan plan)
 {
@@ -17,7 +17,8 @@ internal sealed class SenderTiming(EstimatorPlan plan)
     private readonly FftPlan transform = new(plan.DelayBins);
     private readonly ComplexMatrix spectra = new(plan.DelayBins, Witnesses);
     private readonly ComplexMatrix wave = new(1, plan.System.Observations);
-    private readonly ComplexSingle[][] matches = [.. Enumerable.Range(0, Witnesses).Select(_ => new ComplexSingle[plan.System.Subcarriers])];
+    private readonly ComplexSingle[][] matches =
+        [.. Enumerable.Range(0, Witnesses).Select(_ => new ComplexSingle[plan.System.Subcarriers])];
     private readonly int[] subcarriers = [.. Enumerable.Range(0, plan.System.Subcarriers)];
     private readonly double[] energies = new double[plan.DelayBins];
 
@@ -37,11 +38,13 @@ internal sealed class SenderTiming(EstimatorPlan plan)
             Match(Strongest(state.Paths, user, besides: first), 1, state.Frame, projections);
             double shift = Refine(Search(first, user));
 
-            // The other paths leak into the match by about one part in the observations. A sender that has been steadier than that stays put.
+            // The other paths leak into the match by about one part in the observations. A sender that has been steadier than
+            // that stays put.
             double leak = 1.0 / state.Frame.Observations, radians = shift * plan.RadiansPerDelay;
             if (first.Lineage.Jitter > leak || radians * radians > Thresholds.Likely.Squared() * leak)
             {
-                state.Trace?.Note($"move the tracked paths by {shift / plan.System.PilotSpacingHz * 1e9:0.0} ns, for the sender's timing");
+                state.Trace?.Note(
+                    $"move the tracked paths by {shift / plan.System.PilotSpacingHz * 1e9:0.0} ns, for the sender's timing");
                 moved = true;
                 foreach (PathModel path in state.Paths)
                 {
@@ -125,6 +128,7 @@ internal sealed class SenderTiming(EstimatorPlan plan)
             (slope, energy) = (slope + (Complex.Conjugate(sum) * moment).Imaginary, energy + sum.Power());
         }
 
-        return shift - Math.Clamp(Math.Tau * slope / (energy * plan.RadiansPerDelay.Squared()), -1.0 / energies.Length, 1.0 / energies.Length);
+        return shift - Math.Clamp(
+            Math.Tau * slope / (energy * plan.RadiansPerDelay.Squared()), -1.0 / energies.Length, 1.0 / energies.Length);
     }
 }

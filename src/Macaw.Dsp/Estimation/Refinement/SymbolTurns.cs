@@ -6,8 +6,8 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// Phase noise is new in every frame, and would cost a tracked fit a second step. So each symbol is first turned to where it matches the
-/// paths best, which needs no pass over the frame.
+/// Phase noise is new in every frame, and would cost a tracked fit a second step. So each symbol is first turned to where it
+/// matches the paths best, which needs no pass over the frame.
 /// </summary>
 internal sealed class SymbolTurns(EstimatorPlan plan, JointFit fit)
 {
