@@ -9,8 +9,7 @@ internal static unsafe partial class Exports
     [UnmanagedCallersOnly(EntryPoint = "macaw_find_frame")]
     public static ErrorCode FindFrame(
         nint estimator, void* samples, nuint sampleCount, uint flags, ComplexSingle* frame, nuint valueCount,
-        byte* symbolsPresent,
-        NativeFound* found)
+        byte* symbolsPresent, NativeFound* found)
     {
         try
         {

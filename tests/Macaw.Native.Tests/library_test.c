@@ -148,9 +148,10 @@ static void find_a_frame(void)
 {
     enum { CHAINS = 4, LENGTH = 100 };
     macaw_estimator *estimator;
-    EXPECT(macaw_create("{\"antennas_y\": 4, \"antennas_z\": 1, \"carrier_hz\": 1e9, \"subcarriers\": 2, \"pilot_spacing_hz\": 1e3,"
-                        "\"rf_chains\": 4, \"symbols\": 1, \"combiner\": {\"kind\": \"digital\"}, \"ofdm\": {\"fft_size\": 16,"
-                        "\"cyclic_prefix\": 4, \"first_pilot\": 1, \"start\": 70}}", NULL, &estimator) == MACAW_SUCCESS);
+    EXPECT(macaw_create("{\"antennas_y\": 4, \"antennas_z\": 1, \"carrier_hz\": 1e9, \"subcarriers\": 2,"
+                        "\"pilot_spacing_hz\": 1e3, \"rf_chains\": 4, \"symbols\": 1, \"combiner\": {\"kind\": \"digital\"},"
+                        "\"ofdm\": {\"fft_size\": 16, \"cyclic_prefix\": 4, \"first_pilot\": 1, \"start\": 70}}",
+                        NULL, &estimator) == MACAW_SUCCESS);
     int16_t samples[LENGTH][CHAINS][2];
     for (int n = 0; n < LENGTH; n++) {
         for (int chain = 0; chain < CHAINS; chain++) {

@@ -334,6 +334,6 @@ internal sealed class FrameFollower
     }
 
     /// <summary>Expects the frame after the one at <paramref name="anchor"/>.</summary>
-    private void Expect(long anchor) => (expected, IsDone) =
-        ((anchor + (layout.FrameSamples ?? 0), 0, 0), layout.FrameSamples is null);
+    private void Expect(long anchor) =>
+        (expected, IsDone) = ((anchor + (layout.FrameSamples ?? 0), 0, 0), layout.FrameSamples is null);
 }

@@ -170,8 +170,8 @@ internal sealed class PrefixMatch
             }
         }
 
-        public void Add(in Pairs more) => (Count, Energy, Product) =
-            (Count + more.Count, Energy + more.Energy, Product + more.Product);
+        public void Add(in Pairs more) =>
+            (Count, Energy, Product) = (Count + more.Count, Energy + more.Energy, Product + more.Product);
 
         public readonly Pairs AboutMean() => new()
         {

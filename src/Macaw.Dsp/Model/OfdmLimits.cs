@@ -85,8 +85,8 @@ internal static class OfdmLimits
         long end = 0;
         for (int symbol = 0; symbol < system.Symbols; symbol++)
         {
-            CheckCount(prefixes == 1
-                ? "ofdm.cyclic_prefix" : $"ofdm.cyclic_prefix[{symbol}]", ofdm.PrefixOf(symbol), 0, ofdm.FftSize);
+            string key = prefixes == 1 ? "ofdm.cyclic_prefix" : $"ofdm.cyclic_prefix[{symbol}]";
+            CheckCount(key, ofdm.PrefixOf(symbol), 0, ofdm.FftSize);
             long start = ofdm.SymbolStarts?[symbol] ?? end;
             CheckPlace($"ofdm.symbol_starts[{symbol}]", start);
             Require(start >= end, $"ofdm.symbol_starts[{symbol}]: {start} is before the end of the symbol before it, {end}");

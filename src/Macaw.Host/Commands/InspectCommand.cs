@@ -37,8 +37,8 @@ internal static class InspectCommand
                 ("Form", $"{capture.Form}, {capture.Encoding}"
                     + (survey.MislabelledFrames > 0 ? $"; the samples look mislabelled in {Words.Count(survey.MislabelledFrames, "frame")}" : "")),
                 .. Words.Describe(capture.System), .. air is null ? [] : AirFacts.Spectrum(air, band!), .. Frames(survey),
-                .. air is null
-                    ? [] : AirFacts.Frames(air.System, survey), .. Levels(band?.Levels ?? survey.Levels, capture.Encoding),
+                .. air is null ? [] : AirFacts.Frames(air.System, survey),
+                .. Levels(band?.Levels ?? survey.Levels, capture.Encoding),
                 .. Chains(survey.Levels.Count > 0 ? survey.Levels : band?.Levels ?? survey.Levels),
                 .. trial.Facts(stop), .. Hardware(trial.Hardware), .. Delays(survey.Delays),
             ];

@@ -51,8 +51,8 @@ internal sealed class WaveformCommand
     private static double Scale(ComplexSingle[] samples, double peak, OfdmLayout layout)
     {
         double largest = samples.Max(sample => sample.ToComplex().Magnitude);
-        double power = samples.Sum(sample => Math.Pow(sample.ToComplex().Magnitude, 2)) / layout.Prefixes.Sum(prefix =>
-            prefix + layout.Size);
+        double power = samples.Sum(sample => Math.Pow(sample.ToComplex().Magnitude, 2))
+            / layout.Prefixes.Sum(prefix => prefix + layout.Size);
         for (int at = 0; at < samples.Length; at++)
         {
             samples[at] = ComplexSingle.From(samples[at].ToComplex() * (peak / largest));

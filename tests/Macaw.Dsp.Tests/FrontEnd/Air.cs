@@ -51,8 +51,8 @@ internal sealed class Air(RadioSystem system, int length, int seed = 1)
     public int Span => PrefixStart(system.Symbols - 1) + Prefix(system.Symbols - 1) + ofdm.FftSize;
 
     /// <summary>Feeds samples in pieces of random lengths, and returns every frame.</summary>
-    public static List<Taken> Receive(RadioSystem system, ComplexSingle[] samples, int longestPiece = 3000, OfdmFrontEnd? front =
-        null)
+    public static List<Taken> Receive(
+        RadioSystem system, ComplexSingle[] samples, int longestPiece = 3000, OfdmFrontEnd? front = null)
     {
         (front, List<Taken> frames) = (front ?? new OfdmFrontEnd(system), []);
         Feed(system, front, samples, frames, longestPiece);

@@ -115,8 +115,8 @@ public sealed class ToldFrameTests
     {
         Air air = new(Told, 2000);
         Complex[] sent = air.Send(Start, amplitude: 0.2)(Start);
-        short[] integers = [.. MemoryMarshal.Cast<ComplexSingle,
-            float>(air.Record()).ToArray().Select(value => (short)MathF.Round(value * 32768))];
+        float[] values = [.. MemoryMarshal.Cast<ComplexSingle, float>(air.Record())];
+        short[] integers = [.. values.Select(value => (short)MathF.Round(value * 32768))];
         (OfdmFrontEnd front, ComplexSingle[] frame) = (new(Told), new ComplexSingle[Told.SamplesPerFrame]);
 
         for (int taken = 0; !front.TryRead(frame, new bool[6], out _);)
