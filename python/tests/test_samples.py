@@ -27,7 +27,7 @@ def test_found_frames_give_the_channel() -> None:
         assert [(frame.number, frame.start_sample) for frame in frames] == [(0, 300), (1, 1300), (2, 2300)]
         for frame in frames:
             assert frame.carrier_offset_hz == pytest.approx(3e5, abs=1e3)
-            assert estimator.estimate(frame.samples, frame.symbols_present).status == "ok"
+            assert estimator.estimate(frame.samples, frame.symbols_present)["status"] == "ok"
             found = estimator.channel()
             assert nmse_db(found * np.exp(1j * np.angle(np.vdot(found, CHANNEL))), CHANNEL) < -45
 

@@ -60,7 +60,8 @@ public sealed class SimulatedFrame
 
     /// <summary>The gain that brings the samples' root mean square to <paramref name="level"/>.</summary>
     internal double GainFor(double level) =>
-        Samples.Average(sample => sample.ToComplex().Power()) is > 0 and var power ? level / Math.Sqrt(power) : 1;
+        Samples.Average(sample => sample.ToComplex().Power()) + (Radio.LeavesNoiseFloor ? NoiseVariance : 0) is > 0 and var power
+            ? level / Math.Sqrt(power) : 1;
 
     /// <summary>The same frame behind an amplifier.</summary>
     internal SimulatedFrame Times(double gain)

@@ -22,7 +22,7 @@ internal static class MissingPilots
             ? $"the pilots were not found where ofdm.start, {start}, puts the frames in {seen}; "
                 + "without that key they are searched for"
             : $"no frame was found: the pilots are nowhere in {seen}";
-        return $"{what}. Check that the sender is on and tuned to within {layout.SubcarrierSpacingHz / 2:G4} Hz, "
+        return $"{what}. Check that the sender is on and tuned to within {layout.SubcarrierSpacingHz / 2:0.###} Hz, "
             + "the sample rate, and the keys pilots, ofdm.first_pilot, ofdm.pilot_step and conjugate; "
             + "macaw inspect shows which bins are occupied";
     }

@@ -12,8 +12,9 @@ using Macaw.Pipeline.Publishing;
 namespace Macaw.Host.Profiling;
 
 /// <summary>
-/// Plays the radio: one thread writes framed blocks into an operating-system pipe by the clock, and the pipeline reads them as
-/// <c>macaw run</c> does. Records are formatted and thrown away. Nothing here allocates while frames are sent.
+/// Plays the radio: one thread writes framed blocks, or time-domain samples, into an operating-system pipe by the clock,
+/// and the pipeline reads them as <c>macaw run</c> does.
+/// Records are formatted and thrown away. Nothing here allocates while frames are sent.
 /// </summary>
 internal sealed class Profiler : IEstimateSubscriber, IDisposable
 {
@@ -29,6 +30,7 @@ internal sealed class Profiler : IEstimateSubscriber, IDisposable
     private readonly ProfilePlan plan;
     private readonly CancellationToken stop;
     private readonly BlockEncoder encoder;
+    private readonly SampleEncoder? air;
     private readonly ArrayBufferWriter<byte> blocks;
     private readonly SemaphoreSlim warmed = new(0);
 
@@ -43,7 +45,8 @@ internal sealed class Profiler : IEstimateSubscriber, IDisposable
     {
         (this.supply, this.plan, this.stop) = (supply, plan, stop);
         encoder = new BlockEncoder(supply.System, WireFormat.Cf32);
-        blocks = new ArrayBufferWriter<byte>(encoder.BlockBytes * supply.System.Symbols);
+        air = supply.System.Ofdm is null ? null : new SampleEncoder(supply.System);
+        blocks = new ArrayBufferWriter<byte>(air?.FrameBytes ?? encoder.BlockBytes * supply.System.Symbols);
         frames = new FrameTiming[WarmUpFrames + plan.Frames];
     }
 
@@ -79,7 +82,10 @@ internal sealed class Profiler : IEstimateSubscriber, IDisposable
 
     private ProfileRun Run()
     {
-        using FramePipeline pipeline = new(supply.System, plan.Pipeline, new JsonLinesWriter(supply.System, _ => { }) { WritesBeamCodes = true }, this);
+        RadioSystem system = air?.System ?? supply.System;
+        MacawOptions options = air is null ? plan.Pipeline : plan.Pipeline with { Raw = WireFormat.Cf32 };
+        JsonLinesWriter records = new(system, _ => { }) { WritesBeamCodes = true };
+        using FramePipeline pipeline = new(system, options, records, this);
         pipeline.Start();
 
         using CancellationTokenRegistration hurrying = stop.Register(pipeline.Hurry);
@@ -124,6 +130,7 @@ internal sealed class Profiler : IEstimateSubscriber, IDisposable
             Encode(warmUp, number);
             new Pacer(1e-3).WaitFor(1, ended);
             pipe.Write(blocks.WrittenSpan);
+            air?.WriteGap(pipe);
             warmed.Wait(ended);
         }
 
@@ -137,6 +144,7 @@ internal sealed class Profiler : IEstimateSubscriber, IDisposable
         {
             frames[WarmUpFrames + sent] = new FrameTiming(pacer.Due(sent), Stopwatch.GetTimestamp(), EstimateStatus.Dropped, default);
             pipe.Write(blocks.WrittenSpan);
+            air?.WriteGap(pipe);
             more = ++sent < plan.Frames && Pacer.WaitUntil(pacer.Due(sent) - EncodeLeadTicks - 2 * encodeTicks, ended);
             long start = Stopwatch.GetTimestamp();
             more = more && Encode(source);
@@ -160,6 +168,12 @@ internal sealed class Profiler : IEstimateSubscriber, IDisposable
     {
         int length = supply.System.SamplesPerSymbol;
         blocks.ResetWrittenCount();
+        if (air is not null)
+        {
+            air.WriteFrame(frame.Samples, frame.Present, blocks);
+            return;
+        }
+
         for (int symbol = 0; symbol < frame.Present.Length; symbol++)
         {
             if (frame.Present[symbol])

@@ -65,13 +65,13 @@ public sealed class TimeDomainTests : IDisposable
 
         string facts = Run("inspect", folder["c"]).Succeeded().Output;
         Run("calibrate", folder["c"], "--out", folder["known.json"]).Succeeded();
-        string profile = Run("profile", folder["c"], "--period-ms", "1", "--overload", "wait", "--json", "-").Succeeded().Errors;
+        string profile = Run("profile", folder["c"], "--period-ms", "1", "--overload", "wait").Succeeded().Output;
 
         Assert.Matches(@"Occupied +bins -4[6-9] to 4[6-9], .*should be on bins -47 to 47", facts);
         Assert.Matches(@"Frames +60\n(?s:.*)Starts +found at sample 1[23]\d(?s:.*)Carrier offset (299|300)\d\d", facts);
         RadioSystem known = SystemFile.Load(folder["known.json"]);
         Assert.Equal((4000, true), (known.Description.Ofdm!.FrameSamples, known.Description.Calibration?.Chains is not null));
-        Assert.Contains("60", profile, StringComparison.Ordinal);
+        Assert.Contains("60 ok", profile, StringComparison.Ordinal);
     }
 
     [Fact]
