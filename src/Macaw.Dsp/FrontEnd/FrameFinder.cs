@@ -116,7 +116,7 @@ internal sealed class FrameFinder
             presence.Clear();
             foreach ((int symbol, int kind) in waveforms.Symbols)
             {
-                TensorPrimitives.MinNumber(Matches(user, kind).Slice(Lag(scored, symbol), scoredCount), cap, capped);
+                TensorPrimitives.Min(Matches(user, kind).Slice(Lag(scored, symbol), scoredCount), cap, capped);
                 TensorPrimitives.Add(presence, capped.AsSpan(0, scoredCount), presence);
             }
         }
@@ -125,7 +125,7 @@ internal sealed class FrameFinder
     /// <summary>The next nominee among the places that have been scanned, in order.</summary>
     public bool TryNominate(out Candidate nominee)
     {
-        for (; next < scored + scoredCount; next++)
+        for (; (next = NextOfNote()) < scored + scoredCount; next++)
         {
             if (leader is { } old && next > old.Anchor + Reach)
             {
@@ -148,6 +148,29 @@ internal sealed class FrameFinder
 
         nominee = default;
         return false;
+    }
+
+    /// <summary>The first place from the next on that could beat the leader, or that is past its reach.</summary>
+    private long NextOfNote()
+    {
+        if (leader is not { } best)
+        {
+            return next;
+        }
+
+        int from = (int)(next - scored), until = (int)Math.Min(scoredCount, best.Anchor + Reach + 1 - scored);
+        foreach (float[] presence in presences)
+        {
+            int at = from;
+            while (at < until && presence[at] < best.Presence)
+            {
+                at++;
+            }
+
+            until = at;
+        }
+
+        return scored + until;
     }
 
     private Tape<float> Matches(int user, int kind) => matches[user * waveforms.Kinds + kind];

@@ -74,7 +74,7 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
     /// <summary>Starts the threads, and returns when every stage has been compiled and run once.</summary>
     public void Start()
     {
-        Rehearsal.RunOnce();
+        Rehearsal.RunOnce(System);
         StartThreads();
     }
 

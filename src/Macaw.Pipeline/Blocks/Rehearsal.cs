@@ -2,6 +2,7 @@ using System.Buffers;
 using System.IO.Pipelines;
 using Macaw.Captures.Wire;
 using Macaw.Dsp;
+using Macaw.Dsp.FrontEnd;
 using Macaw.Pipeline.Ingest;
 using Macaw.Pipeline.Metrics;
 using Macaw.Pipeline.Publishing;
@@ -11,7 +12,7 @@ namespace Macaw.Pipeline.Blocks;
 /// <summary>Sends a few made-up frames through a tiny pipeline, so that no real frame waits for the compiler or a static constructor.</summary>
 internal static class Rehearsal
 {
-    private static readonly Lazy<bool> Done = new(Run);
+    private static readonly Lazy<bool> Done = new(Run), FrontEndDone = new(RunFrontEnd);
 
     public static RadioSystem System { get; } = new(new SystemDescription
     {
@@ -24,7 +25,8 @@ internal static class Rehearsal
         Combiner = CombinerDescription.SeededSrft(1),
     });
 
-    public static void RunOnce() => _ = Done.Value;
+    /// <summary>Rehearses what a pipeline of this system needs.</summary>
+    public static void RunOnce(RadioSystem system) => _ = Done.Value && system.Ofdm is not null && FrontEndDone.Value;
 
     /// <summary>Four frames of <see cref="System"/> in both formats, with garbage, a late block, a gap and a restart.</summary>
     public static byte[] Blocks()
@@ -39,6 +41,21 @@ internal static class Rehearsal
         integers.WriteFrame(new FrameId(0, 4, 0), samples, output);
         floats.WriteFrame(new FrameId(0, 0, 0), samples, output);
         return output.WrittenSpan.ToArray();
+    }
+
+    /// <summary>A frame that is searched for, and two that are followed.</summary>
+    private static bool RunFrontEnd()
+    {
+        OfdmDescription ofdm = new() { FftSize = 64, CyclicPrefix = [8], FirstPilot = -16, PilotStep = 2, FrameSamples = 1000 };
+        RadioSystem system = new(System.Description with { SymbolPeriodSeconds = null, Ofdm = ofdm });
+        ComplexSingle[] period = [.. SenderWaveform.Of(system, 0), .. new ComplexSingle[1000 - system.Ofdm!.Span]];
+        byte[] bytes = new byte[period.Length * system.RfChains * WireFormat.Ci16.BytesPerSample()];
+        WireSamples.Encode(WireFormat.Ci16, [.. period.SelectMany(sample => Enumerable.Repeat(sample, system.RfChains))], bytes);
+        using FramePipeline pipeline = new(system, new() { Raw = WireFormat.Ci16 }, new JsonLinesWriter(system, _ => { }));
+        pipeline.StartThreads();
+        pipeline.Read(PipeReader.Create(new ReadOnlySequence<byte>([.. bytes, .. bytes, .. bytes])), CancellationToken.None);
+        pipeline.Complete();
+        return true;
     }
 
     private static bool Run()
