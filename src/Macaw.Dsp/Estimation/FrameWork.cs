@@ -88,6 +88,7 @@ internal sealed class FrameWork
     {
         Paths.Clear();
         History.Clear();
+        Frame.HasRelented = false;
         Residual.Reset();
         Frame.IsFiltered = false;
         Array.ForEach(Remainders, static tones => tones.Clear());

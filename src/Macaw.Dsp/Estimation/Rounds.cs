@@ -38,6 +38,7 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
         Step.Separate => Separate(work),
         Step.Search => wavefronts.Run(work.Candidates, work.SearchInput, work.Paths, work.History),
         Step.Fit => Fit(work.IsSearching && !IsAsDelivered(work) ? FitKind.Changed : FitKind.AsTheyAre, work),
+        Step.Relent => Relent(work),
         Step.Challenge => MaySearch(work) && !work.IsTracked && rivals.List(work.Frame, work.Paths, work.History, work.Candidates),
         Step.Count => Count(work),
         Step.Trim => Fit(FitKind.Trim, work),
@@ -143,6 +144,20 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
         work.History.BeginRound(work.Paths.Count);
         return MaySearch(work) && delays.Separate(work.Frame, work.Profile, work.Paths, work.History, work.Candidates)
             && (work.IsFirstRound || !work.Clock.MustStopSearch());
+    }
+
+    private bool Relent(FrameWork work)
+    {
+        bool isLeft = work.Profile.Peak > work.Frame.Gate(Thresholds.Likely) && !Fading.Ends(work.History.Clusters);
+        if (work.Frame.HasRelented || !plan.Thresholds.SeesAll || !work.IsSearching || !isLeft || !MayRefit(work))
+        {
+            return false;
+        }
+
+        work.Trace?.Note($"no path stands out of what is left, so the chains' errors may explain it, or a weaker wave");
+        work.Frame.HasRelented = true;
+        work.History.Clear();
+        return true;
     }
 
     private bool Count(FrameWork work)

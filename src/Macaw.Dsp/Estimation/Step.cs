@@ -43,6 +43,9 @@ internal enum Step
     /// <summary>Fits the model, and chooses it.</summary>
     Fit,
 
+    /// <summary>Yes if W sees the whole array, and no path stands out of what is left. The chains' errors may then take it, or a weaker wave.</summary>
+    Relent,
+
     /// <summary>Yes if a further path might explain what the radio's flaws do.</summary>
     Challenge,
 
@@ -85,7 +88,8 @@ internal static class Steps
         Step.CheckSamples => yes ? Step.Count : Step.Weigh,
         Step.Weigh => yes ? Step.Fit : Step.CheckScene,
         Step.CheckScene => yes ? Step.Restart : Step.Separate,
-        Step.Separate => yes ? Step.Search : Step.Challenge,
+        Step.Separate => yes ? Step.Search : Step.Relent,
+        Step.Relent => yes ? Step.Fit : Step.Challenge,
         Step.Challenge => yes ? Step.Search : Step.Count,
         Step.Search => yes ? Step.Fit : Step.Measure,
         Step.Count => yes ? Step.Trim : Step.Fill,

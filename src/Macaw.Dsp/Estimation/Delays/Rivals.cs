@@ -15,7 +15,7 @@ internal sealed class Rivals(EstimatorPlan plan)
     /// <summary>Lists that snapshot, unless it is too weak for a path or has been tried. False if it does not.</summary>
     public bool List(ObservedFrame frame, PathSet paths, SearchHistory history, Candidates candidates)
     {
-        if (paths.Strongest is not { } strongest || paths.Count >= plan.Capacity || 2 * Unresolved(strongest, paths) < paths.Energy)
+        if (paths.Strongest is not { } strongest || paths.Count >= plan.Capacity || !paths.AtStrongestDelay().HoldsHalf)
         {
             return false;
         }
@@ -34,17 +34,5 @@ internal sealed class Rivals(EstimatorPlan plan)
         candidates.Clear();
         candidates.Add(new Candidate { Delay = delay, FirstDelay = delay, Energy = energy, FirstEnergy = energy, Effort = Effort.Rival });
         return true;
-    }
-
-    /// <summary>The energy at a path's own delay. A path counts for less the further off it lies, and for nothing a cell away.</summary>
-    private double Unresolved(PathModel strongest, PathSet paths)
-    {
-        double energy = 0;
-        foreach (PathModel path in paths)
-        {
-            energy += path.Contribution * Math.Max(1 - plan.CellsApart(path.Now.Delay, strongest.Now.Delay), 0);
-        }
-
-        return energy;
     }
 }

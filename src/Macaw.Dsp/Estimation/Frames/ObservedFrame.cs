@@ -51,6 +51,9 @@ internal sealed class ObservedFrame
 
     public bool LacksSymbols { get; set; }
 
+    /// <summary>Whether the paths that stand out of their snapshots have all been found, so that weaker accounts of the rest have their turn.</summary>
+    public bool HasRelented { get; set; }
+
     /// <summary>Whether what the paths leave goes to a filter next, so that any error in their models would go into H.</summary>
     public bool IsFiltered { get; set; }
 

@@ -84,6 +84,21 @@ internal sealed class PathSet(EstimatorPlan plan)
         return strongest;
     }
 
+    /// <summary>
+    /// Whether the strongest path's delay holds half of the energy, and how many paths. Each counts for less the further off it lies, up to a cell.
+    /// </summary>
+    public (bool HoldsHalf, double Paths) AtStrongestDelay()
+    {
+        (double energy, double count, double delay) = (0, 0, Strongest?.Now.Delay ?? 0);
+        foreach (PathModel path in this)
+        {
+            double share = Math.Max(1 - plan.CellsApart(path.Now.Delay, delay), 0);
+            (energy, count) = (energy + share * path.Contribution, count + share);
+        }
+
+        return (2 * energy >= Energy, count);
+    }
+
     /// <summary>The part of <see cref="Energy"/> that lies at a delay.</summary>
     public double EnergyAt(double delay)
     {

@@ -36,6 +36,7 @@ internal sealed class Thresholds
     private const int SearchedValues = 4;
 
     private readonly double overScattering;
+    private readonly double unseen;
 
     /// <summary>However often they are observed, a snapshot has no more values of its own than the array has elements.</summary>
     private readonly int elements;
@@ -50,7 +51,7 @@ internal sealed class Thresholds
 
         // A wave that only happens to fit scattering puts an error into every direction that W does not see. Where W sees them all,
         // it does no harm, and need only beat the best of the array's beams.
-        double unseen = Math.Max(1 - (double)system.Observations / system.Elements, 0);
+        unseen = Math.Max(1 - (double)system.Observations / system.Elements, 0);
         elements = system.Elements;
         overScattering = double.Lerp(Math.Log(system.Antennas) + Evidence.UsualCost, Accept, unseen);
     }
@@ -87,5 +88,9 @@ internal sealed class Thresholds
     public double ShareOfNoise(double samples) => 1 - Math.Exp(-Accept / Math.Max(samples - SearchedValues, 1));
 
     /// <summary>What it must explain of its snapshot, as a share, to stand out of whatever else that holds.</summary>
-    public double ShareOfSnapshot(double observations) => 1 - Math.Exp(-overScattering / Math.Min(observations, elements));
+    public double ShareOfSnapshot(double observations, bool hasRelented = false) =>
+        1 - Math.Exp(-overScattering / (hasRelented ? 2 : 1) / Math.Min(observations, elements));
+
+    /// <summary>Whether W sees the whole array, so that a wave which fits scattering does no harm.</summary>
+    public bool SeesAll => unseen == 0;
 }

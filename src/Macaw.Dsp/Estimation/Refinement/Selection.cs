@@ -81,6 +81,8 @@ internal sealed class Selection
     private double Unexplained(ObservedFrame frame) =>
         Math.Max(fit.Misfit, fit.Energy - frame.Noise * frame.SampleCount * Thresholds.NoiseQuantile(frame.SampleCount / 2, Thresholds.StandsOut));
 
+    private static bool IsOfChains(Block block) => block is FlawBlock { Kind.Axis: Axis.Chain };
+
     private static bool IsIndependent(FlawKind kind) => kind is { Axis: Axis.Chain, Size: > CoupledChains };
 
     /// <summary>Builds the rows of the held flaws that are worth weighing. The step that is <paramref name="pending"/> pulls on them too.</summary>
@@ -107,10 +109,14 @@ internal sealed class Selection
     {
         ObservedFrame frame = state.Frame;
         double level = frame.FlawLevel(unexplained);
+
+        // With a chain for each antenna, their errors fit anything at one delay. Where that holds a cluster, the search comes first.
+        bool chainsWait = plan.System.Combiner.ChainsAreAntennas && !frame.HasRelented && state.Paths.AtStrongestDelay() is (true, > 2);
         for (int index = 0; index < marginals.Length; index++)
         {
             Block block = Shared(state, index);
-            Weighing weighing = block.MayJoin(level) && TryMarginalOfHeld(state, index) ? evidence.Weigh(marginals[index], frame.Noise) : default;
+            bool isDue = block.MayJoin(level) && !(chainsWait && IsOfChains(block));
+            Weighing weighing = isDue && TryMarginalOfHeld(state, index) ? evidence.Weigh(marginals[index], frame.Noise) : default;
             weighings[index] = weighing.LogOdds > block.Cost ? weighing : default;
             unexplained -= weighings[index].Fall;
         }
@@ -120,9 +126,11 @@ internal sealed class Selection
         {
             (Block block, Weighing weighing, double own) = (Shared(state, index), weighings[index], level);
             own += marginals[index].IsIndependent ? pending / frame.Observations : 0;
-            foreach (Weighing other in weighings)
+            for (int other = 0; other < weighings.Length; other++)
             {
-                own += other.LogOdds > weighing.LogOdds ? other.Fall / frame.Observations : 0;
+                // The gains, phases and delays of the chains meet only through what the paths leak into each other.
+                double share = IsOfChains(Shared(state, other)) && IsOfChains(block) ? Thresholds.LeakedShare : 1;
+                own += weighings[other].LogOdds > weighing.LogOdds ? share * weighings[other].Fall / frame.Observations : 0;
             }
 
             weighing = weighing.Fall > 0 && own > frame.Noise ? evidence.Weigh(marginals[index], own) : weighing;

@@ -164,7 +164,7 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
     private double LeastExplained(double energy, ObservedFrame frame)
     {
         double overNoise = frame.Noise * frame.SampleCount * plan.Thresholds.ShareOfNoise(frame.SampleCount);
-        return Math.Max(overNoise, energy * plan.Thresholds.ShareOfSnapshot(frame.Observations));
+        return Math.Max(overNoise, energy * plan.Thresholds.ShareOfSnapshot(frame.Observations, frame.HasRelented && !plan.HasRemainder));
     }
 
     /// <summary>Noise can put a faint path's peak of energy half a cell from its delay. Returns what a path must explain where it ends up.</summary>
