@@ -14,6 +14,7 @@ internal static class Program
         dotnet run -c Release --project perf/Macaw.Perf -- COMMAND
           cases [CASE...]   time and accuracy on the frames that real radios send, at each vector width
           budget [CASE...]  how well a time budget is kept on hard frames, at each vector width
+          threads [CASE...] what a second thread gains on hard frames
           table [SECONDS]   the speed table at each vector width; SECONDS is the length of its paced run (60)
           growth [CASE...]  time and memory against antennas, aperture, prime sides, subcarriers, paths and observations
           limits            accuracy and time on systems and scenes at the estimator's edges
@@ -36,6 +37,7 @@ internal static class Program
                 [EachWidth.Here, "table", string text] when int.TryParse(text, out int seconds) => SpeedTable.Print(seconds),
                 [EachWidth.Here, "cases", .. string[] filters] => CaseTable.Print(filters),
                 [EachWidth.Here, "budget", .. string[] filters] => BudgetTable.Print(filters),
+                ["threads", .. string[] filters] => ThreadTable.Print(filters),
                 ["growth", .. string[] filters] => GrowthTable.Print(filters),
                 ["limits"] => LimitTable.Print(),
                 ["air"] => FrontEndTable.Print(),

@@ -25,7 +25,7 @@ internal static class BudgetTable
         (double budget, double[] seconds) = Timing.OnOneCore(() =>
         {
             double allowed = BudgetUnits * Timing.InUnits(Fftw.Transform).Seconds;
-            using ChannelEstimator estimator = new(run.System, new EstimatorOptions { Budget = TimeSpan.FromSeconds(allowed) });
+            using ChannelEstimator estimator = new(run.System, trial.Options with { Budget = TimeSpan.FromSeconds(allowed) });
             estimator.WarmUp();
             return (allowed, run.Estimate(estimator));
         });

@@ -53,9 +53,9 @@ internal sealed class CaseRun
     /// <summary>The median true error of the first frames' records.</summary>
     public double MedianNmseDb()
     {
-        bool aligned = trial.Scenario.Flaws.HideFactors && !trial.Calibrated;
-        double[] errors = [.. frames.Zip(estimates).Skip(leadIn).Take(ScoredFrames).AsParallel().SelectMany(pair => pair.First.Truths.Zip(
-            pair.Second, (truth, estimate) => new TrueChannel(System, truth.Scene!, truth.Antennas, aligned).NmseDb(estimate.Paths)))];
+        TrueChannel AsTold(TrueChannel truth) => truth with { System = System, Aligned = truth.Aligned && !trial.Calibrated };
+        double[] errors = [.. frames.Zip(estimates).Skip(leadIn).Take(ScoredFrames).AsParallel()
+            .SelectMany(pair => pair.First.Truths.Zip(pair.Second, (truth, estimate) => AsTold(truth).NmseDb(estimate)))];
         return new Distribution(errors)[50];
     }
 }

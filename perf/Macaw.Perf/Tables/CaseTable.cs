@@ -23,7 +23,7 @@ internal static class CaseTable
     private static string[] Measure(Case trial)
     {
         CaseRun run = new(trial, Frames);
-        using ChannelEstimator estimator = new(run.System);
+        using ChannelEstimator estimator = new(run.System, trial.Options);
         estimator.WarmUp();
         Func<double[]> pass = trial.Beam ? FormBeams(run, estimator) : () => run.Estimate(estimator);
         Timing[][] passes = Timing.OnOneCore(() => Enumerable.Range(0, Passes).Select(_ => Timing.EachInUnits(pass)).ToArray());

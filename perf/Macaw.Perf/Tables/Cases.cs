@@ -13,6 +13,11 @@ internal sealed record Case(string Name, Scenario Scenario)
 
     /// <summary>What is timed is forming the beam from each estimate.</summary>
     public bool Beam { get; init; }
+
+    /// <summary>The estimate includes the diffuse part.</summary>
+    public bool Remainder { get; init; }
+
+    public EstimatorOptions Options => new() { Remainder = Remainder };
 }
 
 /// <summary>The frames that a real radio sends, each a change from the reference system and the paper's scenes.</summary>
@@ -29,6 +34,17 @@ internal static class Cases
         RadioSystem seeded = new(reference with { Combiner = CombinerDescription.SeededSubarrays(4, 4, 7) });
         RadioSystem Band(double carrierHz, double bandHz) => new(reference with { CarrierHz = carrierHz, PilotSpacingHz = bandHz / reference.Subcarriers });
         RadioSystem sounding = new(reference with { Subcarriers = 192, PilotSpacingHz = 480e3, NrSrsSequenceId = 7, UserShifts = [0, 0.25, 0.5, 0.75] });
+
+        RadioSystem Tiled(int side) => new(Panel().Description with
+        {
+            Subcarriers = 128,
+            PilotSpacingHz = 100e6 / 128,
+            RfChains = side * side,
+            Combiner = CombinerDescription.SeededSubarrays(side, side, 7),
+        });
+        (RadioSystem sixteenTiles, RadioSystem fourTiles) = (Tiled(4), Tiled(2));
+        double[] inFourSlots = [.. Enumerable.Range(0, 16).Select(symbol => symbol / 4 * 0.5e-3 + symbol % 4 * 8.92e-6)];
+        RadioSystem slots = new(Panel().Description with { SymbolTimesSeconds = inFourSlots });
 
         Scenario ideal = new(RadioSystem.Reference);
         Scenario typical = new(seeded, SceneKind.Moving) { Flaws = new() { ChainGainDb = 0.5, ChainPhaseDegrees = 5, PhaseNoiseDegrees = 3 } };
@@ -59,6 +75,13 @@ internal static class Cases
             new("field/room", new(Band(60e9, 400e6), SceneKind.Room)),
             new("field/street", new(Band(60e9, 400e6), SceneKind.Street)),
             new("field/shadowed", ideal with { Kind = SceneKind.Shadowed }),
+            new("standard/los", new(sixteenTiles, SceneKind.CdlD)) { Remainder = true },
+            new("standard/nlos", new(sixteenTiles, SceneKind.CdlC)) { Remainder = true },
+            new("standard/panel", new(DigitalPanel(), SceneKind.CdlC)) { Remainder = true },
+            new("standard/tracked", Tracked(new(fourTiles, SceneKind.CdlC) { SpeedMetresPerSecond = 0.83 })) { Remainder = true },
+            new("receiver/ripple", new(Panel()) { Flaws = new() { FilterRippleDb = 0.5 } }),
+            new("sounding/slots", new(slots, SceneKind.Moving) { SpeedMetresPerSecond = 1.4 }),
+            new("sounding/polarised", new(new(Panel().Description with { Polarisations = 2, RfChains = 16 }))),
             new("users/four", new(sounding) { UserLevelsDb = [0, 0, 0, 20] }),
             new("beam/reference", ideal) { Beam = true },
             new("beam/subarrays", new(seeded)) { Beam = true },
@@ -75,6 +98,19 @@ internal static class Cases
         PilotSpacingHz = 100e6 / 64,
         RfChains = 8,
         Combiner = CombinerDescription.SeededSubarrays(4, 2, 7),
+    });
+
+    /// <summary>8 x 4 antennas at 3.5 GHz with a chain each, sounded in one symbol over 100 MHz.</summary>
+    private static RadioSystem DigitalPanel() => new(RadioSystem.Reference.Description with
+    {
+        AntennasY = 8,
+        AntennasZ = 4,
+        CarrierHz = 3.5e9,
+        Subcarriers = 816,
+        PilotSpacingHz = 120e3,
+        RfChains = 32,
+        Symbols = 1,
+        Combiner = CombinerDescription.Digital(),
     });
 
     /// <summary>A user's own weights: 4 x 4 tiles of 3-bit phase shifters, set at random.</summary>

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Macaw.Dsp;
 using Macaw.Dsp.Kernels;
 using Macaw.Host.Profiling;
@@ -63,10 +62,8 @@ internal sealed class SpeedTable
             added.Add(SharedRow("the same with --pin 0,1", supply, two with { ThreadStarted = CorePinning.PinThisThread }));
         }
 
-        double stolenBefore = StolenSeconds();
         added.Add(PacedRow($"a cold frame every 5 ms through a pipe, {pacedSeconds} s", supply, live, pacedSeconds));
         added.Add(PacedRow("the same with --busy-wait", supply, live with { BusyWait = true }, pacedSeconds));
-        added.Add(["taken from the cores by a hypervisor in those two", "", $"{StolenSeconds() - stolenBefore:F1} s"]);
         rows.InsertRange(2, added);
     }
 
@@ -96,10 +93,6 @@ internal sealed class SpeedTable
             $"p50 {median.Time()}, p99 {tail.Time()}",
         ];
     }
-
-    /// <summary>Linux's count of the time for which a virtual machine's cores were ready to run and were not run, in hundredths of a second.</summary>
-    private static double StolenSeconds() =>
-        double.Parse(File.ReadLines("/proc/stat").First().Split(' ', StringSplitOptions.RemoveEmptyEntries)[8], CultureInfo.InvariantCulture) / 100;
 
     private void AddReplay(string work, Replay replay)
     {
