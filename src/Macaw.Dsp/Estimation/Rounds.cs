@@ -43,7 +43,7 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
         Step.Count => Count(work),
         Step.Trim => Fit(FitKind.Trim, work),
         Step.Fill => Fill(work),
-        Step.CheckTrack => work.IsTracked && !work.Clock.CutShort && HasLostTrack(work),
+        Step.CheckTrack => work.IsTracked && !work.IsRoutine && !work.Clock.CutShort && HasLostTrack(work),
         Step.Restart => Restart(work),
         Step.Conclude => plan.HasRemainder,
         Step.Sharpen => Sharpen(work),

@@ -77,7 +77,7 @@ public sealed class ChannelEstimate
     /// <summary>Whether the paths were followed from an earlier estimate, with no cold start.</summary>
     internal bool Tracked { get; set; }
 
-    /// <summary>The share of the predicted error that is the noise in the paths' own values.</summary>
+    /// <summary>The share of the predicted error that a track can lower.</summary>
     internal double NoiseShare { get; set; }
 
     /// <summary>The spread of each kind of flaw that was fitted with the paths, for a frame that starts from them.</summary>

@@ -21,7 +21,10 @@ internal readonly record struct FittedFrame(ObservedFrame Frame, PathSet Paths, 
 internal readonly record struct Verdict(
     double Fitted, double Unexplained, double Error, bool HasPaths, bool LeavesMuch, bool IsBlurred)
 {
-    /// <summary>The part of <see cref="Error"/> that is the noise in the paths' own values.</summary>
+    /// <summary>
+    /// The part of <see cref="Error"/> that a track can lower: the noise in the paths' own values, and half of what may be hidden,
+    /// since a track searches again and again and keeps what it finds.
+    /// </summary>
     public double FromNoise { get; init; }
 
     /// <summary>What no path explains, with what is likely to lie under the noise.</summary>
@@ -101,13 +104,13 @@ internal sealed class Assessor(EstimatorPlan plan)
         // A digital array's remainder holds its chains' errors, so H is the same whichever account is true.
         blur = plan.HasRemainder && plan.System.Combiner.ChainsAreAntennas ? 0 : blur;
         double whole = (own > 0 ? fitted * Math.Max(atAntennas / own, 0) : 0) + diffuse;
-        double seen = (missed + error + blur + Hidden(user, fitted, fit)) / whole;
+        double hidden = Hidden(user, fitted, fit), seen = (missed + error + blur + hidden) / whole;
         bool hasPaths = proven && fitted - absorbed > plan.Thresholds.Accept * frame.Noise && seen - blur / fitted < 1;
         seen = hasPaths || tones is not null ? Math.Min(seen, 1) : 1;
         return new Verdict(fitted, unexplained, seen + plan.Coverage.BlindShare * Math.Max(1 - seen, 0), hasPaths, leavesMuch,
             blur > MuchUnexplained * fitted)
         {
-            FromNoise = inPaths / whole,
+            FromNoise = (inPaths + hidden / 2) / whole,
             Diffuse = diffuse,
             IsFiltered = tones is not null,
         };

@@ -65,7 +65,8 @@ internal sealed class RefinementStage
         }
 
         fit.Begin(state);
-        if (isTracked)
+        bool timingWaits = isTracked && timing.MayWait(state);
+        if (isTracked && !timingWaits)
         {
             timing.Align(state, fit.Projections);
         }
@@ -76,6 +77,12 @@ internal sealed class RefinementStage
         }
 
         fit.FitGains();
+        if (timingWaits && timing.HasJumped(state.Paths) && timing.Align(state, fit.Projections))
+        {
+            fit.Subtract();
+            fit.FitGains();
+        }
+
         if (isTracked)
         {
             pruning.RemoveLost(state);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
@@ -14,6 +15,9 @@ internal sealed class SenderTiming(EstimatorPlan plan)
     /// <summary>So many paths are looked for, in case the strongest is blocked.</summary>
     private const int Witnesses = 2;
 
+    /// <summary>Paths that keep this share of their energy are within a quarter of a cell, which the fit's steps can mend.</summary>
+    private const double SteadyShare = 0.8;
+
     private readonly FftPlan transform = new(plan.DelayBins);
     private readonly ComplexMatrix spectra = new(plan.DelayBins, Witnesses);
     private readonly ComplexMatrix wave = new(1, plan.System.Observations);
@@ -22,8 +26,39 @@ internal sealed class SenderTiming(EstimatorPlan plan)
     private readonly int[] subcarriers = [.. Enumerable.Range(0, plan.System.Subcarriers)];
     private readonly double[] energies = new double[plan.DelayBins];
 
-    /// <summary>Moves paths that are stacked and have no gains yet, and stacks them again.</summary>
-    public void Align(in FitState state, Projections projections)
+    // By user: the energy that the paths should have.
+    private readonly double[] expected = new double[plan.Windows.Count];
+
+    /// <summary>
+    /// Takes note of paths that have no gains yet. True if their senders have been so steady that the search can wait until the
+    /// gains show a jump.
+    /// </summary>
+    public bool MayWait(in FitState state)
+    {
+        bool isSteady = plan.System.Timing.Bursts == 1;
+        Array.Clear(expected);
+        foreach (PathModel path in state.Paths)
+        {
+            expected[PathConversion.User(path.Now, plan)] += path.Energy;
+            isSteady &= path.Lineage.Jitter * state.Frame.Observations <= 1;
+        }
+
+        return isSteady;
+    }
+
+    /// <summary>Follows <see cref="MayWait"/> and the fit of the gains.</summary>
+    public bool HasJumped(PathSet paths)
+    {
+        foreach (PathModel path in paths)
+        {
+            expected[PathConversion.User(path.Now, plan)] -= path.Energy / SteadyShare;
+        }
+
+        return TensorPrimitives.Max<double>(expected) > 0;
+    }
+
+    /// <summary>Moves paths that are stacked, and stacks them again. True if any moved.</summary>
+    public bool Align(in FitState state, Projections projections)
     {
         bool moved = false;
         for (int user = 0; user < plan.Windows.Count && plan.SeesDelay; user++)
@@ -57,15 +92,18 @@ internal sealed class SenderTiming(EstimatorPlan plan)
         {
             projections.Stack(state.Paths, state.Frame);
         }
+
+        return moved;
     }
 
+    /// <summary>By the share that the track expects, which <see cref="PathModel.LostBelow"/> is in proportion to.</summary>
     private PathModel? Strongest(PathSet paths, int user, PathModel? besides)
     {
         PathModel? strongest = null;
         foreach (PathModel path in paths)
         {
             bool counts = path != besides && PathConversion.User(path.Now, plan) == user;
-            strongest = counts && path.Energy > (strongest?.Energy ?? 0) ? path : strongest;
+            strongest = counts && path.LostBelow > (strongest?.LostBelow ?? 0) ? path : strongest;
         }
 
         return strongest;
@@ -86,11 +124,11 @@ internal sealed class SenderTiming(EstimatorPlan plan)
         wave[0].Re[..earlier].Clear();
         wave[0].Im[..earlier].Clear();
         plan.Kernel.Dots(wave[0], frame.Samples, subcarriers, sums);
-        ComplexRow expected = projections.Vector(path, 0);
-        double weight = Math.Sqrt(path.Energy / frame.Energy);
+        ComplexRow vector = projections.Vector(path, 0);
+        double weight = Math.Sqrt(path.LostBelow);
         for (int at = 0; at < sums.Length; at++)
         {
-            Complex match = spectra[at, witness] = weight * Complex.Conjugate(expected[at]) * sums[at].ToComplex();
+            Complex match = spectra[at, witness] = weight * Complex.Conjugate(vector[at]) * sums[at].ToComplex();
             sums[at] = new ComplexSingle((float)match.Real, (float)match.Imaginary);
         }
     }
