@@ -111,6 +111,7 @@ internal sealed class StreamTrack : IFrameStart
 
             register.Settle(user);
             WritePresent(user, estimates[user]);
+            users[user].Misfit.Allow(work.Fitted, estimates[user]);
             snr += estimates[user].SnrDb is { } decibels ? Math.Pow(10, decibels / 10) : 0;
         }
     }

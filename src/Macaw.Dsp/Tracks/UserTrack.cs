@@ -26,6 +26,8 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
 
     public PredictionCheck Check { get; } = new();
 
+    public LastingMisfit Misfit { get; } = new(plan);
+
     /// <summary>What the latest frame's paths had in common, beyond their filters.</summary>
     public ref readonly PathValues<double> Common => ref common;
 
@@ -45,6 +47,7 @@ internal sealed class UserTrack(EstimatorPlan plan, PathTrack[] tracks)
     {
         (common, Jitter, Restlessness) = (default, 0, 0);
         Check.Reset();
+        Misfit.Reset();
     }
 
     /// <summary>Takes in what a frame showed of the paths that are marked as seen.</summary>

@@ -28,6 +28,14 @@ public class PredictionTests
     }
 
     [Fact]
+    public void An_error_that_hides_in_every_frame_s_noise_is_not_promised_away()
+    {
+        Leg[] legs = new Journey(Walk() with { Flaws = new() { AntennaPhaseDegrees = 2 } }).Run();
+        Assert.Equal(20 * Math.Log10(double.DegreesToRadians(2)), Settled(legs, leg => leg.NowDb), tolerance: 1);
+        Assert.InRange(Settled(legs, leg => leg.NowDb - leg.Now.NmseDb!.Value), -2, 3);
+    }
+
+    [Fact]
     public void A_sudden_turn_costs_two_frames()
     {
         Leg[] legs = new Journey(Walk() with { FramesPerLeg = 16 }).Run();
