@@ -70,7 +70,7 @@ internal sealed class Solver
         (damping, Steps) = (0, 0);
         for (bool hasEnded = false; problem.Linearise();)
         {
-            if (hasEnded || Plan(problem) is not { } plan || IsLast(problem, plan, miss: 0))
+            if (hasEnded || Plan(problem) is not { } plan || IsLast(problem, plan, miss: 0) || NeedsMore(problem, plan))
             {
                 return true;
             }
@@ -116,11 +116,15 @@ internal sealed class Solver
     private static double Raised(double damping) => Math.Max(10 * damping, FirstDamping);
 
     /// <summary>What a step leaves undone is about its fall times the square of the relative error of its prediction.</summary>
-    private bool IsLast(IProblem problem, PlannedStep plan, double miss)
-    {
-        double left = plan.Fall * Math.Min(MatrixError + plan.Variance / 2 + 4 * miss * miss + 10 * damping, 1);
-        return left < CloseEnough * problem.Slack(problem.Energy - plan.Fall);
-    }
+    private double Undone(PlannedStep plan, double miss) =>
+        plan.Fall * Math.Min(MatrixError + plan.Variance / 2 + 4 * miss * miss + 10 * damping, 1);
+
+    private bool IsLast(IProblem problem, PlannedStep plan, double miss) =>
+        Undone(plan, miss) < CloseEnough * problem.Slack(problem.Energy - plan.Fall);
+
+    /// <summary>Whether the equations already show that most of the misfit is beyond these unknowns, so that more should be found first.</summary>
+    private bool NeedsMore(IProblem problem, PlannedStep plan) =>
+        plan.Fall < problem.Misfit / 2 && Undone(plan, miss: 0) < CrawlingShare * (problem.Misfit - plan.Fall);
 
     /// <summary>Takes one step, with more damping until it lowers the energy. True if there is no point in another.</summary>
     private bool Take(IProblem problem, PlannedStep? planned)

@@ -90,6 +90,18 @@ internal sealed class FlawEquations
         WriteAgainstFlaws(state.Frame.Radio);
     }
 
+    /// <summary>Whether the last <see cref="Build"/> surely wrote the rows of every flaw that is fitted now.</summary>
+    public bool AreBuilt(RadioResponse radio)
+    {
+        bool built = true;
+        for (int index = 0; index < isWanted.Length; index++)
+        {
+            built &= isWanted[index] || !radio.Flaws[index].IsFitted;
+        }
+
+        return built;
+    }
+
     /// <summary>Writes the residual's conjugate times the signal, and if asked times its derivative by delay, each summed over the band.</summary>
     public void MatchResidual(PathSet paths, ComplexRow withSignal, ComplexRow byDelay, bool withDelay)
     {

@@ -26,6 +26,7 @@ internal sealed class JointFit : IProblem
     private long measured;
     private long lastStep;
     private int steps;
+    private bool hasRows;
 
     public JointFit(EstimatorPlan plan, WorkerTeam team, ArrayScratch[] scratch)
     {
@@ -142,6 +143,7 @@ internal sealed class JointFit : IProblem
         double samplesLeft = Math.Max(frame.SampleCount - paths.Count * plan.Unknowns(hasShape: false) / 2.0, 1);
         frame.NoiseLevel.NoteResidual((Projections.Energy + NormalEquations.Rounding * (frame.Energy - Projections.Energy)) / samplesLeft);
         Paths.Measure(paths, frame);
+        hasRows = false;
         (measured, Energy, Misfit) = (state.Residual.Stamp, Projections.Energy, Projections.Misfit(paths, frame));
         frame.Radio.Level = Math.Min(frame.Radio.Level, frame.FlawLevel(Misfit));
     }
@@ -160,8 +162,19 @@ internal sealed class JointFit : IProblem
             CatchUp();
         }
 
-        Paths.Build(state.Paths, state.Frame, startFlaws.Length);
-        Flaws.Build(state, suspected: []);
+        // Admitting a flaw changes no row that has been written.
+        if (!hasRows || !Paths.ArePlaced(state.Paths))
+        {
+            Paths.Build(state.Paths, state.Frame, startFlaws.Length);
+            hasRows = false;
+        }
+
+        if (!hasRows || !Flaws.AreBuilt(state.Frame.Radio))
+        {
+            Flaws.Build(state, suspected: []);
+        }
+
+        hasRows = true;
         List(withFlaws: true);
         state.Frame.Radio.Values.CopyTo(startFlaws);
         for (int at = 0; at < state.Paths.Count; at++)

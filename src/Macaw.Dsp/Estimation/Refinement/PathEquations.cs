@@ -54,6 +54,18 @@ internal sealed class PathEquations(
         RunForEachPath(Job.Matrix, paths, frame);
     }
 
+    /// <summary>Whether every path has the unknowns that it had at the last <see cref="Build"/>.</summary>
+    public bool ArePlaced(PathSet paths)
+    {
+        bool same = true;
+        for (int at = 0; at < paths.Count; at++)
+        {
+            same &= jacobians[at].Unknowns == jacobians[at].UnknownsOf(paths[at]);
+        }
+
+        return same;
+    }
+
     /// <summary>Lists the unknowns that are fitted, with their priors.</summary>
     /// <param name="paths">The paths.</param>
     /// <param name="motionLevel">The level against which their Doppler shifts are weighed.</param>

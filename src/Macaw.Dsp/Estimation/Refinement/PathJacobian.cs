@@ -59,10 +59,12 @@ internal sealed class PathJacobian(EstimatorPlan plan)
     /// <summary>The observations of a column at one of the path's orders, without the gain.</summary>
     public ComplexRow Row(int column, int order) => Rows[order * Columns + column];
 
+    public int UnknownsOf(PathModel path) => plan.Unknowns(path.Shape.IsFitted) + (plan.SeesMotion ? 1 : 0);
+
     /// <summary>Gives the path's unknowns their places from <paramref name="first"/> on, and returns the place after them.</summary>
     public int Place(PathModel path, int first)
     {
-        (FirstUnknown, Unknowns) = (first, plan.Unknowns(path.Shape.IsFitted) + (plan.SeesMotion ? 1 : 0));
+        (FirstUnknown, Unknowns) = (first, UnknownsOf(path));
         return first + Unknowns;
     }
 
