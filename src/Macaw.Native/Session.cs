@@ -210,7 +210,8 @@ internal sealed unsafe class Session : IDisposable
             throw Failure.Argument($"subcarrier is {subcarrier}, but the system has {system.Subcarriers}, counted from 0");
         }
 
-        beams.FormDigitalForEstimate(Selected, Plane(weights, valueCount), (int)subcarrier, new Span<ComplexSingle>(chainWeights, system.RfChains));
+        beams.FormDigitalForEstimate(
+            Selected, Plane(weights, valueCount), (int)subcarrier, new Span<ComplexSingle>(chainWeights, system.RfChains));
     }
 
     private Span<ComplexSingle> Plane(ComplexSingle* weights, nuint valueCount)

@@ -57,7 +57,7 @@ public sealed partial class LayeringTests
     [InlineData("Macaw.Dsp", "Model Descriptions+Kernels+Filtering FrontEnd Combining+Estimation/Fitting "
         + "Estimation/Plans Estimation/Frames "
         + "Estimation/Preparation+Estimation/Delays+Estimation/Wavefronts+Estimation/Refinement+Estimation/Assessment "
-        + "Estimation/Diffuse Estimation Reconstruction Tracks+Beams+Calibrating Diagnosing")]
+        + "Estimation/Diffuse Estimation Reconstruction Tracks/Scattering Tracks+Beams+Calibrating Diagnosing")]
     [InlineData("Macaw.Captures", "Files Wire+Arrays+Truth "
         + "Containers/Hdf5 Containers/NumPy+Containers/Matlab+Containers/Text Containers Systems Frames Sigmf+Survey")]
     [InlineData("Macaw.Simulation", "Numerics Scenes Truth Radio Analysis")]

@@ -123,7 +123,8 @@ public sealed class BeamFormer
     }
 
     /// <summary>
-    /// As <see cref="Form"/>, for the whole of an estimate's H. The first estimate with a remainder allocates up to 16 MiB for samples of it.
+    /// As <see cref="Form"/>, for the whole of an estimate's H. The first estimate with a remainder allocates up to 16 MiB for
+    /// samples of it.
     /// </summary>
     /// <param name="estimate">Its paths, and its remainder if it has one.</param>
     /// <param name="weights">Receives <c>[z, y]</c>, each of magnitude 1.</param>
@@ -179,11 +180,16 @@ public sealed class BeamFormer
     /// <param name="weights">The analog weights in use, <c>[z, y]</c>. A digital array has no shifters, so there they are not read.</param>
     /// <param name="subcarrier">The subcarrier, counted in ascending order.</param>
     /// <param name="destination">Receives a weight for each chain. Their squares add up to 1.</param>
-    public void FormDigital(ReadOnlySpan<PropagationPath> paths, ReadOnlySpan<ComplexSingle> weights, int subcarrier, Span<ComplexSingle> destination) =>
+    public void FormDigital(ReadOnlySpan<PropagationPath> paths, ReadOnlySpan<ComplexSingle> weights, int subcarrier,
+        Span<ComplexSingle> destination) =>
         FormDigital(paths, null, weights, subcarrier, destination);
 
-    /// <summary>As <see cref="FormDigital(ReadOnlySpan{PropagationPath}, ReadOnlySpan{ComplexSingle}, int, Span{ComplexSingle})"/>, for the whole of an estimate's H.</summary>
-    public void FormDigitalForEstimate(ChannelEstimate estimate, ReadOnlySpan<ComplexSingle> weights, int subcarrier, Span<ComplexSingle> destination)
+    /// <summary>
+    /// As <see cref="FormDigital(ReadOnlySpan{PropagationPath}, ReadOnlySpan{ComplexSingle}, int, Span{ComplexSingle})"/>, for
+    /// the whole of an estimate's H.
+    /// </summary>
+    public void FormDigitalForEstimate(
+        ChannelEstimate estimate, ReadOnlySpan<ComplexSingle> weights, int subcarrier, Span<ComplexSingle> destination)
     {
         ArgumentNullException.ThrowIfNull(estimate);
         FormDigital(estimate.Paths, estimate.Remainder is { IsEmpty: false } ? estimate : null, weights, subcarrier, destination);
@@ -193,7 +199,8 @@ public sealed class BeamFormer
     internal SampledChannel ReserveForRemainder() => sampled ??= new SampledChannel(system, grid, kernel);
 
     private void FormDigital(
-        ReadOnlySpan<PropagationPath> paths, ChannelEstimate? whole, ReadOnlySpan<ComplexSingle> weights, int subcarrier, Span<ComplexSingle> destination)
+        ReadOnlySpan<PropagationPath> paths, ChannelEstimate? whole, ReadOnlySpan<ComplexSingle> weights, int subcarrier,
+        Span<ComplexSingle> destination)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(subcarrier);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(subcarrier, system.Subcarriers);

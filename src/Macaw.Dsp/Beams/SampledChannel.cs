@@ -4,13 +4,17 @@ using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Beams;
 
-/// <summary>A channel that is more than its paths, as H on subcarriers spread over the band, and the beams that collect most of it.</summary>
+/// <summary>
+/// A channel that is more than its paths, as H on subcarriers spread over the band, and the beams that collect most of it.
+/// </summary>
 internal sealed class SampledChannel
 {
     /// <summary>The most subcarriers that stand for the band, and the most values of H in all: 16 MiB.</summary>
     private const int MostSubcarriers = 128, MostValues = 1 << 21;
 
-    /// <summary>A beam's magnitudes are free for the first passes, which leads it to the strongest direction wherever it starts.</summary>
+    /// <summary>
+    /// A beam's magnitudes are free for the first passes, which leads it to the strongest direction wherever it starts.
+    /// </summary>
     private const int FreePasses = 6, MostPasses = 14;
 
     private readonly RadioSystem system;
@@ -29,7 +33,8 @@ internal sealed class SampledChannel
     {
         (this.system, this.grid, this.kernel) = (system, grid, kernel);
         (reconstructor, plane) = (new ChannelReconstructor(system, kernel), new ComplexSingle[system.Elements]);
-        int rows = system.Polarisations * Math.Min(system.Subcarriers, Math.Clamp(MostValues / system.Elements, 1, MostSubcarriers));
+        int rows =
+            system.Polarisations * Math.Min(system.Subcarriers, Math.Clamp(MostValues / system.Elements, 1, MostSubcarriers));
         tiles = [.. Enumerable.Range(0, grid.Count).Select(_ => new ComplexMatrix(rows, grid.Width * grid.Height))];
         (matched, outputs, polar) = (new(1, grid.Width * grid.Height), new(1, rows), new(1, grid.Width * grid.Height));
     }
@@ -45,7 +50,8 @@ internal sealed class SampledChannel
             (int sample, int half) = Math.DivRem(row, system.Polarisations);
             if (half == 0)
             {
-                reconstructor.ReconstructEstimate(estimate, (2 * sample + 1) * system.Subcarriers * system.Polarisations / (2 * rows), plane);
+                reconstructor.ReconstructEstimate(
+                    estimate, (2 * sample + 1) * system.Subcarriers * system.Polarisations / (2 * rows), plane);
                 largest = Math.Max(largest, kernel.Frames.LargestPart(plane));
             }
 
@@ -77,7 +83,9 @@ internal sealed class SampledChannel
         return energy;
     }
 
-    /// <summary>Writes the best weights, by turns between each tile's output and the phases that match it best. Returns what they collect.</summary>
+    /// <summary>
+    /// Writes the best weights, by turns between each tile's output and the phases that match it best. Returns what they collect.
+    /// </summary>
     public double Form(int? shifterBits, Span<ComplexSingle> weights)
     {
         double collected = 0;
@@ -95,7 +103,8 @@ internal sealed class SampledChannel
     }
 
     /// <summary>Writes what reaches each chain on one subcarrier, before the calibration's response.</summary>
-    public void WriteChainInputs(ChannelEstimate estimate, ReadOnlySpan<ComplexSingle> weights, int subcarrier, Span<ComplexSingle> destination)
+    public void WriteChainInputs(
+        ChannelEstimate estimate, ReadOnlySpan<ComplexSingle> weights, int subcarrier, Span<ComplexSingle> destination)
     {
         reconstructor.ReconstructEstimate(estimate, subcarrier, plane);
         Complex common = system.CommonResponse(subcarrier);

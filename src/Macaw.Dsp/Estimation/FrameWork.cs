@@ -17,7 +17,8 @@ internal sealed class FrameWork
     {
         (Frame, Paths, Profile, Clock) = (new ObservedFrame(plan), new PathSet(plan), new DelayProfile(plan), new FrameClock(plan.Budget));
         (Residual, Candidates, History) = (new Residual(plan, Frame), new Candidates(plan), new SearchHistory(plan));
-        Remainders = [.. Enumerable.Range(0, plan.HasRemainder ? plan.System.Users : 0).Select(user => new RemainderTones(plan.System, user, plan.Kernel))];
+        Remainders = [.. Enumerable.Range(0, plan.HasRemainder ? plan.System.Users : 0)
+            .Select(user => new RemainderTones(plan.System, user, plan.Kernel))];
     }
 
     public ObservedFrame Frame { get; }
@@ -35,8 +36,13 @@ internal sealed class FrameWork
 
     public FrameClock Clock { get; }
 
-    /// <summary>One for each user, if the remainder is wanted. They are exchanged for the estimates' own when those are written.</summary>
+    /// <summary>
+    /// One for each user, if the remainder is wanted. They are exchanged for the estimates' own when those are written.
+    /// </summary>
     public RemainderTones[] Remainders { get; }
+
+    /// <summary>The scattering that the stream's earlier frames showed, if a track lends it.</summary>
+    public PowerMemory? Powers { get; set; }
 
     /// <summary>The step that the frame is due for.</summary>
     public Step Step { get; set; } = Step.Done;

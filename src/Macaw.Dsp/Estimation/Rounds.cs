@@ -61,7 +61,8 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
 
     /// <summary>A fit that assumed under half of the noise has kept what the frame does not support; one that assumed more may be too coarse.</summary>
     private static bool IsModelledForOtherNoise(FrameWork work) =>
-        work.Paths.AnyCoarse(work.Frame.Noise, work.Frame.ModelTolerance(work.Residual.Energy)) || 2 * work.FitNoise < work.Frame.Noise;
+        work.Paths.AnyCoarse(work.Frame.Noise, work.Frame.ModelTolerance(work.Residual.Energy))
+            || 2 * work.FitNoise < work.Frame.Noise;
 
     private static bool Restart(FrameWork work)
     {
@@ -72,20 +73,22 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
         return true;
     }
 
-    /// <summary>On a digital array the filter puts whatever the chains did to a frame of clusters into H, so no model need be chosen.</summary>
-    private bool IsAsDelivered(FrameWork work) => plan.System.Combiner.ChainsAreAntennas && Fading.Ends(work.History.Clusters);
+    /// <summary>
+    /// On a digital array the filter puts whatever the chains did to a frame of clusters into H, so no model need be chosen.
+    /// </summary>
+    private bool IsAsDelivered(FrameWork work) => plan.System.Combiner.ChainsAreAntennas && work.History.IsScattered;
 
     private bool MayRefit(FrameWork work) => work.Paths.Count > 0 && work.Rounds < MaxRounds && !work.Clock.CutShort;
 
     /// <summary>A frame's first round is searched whatever the time.</summary>
     private bool MaySearch(FrameWork work) =>
-        work.IsSearching && work.Rounds < MaxRounds && !work.History.Exhausted && !Fading.Ends(work.History.Clusters)
+        work.IsSearching && work.Rounds < MaxRounds && !work.History.Exhausted && !work.History.EndsInClusters
         && (work.IsFirstRound || !work.Clock.CutShort);
 
     private bool Fit(FitKind kind, FrameWork work)
     {
         work.FitNoise = work.Frame.Noise;
-        work.Frame.IsFiltered |= Fading.Ends(work.History.Clusters);
+        work.Frame.IsFiltered |= work.History.IsScattered;
         refinement.Run(kind, new FitState(work.Frame, work.Paths, work.Residual, work.Clock, work.Trace));
         return true;
     }
@@ -93,12 +96,14 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
     private bool Sharpen(FrameWork work)
     {
         (bool isFirst, work.Frame.IsFiltered) = (!work.Frame.IsFiltered, true);
-        return isFirst && MayRefit(work) && work.Paths.AnyCoarse(work.Frame.Noise, work.Frame.Noise);
+        return MayRefit(work) && ((work.History.IsScattered && Fading.LeaveFaintPaths(plan, work.Paths, work.Frame))
+            || (isFirst && work.Paths.AnyCoarse(work.Frame.Noise, work.Frame.Noise)));
     }
 
     private bool Filter(FrameWork work)
     {
-        diffuse!.Run(new FitState(work.Frame, work.Paths, work.Residual, work.Clock, work.Trace), work.Profile, work.Remainders);
+        FitState state = new(work.Frame, work.Paths, work.Residual, work.Clock, work.Trace);
+        diffuse!.Run(state, work.Profile, work.Remainders, work.Powers);
         return true;
     }
 
@@ -148,7 +153,7 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
 
     private bool Relent(FrameWork work)
     {
-        bool isLeft = work.Profile.Peak > work.Frame.Gate(Thresholds.Likely) && !Fading.Ends(work.History.Clusters);
+        bool isLeft = work.Profile.Peak > work.Frame.Gate(Thresholds.Likely) && !work.History.IsScattered;
         if (work.Frame.HasRelented || !plan.Thresholds.SeesAll || !work.IsSearching || !isLeft || !MayRefit(work))
         {
             return false;

@@ -161,7 +161,8 @@ internal sealed class Stages : IDisposable
             if (destinations[user].NmseDb is not null)
             {
                 remainders[user].Include(destinations[user].Hardware);
-                (destinations[user].Remainder, remainders[user]) = (remainders[user], (RemainderTones)destinations[user].Remainder!);
+                (destinations[user].Remainder, remainders[user]) =
+                    (remainders[user], (RemainderTones)destinations[user].Remainder!);
             }
         }
     }
@@ -177,6 +178,8 @@ internal sealed class Stages : IDisposable
     private bool Load(ReadOnlySpan<ComplexSingle> samples, ReadOnlySpan<bool> symbolsPresent, long start, FrameWork work)
     {
         work.ClearTicks();
+        work.Powers = null;
+        work.History.Expect(clusters: false);
         work.Clock.Start(start, ignoreBudget: warmingUp);
         work.Fault = loader.Load(samples, symbolsPresent, work.Frame);
         work.BeginSearch();

@@ -67,7 +67,7 @@ internal enum Step
     /// <summary>The paths are final. Yes if the remainder is wanted.</summary>
     Conclude,
 
-    /// <summary>Yes if some path's model is too rough for what it leaves to be filtered.</summary>
+    /// <summary>Leaves faint peaks of clusters to the filter. Yes if there were any, or a path's model is too rough.</summary>
     Sharpen,
 
     /// <summary>Filters what the paths leave.</summary>

@@ -42,7 +42,9 @@ public sealed class ChannelEstimate
     /// <summary>The predicted normalised mean square error over the whole channel. Null without an estimate.</summary>
     public double? NmseDb { get; internal set; }
 
-    /// <summary>The share of the signal's energy, 0 to 1, that no path describes: diffuse scattering, as a rule. Null without a signal.</summary>
+    /// <summary>
+    /// The share of the signal's energy, 0 to 1, that no path describes: diffuse scattering, as a rule. Null without a signal.
+    /// </summary>
     public double? DiffuseShare { get; internal set; }
 
     /// <summary>
@@ -95,11 +97,14 @@ public sealed class ChannelEstimate
     /// <summary>The same for <see cref="NmseDb"/>.</summary>
     internal double? PresentNmseDb => Moment.AheadSeconds > 0 ? presentNmseDb : NmseDb;
 
-    /// <summary>Copies everything into <paramref name="destination"/>. Only the first remainder that it receives allocates.</summary>
+    /// <summary>
+    /// Copies everything into <paramref name="destination"/>. Only the first remainder that it receives allocates.
+    /// </summary>
     public void CopyTo(ChannelEstimate destination)
     {
         CopyWithoutRemainder(destination);
-        destination.Remainder = destination == this ? Remainder : Remainder?.CopyTo(destination.Remainder) ?? destination.Remainder;
+        destination.Remainder =
+            destination == this ? Remainder : Remainder?.CopyTo(destination.Remainder) ?? destination.Remainder;
     }
 
     internal void CopyWithoutRemainder(ChannelEstimate destination)

@@ -28,8 +28,8 @@ public sealed record EstimatorOptions
     public int MaxPaths { get; init; } = 32;
 
     /// <summary>
-    /// Whether H also holds what stands out of the noise that no path describes, such as diffuse scattering. The status and the predicted error
-    /// are then for that H. An estimate gets room for it when it is first written.
+    /// Whether H also holds what stands out of the noise that no path describes, such as diffuse scattering. The status and the
+    /// predicted error are then for that H. An estimate gets room for it when it is first written.
     /// </summary>
     public bool Remainder { get; init; }
 

@@ -169,7 +169,9 @@ public sealed class RadioSystem
         }
     }
 
-    /// <summary>Checks that <paramref name="destination"/> holds whole subcarriers of H within the band, and returns how many.</summary>
+    /// <summary>
+    /// Checks that <paramref name="destination"/> holds whole subcarriers of H within the band, and returns how many.
+    /// </summary>
     internal int SubcarriersIn(int firstSubcarrier, ReadOnlySpan<ComplexSingle> destination)
     {
         (int subcarriers, int rest) = Math.DivRem(destination.Length, Elements);

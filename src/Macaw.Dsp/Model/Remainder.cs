@@ -11,6 +11,8 @@ internal abstract class Remainder
     /// <summary>Returns a copy, which is <paramref name="room"/> if that is of the same system and user.</summary>
     public abstract Remainder CopyTo(Remainder? room);
 
-    /// <summary>Adds to whole subcarriers of H, <c>[subcarrier, polarisation, z, y]</c>, which must hold the paths' part.</summary>
+    /// <summary>
+    /// Adds to whole subcarriers of H, <c>[subcarrier, polarisation, z, y]</c>, which must hold the paths' part.
+    /// </summary>
     public abstract void AddTo(int firstSubcarrier, Span<ComplexSingle> destination);
 }

@@ -45,7 +45,10 @@ public sealed class ChannelReconstructor
         }
     }
 
-    /// <summary>Writes neighbouring subcarriers of an estimate's H: its paths times its <see cref="ChannelEstimate.Response"/>, and any remainder.</summary>
+    /// <summary>
+    /// Writes neighbouring subcarriers of an estimate's H: its paths times its <see cref="ChannelEstimate.Response"/>, and any
+    /// remainder.
+    /// </summary>
     /// <param name="estimate">Without paths or a remainder, the result is zeros.</param>
     /// <param name="firstSubcarrier">The first subcarrier to write.</param>
     /// <param name="destination">As for <see cref="Reconstruct"/>.</param>

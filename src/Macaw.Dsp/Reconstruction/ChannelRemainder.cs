@@ -6,8 +6,8 @@ using Macaw.Dsp.Estimation.Frames;
 namespace Macaw.Dsp;
 
 /// <summary>
-/// Finds the remainder for estimates that were made without it, and allocates nothing. It estimates each frame again to do so, so setting
-/// <see cref="EstimatorOptions.Remainder"/> in the first place is quicker. One thread at a time may call it.
+/// Finds the remainder for estimates that were made without it, and allocates nothing. It estimates each frame again to do so, so
+/// setting <see cref="EstimatorOptions.Remainder"/> in the first place is quicker. One thread at a time may call it.
 /// </summary>
 public sealed class ChannelRemainder
 {
@@ -21,13 +21,17 @@ public sealed class ChannelRemainder
     /// <summary>For each user, whether the second estimate holds more than the given one.</summary>
     private readonly bool[] holdsMore;
 
-    /// <summary>Builds the buffers that <paramref name="system"/> needs, which are those of an estimator with a remainder.</summary>
+    /// <summary>
+    /// Builds the buffers that <paramref name="system"/> needs, which are those of an estimator with a remainder.
+    /// </summary>
     public ChannelRemainder(RadioSystem system)
     {
         ArgumentNullException.ThrowIfNull(system);
         (this.system, stages) = (system, new Stages(system, new EstimatorOptions { Remainder = true }));
-        (work, reconstructor, plane) = (stages.CreateWork(), new ChannelReconstructor(system), new ComplexSingle[system.Elements]);
-        (given, whole, holdsMore) = (ChannelEstimate.ForUsers(system.Users), ChannelEstimate.ForUsers(system.Users), new bool[system.Users]);
+        (work, reconstructor, plane) =
+            (stages.CreateWork(), new ChannelReconstructor(system), new ComplexSingle[system.Elements]);
+        (given, whole, holdsMore) =
+            (ChannelEstimate.ForUsers(system.Users), ChannelEstimate.ForUsers(system.Users), new bool[system.Users]);
         RemainderTones.Reserve(system, whole);
     }
 
@@ -59,13 +63,17 @@ public sealed class ChannelRemainder
         stages.Finish(work, whole);
         for (int user = 0; user < estimates.Length; user++)
         {
-            holdsMore[user] = whole[user].Remainder is { IsEmpty: false } || whole[user].Paths.Length > estimates[user].Paths.Length;
+            holdsMore[user] =
+                whole[user].Remainder is { IsEmpty: false } || whole[user].Paths.Length > estimates[user].Paths.Length;
             estimates[user].CopyWithoutRemainder(given[user]);
             estimates[user].NmseDb = holdsMore[user] ? whole[user].NmseDb : estimates[user].NmseDb;
         }
     }
 
-    /// <summary>Adds the last frame's remainder to neighbouring subcarriers of H, which <see cref="ChannelReconstructor.Reconstruct"/> has written.</summary>
+    /// <summary>
+    /// Adds the last frame's remainder to neighbouring subcarriers of H, which <see cref="ChannelReconstructor.Reconstruct"/> has
+    /// written.
+    /// </summary>
     /// <param name="user">The user, from 0.</param>
     /// <param name="firstSubcarrier">The first subcarrier in <paramref name="destination"/>.</param>
     /// <param name="destination">Holds <c>[subcarrier, polarisation, z, y]</c>. Its length says how many subcarriers.</param>

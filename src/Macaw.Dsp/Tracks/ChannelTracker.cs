@@ -13,7 +13,8 @@ public sealed class ChannelTracker
     internal const string NoTime =
         "the time between frames is not known, since they carry no timestamp; give frame_period_s in the system description";
 
-    private static readonly Lazy<bool> Warm = new(Rehearse);
+    private static readonly Lazy<bool> Warm = new(() => Rehearse(new EstimatorOptions { MaxPaths = 3 }));
+    private static readonly Lazy<bool> WarmWithRemainder = new(() => Rehearse(new() { MaxPaths = 1, Remainder = true }));
 
     private readonly ChannelEstimator estimator;
     private readonly StreamTrack track;
@@ -98,7 +99,7 @@ public sealed class ChannelTracker
             throw new InvalidOperationException("The track has no frame to predict from.");
         }
 
-        if (ahead > TimeSpan.Zero && !latest[user].Paths.IsEmpty && !track.IsTimeKnown)
+        if (ahead > TimeSpan.Zero && latest[user].NmseDb is not null && !track.IsTimeKnown)
         {
             throw new InputException($"cannot predict: {NoTime}");
         }
@@ -115,6 +116,9 @@ public sealed class ChannelTracker
         lastFrame = null;
     }
 
+    /// <summary>As <see cref="WarmUp"/>, for the part that follows a remainder.</summary>
+    internal static void WarmUpRemainder() => _ = WarmWithRemainder.Value;
+
     /// <exception cref="InputException">The time is out of range.</exception>
     internal static void CheckHorizon(double milliseconds)
     {
@@ -125,10 +129,10 @@ public sealed class ChannelTracker
         }
     }
 
-    private static bool Rehearse()
+    private static bool Rehearse(EstimatorOptions options)
     {
         (RadioSystem system, ComplexSingle[] crowded, ComplexSingle[] plain) = WarmUpFrames.ForTracks();
-        using ChannelEstimator estimator = new(system, new EstimatorOptions { MaxPaths = 3 });
+        using ChannelEstimator estimator = new(system, options);
         (ChannelTracker tracker, ChannelEstimate estimate) = (new(estimator), new());
         foreach (ComplexSingle[] frame in (ComplexSingle[][])[crowded, crowded, plain, plain, plain, plain])
         {

@@ -3,6 +3,7 @@ using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Estimation.Preparation;
 using Macaw.Dsp.Filtering;
+using Macaw.Dsp.Tracks.Scattering;
 
 namespace Macaw.Dsp.Tracks;
 
@@ -24,19 +25,26 @@ internal sealed class StreamTrack : IFrameStart
     private readonly UserTrack[] users;
     private readonly RadioMemory radio;
     private readonly Forecast forecast;
+    private readonly PowerMemory? powers;
+    private readonly ScatteringTrack[] scattering;
     private Expectation expectation;
     private FrameTime due;
     private long frames;
     private double stepSeconds;
     private double snr;
+    private bool wasScattered;
     private double carrierCycles;
 
-    public StreamTrack(EstimatorPlan plan)
+    /// <param name="plan">The estimator's.</param>
+    /// <param name="predicts">Whether predictions may be asked for. If not, a remainder's own history is not kept.</param>
+    public StreamTrack(EstimatorPlan plan, bool predicts = true)
     {
         (this.plan, clock, register) =
             (plan, new StreamClock(plan.System.Description.FramePeriodSeconds), new PathRegister(plan));
         users = [.. Enumerable.Range(0, plan.System.Users).Select(_ => new UserTrack(plan, register.Tracks))];
         (radio, forecast) = (new RadioMemory(plan), new Forecast(plan, register.Tracks));
+        powers = plan.HasRemainder ? new PowerMemory(plan.Diffuse) : null;
+        scattering = [.. users.Take(plan.HasRemainder && predicts ? users.Length : 0).Select(_ => new ScatteringTrack(plan))];
     }
 
     /// <summary>Whether the time between frames is known, as a prediction needs.</summary>
@@ -61,6 +69,8 @@ internal sealed class StreamTrack : IFrameStart
     {
         due = time;
         stages.PrepareFrom(samples, symbolsPresent, this, work);
+        work.Powers = powers;
+        work.History.Expect(clusters: wasScattered);
     }
 
     Expectation IFrameStart.Start(ObservedFrame frame, PathSet paths)
@@ -98,6 +108,7 @@ internal sealed class StreamTrack : IFrameStart
 
         (frames, snr, carrierCycles) = (frames + 1, 0, work.Frame.Radio.CyclesPerSymbol);
         Remember(work);
+        wasScattered = work.History.IsScattered && estimates[0].Remainder is { IsEmpty: false };
         Span<int> seen = stackalloc int[plan.Capacity];
         for (int user = 0; user < users.Length; user++)
         {
@@ -112,6 +123,7 @@ internal sealed class StreamTrack : IFrameStart
             register.Settle(user);
             WritePresent(user, estimates[user]);
             users[user].Misfit.Allow(work.Fitted, estimates[user]);
+            ScatteringOf(user)?.Learn(estimates[user], HorizonSeconds);
             snr += estimates[user].SnrDb is { } decibels ? Math.Pow(10, decibels / 10) : 0;
         }
     }
@@ -121,27 +133,30 @@ internal sealed class StreamTrack : IFrameStart
     /// </summary>
     public void Predict(double seconds, ChannelEstimate estimate)
     {
-        if (estimate.Paths.IsEmpty || seconds == 0)
+        if ((estimate.Paths.IsEmpty && estimate.Remainder is not { IsEmpty: false }) || seconds == 0)
         {
             return;
         }
 
         estimate.KeepPresent();
-        double lost = forecast.Write(users[estimate.User], Instant(seconds), estimate);
+        ScatteringOf(estimate.User)?.Predict(seconds, estimate);
+        double lost = estimate.Paths.IsEmpty ? 0 : forecast.Write(users[estimate.User], Instant(seconds), estimate);
+        lost = ScatteringOf(estimate.User)?.Finish(seconds, estimate, lost) ?? lost;
         double error = Math.Pow(10, estimate.NmseDb!.Value / 10);
-
-        // A remainder is held as it is, and may have turned into its opposite by then.
-        lost += estimate.Remainder is { IsEmpty: false } ? 2 * estimate.DiffuseShare ?? 0 : 0;
         estimate.NmseDb = 10 * Math.Log10(error + Math.Max(1 - error, 0) * lost);
         estimate.Moment = estimate.Moment with { AheadSeconds = seconds };
     }
+
+    private ScatteringTrack? ScatteringOf(int user) => user < scattering.Length ? scattering[user] : null;
 
     private Instant Instant(double aheadSeconds) => new(aheadSeconds, stepSeconds, carrierCycles, clock.IsKnown);
 
     private void Forget()
     {
         register.Clear();
-        (frames, stepSeconds) = (0, 0);
+        powers?.Reset();
+        Array.ForEach(scattering, static track => track.Reset());
+        (frames, stepSeconds, wasScattered) = (0, 0, false);
         foreach (UserTrack user in users)
         {
             user.Reset();

@@ -20,8 +20,8 @@ internal sealed class EvaluateCommand
     private static readonly (string Name, Action<StudyRun> Run)[] Studies =
     [
         ("snr", EstimatorStudy.OnPaperScenes), ("hard", EstimatorStudy.OnHardScenes), ("flaws", FlawStudy.Run),
-        ("ahead", PredictionStudy.Run), ("sweeps", SweepStudy.Run), ("similarity", SimilarityStudy.Run),
-        ("caustics", CausticStudy.Run),
+        ("ahead", PredictionStudy.Run), ("standard", StandardStudy.Run), ("sweeps", SweepStudy.Run),
+        ("similarity", SimilarityStudy.Run), ("caustics", CausticStudy.Run),
     ];
 
     private readonly SystemOption system = new();
@@ -29,7 +29,7 @@ internal sealed class EvaluateCommand
     private readonly Setting only = new("only", "STUDIES", $"Some of {StudyNames}, with commas between. [default: all]");
     private readonly Setting quick = new("quick", null, "A few scenes and coarse grids: under a minute.");
     private readonly Setting scenes =
-        new("scenes", "N", "Scenes of each kind. [default: 100; 50 for hard, 20 for flaws, 6 for ahead]");
+        new("scenes", "N", "Scenes of each kind. [default: 100; 50 for hard, 20 for flaws, 6 for ahead, 5 for standard]");
     private readonly Setting seed = new("seed", "N", "Picks the scenes, the noise and the wavefronts. [default: 1]");
 
     private static string StudyNames => string.Join(", ", Studies.Select(study => study.Name));

@@ -64,7 +64,8 @@ internal sealed class ReplayCommand
     private ReplayCommand(Command command)
     {
         source = new CaptureArguments(command);
-        foreach (Option option in (Option[])[output, channel, beams, frames, truth, align, report, explain, realtime, period.Option])
+        foreach (Option option in
+            (Option[])[output, channel, beams, frames, truth, align, report, explain, realtime, period.Option])
         {
             command.Options.Add(option);
         }

@@ -4,7 +4,9 @@ using Macaw.Pipeline.Threading;
 
 namespace Macaw.Pipeline.Blocks;
 
-/// <summary>The bounded channels before the delays, wavefronts, refinement and remainder blocks. One thread at a time may use it.</summary>
+/// <summary>
+/// The bounded channels before the delays, wavefronts, refinement and remainder blocks. One thread at a time may use it.
+/// </summary>
 /// <param name="capacity">The most frames that may be in the blocks, so no channel is ever full.</param>
 internal sealed class BlockChannels(int capacity)
 {
@@ -44,7 +46,8 @@ internal sealed class BlockChannels(int capacity)
         }
 
         Count--;
-        return remainder.Reader.TryRead(out Frame? frame) || refine.Reader.TryRead(out frame) || wavefronts.Reader.TryRead(out frame)
+        return remainder.Reader.TryRead(out Frame? frame) || refine.Reader.TryRead(out frame)
+            || wavefronts.Reader.TryRead(out frame)
             ? frame : TakeForRound(warm);
     }
 

@@ -92,6 +92,11 @@ internal sealed class FramePipeline : IFrameSink, IDisposable
             ChannelTracker.WarmUp();
         }
 
+        if (Options is { IsTracking: true, Estimator.Remainder: true })
+        {
+            ChannelTracker.WarmUpRemainder();
+        }
+
         if (IsInline)
         {
             inline = (CreateWorker(0), publisher);

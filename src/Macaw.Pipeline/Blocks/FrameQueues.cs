@@ -58,7 +58,8 @@ internal sealed class FrameQueues
             {
                 return new QueueDepths(
                     waiting.Count, order.Count - waiting.Count, pool.Lent,
-                    blocks.Depth(Stage.Delays), blocks.Depth(Stage.Wavefronts), blocks.Depth(Stage.Refine), blocks.Depth(Stage.Remainder));
+                    blocks.Depth(Stage.Delays), blocks.Depth(Stage.Wavefronts), blocks.Depth(Stage.Refine),
+                    blocks.Depth(Stage.Remainder));
             }
         }
     }

@@ -76,7 +76,8 @@ internal sealed class PublishBlock(RadioSystem system, FrameQueues queues, IEsti
         }
 
         times = times with { Optional = ticket.Frame is null ? default : spent, Published = Stopwatch.GetTimestamp() };
-        FrameEstimate record = new(ticket.Id, estimate, times, ticket.Frame?.MissingSymbols ?? 0) { Beams = Beams, Ports = Ports };
+        FrameEstimate record =
+            new(ticket.Id, estimate, times, ticket.Frame?.MissingSymbols ?? 0) { Beams = Beams, Ports = Ports };
         foreach (IEstimateSubscriber subscriber in subscribers)
         {
             subscriber.OnEstimate(record);

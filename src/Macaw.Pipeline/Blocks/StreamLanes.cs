@@ -52,8 +52,9 @@ internal sealed class StreamLanes
     public StreamLanes(int count, RadioSystem system, MacawOptions options)
     {
         EstimatorPlan? plan = options.IsTracking ? new EstimatorPlan(system, options.Estimator) : null;
-        StreamTrack? Track() =>
-            plan is null ? null : new StreamTrack(plan) { HorizonSeconds = options.Predict?.TotalSeconds ?? 0 };
+        StreamTrack? Track() => plan is null ? null
+            : new StreamTrack(plan, predicts: options.Predict > TimeSpan.Zero) { HorizonSeconds =
+                options.Predict?.TotalSeconds ?? 0 };
         lanes = [.. Enumerable.Range(0, count).Select(_ => new StreamLane(Track()))];
     }
 

@@ -12,7 +12,8 @@ internal sealed class BeamBlock
     private readonly byte[] codes;
 
     /// <summary>Forms a made-up beam, so that the first real one pays for no compilation.</summary>
-    public BeamBlock(RadioSystem system, int? shifterBits, Action<ReadOnlySpan<ComplexSingle>>? output, bool withRemainder = false)
+    public BeamBlock(
+        RadioSystem system, int? shifterBits, Action<ReadOnlySpan<ComplexSingle>>? output, bool withRemainder = false)
     {
         (former, this.output) = (new BeamFormer(system, shifterBits), output);
         (weights, codes) = (new ComplexSingle[system.Antennas], new byte[former.PackedLength]);

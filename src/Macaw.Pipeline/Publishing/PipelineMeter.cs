@@ -66,8 +66,8 @@ internal sealed class PipelineMeter : IDisposable
     {
         (string Name, long Depth)[] queues =
         [
-            ("estimate", depths.Estimate), ("delays", depths.Delays), ("wavefronts", depths.Wavefronts), ("refine", depths.Refine),
-            ("remainder", depths.Remainder), ("publish", depths.Publish),
+            ("estimate", depths.Estimate), ("delays", depths.Delays), ("wavefronts", depths.Wavefronts),
+            ("refine", depths.Refine), ("remainder", depths.Remainder), ("publish", depths.Publish),
         ];
         return queues.Select(queue => Tagged(queue.Depth, "queue", queue.Name));
     }

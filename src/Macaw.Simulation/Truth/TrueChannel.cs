@@ -64,7 +64,8 @@ internal sealed record TrueChannel
 
     /// <summary>The energy of the error in an estimate's H over that of the true H: 1 without paths, and NaN if the true H is zero.</summary>
     public double Nmse(ChannelEstimate estimate) =>
-        estimate.Response.IsEmpty && estimate.Remainder is not { IsEmpty: false } ? Nmse(estimate.Paths) : Nmse(ChannelOf(estimate));
+        estimate.Response.IsEmpty && estimate.Remainder is not { IsEmpty: false } ? Nmse(estimate.Paths)
+            : Nmse(ChannelOf(estimate));
 
     /// <summary>The same for paths alone.</summary>
     public double Nmse(ReadOnlySpan<PropagationPath> paths)
@@ -81,7 +82,8 @@ internal sealed record TrueChannel
     private ChannelWriter ChannelOf(ChannelEstimate estimate)
     {
         ChannelWriter paths = ChannelOf(
-            Scene.Of(estimate.Paths), ComplexVector.Of(System.Subcarriers, at => BandResponse.At(estimate.Response, at, System.Subcarriers)));
+            Scene.Of(estimate.Paths),
+                ComplexVector.Of(System.Subcarriers, at => BandResponse.At(estimate.Response, at, System.Subcarriers)));
         return (first, band) =>
         {
             paths(first, band);

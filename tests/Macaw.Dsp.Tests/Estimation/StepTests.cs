@@ -15,7 +15,8 @@ public class StepTests
 
     [Fact]
     public void The_paper_s_driver_runs_none_of_the_additions() => Assert.Equal(
-        [Step.Measure, Step.Search, Step.Fit, Step.Count, Step.Trim, Step.Fill, Step.Conclude, Step.Sharpen, Step.Filter, Step.Done],
+        [Step.Measure, Step.Search, Step.Fit, Step.Count, Step.Trim, Step.Fill, Step.Conclude, Step.Sharpen, Step.Filter,
+            Step.Done],
         Reach(Steps.AfterInPaper, Step.Measure).Order());
 
     [Fact]

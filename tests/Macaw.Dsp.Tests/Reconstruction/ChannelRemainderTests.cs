@@ -16,7 +16,8 @@ public class ChannelRemainderTests
         Complex[] truth = TestRadios.Channel(Panel, RemainderRig.Clusters(Panel, random, 0.2));
         ComplexSingle[] samples = TestRadios.Frame(Panel, truth, 10, random), channel = new ComplexSingle[truth.Length];
         using ChannelEstimator estimator = new(Panel, new() { MaxPaths = 2 });
-        (ChannelEstimate estimate, ChannelRemainder remainder, ChannelReconstructor reconstructor) = (new(), new(Panel), new(Panel));
+        (ChannelEstimate estimate, ChannelRemainder remainder, ChannelReconstructor reconstructor) =
+            (new(), new(Panel), new(Panel));
         estimator.Estimate(samples, estimate);
         long Allocated()
         {
@@ -45,7 +46,8 @@ public class ChannelRemainderTests
         ChannelRemainder remainder = new(Panel);
         ChannelEstimate estimate = new();
         Assert.Throws<ArgumentOutOfRangeException>(() => remainder.Find(new ComplexSingle[5], [], [estimate]));
-        Assert.Throws<ArgumentOutOfRangeException>(() => remainder.Find(new ComplexSingle[Panel.SamplesPerFrame], [true, true], [estimate]));
+        Assert.Throws<ArgumentOutOfRangeException>(() =>
+            remainder.Find(new ComplexSingle[Panel.SamplesPerFrame], [true, true], [estimate]));
         Assert.Throws<ArgumentOutOfRangeException>(() => remainder.Find(new ComplexSingle[Panel.SamplesPerFrame], [], []));
         Assert.Throws<ArgumentOutOfRangeException>(() => remainder.AddTo(1, 0, new ComplexSingle[32]));
         Assert.Throws<ArgumentOutOfRangeException>(() => remainder.AddTo(0, 96, new ComplexSingle[32]));

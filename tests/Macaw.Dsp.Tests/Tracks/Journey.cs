@@ -42,6 +42,8 @@ internal sealed record Journey(Scenario Scenario)
 
     public int User { get; init; }
 
+    public EstimatorOptions? Options { get; init; }
+
     public static Scenario Walk(SystemDescription? system = null, double speed = 1.4, ulong seed = 1) =>
         new(new RadioSystem(system ?? Panel), Seed: seed)
         {
@@ -57,7 +59,7 @@ internal sealed record Journey(Scenario Scenario)
 
     public Leg[] Run()
     {
-        using ChannelEstimator estimator = new(Scenario.System);
+        using ChannelEstimator estimator = new(Scenario.System, Options);
         (ChannelTracker tracker, SimulatedFrame[] frames) = (new(estimator), [.. Scenario.Draw(Numbers.Max() + 1)]);
         return [.. Numbers.Select(number =>
         {

@@ -21,7 +21,7 @@ public sealed class EvaluateCommandTests(QuickEvaluation quick) : IClassFixture<
     [Fact]
     public void Every_study_leaves_a_plot_and_the_summary_is_what_was_printed()
     {
-        foreach (string study in new[] { "snr", "hard", "flaws", "ahead", "sweeps", "similarity", "caustics" })
+        foreach (string study in new[] { "snr", "hard", "flaws", "ahead", "standard", "sweeps", "similarity", "caustics" })
         {
             XElement picture = XElement.Load(quick.Folder[$"results/{study}.svg"]);
             Assert.Contains(picture.Descendants(), element => element.Name.LocalName == "polyline");
@@ -53,6 +53,18 @@ public sealed class EvaluateCommandTests(QuickEvaluation quick) : IClassFixture<
     [Fact]
     public void A_prediction_is_far_better_than_a_held_estimate_at_every_speed() => Assert.All(Table("ahead"), row =>
         Assert.InRange(Number(row["predicted_nmse_db"]), -55, Math.Min(-35, Number(row["held_nmse_db"]) - 15)));
+
+    [Fact]
+    public void On_the_standard_channels_the_remainder_beats_the_textbook_estimators()
+    {
+        foreach (IGrouping<(string, string), Dictionary<string, string>> rows in
+            Table("standard").GroupBy(row => (row["radio"], row["snr_db"])))
+        {
+            Dictionary<string, double> errors = rows.ToDictionary(row => row["method"], row => Number(row["nmse_db"]));
+            Assert.InRange(
+                errors["remainder"], -40, Math.Min(errors["least_squares"], Math.Min(errors["wiener"], errors["omp"])));
+        }
+    }
 
     [Fact]
     public void Antenna_errors_leave_their_own_variance_and_a_calibration_removes_it()

@@ -82,7 +82,8 @@ internal sealed class Assessor(EstimatorPlan plan)
             double unknowns = plan.Unknowns(path.Shape.IsFitted) / 2.0 - path.Doubt.Spared;
             double weakness = path.Energy > 0 ? path.Now.Power * frame.Radio.Energy / path.Energy : 1;
             (own, atAntennas) = (own + path.Contribution, atAntennas + path.Contribution * weakness);
-            (absorbed, error) = (absorbed + unknowns * frame.Noise, error + unknowns * weakness * (tones is null ? LevelAt(path, fit) : frame.Noise));
+            (absorbed, error) = (absorbed + unknowns * frame.Noise,
+                error + unknowns * weakness * (tones is null ? LevelAt(path, fit) : frame.Noise));
             blur += path.Doubt.Blur;
             proven |= path.IsProven && path.Energy > plan.Thresholds.Signal * frame.Noise;
         }

@@ -53,7 +53,8 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
             destination.FlawSpreads[flaw] = frame.Radio.Flaws[flaw].Spread;
         }
 
-        bool anyLeftOut = ListFindings(frame, destination), hasSignal = verdict.HasPaths || verdict.LeavesMuch || verdict.IsFiltered;
+        bool anyLeftOut = ListFindings(frame, destination),
+            hasSignal = verdict.HasPaths || verdict.LeavesMuch || verdict.IsFiltered;
         double noise = Math.Max(frame.NoiseLevel.Measured, RoundingNoise * frame.Energy / frame.SampleCount);
         destination.NoiseVariance = noise / (frame.Scale * frame.Scale);
         destination.Reasons = (frame.LacksSymbols ? StatusReasons.SymbolsMissing : 0) | (cutShort ? StatusReasons.BudgetSpent : 0) | (anyLeftOut ? StatusReasons.SamplesLeftOut : 0);
@@ -65,7 +66,8 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
             destination.DiffuseShare = verdict.HasPaths ? verdict.Diffuse / (verdict.Fitted + verdict.Diffuse) : 1;
 
             // With the band out of order, the fit says nothing of the error.
-            double least = band.Reason != StatusReasons.None ? 1 : wiring.Error > 0 ? Math.Min(wiring.Error / verdict.Fitted, 1) : 0;
+            double least =
+                band.Reason != StatusReasons.None ? 1 : wiring.Error > 0 ? Math.Min(wiring.Error / verdict.Fitted, 1) : 0;
             destination.NmseDb = Decibels(Math.Max(verdict.Error, least));
         }
 

@@ -5,9 +5,10 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Assessment;
 
 /// <summary>
-/// The energy to expect in scattering that stands out at no single delay. It follows the strongest path closely, so it is measured as a sum
-/// over those delays, and weighed with a prior: as likely as not there is none, and otherwise a share of the paths' energy is usual.
-/// A frame that can rule out that share gets next to nothing. One that cannot gets about what it cannot rule out.
+/// The energy to expect in scattering that stands out at no single delay. It follows the strongest path closely, so it is
+/// measured as a sum over those delays, and weighed with a prior: as likely as not there is none, and otherwise a share of the
+/// paths' energy is usual. A frame that can rule out that share gets next to nothing. One that cannot gets about what it cannot
+/// rule out.
 /// </summary>
 internal sealed class FaintScattering(EstimatorPlan plan)
 {
@@ -30,7 +31,8 @@ internal sealed class FaintScattering(EstimatorPlan plan)
             }
 
             // Faint scattering has raised the measured noise too, by its span's share of the delays.
-            double excess = Excess(user, delay, span, frame, fit.Profile), rest = 1 - (double)span / plan.Frequencies.ActiveSubcarriers;
+            double excess = Excess(user, delay, span, frame, fit.Profile),
+                rest = 1 - (double)span / plan.Frequencies.ActiveSubcarriers;
             double deviation = frame.Noise * Math.Sqrt((double)frame.Observations * span / rest);
             double found = excess / rest / deviation, rate = deviation / usualEnergy;
             clear = found > Thresholds.Clear ? Math.Max(clear, excess) : clear;

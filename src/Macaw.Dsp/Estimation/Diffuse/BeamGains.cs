@@ -6,13 +6,24 @@ using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Diffuse;
 
+/// <summary>The powers that a cell's gains are learnt from, each over its own disturbance.</summary>
+/// <param name="Own">The cell's.</param>
+/// <param name="Earlier">Those of the delay before it; null if that holds only noise.</param>
+/// <param name="Later">The same for the delay after it.</param>
+/// <param name="Prior">The signal's alone, as earlier frames showed it, if they did.</param>
+/// <param name="PriorScale">What brings that to the same units.</param>
+internal readonly record struct Surroundings(
+    RealMatrix Own, RealMatrix? Earlier, RealMatrix? Later, RealMatrix? Prior, double PriorScale);
+
 /// <summary>
-/// The Wiener gain of each of a cell's beams, <c>1 - disturbance / power</c>. A power is the mean over the neighbouring beams and delays,
-/// and the disturbance counts for as much as that mean often reaches by chance. Each thread has its own.
+/// The Wiener gain of each of a cell's beams, <c>1 - disturbance / power</c>. A power is the mean over the neighbouring beams and
+/// delays, and the disturbance counts for as much as that mean often reaches by chance. Each thread has its own.
 /// </summary>
 internal sealed class BeamGains
 {
-    /// <summary>A beam counts this many times as much as each neighbour along the array, and a delay as much as each neighbouring one.</summary>
+    /// <summary>
+    /// A beam counts this many times as much as each neighbour along the array, and a delay as much as each neighbouring one.
+    /// </summary>
     private const int OwnBeam = 6, OwnDelay = 2;
 
     private readonly RealMatrix mixed, smoothed, isBeam;
@@ -21,14 +32,17 @@ internal sealed class BeamGains
     /// <summary>The share of a beam's own error in its mean power.</summary>
     private readonly float ownShare;
 
-    /// <summary>What the mean power of the disturbance alone seldom passes. It is worth about twice as many values as that share says.</summary>
+    /// <summary>
+    /// What the mean power of the disturbance alone seldom passes. It is worth about twice as many values as that share says.
+    /// </summary>
     private readonly float margin;
 
     public BeamGains(EstimatorPlan plan)
     {
         (DiffusePlan grid, RadioSystem system) = (plan.Diffuse, plan.System);
         (rows, columns) = (grid.AlongY.Length, grid.AlongZ.Length);
-        (mixed, smoothed, isBeam, Values) = (grid.CreatePowers(2), grid.CreatePowers(2), grid.CreatePowers(), grid.CreatePowers());
+        (mixed, smoothed, isBeam, Values) =
+            (grid.CreatePowers(2), grid.CreatePowers(2), grid.CreatePowers(), grid.CreatePowers());
         for (int row = 0; row < rows; row++)
         {
             isBeam[row][..columns].Fill(1);
@@ -45,14 +59,14 @@ internal sealed class BeamGains
     public RealMatrix Values { get; }
 
     /// <summary>
-    /// Sets the gains from the powers of a cell and of its neighbours; one that is null holds only noise. Returns the share of the
-    /// disturbance that passes them, counting what it adds to the gains themselves.
+    /// Sets the gains. Returns the share of the disturbance that passes them, with what it adds to the gains themselves.
     /// </summary>
-    public double Learn(RealMatrix own, RealMatrix? earlier, RealMatrix? later)
+    public double Learn(in Surroundings cell)
     {
+        RealMatrix own = cell.Own;
         Span<float> sum = Inner(mixed, 0);
         TensorPrimitives.Multiply(own.Cells, OwnDelay, sum);
-        foreach (RealMatrix? neighbour in (ReadOnlySpan<RealMatrix?>)[earlier, later])
+        foreach (RealMatrix? neighbour in (ReadOnlySpan<RealMatrix?>)[cell.Earlier, cell.Later])
         {
             TensorPrimitives.Add(sum, (neighbour ?? isBeam).Cells, sum);
         }
@@ -67,7 +81,24 @@ internal sealed class BeamGains
         }
 
         AddNeighbours(smoothed, 1, sum);
-        return Shrink(own.Cells, sum, 1f / (margin * (OwnDelay + 2) * (OwnBeam + 2) * (OwnBeam + 2)));
+
+        // What earlier frames showed counts as much as this one.
+        float weight = cell.Prior is null ? 1 : 0.5f;
+        TensorPrimitives.Multiply(sum, weight / (margin * (OwnDelay + 2) * (OwnBeam + 2) * (OwnBeam + 2)), sum);
+        if (cell.Prior is not null)
+        {
+            TensorPrimitives.MultiplyAdd(cell.Prior.Cells, (1 - weight) * (float)cell.PriorScale, sum, sum);
+            TensorPrimitives.Add(sum, 1 - weight, sum);
+        }
+
+        return Shrink(own.Cells, sum, weight);
+    }
+
+    /// <summary>Writes the powers that the gains leave of the beams.</summary>
+    public void WriteFiltered(RealMatrix powers, RealMatrix destination)
+    {
+        TensorPrimitives.Multiply(Values.Cells, Values.Cells, destination.Cells);
+        TensorPrimitives.Multiply(destination.Cells, powers.Cells, destination.Cells);
     }
 
     private static Span<Vector<float>> Lanes(Span<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
@@ -81,17 +112,17 @@ internal sealed class BeamGains
         TensorPrimitives.MultiplyAdd(Inner(plane, 0), OwnBeam, destination, destination);
     }
 
-    private double Shrink(Span<float> own, Span<float> sums, float scale)
+    private double Shrink(Span<float> own, Span<float> sums, float weight)
     {
         Span<Vector<float>> powers = Lanes(sums), raw = Lanes(own), mask = Lanes(isBeam.Cells), gains = Lanes(Values.Cells);
         (Vector<float> passed, Vector<float> learnt, Vector<float> one) = (default, default, Vector<float>.One);
         for (int at = 0; at < gains.Length; at++)
         {
-            Vector<float> noisy = one / Vector.MaxNative(powers[at] * mask[at] * scale, one);
+            Vector<float> noisy = one / Vector.MaxNative(powers[at] * mask[at], one);
             passed += gains[at] = one - noisy;
             learnt += Vector.ConditionalSelect(Vector.LessThan(noisy, one), noisy * noisy * raw[at], default);
         }
 
-        return (Vector.Sum(passed) + Vector.Sum(learnt) * ownShare / margin) / (rows * columns);
+        return (Vector.Sum(passed) + Vector.Sum(learnt) * weight * ownShare / margin) / (rows * columns);
     }
 }

@@ -14,6 +14,15 @@ internal sealed class BeamGrid(EstimatorPlan plan)
     private readonly ComplexMatrix beams = new(plan.Diffuse.AlongY.Length, plan.Diffuse.AlongZ.Length);
     private readonly RealMatrix second = plan.Diffuse.CreatePowers();
 
+    /// <summary>Transforms along both axes, and exchanges them. The source is overwritten.</summary>
+    public static void Transform(
+        Kernel kernel, ComplexMatrix source, FftPlan down, FftSign sign, FftPlan across, ComplexMatrix destination)
+    {
+        kernel.Fourier.Transform(down, sign, source.Columns, source);
+        kernel.Fourier.Transpose(source, down.Position, source.Rows, source.Columns, destination);
+        kernel.Fourier.Transform(across, sign, destination.Columns, destination);
+    }
+
     /// <summary>Puts the cell's view into its fields, and writes its beams and their new powers.</summary>
     public void ToBeams(Cell cell)
     {
@@ -25,7 +34,7 @@ internal sealed class BeamGrid(EstimatorPlan plan)
             }
 
             cell.Fields[half].CopyTo(field);
-            Transform(field, alongZ, FftSign.Minus, alongY, cell.Beams[half]);
+            Transform(kernel, field, alongZ, FftSign.Minus, alongY, cell.Beams[half]);
             kernel.Fourier.Power(cell.Beams[half], alongY.Position, 0, half == 0 ? cell.NewPowers : second);
         }
 
@@ -34,8 +43,8 @@ internal sealed class BeamGrid(EstimatorPlan plan)
     }
 
     /// <summary>
-    /// Writes the elements that the cell's beams give, each times its gain. What they give outside the array goes into the cell's fields,
-    /// so that over the passes a beam's sidelobes are drawn back into it.
+    /// Writes the elements that the cell's beams give, each times its gain. What they give outside the array goes into the cell's
+    /// fields, so that over the passes a beam's sidelobes are drawn back into it.
     /// </summary>
     public void ToElements(Cell cell, RealMatrix gains, ComplexRow elements)
     {
@@ -48,7 +57,7 @@ internal sealed class BeamGrid(EstimatorPlan plan)
                 kernel.Weight(cell.Beams[half][alongY.Position[y]], gains[y], beams[y]);
             }
 
-            Transform(beams, alongY, FftSign.Plus, alongZ, field);
+            Transform(kernel, beams, alongY, FftSign.Plus, alongZ, field);
             for (int z = 0; z < field.Rows; z++)
             {
                 ComplexRow filtered = field[alongZ.Position[z]], kept = cell.Fields[half][z];
@@ -61,13 +70,5 @@ internal sealed class BeamGrid(EstimatorPlan plan)
         }
 
         kernel.Scale(elements, scale, elements);
-    }
-
-    /// <summary>Transforms along both axes, and exchanges them. The source is overwritten.</summary>
-    private void Transform(ComplexMatrix source, FftPlan down, FftSign sign, FftPlan across, ComplexMatrix destination)
-    {
-        kernel.Fourier.Transform(down, sign, source.Columns, source);
-        kernel.Fourier.Transpose(source, down.Position, source.Rows, source.Columns, destination);
-        kernel.Fourier.Transform(across, sign, destination.Columns, destination);
     }
 }

@@ -12,10 +12,14 @@ internal sealed class Cell(EstimatorPlan plan)
     /// <summary>Its place among its user's tones.</summary>
     public int Tone { get; set; }
 
-    /// <summary>The tone at the elements as the observations last showed it, with white errors of variance <see cref="Disturbance"/>.</summary>
+    /// <summary>
+    /// The tone at the elements as the observations last showed it, with white errors of variance <see cref="Disturbance"/>.
+    /// </summary>
     public ComplexMatrix View { get; } = new(1, plan.System.Elements);
 
-    /// <summary>For each polarisation, the continued array as [z, y]: the view in its corner, and around it what the filter expects.</summary>
+    /// <summary>
+    /// For each polarisation, the continued array as [z, y]: the view in its corner, and around it what the filter expects.
+    /// </summary>
     public ComplexMatrix[] Fields { get; } = Planes(plan.System, plan.Diffuse.AlongZ, plan.Diffuse.AlongY);
 
     /// <summary>Their transforms as [y, z], with the rows as the transform leaves them.</summary>
@@ -24,7 +28,9 @@ internal sealed class Cell(EstimatorPlan plan)
     /// <summary>Each beam's power over the disturbance, as of the last pass. The neighbouring cells read it.</summary>
     public RealMatrix Powers { get; private set; } = plan.Diffuse.CreatePowers();
 
-    /// <summary>The same as this pass finds it.</summary>
+    /// <summary>
+    /// The same as this pass finds it; or once the cell is settled, what the gains left of <see cref="Powers"/>.
+    /// </summary>
     public RealMatrix NewPowers { get; private set; } = plan.Diffuse.CreatePowers();
 
     /// <summary>The noise in the view, plus what the combiner mixes into it of whatever is still unknown.</summary>

@@ -12,9 +12,10 @@ namespace Macaw.Dsp.Estimation.Diffuse;
 internal readonly record struct Sight(double Weight, double Reach, double Mixing);
 
 /// <summary>
-/// The Wiener filter from one cell's observations to the elements, for any combiner, by orthogonal approximate message passing (Ma and Ping,
-/// 2017). What a guess leaves of the observations is carried back and added to it. That view is the truth plus white errors, so a gain
-/// for each beam filters it. The next guess is the result less the share of the view's errors that it let through. Each thread has its own.
+/// The Wiener filter from one cell's observations to the elements, for any combiner, by orthogonal approximate message passing
+/// (Ma and Ping, 2017). What a guess leaves of the observations is carried back and added to it. That view is the truth plus
+/// white errors, so a gain for each beam filters it. The next guess is the result less the share of the view's errors that it let
+/// through. Each thread has its own.
 /// </summary>
 internal sealed class CellFilter(EstimatorPlan plan, ArrayScratch scratch, DelayCells cells)
 {
@@ -25,7 +26,9 @@ internal sealed class CellFilter(EstimatorPlan plan, ArrayScratch scratch, Delay
     private readonly ComplexMatrix guess = new(1, plan.System.Elements), back = new(1, plan.System.Elements);
     private readonly ComplexMatrix misfit = new(1, plan.System.Observations);
 
-    /// <summary>Measures the sight on one fixed row of random signs, which is exact if the rows of A are orthogonal and alike.</summary>
+    /// <summary>
+    /// Measures the sight on one fixed row of random signs, which is exact if the rows of A are orthogonal and alike.
+    /// </summary>
     public Sight Measure()
     {
         for (int element = 0; element < guess.Columns; element++)
@@ -62,10 +65,10 @@ internal sealed class CellFilter(EstimatorPlan plan, ArrayScratch scratch, Delay
     }
 
     /// <summary>A further pass. It improves the tone, and either settles the cell or gives it a new view.</summary>
-    public void Improve(Cell cell, RealMatrix? earlier, RealMatrix? later, in Sight sight, ComplexRow tone)
+    public void Improve(Cell cell, in Surroundings around, in Sight sight, ComplexRow tone)
     {
         // Where nearly all passes, what is left of the result is too little to make a guess from.
-        double passed = gains.Learn(cell.Powers, earlier, later), leaked = Math.Min(passed, 1 - Thresholds.WorthAnotherPass);
+        double passed = gains.Learn(around), leaked = Math.Min(passed, 1 - Thresholds.WorthAnotherPass);
         grid.ToElements(cell, gains.Values, tone);
         kernel.Blend([new(tone, 1), new(cell.View[0], -leaked)], guess[0]);
 
@@ -84,6 +87,7 @@ internal sealed class CellFilter(EstimatorPlan plan, ArrayScratch scratch, Delay
         cell.IsSettled = now > (1 - Thresholds.WorthAnotherPass) * before;
         if (cell.IsSettled)
         {
+            gains.WriteFiltered(cell.Powers, cell.NewPowers);
             Reconcile(cell, passed, sight, tone);
             return;
         }
@@ -96,7 +100,9 @@ internal sealed class CellFilter(EstimatorPlan plan, ArrayScratch scratch, Delay
 
     private double Disturbance(double unknown, in Sight sight) => sight.Mixing * unknown + sight.Reach * cells.Noise;
 
-    /// <summary>Adds the share of the tone's misfit that is not noise: signal too thinly spread for any beam to stand out.</summary>
+    /// <summary>
+    /// Adds the share of the tone's misfit that is not noise: signal too thinly spread for any beam to stand out.
+    /// </summary>
     private void Reconcile(Cell cell, double passed, in Sight sight, ComplexRow tone)
     {
         observer.Observe(tone, cells.Weights, misfit[0]);

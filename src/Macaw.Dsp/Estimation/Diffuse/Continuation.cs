@@ -6,9 +6,10 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Diffuse;
 
 /// <summary>
-/// Continues a band through its gaps and past its edges, until its two ends meet. The missing rows get the values that are likeliest for the
-/// power at each delay: those that make the sum of each cell's energy over its power least. Conjugate gradients find them, and each round
-/// takes its powers from the last. The samples themselves never change, so a poor continuation costs some leakage and nothing else.
+/// Continues a band through its gaps and past its edges, until its two ends meet. The missing rows get the values that are
+/// likeliest for the power at each delay: those that make the sum of each cell's energy over its power least. Conjugate gradients
+/// find them, and each round takes its powers from the last. The samples themselves never change, so a poor continuation costs
+/// some leakage and nothing else.
 /// </summary>
 internal sealed class Continuation(EstimatorPlan plan)
 {
@@ -57,7 +58,9 @@ internal sealed class Continuation(EstimatorPlan plan)
         }
     }
 
-    /// <summary>No cell is taken to be quieter than a quarter of them are, or the continuation would grow to cancel noise.</summary>
+    /// <summary>
+    /// No cell is taken to be quieter than a quarter of them are, or the continuation would grow to cancel noise.
+    /// </summary>
     private bool TryLearnPowers(ComplexMatrix cells)
     {
         for (int cell = 0; cell < powers.Length; cell++)

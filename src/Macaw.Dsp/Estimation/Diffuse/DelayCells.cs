@@ -8,8 +8,8 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Diffuse;
 
 /// <summary>
-/// A residual as cells of delay, and how far each stands out of the noise. A cell holds <see cref="Weights"/> times what the combiner makes of
-/// its tone, plus white noise: the radio's phases and its user's Doppler shift are taken out.
+/// A residual as cells of delay, and how far each stands out of the noise. A cell holds <see cref="Weights"/> times what the
+/// combiner makes of its tone, plus white noise: the radio's phases and its user's Doppler shift are taken out.
 /// </summary>
 internal sealed class DelayCells(EstimatorPlan plan)
 {
@@ -35,7 +35,9 @@ internal sealed class DelayCells(EstimatorPlan plan)
 
     public ReadOnlySpan<float> Weights => weights[0];
 
-    /// <summary>The observations in a cell that hold anything. A digital array's symbols are added up, so each antenna counts once.</summary>
+    /// <summary>
+    /// The observations in a cell that hold anything. A digital array's symbols are added up, so each antenna counts once.
+    /// </summary>
     public int Dimensions { get; private set; }
 
     /// <summary>The variance of the noise in one of them.</summary>
@@ -58,7 +60,9 @@ internal sealed class DelayCells(EstimatorPlan plan)
     /// <summary>The smoothed energy that noise passes as seldom as a normal variable passes so many deviations.</summary>
     public double Gate(double deviations) => Noise * Dimensions * Thresholds.NoiseQuantile(freedom, deviations);
 
-    /// <summary>Takes note of a bound on the noise, for a frame with signal at every delay. True if it is clearly under the noise so far.</summary>
+    /// <summary>
+    /// Takes note of a bound on the noise, for a frame with signal at every delay. True if it is clearly under the noise so far.
+    /// </summary>
     public bool TryLowerNoise(double most)
     {
         bool isLower = Math.Max(most, leastNoise) < (1 - Thresholds.WorthAnotherPass) * Noise;
@@ -85,7 +89,8 @@ internal sealed class DelayCells(EstimatorPlan plan)
         MeasureNoise(Math.Min(frame.Noise * noiseGain, repeats), used);
 
         // With this scaling the band's own energy is the mean of the cells', if nothing lies in the continuation.
-        double noise = Noise * frame.Observations, signal = energy / Energies.Length - noise, band = (double)used / Energies.Length;
+        double noise = Noise * frame.Observations, signal = energy / Energies.Length - noise,
+            band = (double)used / Energies.Length;
         ErrorScale = band;
         SignalScale = band * (signal > 0 ? Math.Clamp((energyInBand - noise) / signal, band, 1) : 1);
     }
@@ -103,7 +108,9 @@ internal sealed class DelayCells(EstimatorPlan plan)
         return total > 0 ? sum / total : 0;
     }
 
-    /// <summary>Divides each subcarrier by its amplitude. Returns how many rows are missing, the noise's gain, and a row's mean energy.</summary>
+    /// <summary>
+    /// Divides each subcarrier by its amplitude. Returns how many rows are missing, the noise's gain, and a row's mean energy.
+    /// </summary>
     private (int Gaps, double NoiseGain, double Energy) LoadBand(ObservedFrame frame, ComplexMatrix residual)
     {
         (double usual, int gaps, double noise, double energy) = (0, 0, 0, 0);
@@ -163,7 +170,9 @@ internal sealed class DelayCells(EstimatorPlan plan)
         }
     }
 
-    /// <summary>Takes the response's phases out of a cell, and adds up symbols that repeat. Returns the energy that is left.</summary>
+    /// <summary>
+    /// Takes the response's phases out of a cell, and adds up symbols that repeat. Returns the energy that is left.
+    /// </summary>
     private double Straighten(int cell)
     {
         ComplexRow row = this[cell];
@@ -178,7 +187,9 @@ internal sealed class DelayCells(EstimatorPlan plan)
         return kernel.Energy(row);
     }
 
-    /// <summary>The estimator counts leakage as noise, so the quiet cells may show that there is less than <paramref name="known"/>.</summary>
+    /// <summary>
+    /// The estimator counts leakage as noise, so the quiet cells may show that there is less than <paramref name="known"/>.
+    /// </summary>
     private void MeasureNoise(double known, int used)
     {
         // Neighbouring cells share some of their noise, so smoothing over three gains less than it would on independent ones.

@@ -7,8 +7,9 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Diffuse;
 
 /// <summary>
-/// Filters what the paths leave into each user's remainder. Every pass takes the strongest delays first, and leaves a usable result, so a
-/// budget cuts the least valuable work. A pass reads only what the one before wrote, so the result does not depend on the threads.
+/// Filters what the paths leave into each user's remainder. Every pass takes the strongest delays first, and leaves a usable
+/// result, so a budget cuts the least valuable work. A pass reads only what the one before wrote, so the result does not depend
+/// on the threads.
 /// </summary>
 internal sealed class DiffuseStage : IParallelJob
 {
@@ -25,7 +26,7 @@ internal sealed class DiffuseStage : IParallelJob
     private readonly double[] weakness;
     private readonly bool[] ran;
     private int count;
-    private (Sight Sight, RemainderTones[] Tones, FrameClock Clock) job;
+    private (Sight Sight, RemainderTones[] Tones, FrameClock Clock, PowerMemory? Memory, double Energy) job;
 
     public DiffuseStage(EstimatorPlan plan, WorkerTeam team, ArrayScratch[] scratch)
     {
@@ -36,9 +37,14 @@ internal sealed class DiffuseStage : IParallelJob
         ran = new bool[pool.Length];
     }
 
-    /// <summary>Writes each user's tones, which must be empty.</summary>
-    public void Run(in FitState state, DelayProfile profile, RemainderTones[] tones)
+    /// <summary>
+    /// Writes each user's tones, which must be empty. A stream's <paramref name="memory"/> is the prior, and learns from the
+    /// result.
+    /// </summary>
+    public void Run(in FitState state, DelayProfile profile, RemainderTones[] tones, PowerMemory? memory)
     {
+        memory?.Age();
+
         // A flat profile is noise, unless the symbols can show that it is signal at every delay.
         if (profile.Peak <= state.Frame.Gate(Thresholds.StandsOut) && !cells.Repeats)
         {
@@ -46,7 +52,7 @@ internal sealed class DiffuseStage : IParallelJob
         }
 
         cells.Load(state.Frame, state.Paths, state.Residual, state.Clock);
-        job = (filters[0].Measure(), tones, state.Clock);
+        job = (filters[0].Measure(), tones, state.Clock, memory, state.Frame.Energy);
         Array.Clear(atDelay);
         (count, int passes) = (0, 0);
         for (bool goesOn = Choose(); goesOn && passes < MostPasses; passes++)
@@ -56,6 +62,11 @@ internal sealed class DiffuseStage : IParallelJob
         }
 
         Account(tones, state.Frame);
+        foreach (Cell cell in pool.AsSpan(0, count))
+        {
+            (cell.IsSettled ? memory : null)?.Learn(cell.Index, cell.NewPowers, cell.Disturbance / job.Energy);
+        }
+
         state.Trace?.Note($"filter the remainder at {count} of {order.Length} delays, in {passes} passes");
     }
 
@@ -69,7 +80,10 @@ internal sealed class DiffuseStage : IParallelJob
         }
         else if (ran[part])
         {
-            filters[thread].Improve(cell, PowersAt(cell.Index - 1), PowersAt(cell.Index + 1), job.Sight, TonesOf(cell.Index)[cell.Tone]);
+            Surroundings around = new(
+                cell.Powers, PowersAt(cell.Index - 1), PowersAt(cell.Index + 1), job.Memory?[cell.Index],
+                job.Energy / cell.Disturbance);
+            filters[thread].Improve(cell, around, job.Sight, TonesOf(cell.Index)[cell.Tone]);
         }
     }
 
@@ -79,7 +93,9 @@ internal sealed class DiffuseStage : IParallelJob
 
     private Cell? At(int index) => atDelay[Cyclic.Wrap(index, atDelay.Length)];
 
-    /// <summary>True if another pass is due. If the cells have shown that there is less noise, all get one, and more cells may join.</summary>
+    /// <summary>
+    /// True if another pass is due. If the cells have shown that there is less noise, all get one, and more cells may join.
+    /// </summary>
     private bool EndPass()
     {
         (bool goesOn, double mostNoise) = (false, double.PositiveInfinity);
@@ -107,8 +123,8 @@ internal sealed class DiffuseStage : IParallelJob
     }
 
     /// <summary>
-    /// Adds the cells that are likely to hold signal, strongest first. A user has none unless one is clear, so that noise alone never makes
-    /// a remainder. False if there are no cells.
+    /// Adds the cells that are likely to hold signal, strongest first. A user has none unless one is clear, so that noise alone
+    /// never makes a remainder. False if there are no cells.
     /// </summary>
     private bool Choose()
     {
@@ -133,13 +149,17 @@ internal sealed class DiffuseStage : IParallelJob
         return count > 0;
     }
 
-    /// <summary>Adds up each user's signal and error. Signal that was not filtered is all error, and some lies beside whatever was.</summary>
+    /// <summary>
+    /// Adds up each user's signal and error. Signal that was not filtered is all error, and some lies beside whatever was.
+    /// </summary>
     private void Account(RemainderTones[] tones, ObservedFrame frame)
     {
         for (int index = 0; index < atDelay.Length; index++)
         {
-            bool counts = (At(index - 1) ?? At(index) ?? At(index + 1)) is not null || cells.Smoothed[index] > cells.Gate(Thresholds.Clear);
-            double signal = counts ? filters[0].Unknown(cells.Energies[index], job.Sight) * job.Sight.Weight * cells.SignalScale : 0;
+            bool counts =
+                (At(index - 1) ?? At(index) ?? At(index + 1)) is not null || cells.Smoothed[index] > cells.Gate(Thresholds.Clear);
+            double signal =
+                counts ? filters[0].Unknown(cells.Energies[index], job.Sight) * job.Sight.Weight * cells.SignalScale : 0;
             TonesOf(index).Energy += signal;
             TonesOf(index).Error += At(index) is { Passes: > 0 } cell ? cell.Error * job.Sight.Weight * cells.ErrorScale : signal;
         }

@@ -5,7 +5,9 @@ using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Diffuse;
 
-/// <summary>Moves between a cell's observations and a row of elements, <c>[polarisation, z, y]</c>. Each thread has its own.</summary>
+/// <summary>
+/// Moves between a cell's observations and a row of elements, <c>[polarisation, z, y]</c>. Each thread has its own.
+/// </summary>
 internal sealed class Observer(EstimatorPlan plan, ArrayScratch scratch)
 {
     private readonly RadioSystem system = plan.System;

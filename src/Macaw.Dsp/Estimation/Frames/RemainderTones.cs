@@ -6,8 +6,8 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Frames;
 
 /// <summary>
-/// One user's remainder, as a value at every element for each of some tones along the subcarriers. On a digital array a chain is an antenna,
-/// so the errors that were found in the chains are part of the channel, and belong to the remainder too.
+/// One user's remainder, as a value at every element for each of some tones along the subcarriers. On a digital array a chain is
+/// an antenna, so the errors that were found in the chains are part of the channel, and belong to the remainder too.
 /// </summary>
 internal sealed class RemainderTones : Remainder
 {
@@ -17,6 +17,7 @@ internal sealed class RemainderTones : Remainder
     private readonly ComplexMatrix values, factors, sum, channel, phasors;
     private readonly Complex[] roots;
     private readonly int[] cells;
+    private readonly int?[] toneOfCell;
     private readonly List<HardwareFinding> chainErrors;
 
     public RemainderTones(RadioSystem system, int user, Kernel kernel)
@@ -24,6 +25,7 @@ internal sealed class RemainderTones : Remainder
         DiffusePlan grid = new(system, new UserWindows(system));
         (System, this.user, this.kernel, period) = (system, user, kernel, grid.Cells);
         cells = new int[Math.Clamp(grid.UserOfCell.AsSpan().Count(user), 1, grid.Capacity)];
+        toneOfCell = new int?[period];
         (values, phasors) = (new(cells.Length, system.Elements), new(1, cells.Length));
         (factors, sum, channel) = (new(1, system.Elements), new(1, system.Elements), new(1, system.Elements));
         roots = [.. Enumerable.Range(0, period).Select(at => Complex.FromPolarCoordinates(1, Math.Tau * at / period))];
@@ -64,6 +66,11 @@ internal sealed class RemainderTones : Remainder
 
     public override void Clear()
     {
+        foreach (int cell in cells.AsSpan(0, Count))
+        {
+            toneOfCell[cell] = null;
+        }
+
         (Count, Energy, Error) = (0, 0, 0);
         chainErrors.Clear();
     }
@@ -85,10 +92,18 @@ internal sealed class RemainderTones : Remainder
     /// <summary>Adds a cell's tone, as zeros, and returns its number.</summary>
     public int Add(int cell)
     {
-        cells[Count] = cell;
+        (cells[Count], toneOfCell[cell]) = (cell, Count);
         values[Count].Clear();
         return Count++;
     }
+
+    public int CellOf(int tone) => cells[tone];
+
+    /// <summary>The number of a cell's tone, if it has one. Cells wrap.</summary>
+    public int? Find(int cell) => toneOfCell[Cyclic.Wrap(cell, period)];
+
+    /// <summary>The same, but a cell without a tone gets one if there is room.</summary>
+    public int? FindOrAdd(int cell) => Find(cell) ?? (Count < cells.Length ? Add(Cyclic.Wrap(cell, period)) : null);
 
     /// <summary>Takes note of a digital array's chain errors.</summary>
     public void Include(ReadOnlySpan<HardwareFinding> hardware)
@@ -104,7 +119,8 @@ internal sealed class RemainderTones : Remainder
 
     public override void AddTo(int firstSubcarrier, Span<ComplexSingle> destination)
     {
-        for (int at = 0, elements = System.Elements, count = System.SubcarriersIn(firstSubcarrier, destination); at < count && !IsEmpty; at++)
+        for (int at = 0, elements = System.Elements, count = System.SubcarriersIn(firstSubcarrier, destination);
+            at < count && !IsEmpty; at++)
         {
             Span<ComplexSingle> plane = destination.Slice(at * elements, elements);
             if (Count > 0)
@@ -121,7 +137,8 @@ internal sealed class RemainderTones : Remainder
     }
 
     private static RemainderTones RoomFor(RadioSystem system, int user, Remainder? room, Kernel? kernel) =>
-        room is RemainderTones tones && tones.System == system && tones.user == user ? tones : new(system, user, kernel ?? Kernel.Create());
+        room is RemainderTones tones && tones.System == system && tones.user == user ? tones
+            : new(system, user, kernel ?? Kernel.Create());
 
     private void AddTones(int subcarrier, Span<ComplexSingle> plane)
     {

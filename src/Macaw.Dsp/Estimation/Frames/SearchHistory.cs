@@ -8,6 +8,9 @@ internal sealed class SearchHistory(EstimatorPlan plan)
     /// <summary>Searches that may come to nothing before a frame is given up.</summary>
     public const int MaxFailures = 6;
 
+    /// <summary>A few paths at one delay can pass for a cluster, so it takes this many to leave the rest to the filter.</summary>
+    public const int ClustersToEnd = 3;
+
     /// <summary>The same cause leaves other paths a misfit of up to this many times the share.</summary>
     private const double MisfitMargin = 2;
 
@@ -26,14 +29,25 @@ internal sealed class SearchHistory(EstimatorPlan plan)
     /// <summary>Whether a search over frequency offsets has found nothing, so that another is not worth its time.</summary>
     public bool OffsetsFailed { get; set; }
 
-    /// <summary>How many wavefronts have turned out to be the peaks of clusters. They are counted only if a filter follows.</summary>
+    /// <summary>How many delays have turned out to hold clusters. They are counted only if a filter follows.</summary>
     public int Clusters { get; set; }
+
+    public bool EndsInClusters => Clusters >= ClustersToEnd;
+
+    /// <summary>Whether the stream's last frame was one of clusters. A single one then ends the search.</summary>
+    public bool ExpectsClusters { get; private set; }
+
+    public bool IsScattered => EndsInClusters || ExpectsClusters;
+
+    /// <summary>For a frame whose search has not begun. It holds through a restart.</summary>
+    public void Expect(bool clusters) => (ExpectsClusters, Clusters) = (clusters, clusters ? ClustersToEnd - 1 : 0);
 
     public void Clear()
     {
         failed.Clear();
         pending.Clear();
-        (MisfitShare, OffsetsFailed, Clusters) = (0, false, 0);
+        (MisfitShare, OffsetsFailed) = (0, false);
+        Expect(ExpectsClusters);
     }
 
     /// <summary>Starts a round. If the joint fit kept none of what the last round found, those delays count as failures too.</summary>

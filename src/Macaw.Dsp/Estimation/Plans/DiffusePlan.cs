@@ -4,15 +4,17 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Plans;
 
 /// <summary>
-/// The grid on which scattering is filtered. The band and the array are both continued by a quarter or so, since one that just stops
-/// leaks every delay and every beam into all the others. Cell c is the tone <c>exp(-j 2 pi m c / Cells)</c>. Immutable.
+/// The grid on which scattering is filtered. The band and the array are both continued by a quarter or so, since one that just
+/// stops leaks every delay and every beam into all the others. Cell c is the tone <c>exp(-j 2 pi m c / Cells)</c>. Immutable.
 /// </summary>
 internal sealed class DiffusePlan
 {
     /// <summary>The most memory that one worker's cells may take. If more cells stand out, the strongest are filtered.</summary>
     private const long MostBytes = 128L << 20;
 
-    /// <summary>With more antennas to an observation than this, a cluster fills too many beams for a filter to take the place of paths.</summary>
+    /// <summary>
+    /// With more antennas to an observation than this, a cluster fills too many beams for a filter to take the place of paths.
+    /// </summary>
     private const int MostElementsToObservation = 16;
 
     public DiffusePlan(RadioSystem system, UserWindows windows)

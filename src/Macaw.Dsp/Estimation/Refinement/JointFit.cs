@@ -75,7 +75,8 @@ internal sealed class JointFit : IProblem
         }
 
         state.Frame.RemoveDelays();
-        evaluator.Refresh(state.Paths, first..state.Paths.Count, state.Frame, state.Frame.ModelTolerance(state.Residual.Energy), state.Clock);
+        evaluator.Refresh(
+            state.Paths, first..state.Paths.Count, state.Frame, state.Frame.ModelTolerance(state.Residual.Energy), state.Clock);
         Projections.Stack(state.Paths, state.Frame);
     }
 
@@ -83,7 +84,8 @@ internal sealed class JointFit : IProblem
     public void Replace(int index, in PathParameters parameters)
     {
         (state.Paths[index].Now, state.Paths[index].Moments, state.Paths[index].Orders) = (parameters, MomentKind.None, 0);
-        evaluator.Refresh(state.Paths, index..(index + 1), state.Frame, state.Frame.ModelTolerance(state.Residual.Energy), state.Clock);
+        evaluator.Refresh(
+            state.Paths, index..(index + 1), state.Frame, state.Frame.ModelTolerance(state.Residual.Energy), state.Clock);
         Subtract();
     }
 

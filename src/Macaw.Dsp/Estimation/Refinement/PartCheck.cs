@@ -38,7 +38,9 @@ internal sealed class PartCheck(EstimatorPlan plan, FlawScreen screen)
         return true;
     }
 
-    /// <summary>Whether a part's samples hold half of the usual signal, as they do when its paths have only faded into a cluster.</summary>
+    /// <summary>
+    /// Whether a part's samples hold half of the usual signal, as they do when its paths have only faded into a cluster.
+    /// </summary>
     private bool HoldsSignal(Axis axis, int part, ObservedFrame frame)
     {
         (double energy, int count, int chains) = (0, 0, plan.System.RfChains);

@@ -43,8 +43,7 @@ internal struct SearchResult
     /// <summary>Whether the wavefront's amplitude varies across the array.</summary>
     public bool Fades;
 
-    /// <summary>Whether its delay holds a cluster, which a filter can take.</summary>
-    public bool IsCluster;
+    public Cluster Cluster;
 }
 
 /// <summary>What a round's searches read.</summary>

@@ -5,36 +5,48 @@ using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Wavefronts;
 
+/// <summary>Whether a delay holds a cluster, which a filter can take.</summary>
+internal enum Cluster
+{
+    No,
+
+    /// <summary>
+    /// It is strong and shows no wavefront, as a path at another frequency offset does too. It counts beside a cluster.
+    /// </summary>
+    Perhaps,
+
+    Yes,
+}
+
 /// <summary>
-/// Tells a path from the peak of a cluster. One wave is equally strong at every antenna, while the sum of many from nearly one direction fades
-/// across the array. Once a frame has shown a few such peaks, a filter does the rest as well as further paths would. Each thread has its own.
+/// Tells a path from the peak of a cluster. One wave is equally strong at every antenna, while the sum of many from nearly one
+/// direction fades across the array. Once a frame has shown a few clusters, a filter does the rest as well as further paths
+/// would. Each thread has its own.
 /// </summary>
 internal sealed class Fading(EstimatorPlan plan)
 {
-    /// <summary>A few paths at one delay can pass for a cluster, so it takes this many to end a search.</summary>
-    private const int ClustersToEnd = 3;
-
     private readonly ComplexMatrix left = new(1, plan.System.Observations), column = new(1, plan.System.Observations);
 
-    /// <summary>Whether so many clusters, and those among some results, leave the rest of a frame to the filter.</summary>
-    public static bool Ends(int clusters, ReadOnlySpan<SearchResult> results = default) => clusters + Count(results) >= ClustersToEnd;
-
-    public static int Count(ReadOnlySpan<SearchResult> results)
+    /// <summary>So many clusters, and those among some results.</summary>
+    public static int Count(int clusters, ReadOnlySpan<SearchResult> results)
     {
-        int count = 0;
+        int doubtful = 0;
         foreach (ref readonly SearchResult result in results)
         {
-            count += result.IsCluster ? 1 : 0;
+            clusters += result.Cluster == Cluster.Yes ? 1 : 0;
+            doubtful += result.Cluster == Cluster.Perhaps ? 1 : 0;
         }
 
-        return count;
+        return clusters > 0 ? clusters + doubtful : 0;
     }
 
     /// <summary>
-    /// Whether a delay's first path fades, and all its paths leave much of it. Two paths in one beam fade too, but leave little. On a digital
-    /// array a few paths fit any cluster, so there it is enough that the round has more delays than it could finish.
+    /// A delay holds a cluster if its paths leave much of it, and less will do if the first one fades. Two paths in one beam fade
+    /// too, but leave little. On a digital array a few paths fit any cluster, so there it is enough that the round has more
+    /// delays than it could finish. A faint cluster looks like a path, and is taken for one unless clusters are expected.
     /// </summary>
-    public static bool IsCluster(EstimatorPlan plan, Candidates delays, int delay, ReadOnlySpan<SearchResult> slots, ObservedFrame frame)
+    public static Cluster Judge(
+        EstimatorPlan plan, Candidates delays, int delay, ReadOnlySpan<SearchResult> slots, ObservedFrame frame, bool isExpected)
     {
         double signal = delays[delay].Energy - frame.NoiseEnergy, left = signal;
         for (int slot = delay; slot < slots.Length; slot += delays.Count)
@@ -43,12 +55,36 @@ internal sealed class Fading(EstimatorPlan plan)
         }
 
         bool isCrowded = plan.System.Combiner.ChainsAreAntennas && slots.Length < WavefrontStage.PathsAtDelay * delays.Count;
-        return slots[delay].Fades && (isCrowded || left > 2 * Thresholds.LeakedShare * signal);
+        bool fades = slots[delay].Fades && (isCrowded || left > 2 * Thresholds.LeakedShare * signal);
+        bool isFaint = signal < plan.Thresholds.Faint * frame.Noise;
+        bool leavesMuch = delays[delay].Effort == Effort.Full && 3 * left > signal
+            && left + frame.NoiseEnergy > frame.Gate(Thresholds.Clear);
+        return !plan.LeavesClustersToFilter ? Cluster.No
+            : fades || (isFaint && isExpected) || (leavesMuch && left < signal) ? Cluster.Yes
+            : leavesMuch ? Cluster.Perhaps : Cluster.No;
     }
 
     /// <summary>
-    /// On a digital array a cluster cannot be told from errors of the chains, and the filter puts either into H. So once a wave has faded,
-    /// no such error that is not fitted yet may join the model.
+    /// Removes the faint paths of a frame of clusters, which are only their peaks, but never the strongest. True if there were
+    /// any. The residual is stale until the next fit.
+    /// </summary>
+    public static bool LeaveFaintPaths(EstimatorPlan plan, PathSet paths, ObservedFrame frame)
+    {
+        (int before, PathModel? strongest) = (paths.Count, paths.Strongest);
+        for (int at = before - 1; at >= 0; at--)
+        {
+            if (paths[at] != strongest && paths[at].Energy < plan.Thresholds.Faint * frame.Noise)
+            {
+                paths.RemoveAt(at);
+            }
+        }
+
+        return paths.Count < before;
+    }
+
+    /// <summary>
+    /// On a digital array a cluster cannot be told from errors of the chains, and the filter puts either into H. So once a wave
+    /// has faded, no such error that is not fitted yet may join the model.
     /// </summary>
     public static void HoldChainErrors(EstimatorPlan plan, ReadOnlySpan<SearchResult> results, RadioResponse radio)
     {
@@ -64,7 +100,10 @@ internal sealed class Fading(EstimatorPlan plan)
         }
     }
 
-    /// <summary>Whether a wave's amplitude varies across the array by more than a real reflector or the rest of its snapshot would make it.</summary>
+    /// <summary>
+    /// Whether a wave's amplitude varies across the array by more than a real reflector or the rest of its snapshot would make
+    /// it.
+    /// </summary>
     /// <param name="snapshot">The observations at the wave's delay.</param>
     /// <param name="moments">W applied to the wave times each term.</param>
     /// <param name="response">What multiplies those.</param>

@@ -25,7 +25,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     // Each user's frequency offset beyond the carrier's; null until it has a path.
     private readonly double?[] userOffsets = new double?[plan.Windows.Count];
     private int slots;
-    private int clusters;
+    private (int Count, bool AreExpected) clusters;
     private volatile bool othersWait;
 
     // The delay that is searched for a sender's first path, if any is; and whether that search is over.
@@ -53,7 +53,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         // Each delay has a slot for each path that it may yield, with that slot's spare model for its moments.
         (slots, othersWait) = (Math.Min(PathsAtDelay * candidates.Count, plan.Capacity - paths.Count), HasBursts && lead is not null);
         Array.Clear(results, 0, slots);
-        clusters = history.Clusters;
+        clusters = (history.Clusters, history.ExpectsClusters);
         team.Run(this, candidates.Count);
         if (lead is not null)
         {
@@ -61,10 +61,11 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         }
 
         Fading.HoldChainErrors(plan, results.AsSpan(0, slots), input.Frame.Radio);
-        history.Clusters += Fading.Count(results.AsSpan(0, slots));
-        if (Fading.Ends(history.Clusters))
+        history.Clusters = Fading.Count(history.Clusters, results.AsSpan(0, slots));
+        if (history.EndsInClusters)
         {
-            // The filter does as well on all but a frame's first path. This also throws away what other threads found after the end.
+            // The filter does as well on all but a frame's first path. This also throws away what other threads found after the
+            // end.
             input.Trace?.Note($"leave the rest to the filter: the strongest delays hold clusters");
             SearchResult kept = firstNew == 0 ? results[lead ?? 0] : default;
             Array.Clear(results, 0, slots);
@@ -95,7 +96,8 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
 
         // Until a sender's first path has given its phases in the bursts, no other of its paths can be searched coherently.
         bool waits = othersWait || part == lead || (HasBursts && userOffset is null);
-        if (!role.IsFirst && (waits || !isDue || Fading.Ends(clusters, results.AsSpan(0, part))))
+        bool hasEnded = Fading.Count(clusters.Count, results.AsSpan(0, part)) >= SearchHistory.ClustersToEnd;
+        if (!role.IsFirst && (waits || !isDue || hasEnded))
         {
             return;
         }
@@ -119,7 +121,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
             results[slot] = searches[thread].RunAgain(candidates[part], ref snapshot, role, input, paths[paths.Count + slot].MomentRows);
         }
 
-        results[part].IsCluster = Fading.IsCluster(plan, candidates, part, results.AsSpan(0, slots), input.Frame);
+        results[part].Cluster = Fading.Judge(plan, candidates, part, results.AsSpan(0, slots), input.Frame, clusters.AreExpected);
     }
 
     /// <summary>

@@ -37,7 +37,8 @@ public class RemainderTests
     public void Pilots_order_sign_calibration_gaps_and_missing_symbols_are_taken_into_account(int bits)
     {
         Random random = new(2);
-        Complex[] Pilots() => [.. Enumerable.Range(0, 75).Select(at => Complex.FromPolarCoordinates(2 + at % 2, 7 * random.NextDouble()))];
+        Complex[] Pilots() =>
+            [.. Enumerable.Range(0, 75).Select(at => Complex.FromPolarCoordinates(2 + at % 2, 7 * random.NextDouble()))];
         RadioSystem system = new(TestRadios.Calibrated(TestRadios.Digital(5, 3, 75, symbols: 4), seed: 1).Description with
         {
             SymbolPilots = [Pilots(), Pilots(), Pilots(), Pilots()],
@@ -46,7 +47,8 @@ public class RemainderTests
             NullSubcarriers = [0, 20, 36, 37, 38, 74],
         });
         PropagationPath[] paths =
-            [.. RemainderRig.Clusters(system, random, 0.2).Select(path => path with { Gain = path.Gain * 1e-12, CyclesPerSymbol = 0.11 })];
+            [.. RemainderRig.Clusters(system, random, 0.2)
+                .Select(path => path with { Gain = path.Gain * 1e-12, CyclesPerSymbol = 0.11 })];
         Complex[] clean = LiteralModel.Samples(system, paths);
         ComplexSingle[] samples = TestRadios.AddNoise(clean, TestRadios.NoiseVariance(clean, 25), random);
         samples.AsSpan(system.SamplesPerSymbol, system.SamplesPerSymbol).Fill(new(float.NaN, 0));
@@ -94,7 +96,8 @@ public class RemainderTests
             Combiner = CombinerDescription.Srft([.. Enumerable.Range(0, 64)], new double[256]),
         });
         PropagationPath[] paths = RemainderRig.Clusters(system, random);
-        Complex[] truth = TestRadios.Channel(system, [.. paths.Select(path => path with { DirectionZ = -0.1 + path.DirectionZ / 8 })]);
+        Complex[] truth =
+            TestRadios.Channel(system, [.. paths.Select(path => path with { DirectionZ = -0.1 + path.DirectionZ / 8 })]);
         using RemainderRig rig = new(system);
         Assert.InRange(rig.ErrorDb(truth, TestRadios.Frame(system, truth, 20, random)), -40, -8);
         Assert.True(rig.Estimate.Reasons.HasFlag(StatusReasons.BlindCombiner) && rig.Estimate.NmseDb > -3);
@@ -110,7 +113,8 @@ public class RemainderTests
         ChannelEstimate expected = new();
         for (int scene = 0; scene < 30; scene++)
         {
-            ComplexSingle[] samples = TestRadios.AddNoise(LiteralModel.Samples(system, TestRadios.Paths(system, random, scene % 5, beams: 1)), 1e-2, random);
+            ComplexSingle[] samples = TestRadios.AddNoise(
+                LiteralModel.Samples(system, TestRadios.Paths(system, random, scene % 5, beams: 1)), 1e-2, random);
             plain.Estimate(samples, expected);
             rig.Estimator.Estimate(samples, rig.Estimate);
             Assert.Equal(RemainderRig.Channel(system, expected), RemainderRig.Channel(system, rig.Estimate));
@@ -125,13 +129,16 @@ public class RemainderTests
         Random random = new(5);
         RadioSystem system = new(TestRadios.Digital(4, 4, 150).Description with { UserShifts = [0, 0.5, 0.25] });
         PropagationPath[][] paths = [RemainderRig.Clusters(system, random, 0.3), [], RemainderRig.Clusters(system, random, 0.3)];
-        Complex[] clean = [.. LiteralModel.UserSamples(system, 0, paths[0]).Zip(LiteralModel.UserSamples(system, 2, paths[2]), Complex.Add)];
+        Complex[] clean =
+            [.. LiteralModel.UserSamples(system, 0, paths[0]).Zip(LiteralModel.UserSamples(system, 2, paths[2]), Complex.Add)];
         ChannelEstimate[] estimates = ChannelEstimate.ForUsers(3);
         using RemainderRig rig = new(system, new() { MaxPaths = 1 });
         rig.Estimator.EstimateAll(TestRadios.AddNoise(clean, TestRadios.NoiseVariance(clean, 15), random), [], [], estimates);
         Assert.All([0, 2], user =>
-            Assert.InRange(LiteralModel.ErrorDb(TestRadios.Channel(system, paths[user]), RemainderRig.Channel(system, estimates[user])), -35, -19));
-        Assert.Equal((0, EstimateStatus.NoSignal), (LiteralModel.Energy(RemainderRig.Channel(system, estimates[1])), estimates[1].Status));
+            Assert.InRange(LiteralModel.ErrorDb(
+                TestRadios.Channel(system, paths[user]), RemainderRig.Channel(system, estimates[user])), -35, -19));
+        Assert.Equal(
+            (0, EstimateStatus.NoSignal), (LiteralModel.Energy(RemainderRig.Channel(system, estimates[1])), estimates[1].Status));
     }
 
     [Fact]
@@ -140,7 +147,8 @@ public class RemainderTests
         Random random = new(6);
         RadioSystem system = TestRadios.Digital(8, 4, 48, symbols: 3);
         Complex[] gains = [.. Enumerable.Range(0, 32).Select(_ => Complex.Exp(0.2 * TestRadios.Noise(random)))];
-        Complex[] truth = [.. TestRadios.Channel(system, TestRadios.Paths(system, random, 4, beams: 0)).Select((value, at) => value * gains[at % 32])];
+        Complex[] truth = [.. TestRadios.Channel(system, TestRadios.Paths(system, random, 4, beams: 0))
+            .Select((value, at) => value * gains[at % 32])];
         using RemainderRig rig = new(system);
         Assert.InRange(rig.ErrorDb(truth, TestRadios.Frame(system, truth, 20, random)), -60, -33);
         Assert.NotEqual(0, rig.Estimate.Hardware.Length);
@@ -163,7 +171,8 @@ public class RemainderTests
     {
         Random random = new(8);
         RadioSystem system = new(Panel.Description with { NullSubcarriers = [48] });
-        ComplexSingle[] samples = TestRadios.Frame(system, TestRadios.Channel(system, RemainderRig.Clusters(system, random, 0.2)), 10, random);
+        ComplexSingle[] samples =
+            TestRadios.Frame(system, TestRadios.Channel(system, RemainderRig.Clusters(system, random, 0.2)), 10, random);
         using RemainderRig rig = new(system);
         (ChannelEstimate copy, ChannelReconstructor reconstructor, BeamFormer beams) = (new(), new(system), new(system));
         ComplexSingle[] plane = new ComplexSingle[system.Antennas];

@@ -5,10 +5,13 @@ using Macaw.Simulation.Tests;
 
 namespace Macaw.Dsp.Tests.Estimation.Diffuse;
 
-/// <summary>The 3GPP model's clustered delay lines: what the search leaves to the filter, and what the estimate says of itself.</summary>
+/// <summary>
+/// The 3GPP model's clustered delay lines: what the search leaves to the filter, and what the estimate says of itself.
+/// </summary>
 public class StandardChannelTests
 {
-    private static readonly RadioSystem Tiled = TestRadios.Tiled(32, 16, 64, 4, 2, symbols: 16), Panel = TestRadios.Digital(8, 4, 128);
+    private static readonly RadioSystem Tiled = TestRadios.Tiled(32, 16, 64, 4, 2, symbols: 16),
+        Panel = TestRadios.Digital(8, 4, 128);
 
     [Theory]
     [InlineData(SceneKind.CdlA, 1)]
@@ -64,7 +67,8 @@ public class StandardChannelTests
     {
         using ChannelEstimator estimator = new(Tiled);
         (ChannelEstimate estimate, List<double> optimism) = (new(), []);
-        foreach (SimulatedFrame frame in Frames(new Scenario(Tiled, SceneKind.CdlD) { SnrDb = -7, DelaySpreadSeconds = 30e-9 }, 20))
+        foreach (SimulatedFrame frame in
+            Frames(new Scenario(Tiled, SceneKind.CdlD) { SnrDb = -7, DelaySpreadSeconds = 30e-9 }, 20))
         {
             estimator.Estimate(frame.Samples, estimate);
             optimism.Add(frame.NmseDb(estimate) - estimate.NmseDb!.Value);
@@ -131,7 +135,8 @@ public class StandardChannelTests
             BeamGain gain = former.FormForEstimate(rig.Estimate, weights);
             Assert.Equal(GainDb(channel, weights), gain.GainDb!.Value, 0.01);
             Assert.InRange(gain.FarFieldGainDb!.Value, ofPaths - 1, gain.GainDb.Value + 0.1);
-            Assert.All(weights, weight => Assert.Equal(1, (bits is null ? Complex.Abs(weight.ToComplex()) : Complex.Pow(weight.ToComplex(), 4)).Real, 1e-3));
+            Assert.All(weights, weight => Assert.Equal(
+                1, (bits is null ? Complex.Abs(weight.ToComplex()) : Complex.Pow(weight.ToComplex(), 4)).Real, 1e-3));
             better += (gain.GainDb.Value - ofPaths) / 4;
         }
 
