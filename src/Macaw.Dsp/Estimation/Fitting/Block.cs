@@ -19,16 +19,27 @@ internal class Block(string name, double cost)
 
     public bool IsFitted => Spread > 0;
 
+    /// <summary>Whether the block has failed the rule, and is fitted only until a narrow prior has brought its values to zero.</summary>
+    public bool IsFading => IsFitted && double.IsFinite(droppedAt);
+
     /// <summary>The energy with which the prior pulls each unknown toward zero, where the residual has this level.</summary>
     public double Stiffness(double level) => level / (2 * Spread * Spread);
 
     /// <summary>Whether the block is held, and the level is clearly lower than at any drop of it.</summary>
     public bool MayJoin(double level) => !IsFitted && level < Evidence.KeepShare * droppedAt;
 
-    public void Admit(double spread) => Spread = spread;
+    public void Admit(double spread) => (Spread, droppedAt) = (spread, spread > 0 ? double.PositiveInfinity : droppedAt);
+
+    /// <summary>Lets the next step take the values to zero, while all other unknowns make up for that.</summary>
+    /// <param name="spread">So narrow that the frame counts for next to nothing.</param>
+    /// <param name="level">The level at which its evidence fell short.</param>
+    public void Fade(double spread, double level) => (Spread, droppedAt) = (spread, level);
+
+    /// <summary>Holds a block that has faded.</summary>
+    public void EndFade() => Spread = 0;
 
     /// <summary>Fits the block, with a prior wide enough for a value that a search has found.</summary>
-    public void MakeRoomFor(double value) => Spread = Math.Max(Spread, Math.Abs(value));
+    public void MakeRoomFor(double value) => Admit(Math.Max(Spread, Math.Abs(value)));
 
     /// <summary>Holds the block. Its owner zeroes its values.</summary>
     /// <param name="level">The level at which its evidence fell short; infinite to forget that it ever did.</param>

@@ -53,7 +53,7 @@ internal sealed class Solver
     /// <summary>The share of a step's fall that the approximations in the normal matrix may leave undone.</summary>
     private const double MatrixError = 0.003;
 
-    /// <summary>A step that went badly and explains under this share of the misfit ends the fit: a richer model will do more.</summary>
+    /// <summary>A step that explains under this share of the misfit, or twice that if it went badly, ends the fit: a richer model will do more.</summary>
     private const double CrawlingShare = 0.15;
 
     private double damping;
@@ -138,7 +138,7 @@ internal sealed class Solver
             if (fall > Math.Min(plan.Fall, 0) - tolerance - rounding)
             {
                 double miss = Math.Max(Math.Abs(fall - plan.Fall) - rounding, 0) / Math.Max(plan.Fall, double.Epsilon);
-                bool crawls = (isPoor || damping > 0) && fall < CrawlingShare * problem.Misfit;
+                bool crawls = fall < (isPoor || damping > 0 ? 2 : 1) * CrawlingShare * problem.Misfit;
                 bool isLast = IsLast(problem, plan, miss) || fall < CloseEnough * problem.Slack(start - plan.Fall);
                 damping = fall < plan.Fall / 2 ? 2 * damping : damping > NormalEquations.Rounding ? damping / 4 : 0;
                 return ++Steps >= MaxSteps || isLast || crawls;

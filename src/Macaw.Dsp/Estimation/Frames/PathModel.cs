@@ -120,10 +120,10 @@ internal sealed class PathModel(int maxOrders, int observations)
         (Orders, Moments, Energy, AliasesTried, IsProven) = (0, MomentKind.None, expectedEnergy, false, true);
     }
 
-    /// <summary>Holds the shape at zero. The model is stale until the path is next evaluated.</summary>
-    public void DropShape(double level)
+    /// <summary>Holds a shape that has faded at zero. The model is stale until the path is next evaluated.</summary>
+    public void DropShape()
     {
-        Shape.Hold(level);
+        Shape.EndFade();
         (now.TiltY, now.TiltZ) = (0, 0);
         now.Phase[Polynomial.YYY..].Clear();
     }

@@ -107,7 +107,7 @@ internal sealed class Posterior(EstimatorPlan plan, JointFit fit)
                 halves += error;
             }
 
-            double beyond = (halves - plan.Unknowns(path.Shape.IsFitted)) / 2;
+            double beyond = (halves - plan.Unknowns(path.Shape is { IsFitted: true, IsFading: false })) / 2;
             path.Doubt = new PathDoubt(Math.Max(-beyond, 0), Math.Max(beyond, 0) * Math.Max(state.Frame.Radio.Level, state.Frame.Noise));
             byFlaws[index] = hasFlaws ? Math.Max(byFlaws[index] + covariance[own * (size + 1)], 0) : 0;
         }

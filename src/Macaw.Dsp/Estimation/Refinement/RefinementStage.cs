@@ -122,8 +122,10 @@ internal sealed class RefinementStage
             }
 
             solver.Finish(fit);
-            return;
+            break;
         }
+
+        selection.Settle(state);
     }
 
     /// <summary>A sender's phase is new in every burst, and a step cannot turn it far. Its strongest path shows it.</summary>

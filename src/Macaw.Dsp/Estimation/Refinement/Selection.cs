@@ -71,6 +71,25 @@ internal sealed class Selection
         return AdmitShared(state, unexplained, pending + state.Residual.Energy - fit.Energy) || DropShared(state, fit.Misfit - pending) || ReviseShapes(state) || DropPathBehindFlaws(state);
     }
 
+    /// <summary>Holds the shapes that the fit's last steps have faded, and leaves the residual current.</summary>
+    public void Settle(in FitState state)
+    {
+        double left = 0;
+        foreach (PathModel path in state.Paths)
+        {
+            if (path.Shape.IsFading)
+            {
+                left += path.Energy * path.Now.ShapeVariance();
+                path.DropShape();
+            }
+        }
+
+        if (left > state.Frame.Tolerance(state.Residual.Energy))
+        {
+            fit.Refresh(state.Residual.Energy);
+        }
+    }
+
     /// <summary>Gives each path its doubt, and changes nothing else.</summary>
     public void Assess(in FitState state) => posterior.Assess(state);
 
@@ -125,7 +144,7 @@ internal sealed class Selection
         for (int index = 0; index < marginals.Length; index++)
         {
             (Block block, Weighing weighing, double own) = (Shared(state, index), weighings[index], level);
-            own += marginals[index].IsIndependent ? pending / frame.Observations : 0;
+            own += marginals[index].IsIndependent ? frame.FlawLevel(pending) - frame.Noise : 0;
             for (int other = 0; other < weighings.Length; other++)
             {
                 // The gains, phases and delays of the chains meet only through what the paths leak into each other.
@@ -264,11 +283,11 @@ internal sealed class Selection
     /// <summary>A shape is part of H, so fitting scattering with it does no harm: it is weighed against the level at its path's delay.</summary>
     private bool ReviseShapes(in FitState state)
     {
-        (bool admitted, bool dropped) = (false, false);
+        bool admitted = false;
         for (int at = 0; at < state.Paths.Count; at++)
         {
             (PathModel path, double level) = (state.Paths[at], fit.Paths[at].Level);
-            if (WeighShape(path, fit.Paths[at]) is not { } weighing)
+            if (path.Shape.IsFading || WeighShape(path, fit.Paths[at]) is not { } weighing)
             {
                 continue;
             }
@@ -286,18 +305,13 @@ internal sealed class Selection
             }
             else if (wasFitted)
             {
-                path.DropShape(level);
+                path.Shape.Fade(Thresholds.LeakedShare * Math.Sqrt(level / (path.Energy + level)), level);
             }
 
-            (admitted, dropped) = (admitted || (earns && !wasFitted), dropped || (wasFitted && !earns));
+            admitted |= earns && !wasFitted;
         }
 
-        if (dropped)
-        {
-            fit.Refresh(fit.Energy);
-        }
-
-        return admitted || dropped;
+        return admitted;
     }
 
     private Weighing? WeighShape(PathModel path, PathJacobian jacobian)
