@@ -19,6 +19,7 @@ internal sealed class PathEquations(
 
     private readonly PathJacobian[] jacobians = [.. Enumerable.Range(0, plan.Capacity).Select(_ => new PathJacobian(plan))];
     private (Job Kind, PathSet Paths, ObservedFrame Frame) job;
+    private bool withShifts;
 
     private enum Job
     {
@@ -38,7 +39,9 @@ internal sealed class PathEquations(
     /// <summary>Places the unknowns that the paths now have, with room for so many more, and writes their rows. Follows <see cref="Measure"/>.</summary>
     public void Build(PathSet paths, ObservedFrame frame, int furtherUnknowns)
     {
-        Size = 0;
+        // Over evenly spaced symbols that all see a wave, its Doppler shift has next to nothing in common with other unknowns.
+        bool mayCouple = plan.System.Timing.Bursts > 1 || plan.Thresholds.SeesAll || frame.Observations < plan.System.Observations;
+        (Size, withShifts) = (0, paths.Motion.IsFitted || mayCouple);
         foreach (int path in clusters.Order)
         {
             Size = jacobians[path].Place(paths[path], Size);
@@ -57,7 +60,7 @@ internal sealed class PathEquations(
     /// <summary>Whether every path has the unknowns that it had at the last <see cref="Build"/>.</summary>
     public bool ArePlaced(PathSet paths)
     {
-        bool same = true;
+        bool same = withShifts || !paths.Motion.IsFitted;
         for (int at = 0; at < paths.Count; at++)
         {
             same &= jacobians[at].Unknowns == jacobians[at].UnknownsOf(paths[at]);
@@ -117,7 +120,7 @@ internal sealed class PathEquations(
                 jacobians[part].Measure(job.Paths[part], projections, job.Frame);
                 break;
             case Job.Columns:
-                jacobians[part].Build(job.Paths[part], equations.Gradient);
+                jacobians[part].Build(job.Paths[part], withShifts, equations);
                 break;
             default:
                 for (int other = 0; other <= part; other++)

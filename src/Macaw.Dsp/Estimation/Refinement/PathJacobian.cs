@@ -96,8 +96,18 @@ internal sealed class PathJacobian(EstimatorPlan plan)
     }
 
     /// <summary>Builds the pieces of the path's unknowns, and writes its part of the gradient. Follows <see cref="Measure"/>.</summary>
-    public void Build(PathModel path, Span<double> gradient)
+    /// <param name="path">The path.</param>
+    /// <param name="withShift">Whether its Doppler shift has pieces. If not, that is taken to be independent of all else.</param>
+    /// <param name="equations">Receives the gradient, and the diagonal entry of a shift without pieces.</param>
+    public void Build(PathModel path, bool withShift, NormalEquations equations)
     {
+        Span<double> gradient = equations.Gradient;
+        if (!withShift && plan.SeesMotion)
+        {
+            int shift = FirstUnknown + Unknowns - 1;
+            (gradient[shift], equations.Matrix[shift, shift]) = (Slope(path, ByShift).Real, path.Energy);
+        }
+
         // The derivative by delay lies one order higher than the path. Each column is scaled up to the energy that it has over all orders.
         (int main, double scale) = MainOrders(path.OrderEnergies.AsSpan(0, path.Orders), least: 1);
         (Orders, double delayScale) = MainOrders(delayEnergies.AsSpan(0, path.Orders), least: main);
@@ -107,7 +117,7 @@ internal sealed class PathJacobian(EstimatorPlan plan)
             for (int column = 0, unknown = FirstUnknown; column < Columns; column++)
             {
                 int unknowns = CountOf(column, path.Shape.IsFitted, plan);
-                if (unknowns > 0 && (order < main || column == ByDelay))
+                if (unknowns > 0 && (order < main || column == ByDelay) && (withShift || column != ByShift))
                 {
                     Complex factor = Factor(column, path.Now.Gain) * (column == ByDelay ? delayScale : scale);
                     (pieces[count], rows[count++]) = (new JacobianPiece(column, order, factor, unknown, unknowns == 2), order * Columns + column);
