@@ -19,7 +19,10 @@ public sealed class GuideTests : IDisposable
     [Fact]
     public void The_guide_leads_from_a_flawed_radio_to_trusted_estimates_and_beams()
     {
-        folder.Write("radio.json", Assert.Single(Blocks("guide.md", "json")));
+        foreach ((string name, string text) in ((string[])["radio.json", "air.json"]).Zip(Blocks("guide.md", "json")))
+        {
+            folder.Write(name, text);
+        }
 
         RunCommands("guide.md");
 
@@ -27,6 +30,9 @@ public sealed class GuideTests : IDisposable
         JsonElement[] replayed = Records("estimates.jsonl"), live = Records("live.jsonl");
         Assert.Equal((100, 50), (replayed.Length, live.Length));
         Assert.InRange(replayed.Count(record => IsOk(record) && record.GetProperty("nmse_db").GetDouble() < -25), 90, 100);
+
+        Assert.Equal([true, true, true], Records("air.jsonl").Select(IsOk));
+        Assert.InRange(Records("later.jsonl")[30].GetProperty("nmse_db").GetDouble(), -60, -25);
 
         // A busy machine may shed live frames.
         Assert.Contains(live, IsOk);
@@ -64,10 +70,10 @@ public sealed class GuideTests : IDisposable
     }
 
     [Fact]
-    public void The_guide_says_what_to_do_about_every_reason()
+    public void The_manual_says_what_to_do_about_every_reason()
     {
         IEnumerable<string> reasons = Enum.GetValues<StatusReasons>().Skip(1).Select(reason => StatusText.Of(reason).Split(':')[0]);
-        string table = Page("guide.md").Split("| `reason` starts with")[1];
+        string table = Page("estimates.md").Split("| `reason` starts with")[1].Split("\n\n")[0];
 
         Assert.Equal(reasons.Order(), Regex.Matches(table, @"^\| `(.*?)`", RegexOptions.Multiline).Select(row => row.Groups[1].Value).Order());
     }
