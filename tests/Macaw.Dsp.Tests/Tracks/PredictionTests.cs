@@ -49,8 +49,8 @@ public class PredictionTests
     [InlineData(1.4, SceneKind.Clusters, 5)]
     public void What_cannot_be_predicted_is_not_much_worse_than_holding(double speed, SceneKind kind, double aheadMs)
     {
-        Leg[] legs = new Journey(
-            Walk(speed: speed) with { Kind = kind, Paths = 3 }) { AheadMs = aheadMs, Numbers = Enumerable.Range(0, 16) }.Run();
+        Scenario walk = Walk(speed: speed) with { Kind = kind, Paths = 3 };
+        Leg[] legs = new Journey(walk) { AheadMs = aheadMs, Numbers = Enumerable.Range(0, 16) }.Run();
         Assert.InRange(legs.Average(leg => leg.LaterDb - leg.HeldDb), -30, 0.5);
         Assert.InRange(legs.Count(leg => leg.IsOverconfident), 0, 1);
     }
@@ -87,8 +87,11 @@ public class PredictionTests
         "rare" => new(Walk() with { PeriodSeconds = 40e-3 }) { AheadMs = 10 },
         "uneven" => new(Walk() with { PeriodSeconds = 1e-3 }) { Numbers = UnevenMilliseconds, AheadMs = 3 },
         "gaps" => new(Walk()) { Numbers = Enumerable.Range(0, 50).Where(number => number % 5 != 3 && number is < 10 or > 25) },
-        "unstamped" => new(
-            Walk(Panel with { FramePeriodSeconds = 5e-3 })) { Stamped = false, Numbers = Enumerable.Range(0, 30).Except([20]) },
+        "unstamped" => new(Walk(Panel with { FramePeriodSeconds = 5e-3 }))
+        {
+            Stamped = false,
+            Numbers = Enumerable.Range(0, 30).Except([20]),
+        },
         "flawed" => new(
             Walk() with { Flaws = new() { ChainPhaseDegrees = 5, PhaseNoiseDegrees = 3, CarrierOffsetCyclesPerSymbol = 0.02 } }),
         "one symbol" => new(Walk(Panel with
