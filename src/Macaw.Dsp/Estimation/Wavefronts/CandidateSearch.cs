@@ -1,84 +1,14 @@
 using System.Numerics;
 using Macaw.Dsp.Combining;
-using Macaw.Dsp.Estimation.Fitting;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 using Macaw.Dsp.Kernels;
 
 namespace Macaw.Dsp.Estimation.Wavefronts;
 
-internal enum Outcome
-{
-    /// <summary>Not searched in full; a later round will meet it again.</summary>
-    Deferred,
-    Found,
-    Failed,
-}
-
-/// <summary>What the search at one delay found.</summary>
-internal struct SearchResult
-{
-    public Outcome Outcome;
-    public Wavefront Wavefront;
-
-    /// <summary>In cycles per subcarrier.</summary>
-    public double Delay;
-
-    /// <summary>The frequency offset beyond the frame's own, in cycles per symbol.</summary>
-    public double Offset;
-
-    public Polarisation Polarisation;
-
-    /// <summary>The energy that a path had to explain.</summary>
-    public double Needed;
-
-    /// <summary>Whether the wavefront explains too much to be noise, as a path that was forced may not.</summary>
-    public bool IsProven;
-
-    /// <summary>Whether only a few symbols see the wave, so that an offset of zero may mean only that they could not tell.</summary>
-    public bool IsBrief;
-
-    public bool OffsetsFailed;
-
-    /// <summary>Whether the wavefront's amplitude varies across the array.</summary>
-    public bool Fades;
-
-    public Cluster Cluster;
-}
-
-/// <summary>What a round's searches read.</summary>
-internal readonly record struct SearchInput(ObservedFrame Frame, Residual Residual, DelayProfile Profile, FrameClock Clock, EstimatorTrace? Trace);
-
-/// <summary>What a search does about a path that another frequency offset may hide.</summary>
-internal enum OffsetTrials
-{
-    None,
-
-    /// <summary>A strong delay that shows no wavefront waits for a later round, in which it may be tried.</summary>
-    Later,
-
-    /// <summary>A strong delay that shows no wavefront is tried at other offsets.</summary>
-    IfStrong,
-
-    /// <summary>The paths are known to differ in offset, so any delay is tried, before any costly search.</summary>
-    AtOnce,
-}
-
-/// <summary>The part that a search plays in its round.</summary>
-/// <param name="Trials">Whether other frequency offsets are tried.</param>
-/// <param name="IsFirst">
-/// Whether this is a sender's first path. It is searched whatever the time, and gives the sender's offset and its phases in the bursts.
-/// </param>
-/// <param name="User">In whose window the delay lies.</param>
-/// <param name="UserOffset">That user's frequency offset beyond the frame's own, around which its further paths are looked for.</param>
-internal readonly record struct SearchRole(OffsetTrials Trials, bool IsFirst, int User, double UserOffset);
-
 /// <summary>Looks for a wavefront at one delay, with searches of rising cost until a guess is convincing. Each thread has its own.</summary>
-internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
+internal sealed partial class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
 {
-    /// <summary>The first path's frequency offset may be any. The others' are searched at least this many cycles a frame from it.</summary>
-    private const int WidestShift = 4;
-
     /// <summary>A fit can make a guess explain only so much more: one with under this share of what a path needs is not fitted.</summary>
     private const double PromisingShare = 0.6;
 
@@ -201,42 +131,6 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
         return wavefront with { Energy = wavefront.Energy + gained };
     }
 
-    /// <summary>
-    /// A wave that only a few symbols see, as in a beam sweep, shows at a wrong offset too, as a wave that is a little wrong. So it is fitted
-    /// at every half cycle a frame, until several cycles have brought nothing better. Each cycle must be earned.
-    /// </summary>
-    private Wavefront CompareOffsets(ComplexRow snapshot, Wavefront first, Focus focus, in SearchInput input, ComplexMatrix moments)
-    {
-        ObservedFrame frame = input.Frame;
-        double length = plan.System.Timing.LongestBurst, energy = plan.Kernel.Energy(snapshot);
-
-        // A carrier may be off by any amount, but Doppler shifts seldom stray a cycle from it.
-        bool knowsCarrier = frame.Radio[Flaw.CarrierOffset].IsFitted;
-        double Against(double cycles) => knowsCarrier ? 2 * cycles * cycles : cycles;
-        double Odds(in Wavefront wavefront) =>
-            -Evidence.AgainstLeftover(energy - wavefront.Energy - frame.NoiseEnergy, frame.Noise, tuning.BriefDimensions)
-            - Against(Math.Abs(response.Offset) * length);
-        (double Odds, double Cycles, Focus Focus) best = (Odds(first) + (knowsCarrier ? 0 : FlawKind.MotionCost), 0, focus);
-        double most = Thresholds.Hint * Math.Sqrt(frame.Observations);
-        int trial = 0;
-        for (double cycles = 0.5; cycles <= Math.Min(Math.Abs(best.Cycles) + WidestShift, length / 2) && best.Odds < most - Against(cycles)
-            && !input.Clock.MustStop(); cycles = trial / 2 / 2.0 + 0.5)
-        {
-            double signed = trial++ % 2 == 0 ? cycles : -cycles;
-            Focus other = Glance(snapshot, signed / length, frame);
-            double odds = Odds(Refine(snapshot, other, frame, moments));
-            best = odds > best.Odds ? (odds, signed, other) : best;
-        }
-
-        if (trial == 0)
-        {
-            return first;
-        }
-
-        response.Match(snapshot, best.Cycles / length, frame);
-        return Refine(snapshot, best.Focus, frame, moments);
-    }
-
     /// <summary>Improves an unconvincing guess as far as the candidate's effort allows. False if the candidate should wait for a later round.</summary>
     private bool Persist(
         in Candidate candidate, ComplexRow snapshot, Conviction conviction, SearchRole role, in SearchInput input, ref Focus focus, ref SearchResult result)
@@ -293,32 +187,5 @@ internal sealed class CandidateSearch(EstimatorPlan plan, ArrayScratch scratch)
 
         result.OffsetsFailed = offsets && isStrong;
         return !(isStrong && role.Trials == OffsetTrials.Later);
-    }
-
-    /// <summary>
-    /// An offset of a cycle a frame hides a path completely, so a delay without a wavefront is tried at other offsets, a cycle apart from
-    /// <paramref name="firstCycles"/> outward. True if one shows a path. Either way the response is left at the offset that is best.
-    /// </summary>
-    private bool TryOffsets(ComplexRow snapshot, double firstCycles, SearchRole role, Conviction conviction, in SearchInput input, ref Focus focus)
-    {
-        // Evenly spaced symbols, or bursts, tell only half as many cycles apart to each side.
-        SymbolTiming timing = plan.System.Timing;
-        double length = role.IsFirst ? timing.LongestBurst : timing.Length;
-        double widest = Math.Min(role.IsFirst ? length : Math.Max(WidestShift, timing.Bursts / 2.0), length / 2);
-        (Focus Focus, double Offset) best = default;
-        for (int trial = 0; length > 1 && firstCycles + trial / 2 <= widest && !conviction.IsMet(best.Focus) && !input.Clock.MustStop(); trial++)
-        {
-            double offset = (firstCycles + trial / 2) * (trial % 2 == 0 ? 1 : -1) / length;
-            best = Glance(snapshot, offset, input.Frame) is var other && other.Power > best.Focus.Power ? (other, offset) : best;
-        }
-
-        bool isBetter = best.Focus.Power > Math.Max(focus.Power, conviction.Needed);
-        if (response.Offset != (isBetter ? best.Offset : 0))
-        {
-            Glance(snapshot, isBetter ? best.Offset : 0, input.Frame);
-        }
-
-        focus = isBetter ? best.Focus : focus;
-        return isBetter;
     }
 }
