@@ -8,22 +8,14 @@ namespace Macaw.Dsp.FrontEnd;
 /// </summary>
 internal sealed class FrameFollower
 {
-    /// <summary>
-    /// The evidence for a frame that could have been anywhere, and for one where it was expected. Chance gives the first less
-    /// than once in 1e10 samples.
-    /// </summary>
-    private const double FoundEvidence = 20, ExpectedEvidence = 10;
-
-    /// <summary>In subcarriers: nearer to the next whole offset than to this one, even if this one was measured badly.</summary>
-    private const double TwinStep = 0.75;
-
-    /// <summary>How often a frame is looked at again, each time at the place where its pilots seemed to be.</summary>
-    private const int MostMoves = 2;
+    /// <summary>The evidence for a frame where it was expected. Chance gives it less than once in a thousand frames.</summary>
+    private const double ExpectedEvidence = 10;
 
     private readonly RadioSystem system;
     private readonly OfdmLayout layout;
     private readonly Synchroniser synchroniser;
     private readonly FrameEnds ends;
+    private readonly NomineeCheck check;
     private readonly FrameFinder? finder;
 
     /// <summary>How far a frame may be from where it was expected, and still be followed.</summary>
@@ -52,6 +44,7 @@ internal sealed class FrameFollower
         Lead = PrefixMatch.Reach(layout) + (finder is null ? 0 : drift);
         Tape = new Tape<ComplexSingle>(Lead + 2 * drift + Math.Max(layout.Span, finder?.Lookahead ?? 0), system.RfChains);
         synchroniser = new Synchroniser(system, Tape, waveforms, kernel);
+        check = new NomineeCheck(synchroniser, reach: 2 * drift);
         ends = new FrameEnds(system, synchroniser.Grid, synchroniser.Peak);
         (Frame, Present) = (new ComplexSingle[system.SamplesPerFrame], new bool[system.Symbols]);
         Restart();
@@ -199,7 +192,7 @@ internal sealed class FrameFollower
                 return true;
             }
 
-            if ((held is { } search && !nominee.Beats(search.Best)) || Confirm(nominee.Anchor) is not var (anchor, move))
+            if ((held is { } search && !nominee.Beats(search.Best)) || check.Confirm(nominee.Anchor) is not var (anchor, move))
             {
                 continue;
             }
@@ -216,46 +209,6 @@ internal sealed class FrameFollower
         }
 
         return finder.Settled >= held?.Until;
-    }
-
-    /// <returns>Where the frame near a nominee was examined last, and how much later it starts; null if there is none.</returns>
-    private (long Anchor, int Move)? Confirm(long nominee)
-    {
-        if (Settle(nominee, offset: null) is null)
-        {
-            return null;
-        }
-
-        // A chirp that is a whole subcarrier off looks delayed instead. Each reading is judged at the start that it leads to.
-        (double first, double height, double? best) = (synchroniser.Offset, synchroniser.Peak.Height, null);
-        foreach (double guess in (ReadOnlySpan<double>)[first - TwinStep, first + TwinStep])
-        {
-            bool inRange = Settle(nominee, guess) is not null && Math.Abs(synchroniser.Offset) <= Synchroniser.LargestOffset;
-            (height, best) = inRange && synchroniser.Peak.Height > height ? (synchroniser.Peak.Height, guess) : (height, best);
-        }
-
-        return Settle(nominee, best);
-    }
-
-    /// <summary>Examines a nominee, and moves to where its pilots seem to be.</summary>
-    private (long Anchor, int Move)? Settle(long nominee, double? offset)
-    {
-        for (long anchor = nominee, moves = 0; ; moves++)
-        {
-            synchroniser.Examine(anchor, offset, doubtful: true);
-            if (synchroniser.Peak.Evidence < FoundEvidence)
-            {
-                return null;
-            }
-
-            int move = (int)Math.Round(synchroniser.Arrival());
-            if (IsSlight(move) || moves == MostMoves || Math.Abs(anchor + move - nominee) > 2 * drift)
-            {
-                return (anchor, move);
-            }
-
-            anchor += move;
-        }
     }
 
     /// <returns>Whether the expected frame is now in <see cref="Frame"/>.</returns>
@@ -281,7 +234,7 @@ internal sealed class FrameFollower
         if (Math.Abs(moved + arrival) < drift)
         {
             int move = Math.Abs(arrival) < Math.Min(0.5 + layout.Guard / 16.0, 1) ? 0 : (int)Math.Round(arrival);
-            if (!IsSlight(move) && moves < MostMoves)
+            if (!synchroniser.IsSlight(move) && moves < Synchroniser.MostMoves)
             {
                 expected = (anchor + move, moved + move, moves + 1);
                 return false;
@@ -297,9 +250,6 @@ internal sealed class FrameFollower
         StartSearch();
         return false;
     }
-
-    /// <summary>Whether the window is still well placed for a frame that starts so many samples later.</summary>
-    private bool IsSlight(int move) => Math.Abs(move) <= layout.Guard / 4;
 
     private void StartSearch()
     {

@@ -21,7 +21,7 @@ internal sealed class PilotPeak
     private readonly Kernel kernel;
     private readonly FftPlan plan;
     private readonly ComplexMatrix delays, sums, image;
-    private readonly RealMatrix powers, peaks, totals;
+    private readonly RealMatrix powers, peaks, totals, weights;
     private readonly float[] profile;
     private readonly int pilots;
     private double total, looks;
@@ -33,7 +33,7 @@ internal sealed class PilotPeak
         (delays, sums, image) = (new(plan.Length, PilotGrid.Lanes), new(batches, PilotGrid.Lanes), new(batches, PilotGrid.Lanes));
         (powers, peaks, totals) =
             (new(plan.Length, PilotGrid.Lanes), new(batches, PilotGrid.Lanes), new(batches, PilotGrid.Lanes));
-        profile = new float[plan.Length];
+        (weights, profile) = (new(batches, PilotGrid.Lanes), new float[plan.Length]);
         pilots = Enumerable.Range(0, system.Subcarriers).Count(subcarrier => !system.IsNull(subcarrier));
     }
 
@@ -50,6 +50,27 @@ internal sealed class PilotPeak
     /// </summary>
     public double Evidence => EvidenceOf(Height);
 
+    /// <summary>
+    /// Gives every observation of the grid as it is now the same weight, so that a jammed symbol or a noisy chain hides no other.
+    /// The weights stay for further loads of the same samples.
+    /// </summary>
+    public void Weigh()
+    {
+        weights.Clear(0, weights.Rows);
+        for (int batch = 0; batch < grid.Batches.Length; batch++)
+        {
+            for (int subcarrier = 0; subcarrier < system.Subcarriers; subcarrier++)
+            {
+                kernel.AddPower(grid.Batches[batch][subcarrier], weights[batch]);
+            }
+        }
+
+        foreach (ref float weight in weights.Cells)
+        {
+            weight = float.IsNormal(weight) ? 1 / MathF.Sqrt(weight) : 0;
+        }
+    }
+
     public void Find()
     {
         powers.Clear(0, plan.Length);
@@ -59,7 +80,7 @@ internal sealed class PilotPeak
             delays.Clear(system.Subcarriers, plan.Length - system.Subcarriers);
             for (int subcarrier = 0; subcarrier < system.Subcarriers; subcarrier++)
             {
-                grid.Batches[batch][subcarrier].CopyTo(delays[subcarrier]);
+                kernel.Weight(grid.Batches[batch][subcarrier], weights[batch], delays[subcarrier]);
                 kernel.AddPower(delays[subcarrier], totals[batch]);
             }
 
@@ -107,6 +128,7 @@ internal sealed class PilotPeak
         double share = 0;
         for (int batch = 0; batch < sums.Rows; batch++)
         {
+            kernel.Weight(image[batch], weights[batch], image[batch]);
             share += kernel.Energy(image[batch]);
         }
 
@@ -166,7 +188,11 @@ internal sealed class PilotPeak
                 kernel.AddScaled(grid.Batches[batch][subcarrier], turn, sums[batch]);
             }
 
+            kernel.Weight(sums[batch], weights[batch], sums[batch]);
             kernel.AddPower(sums[batch], peaks[batch]);
+
+            // Weighted twice, they give a product with the grid as if that were weighted.
+            kernel.Weight(sums[batch], weights[batch], sums[batch]);
         }
 
         return TensorPrimitives.Sum<float>(peaks.Cells);

@@ -39,11 +39,7 @@ internal sealed class SymbolEdges
         int nearest = ListRivals(delay), best = nearest;
         if (count > 1)
         {
-            Tabulate(delay, system.Conjugate ? -offset : offset);
-            foreach ((int symbol, int kind) in waveforms.Symbols)
-            {
-                AddFits(tape, anchor, symbol, kind);
-            }
+            FitRivals(tape, anchor, delay, offset);
         }
 
         // A rival that is right fits better by the share of the symbol that it moves. It has to show half of that.
@@ -55,6 +51,25 @@ internal sealed class SymbolEdges
         }
 
         return (rivals[best].Arrival, rivals[best].User);
+    }
+
+    /// <summary>
+    /// How much of the samples in the symbols' places the strongest path explains, to compare with another reading.
+    /// </summary>
+    public double Fit(Tape<ComplexSingle> tape, long anchor, double delay, double offset)
+    {
+        int nearest = ListRivals(delay);
+        FitRivals(tape, anchor, delay, offset);
+        return rivals[nearest].Fit;
+    }
+
+    private void FitRivals(Tape<ComplexSingle> tape, long anchor, double delay, double offset)
+    {
+        Tabulate(delay, system.Conjugate ? -offset : offset);
+        foreach ((int symbol, int kind) in waveforms.Symbols)
+        {
+            AddFits(tape, anchor, symbol, kind);
+        }
     }
 
     /// <returns>The one that is nearest to the anchor.</returns>
@@ -96,7 +111,7 @@ internal sealed class SymbolEdges
     }
 
     /// <summary>
-    /// Adds the energy that each rival explains in the part of a symbol's place that its own symbol would fill.
+    /// Adds the share of the energy that each rival explains in the part of a symbol's place that its own symbol would fill.
     /// </summary>
     private void AddFits(Tape<ComplexSingle> tape, long anchor, int symbol, int kind)
     {
@@ -112,22 +127,23 @@ internal sealed class SymbolEdges
         ReadOnlySpan<double> energy = energies.AsSpan(kind * (longest + 1) + longest - length, length + 1);
         foreach (int chain in waveforms.Chains)
         {
-            (float real, float imaginary) = (0, 0);
+            (float real, float imaginary, double whole) = (0, 0, 0);
             for (int at = 0; at < length; at++)
             {
                 ComplexSingle sample = samples[at * chains + chain];
                 real += sample.Real * wave[at].Real - sample.Imaginary * wave[at].Imaginary;
                 imaginary += sample.Real * wave[at].Imaginary + sample.Imaginary * wave[at].Real;
                 running[at + 1] = new ComplexSingle(real, imaginary);
+                whole += (double)sample.Real * sample.Real + (double)sample.Imaginary * sample.Imaginary;
             }
 
-            for (int rival = 0; rival < count && float.IsFinite(real + imaginary); rival++)
+            for (int rival = 0; rival < count && double.IsNormal(whole); rival++)
             {
                 int shift = (int)Math.Round(rivals[rival].Arrival);
                 int from = Math.Max(shift, 0), to = Math.Min(length + shift, length);
                 Complex sum = running[to].ToComplex() - running[from].ToComplex();
                 double power = sum.Real * sum.Real + sum.Imaginary * sum.Imaginary;
-                rivals[rival].Fit += power / (energy[to] - energy[from] + 1e-9 * energy[^1]);
+                rivals[rival].Fit += power / whole / (energy[to] - energy[from] + 1e-9 * energy[^1]);
             }
         }
     }

@@ -12,6 +12,9 @@ internal sealed class Synchroniser
     /// </summary>
     public const double LargestOffset = 0.6;
 
+    /// <summary>How often a frame is looked at again, each time at the place where its pilots seemed to be.</summary>
+    public const int MostMoves = 2;
+
     /// <summary>In subcarriers. An error of this size leaks 24 dB down, and comes only with far more noise than that.</summary>
     private const double UsableDeviation = 0.035;
 
@@ -84,6 +87,12 @@ internal sealed class Synchroniser
         return strongest - Peak.Precedence(user, precedence) * layout.Period;
     }
 
+    /// <inheritdoc cref="SymbolEdges.Fit"/>
+    public double Fit() => edges.Fit(tape, anchor, Peak.Delay, Offset);
+
+    /// <summary>Whether the window is still well placed for a frame that starts so many samples later.</summary>
+    public bool IsSlight(int move) => Math.Abs(move) <= layout.Guard / 4;
+
     private static double NoneWithin(double deviation, double offset) => Math.Abs(offset) < Significant * deviation ? 0 : offset;
 
     private double FromPrefixes(double? known)
@@ -115,8 +124,13 @@ internal sealed class Synchroniser
     {
         if (offset != Offset)
         {
-            Offset = offset;
             Grid.Load(tape, anchor, prefixes.Backoff, offset);
+            if (double.IsNaN(Offset))
+            {
+                Peak.Weigh();
+            }
+
+            Offset = offset;
             Peak.Find();
         }
 

@@ -6,8 +6,8 @@ using Macaw.Dsp.FrontEnd;
 namespace Macaw.Host.Profiling;
 
 /// <summary>
-/// Turns frames back into raw time-domain <c>cf32_le</c>, so that a profile's times include the front end. Each frame starts at its
-/// first symbol, and the front end is told so, since a frame that it did not find would have no record to time.
+/// Turns frames back into raw time-domain <c>cf32_le</c>, so that a profile's times include the front end. Each frame starts at
+/// its first symbol, and the front end is told so, since a frame that it did not find would have no record to time.
 /// </summary>
 internal sealed class SampleEncoder
 {

@@ -152,6 +152,16 @@ public sealed class FoundFrameTests
     }
 
     [Fact]
+    public void A_burst_far_above_the_pilots_does_not_hide_the_other_symbols()
+    {
+        Air air = new(Comb, 15_000);
+        Array.ForEach([100, 5100, 10_100], start => air.Send(start));
+        Array.ForEach([380, 5660, 11_220], start => air.AddData(start, start + 280, amplitude: 30));
+
+        Assert.Equal([100, 5100, 10_100], Air.Receive(Comb, air.Record(20)).Select(frame => frame.Place.StartSample));
+    }
+
+    [Fact]
     public void A_pause_leaves_a_gap_in_the_numbers()
     {
         Air air = new(Comb, 8 * 5000);
