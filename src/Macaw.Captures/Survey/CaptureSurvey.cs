@@ -13,7 +13,7 @@ internal sealed class CaptureSurvey
     public CaptureSurvey(Capture capture, Action<ComplexSingle[], bool[]>? usable, CancellationToken stop)
     {
         RadioSystem system = capture.System;
-        (Levels, Delays) = (new SampleLevels(system), new DelayProfile(system));
+        (Levels, Delays) = (new SampleLevels(system), new PowerByDelay(system));
         ComplexSingle[] samples = new ComplexSingle[system.SamplesPerFrame];
         bool[] present = new bool[system.Symbols];
         while (capture.MoveNext())
@@ -65,7 +65,7 @@ internal sealed class CaptureSurvey
 
     public SampleLevels Levels { get; }
 
-    public DelayProfile Delays { get; }
+    public PowerByDelay Delays { get; }
 
     private void Follow(FrameId id)
     {

@@ -226,12 +226,12 @@ internal sealed class TypedJson : IDisposable
         // The framework quotes all the text that follows a bad literal.
         message = message.Length > 160 ? $"{message[..20]}...{message[^100..]}" : message;
         bool atEnd = ended && buffer.AsSpan(start, end - start).Trim(" \t\r\n"u8) is [] or [(byte)','];
-        string cause = !atEnd ? $"not valid JSON: {Slip(fault) ?? UserText.OneLine(message)}"
+        string cause = !atEnd ? $"not valid JSON: {Mistake(fault) ?? UserText.OneLine(message)}"
             : Token == JsonTokenType.None ? "it is empty, where JSON is expected" : "the JSON is cut short, or has a stray comma at its end";
         return new InputException($"{Source}, line {fault.LineNumber + 1}: {cause}", fault);
     }
 
-    private string? Slip(JsonException fault)
+    private string? Mistake(JsonException fault)
     {
         ReadOnlySpan<byte> unread = buffer.AsSpan(start, end - start);
         long at = (fault.BytePositionInLine ?? 0) - (fault.LineNumber < Line ? column : 0);
@@ -240,6 +240,6 @@ internal sealed class TypedJson : IDisposable
             unread = unread[(unread.IndexOf((byte)'\n') + 1)..];
         }
 
-        return JsonSlips.Explain(unread, (int)Math.Clamp(at, 0, unread.Length));
+        return JsonMistakes.Explain(unread, (int)Math.Clamp(at, 0, unread.Length));
     }
 }

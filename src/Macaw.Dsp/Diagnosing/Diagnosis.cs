@@ -27,7 +27,7 @@ public static class Diagnosis
     {
         ArgumentNullException.ThrowIfNull(system);
         bool[] present = symbolsPresent.IsEmpty ? [.. Enumerable.Repeat(true, system.Symbols)] : [.. symbolsPresent];
-        string? advice = SlipFinder.Explain(system, [.. samples], present, stop);
+        string? advice = MistakeFinder.Explain(system, [.. samples], present, stop);
         stop.ThrowIfCancellationRequested();
         return advice;
     }

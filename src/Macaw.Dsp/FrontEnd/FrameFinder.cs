@@ -9,10 +9,10 @@ namespace Macaw.Dsp.FrontEnd;
 /// How surely its symbols hold pilots. Each adds only up to a cap, so a strong one hides no empty one.
 /// </param>
 /// <param name="Strength">The pilots' power, in the samples' units.</param>
-internal readonly record struct Candidate(long Anchor, float Presence, double Strength)
+internal readonly record struct FrameCandidate(long Anchor, float Presence, double Strength)
 {
     /// <summary>A whole frame beats part of one, however strong, and of two whole frames the stronger wins.</summary>
-    public bool Beats(Candidate other) => Presence > other.Presence || (Presence == other.Presence && Strength > other.Strength);
+    public bool Beats(FrameCandidate other) => Presence > other.Presence || (Presence == other.Presence && Strength > other.Strength);
 }
 
 /// <summary>
@@ -47,10 +47,10 @@ internal sealed class FrameFinder
     /// <summary>The lags from a frame's anchor to its last template.</summary>
     private readonly int depth;
 
-    private Candidate? leader;
+    private FrameCandidate? leader;
 
     /// <summary>The leader as it ranks among examined places; null if it does not stand out of the noise.</summary>
-    private Candidate? nomination;
+    private FrameCandidate? nomination;
 
     private long scored, next;
     private int scoredCount;
@@ -123,7 +123,7 @@ internal sealed class FrameFinder
     }
 
     /// <summary>The next nominee among the places that have been scanned, in order.</summary>
-    public bool TryNominate(out Candidate nominee)
+    public bool TryNominate(out FrameCandidate nominee)
     {
         for (; (next = NextOfNote()) < scored + scoredCount; next++)
         {
@@ -187,7 +187,7 @@ internal sealed class FrameFinder
             sure += Math.Min(match, SureMatch * dataMatch);
         }
 
-        Candidate challenger = new(next, presence, strength);
+        FrameCandidate challenger = new(next, presence, strength);
         if (leader is not { } old || challenger.Beats(old))
         {
             // Pilots raise the usual match themselves, so it counts for no more than data could give.

@@ -27,7 +27,7 @@ internal sealed class FrameFollower
     /// <summary>
     /// The best frame of the search so far, which is in <see cref="Frame"/>, and where the search for a better one ends.
     /// </summary>
-    private (Candidate Best, long Until)? held;
+    private (FrameCandidate Best, long Until)? held;
 
     private (long Anchor, long Number)? last;
 
@@ -185,7 +185,7 @@ internal sealed class FrameFollower
     /// <returns>Whether the search is over.</returns>
     private bool Search()
     {
-        while (finder!.TryNominate(out Candidate nominee))
+        while (finder!.TryNominate(out FrameCandidate nominee))
         {
             if (nominee.Anchor >= held?.Until)
             {

@@ -49,7 +49,7 @@ internal sealed class AdviseCommand
             throw new InputException("give either --radii R1 R2, or --reflector X Y Z with --curvature PER_M");
         }
 
-        (Wavefront wave, double distance) = headOn ? FromRadii(parsed) : FromReflector(parsed, values);
+        (RayFront wave, double distance) = headOn ? FromRadii(parsed) : FromReflector(parsed, values);
 
         // Nearer than this a paraboloid says nothing about the wave, and the search for a sphere would have no bound.
         double nearest = radio.DiagonalMetres / 4;
@@ -70,13 +70,13 @@ internal sealed class AdviseCommand
         return ExitCodes.Done;
     }
 
-    private (Wavefront Wave, double Distance) FromRadii(ParseResult parsed)
+    private (RayFront Arrival, double Distance) FromRadii(ParseResult parsed)
     {
         double[] given = Read(parsed, radii, radius => radius > 0, "a radius above zero, or inf")!;
-        return (Wavefront.HeadOn(given[0], given[1]), given.Min());
+        return (RayFront.HeadOn(given[0], given[1]), given.Min());
     }
 
-    private (Wavefront Wave, double Distance) FromReflector(ParseResult parsed, SettingValues values)
+    private (RayFront Arrival, double Distance) FromReflector(ParseResult parsed, SettingValues values)
     {
         Vector3D? Point(Option<string[]> option) =>
             Read(parsed, option, value => Math.Abs(value) <= FarMetres, "a number from -1e9 to 1e9") is [double x, double y, double z] ? new(x, y, z) : null;
@@ -88,7 +88,7 @@ internal sealed class AdviseCommand
             : along.Length == 0 ? "--axis: must not be zero"
             : !(((source - point).Unit - point.Unit).Length > 1e-3) ? "--user: is at the reflector or straight behind it, so nothing is reflected to the array"
             : null;
-        return fault is null ? (Wavefront.Trace(source, new Reflector(point, along, bend)), point.Length) : throw new InputException(fault);
+        return fault is null ? (RayFront.Trace(source, new Reflector(point, along, bend)), point.Length) : throw new InputException(fault);
     }
 
     private static string Json(ModelAdvice advice) => new JsonObject

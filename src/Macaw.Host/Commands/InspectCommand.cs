@@ -150,7 +150,7 @@ internal static class InspectCommand
         }
     }
 
-    private static IEnumerable<(string, string)> Delays(DelayProfile profile)
+    private static IEnumerable<(string, string)> Delays(PowerByDelay profile)
     {
         if (profile.Points() is not [_, ..] points)
         {

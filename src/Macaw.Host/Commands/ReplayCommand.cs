@@ -123,9 +123,9 @@ internal sealed class ReplayCommand
         long leastFrames = range == FrameRange.All ? capture.Frames ?? 0 : 0;
         using ReplayOutputs outputs = new(paths, [.. capture.Inputs, .. score?.Inputs ?? []], system, leastFrames, prompt: pace is not null);
         source.ShowWarnings(system);
-        using SlipWatch slips = new(system, source.Warn);
+        using MistakeWatch mistakes = new(system, source.Warn);
         ReplayHistory? history = outputs.Report is null ? null : new ReplayHistory(system, score);
-        IEstimateSubscriber?[] subscribers = [score, history, slips, new JsonLinesWriter(system, line => outputs.WriteRecord(line, score))];
+        IEstimateSubscriber?[] subscribers = [score, history, mistakes, new JsonLinesWriter(system, line => outputs.WriteRecord(line, score))];
         Explanation? explanation = parsed.GetResult(explain) is null ? null : new Explanation(parsed.GetValue(explain));
         using FramePipeline pipeline = new(system, options, subscribers.OfType<IEstimateSubscriber>())
         {
@@ -143,8 +143,8 @@ internal sealed class ReplayCommand
         }
 
         ReplaySummary summary = new(pipeline.Metrics, system.Users, options, score, elapsed, stop.IsCancellationRequested);
-        slips.Finish(stop);
-        if (!slips.NamedSlip)
+        mistakes.Finish(stop);
+        if (!mistakes.NamedMistake)
         {
             pipeline.Metrics.Hardware.TellNews(source.Warn);
         }
@@ -162,7 +162,7 @@ internal sealed class ReplayCommand
 
         void Tap(SampleFrame frame)
         {
-            slips.OnFrame(frame.Samples, frame.Present);
+            mistakes.OnFrame(frame.Samples, frame.Present);
             history?.Delays.Add(frame.Samples, frame.Present);
         }
     }

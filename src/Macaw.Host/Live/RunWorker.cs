@@ -29,16 +29,16 @@ internal sealed class RunWorker : IHostedService, IDisposable
     private readonly FramePipeline pipeline;
     private readonly RunEndpoints endpoints;
     private readonly PipelineMeter meter;
-    private readonly SlipWatch slips;
+    private readonly MistakeWatch mistakes;
     private readonly CancellationTokenSource stop = new();
 
     public RunWorker(RunSettings settings, RunLog log)
     {
         (this.settings, this.log) = (settings, log);
         endpoints = new RunEndpoints(settings, log);
-        slips = new SlipWatch(endpoints.System, log.Warn);
+        mistakes = new MistakeWatch(endpoints.System, log.Warn);
         JsonLinesWriter records = new(endpoints.System, endpoints.Write) { WritesBeamCodes = true };
-        pipeline = new FramePipeline(endpoints.System, settings.Pipeline, records, slips) { Tap = frame => slips.OnFrame(frame.Samples, frame.Present) };
+        pipeline = new FramePipeline(endpoints.System, settings.Pipeline, records, mistakes) { Tap = frame => mistakes.OnFrame(frame.Samples, frame.Present) };
         meter = new PipelineMeter(pipeline.Metrics);
     }
 
@@ -71,7 +71,7 @@ internal sealed class RunWorker : IHostedService, IDisposable
         pipeline.Dispose();
         endpoints.Dispose();
         meter.Dispose();
-        slips.Dispose();
+        mistakes.Dispose();
         stop.Dispose();
     }
 
@@ -130,7 +130,7 @@ internal sealed class RunWorker : IHostedService, IDisposable
         }
 
         endpoints.CloseOutput();
-        slips.Finish(stopped);
+        mistakes.Finish(stopped);
         if (endpoints.Recorder?.Failure is { } failure)
         {
             throw new IOException($"the recording is incomplete: {failure.Message}", failure);

@@ -26,7 +26,7 @@ internal sealed record FrameNote(long Index, FrameId Id, EstimateStatus Status, 
 /// <summary>Keeps what the report needs, in bounded memory.</summary>
 internal sealed class ReplayHistory(RadioSystem system, TruthScore? score) : IEstimateSubscriber
 {
-    public DelayProfile Delays { get; } = new(system);
+    public PowerByDelay Delays { get; } = new(system);
 
     public HardwareTally Hardware { get; } = new(system);
 

@@ -36,8 +36,8 @@ internal sealed class TrialEstimates(RadioSystem system) : IDisposable
         frames++;
         Array.ForEach(estimates, Hardware.Add);
         outcomes.AddRange(estimates.Select(estimate => (estimate.Status, estimate.Reasons, estimate.SnrDb)));
-        bool misfit = estimates.Any(SlipFinder.IsMisfit);
-        bool isDoubtful = estimates.Any(estimate => SlipFinder.IsDoubtful(estimate, system));
+        bool misfit = estimates.Any(MistakeFinder.IsMisfit);
+        bool isDoubtful = estimates.Any(estimate => MistakeFinder.IsDoubtful(estimate, system));
         if (misfit || isDoubtful || estimates.All(estimate => estimate.Status == EstimateStatus.NoSignal))
         {
             badFrames++;
@@ -62,7 +62,7 @@ internal sealed class TrialEstimates(RadioSystem system) : IDisposable
             yield return ("", StatusText.Of(reason));
         }
 
-        if (2 * badFrames >= frames && worst is var (samples, present) && SlipFinder.Explain(system, samples, present, stop) is { } advice)
+        if (2 * badFrames >= frames && worst is var (samples, present) && MistakeFinder.Explain(system, samples, present, stop) is { } advice)
         {
             yield return ("Advice", advice);
         }

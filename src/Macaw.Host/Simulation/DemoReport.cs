@@ -81,13 +81,13 @@ internal sealed class DemoReport(Scenario scenario, SimulatedFrame[] frames, Cha
             yield break;
         }
 
-        Wave[] truth = [.. frames[0].Scene.Waves.OrderByDescending(wave => wave.Path.Power)];
+        Arrival[] truth = [.. frames[0].Scene.Waves.OrderByDescending(wave => wave.Path.Power)];
         PropagationPath[] found = estimates[0][0].Paths.ToArray();
         Complex[,] products = ChannelError.InnerProducts(system, [.. Scene.Of(found).Waves, .. truth]);
         double Similarity(int left, int right) => products[left, right].Magnitude / Math.Sqrt(products[left, left].Real * products[right, right].Real);
 
         List<int> unmatched = [.. Enumerable.Range(0, found.Length)];
-        foreach ((int rank, Wave wave) in truth.Index())
+        foreach ((int rank, Arrival wave) in truth.Index())
         {
             int match = unmatched.Where(at => Similarity(at, found.Length + rank) > LeastSimilarity)
                 .OrderByDescending(at => Similarity(at, found.Length + rank)).FirstOrDefault(-1);

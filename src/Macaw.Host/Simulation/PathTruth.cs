@@ -73,7 +73,7 @@ internal sealed class PathTruth : TruthSource
 
     public override void Dispose() => reader.Dispose();
 
-    private static Scene SceneOf(TruthFrame truth) => new(truth.Paths.Select((wave, at) => new Wave(wave)
+    private static Scene SceneOf(TruthFrame truth) => new(truth.Paths.Select((wave, at) => new Arrival(wave)
     {
         Shadow = truth.Shadows.ElementAtOrDefault(at) is [var constant, var y, var z] ? new Shadow(constant, y, z) : null,
     }));

@@ -27,7 +27,7 @@ internal static class CausticStudy
         int steps = run.Quick ? 31 : 81;
         double[][,] maps = run.Map("caustics", Planes.Length, plane => Similarities(Planes[plane], steps));
         Dictionary<Example, double> best = new[] { Sphere, Anisotropic }
-            .ToDictionary(example => example, example => new SphericalFit(Radio).Best(new Wave(example.Path)).Similarity);
+            .ToDictionary(example => example, example => new SphericalFit(Radio).Best(new Arrival(example.Path)).Similarity);
 
         run.SaveCsv("caustics", "wave,plane,x_m,y_m,z_m,similarity",
             from pair in Planes.Zip(maps)
@@ -41,11 +41,11 @@ internal static class CausticStudy
     private static double[,] Similarities(Plane plane, int steps)
     {
         Aperture aperture = new(Radio);
-        ComplexVector wave = aperture.Wave(Quadratic.Of(plane.Example.Path)).Copy();
+        ComplexVector wave = aperture.Arrival(Quadratic.Of(plane.Example.Path)).Copy();
         double[,] map = new double[steps, steps];
         foreach ((int Across, int Up) cell in Cells(steps))
         {
-            map[cell.Across, cell.Up] = aperture.Wave(Quadratic.Of(Wavefront.Trace(plane.Point(cell, steps)).ToPath(Radio, 1))).Inner(wave).Magnitude / Radio.Antennas;
+            map[cell.Across, cell.Up] = aperture.Arrival(Quadratic.Of(RayFront.Trace(plane.Point(cell, steps)).ToPath(Radio, 1))).Inner(wave).Magnitude / Radio.Antennas;
         }
 
         return map;
@@ -67,7 +67,7 @@ internal static class CausticStudy
 
     private sealed record Example(string Key, string Title, double RadiusY, double RadiusZ)
     {
-        public PropagationPath Path => Wavefront.HeadOn(RadiusY, RadiusZ).ToPath(Radio, 1);
+        public PropagationPath Path => RayFront.HeadOn(RadiusY, RadiusZ).ToPath(Radio, 1);
     }
 
     private sealed record Plane(Example Example, string Axes, double CutMetres)

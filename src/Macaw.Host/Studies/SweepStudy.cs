@@ -43,7 +43,7 @@ internal static class SweepStudy
         Setup setup = sweep.Setup(sweep.Values[at]);
         RadioSystem system = new(RadioSystem.Reference.Description with { AntennasY = setup.Side, AntennasZ = setup.Side, CarrierHz = setup.CarrierHz });
         Vector3D point = Scatterer.Unit * setup.RangeMetres, user = point + (PaperSite.User - Scatterer).Unit * setup.UserMetres;
-        Wave wave = new(Wavefront.Trace(user, new Reflector(point, PaperSite.Up, setup.Curvature)).ToPath(system, 1));
+        Arrival wave = new(RayFront.Trace(user, new Reflector(point, PaperSite.Up, setup.Curvature)).ToPath(system, 1));
         return new Entry(sweep, sweep.Values[at], 1 - Math.Pow(new SphericalFit(system).Best(wave).Similarity, 2), sweep.Published[at]);
     }
 

@@ -75,7 +75,7 @@ internal sealed partial record Endpoint(EndpointKind Kind, string Place = "", in
             return path.Length == 0 ? null : new Endpoint(EndpointKind.Unix, path.StartsWith("///", StringComparison.Ordinal) ? path[2..] : path);
         }
 
-        // A scheme with a slip in it must not become the name of a file.
+        // A scheme with a mistake in it must not become the name of a file.
         if (Scheme().Match(text) is not { Success: true } scheme)
         {
             return text == "-" ? Standard : new Endpoint(EndpointKind.Path, text);

@@ -22,7 +22,7 @@ internal static class StatusText
         (StatusReasons.BandBreaks, "band breaks: the channel jumps between two subcarriers, so check subcarrier_order and the signs of the pilots"),
         (StatusReasons.SamplesSlipped, "samples slipped: the frame fits better shifted along the band, so restart the sender at a frame, or send framed blocks"),
         (StatusReasons.UnexplainedEnergy,
-            "much energy unexplained: the paths do not account for the samples, and if a usual slip in the system description is why, the log names it"),
+            "much energy unexplained: the paths do not account for the samples, and if a usual mistake in the system description is why, the log names it"),
         (StatusReasons.NoWavefront, "no wavefront found: there is a signal but no path fits it, so check the combiner, calibrate the array, or use --remainder"),
         (StatusReasons.PathCapReached, "path cap reached: the channel has more paths, so raise --max-paths or use --remainder"),
         (StatusReasons.FlawsLikePaths,

@@ -15,7 +15,7 @@ internal sealed class Aperture(RadioSystem system)
     private readonly double[][] powersOfY = [.. Enumerable.Range(0, Powers).Select(power => Offsets(system.AntennasY).Select(y => Math.Pow(y, power)).ToArray())];
 
     /// <summary>The wave of <paramref name="phase"/>, times <paramref name="scale"/>. Valid until the next call of any method.</summary>
-    public ComplexVector Wave(Quadratic phase, double scale = 1)
+    public ComplexVector Arrival(Quadratic phase, double scale = 1)
     {
         phase.Sample(system, cycles);
         scratch.SetLags(cycles, scale);
@@ -25,7 +25,7 @@ internal sealed class Aperture(RadioSystem system)
     /// <summary><paramref name="field"/> with the wave of <paramref name="phase"/> divided out. Valid until the next call of any method.</summary>
     public ComplexVector Flatten(ComplexVector field, Quadratic phase)
     {
-        scratch.SetProduct(Wave(phase, -1), field);
+        scratch.SetProduct(Arrival(phase, -1), field);
         return scratch;
     }
 
@@ -52,7 +52,7 @@ internal sealed class Aperture(RadioSystem system)
     public (double DirectionY, double DirectionZ, double Magnitude) Scan(ComplexVector field, IEnumerable<double> directionsY, IEnumerable<double> directionsZ)
     {
         double[] y = Offsets(system.AntennasY), z = Offsets(system.AntennasZ);
-        (double Direction, ComplexVector Wave)[] alongY = [.. directionsY.Select(direction => (direction, new ComplexVector(y.Length)))];
+        (double Direction, ComplexVector Arrival)[] alongY = [.. directionsY.Select(direction => (direction, new ComplexVector(y.Length)))];
         foreach ((double direction, ComplexVector wave) in alongY)
         {
             wave.SetLags(y, direction);

@@ -64,7 +64,7 @@ internal sealed class CramerRaoBound(RadioSystem system)
 
         // H is linear in the gains, so its energy is a quadratic form of the same matrix.
         double energy = (gram * CreateVector.Dense(gains)).DotProduct(CreateVector.Dense(gains));
-        return NormalEquations.Solve(fisher, gram).Trace() / energy;
+        return GramSolver.Solve(fisher, gram).Trace() / energy;
     }
 
     /// <summary>The real inner products of one polarisation's derivatives with each other, over its samples and over its H.</summary>
@@ -83,7 +83,7 @@ internal sealed class CramerRaoBound(RadioSystem system)
             }
         }
 
-        return (NormalEquations.Gram(columns), gram);
+        return (GramSolver.Gram(columns), gram);
     }
 
     /// <summary>The real inner products, over all of H, of one path's derivatives with another's.</summary>
@@ -102,7 +102,7 @@ internal sealed class CramerRaoBound(RadioSystem system)
                 (plain, linear, square) = (plain + share, linear + share * offsetHz, square + share * offsetHz * offsetHz);
             }
 
-            Moments moments = aperture.MomentsOf(aperture.Wave(phase, 1 + nodes.OffsetsHz[node] / system.CarrierHz));
+            Moments moments = aperture.MomentsOf(aperture.Arrival(phase, 1 + nodes.OffsetsHz[node] / system.CarrierHz));
             block += CreateMatrix.Dense(rows.Length, columns.Length, (row, column) =>
             {
                 (Sensitivity a, Sensitivity b) = (rows[row], columns[column]);

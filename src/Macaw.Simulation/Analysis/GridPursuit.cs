@@ -56,7 +56,7 @@ internal sealed class GridPursuit : Baseline
         ComplexVector sum = new(System.Antennas);
         while (chosen.Count < Math.Min(residual.Length, System.Antennas) && Strongest(residual, threshold) is { } bin)
         {
-            ComplexVector field = Wave(bin), observed = Combiner.Apply(field);
+            ComplexVector field = Arrival(bin), observed = Combiner.Apply(field);
             foreach ((ComplexVector earlier, ComplexVector earlierField, double energy) in chosen)
             {
                 Complex overlap = earlier.Inner(observed) / energy;
@@ -102,7 +102,7 @@ internal sealed class GridPursuit : Baseline
         });
     }
 
-    private ComplexVector Wave(int bin)
+    private ComplexVector Arrival(int bin)
     {
         (int binY, int binZ) = Math.DivRem(bin, binsZ);
         ComplexVector field = new(System.Antennas), row = ComplexVector.Of(System.AntennasY, iy => Cycles.Lag(-(double)binY * iy / binsY));

@@ -9,7 +9,7 @@ internal sealed class ModelAdvice
     /// <param name="wave">The wave at the array's centre.</param>
     /// <param name="distanceMetres">How far the wave has come since the place from which distances count.</param>
     /// <param name="similarity">The cosine similarity that is good enough.</param>
-    public ModelAdvice(RadioSystem system, Wavefront wave, double distanceMetres, double similarity)
+    public ModelAdvice(RadioSystem system, RayFront wave, double distanceMetres, double similarity)
     {
         (double larger, double smaller) = wave.PrincipalCurvatures;
         (NearRadiusMetres, FarRadiusMetres) = (1 / larger, 1 / (smaller > 1e-12 * larger ? smaller : 0));
@@ -21,7 +21,7 @@ internal sealed class ModelAdvice
 
         Parameter = Anisotropy.Parameter(system, larger - smaller);
         SimilarityBound = Anisotropy.SimilarityBound(Parameter);
-        BestSimilarity = new SphericalFit(system).Best(new Wave(wave.ToPath(system, 1))).Similarity;
+        BestSimilarity = new SphericalFit(system).Best(new Arrival(wave.ToPath(system, 1))).Similarity;
 
         double gap = Anisotropy.CurvatureGapFor(system, similarity);
         AlwaysEnoughBeyondMetres = 1 / gap;

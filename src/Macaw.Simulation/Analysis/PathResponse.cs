@@ -55,7 +55,7 @@ internal sealed class PathResponse(RadioSystem system)
             sensitivities.Select(item => item.Shape).Distinct().ToDictionary(shape => shape, _ => new ComplexVector[nodes.Count]);
         for (int node = 0; node < nodes.Count; node++)
         {
-            ComplexVector wave = aperture.Wave(phase, 1 + nodes.OffsetsHz[node] / system.CarrierHz);
+            ComplexVector wave = aperture.Arrival(phase, 1 + nodes.OffsetsHz[node] / system.CarrierHz);
             foreach ((Quadratic shape, ComplexVector[] byNode) in observed)
             {
                 byNode[node] = Combiner.Apply(shape == Quadratic.One ? wave : Shaped(wave, shape));

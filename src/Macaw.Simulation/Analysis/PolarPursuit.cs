@@ -140,7 +140,7 @@ internal sealed class PolarPursuit
         {
             columns ??= [.. solution.Atoms.Zip(solution.Gains, Derivatives).SelectMany(ofOnePath => ofOnePath)];
             Matrix<double> slope = CreateMatrix.DenseOfColumnArrays([.. columns.Select(column => column.Inner(solution.Residual).Real)]);
-            double[] step = NormalEquations.Solve(NormalEquations.Gram(columns), slope, damping).ToColumnMajorArray();
+            double[] step = GramSolver.Solve(GramSolver.Gram(columns), slope, damping).ToColumnMajorArray();
             double cost = solution.Residual.Energy, promised = step.Select((change, row) => change * slope[row, 0]).Sum();
             if (!(promised > Math.Max(noise / system.SamplesPerFrame, LeastGain * (cost - noise))))
             {
@@ -168,7 +168,7 @@ internal sealed class PolarPursuit
 
     private static Solution Project(ComplexVector frame, Atom[] atoms)
     {
-        Complex[] gains = NormalEquations.Gains(atoms.Length, (left, right) => atoms[left].Frame.Inner(atoms[right].Frame), atom => atoms[atom].Frame.Inner(frame));
+        Complex[] gains = GramSolver.Gains(atoms.Length, (left, right) => atoms[left].Frame.Inner(atoms[right].Frame), atom => atoms[atom].Frame.Inner(frame));
         ComplexVector residual = frame.Copy();
         foreach ((Atom atom, Complex gain) in atoms.Zip(gains))
         {

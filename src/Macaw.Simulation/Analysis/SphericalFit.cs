@@ -47,7 +47,7 @@ internal sealed class SphericalFit(RadioSystem system)
         {
             Scene half = scene.Changed(path => path with { Gain = path.GainOf(polarisation) });
             Complex[,] products = ChannelError.InnerProducts(system, [.. Scene.Of(paths).Waves, .. half.Waves]);
-            return NormalEquations.Gains(
+            return GramSolver.Gains(
                 paths.Length,
                 (left, right) => products[left, right],
                 fitted => Enumerable.Range(paths.Length, paths.Length).Aggregate(Complex.Zero, (sum, truth) => sum + products[fitted, truth]));
@@ -58,7 +58,7 @@ internal sealed class SphericalFit(RadioSystem system)
     }
 
     /// <summary>Searches direction and curvature for the highest cosine similarity at the carrier.</summary>
-    public (SphericalWave Sphere, double Similarity) Best(Wave wave)
+    public (SphericalWave Sphere, double Similarity) Best(Arrival wave)
     {
         ComplexVector field = UnitField(wave);
         (SphericalWave sphere, double magnitude) = Curvatures(wave.Path)
@@ -95,7 +95,7 @@ internal sealed class SphericalFit(RadioSystem system)
     }
 
     /// <summary>The wave at the carrier, scaled so that its correlation with a wave of unit amplitude is their cosine similarity.</summary>
-    private ComplexVector UnitField(Wave wave)
+    private ComplexVector UnitField(Arrival wave)
     {
         double[] cycles = new double[system.Antennas], amplitudes = new double[system.Antennas];
         ComplexVector field = new(system.Antennas);

@@ -93,13 +93,13 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
     /// <summary>Adds some symbols of a scene that holds at <paramref name="time"/>, in symbol periods after the instant of H.</summary>
     private void Add(Scene scene, (int First, int Count) symbols, double time, ComplexVector combined)
     {
-        foreach (Wave wave in scene.Waves)
+        foreach (Arrival wave in scene.Waves)
         {
             Add(wave, symbols, time, combined);
         }
     }
 
-    private void Add(Wave wave, (int First, int Count) symbols, double time, ComplexVector combined)
+    private void Add(Arrival wave, (int First, int Count) symbols, double time, ComplexVector combined)
     {
         PropagationPath path = wave.Path;
         ComplexVector wanted = observed.Slice(symbols.First * system.RfChains, symbols.Count * system.RfChains);

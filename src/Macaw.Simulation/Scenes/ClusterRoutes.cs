@@ -49,8 +49,8 @@ internal static class ClusterRoutes
         RadioSystem system, Vector3D toward, Vector3D departure, double metres, Complex gain, Complex secondGain = default) => displacement =>
     {
         Vector3D across = toward.Perpendicular;
-        Wavefront flat = new(across, across.Cross(toward), -toward, 0, 0, 0, metres - displacement.Dot(departure), 1);
+        RayFront flat = new(across, across.Cross(toward), -toward, 0, 0, 0, metres - displacement.Dot(departure), 1);
         PropagationPath unit = flat.ToPath(system, 1);
-        return new Wave(unit with { Gain = gain * unit.Gain, SecondGain = secondGain * unit.Gain });
+        return new Arrival(unit with { Gain = gain * unit.Gain, SecondGain = secondGain * unit.Gain });
     };
 }

@@ -43,7 +43,7 @@ internal static class RoomRoutes
                 Complex coefficient = Enumerable.Range(0, bounces).Aggregate(Complex.One, (product, _) => product * random.Uniform(0.3, 0.6) * random.Phasor());
                 Vector3D Image(Vector3D point) => new Vector3D(Fold(point.X, size.X, x), Fold(point.Y, size.Y, y), Fold(point.Z, size.Z, z)) - array;
                 images.Add((coefficient.Magnitude / Image(user).Length,
-                    displacement => Wave.Traced(system, ExactFields.Sphere(Image(user + displacement)), coefficient)));
+                    displacement => Arrival.Traced(system, ExactFields.Sphere(Image(user + displacement)), coefficient)));
             }
         }
 

@@ -70,9 +70,9 @@ internal static class ScattererRoutes
         Reflector[] moved = [.. reflectors.Select(reflector => reflector with { Point = reflector.Point + displacement * Share(reflector.Point) })];
         return (options.Exact, moved) switch
         {
-            (true, []) => Wave.Traced(system, ExactFields.Sphere(from), coefficient),
-            (true, [Reflector only]) => Wave.Traced(system, ExactFields.Cylinder(from, only), coefficient),
-            _ => new Wave(Wavefront.Trace(from, moved).ToPath(system, coefficient)),
+            (true, []) => Arrival.Traced(system, ExactFields.Sphere(from), coefficient),
+            (true, [Reflector only]) => Arrival.Traced(system, ExactFields.Cylinder(from, only), coefficient),
+            _ => new Arrival(RayFront.Trace(from, moved).ToPath(system, coefficient)),
         };
     };
 }

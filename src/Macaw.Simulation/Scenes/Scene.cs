@@ -4,9 +4,9 @@ using Macaw.Dsp;
 namespace Macaw.Simulation;
 
 /// <summary>The true channel during one frame.</summary>
-internal sealed class Scene(IEnumerable<Wave> waves)
+internal sealed class Scene(IEnumerable<Arrival> waves)
 {
-    public IReadOnlyList<Wave> Waves { get; } = [.. waves];
+    public IReadOnlyList<Arrival> Waves { get; } = [.. waves];
 
     /// <summary>Each wave as a path. For exact cylinders and spheres that leaves out the terms beyond cubic phase and tilt.</summary>
     public PropagationPath[] Paths => [.. Waves.Select(wave => wave.Path)];
@@ -18,7 +18,7 @@ internal sealed class Scene(IEnumerable<Wave> waves)
         new(Waves.Select(wave => wave with { Path = change(wave.Path) }));
 
     /// <summary>The scene that <paramref name="paths"/> describe, with all their terms.</summary>
-    public static Scene Of(params ReadOnlySpan<PropagationPath> paths) => new(paths.ToArray().Select(path => new Wave(path)));
+    public static Scene Of(params ReadOnlySpan<PropagationPath> paths) => new(paths.ToArray().Select(path => new Arrival(path)));
 }
 
 internal static class PathScaling

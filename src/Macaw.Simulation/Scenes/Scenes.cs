@@ -4,7 +4,7 @@ using Macaw.Dsp;
 namespace Macaw.Simulation;
 
 /// <summary>A path's wave once the user has moved by <paramref name="displacement"/>.</summary>
-internal delegate Wave Route(Vector3D displacement);
+internal delegate Arrival Route(Vector3D displacement);
 
 /// <summary>Random scenes. The same system, seed and options always give the same scene.</summary>
 internal static class Scenes
@@ -66,7 +66,7 @@ internal static class Scenes
     public static Route Moving(RadioSystem system, Route route, Vector3D velocity, double carrierOffset = 0) => displacement =>
     {
         double period = SymbolClock.PeriodSeconds(system);
-        Wave wave = route(displacement);
+        Arrival wave = route(displacement);
         double delayStep = route(displacement + velocity * period).Path.DelaySeconds - wave.Path.DelaySeconds;
         double cycles = system.CarrierHz * (carrierOffset * period - delayStep);
         return wave with { Path = wave.Path with { CyclesPerSymbol = wave.Path.CyclesPerSymbol + cycles } };
@@ -80,7 +80,7 @@ internal static class Scenes
 
     private static Route Changed(Route route, Func<PropagationPath, PropagationPath> change) => displacement =>
     {
-        Wave wave = route(displacement);
+        Arrival wave = route(displacement);
         return wave with { Path = change(wave.Path) };
     };
 

@@ -42,7 +42,7 @@ internal static class ChannelError
         status == EstimateStatus.Ok && nmseDb > -30 && nmseDb > predictedDb + 6;
 
     /// <summary>For each pair of waves, the sum over H of the first one's conjugate times the second.</summary>
-    public static Complex[,] InnerProducts(RadioSystem system, IReadOnlyList<Wave> waves)
+    public static Complex[,] InnerProducts(RadioSystem system, IReadOnlyList<Arrival> waves)
     {
         Tones[] rows = [.. waves.Select(wave => new Tones(system, wave))];
         Complex[,] products = new Complex[rows.Length, rows.Length];
@@ -72,7 +72,7 @@ internal static class ChannelError
     }
 
     /// <summary>One wave of unit gain along one row of antennas, padded with zeros to whole vectors.</summary>
-    private sealed class Tones(RadioSystem system, Wave wave)
+    private sealed class Tones(RadioSystem system, Arrival wave)
     {
         private readonly double[] cycles = new double[Padded(system)];
         private readonly double[] amplitudes = new double[Padded(system)];

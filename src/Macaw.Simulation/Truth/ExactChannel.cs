@@ -30,7 +30,7 @@ internal static class ExactChannel
         for (int iz = 0; iz < system.AntennasZ; iz++)
         {
             sums.Clear();
-            foreach (Wave wave in scene.Waves)
+            foreach (Arrival wave in scene.Waves)
             {
                 // At one antenna a wave is a pure tone across the subcarriers.
                 wave.SampleRow(system, iz, cycles, amplitudes);

@@ -51,7 +51,7 @@ public sealed class CaptureSurveyTests : CaptureTest
         });
         ComplexSingle[] samples = new ChannelSimulator(system).Frame(Scene.Of(new PropagationPath { Gain = 1, DelaySeconds = 230e-9, DirectionY = 0.1 }), 20, 1);
         samples[3] = new ComplexSingle(float.NaN, 0);
-        DelayProfile profile = new(system);
+        PowerByDelay profile = new(system);
 
         profile.Add(samples, [true, true, true, true]);
 

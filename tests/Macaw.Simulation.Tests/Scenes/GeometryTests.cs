@@ -11,7 +11,7 @@ public sealed class GeometryTests
     [Fact]
     public void The_line_of_sight_is_a_sphere_from_the_source()
     {
-        PropagationPath path = Wavefront.Trace(new Vector3D(12, 4, 3)).ToPath(Radio, 1);
+        PropagationPath path = RayFront.Trace(new Vector3D(12, 4, 3)).ToPath(Radio, 1);
         PathGeometry geometry = path.Geometry(Radio);
 
         Assert.Equal(13, geometry.NearRadiusMetres!.Value, 1e-5);
@@ -39,7 +39,7 @@ public sealed class GeometryTests
             (tangential, sagittal) = (tangential + on.Length, sagittal + on.Length);
         }
 
-        Wavefront wave = Wavefront.Trace(source, mirrors);
+        RayFront wave = RayFront.Trace(source, mirrors);
 
         Assert.Equal(1 / Math.Min(tangential, sagittal), wave.PrincipalCurvatures.Larger, 1e-12);
         Assert.Equal(1 / Math.Max(tangential, sagittal), wave.PrincipalCurvatures.Smaller, 1e-12);

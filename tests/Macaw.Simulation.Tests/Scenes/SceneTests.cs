@@ -64,7 +64,7 @@ public sealed class SceneTests
     {
         RadioSystem system = LiteralModel.System(antennasY, antennasZ);
         double[] cycles = new double[system.Antennas], amplitudes = new double[system.Antennas];
-        foreach ((int at, Wave wave) in Scenes.Random(system, 4, SceneKind.Shadowed).Waves.Index())
+        foreach ((int at, Arrival wave) in Scenes.Random(system, 4, SceneKind.Shadowed).Waves.Index())
         {
             wave.Sample(system, cycles, amplitudes);
 

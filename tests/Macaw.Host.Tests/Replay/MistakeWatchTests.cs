@@ -6,7 +6,7 @@ using Macaw.Simulation;
 
 namespace Macaw.Host.Tests.Replay;
 
-public sealed class SlipWatchTests
+public sealed class MistakeWatchTests
 {
     private static readonly SystemDescription Oblong = ReplayRig.System.Description with { AntennasY = 32, AntennasZ = 16 };
     private static readonly bool[] Whole = [.. Enumerable.Repeat(true, Oblong.Symbols)];
@@ -15,7 +15,7 @@ public sealed class SlipWatchTests
     public void The_watch_allocates_nothing_while_frames_fit_and_warns_once_when_they_stop()
     {
         List<string> warnings = [];
-        using SlipWatch watch = new(new RadioSystem(Oblong), warnings.Add);
+        using MistakeWatch watch = new(new RadioSystem(Oblong), warnings.Add);
         (ComplexSingle[] good, ComplexSingle[] bad) = (Frame(Oblong), Frame(Oblong with { Conjugate = true }));
         ChannelEstimate fits = new(), misfits = new() { Status = EstimateStatus.Degraded, Reasons = StatusReasons.NoWavefront };
         fits.ResizePaths(1);
@@ -41,7 +41,7 @@ public sealed class SlipWatchTests
     }
 
     [Fact]
-    public void Replay_and_inspect_name_the_slip_in_a_single_frame()
+    public void Replay_and_inspect_name_the_mistake_in_a_single_frame()
     {
         using ScratchFolder folder = new();
         ArrayFile.Write(folder["x.npy"], Frame(ReplayRig.System.Description with { Conjugate = true }), 16, 64, 8);

@@ -4,7 +4,7 @@ using Macaw.Simulation;
 
 namespace Macaw.Dsp.Tests.Diagnosing;
 
-public sealed class SlipTests
+public sealed class MistakeTests
 {
     private static readonly SystemDescription Small = new()
     {
@@ -143,10 +143,10 @@ public sealed class SlipTests
     [InlineData("alternating", "alternate between the polarisations: set \"chain_order\": [0, 2, 4, 6, 1, 3, 5, 7]")]
     [InlineData("no key", "set \"polarisations\": 2")]
     [InlineData("stacked tiles", "\"antennas_y\": 32 and \"antennas_z\": 16, and give the combiner the tiles")]
-    public void A_slip_with_two_polarisations_is_named(string slip, string advice)
+    public void A_mistake_with_two_polarisations_is_named(string mistake, string advice)
     {
-        SystemDescription radio = Oblong with { Polarisations = 2 }, described = slip == "no key" ? Oblong : radio;
-        if (slip == "stacked tiles")
+        SystemDescription radio = Oblong with { Polarisations = 2 }, described = mistake == "no key" ? Oblong : radio;
+        if (mistake == "stacked tiles")
         {
             Random random = new(1);
             ComplexSingle[] weights = [.. Enumerable.Range(0, 16 * 512)
@@ -156,7 +156,7 @@ public sealed class SlipTests
             described = Oblong with { AntennasZ = 32, Combiner = CombinerDescription.Subarrays(2, 4, twice) };
         }
 
-        radio = slip == "alternating" ? radio with { ChainOrder = [0, 2, 4, 6, 1, 3, 5, 7] } : radio;
+        radio = mistake == "alternating" ? radio with { ChainOrder = [0, 2, 4, 6, 1, 3, 5, 7] } : radio;
         ComplexSingle[] frame = new Scenario(new RadioSystem(radio)) { Paths = 4, SnrDb = 20 }
             .Frames(1, TestContext.Current.CancellationToken).Single().Samples;
 
@@ -168,16 +168,16 @@ public sealed class SlipTests
         Explain(Tiled with { NrSrsSequenceId = 7 }, Frame(Tiled with { NrSrsSequenceId = 41 })), StringComparison.Ordinal);
 
     [Fact]
-    public void A_dead_chain_is_no_slip() =>
+    public void A_dead_chain_is_no_mistake() =>
         Assert.Null(Explain(Tiled,
             new ChannelSimulator(new RadioSystem(Tiled), new Flaws { DeadChains = 1 }).Frame(Paths, 15, 1)));
 
     [Fact]
-    public void No_slip_is_blamed_for_a_good_frame_for_noise_or_for_another_combiner()
+    public void No_mistake_is_blamed_for_a_good_frame_for_noise_or_for_another_combiner()
     {
         Assert.Null(Explain(Oblong, Frame(Oblong)));
         Assert.Null(Explain(Oblong, new ChannelSimulator(new RadioSystem(Oblong)).Frame(Paths, -50, 1)));
-        Assert.Equal(SlipFinder.NoSlip, Explain(Oblong with { Combiner = CombinerDescription.SeededSrft(8) }, Frame(Oblong)));
+        Assert.Equal(MistakeFinder.NoMistake, Explain(Oblong with { Combiner = CombinerDescription.SeededSrft(8) }, Frame(Oblong)));
     }
 
     [Fact]
@@ -196,8 +196,8 @@ public sealed class SlipTests
     {
         SystemDescription line = Oblong with { AntennasY = 8, AntennasZ = 1, Combiner = CombinerDescription.Digital() };
 
-        Assert.Equal(SubcarrierOrder.Fft, Assert.Single(Slip.Usual(line)).Mended.SubcarrierOrder);
-        Assert.Contains(Slip.Usual(line with { NrSrsSequenceId = 7 }), slip => slip.Mended.Conjugate);
+        Assert.Equal(SubcarrierOrder.Fft, Assert.Single(Mistake.Usual(line)).Mended.SubcarrierOrder);
+        Assert.Contains(Mistake.Usual(line with { NrSrsSequenceId = 7 }), mistake => mistake.Mended.Conjugate);
     }
 
     private static CalibrationDescription Chains(SystemDescription radio, Func<int, int, double> turns) => new()

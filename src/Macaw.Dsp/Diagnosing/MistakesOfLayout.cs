@@ -1,20 +1,20 @@
 namespace Macaw.Dsp.Diagnosing;
 
 /// <summary>Antennas and chains that are counted in another way than the description counts them.</summary>
-internal static class SlipsOfLayout
+internal static class MistakesOfLayout
 {
     private const string Exchanged = "y and z are exchanged";
 
     /// <summary>A longer order is given by its first entries, which show its pattern.</summary>
     private const int LongestList = 64;
 
-    public static IEnumerable<Slip> Of(SystemDescription system) => Orders(system).Concat(Exchanges(system));
+    public static IEnumerable<Mistake> Of(SystemDescription system) => Orders(system).Concat(Exchanges(system));
 
-    /// <summary>The slip that is mended by taking each chain from where the description now has another.</summary>
+    /// <summary>The mistake that is mended by taking each chain from where the description now has another.</summary>
     /// <param name="system">The description.</param>
     /// <param name="cause">What is wrong, in words.</param>
     /// <param name="placeOf">For each chain, that other one.</param>
-    public static Slip Reordered(SystemDescription system, string cause, Func<int, int> placeOf)
+    public static Mistake Reordered(SystemDescription system, string cause, Func<int, int> placeOf)
     {
         int[] order =
             [.. Enumerable.Range(0, system.RfChains).Select(placeOf).Select(place => system.ChainOrder?[place] ?? place)];
@@ -22,10 +22,10 @@ internal static class SlipsOfLayout
         return new($"{cause}: set \"chain_order\": [{list}]", system with { ChainOrder = order });
     }
 
-    private static IEnumerable<Slip> Orders(SystemDescription system)
+    private static IEnumerable<Mistake> Orders(SystemDescription system)
     {
         int half = system.Half.RfChains;
-        Slip InEachHalf(string cause, Func<int, int> placeOf) =>
+        Mistake InEachHalf(string cause, Func<int, int> placeOf) =>
             Reordered(system, cause, chain => chain - chain % half + placeOf(chain % half));
         bool isDigital = system.Combiner.ChainsAreAntennas;
         (int alongY, int alongZ, string parts) = isDigital ? (system.AntennasY, system.AntennasZ, "antennas")
@@ -61,7 +61,7 @@ internal static class SlipsOfLayout
     /// <summary>
     /// The ways to exchange y and z in part. Doing so everywhere, or on a line, only mirrors the channel and fits as well.
     /// </summary>
-    private static IEnumerable<Slip> Exchanges(SystemDescription system)
+    private static IEnumerable<Mistake> Exchanges(SystemDescription system)
     {
         (int sideY, int sideZ) = (system.AntennasY, system.AntennasZ);
         SystemDescription turned = system with { AntennasY = sideZ, AntennasZ = sideY };

@@ -1,10 +1,10 @@
 namespace Macaw.Dsp.Diagnosing;
 
-/// <summary>Finds out why a frame fits badly, by estimating it again as if each usual slip had been mended. It is slow, and allocates.</summary>
-internal static class SlipFinder
+/// <summary>Finds out why a frame fits badly, by estimating it again as if each usual mistake had been mended. It is slow, and allocates.</summary>
+internal static class MistakeFinder
 {
     /// <summary>Said of a strong signal that fits no better any other way, which is usual for measured channels.</summary>
-    public const string NoSlip = "the frames fit badly, and reading their samples another way does not help. If the combiner and the pilots are the radio's, "
+    public const string NoMistake = "the frames fit badly, and reading their samples another way does not help. If the combiner and the pilots are the radio's, "
         + "either the array needs `macaw calibrate`, or the channel is no short list of paths and needs --remainder";
 
     /// <summary>
@@ -29,11 +29,11 @@ internal static class SlipFinder
     private static readonly EstimatorOptions Options = new() { Budget = TimeSpan.FromSeconds(2) };
 
     /// <summary>
-    /// Whether an estimate shows what a slip in the wiring or the description can bring about. It allocates nothing.
+    /// Whether an estimate shows what a mistake in the wiring or the description can bring about. It allocates nothing.
     /// </summary>
     public static bool IsMisfit(ChannelEstimate estimate) => (estimate.Reasons & Misfit) != 0;
 
-    /// <summary>The same for what a slip can bring about in a frame that fits, and sound radios and channels often do.</summary>
+    /// <summary>The same for what a mistake can bring about in a frame that fits, and sound radios and channels often do.</summary>
     public static bool IsDoubtful(ChannelEstimate estimate, RadioSystem system)
     {
         bool hasChainErrors = false;
@@ -44,7 +44,7 @@ internal static class SlipFinder
         }
 
         bool isCapped = estimate.Reasons.HasFlag(StatusReasons.PathCapReached);
-        return !estimate.Paths.IsEmpty && !isCapped && (hasChainErrors || SlipsOfPolarisation.HasPairs(estimate.Paths, system));
+        return !estimate.Paths.IsEmpty && !isCapped && (hasChainErrors || MistakesOfPolarisation.HasPairs(estimate.Paths, system));
     }
 
     /// <summary>A line for the user; null if the frame fits as it is, or holds no signal whichever way it is read.</summary>
@@ -58,35 +58,35 @@ internal static class SlipFinder
         }
 
         // If the paths fit all but a few chains, the rest of the description is right.
-        IEnumerable<Slip> usual = given.IsGood ? []
-            : Slip.Usual(system.Description).Concat(SlipOfSequence.Of(system, samples, symbolsPresent));
-        IEnumerable<Slip> slips = usual.Concat(SlipsOfPolarisation.Of(system.Description, given.IsGood))
-            .Concat(SlipsOfChains.Of(system, samples, symbolsPresent, given.Estimates));
-        (List<Slip> found, double leastDb) = ([], given.NmseDb);
-        foreach (Slip slip in slips.TakeWhile(_ => !stop.IsCancellationRequested))
+        IEnumerable<Mistake> usual = given.IsGood ? []
+            : Mistake.Usual(system.Description).Concat(MistakeOfSequence.Of(system, samples, symbolsPresent));
+        IEnumerable<Mistake> mistakes = usual.Concat(MistakesOfPolarisation.Of(system.Description, given.IsGood))
+            .Concat(MistakesOfChains.Of(system, samples, symbolsPresent, given.Estimates));
+        (List<Mistake> found, double leastDb) = ([], given.NmseDb);
+        foreach (Mistake mistake in mistakes.TakeWhile(_ => !stop.IsCancellationRequested))
         {
-            if (Try(slip, samples, symbolsPresent) is not { } mended)
+            if (Try(mistake, samples, symbolsPresent) is not { } mended)
             {
                 continue;
             }
 
             // Half an array resolves less, which in a room can by itself be worth a clear gain.
-            bool isFolded = slip.Mended.Polarisations > system.Polarisations;
+            bool isFolded = mistake.Mended.Polarisations > system.Polarisations;
             bool isBetter = isFolded ? mended.NmseDb < leastDb - 2 * ClearGainDb || mended.IsSimplerThan(given, leastDb)
                 : mended.NmseDb < leastDb - ClearGainDb || (found.Count == 0 && mended.Heals(given));
             if (isBetter)
             {
-                (found, leastDb) = ([slip], mended.NmseDb);
+                (found, leastDb) = ([mistake], mended.NmseDb);
             }
-            else if (found.Count > 0 && !slip.IsFitted && mended.NmseDb < leastDb + AlikeDb)
+            else if (found.Count > 0 && !mistake.IsFitted && mended.NmseDb < leastDb + AlikeDb)
             {
-                found.Add(slip);
+                found.Add(mistake);
             }
         }
 
         // The other reasons say what they are in their own words.
         bool unexplained = (given.Reasons & (StatusReasons.UnexplainedEnergy | StatusReasons.NoWavefront)) != 0;
-        return stop.IsCancellationRequested ? null : found.Count > 0 ? Words(found) : unexplained ? NoSlip : null;
+        return stop.IsCancellationRequested ? null : found.Count > 0 ? Words(found) : unexplained ? NoMistake : null;
     }
 
     /// <summary>How many chains were dead or jammed, or seemed so since their signal did not fit.</summary>
@@ -101,11 +101,11 @@ internal static class SlipFinder
         return count;
     }
 
-    private static Fit? Try(Slip slip, ComplexSingle[] samples, bool[] symbolsPresent)
+    private static Fit? Try(Mistake mistake, ComplexSingle[] samples, bool[] symbolsPresent)
     {
         try
         {
-            return FitOf(new RadioSystem(slip.Mended), samples, symbolsPresent);
+            return FitOf(new RadioSystem(mistake.Mended), samples, symbolsPresent);
         }
         catch (InputException)
         {
@@ -113,8 +113,8 @@ internal static class SlipFinder
         }
     }
 
-    private static string Words(List<Slip> found) => $"the frames fit far better if {found[0].Advice}"
-        + string.Concat(found.Skip(1).Select(slip => $". They fit as well if {slip.Advice}"))
+    private static string Words(List<Mistake> found) => $"the frames fit far better if {found[0].Advice}"
+        + string.Concat(found.Skip(1).Select(mistake => $". They fit as well if {mistake.Advice}"))
         + (found.Count > 1 ? ". The wrong choice gives wrong angles, so check them against a sender at a known place" : "");
 
     private static Fit FitOf(RadioSystem system, ComplexSingle[] samples, bool[] symbolsPresent)

@@ -1,9 +1,9 @@
 namespace Macaw.Dsp.Diagnosing;
 
 /// <summary>Phase shifters that do not do what the combiner says.</summary>
-internal static class SlipsOfShifters
+internal static class MistakesOfShifters
 {
-    public static IEnumerable<Slip> Of(SystemDescription system)
+    public static IEnumerable<Mistake> Of(SystemDescription system)
     {
         if (system.Combiner.ChainsAreAntennas)
         {

@@ -6,10 +6,10 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Diagnosing;
 
 /// <summary>
-/// Single chains that are swapped, copied, late or at a phase of their own. There are too many such slips to try, so they are
+/// Single chains that are swapped, copied, late or at a phase of their own. There are too many such mistakes to try, so they are
 /// read off the frame, by comparing each chain's samples with what the paths expect of each chain.
 /// </summary>
-internal sealed class SlipsOfChains
+internal sealed class MistakesOfChains
 {
     /// <summary>
     /// Every pair of chains is compared, which for more than this many would take longer than all the other tries.
@@ -23,7 +23,7 @@ internal sealed class SlipsOfChains
     /// <summary>The samples and the paths' part of them, as [chain, subcarrier and symbol].</summary>
     private readonly ComplexMatrix heard, expected;
 
-    private SlipsOfChains(RadioSystem system, ComplexSingle[] samples, bool[] symbolsPresent)
+    private MistakesOfChains(RadioSystem system, ComplexSingle[] samples, bool[] symbolsPresent)
     {
         (this.system, fit) = (system, new FrameFit(system, new ListedFrames([samples], [symbolsPresent]), kernel));
         (heard, expected) = (new(system.RfChains, system.Subcarriers * system.Symbols),
@@ -33,8 +33,8 @@ internal sealed class SlipsOfChains
 
     private IEnumerable<int> Chains => Enumerable.Range(0, system.RfChains);
 
-    /// <summary>The slips that a frame suggests, given its estimates as the description has it.</summary>
-    public static IEnumerable<Slip> Of(RadioSystem system, ComplexSingle[] samples, bool[] symbolsPresent,
+    /// <summary>The mistakes that a frame suggests, given its estimates as the description has it.</summary>
+    public static IEnumerable<Mistake> Of(RadioSystem system, ComplexSingle[] samples, bool[] symbolsPresent,
         ChannelEstimate[] estimates)
     {
         if (system.RfChains is 1 or > MostChains)
@@ -42,20 +42,20 @@ internal sealed class SlipsOfChains
             return [];
         }
 
-        SlipsOfChains slips = new(system, samples, symbolsPresent);
-        IEnumerable<Slip?> Suggested()
+        MistakesOfChains mistakes = new(system, samples, symbolsPresent);
+        IEnumerable<Mistake?> Suggested()
         {
-            if (slips.TryCompare(estimates))
+            if (mistakes.TryCompare(estimates))
             {
-                yield return slips.Copied();
-                yield return slips.Swapped();
-                yield return slips.Late();
+                yield return mistakes.Copied();
+                yield return mistakes.Swapped();
+                yield return mistakes.Late();
             }
 
-            yield return slips.OnePath(estimates) is { } one && slips.TryCompare(one) ? slips.Turned() : null;
+            yield return mistakes.OnePath(estimates) is { } one && mistakes.TryCompare(one) ? mistakes.Turned() : null;
         }
 
-        return Suggested().OfType<Slip>().Select(slip => slip with { IsFitted = true });
+        return Suggested().OfType<Mistake>().Select(mistake => mistake with { IsFitted = true });
     }
 
     /// <summary>
@@ -105,7 +105,7 @@ internal sealed class SlipsOfChains
     /// <summary>
     /// The chain that fits worst, if it differs from another chain by no more than their noise. It is left out.
     /// </summary>
-    private Slip? Copied()
+    private Mistake? Copied()
     {
         int copy = Chains.MaxBy(chain => Misfit(chain, chain));
         int source = Chains.Where(chain => chain != copy).MinBy(chain => Distance(heard[chain], heard[copy]));
@@ -116,7 +116,7 @@ internal sealed class SlipsOfChains
     }
 
     /// <summary>Exchanges the pair that gains most, for as long as that halves the pair's misfit.</summary>
-    private Slip? Swapped()
+    private Mistake? Swapped()
     {
         double[][] misfits = [.. Chains.Select(chain => Chains.Select(place => Misfit(chain, place)).ToArray())];
         int[] places = [.. Chains];
@@ -137,13 +137,13 @@ internal sealed class SlipsOfChains
         int[] moved = [.. Chains.Where(chain => places[chain] != chain)];
         string which = moved is [int first, int second] ? $"{first} and {second}" : UserText.List(moved);
         return moved is [] ? null
-            : SlipsOfLayout.Reordered(system.Description, $"chains {which} are swapped", chain => places[chain]);
+            : MistakesOfLayout.Reordered(system.Description, $"chains {which} are swapped", chain => places[chain]);
     }
 
     /// <summary>
     /// The chains that match best half a cell or more from where they should. Less than that is corrected in every frame.
     /// </summary>
-    private Slip? Late()
+    private Mistake? Late()
     {
         DelayPeak peak = new(system.Subcarriers, system.RfChains, kernel);
         ComplexMatrix matched = Matched();
@@ -163,7 +163,7 @@ internal sealed class SlipsOfChains
             (subcarrier, chain) => delays[chain] == 0 ? 1 : turns[chain] * peak.Tone(subcarrier, delays[chain]));
     }
 
-    private Slip Turned()
+    private Mistake Turned()
     {
         ComplexMatrix matched = Matched();
         Complex[] turns = [.. Chains.Select(chain => Turn(subcarrier => matched[subcarrier, chain]))];
@@ -192,8 +192,8 @@ internal sealed class SlipsOfChains
         return matched;
     }
 
-    /// <summary>The slip that is mended by a further factor on each subcarrier of each chain.</summary>
-    private Slip Calibrated(string advice, Func<int, int, Complex> factor)
+    /// <summary>The mistake that is mended by a further factor on each subcarrier of each chain.</summary>
+    private Mistake Calibrated(string advice, Func<int, int, Complex> factor)
     {
         CalibrationDescription known = system.Description.Calibration ?? new();
         ComplexSingle At(int at) =>

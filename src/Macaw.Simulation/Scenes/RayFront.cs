@@ -28,7 +28,7 @@ internal readonly record struct Reflector(Vector3D Point, Vector3D Axis, double 
 /// <param name="Q22">The curvature along <paramref name="Second"/>, per metre.</param>
 /// <param name="Length">The metres travelled from the source.</param>
 /// <param name="Amplitude">What spreading has left of a wave that was 1 at a metre from the source.</param>
-internal readonly record struct Wavefront(
+internal readonly record struct RayFront(
     Vector3D First, Vector3D Second, Vector3D Direction, double Q11, double Q12, double Q22, double Length, double Amplitude)
 {
     /// <summary>The principal curvatures, per metre.</summary>
@@ -42,14 +42,14 @@ internal readonly record struct Wavefront(
     }
 
     /// <summary>A wave that meets the array head-on, with its principal directions along the array's axes.</summary>
-    public static Wavefront HeadOn(double radiusYMetres, double radiusZMetres) =>
+    public static RayFront HeadOn(double radiusYMetres, double radiusZMetres) =>
         new(new(0, 1, 0), new(0, 0, 1), new(-1, 0, 0), 1 / radiusYMetres, 0, 1 / radiusZMetres, 0, 1);
 
     /// <summary>The wave that reaches the array's centre from a point source, by any number of bounces; with none, the line of sight.</summary>
-    public static Wavefront Trace(Vector3D source, params ReadOnlySpan<Reflector> reflectors)
+    public static RayFront Trace(Vector3D source, params ReadOnlySpan<Reflector> reflectors)
     {
         Vector3D leg = (reflectors.IsEmpty ? default : reflectors[0].Point) - source, across = leg.Perpendicular;
-        Wavefront wave = new(across, leg.Unit.Cross(across), leg.Unit, 1 / leg.Length, 0, 1 / leg.Length, leg.Length, 1 / leg.Length);
+        RayFront wave = new(across, leg.Unit.Cross(across), leg.Unit, 1 / leg.Length, 0, 1 / leg.Length, leg.Length, 1 / leg.Length);
         for (int bounce = 0; bounce < reflectors.Length; bounce++)
         {
             leg = (bounce + 1 < reflectors.Length ? reflectors[bounce + 1].Point : default) - reflectors[bounce].Point;
@@ -60,7 +60,7 @@ internal readonly record struct Wavefront(
     }
 
     /// <summary>Both principal radii grow by <paramref name="metres"/>, and the energy spreads over the wider front.</summary>
-    public Wavefront Propagate(double metres)
+    public RayFront Propagate(double metres)
     {
         // Q (I + s Q)^-1, which unlike (Q^-1 + s I)^-1 also holds for a front that is flat one way.
         double determinant = Q11 * Q22 - Q12 * Q12, growth = 1 + metres * (Q11 + Q22) + metres * metres * determinant;
@@ -75,7 +75,7 @@ internal readonly record struct Wavefront(
     }
 
     /// <summary>The wave just after <paramref name="surface"/> has turned it toward the unit vector <paramref name="outgoing"/>.</summary>
-    public Wavefront Reflect(Reflector surface, Vector3D outgoing)
+    public RayFront Reflect(Reflector surface, Vector3D outgoing)
     {
         (Vector3D normal, Vector3D across, Vector3D along) = surface.Frame(Direction, outgoing);
 

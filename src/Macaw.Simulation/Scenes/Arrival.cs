@@ -9,13 +9,13 @@ internal delegate (double Length, double Amplitude) RayField(Vector3D antenna);
 /// <summary>One true wave at the array: a path's polynomial, or a field that is traced to every antenna.</summary>
 /// <param name="Path">The wave itself, or for a traced field its Taylor expansion at the array's centre, with cubic phase and tilt.</param>
 /// <param name="Field">The traced field, if there is one.</param>
-internal sealed record Wave(PropagationPath Path, RayField? Field = null)
+internal sealed record Arrival(PropagationPath Path, RayField? Field = null)
 {
     /// <summary>What hides part of the array from the wave, if anything does. The path's gain is that of the lit part.</summary>
     public Shadow? Shadow { get; init; }
 
     /// <summary>The wave of <paramref name="field"/>, times a reflection coefficient.</summary>
-    public static Wave Traced(RadioSystem system, RayField field, Complex coefficient)
+    public static Arrival Traced(RadioSystem system, RayField field, Complex coefficient)
     {
         (double length, double amplitude) = field(default);
         double Phase(int y, int z) => (field(Place(system, y, z)).Length - length) / system.WavelengthMetres;
@@ -23,7 +23,7 @@ internal sealed record Wave(PropagationPath Path, RayField? Field = null)
         double BendY(int y, int z) => Phase(y + 1, z) - 2 * Phase(y, z) + Phase(y - 1, z);
         double BendZ(int y, int z) => Phase(y, z + 1) - 2 * Phase(y, z) + Phase(y, z - 1);
         double cubicY = (BendY(1, 0) - BendY(-1, 0)) / 2, cubicZ = (BendZ(0, 1) - BendZ(0, -1)) / 2;
-        return new Wave(
+        return new Arrival(
             new PropagationPath
             {
                 Gain = coefficient * amplitude * Cycles.Lag(length / system.WavelengthMetres),

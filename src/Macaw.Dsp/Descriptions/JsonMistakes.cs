@@ -5,7 +5,7 @@ using System.Text.Unicode;
 namespace Macaw.Dsp.Descriptions;
 
 /// <summary>Names the usual reasons why text that looks like JSON is not.</summary>
-internal static class JsonSlips
+internal static class JsonMistakes
 {
     public const string LegacyText = "the text is not UTF-8, but seems to be in a legacy code page such as Windows-1252; save the file as UTF-8";
 

@@ -5,18 +5,18 @@ namespace Macaw.Dsp.Diagnosing;
 /// <summary>A usual mistake in describing a radio.</summary>
 /// <param name="Advice">What is wrong and how to mend it, to follow "the frames fit far better if".</param>
 /// <param name="Mended">The description without the mistake, which may turn out to be impossible.</param>
-internal sealed record Slip(string Advice, SystemDescription Mended)
+internal sealed record Mistake(string Advice, SystemDescription Mended)
 {
     /// <summary>
-    /// Whether it was read off the frame. It then has unknowns enough to mimic a usual slip, and is no rival to one.
+    /// Whether it was read off the frame. It then has unknowns enough to mimic a usual mistake, and is no rival to one.
     /// </summary>
     public bool IsFitted { get; init; }
 
     /// <summary>The mistakes that could have been made in <paramref name="system"/>, the simplest first.</summary>
-    public static IEnumerable<Slip> Usual(SystemDescription system) =>
-        OfSamples(system).Concat(SlipsOfLayout.Of(system)).Concat(SlipsOfShifters.Of(system)).Concat(OfCalibration(system));
+    public static IEnumerable<Mistake> Usual(SystemDescription system) =>
+        OfSamples(system).Concat(MistakesOfLayout.Of(system)).Concat(MistakesOfShifters.Of(system)).Concat(OfCalibration(system));
 
-    private static List<Slip> OfSamples(SystemDescription system)
+    private static List<Mistake> OfSamples(SystemDescription system)
     {
         bool fft = system.SubcarrierOrder == SubcarrierOrder.Fft;
         string order = fft ? "the subcarriers are in ascending order: remove \"subcarrier_order\""
@@ -24,17 +24,17 @@ internal sealed record Slip(string Advice, SystemDescription Mended)
         string conjugate = system.Conjugate ? "the samples are not conjugated: remove \"conjugate\""
             : "the samples are conjugated, as when Q is negated or I and Q are swapped: set \"conjugate\": true";
         SystemDescription reordered = system with { SubcarrierOrder = fft ? SubcarrierOrder.Ascending : SubcarrierOrder.Fft };
-        List<Slip> slips = system.Subcarriers > 1 ? [new($"{order} in the system description", reordered)] : [];
+        List<Mistake> mistakes = system.Subcarriers > 1 ? [new($"{order} in the system description", reordered)] : [];
         if (!ConjugateFitsAsWell(system))
         {
-            slips.Add(new($"{conjugate} in the system description", system with { Conjugate = !system.Conjugate }));
+            mistakes.Add(new($"{conjugate} in the system description", system with { Conjugate = !system.Conjugate }));
             if (system.Subcarriers > 1)
             {
-                slips.Add(new($"{order}, and {conjugate}, in the system description", reordered with { Conjugate = !system.Conjugate }));
+                mistakes.Add(new($"{order}, and {conjugate}, in the system description", reordered with { Conjugate = !system.Conjugate }));
             }
         }
 
-        return slips;
+        return mistakes;
     }
 
     /// <summary>
@@ -51,11 +51,11 @@ internal sealed record Slip(string Advice, SystemDescription Mended)
     }
 
     /// <summary>Makers often list what undoes an error, where the description wants the error itself.</summary>
-    private static IEnumerable<Slip> OfCalibration(SystemDescription system)
+    private static IEnumerable<Mistake> OfCalibration(SystemDescription system)
     {
         static ComplexSingle[]? Inverted(IReadOnlyList<ComplexSingle>? factors) =>
             factors?.Select(factor => factor == default ? factor : ComplexSingle.From(1 / factor.ToComplex())).ToArray();
-        Slip Inverse(string part, CalibrationDescription mended) => new(
+        Mistake Inverse(string part, CalibrationDescription mended) => new(
             $"the calibration is inverted in its {part}: give what the hardware multiplies by, not what undoes that",
             system with { Calibration = mended });
 

@@ -4,12 +4,12 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Diagnosing;
 
 /// <summary>Users who sound with another of NR's sequences than the description's.</summary>
-internal static class SlipOfSequence
+internal static class MistakeOfSequence
 {
     /// <summary>
     /// Only the right sequence gathers the signal at a few delays, so the one with the highest peak is the one to try.
     /// </summary>
-    public static IEnumerable<Slip> Of(RadioSystem system, ComplexSingle[] samples, bool[] symbolsPresent)
+    public static IEnumerable<Mistake> Of(RadioSystem system, ComplexSingle[] samples, bool[] symbolsPresent)
     {
         const int Groups = NrSounding.SequenceGroups;
         if (system.Description.NrSrsSequenceId is not { } stated)

@@ -5,7 +5,7 @@ using MathNet.Numerics.IntegralTransforms;
 namespace Macaw.Captures;
 
 /// <summary>A capture's power against delay, straight from its samples: the mean Hann-windowed transform across subcarriers.</summary>
-internal sealed class DelayProfile
+internal sealed class PowerByDelay
 {
     /// <summary>The first frames give many observations each, so that a short capture has a smooth floor; later ones give few, to stay quick.</summary>
     private const int EarlyFrames = 8, EarlyObservations = 128, LaterObservations = 4;
@@ -17,7 +17,7 @@ internal sealed class DelayProfile
     private long frames;
     private int nextObservation;
 
-    public DelayProfile(RadioSystem system)
+    public PowerByDelay(RadioSystem system)
     {
         this.system = system;
         window = [.. Enumerable.Range(0, system.Subcarriers).Select(at => Math.Pow(double.SinPi((at + 1.0) / (system.Subcarriers + 1)), 2))];

@@ -1,7 +1,7 @@
 namespace Macaw.Dsp.Diagnosing;
 
 /// <summary>Two polarisations that are described as one array of twice the size.</summary>
-internal static class SlipsOfPolarisation
+internal static class MistakesOfPolarisation
 {
     private const string Cause = "the chains are two polarisations, not one array: if the panel has two";
 
@@ -36,7 +36,7 @@ internal static class SlipsOfPolarisation
     /// <param name="fits">
     /// Whether the frame fits as it is, which it cannot if every chain is taken to hear the whole array.
     /// </param>
-    public static IEnumerable<Slip> Of(SystemDescription system, bool fits)
+    public static IEnumerable<Mistake> Of(SystemDescription system, bool fits)
     {
         if (system.Polarisations > 1 || system.RfChains % 2 != 0)
         {
@@ -49,9 +49,9 @@ internal static class SlipsOfPolarisation
         if (system.Combiner.ChainsAreAntennas)
         {
             SystemDescription narrow = system with { AntennasY = sideY / 2 }, low = system with { AntennasZ = sideZ / 2 };
-            Slip[] alongY = sideY % 2 != 0 ? [] : [Folded(narrow), Folded(narrow, Alternating)];
-            Slip[] alongZ = sideZ % 2 != 0 ? [] : [Folded(low), Folded(low, Alternating)];
-            Slip[] beside = sideY % 2 != 0 || sideY == 2 || sideZ == 1
+            Mistake[] alongY = sideY % 2 != 0 ? [] : [Folded(narrow), Folded(narrow, Alternating)];
+            Mistake[] alongZ = sideZ % 2 != 0 ? [] : [Folded(low), Folded(low, Alternating)];
+            Mistake[] beside = sideY % 2 != 0 || sideY == 2 || sideZ == 1
                 ? [] : [Folded(narrow, chain => SideBySide(chain, sideY / 2))];
             return [.. alongZ, .. alongY, .. beside];
         }
@@ -66,24 +66,24 @@ internal static class SlipsOfPolarisation
                 [.. weights.Where((_, at) => at % sideY < sideY / partsY && at / sideY % sideZ < sideZ / partsZ)]),
         };
 
-        List<Slip> slips = [];
+        List<Mistake> mistakes = [];
         if (system.Combiner.Weights is { } stacked && tilesZ % 2 == 0)
         {
-            slips.Add(Folded(Cropped(stacked, 1, 2)));
+            mistakes.Add(Folded(Cropped(stacked, 1, 2)));
         }
 
         if (system.Combiner.Weights is { } adjacent && tilesY % 2 == 0)
         {
-            slips.Add(Folded(Cropped(adjacent, 2, 1), tilesZ == 1 ? null : chain => SideBySide(chain, tilesY / 2)));
+            mistakes.Add(Folded(Cropped(adjacent, 2, 1), tilesZ == 1 ? null : chain => SideBySide(chain, tilesY / 2)));
         }
 
         return fits || tilesY * tilesZ > 1
-            ? slips : [new($"{Cause}, set \"polarisations\": 2", system with { Polarisations = 2 })];
+            ? mistakes : [new($"{Cause}, set \"polarisations\": 2", system with { Polarisations = 2 })];
     }
 
     /// <param name="half">The description with one polarisation's antennas.</param>
     /// <param name="placeOf">Where each chain is now, unless the first polarisation's come first.</param>
-    private static Slip Folded(SystemDescription half, Func<int, int>? placeOf = null)
+    private static Mistake Folded(SystemDescription half, Func<int, int>? placeOf = null)
     {
         string tiles = half.Combiner.ChainsAreAntennas ? "" : ", and give the combiner the tiles and the weights of one half";
         string cause = $"{Cause}, set \"polarisations\": 2, \"antennas_y\": {half.AntennasY} "
@@ -99,6 +99,6 @@ internal static class SlipsOfPolarisation
         };
         SystemDescription mended = half with { Polarisations = 2, Calibration = calibration };
         return placeOf is null
-            ? new(cause, mended) : SlipsOfLayout.Reordered(mended, $"{cause}. Their order differs too", placeOf);
+            ? new(cause, mended) : MistakesOfLayout.Reordered(mended, $"{cause}. Their order differs too", placeOf);
     }
 }

@@ -4,7 +4,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Macaw.Simulation.Analysis;
 
 /// <summary>Solves with Gram matrices whose unknowns differ in scale by many orders, and which coinciding paths make singular.</summary>
-internal static class NormalEquations
+internal static class GramSolver
 {
     /// <summary>Added to a unit diagonal: above the rounding of a Gram matrix, and too small to move a well-posed answer.</summary>
     private const double Ridge = 1e-10;

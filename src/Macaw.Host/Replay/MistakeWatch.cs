@@ -5,10 +5,10 @@ using Macaw.Pipeline;
 namespace Macaw.Host.Replay;
 
 /// <summary>
-/// Watches the records, and when most fit badly, hands one frame to <see cref="SlipFinder"/> on a thread of its own. It warns once.
+/// Watches the records, and when most fit badly, hands one frame to <see cref="MistakeFinder"/> on a thread of its own. It warns once.
 /// Until then it allocates nothing, and copies a frame only at the start and when the fit turns bad.
 /// </summary>
-internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEstimateSubscriber, IDisposable
+internal sealed class MistakeWatch(RadioSystem system, Action<string> warn) : IEstimateSubscriber, IDisposable
 {
     /// <summary>How far bad frames must outnumber good ones before a search, and how much further after one that found nothing to say.</summary>
     private const int FirstPatience = 4, PatienceGrowth = 8;
@@ -30,8 +30,8 @@ internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEsti
         Searching,
     }
 
-    /// <summary>Whether the warning has named a slip, which makes whatever else the estimates say of the radio doubtful.</summary>
-    public bool NamedSlip { get; private set; }
+    /// <summary>Whether the warning has named a mistake, which makes whatever else the estimates say of the radio doubtful.</summary>
+    public bool NamedMistake { get; private set; }
 
     /// <summary>Call it for each usable frame, before it is estimated.</summary>
     public void OnFrame(ReadOnlySpan<ComplexSingle> frame, ReadOnlySpan<bool> symbolsPresent)
@@ -48,10 +48,10 @@ internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEsti
     public void OnEstimate(FrameEstimate estimate)
     {
         // A dead chain stays dead, so chains that are left out are looked into only once.
-        bool lacksChains = search is null && SlipFinder.ChainsLeftOut(estimate.Estimate) > 0;
-        if (!SlipFinder.IsMisfit(estimate.Estimate) && !lacksChains)
+        bool lacksChains = search is null && MistakeFinder.ChainsLeftOut(estimate.Estimate) > 0;
+        if (!MistakeFinder.IsMisfit(estimate.Estimate) && !lacksChains)
         {
-            doubts += SlipFinder.IsDoubtful(estimate.Estimate, system) ? 1 : 0;
+            doubts += MistakeFinder.IsDoubtful(estimate.Estimate, system) ? 1 : 0;
             (fits, lead) = estimate.Paths.IsEmpty ? (fits, lead) : (fits + 1, Math.Max(lead - 1, 0));
             return;
         }
@@ -100,9 +100,9 @@ internal sealed class SlipWatch(RadioSystem system, Action<string> warn) : IEsti
 
     private void Search()
     {
-        if (SlipFinder.Explain(system, samples, present, ended.Token) is { } advice)
+        if (MistakeFinder.Explain(system, samples, present, ended.Token) is { } advice)
         {
-            NamedSlip = advice != SlipFinder.NoSlip;
+            NamedMistake = advice != MistakeFinder.NoMistake;
             warn(advice);
         }
         else
