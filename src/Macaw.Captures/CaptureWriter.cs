@@ -31,14 +31,18 @@ public sealed class CaptureWriter : IDisposable
         (recording, symbols) = (new SigmfWriter(name, system, overwrite, description), system.Symbols);
     }
 
-    /// <summary>Appends a whole frame, as the one that follows the last in its stream. The first is frame 0 of stream 0.</summary>
+    /// <summary>
+    /// Appends a whole frame, as the one that follows the last in its stream. The first is frame 0 of stream 0.
+    /// </summary>
     /// <param name="samples">In the order <c>[symbol][subcarrier][chain]</c>, just as the estimator takes them.</param>
     /// <exception cref="IOException">The disk is full. The frames before this one still replay.</exception>
     public void Write(ReadOnlySpan<ComplexSingle> samples) => Write(samples, [], next.Stream, next.Number, 0);
 
     /// <summary>Appends a frame with all that a <see cref="CaptureReader"/> says of one.</summary>
     /// <param name="samples">In the order <c>[symbol][subcarrier][chain]</c>, just as the estimator takes them.</param>
-    /// <param name="symbolsPresent">For each symbol, whether it arrived; empty if all did. A missing one is stored as zeros.</param>
+    /// <param name="symbolsPresent">
+    /// For each symbol, whether it arrived; empty if all did. A missing one is stored as zeros.
+    /// </param>
     /// <param name="stream">The stream that it belongs to. Streams may interleave.</param>
     /// <param name="frame">Its number.</param>
     /// <param name="timestampNs">The radio's timestamp, 0 if unknown.</param>

@@ -16,10 +16,14 @@ public sealed partial record Scenario(RadioSystem System, SceneKind Kind = Scene
     /// <summary>The mean power of a user's noiseless samples over the noise variance. Positive infinity adds no noise.</summary>
     public double SnrDb { get; init; } = 10;
 
-    /// <summary>The paths or clusters in each scene, 1 to 64. When null, the kind's usual number. A clustered delay line has its own.</summary>
+    /// <summary>
+    /// The paths or clusters in each scene, 1 to 64. When null, the kind's usual number. A clustered delay line has its own.
+    /// </summary>
     public int? Paths { get; init; }
 
-    /// <summary>The delay spread of a clustered delay line, up to a millisecond. When null, 100 ns, or less if the pilots need it.</summary>
+    /// <summary>
+    /// The delay spread of a clustered delay line, up to a millisecond. When null, 100 ns, or less if the pilots need it.
+    /// </summary>
     public double? DelaySpreadSeconds { get; init; }
 
     /// <summary>
@@ -29,14 +33,14 @@ public sealed partial record Scenario(RadioSystem System, SceneKind Kind = Scene
     public bool Walks { get; init; }
 
     /// <summary>
-    /// The user's speed, 0 to 1000, which gives each path its Doppler shift. On a walk the paths change as those shifts say, and the sender
-    /// has a new phase and timing in each frame. When null, only <see cref="SceneKind.Moving"/> has Doppler shifts.
+    /// The user's speed, 0 to 1000, which gives each path its Doppler shift. On a walk the paths change as those shifts say, and
+    /// the sender has a new phase and timing in each frame. When null, only <see cref="SceneKind.Moving"/> has Doppler shifts.
     /// </summary>
     public double? SpeedMetresPerSecond { get; init; }
 
     /// <summary>
-    /// The time from one frame to the next, which sets a walk's steps. Unless set, it is the system's own frame period. Without that it
-    /// is 10 ms, or longer if the system's bursts need it.
+    /// The time from one frame to the next, which sets a walk's steps. Unless set, it is the system's own frame period. Without
+    /// that it is 10 ms, or longer if the system's bursts need it.
     /// </summary>
     public double PeriodSeconds
     {
@@ -93,7 +97,9 @@ public sealed partial record Scenario(RadioSystem System, SceneKind Kind = Scene
     {
         string kind = JsonNamingPolicy.KebabCaseLower.ConvertName(Kind.ToString());
         string paths = $"{Options.Paths} {(Options.Layout == Layout.Clusters ? "cluster" : "path")}{(Options.Paths == 1 ? "" : "s")}";
-        double? spread = Options.Profile is { } profile ? CdlRoutes.SpreadSeconds(System, profile, ShapedOptions.DelaySpreadSeconds) : null;
+        double? spread = Options.Profile is { } profile
+            ? CdlRoutes.SpreadSeconds(System, profile, ShapedOptions.DelaySpreadSeconds)
+            : null;
         string speed = SpeedMetresPerSecond is null ? "" : FormattableString.Invariant($" at {SpeedMetresPerSecond:G4} m/s");
         string delays = spread is null ? "" : FormattableString.Invariant($" with a delay spread of {spread * 1e9:G4} ns");
         return $"{kind} scene{(Walks ? " with a walking user" : "s")}{speed}, {paths}{delays}, {Conditions}";
@@ -114,8 +120,10 @@ public sealed partial record Scenario(RadioSystem System, SceneKind Kind = Scene
             !Enum.IsDefined(Kind) ? "Kind: is not one of its named values"
             : !(SnrDb >= -MostLevelDb) ? "SnrDb: must be -100 or more"
             : Paths is < 1 or > EstimatorOptions.PathLimit ? $"Paths: must be from 1 to {EstimatorOptions.PathLimit}, not {Paths}"
-            : Paths is not null && Options.Profile is not null ? "Paths: does not apply to a clustered delay line, which has its own clusters"
-            : DelaySpreadSeconds is not null && Options.Profile is null ? "DelaySpreadSeconds: applies only to a clustered delay line"
+            : Paths is not null && Options.Profile is not null
+                ? "Paths: does not apply to a clustered delay line, which has its own clusters"
+            : DelaySpreadSeconds is not null && Options.Profile is null
+                ? "DelaySpreadSeconds: applies only to a clustered delay line"
             : !(PeriodSeconds is > 0 and <= 3600) ? "PeriodSeconds: must be above zero and at most an hour"
             : PeriodSeconds <= SymbolClock.SentSeconds(System, System.Symbols - 1)
                 ? FormattableString.Invariant($"a frame period of {PeriodSeconds * 1e3:G6} ms is too short: ")

@@ -32,8 +32,8 @@ public sealed class SimulatedFrame
     public PropagationPath[] Paths(int user = 0) => Truth(user).Scene!.Paths;
 
     /// <summary>
-    /// Writes whole subcarriers of a user's true H, as <c>[subcarrier, polarisation, z, y]</c>. It includes the antennas' calibration and
-    /// errors, and any response that all chains share.
+    /// Writes whole subcarriers of a user's true H, as <c>[subcarrier, polarisation, z, y]</c>. It includes the antennas'
+    /// calibration and errors, and any response that all chains share.
     /// </summary>
     /// <exception cref="ArgumentException"><paramref name="destination"/> is not a whole number of subcarriers, or runs past the last one.</exception>
     public void WriteChannel(int user, int firstSubcarrier, Span<ComplexSingle> destination)
@@ -42,15 +42,17 @@ public sealed class SimulatedFrame
         (int subcarriers, int rest) = Math.DivRem(destination.Length, system.Elements);
         if (rest != 0 || firstSubcarrier < 0 || firstSubcarrier > system.Subcarriers - subcarriers)
         {
-            throw new ArgumentException($"Give whole subcarriers of {system.Elements} values, within the system's {system.Subcarriers}.", nameof(destination));
+            throw new ArgumentException(
+                $"Give whole subcarriers of {system.Elements} values, within the system's {system.Subcarriers}.",
+                nameof(destination));
         }
 
         Truth(user).Write(firstSubcarrier, destination);
     }
 
     /// <summary>
-    /// The true error of an estimate, over all of its user's H: 0 dB without paths, and NaN for a silent user. Where the chains or the
-    /// oscillator are flawed, the estimate is first given its best factor for each subcarrier and subarray.
+    /// The true error of an estimate, over all of its user's H: 0 dB without paths, and NaN for a silent user. Where the chains
+    /// or the oscillator are flawed, the estimate is first given its best factor for each subcarrier and subarray.
     /// </summary>
     public double NmseDb(ChannelEstimate estimate)
     {

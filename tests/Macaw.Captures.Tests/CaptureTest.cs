@@ -127,7 +127,8 @@ public abstract class CaptureTest : IDisposable
     }
 
     private protected void AssertRefused(string path, string cause, CaptureOptions? options = null) =>
-        Assert.Contains(cause, Assert.Throws<InputException>(() => CaptureOpener.Open(path, options ?? new CaptureOptions { Warn = Warnings.Add })).Message, StringComparison.Ordinal);
+        Assert.Contains(cause, Assert.Throws<InputException>(() =>
+            CaptureOpener.Open(path, options ?? new CaptureOptions { Warn = Warnings.Add })).Message, StringComparison.Ordinal);
 
     /// <summary>Also holds that little memory was taken on the way.</summary>
     private protected void AssertRefusedCheaply(string path, string cause, CaptureOptions options)

@@ -39,7 +39,8 @@ internal static class LiteralModel
                 double phi = p.DirectionY * y + p.DirectionZ * z + (p.CurvatureYY * y * y + 2 * p.CurvatureYZ * y * z + p.CurvatureZZ * z * z) / 2
                     + (p.CubicYYY * y * y * y + 3 * p.CubicYYZ * y * y * z + 3 * p.CubicYZZ * y * z * z + p.CubicZZZ * z * z * z) / 6;
                 channel[at] += (at % system.Elements < system.Antennas ? p.Gain : p.SecondGain)
-                    * Complex.Exp(new(p.TiltY * y + p.TiltZ * z, -Math.Tau * (f * p.DelaySeconds + (1 + f / system.CarrierHz) * phi)));
+                    * Complex.Exp(
+                        new(p.TiltY * y + p.TiltZ * z, -Math.Tau * (f * p.DelaySeconds + (1 + f / system.CarrierHz) * phi)));
             }
         }
 
@@ -55,7 +56,8 @@ internal static class LiteralModel
     /// </summary>
     public static Complex[] UserSamples(RadioSystem system, int user, PropagationPath[] paths)
     {
-        (SystemDescription described, Complex[] samples, double[] times) = (system.Description, new Complex[system.SamplesPerFrame], Times(system));
+        (SystemDescription described, Complex[] samples, double[] times) =
+            (system.Description, new Complex[system.SamplesPerFrame], Times(system));
         int half = described.RfChains / described.Polarisations;
         foreach (PropagationPath path in paths)
         {
@@ -63,15 +65,20 @@ internal static class LiteralModel
             for (int observation = 0; observation < system.Observations; observation++)
             {
                 (int symbol, int chain) = Math.DivRem(observation, system.RfChains);
-                Complex[] weights = [.. Enumerable.Range(0, system.Antennas).Select(antenna => Weight(system.Half(0), symbol * half + chain % half, antenna)
+                Complex[] weights = [.. Enumerable.Range(0, system.Antennas)
+                    .Select(antenna => Weight(system.Half(0), symbol * half + chain % half, antenna)
                     * system.AntennaResponse(antenna / system.AntennasY, antenna % system.AntennasY, chain / half))];
                 Complex turn = Complex.FromPolarCoordinates(1, Math.Tau * path.CyclesPerSymbol * times[symbol]);
                 foreach (int m in Enumerable.Range(0, system.Subcarriers).Where(m => !system.IsNull(m)))
                 {
-                    int plane = m * system.Elements + chain / half * system.Antennas, place = described.ChainOrder?[chain] ?? chain;
-                    Complex sum = weights.Index().Aggregate(Complex.Zero, (total, w) => total + w.Item * channel[plane + w.Index]);
+                    int plane = m * system.Elements + chain / half * system.Antennas,
+                        place = described.ChainOrder?[chain] ?? chain;
+                    Complex sum = weights.Index()
+                        .Aggregate(Complex.Zero, (total, w) => total + w.Item * channel[plane + w.Index]);
                     sum *= turn * system.Pilot(symbol, m) * Complex.FromPolarCoordinates(1, Math.Tau * system.UserShift(user) * m) * system.ChainResponse(m, chain);
-                    samples[(symbol * system.Subcarriers + system.WireIndex(m)) * system.RfChains + place] += system.Conjugate ? Complex.Conjugate(sum) : sum;
+                    samples[(symbol * system.Subcarriers + system.WireIndex(m)) * system.RfChains + place] += system.Conjugate
+                        ? Complex.Conjugate(sum)
+                        : sum;
                 }
             }
         }
@@ -82,7 +89,8 @@ internal static class LiteralModel
     /// <summary>Each symbol's time in symbol periods, from the middle of the last burst.</summary>
     public static double[] Times(RadioSystem system)
     {
-        double[] starts = [.. system.Description.SymbolTimesSeconds?.Select(time => time / system.Description.SymbolPeriodSeconds!.Value)
+        double[] starts =
+            [.. system.Description.SymbolTimesSeconds?.Select(time => time / system.Description.SymbolPeriodSeconds!.Value)
             ?? Enumerable.Range(0, system.Symbols).Select(symbol => (double)symbol)];
         double lastBurst = starts.Where((start, symbol) => symbol == 0 || start - starts[symbol - 1] > 1.5).Last();
         return [.. starts.Select(start => start - (lastBurst + starts[^1]) / 2)];
@@ -90,7 +98,8 @@ internal static class LiteralModel
 
     /// <summary>The unit factor that brings <paramref name="expected"/> nearest to <paramref name="actual"/>.</summary>
     public static Complex Turn(IEnumerable<Complex> expected, IEnumerable<Complex> actual) =>
-        Complex.FromPolarCoordinates(1, expected.Zip(actual, (left, right) => Complex.Conjugate(left) * right).Aggregate(Complex.Add).Phase);
+        Complex.FromPolarCoordinates(
+            1, expected.Zip(actual, (left, right) => Complex.Conjugate(left) * right).Aggregate(Complex.Add).Phase);
 
     public static Complex[] Whole(TrueChannel truth)
     {

@@ -21,8 +21,10 @@ public sealed class ScenarioTests
         { new(Small) { Flaws = new() { DeadChains = 9 } }, "DeadChains: must be from 0 to 8, not 9" },
         { new(Small) { Flaws = new() { SpurDb = double.NaN } }, "SpurDb" },
         { new(Small) { Flaws = new() { FilterEdge = 0 } }, "FilterEdge: must be from 0.5 to 10, not 0" },
-        { new(Small) { Flaws = new() { CarrierOffsetCyclesPerSymbol = -0.6 } }, "CarrierOffsetCyclesPerSymbol: must be from -0.5 to 0.5" },
-        { new(new(Small.Description with { Symbols = 1 })) { Flaws = new() { GainStepDb = 3 } }, "a gain step needs a frame of two symbols" },
+        { new(Small) { Flaws = new() { CarrierOffsetCyclesPerSymbol = -0.6 } },
+            "CarrierOffsetCyclesPerSymbol: must be from -0.5 to 0.5" },
+        { new(new(Small.Description with { Symbols = 1 })) { Flaws = new() { GainStepDb = 3 } },
+            "a gain step needs a frame of two symbols" },
         { new(Radios.InBursts(Small)) { PeriodSeconds = 5e-3 }, "5 ms is too short" },
     };
 

@@ -76,10 +76,12 @@ public class KernelBenchmarks
     public void MakeWave() => kernel.Waves.Fill(scratch.Wave, scratch.Planes[0]);
 
     [Benchmark]
-    public float PowerAndSmooth() => transform.Power(0, power) + kernel.Fourier.SumShifted(power, [0, 1, 2, 3, 4], Size, Size, smoothed).Peak;
+    public float PowerAndSmooth() =>
+        transform.Power(0, power) + kernel.Fourier.SumShifted(power, [0, 1, 2, 3, 4], Size, Size, smoothed).Peak;
 
     [Benchmark]
-    public double SubtractPaths() => kernel.Frames.SubtractProduct(frame, basis, vectors, Size, Rows, new ColumnRange(0, Observations), difference);
+    public double SubtractPaths() =>
+        kernel.Frames.SubtractProduct(frame, basis, vectors, Size, Rows, new ColumnRange(0, Observations), difference);
 
     [Benchmark]
     public void ProjectOnPaths() => kernel.Frames.Project(basis, frame, Rows, new ColumnRange(0, Observations), results);

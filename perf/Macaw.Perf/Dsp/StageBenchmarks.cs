@@ -82,7 +82,8 @@ public class StageBenchmarks : IDisposable
     }
 
     [Benchmark]
-    public void WavefrontFit() => fit.Refine(work.Candidates.Snapshots[0], work.Frame.Radio.ByObservation, fit.PhaseOf(focus), moments);
+    public void WavefrontFit() =>
+        fit.Refine(work.Candidates.Snapshots[0], work.Frame.Radio.ByObservation, fit.PhaseOf(focus), moments);
 
     /// <summary>With the preparation that it needs.</summary>
     [Benchmark]

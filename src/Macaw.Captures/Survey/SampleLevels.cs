@@ -2,7 +2,10 @@ using Macaw.Dsp;
 
 namespace Macaw.Captures;
 
-/// <summary>Level, clipping and the health of each chain, over the samples that an estimate would use. Chains are numbered as the combiner has them.</summary>
+/// <summary>
+/// Level, clipping and the health of each chain, over the samples that an estimate would use. Chains are numbered as the combiner
+/// has them.
+/// </summary>
 internal sealed class SampleLevels(RadioSystem system)
 {
     /// <summary>A combiner gives every chain about the same power, so one this far below the others has no antenna behind it.</summary>
@@ -67,8 +70,8 @@ internal sealed class SampleLevels(RadioSystem system)
     }
 
     /// <summary>
-    /// Each chain's power in dB over the upper quartile of its polarisation's chains. It is taken about the chain's own mean, so that
-    /// a stuck one has none, unless the signal itself is mostly steady, as one tone is on a digital array.
+    /// Each chain's power in dB over the upper quartile of its polarisation's chains. It is taken about the chain's own mean, so
+    /// that a stuck one has none, unless the signal itself is mostly steady, as one tone is on a digital array.
     /// </summary>
     public double[] ChainDb()
     {
@@ -77,7 +80,8 @@ internal sealed class SampleLevels(RadioSystem system)
             : Math.Max(chain.Power - (chain.Real * chain.Real + chain.Imaginary * chain.Imaginary) / chain.Count, 0) / chain.Count)];
         double[] powers = Usual(varying) < Usual(whole) / 2 ? whole : varying;
         double[] usual = [.. powers.Chunk(system.HalfChains).Select(Usual)];
-        return [.. powers.Select((power, at) => power > 0 ? 10 * Math.Log10(power / usual[at / system.HalfChains]) : double.NegativeInfinity)];
+        return [.. powers.Select((power, at) =>
+            power > 0 ? 10 * Math.Log10(power / usual[at / system.HalfChains]) : double.NegativeInfinity)];
     }
 
     /// <summary>Each polarisation's share of the power.</summary>

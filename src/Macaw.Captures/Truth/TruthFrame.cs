@@ -11,7 +11,9 @@ internal sealed record TruthFrame(uint Stream, ulong Frame, PropagationPath[] Pa
     /// <summary>The gains that each path has.</summary>
     public int Polarisations { get; init; } = 1;
 
-    /// <summary>On a walk, the time to the next frame, which lists the same paths as their Doppler shifts have moved them. Else null.</summary>
+    /// <summary>
+    /// On a walk, the time to the next frame, which lists the same paths as their Doppler shifts have moved them. Else null.
+    /// </summary>
     public double? PeriodSeconds { get; init; }
 
     /// <summary>For each path, the three coefficients of its shadow, or null if it lights the whole array. Empty if all do.</summary>

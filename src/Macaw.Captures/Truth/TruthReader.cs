@@ -42,7 +42,8 @@ internal sealed class TruthReader : IDisposable
         period.AsDouble() is > 0 and var seconds ? seconds : throw period.Refuse("must be above zero");
 
     private static TrueRadio ReadRadio(JsonField radio) =>
-        new(radio.Optional("aligned")?.AsBoolean() ?? false, radio.Optional("antennas")?.AsString(), radio.Optional("response")?.AsString());
+        new(radio.Optional("aligned")?.AsBoolean() ?? false, radio.Optional("antennas")?.AsString(),
+            radio.Optional("response")?.AsString());
 
     private static Complex ReadSecondGain(JsonField gains, Complex first) => gains.Items switch
     {

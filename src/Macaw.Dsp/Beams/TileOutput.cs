@@ -13,7 +13,8 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
     private const double LargestTurn = 1.25;
 
     /// <summary>For each sub-band and path: the sums over the antennas, and after <see cref="Energy"/> the cubic that leads back.</summary>
-    private readonly ComplexSingle[] terms = new ComplexSingle[system.Subcarriers * TileWaves.Limit(system) * BeamKernel.CubicPowers];
+    private readonly ComplexSingle[] terms =
+        new ComplexSingle[system.Subcarriers * TileWaves.Limit(system) * BeamKernel.CubicPowers];
     private readonly ComplexMatrix spectra = new(TileWaves.Limit(system), system.Subcarriers);
     private readonly ComplexMatrix output = new(1, system.Subcarriers);
 
@@ -117,7 +118,8 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
         return kernel.Energy(output[0]);
     }
 
-    private Span<ComplexSingle> Terms(int band, int path) => terms.AsSpan(band * PerBand + path * BeamKernel.CubicPowers, BeamKernel.CubicPowers);
+    private Span<ComplexSingle> Terms(int band, int path) =>
+        terms.AsSpan(band * PerBand + path * BeamKernel.CubicPowers, BeamKernel.CubicPowers);
 
     private double MiddleHz(int band) => (band * bandLength + (bandLength - system.Subcarriers) / 2.0) * system.PilotSpacingHz;
 
@@ -131,7 +133,8 @@ internal sealed class TileOutput(RadioSystem system, TileWaves waves, Kernel ker
         {
             Polynomial slope = default;
             slope[Polynomial.Y] = waves.DelaySeconds(path) * system.CarrierHz / Math.Tau;
-            kernel.Beams.Sample(new PointWave(slope, -MiddleHz(band) * waves.DelaySeconds(path)), subcarriers, spectra[path], unused[0][..places.Length]);
+            kernel.Beams.Sample(new PointWave(slope, -MiddleHz(band) * waves.DelaySeconds(path)), subcarriers, spectra[path],
+                unused[0][..places.Length]);
         }
     }
 }

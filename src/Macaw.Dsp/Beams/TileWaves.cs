@@ -88,7 +88,8 @@ internal sealed class TileWaves(RadioSystem system, TileChunks grid, Kernel kern
         for (int path = 0; path < Count; path++)
         {
             Points antennas = grid.Antennas(PolarisationOf(path), tile, chunk, phased);
-            kernel.Beams.Sample(shapes[path] with { Stretch = 1 + offsetHz / system.CarrierHz }, antennas, Values[path], cycles[path]);
+            kernel.Beams.Sample(
+                shapes[path] with { Stretch = 1 + offsetHz / system.CarrierHz }, antennas, Values[path], cycles[path]);
         }
     }
 

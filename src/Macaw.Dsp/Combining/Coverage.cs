@@ -63,7 +63,8 @@ internal sealed record Coverage(double BlindShare, double Unevenness)
 
         // A random combiner's gain has a variance of one over its observations; twice that allows for the luck of the draw.
         double variance = mean > 0 ? gains.Average(gain => gain * gain) / (mean * mean * (1 + survey.GainVariance)) - 1 : 0;
-        return new Coverage(blind < LeastBlindShare ? 0 : blind, Math.Sqrt(Math.Max(variance - 2.0 / system.Observations - VarianceError, 0)));
+        return new Coverage(
+            blind < LeastBlindShare ? 0 : blind, Math.Sqrt(Math.Max(variance - 2.0 / system.Observations - VarianceError, 0)));
     }
 
     private static bool IsSoundByDesign(RadioSystem system) => system.Combiner.ChainsAreAntennas

@@ -3,8 +3,8 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Combining;
 
 /// <summary>
-/// Any combiner behind two polarisations. It observes a wave that is the same in both, so each symbol's two halves differ only by their
-/// calibrations. What a path's own polarisation does to them is part of its response.
+/// Any combiner behind two polarisations. It observes a wave that is the same in both, so each symbol's two halves differ only by
+/// their calibrations. What a path's own polarisation does to them is part of its response.
 /// </summary>
 internal sealed class PolarisedCombiner : Combiner
 {

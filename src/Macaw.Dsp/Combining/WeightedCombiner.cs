@@ -24,7 +24,8 @@ internal sealed class WeightedCombiner : Combiner
     public override void Apply(ArrayScratch scratch, int degree, ComplexMatrix destination)
     {
         scratch.Kernel.Waves.Fill(scratch.Wave, scratch.Planes[0]);
-        scratch.Kernel.Combiners.WeightedApply(grid, weights, scratch.Planes[0], degree, ((Buffers)scratch.Buffers).ColumnSums, destination);
+        scratch.Kernel.Combiners.WeightedApply(
+            grid, weights, scratch.Planes[0], degree, ((Buffers)scratch.Buffers).ColumnSums, destination);
     }
 
     public override void Apply(ArrayScratch scratch, ComplexMatrix plane, ComplexRow destination)

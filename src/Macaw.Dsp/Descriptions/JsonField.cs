@@ -138,6 +138,7 @@ internal sealed class JsonField(string source, long line, JsonField? parent, str
     {
         // Bytes that are not UTF-8 have been read as the replacement character.
         bool garbled = $"{name}{text}".Contains('\uFFFD', StringComparison.Ordinal);
-        return new($"{source}, line {line}: {(path.Length > 0 ? path + ": " : "")}{cause}{(garbled ? $" ({JsonMistakes.LegacyText})" : "")}");
+        return new($"{source}, line {line}: "
+            + $"{(path.Length > 0 ? path + ": " : "")}{cause}{(garbled ? $" ({JsonMistakes.LegacyText})" : "")}");
     }
 }

@@ -21,7 +21,8 @@ internal static partial class SystemJson
     {
         system.AllowOnly(
             "antennas_y", "antennas_z", "antenna_spacing_m", "carrier_hz", "subcarriers", "pilot_spacing_hz", "rf_chains", "symbols",
-            "symbol_period_s", "null_subcarriers", "pilots", "subcarrier_order", "conjugate", "min_range_m", "combiner", "calibration", "users",
+            "symbol_period_s", "null_subcarriers", "pilots", "subcarrier_order", "conjugate", "min_range_m", "combiner",
+            "calibration", "users",
             "symbol_times_s", "frame_period_s", "polarisations", "chain_order", "earliest_delay_s", "ofdm");
         (double? spacingY, double? spacingZ) = ReadSpacing(system.Optional("antenna_spacing_m"));
         bool fftOrder = system.Optional("subcarrier_order")?.AsChoice("ascending", "fft") == "fft";
@@ -162,7 +163,9 @@ internal static partial class SystemJson
             Chains = Part(ArraySlot.Chains(sizes)),
             Response = Part(ArraySlot.Response(sizes)),
         };
-        return read != new CalibrationDescription() ? read : throw calibration.Refuse("needs \"antennas\", \"chains\" or \"response\"");
+        return read != new CalibrationDescription()
+            ? read
+            : throw calibration.Refuse("needs \"antennas\", \"chains\" or \"response\"");
 
         // A file that fits neither shape is refused for the fuller one.
         ComplexSingle[]? EachOrBoth()

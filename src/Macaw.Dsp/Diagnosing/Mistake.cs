@@ -30,7 +30,8 @@ internal sealed record Mistake(string Advice, SystemDescription Mended)
             mistakes.Add(new($"{conjugate} in the system description", system with { Conjugate = !system.Conjugate }));
             if (system.Subcarriers > 1)
             {
-                mistakes.Add(new($"{order}, and {conjugate}, in the system description", reordered with { Conjugate = !system.Conjugate }));
+                mistakes.Add(new(
+                    $"{order}, and {conjugate}, in the system description", reordered with { Conjugate = !system.Conjugate }));
             }
         }
 

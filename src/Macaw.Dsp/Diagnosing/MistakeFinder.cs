@@ -1,10 +1,13 @@
 namespace Macaw.Dsp.Diagnosing;
 
-/// <summary>Finds out why a frame fits badly, by estimating it again as if each usual mistake had been mended. It is slow, and allocates.</summary>
+/// <summary>
+/// Finds out why a frame fits badly, by estimating it again as if each usual mistake had been mended. It is slow, and allocates.
+/// </summary>
 internal static class MistakeFinder
 {
     /// <summary>Said of a strong signal that fits no better any other way, which is usual for measured channels.</summary>
-    public const string NoMistake = "the frames fit badly, and reading their samples another way does not help. If the combiner and the pilots are the radio's, "
+    public const string NoMistake = "the frames fit badly, and reading their samples another way does not help. If the combiner "
+        + "and the pilots are the radio's, "
         + "either the array needs `macaw calibrate`, or the channel is no short list of paths and needs --remainder";
 
     /// <summary>
@@ -33,7 +36,9 @@ internal static class MistakeFinder
     /// </summary>
     public static bool IsMisfit(ChannelEstimate estimate) => (estimate.Reasons & Misfit) != 0;
 
-    /// <summary>The same for what a mistake can bring about in a frame that fits, and sound radios and channels often do.</summary>
+    /// <summary>
+    /// The same for what a mistake can bring about in a frame that fits, and sound radios and channels often do.
+    /// </summary>
     public static bool IsDoubtful(ChannelEstimate estimate, RadioSystem system)
     {
         bool hasChainErrors = false;
@@ -44,7 +49,8 @@ internal static class MistakeFinder
         }
 
         bool isCapped = estimate.Reasons.HasFlag(StatusReasons.PathCapReached);
-        return !estimate.Paths.IsEmpty && !isCapped && (hasChainErrors || MistakesOfPolarisation.HasPairs(estimate.Paths, system));
+        return !estimate.Paths.IsEmpty && !isCapped
+            && (hasChainErrors || MistakesOfPolarisation.HasPairs(estimate.Paths, system));
     }
 
     /// <summary>A line for the user; null if the frame fits as it is, or holds no signal whichever way it is read.</summary>

@@ -12,7 +12,9 @@ namespace Macaw.Dsp.Estimation;
 /// <summary>Does each <see cref="Step"/> to a frame. Which step comes next is for <see cref="Steps"/> to say.</summary>
 internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[] scratch, Assessor assessor)
 {
-    /// <summary>Paths still to be found can hide a fault in the samples at first, and after a few rounds those made up for it do.</summary>
+    /// <summary>
+    /// Paths still to be found can hide a fault in the samples at first, and after a few rounds those made up for it do.
+    /// </summary>
     private const int MaxSampleChecks = 2;
 
     private readonly DelayStage delays = new(plan, team);
@@ -39,7 +41,8 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
         Step.Search => wavefronts.Run(work.Candidates, work.SearchInput, work.Paths, work.History),
         Step.Fit => Fit(work.IsSearching && !IsAsDelivered(work) ? FitKind.Changed : FitKind.AsTheyAre, work),
         Step.Relent => Relent(work),
-        Step.Challenge => MaySearch(work) && !work.IsTracked && rivals.List(work.Frame, work.Paths, work.History, work.Candidates),
+        Step.Challenge =>
+            MaySearch(work) && !work.IsTracked && rivals.List(work.Frame, work.Paths, work.History, work.Candidates),
         Step.Count => Count(work),
         Step.Trim => Fit(FitKind.Trim, work),
         Step.Fill => Fill(work),
@@ -59,7 +62,10 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
             && 2 * (work.Frame.Energy - work.Residual.Energy) >= signal * (1 - work.Expectation.Unexplained);
     }
 
-    /// <summary>A fit that assumed under half of the noise has kept what the frame does not support; one that assumed more may be too coarse.</summary>
+    /// <summary>
+    /// A fit that assumed under half of the noise has kept what the frame does not support; one that assumed more may be too
+    /// coarse.
+    /// </summary>
     private static bool IsModelledForOtherNoise(FrameWork work) =>
         work.Paths.AnyCoarse(work.Frame.Noise, work.Frame.ModelTolerance(work.Residual.Energy))
             || 2 * work.FitNoise < work.Frame.Noise;
@@ -112,7 +118,8 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
         work.Rounds++;
         delays.Measure(work.Residual, work.Paths, work.Frame, work.Profile);
         work.Trace?.BeginRound(work.Rounds);
-        work.Trace?.Note($"measure: {work.Paths.Count} paths leave at most {work.Profile.Peak / work.Frame.NoiseEnergy:0.00} times the noise at a delay");
+        work.Trace?.Note(
+            $"measure: {work.Paths.Count} paths leave up to {work.Profile.Peak / work.Frame.NoiseEnergy:0.00} times the noise");
         return MayRefit(work) && IsModelledForOtherNoise(work) && !work.Clock.MustStop();
     }
 
@@ -130,7 +137,9 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
         return work.Band.Reason != StatusReasons.None;
     }
 
-    /// <summary>Once for each residual. What looks like noise may be subcarriers that have slipped, so the samples are then checked again.</summary>
+    /// <summary>
+    /// Once for each residual. What looks like noise may be subcarriers that have slipped, so the samples are then checked again.
+    /// </summary>
     private bool Weigh(FrameWork work)
     {
         bool isDue = work.Evened != work.Residual.Stamp && (work.Paths.Count == 0 || MayRefit(work));

@@ -170,7 +170,9 @@ internal sealed class Stages : IDisposable
     private void Dispatch(long start, FrameWork work)
     {
         (work.IsTracked, work.IsSearching) = (work.Paths.Count > 0, plan.Extended);
-        work.Step = work.Fault != StatusReasons.None || work.Frame.Energy == 0 ? Step.Done : work.IsTracked ? Step.Follow : Step.Measure;
+        work.Step = work.Fault != StatusReasons.None || work.Frame.Energy == 0 ? Step.Done : work.IsTracked
+            ? Step.Follow
+            : Step.Measure;
         work.Charge(Stage.Prepare, Stopwatch.GetTimestamp() - start);
     }
 

@@ -11,7 +11,9 @@ internal enum Stage
     Done,
 }
 
-/// <summary>The states of a frame. Each step does one thing and gives a yes or a no, and <see cref="Steps.After"/> says what follows.</summary>
+/// <summary>
+/// The states of a frame. Each step does one thing and gives a yes or a no, and <see cref="Steps.After"/> says what follows.
+/// </summary>
 internal enum Step
 {
     /// <summary>Fits the paths of an earlier frame. Yes if it took that frame's model as it was.</summary>
@@ -22,7 +24,9 @@ internal enum Step
     /// </summary>
     Confirm,
 
-    /// <summary>Begins a round: measures the residual by delay, and the noise. Yes if the last fit assumed quite another noise.</summary>
+    /// <summary>
+    /// Begins a round: measures the residual by delay, and the noise. Yes if the last fit assumed quite another noise.
+    /// </summary>
     Measure,
 
     /// <summary>Yes if the samples are out of order, or leak into each other.</summary>
@@ -43,7 +47,10 @@ internal enum Step
     /// <summary>Fits the model, and chooses it.</summary>
     Fit,
 
-    /// <summary>Yes if W sees the whole array, and no path stands out of what is left. The chains' errors may then take it, or a weaker wave.</summary>
+    /// <summary>
+    /// Yes if W sees the whole array, and no path stands out of what is left. The chains' errors may then take it, or a weaker
+    /// wave.
+    /// </summary>
     Relent,
 
     /// <summary>Yes if a further path might explain what the radio's flaws do.</summary>
@@ -101,7 +108,9 @@ internal static class Steps
         _ => throw new ArgumentOutOfRangeException(nameof(step)),
     };
 
-    /// <summary>The paper's algorithm: delays, wavefronts and one joint fit. What that leaves is measured only for the record.</summary>
+    /// <summary>
+    /// The paper's algorithm: delays, wavefronts and one joint fit. What that leaves is measured only for the record.
+    /// </summary>
     public static Step AfterInPaper(Step step, bool yes) => step switch
     {
         Step.Follow or Step.Fit or Step.Trim => Step.Measure,

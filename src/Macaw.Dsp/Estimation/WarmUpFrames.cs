@@ -57,7 +57,9 @@ internal sealed class WarmUpFrames(RadioSystem system)
         return (system, frames.Samples(frames.Crowded(), (_, _, _) => 1), frames.Samples(frames.Plain(), (_, _, _) => 1));
     }
 
-    /// <summary>Compiles most of the estimator on a spare core, before any system is known. <see cref="Run"/> waits for it.</summary>
+    /// <summary>
+    /// Compiles most of the estimator on a spare core, before any system is known. <see cref="Run"/> waits for it.
+    /// </summary>
     public static void StartEarly()
     {
         if (Environment.ProcessorCount > 1)

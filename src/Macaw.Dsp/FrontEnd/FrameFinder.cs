@@ -12,7 +12,8 @@ namespace Macaw.Dsp.FrontEnd;
 internal readonly record struct FrameCandidate(long Anchor, float Presence, double Strength)
 {
     /// <summary>A whole frame beats part of one, however strong, and of two whole frames the stronger wins.</summary>
-    public bool Beats(FrameCandidate other) => Presence > other.Presence || (Presence == other.Presence && Strength > other.Strength);
+    public bool Beats(FrameCandidate other) =>
+        Presence > other.Presence || (Presence == other.Presence && Strength > other.Strength);
 }
 
 /// <summary>

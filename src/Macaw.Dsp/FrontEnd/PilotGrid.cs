@@ -58,7 +58,9 @@ internal sealed class PilotGrid
         for (int symbol = 0; symbol < system.Symbols; symbol++)
         {
             long opening = anchor + layout.Bodies[symbol] - BackoffOf(symbol, backoff);
-            float part = tape.Holds(opening, layout.Size) ? kernel.Frames.LargestPart(tape.Slice(opening, layout.Size)) : float.NaN;
+            float part = tape.Holds(opening, layout.Size)
+                ? kernel.Frames.LargestPart(tape.Slice(opening, layout.Size))
+                : float.NaN;
             Present[symbol] = float.IsFinite(part);
             largest = Present[symbol] ? Math.Max(largest, part) : largest;
         }

@@ -21,7 +21,9 @@ internal sealed partial class Cholesky
     private readonly int[] liveCounts = new int[Padded(capacity) / Group];
     private readonly double[] sums = new double[Group];
 
-    /// <summary>Writes the lower triangle of <c>B^T A^-1 B</c>, row after row, for a matrix B of no more columns than the capacity.</summary>
+    /// <summary>
+    /// Writes the lower triangle of <c>B^T A^-1 B</c>, row after row, for a matrix B of no more columns than the capacity.
+    /// </summary>
     public void InverseForm<TVectors>(TVectors vectors, Span<double> destination)
         where TVectors : IVectors, allows ref struct
     {

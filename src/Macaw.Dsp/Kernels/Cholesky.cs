@@ -64,7 +64,9 @@ internal sealed partial class Cholesky(int capacity)
                 block++;
             }
 
-            (blockStart[index], blockEnd[index]) = index < border ? (block > 0 ? blockEnds[block - 1] : 0, blockEnds[block]) : (0, size);
+            (blockStart[index], blockEnd[index]) = index < border
+                ? (block > 0 ? blockEnds[block - 1] : 0, blockEnds[block])
+                : (0, size);
             if (!TryFactorColumn(matrix, order, index, diagonal[index]))
             {
                 return false;

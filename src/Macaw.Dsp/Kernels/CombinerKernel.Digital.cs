@@ -27,7 +27,8 @@ internal sealed unsafe partial class CombinerKernel<T>
             for (int y = 0; y < factors.Columns; y += T.Count)
             {
                 T aRe = T.Load(factor + y), aIm = T.Load(factor + y + im), bRe = T.Load(from + y), bIm = T.Load(from + y + im);
-                Kernel<T>.Put(to + y, destination.Width, Kernel<T>.ProductRe(aRe, aIm, bRe, bIm), Kernel<T>.ProductIm(aRe, aIm, bRe, bIm));
+                Kernel<T>.Put(
+                    to + y, destination.Width, Kernel<T>.ProductRe(aRe, aIm, bRe, bIm), Kernel<T>.ProductIm(aRe, aIm, bRe, bIm));
             }
         }
     }
@@ -53,7 +54,8 @@ internal sealed unsafe partial class CombinerKernel<T>
                 }
 
                 T re = T.Load(factor + y), imaginary = T.Load(factor + y + im);
-                Kernel<T>.Put(to + y, im, Kernel<T>.ProductRe(re, imaginary, sumRe, sumIm), Kernel<T>.ProductIm(re, imaginary, sumRe, sumIm));
+                Kernel<T>.Put(to + y, im, Kernel<T>.ProductRe(re, imaginary, sumRe, sumIm),
+                    Kernel<T>.ProductIm(re, imaginary, sumRe, sumIm));
             }
         }
     }

@@ -74,7 +74,8 @@ internal sealed unsafe partial class CombinerKernel<T>
                     for (nint at = (tileZ * height + band) * pitch + y; at < (tileZ + 1) * height * pitch; at += tables.Bands * pitch)
                     {
                         T factorRe = T.Load(factors + at), factorIm = T.Load(factors + at + im);
-                        Kernel<T>.Accumulate(ref re, ref imaginary, T.Load(values + at), T.Load(values + at + im), factorRe, factorIm);
+                        Kernel<T>.Accumulate(
+                            ref re, ref imaginary, T.Load(values + at), T.Load(values + at + im), factorRe, factorIm);
                     }
 
                     Kernel<T>.Put(columnSums.Pointer + (1 + band * TileGrid.Powers) * columnSums.Pitch + y, im, re, imaginary);
@@ -112,7 +113,8 @@ internal sealed unsafe partial class CombinerKernel<T>
 
                 for (int z = tileZ * grid.TileHeight + band; z < (tileZ + 1) * grid.TileHeight; z += tables.Bands)
                 {
-                    Kernel<T>.Multiply(scratch.Pointer, tables.Factors.Values.Pointer + z * pitch, im, destination.Pointer + z * pitch);
+                    Kernel<T>.Multiply(
+                        scratch.Pointer, tables.Factors.Values.Pointer + z * pitch, im, destination.Pointer + z * pitch);
                 }
             }
         }

@@ -47,8 +47,10 @@ internal sealed unsafe partial class CombinerKernel<T>
 
                 if (power > 0)
                 {
-                    FourierKernel<T>.WeightedRows weighted = new(planes[0].Pointer + column, width, pitch, weightsZ.Pointer + power * weightsZ.Pitch);
-                    FourierKernel<T>.TransformLanes(tables.Plan, weighted, plane.Pointer + column, width, pitch, scratch.Transform);
+                    FourierKernel<T>.WeightedRows weighted =
+                        new(planes[0].Pointer + column, width, pitch, weightsZ.Pointer + power * weightsZ.Pitch);
+                    FourierKernel<T>.TransformLanes(
+                        tables.Plan, weighted, plane.Pointer + column, width, pitch, scratch.Transform);
                 }
                 else
                 {
@@ -191,7 +193,8 @@ internal sealed unsafe partial class CombinerKernel<T>
     }
 
     [MethodImpl(Inline)]
-    private static void PutSum(float* to, nint im, T real, T imaginary, T cos, T sin) => PutSum(to, im, Kernel<T>.ProductRe(real, imaginary, cos, sin), Kernel<T>.ProductIm(real, imaginary, cos, sin));
+    private static void PutSum(float* to, nint im, T real, T imaginary, T cos, T sin) =>
+        PutSum(to, im, Kernel<T>.ProductRe(real, imaginary, cos, sin), Kernel<T>.ProductIm(real, imaginary, cos, sin));
 
     [MethodImpl(Inline)]
     private static void PutSum(float* to, nint im, T real, T imaginary) => (*to, to[im]) = T.Sum(real, imaginary);
@@ -216,7 +219,8 @@ internal sealed unsafe partial class CombinerKernel<T>
         {
             T z = T.Broadcast(byRow[Wave.Coordinate * pitch]);
             T phase = T.AddProduct(turns + T.Broadcast(*byRow) + T.Load(antennas), z, T.AddProduct(slope, z, bend));
-            Kernel<T>.Phasor(phase, amplitude * T.Broadcast(byRow[Wave.Amplitude * pitch]) * T.Load(antennas + RealMatrix.Block), out real, out imaginary);
+            Kernel<T>.Phasor(phase, amplitude * T.Broadcast(byRow[Wave.Amplitude * pitch]) * T.Load(antennas + RealMatrix.Block),
+                out real, out imaginary);
         }
     }
 }

@@ -74,7 +74,8 @@ internal sealed unsafe partial class CombinerKernel<T>
                     for (float* end = to + grid.TileHeight * pitch; to < end; to += pitch, weight += TileWeights.Pitch)
                     {
                         T sumRe = T.Load(to), sumIm = T.Load(to + im);
-                        Kernel<T>.Accumulate(ref sumRe, ref sumIm, T.Load(weight), T.Load(weight + RealMatrix.Block), re, imaginary);
+                        Kernel<T>.Accumulate(
+                            ref sumRe, ref sumIm, T.Load(weight), T.Load(weight + RealMatrix.Block), re, imaginary);
                         Kernel<T>.Put(to, im, sumRe, sumIm);
                     }
                 }

@@ -13,7 +13,8 @@ internal sealed unsafe partial class FourierKernel<T>
 
     /// <summary>Leaves the transform of <paramref name="source"/> where <see cref="TransformLanes(FftPlan, float*, nint, nint, RealMatrix?)"/> would.</summary>
     [MethodImpl(Hot)]
-    public static void TransformLanes<TSource>(FftPlan plan, TSource source, float* first, nint im, nint pitch, RealMatrix? scratch)
+    public static void TransformLanes<TSource>(
+        FftPlan plan, TSource source, float* first, nint im, nint pitch, RealMatrix? scratch)
         where TSource : struct, ISource
     {
         if (plan.Passes is not [{ Radix: 4 } pass, ..])

@@ -79,7 +79,8 @@ internal sealed unsafe partial class FourierKernel<T>
     }
 
     [MethodImpl(Inline)]
-    public static void TransformLanes(FftPlan plan, float* first, nint im, nint pitch) => RunPasses(plan, firstPass: 0, first, im, pitch);
+    public static void TransformLanes(FftPlan plan, float* first, nint im, nint pitch) =>
+        RunPasses(plan, firstPass: 0, first, im, pitch);
 
     [MethodImpl(Hot)]
     private static void RunPasses(FftPlan plan, int firstPass, float* first, nint im, nint pitch)
@@ -163,9 +164,11 @@ internal sealed unsafe partial class FourierKernel<T>
             T minusRe = odd1Re - odd3Re, minusIm = odd1Im - odd3Im, plusRe = odd1Re + odd3Re, plusIm = odd1Im + odd3Im;
             T baseRe = odd0Re + odd2Im, baseIm = odd0Im - odd2Re, turnedRe = minusRe + plusIm, turnedIm = minusIm - plusRe;
             Kernel<T>.Put(row + pitch, im, T.AddProduct(baseRe, half, turnedRe), T.AddProduct(baseIm, half, turnedIm));
-            Kernel<T>.Put(row + 5 * pitch, im, T.SubtractProduct(baseRe, half, turnedRe), T.SubtractProduct(baseIm, half, turnedIm));
+            Kernel<T>.Put(
+                row + 5 * pitch, im, T.SubtractProduct(baseRe, half, turnedRe), T.SubtractProduct(baseIm, half, turnedIm));
             (baseRe, baseIm, turnedRe, turnedIm) = (odd0Re - odd2Im, odd0Im + odd2Re, minusRe - plusIm, minusIm + plusRe);
-            Kernel<T>.Put(row + 3 * pitch, im, T.SubtractProduct(baseRe, half, turnedRe), T.SubtractProduct(baseIm, half, turnedIm));
+            Kernel<T>.Put(
+                row + 3 * pitch, im, T.SubtractProduct(baseRe, half, turnedRe), T.SubtractProduct(baseIm, half, turnedIm));
             Kernel<T>.Put(row + 7 * pitch, im, T.AddProduct(baseRe, half, turnedRe), T.AddProduct(baseIm, half, turnedIm));
         }
     }

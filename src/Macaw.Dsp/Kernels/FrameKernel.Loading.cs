@@ -78,9 +78,11 @@ internal sealed unsafe partial class FrameKernel<T>
                 {
                     T.LoadPairs(from, out T re, out T im);
                     im *= T.Broadcast(sign);
-                    T turnedRe = Kernel<T>.ProductRe(re, im, symbolRe, symbolIm), turnedIm = Kernel<T>.ProductIm(re, im, symbolRe, symbolIm);
+                    T turnedRe = Kernel<T>.ProductRe(re, im, symbolRe, symbolIm),
+                        turnedIm = Kernel<T>.ProductIm(re, im, symbolRe, symbolIm);
                     T chainRe = T.Load(factor), chainIm = T.Load(factor + factorIm);
-                    Kernel<T>.Put(to, width, Kernel<T>.ProductRe(turnedRe, turnedIm, chainRe, chainIm), Kernel<T>.ProductIm(turnedRe, turnedIm, chainRe, chainIm));
+                    Kernel<T>.Put(to, width, Kernel<T>.ProductRe(turnedRe, turnedIm, chainRe, chainIm),
+                        Kernel<T>.ProductIm(turnedRe, turnedIm, chainRe, chainIm));
                 }
 
                 for (; to < end; from += 2, to++, factor++)

@@ -15,7 +15,9 @@ internal abstract class KernelBase
     private protected const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 }
 
-/// <summary>The arithmetic on rows and matrices that every stage uses, at one vector width, and the other kernels of that width.</summary>
+/// <summary>
+/// The arithmetic on rows and matrices that every stage uses, at one vector width, and the other kernels of that width.
+/// </summary>
 internal abstract partial class Kernel : KernelBase
 {
     public abstract FourierKernel Fourier { get; }

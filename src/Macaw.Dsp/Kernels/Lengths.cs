@@ -27,7 +27,9 @@ internal static class Lengths
         }
     }
 
-    /// <summary>A kernel finds the imaginary parts of all its rows by one width, so a wider row is as wrong as a narrower.</summary>
+    /// <summary>
+    /// A kernel finds the imaginary parts of all its rows by one width, so a wider row is as wrong as a narrower.
+    /// </summary>
     [Conditional("DEBUG")]
     public static void Row(ComplexRow row, int width, [CallerArgumentExpression(nameof(row))] string name = "")
     {

@@ -40,7 +40,8 @@ internal sealed unsafe partial class WaveKernel<T>
         for (float* byColumn = wave.ByColumn.Pointer, end = byColumn + width; byColumn < end; byColumn += T.Count, to += T.Count)
         {
             T slope = T.AddProduct(T.Load(byColumn + Wave.Slope * width), z, T.Load(byColumn + Wave.Bend * width));
-            Kernel<T>.Phasor(T.AddProduct(T.Load(byColumn) + turnsZ, z, slope), amplitudeZ * T.Load(byColumn + Wave.Amplitude * width), out T re, out T im);
+            Kernel<T>.Phasor(T.AddProduct(T.Load(byColumn) + turnsZ, z, slope),
+                amplitudeZ * T.Load(byColumn + Wave.Amplitude * width), out T re, out T im);
             Kernel<T>.Put(to, destination.Width, re, im);
         }
     }
@@ -72,7 +73,8 @@ internal sealed unsafe partial class WaveKernel<T>
             for (float* byColumn = wave.ByColumn.Pointer, end = byColumn + width; byColumn < end; byColumn += T.Count, from += T.Count, to += T.Count)
             {
                 T slope = T.AddProduct(T.Load(byColumn + Wave.Slope * width), z, T.Load(byColumn + Wave.Bend * width));
-                Kernel<T>.Phasor(T.AddProduct(T.Load(byColumn) + turnsZ, z, slope), amplitudeZ * T.Load(byColumn + Wave.Amplitude * width), out T cos, out T sin);
+                Kernel<T>.Phasor(T.AddProduct(T.Load(byColumn) + turnsZ, z, slope),
+                    amplitudeZ * T.Load(byColumn + Wave.Amplitude * width), out T cos, out T sin);
                 T re = T.Load(from), im = T.Load(from + sourceIm);
                 Kernel<T>.Put(to, destinationIm, Kernel<T>.ProductRe(re, im, cos, sin), Kernel<T>.ProductIm(re, im, cos, sin));
             }

@@ -2,10 +2,14 @@ using System.Numerics;
 
 namespace Macaw.Dsp;
 
-/// <summary>A smooth response across the band, given by the Legendre series of its logarithm. The band runs from -1 to 1.</summary>
+/// <summary>
+/// A smooth response across the band, given by the Legendre series of its logarithm. The band runs from -1 to 1.
+/// </summary>
 internal static class BandResponse
 {
-    /// <summary>The most terms, the constant included. They follow a fifth-order filter whose edge lies inside the band.</summary>
+    /// <summary>
+    /// The most terms, the constant included. They follow a fifth-order filter whose edge lies inside the band.
+    /// </summary>
     public const int MaxTerms = 16;
 
     /// <summary>The response on one of so many subcarriers; 1 without coefficients.</summary>

@@ -1,11 +1,13 @@
 namespace Macaw.Dsp;
 
-/// <summary>The known responses of a radio's hardware. Any part may be left out, and a response of zero marks a dead part.</summary>
+/// <summary>
+/// The known responses of a radio's hardware. Any part may be left out, and a response of zero marks a dead part.
+/// </summary>
 public sealed record CalibrationDescription
 {
     /// <summary>
-    /// What multiplies each antenna's signal before the combiner, in the order <c>[z, y]</c>; all 1 when null. With two polarisations
-    /// it may be <c>[polarisation, z, y]</c>.
+    /// What multiplies each antenna's signal before the combiner, in the order <c>[z, y]</c>; all 1 when null. With two
+    /// polarisations it may be <c>[polarisation, z, y]</c>.
     /// </summary>
     public IReadOnlyList<ComplexSingle>? Antennas { get; init; }
 

@@ -59,8 +59,9 @@ public sealed class ChannelEstimate
     public ReadOnlySpan<HardwareFinding> Hardware => findings.AsSpan(0, findingCount);
 
     /// <summary>
-    /// A smooth response that all chains share, such as a receive filter's; empty if none was found. It is part of the channel: subcarrier m
-    /// of M is the paths' sum times <c>exp(sum over q of Response[q] P_q((2 m + 1) / M - 1))</c>, with P the Legendre polynomials.
+    /// A smooth response that all chains share, such as a receive filter's; empty if none was found. It is part of the channel:
+    /// subcarrier m of M is the paths' sum times <c>exp(sum over q of Response[q] P_q((2 m + 1) / M - 1))</c>, with P the
+    /// Legendre polynomials.
     /// </summary>
     public ReadOnlySpan<Complex> Response => response.AsSpan(0, responseTerms);
 

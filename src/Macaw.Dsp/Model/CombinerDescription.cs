@@ -25,7 +25,9 @@ public abstract class CombinerDescription
     /// <summary>The seed of a design that is random, and so sees all directions alike; null for any other.</summary>
     internal virtual ulong? DesignSeed => null;
 
-    /// <summary>The weights that a description keeps in a file, shaped as <see cref="WeightSlot"/> says; null without any.</summary>
+    /// <summary>
+    /// The weights that a description keeps in a file, shaped as <see cref="WeightSlot"/> says; null without any.
+    /// </summary>
     internal virtual ComplexSingle[]? Weights => null;
 
     /// <summary>The parts of the array along y that have an analog beam each.</summary>

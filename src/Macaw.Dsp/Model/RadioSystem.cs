@@ -151,7 +151,9 @@ public sealed class RadioSystem
     /// <summary>The antennas that a chain is wired to: all of them, its subarray, or its one antenna.</summary>
     internal Tile ChainTile(int chain) => Combiner.ChainTile(half, chain % HalfChains);
 
-    /// <summary>One entry of W as the description states it, without the calibration. The antenna is of the chain's polarisation.</summary>
+    /// <summary>
+    /// One entry of W as the description states it, without the calibration. The antenna is of the chain's polarisation.
+    /// </summary>
     internal Complex Weight(int observation, int z, int y) =>
         ChainTile(observation % RfChains).Holds(z, y) ? Combiner.Weight(half, InHalf(observation), z, y) : Complex.Zero;
 
@@ -194,7 +196,12 @@ public sealed class RadioSystem
             ? ofdm with { CyclicPrefix = [.. ofdm.CyclicPrefix], SymbolStarts = ofdm.SymbolStarts?.ToArray() }
             : null,
         Calibration = description.Calibration is { } known
-            ? new() { Antennas = known.Antennas?.ToArray(), Chains = known.Chains?.ToArray(), Response = known.Response?.ToArray() }
+            ? new()
+            {
+                Antennas = known.Antennas?.ToArray(),
+                Chains = known.Chains?.ToArray(),
+                Response = known.Response?.ToArray()
+            }
             : null,
     };
 

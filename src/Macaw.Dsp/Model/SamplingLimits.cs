@@ -2,7 +2,9 @@ using static Macaw.Dsp.SystemLimits;
 
 namespace Macaw.Dsp;
 
-/// <summary>What a description may say of when, and on which chains, a frame is sampled. Messages name the JSON key at fault.</summary>
+/// <summary>
+/// What a description may say of when, and on which chains, a frame is sampled. Messages name the JSON key at fault.
+/// </summary>
 internal static class SamplingLimits
 {
     /// <summary>Each burst has a phase to fit.</summary>
@@ -64,7 +66,8 @@ internal static class SamplingLimits
 
         SymbolTiming timing = new(system);
         Require(timing.Length <= LongestFrame,
-            $"symbol_times_s: the frame lasts {timing.Length:G4} symbol periods, past the limit of {LongestFrame}; times are in seconds");
+            $"symbol_times_s: the frame lasts {timing.Length:G4} symbol periods, past the limit of {LongestFrame}; times are in "
+                + $"seconds");
         Require(timing.Bursts <= MaxBursts, $"symbol_times_s: makes {timing.Bursts} bursts, past the limit of {MaxBursts}");
         long values = (long)timing.Bursts * system.Polarisations * system.Antennas;
         Require(values <= MaxGroupValues,

@@ -52,7 +52,10 @@ public enum StatusReasons
     /// <summary>The frame was recorded at another carrier than the system's.</summary>
     OtherCarrier = 16384,
 
-    /// <summary>The radio's flaws or the user's motion could explain much of the signal as well as the paths do, so the angles are in doubt.</summary>
+    /// <summary>
+    /// The radio's flaws or the user's motion could explain much of the signal as well as the paths do, so the angles are in
+    /// doubt.
+    /// </summary>
     FlawsLikePaths = 32768,
 
     /// <summary>One or two chains do not fit their places in the array, or all fit far better counted down the columns.</summary>

@@ -56,7 +56,9 @@ internal sealed class SymbolTiming
     /// <summary>The root mean square of <see cref="Times"/>.</summary>
     public double Spread { get; }
 
-    /// <summary>Adds the phase of each burst's sum to <paramref name="phases"/>, and then counts those from the last burst's.</summary>
+    /// <summary>
+    /// Adds the phase of each burst's sum to <paramref name="phases"/>, and then counts those from the last burst's.
+    /// </summary>
     public void AddBurstPhases(ReadOnlySpan<ComplexSingle> bySymbol, Span<double> phases)
     {
         Complex sum = default;

@@ -36,8 +36,9 @@ public sealed record SystemDescription
     public double? SymbolPeriodSeconds { get; init; }
 
     /// <summary>
-    /// When each symbol starts, increasing, from any origin; evenly spaced when null. A step of over 1.5 symbol periods starts a new
-    /// burst, in which the sender's phase may be any. Without <see cref="SymbolPeriodSeconds"/>, the shortest step is the period.
+    /// When each symbol starts, increasing, from any origin; evenly spaced when null. A step of over 1.5 symbol periods starts a
+    /// new burst, in which the sender's phase may be any. Without <see cref="SymbolPeriodSeconds"/>, the shortest step is the
+    /// period.
     /// </summary>
     public IReadOnlyList<double>? SymbolTimesSeconds { get; init; }
 
@@ -50,7 +51,9 @@ public sealed record SystemDescription
     /// </summary>
     public int Polarisations { get; init; } = 1;
 
-    /// <summary>For each chain as the combiner counts them, where it lies among the samples' chains. As numbered when null.</summary>
+    /// <summary>
+    /// For each chain as the combiner counts them, where it lies among the samples' chains. As numbered when null.
+    /// </summary>
     public IReadOnlyList<int>? ChainOrder { get; init; }
 
     /// <summary>

@@ -25,7 +25,8 @@ internal abstract class TiledDescription(int tilesY, int tilesZ) : CombinerDescr
 
     internal override ArraySlot WeightSlot(SystemDescription system) => ArraySlot.Subarrays(system);
 
-    internal override CombinerDescription WithWeights(ComplexSingle[] weights) => new SubarrayDescription(TilesY, TilesZ, weights);
+    internal override CombinerDescription WithWeights(ComplexSingle[] weights) =>
+        new SubarrayDescription(TilesY, TilesZ, weights);
 
     internal override Tile ChainTile(SystemDescription system, int chain)
     {

@@ -15,7 +15,9 @@ internal enum WindowEdges
 /// </summary>
 internal sealed class UserWindows
 {
-    /// <summary>Unless told otherwise, a window opens this share of its own or its neighbour's width early, as NR's timing allows.</summary>
+    /// <summary>
+    /// Unless told otherwise, a window opens this share of its own or its neighbour's width early, as NR's timing allows.
+    /// </summary>
     private const double EarlyShare = 0.25;
 
     /// <summary>A path is at an edge within a delay cell of it, or within this share of a window that has few cells.</summary>
@@ -53,7 +55,9 @@ internal sealed class UserWindows
 
     public double Shift(int user) => shifts[user];
 
-    /// <summary>The edges of a user's window that a delay is so near, on either side, that it could be this user's or the neighbour's.</summary>
+    /// <summary>
+    /// The edges of a user's window that a delay is so near, on either side, that it could be this user's or the neighbour's.
+    /// </summary>
     public WindowEdges EdgesAt(double delay, int user)
     {
         WindowEdges edges = WindowEdges.None;
@@ -61,7 +65,9 @@ internal sealed class UserWindows
         {
             if (Depth(delay + margins[opening], opening) < 2 * margins[opening])
             {
-                edges |= opening == user ? WindowEdges.Early : UserOf(delay - 2 * margins[opening]) == user ? WindowEdges.Late : 0;
+                edges |= opening == user ? WindowEdges.Early : UserOf(delay - 2 * margins[opening]) == user
+                    ? WindowEdges.Late
+                    : 0;
             }
         }
 

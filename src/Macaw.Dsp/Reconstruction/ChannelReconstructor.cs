@@ -74,7 +74,8 @@ public sealed class ChannelReconstructor
     /// <param name="paths">Up to 64 paths. With none, the result is zeros.</param>
     /// <param name="firstSubcarrier">The first subcarrier to write.</param>
     /// <param name="destination">
-    /// Receives <c>[subcarrier, polarisation, z, y]</c>. Its length, a multiple of <see cref="RadioSystem.Elements"/>, says how many subcarriers.
+    /// Receives <c>[subcarrier, polarisation, z, y]</c>. Its length, a multiple of <see cref="RadioSystem.Elements"/>, says how
+    /// many subcarriers.
     /// </param>
     public void Reconstruct(ReadOnlySpan<PropagationPath> paths, int firstSubcarrier, Span<ComplexSingle> destination) =>
         ReconstructEvery(1, paths, firstSubcarrier, destination);
@@ -117,7 +118,8 @@ public sealed class ChannelReconstructor
     {
         for (int at = 0; at < paths.Length; at++)
         {
-            (Polynomial cycles, Complex gain) = (Cycles(paths[at], 1 + offsetHz / system.CarrierHz, offsetHz), paths[at].GainOf(polarisation));
+            (Polynomial cycles, Complex gain) =
+                (Cycles(paths[at], 1 + offsetHz / system.CarrierHz, offsetHz), paths[at].GainOf(polarisation));
             cycles[Polynomial.Constant] -= gain.Phase / Math.Tau;
             seeds[at].Set(cycles, paths[at].TiltY, paths[at].TiltZ, gain.Magnitude);
         }
@@ -149,7 +151,8 @@ public sealed class ChannelReconstructor
             for (int done = 0; done < subcarriers; done += WaveKernel.RecurrenceBatch)
             {
                 Span<ComplexSingle> rows = destination[(done * system.Elements + z * system.AntennasY)..];
-                kernel.Waves.SumAndAdvance(rowValues, rowSteps, paths, Math.Min(WaveKernel.RecurrenceBatch, subcarriers - done), system.Elements, rows);
+                kernel.Waves.SumAndAdvance(
+                    rowValues, rowSteps, paths, Math.Min(WaveKernel.RecurrenceBatch, subcarriers - done), system.Elements, rows);
             }
         }
     }

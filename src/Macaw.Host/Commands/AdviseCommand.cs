@@ -88,7 +88,8 @@ internal sealed class AdviseCommand
             : along.Length == 0 ? "--axis: must not be zero"
             : !(((source - point).Unit - point.Unit).Length > 1e-3) ? "--user: is at the reflector or straight behind it, so nothing is reflected to the array"
             : null;
-        return fault is null ? (RayFront.Trace(source, new Reflector(point, along, bend)), point.Length) : throw new InputException(fault);
+        return fault is null ? (RayFront.Trace(source, new Reflector(point, along, bend)), point.Length)
+            : throw new InputException(fault);
     }
 
     private static string Json(ModelAdvice advice) => new JsonObject

@@ -66,7 +66,8 @@ internal static class CombinerCommand
 
         if (whole.Polarisations > 1)
         {
-            Console.Error.WriteLine($"macaw: this is one polarisation's combiner; chain {system.RfChains} + c of the other is set as chain c");
+            Console.Error.WriteLine(
+                $"macaw: this is one polarisation's combiner; chain {system.RfChains} + c of the other is set as chain c");
         }
 
         if (Coverage.Of(system).Warning is { } blindSpots)

@@ -29,7 +29,8 @@ internal static class DemoCommand
         command.SetAction((parsed, stop) =>
         {
             RadioSystem radio = system.Load(parsed);
-            Scenario scenario = scenes.Read(parsed, radio) with { PeriodSeconds = SymbolClock.FramePeriodSeconds(radio, PeriodSeconds) };
+            Scenario scenario =
+                scenes.Read(parsed, radio) with { PeriodSeconds = SymbolClock.FramePeriodSeconds(radio, PeriodSeconds) };
             VariableOption.Of(parsed).RefuseUnused();
             return Task.FromResult(Run(scenario, stop));
         });
@@ -55,7 +56,8 @@ internal static class DemoCommand
             {
                 using (radio)
                 {
-                    new FrameSender(scenario) { PaceSeconds = Math.Max(PeriodSeconds, scenario.PeriodSeconds) }.Send(frames, radio, stop);
+                    new FrameSender(scenario) { PaceSeconds = Math.Max(PeriodSeconds, scenario.PeriodSeconds) }.Send(
+                        frames, radio, stop);
                 }
             },
             CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);

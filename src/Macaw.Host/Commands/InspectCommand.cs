@@ -94,7 +94,8 @@ internal static class InspectCommand
             : $"{clipped} I or Q values ({50.0 * clipped / levels.Count:G2} %) are at {(floats ? "the same largest value" : "full scale")}; lower the gain");
         if (levels.Peak > 0 && levels.PolarisationShares() is [var first, var second])
         {
-            yield return ("Polarisations", $"the first has {100 * first:0.#} % of the power, and the second {100 * second:0.#} %");
+            yield return ("Polarisations",
+                $"the first has {100 * first:0.#} % of the power, and the second {100 * second:0.#} %");
         }
 
     }

@@ -125,7 +125,8 @@ internal sealed class ReplayCommand
         source.ShowWarnings(system);
         using MistakeWatch mistakes = new(system, source.Warn);
         ReplayHistory? history = outputs.Report is null ? null : new ReplayHistory(system, score);
-        IEstimateSubscriber?[] subscribers = [score, history, mistakes, new JsonLinesWriter(system, line => outputs.WriteRecord(line, score))];
+        IEstimateSubscriber?[] subscribers =
+            [score, history, mistakes, new JsonLinesWriter(system, line => outputs.WriteRecord(line, score))];
         Explanation? explanation = parsed.GetResult(explain) is null ? null : new Explanation(parsed.GetValue(explain));
         using FramePipeline pipeline = new(system, options, subscribers.OfType<IEstimateSubscriber>())
         {

@@ -30,11 +30,20 @@ internal sealed class SimulateCommand
         new("--out") { HelpName = "NAME", Description = "Write a SigMF capture and NAME.truth.jsonl. Without it, stream to standard output." };
     private readonly Option<string> truth = new("--truth") { HelpName = "FILE", Description = "Write the true paths here." };
     private readonly Option<string> channel =
-        new("--channel") { HelpName = "FILE.npy", Description = "Write the true H, as complex64 [frame, subcarrier, (polarisation,) z, y]." };
+        new("--channel")
+        {
+            HelpName = "FILE.npy",
+            Description = "Write the true H, as complex64 [frame, subcarrier, (polarisation,) z, y]."
+        };
     private readonly Option<string> fromChannel =
-        new("--from-channel") { HelpName = "FILE.npy", Description = "Sound your own H, shaped as --channel writes it, in place of random scenes." };
+        new("--from-channel")
+        {
+            HelpName = "FILE.npy",
+            Description = "Sound your own H, shaped as --channel writes it, in place of random scenes."
+        };
     private readonly Setting frames = new("frames", "N", "How many frames; 0 streams until stopped. [default: 20, or all of --from-channel]");
-    private readonly Setting period = new("period_ms", "MS", "The time from one frame to the next. [default: the system's, or 10]");
+    private readonly Setting period =
+        new("period_ms", "MS", "The time from one frame to the next. [default: the system's, or 10]");
     private readonly Setting overwrite = new("overwrite", null, "Replace a capture of that name.");
     private readonly Setting format = new("format", "cf32_le|ci16_le", "The samples in a framed stream. [default: cf32_le]");
     private readonly Setting raw = new("raw", "cf32_le|ci16_le", "Stream the samples alone, without block headers.");
@@ -144,7 +153,8 @@ internal sealed class SimulateCommand
     /// <summary>Frames at another period would contradict the description that goes with them.</summary>
     private double ReadPeriod(SettingValues values, Scenario scenario)
     {
-        (double? given, double? own) = (values.Milliseconds(period)?.TotalSeconds, scenario.System.Description.FramePeriodSeconds);
+        (double? given, double? own) =
+            (values.Milliseconds(period)?.TotalSeconds, scenario.System.Description.FramePeriodSeconds);
         return Math.Abs(given / own - 1 ?? 0) < PeriodTolerance ? own ?? given ?? scenario.PeriodSeconds
             : throw values.Refuse(period, $"{own * 1e3:G6}, as the system's frame_period_s says");
     }
@@ -195,7 +205,8 @@ internal sealed class SimulateCommand
         {
             (Scenario looped, distinct) = job.Scenario.Looped(prepared);
             job = job with { Scenario = looped };
-            Console.Error.WriteLine($"macaw: to keep the pace, the first {distinct} frames are made in advance and sent over and over"
+            Console.Error.WriteLine(
+                $"macaw: to keep the pace, the first {distinct} frames are made in advance and sent over and over"
                 + (looped.Moves ? $"; the user turns back every {Words.Count(looped.FramesPerLeg!.Value, "frame")}" : ""));
         }
 

@@ -38,7 +38,9 @@ internal sealed class RunWorker : IHostedService, IDisposable
         endpoints = new RunEndpoints(settings, log);
         mistakes = new MistakeWatch(endpoints.System, log.Warn);
         JsonLinesWriter records = new(endpoints.System, endpoints.Write) { WritesBeamCodes = true };
-        pipeline = new FramePipeline(endpoints.System, settings.Pipeline, records, mistakes) { Tap = frame => mistakes.OnFrame(frame.Samples, frame.Present) };
+        pipeline = new FramePipeline(endpoints.System, settings.Pipeline, records,
+            mistakes)
+        { Tap = frame => mistakes.OnFrame(frame.Samples, frame.Present) };
         meter = new PipelineMeter(pipeline.Metrics);
     }
 

@@ -4,7 +4,9 @@ using Macaw.Dsp.Estimation.Frames;
 namespace Macaw.Host.Replay;
 
 /// <summary>Collects the estimator's decisions on one frame of a replay.</summary>
-/// <param name="number">The frame's number; the first that is replayed when null. Of several streams' frames, the first is taken.</param>
+/// <param name="number">
+/// The frame's number; the first that is replayed when null. Of several streams' frames, the first is taken.
+/// </param>
 internal sealed class Explanation(ulong? number)
 {
     private (FrameId Id, EstimatorTrace Trace)? chosen;

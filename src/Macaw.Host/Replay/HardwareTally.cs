@@ -47,7 +47,8 @@ internal sealed class HardwareTally(RadioSystem system)
             string rest = overflowed ? $"; a frame tells of only {ChannelEstimate.FindingLimit} chains" : "; the rest do not differ";
             string found = chains.Count == 0 ? $"the chains are alike in {measures}, in {frames}"
                 : $"each chain's {measures} against the others', as means over {frames}{(chains.Count < system.RfChains ? rest : "")}";
-            string limit = fitted ? "" : $"; gain and phase are fitted for up to {FlawKind.FittedChainLimit} chains, so use macaw calibrate";
+            string limit = fitted ? ""
+                : $"; gain and phase are fitted for up to {FlawKind.FittedChainLimit} chains, so use macaw calibrate";
             return Frames == 0 ? "not known, since no path was found" : found + limit;
         }
     }

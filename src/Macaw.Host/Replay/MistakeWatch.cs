@@ -5,8 +5,8 @@ using Macaw.Pipeline;
 namespace Macaw.Host.Replay;
 
 /// <summary>
-/// Watches the records, and when most fit badly, hands one frame to <see cref="MistakeFinder"/> on a thread of its own. It warns once.
-/// Until then it allocates nothing, and copies a frame only at the start and when the fit turns bad.
+/// Watches the records, and when most fit badly, hands one frame to <see cref="MistakeFinder"/> on a thread of its own. It warns
+/// once. Until then it allocates nothing, and copies a frame only at the start and when the fit turns bad.
 /// </summary>
 internal sealed class MistakeWatch(RadioSystem system, Action<string> warn) : IEstimateSubscriber, IDisposable
 {
@@ -30,7 +30,9 @@ internal sealed class MistakeWatch(RadioSystem system, Action<string> warn) : IE
         Searching,
     }
 
-    /// <summary>Whether the warning has named a mistake, which makes whatever else the estimates say of the radio doubtful.</summary>
+    /// <summary>
+    /// Whether the warning has named a mistake, which makes whatever else the estimates say of the radio doubtful.
+    /// </summary>
     public bool NamedMistake { get; private set; }
 
     /// <summary>Call it for each usable frame, before it is estimated.</summary>

@@ -62,7 +62,8 @@ internal sealed class TrialEstimates(RadioSystem system) : IDisposable
             yield return ("", StatusText.Of(reason));
         }
 
-        if (2 * badFrames >= frames && worst is var (samples, present) && MistakeFinder.Explain(system, samples, present, stop) is { } advice)
+        if (2 * badFrames >= frames && worst is var (samples, present)
+            && MistakeFinder.Explain(system, samples, present, stop) is { } advice)
         {
             yield return ("Advice", advice);
         }

@@ -47,8 +47,10 @@ internal static class Words
 
         if (description.Calibration is { } known && (known.Antennas ?? known.Chains ?? known.Response) is not null)
         {
-            (object? Values, string Name)[] parts = [(known.Antennas, "antennas"), (known.Chains, "chains"), (known.Response, "a shared response")];
-            yield return ("Calibration", string.Join(" and ", parts.Where(part => part.Values is not null).Select(part => part.Name)));
+            (object? Values, string Name)[] parts =
+                [(known.Antennas, "antennas"), (known.Chains, "chains"), (known.Response, "a shared response")];
+            yield return ("Calibration",
+                string.Join(" and ", parts.Where(part => part.Values is not null).Select(part => part.Name)));
         }
 
         if (description.UserShifts is { } shifts)

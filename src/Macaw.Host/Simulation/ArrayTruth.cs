@@ -4,7 +4,9 @@ using Macaw.Simulation;
 
 namespace Macaw.Host.Simulation;
 
-/// <summary>A user's own H as the truth. It says nothing of the time between its rows, so a horizon must be whole frame periods.</summary>
+/// <summary>
+/// A user's own H as the truth. It says nothing of the time between its rows, so a horizon must be whole frame periods.
+/// </summary>
 internal sealed class ArrayTruth : TruthSource
 {
     private readonly RadioSystem system;
@@ -32,7 +34,8 @@ internal sealed class ArrayTruth : TruthSource
     public override string? Doubt =>
         options.ByFrameNumber ? file.Doubt
         : records != file.Rows ? $"the first axis of H has length {file.Rows}, but the records number {records}"
-        : interrupted && framesAhead > 0 ? "the records are not one unbroken run of frames, so some were scored against the wrong later row"
+        : interrupted && framesAhead > 0
+            ? "the records are not one unbroken run of frames, so some were scored against the wrong later row"
         : file.Doubt;
 
     public override TrueChannel? Find(uint stream, ulong frame, int user)
@@ -47,7 +50,8 @@ internal sealed class ArrayTruth : TruthSource
         }
 
         ComplexSingle[] channel = file.Read(row);
-        return new TrueChannel(system, (from, band) => channel.AsSpan(from * system.Elements, band.Length).CopyTo(band), options.Aligned)
+        return new TrueChannel(system, (from, band) =>
+            channel.AsSpan(from * system.Elements, band.Length).CopyTo(band), options.Aligned)
         {
             UpToPhaseAndDelay = options.HorizonSeconds is not null,
         };

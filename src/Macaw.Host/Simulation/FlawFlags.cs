@@ -19,15 +19,18 @@ internal sealed class FlawFlags
     private readonly Setting jammedSymbol = new("jammed_symbol_db", "DB", "Raise the noise of one symbol in each frame by this much.");
     private readonly Setting spur = new("spur_db", "DB", "Add a tone that raises one subcarrier this far above the noise.");
     private readonly Setting clip = new("clip_headroom_db", "DB", "Clip before the FFT, at this far above the frame's root mean square.");
-    private readonly Setting ripple = new("filter_ripple_db", "DB", "Give all chains a Chebyshev filter with this ripple. [default: 0.5]");
-    private readonly Setting edge = new("filter_edge", "SHARE", "The same, with its edge at this share of the band's. [default: 1]");
+    private readonly Setting ripple =
+        new("filter_ripple_db", "DB", "Give all chains a Chebyshev filter with this ripple. [default: 0.5]");
+    private readonly Setting edge =
+        new("filter_edge", "SHARE", "The same, with its edge at this share of the band's. [default: 1]");
     private readonly Setting gainStep = new("gain_step_db", "DB", "Step the gain by this much at one symbol of each frame.");
     private readonly Setting clock = new("clock_ppm", "PPM", "The sample clock's error, which makes every delay drift.");
     private readonly Setting offset = new("carrier_offset", "CYCLES", "The carrier's offset in cycles a symbol, -0.5 to 0.5.");
 
     public Setting[] All =>
     [
-        chainGain, chainPhase, chainDelay, phaseNoise, antennaGain, antennaPhase, deadAntennas, deadChains, noisyChain, jammedSymbol,
+        chainGain, chainPhase, chainDelay, phaseNoise, antennaGain, antennaPhase, deadAntennas, deadChains,
+        noisyChain, jammedSymbol,
         spur, clip, ripple, edge, gainStep, clock, offset,
     ];
 

@@ -16,8 +16,8 @@ internal sealed class FrameSender(Scenario scenario, WireFormat format = WireFor
     private readonly (int First, int Count)[] bursts = [.. SymbolClock.Bursts(scenario.System)];
 
     /// <summary>
-    /// The time from one frame to the next. Each burst waits for the time of its last symbol. When null, frames go as fast as they are
-    /// made and taken.
+    /// The time from one frame to the next. Each burst waits for the time of its last symbol. When null, frames go as fast as
+    /// they are made and taken.
     /// </summary>
     public double? PaceSeconds { get; init; } = scenario.PeriodSeconds;
 
@@ -58,7 +58,9 @@ internal sealed class FrameSender(Scenario scenario, WireFormat format = WireFor
         }
     }
 
-    private long TicksOf(int symbol) => PaceSeconds is null ? 0 : (long)(SymbolClock.SentSeconds(system, symbol) * Stopwatch.Frequency);
+    private long TicksOf(int symbol) => PaceSeconds is null
+        ? 0
+        : (long)(SymbolClock.SentSeconds(system, symbol) * Stopwatch.Frequency);
 
     private void Encode(long number, ComplexSingle[] samples)
     {

@@ -83,13 +83,15 @@ internal sealed class PathTruth : TruthSource
         _ = FactorsOf(truth.Radio);
         if (truth.Paths.Length > 0 && truth.Polarisations != system.Polarisations)
         {
-            throw UserFiles.Refuse(path, $"frame {truth.Frame}: its paths have \"gains\" for {Words.Count(truth.Polarisations, "polarisation")}, "
+            throw UserFiles.Refuse(
+                path, $"frame {truth.Frame}: its paths have \"gains\" for {Words.Count(truth.Polarisations, "polarisation")}, "
                 + $"but the system has {system.Polarisations}");
         }
 
         if (options.HorizonSeconds > 0 && truth.PeriodSeconds != walkPeriodSeconds)
         {
-            throw UserFiles.Refuse(path, $"frame {truth.Frame}: \"period_s\" differs from the first line's; to score ahead, all must agree");
+            throw UserFiles.Refuse(
+                path, $"frame {truth.Frame}: \"period_s\" differs from the first line's; to score ahead, all must agree");
         }
     }
 
@@ -98,7 +100,9 @@ internal sealed class PathTruth : TruthSource
     {
         if (latest is null || latest.Value.Radio != radio)
         {
-            ArraySlot antennas = system.Polarisations > 1 ? ArraySlot.Elements(system.Description) : ArraySlot.Antennas(system.Description);
+            ArraySlot antennas = system.Polarisations > 1
+                ? ArraySlot.Elements(system.Description)
+                : ArraySlot.Antennas(system.Description);
             latest = radio is null ? (radio, ExactChannel.CalibratedAntennas(system), ExactChannel.CalibratedResponse(system))
                 : (radio, Load(radio.Antennas, antennas), Load(radio.Response, ArraySlot.Response(system.Description)));
         }

@@ -20,9 +20,12 @@ internal sealed class SceneFlags
     private readonly Setting bounces = new("bounces", "N", $"Reflections along each path, 1 to {MostBounces}. [default: 1]");
     private readonly Setting lineOfSight = new("line_of_sight", null, "Make the first path the direct one.");
     private readonly Setting walk = new("walk", null, "Follow one scene as the user walks, in place of a new scene for each frame.");
-    private readonly Setting speed = new("speed", "M_PER_S", "The user's speed, which gives Doppler shifts. [default: 0, or 1.4 on a walk]");
-    private readonly Setting turnBack = new("turn_back_every", "N", "Make a walking user turn back suddenly after every N frames.");
-    private readonly Setting spread = new("delay_spread_ns", "NS", "The delay spread of a cdl scene. [default: 100, if the pilots allow]");
+    private readonly Setting speed =
+        new("speed", "M_PER_S", "The user's speed, which gives Doppler shifts. [default: 0, or 1.4 on a walk]");
+    private readonly Setting turnBack =
+        new("turn_back_every", "N", "Make a walking user turn back suddenly after every N frames.");
+    private readonly Setting spread =
+        new("delay_spread_ns", "NS", "The delay spread of a cdl scene. [default: 100, if the pilots allow]");
     private readonly Setting levels = new("user_levels_db", "DB,DB,...", "Each user's level above the one that --snr is for, or off. [default: all 0]");
     private readonly FlawFlags flaws = new();
 

@@ -16,17 +16,23 @@ internal sealed class TruthOutput(Scenario scenario, string? pathsFile, string? 
     /// <summary>The files that <see cref="Open"/> creates.</summary>
     public string[] Files => [.. new[] { pathsFile, AntennasFile, ResponseFile, channelFile }.OfType<string>()];
 
-    private string? AntennasFile => pathsFile is null || radio.Antennas is null ? null : Path.ChangeExtension(pathsFile, ".antennas.npy");
+    private string? AntennasFile => pathsFile is null || radio.Antennas is null
+        ? null
+        : Path.ChangeExtension(pathsFile, ".antennas.npy");
 
-    private string? ResponseFile => pathsFile is null || radio.Response is null ? null : Path.ChangeExtension(pathsFile, ".response.npy");
+    private string? ResponseFile => pathsFile is null || radio.Response is null
+        ? null
+        : Path.ChangeExtension(pathsFile, ".response.npy");
 
     /// <summary>Refuses what could not be written for so many frames. It creates nothing.</summary>
     public void Check(long frames)
     {
         bool hasFactors = (AntennasFile ?? ResponseFile) is not null;
-        if (hasFactors && Path.Exists(pathsFile) && (!FileIdentity.IsRegular(pathsFile) || UserFiles.Descriptor(pathsFile) is not null))
+        if (hasFactors && Path.Exists(pathsFile)
+            && (!FileIdentity.IsRegular(pathsFile) || UserFiles.Descriptor(pathsFile) is not null))
         {
-            throw UserFiles.Refuse(pathsFile, "is not an ordinary file, and the radio's true factors have to go in a file beside it");
+            throw UserFiles.Refuse(
+                pathsFile, "is not an ordinary file, and the radio's true factors have to go in a file beside it");
         }
 
         if (pathsFile is not null && (ArrayFile.IsMatlab(pathsFile) || UserFiles.HasExtension(pathsFile, ".npy")))

@@ -16,8 +16,8 @@ internal sealed record TruthOptions
     public bool ByFrameNumber { get; init; }
 
     /// <summary>
-    /// How long after its frame's instant each record is for, 0 or more. With it, a record is scored against the channel at that time,
-    /// up to one phase and one delay.
+    /// How long after its frame's instant each record is for, 0 or more. With it, a record is scored against the channel at that
+    /// time, up to one phase and one delay.
     /// </summary>
     public double? HorizonSeconds { get; init; }
 }
@@ -48,7 +48,8 @@ internal abstract class TruthSource : IDisposable
     protected static (long Frames, double Share) Ahead(string path, double horizonSeconds, double? periodSeconds)
     {
         double frames = horizonSeconds == 0 ? 0 : horizonSeconds / periodSeconds ?? throw UserFiles.Refuse(
-            path, $"to score {horizonSeconds * 1e3:G6} ms ahead, the time between its frames must be known; give the system a frame_period_s");
+            path, $"to score {horizonSeconds * 1e3:G6} ms ahead, the time between its frames must be known; give the system a "
+                + $"frame_period_s");
         frames = Math.Abs(frames - Math.Round(frames)) < WholeTolerance ? Math.Round(frames) : frames;
         return ((long)Math.Min(frames, int.MaxValue), frames % 1);
     }

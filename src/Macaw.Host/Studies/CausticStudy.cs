@@ -45,7 +45,8 @@ internal static class CausticStudy
         double[,] map = new double[steps, steps];
         foreach ((int Across, int Up) cell in Cells(steps))
         {
-            map[cell.Across, cell.Up] = aperture.Arrival(Quadratic.Of(RayFront.Trace(plane.Point(cell, steps)).ToPath(Radio, 1))).Inner(wave).Magnitude / Radio.Antennas;
+            map[cell.Across, cell.Up] = aperture.Arrival(Quadratic.Of(RayFront.Trace(plane.Point(cell, steps)).ToPath(Radio, 1)))
+                .Inner(wave).Magnitude / Radio.Antennas;
         }
 
         return map;

@@ -67,7 +67,8 @@ internal static class SimilarityStudy
         double flatter = 1 / (system.DiagonalMetres * random.Uniform(5, 50));
         RayFront wave = new(first, direction.Cross(first), direction, flatter + gap, 0, flatter, 0, 1);
         return new Sample(system.AntennasY, system.AntennasZ, double.RadiansToDegrees(Math.Acos(-direction.X)), anisotropy,
-            Anisotropy.SimilarityBound(anisotropy), new SphericalFit(system).Best(new Arrival(wave.ToPath(system, 1))).Similarity);
+            Anisotropy.SimilarityBound(anisotropy),
+            new SphericalFit(system).Best(new Arrival(wave.ToPath(system, 1))).Similarity);
     }
 
     private sealed record Sample(int AntennasY, int AntennasZ, double IncidenceDegrees, double Anisotropy, double Bound, double Best);

@@ -9,7 +9,8 @@ internal sealed class ReconstructBlock(RadioSystem system, Action<ReadOnlySpan<C
     private const int PieceValues = 1 << 17;
 
     private readonly ChannelReconstructor reconstructor = new(system);
-    private readonly ComplexSingle[] piece = new ComplexSingle[Math.Clamp(PieceValues / system.Elements, 1, system.Subcarriers) * system.Elements];
+    private readonly ComplexSingle[] piece =
+        new ComplexSingle[Math.Clamp(PieceValues / system.Elements, 1, system.Subcarriers) * system.Elements];
 
     public void Write(ChannelEstimate estimate)
     {

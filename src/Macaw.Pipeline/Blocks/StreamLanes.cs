@@ -53,8 +53,11 @@ internal sealed class StreamLanes
     {
         EstimatorPlan? plan = options.IsTracking ? new EstimatorPlan(system, options.Estimator) : null;
         StreamTrack? Track() => plan is null ? null
-            : new StreamTrack(plan, predicts: options.Predict > TimeSpan.Zero) { HorizonSeconds =
-                options.Predict?.TotalSeconds ?? 0 };
+            : new StreamTrack(plan, predicts: options.Predict > TimeSpan.Zero)
+            {
+                HorizonSeconds =
+                options.Predict?.TotalSeconds ?? 0
+            };
         lanes = [.. Enumerable.Range(0, count).Select(_ => new StreamLane(Track()))];
     }
 

@@ -75,7 +75,8 @@ internal sealed class HardwareTopic(RadioSystem system, HardwarePart part, Treat
 
         // A sender's new phase in each burst is no fault.
         double degrees = part == HardwarePart.Symbol && system.Timing.Bursts > 1 ? 0 : finding.PhaseDegrees;
-        return Math.Abs(finding.GainDb) < LeastGainDb && Math.Max(Math.Abs(degrees), Math.Abs(degreesAtBandEdge)) < LeastPhaseDegrees;
+        return Math.Abs(finding.GainDb) < LeastGainDb
+            && Math.Max(Math.Abs(degrees), Math.Abs(degreesAtBandEdge)) < LeastPhaseDegrees;
     }
 
     private string Subject()

@@ -22,15 +22,18 @@ internal static class StatusText
         (StatusReasons.BandBreaks, "band breaks: the channel jumps between two subcarriers, so check subcarrier_order and the signs of the pilots"),
         (StatusReasons.SamplesSlipped, "samples slipped: the frame fits better shifted along the band, so restart the sender at a frame, or send framed blocks"),
         (StatusReasons.UnexplainedEnergy,
-            "much energy unexplained: the paths do not account for the samples, and if a usual mistake in the system description is why, the log names it"),
+            "much energy unexplained: the paths do not account for the samples, and if a usual mistake in the system "
+                + "description is why, the log names it"),
         (StatusReasons.NoWavefront, "no wavefront found: there is a signal but no path fits it, so check the combiner, calibrate the array, or use --remainder"),
         (StatusReasons.PathCapReached, "path cap reached: the channel has more paths, so raise --max-paths or use --remainder"),
         (StatusReasons.FlawsLikePaths,
-            "flaws look like the channel: chain errors, phase noise or motion leave the angles in doubt, so calibrate, or use a seeded combiner"),
+            "flaws look like the channel: chain errors, phase noise or motion leave the angles in doubt, so calibrate, or use a "
+                + "seeded combiner"),
         (StatusReasons.ChainsOutOfOrder,
             "chains out of order: some do not fit their places, so check the cables, chain_order, antennas_y and antennas_z"),
         (StatusReasons.SubcarriersLeak,
-            "subcarriers leak: each pilot shows in its neighbours, so remove the carrier offset before the transform, or describe the ofdm"),
+            "subcarriers leak: each pilot shows in its neighbours, so remove the carrier offset before the transform, or "
+                + "describe the ofdm"),
         (StatusReasons.BlindCombiner, "blind combiner: it misses some directions or cannot tell them apart, so use one that covers them all"),
         (StatusReasons.SamplesLeftOut, "samples left out: a chain, symbol or subcarrier is dead or jammed, and the hardware field says which"),
         (StatusReasons.NearWindowEdge, "path near the edge of its window: it may belong to a neighbouring user"),

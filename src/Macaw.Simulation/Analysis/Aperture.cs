@@ -52,7 +52,8 @@ internal sealed class Aperture(RadioSystem system)
     public (double DirectionY, double DirectionZ, double Magnitude) Scan(ComplexVector field, IEnumerable<double> directionsY, IEnumerable<double> directionsZ)
     {
         double[] y = Offsets(system.AntennasY), z = Offsets(system.AntennasZ);
-        (double Direction, ComplexVector Arrival)[] alongY = [.. directionsY.Select(direction => (direction, new ComplexVector(y.Length)))];
+        (double Direction, ComplexVector Arrival)[] alongY =
+            [.. directionsY.Select(direction => (direction, new ComplexVector(y.Length)))];
         foreach ((double direction, ComplexVector wave) in alongY)
         {
             wave.SetLags(y, direction);

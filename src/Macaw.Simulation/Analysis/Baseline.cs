@@ -27,7 +27,8 @@ internal abstract class Baseline
         (System, Name) = (IdealRadio.Require(system, name, keepPolarisations: true), name);
         if ((long)system.Subcarriers * system.Elements > MostChannelValues)
         {
-            throw new InputException($"{name} holds all of H, so subcarriers x antennas x polarisations must be at most {MostChannelValues}");
+            throw new InputException(
+                $"{name} holds all of H, so subcarriers x antennas x polarisations must be at most {MostChannelValues}");
         }
 
         Combiner = ExactCombiner.For(system.Half(0));
@@ -62,18 +63,24 @@ internal abstract class Baseline
 
     protected static ComplexVector[] ToSubcarriers(ComplexVector[] rows) => Transform(rows, Fourier.Forward);
 
-    /// <summary>One observation's noise variance, from a Hann-windowed delay profile. It is 0 for too few subcarriers to show a floor.</summary>
+    /// <summary>
+    /// One observation's noise variance, from a Hann-windowed delay profile. It is 0 for too few subcarriers to show a floor.
+    /// </summary>
     protected static double NoiseVariance(ComplexVector[] observations)
     {
         double[] window = [.. observations.Select((_, at) => Math.Pow(double.SinPi((at + 0.5) / observations.Length), 2))];
-        ComplexVector[] tapered = [.. observations.Zip(window, (row, weight) => ComplexVector.Of(row.Length, at => row[at] * weight))];
+        ComplexVector[] tapered =
+            [.. observations.Zip(window, (row, weight) => ComplexVector.Of(row.Length, at => row[at] * weight))];
 
         // A cell of noise alone sums so many exponential powers, which makes a gamma variate.
-        double floor = ToDelays(tapered).Select(cell => cell.Energy).Quantile(EmptyShare) / window.Average(weight => weight * weight);
+        double floor = ToDelays(tapered).Select(cell => cell.Energy)
+            .Quantile(EmptyShare) / window.Average(weight => weight * weight);
         return observations.Length * EmptyShare < 2 ? 0 : floor / Gamma.InvCDF(observations[0].Length, 1, EmptyShare);
     }
 
-    /// <summary>One polarisation's H, as <c>[z, y]</c> for each subcarrier, from its observations on each. It may change those.</summary>
+    /// <summary>
+    /// One polarisation's H, as <c>[z, y]</c> for each subcarrier, from its observations on each. It may change those.
+    /// </summary>
     protected abstract IEnumerable<ComplexVector> Fields(ComplexVector[] observations);
 
     private static ComplexVector[] Transform(ComplexVector[] rows, Action<Complex[]> transform)

@@ -47,7 +47,8 @@ internal sealed class CramerRaoBound(RadioSystem system)
         double[] gains = new double[fisher.RowCount];
         for (int polarisation = 0; polarisation < system.Polarisations; polarisation++)
         {
-            int Place(int column) => column / size * whole + column % size + (column % size < GainParts ? polarisation * size : 0);
+            int Place(int column) =>
+                column / size * whole + column % size + (column % size < GainParts ? polarisation * size : 0);
             (Matrix<double> inSamples, Matrix<double> inChannel) =
                 Products(paths, [.. paths.Select((path, at) => Sensitivity.Of(system, path.GainOf(polarisation), shapes[at]))]);
             foreach ((int row, int column, double value) in inSamples.EnumerateIndexed())
@@ -67,7 +68,9 @@ internal sealed class CramerRaoBound(RadioSystem system)
         return GramSolver.Solve(fisher, gram).Trace() / energy;
     }
 
-    /// <summary>The real inner products of one polarisation's derivatives with each other, over its samples and over its H.</summary>
+    /// <summary>
+    /// The real inner products of one polarisation's derivatives with each other, over its samples and over its H.
+    /// </summary>
     private (Matrix<double> InSamples, Matrix<double> InChannel) Products(PropagationPath[] paths, Sensitivity[][] sensitivities)
     {
         SeparableFrame[] columns = [.. paths.SelectMany((path, at) => response.Observe(Quadratic.Of(path), path.DelaySeconds, Tolerance, sensitivities[at]))];

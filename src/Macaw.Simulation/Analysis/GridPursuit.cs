@@ -4,8 +4,9 @@ using Macaw.Dsp;
 namespace Macaw.Simulation.Analysis;
 
 /// <summary>
-/// Orthogonal matching pursuit (OMP) over delay and direction: plane waves without beam split, a delay cell and half a beam apart.
-/// Waves in different cells are orthogonal, so each cell is pursued by itself, until nothing in it stands out of the noise.
+/// Orthogonal matching pursuit (OMP) over delay and direction: plane waves without beam split, a delay cell and half a beam
+/// apart. Waves in different cells are orthogonal, so each cell is pursued by itself, until nothing in it stands out of the
+/// noise.
 /// </summary>
 internal sealed class GridPursuit : Baseline
 {
@@ -28,7 +29,8 @@ internal sealed class GridPursuit : Baseline
     {
         static int Bins(int antennas) => antennas == 1 ? 1 : Oversampling * antennas;
         (binsY, binsZ) = (Bins(system.AntennasY), Bins(system.AntennasZ));
-        (alongZ, alongY) = (new(binsZ, system.AntennasY, Enumerable.Range(0, binsZ)), new(binsY, binsZ, Enumerable.Range(0, binsY)));
+        (alongZ, alongY) =
+            (new(binsZ, system.AntennasY, Enumerable.Range(0, binsZ)), new(binsY, binsZ, Enumerable.Range(0, binsY)));
 
         double[] energies = new double[binsY * binsZ];
         int observations = system.Symbols * system.HalfChains;
@@ -51,7 +53,8 @@ internal sealed class GridPursuit : Baseline
 
     private ComplexVector Pursue(ComplexVector residual, double threshold)
     {
-        // Each chosen wave is made orthogonal to the earlier ones as the combiner sees them, and its field follows the same steps.
+        // Each chosen wave is made orthogonal to the earlier ones as the combiner sees them, and its field follows the same
+        // steps.
         List<(ComplexVector Observed, ComplexVector Field, double Energy)> chosen = [];
         ComplexVector sum = new(System.Antennas);
         while (chosen.Count < Math.Min(residual.Length, System.Antennas) && Strongest(residual, threshold) is { } bin)
@@ -77,7 +80,8 @@ internal sealed class GridPursuit : Baseline
     private int? Strongest(ComplexVector residual, double threshold)
     {
         (int? best, double most) = (null, threshold);
-        Correlate(residual, (bin, power) => (best, most) = power * weights[bin] > most ? (bin, power * weights[bin]) : (best, most));
+        Correlate(residual, (bin, power) =>
+            (best, most) = power * weights[bin] > most ? (bin, power * weights[bin]) : (best, most));
         return best;
     }
 
@@ -105,7 +109,8 @@ internal sealed class GridPursuit : Baseline
     private ComplexVector Arrival(int bin)
     {
         (int binY, int binZ) = Math.DivRem(bin, binsZ);
-        ComplexVector field = new(System.Antennas), row = ComplexVector.Of(System.AntennasY, iy => Cycles.Lag(-(double)binY * iy / binsY));
+        ComplexVector field = new(System.Antennas),
+            row = ComplexVector.Of(System.AntennasY, iy => Cycles.Lag(-(double)binY * iy / binsY));
         for (int iz = 0; iz < System.AntennasZ; iz++)
         {
             field.Row(iz, row.Length).Add(Cycles.Lag(-(double)binZ * iz / binsZ), row);

@@ -3,24 +3,27 @@ using Macaw.Dsp;
 namespace Macaw.Simulation.Analysis;
 
 /// <summary>
-/// The bounds and the other estimators know one user of a perfect radio, whose pilots are the same in every symbol and come in one burst.
+/// The bounds and the other estimators know one user of a perfect radio, whose pilots are the same in every symbol and come in
+/// one burst.
 /// </summary>
 internal static class IdealRadio
 {
     /// <summary>The same array, band and combiner, with the first symbol's pilots and nothing else.</summary>
     public static RadioSystem Of(RadioSystem system, bool keepPolarisations = false) =>
-        !KeysLeftOut(system, keepPolarisations).Any() ? system : new((keepPolarisations ? system.Description : system.Description.Half) with
-        {
-            Calibration = null,
-            UserShifts = null,
-            Pilots = system.Description.SymbolPilots?[0] ?? system.Description.Pilots,
-            SymbolPilots = null,
-            SubcarrierOrder = SubcarrierOrder.Ascending,
-            Conjugate = false,
-            ChainOrder = null,
-            SymbolPeriodSeconds = system.SymbolPeriodSeconds,
-            SymbolTimesSeconds = null,
-        });
+        !KeysLeftOut(system, keepPolarisations).Any()
+            ? system
+            : new((keepPolarisations ? system.Description : system.Description.Half) with
+            {
+                Calibration = null,
+                UserShifts = null,
+                Pilots = system.Description.SymbolPilots?[0] ?? system.Description.Pilots,
+                SymbolPilots = null,
+                SubcarrierOrder = SubcarrierOrder.Ascending,
+                Conjugate = false,
+                ChainOrder = null,
+                SymbolPeriodSeconds = system.SymbolPeriodSeconds,
+                SymbolTimesSeconds = null,
+            });
 
     /// <summary>The keys of the system's description that <see cref="Of"/> leaves out.</summary>
     public static IEnumerable<string> KeysLeftOut(RadioSystem system, bool keepPolarisations = false)

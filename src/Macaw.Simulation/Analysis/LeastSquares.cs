@@ -3,15 +3,17 @@ using Macaw.Dsp;
 namespace Macaw.Simulation.Analysis;
 
 /// <summary>
-/// On each subcarrier, the channel of least energy among those that fit its observations best. With fewer observations than antennas,
-/// it finds only the part of H that the combiner sees.
+/// On each subcarrier, the channel of least energy among those that fit its observations best. With fewer observations than
+/// antennas, it finds only the part of H that the combiner sees.
 /// </summary>
 internal class LeastSquares(RadioSystem system, string name = "least squares") : Baseline(system, name)
 {
     /// <summary>Of the gradient's energy: about the rounding of the samples.</summary>
     private const double Tolerance = 1e-13;
 
-    /// <summary>A combiner with orthogonal rows takes one step. A nearly singular one is cut short here, which also holds its noise down.</summary>
+    /// <summary>
+    /// A combiner with orthogonal rows takes one step. A nearly singular one is cut short here, which also holds its noise down.
+    /// </summary>
     private const int MaxSteps = 100;
 
     protected override IEnumerable<ComplexVector> Fields(ComplexVector[] observations) => observations.Select(Solve);

@@ -168,7 +168,8 @@ internal sealed class PolarPursuit
 
     private static Solution Project(ComplexVector frame, Atom[] atoms)
     {
-        Complex[] gains = GramSolver.Gains(atoms.Length, (left, right) => atoms[left].Frame.Inner(atoms[right].Frame), atom => atoms[atom].Frame.Inner(frame));
+        Complex[] gains = GramSolver.Gains(atoms.Length, (left, right) => atoms[left].Frame.Inner(atoms[right].Frame), atom =>
+            atoms[atom].Frame.Inner(frame));
         ComplexVector residual = frame.Copy();
         foreach ((Atom atom, Complex gain) in atoms.Zip(gains))
         {

@@ -5,7 +5,9 @@ namespace Macaw.Simulation;
 
 internal static class StrongestTone
 {
-    /// <summary>A peak between two of these bins loses under 0.4 % of its height, so the highest bin is on the highest peak or its like.</summary>
+    /// <summary>
+    /// A peak between two of these bins loses under 0.4 % of its height, so the highest bin is on the highest peak or its like.
+    /// </summary>
     private const int Oversampling = 16;
 
     /// <summary>Each leaves two thirds of the range. After these the height is right to its rounding.</summary>
@@ -18,7 +20,8 @@ internal static class StrongestTone
         values.CopyTo(spectrum, 0);
         Fourier.Forward(spectrum, FourierOptions.NoScaling);
         int peak = spectrum.Index().MaxBy(bin => bin.Item.Magnitude).Index;
-        double At(double bin) => values.Select((value, m) => value * Cycles.Lag(bin * m / spectrum.Length)).Aggregate(Complex.Add).Magnitude;
+        double At(double bin) =>
+            values.Select((value, m) => value * Cycles.Lag(bin * m / spectrum.Length)).Aggregate(Complex.Add).Magnitude;
         (double low, double high) = (peak - 1, peak + 1);
         for (int step = 0; step < Narrowings; step++)
         {

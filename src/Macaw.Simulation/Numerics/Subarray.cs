@@ -6,7 +6,9 @@ namespace Macaw.Simulation;
 /// <summary>Sums over one tile of planes that hold a value for each antenna, as <c>[z, y]</c>.</summary>
 internal readonly record struct Subarray(Tile Tile, int AntennasY)
 {
-    /// <summary>The system's subarrays, in the order of one polarisation's chains. Without subarrays the whole array is one.</summary>
+    /// <summary>
+    /// The system's subarrays, in the order of one polarisation's chains. Without subarrays the whole array is one.
+    /// </summary>
     public static Subarray[] All(RadioSystem system) => system.TilesY * system.TilesZ > 1
         ? [.. Enumerable.Range(0, system.HalfChains).Select(chain => new Subarray(system.ChainTile(chain), system.AntennasY))]
         : [new Subarray(new Tile(0, 0, system.AntennasY, system.AntennasZ), system.AntennasY)];

@@ -44,20 +44,26 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
         return Sounded(combined, radio.Response, user, frameSeed);
     }
 
-    /// <summary>The same while the scene changes. Each burst sees it as it is at its own middle, given in seconds after the instant of H.</summary>
+    /// <summary>
+    /// The same while the scene changes. Each burst sees it as it is at its own middle, given in seconds after the instant of H.
+    /// </summary>
     public CleanFrame Observe(Func<double, Scene> sceneAt, int user, ulong frameSeed)
     {
         ComplexVector combined = new(system.SamplesPerFrame);
         foreach ((int first, int count) in SymbolClock.Bursts(system))
         {
-            double middle = first + count == system.Symbols ? 0 : (system.Timing.Times[first] + system.Timing.Times[first + count - 1]) / 2;
+            double middle = first + count == system.Symbols
+                ? 0
+                : (system.Timing.Times[first] + system.Timing.Times[first + count - 1]) / 2;
             Add(sceneAt(middle * SymbolClock.PeriodSeconds(system)), (first, count), middle, combined);
         }
 
         return Sounded(combined, radio.Response, user, frameSeed);
     }
 
-    /// <summary>The same from H, as <c>[subcarrier, polarisation, z, y]</c>. H holds the calibration's antennas and response already.</summary>
+    /// <summary>
+    /// The same from H, as <c>[subcarrier, polarisation, z, y]</c>. H holds the calibration's antennas and response already.
+    /// </summary>
     public CleanFrame Observe(ReadOnlySpan<ComplexSingle> channel, int user = 0, ulong frameSeed = 0)
     {
         ComplexVector combined = new(system.SamplesPerFrame);
@@ -68,7 +74,8 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
             ComplexVector half = Combine(radio.AntennaErrors, polarisation);
             for (int symbol = 0; symbol < system.Symbols; symbol++)
             {
-                ChainsOf(combined.Row(subcarrier, system.Observations), symbol, polarisation).Add(1, half.Row(symbol, system.HalfChains));
+                ChainsOf(combined.Row(subcarrier, system.Observations), symbol, polarisation)
+                    .Add(1, half.Row(symbol, system.HalfChains));
             }
         }
 
@@ -90,7 +97,9 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
         return combiner.Apply(weighted);
     }
 
-    /// <summary>Adds some symbols of a scene that holds at <paramref name="time"/>, in symbol periods after the instant of H.</summary>
+    /// <summary>
+    /// Adds some symbols of a scene that holds at <paramref name="time"/>, in symbol periods after the instant of H.
+    /// </summary>
     private void Add(Scene scene, (int First, int Count) symbols, double time, ComplexVector combined)
     {
         foreach (Arrival wave in scene.Waves)
@@ -105,8 +114,10 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
         ComplexVector wanted = observed.Slice(symbols.First * system.RfChains, symbols.Count * system.RfChains);
         wave.Sample(system, cycles, amplitudes);
         FrequencyNodes nodes = new(system, Math.Abs(TensorPrimitives.MaxMagnitude<double>(cycles)));
-        ComplexVector turns = ComplexVector.Of(system.Symbols, at => Cycles.Lag(path.CyclesPerSymbol * (time - system.Timing.Times[at])));
-        ComplexVector lags = ComplexVector.Of(system.Subcarriers, subcarrier => Cycles.Lag(system.OffsetHz(subcarrier) * path.DelaySeconds));
+        ComplexVector turns =
+            ComplexVector.Of(system.Symbols, at => Cycles.Lag(path.CyclesPerSymbol * (time - system.Timing.Times[at])));
+        ComplexVector lags =
+            ComplexVector.Of(system.Subcarriers, subcarrier => Cycles.Lag(system.OffsetHz(subcarrier) * path.DelaySeconds));
         for (int node = 0; node < nodes.Count; node++)
         {
             field.SetLags(cycles, 1 + nodes.OffsetsHz[node] / system.CarrierHz);
@@ -118,7 +129,8 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
                 half = polarisation == 0 || radio.Antennas is not null ? Combine(radio.Antennas, polarisation) : half;
                 for (int symbol = symbols.First; symbol < symbols.First + symbols.Count; symbol++)
                 {
-                    ChainsOf(observed, symbol, polarisation).Add(path.GainOf(polarisation) * turns[symbol], half.Row(symbol, system.HalfChains));
+                    ChainsOf(observed, symbol, polarisation)
+                        .Add(path.GainOf(polarisation) * turns[symbol], half.Row(symbol, system.HalfChains));
                 }
             }
 
@@ -133,13 +145,17 @@ internal sealed class ChannelSimulator(SimulatedRadio radio)
         }
     }
 
-    /// <summary>Multiplies the combiner's outputs by what the user sent, by a response that all chains share, and by their own.</summary>
+    /// <summary>
+    /// Multiplies the combiner's outputs by what the user sent, by a response that all chains share, and by their own.
+    /// </summary>
     private CleanFrame Sounded(ComplexVector combined, ComplexVector? shared, int user, ulong frameSeed)
     {
         Complex[] phases = radio.BurstPhases(frameSeed, user);
         for (int subcarrier = 0; subcarrier < system.Subcarriers; subcarrier++)
         {
-            Complex shift = system.IsNull(subcarrier) ? 0 : Cycles.Lag(-system.UserShift(user) * subcarrier) * (shared?[subcarrier] ?? 1);
+            Complex shift = system.IsNull(subcarrier)
+                ? 0
+                : Cycles.Lag(-system.UserShift(user) * subcarrier) * (shared?[subcarrier] ?? 1);
             ComplexVector responses = chains.Row(subcarrier, system.RfChains);
             for (int symbol = 0; symbol < system.Symbols; symbol++)
             {

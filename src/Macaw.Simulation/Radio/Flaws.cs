@@ -54,15 +54,19 @@ public sealed record Flaws
     public double? ClipHeadroomDb { get; init; }
 
     /// <summary>
-    /// The ripple of a receive filter that all chains share, 0.001 to 6. It is a fifth-order Chebyshev low-pass, and is part of the
-    /// true channel. When null, it is 0.5 if <see cref="FilterEdge"/> is given, and otherwise there is no filter.
+    /// The ripple of a receive filter that all chains share, 0.001 to 6. It is a fifth-order Chebyshev low-pass, and is part of
+    /// the true channel. When null, it is 0.5 if <see cref="FilterEdge"/> is given, and otherwise there is no filter.
     /// </summary>
     public double? FilterRippleDb { get; init; }
 
-    /// <summary>Where that filter's pass band ends, 0.5 to 10: below 1 it cuts into the pilots' band. When null, it is 1.</summary>
+    /// <summary>
+    /// Where that filter's pass band ends, 0.5 to 10: below 1 it cuts into the pilots' band. When null, it is 1.
+    /// </summary>
     public double? FilterEdge { get; init; }
 
-    /// <summary>How far the gain of all chains steps at one symbol, drawn anew for each frame, -40 to 40. The noise stays.</summary>
+    /// <summary>
+    /// How far the gain of all chains steps at one symbol, drawn anew for each frame, -40 to 40. The noise stays.
+    /// </summary>
     public double GainStepDb { get; init; }
 
     /// <summary>How fast the receiver's sample clock runs, -1000 to 1000. Every delay grows by this share of the time.</summary>
@@ -75,7 +79,8 @@ public sealed record Flaws
 
     /// <summary>Whether these flaws hide a factor on each subcarrier and subarray, which no estimator can tell from the channel.</summary>
     internal bool HideFactors =>
-        ChainGainDb + ChainPhaseDegrees + ChainDelaySeconds + PhaseNoiseDegrees > 0 || ClipHeadroomDb is not null || GainStepDb != 0;
+        ChainGainDb + ChainPhaseDegrees + ChainDelaySeconds + PhaseNoiseDegrees > 0 || ClipHeadroomDb is not null
+            || GainStepDb != 0;
 
     internal (double RippleDb, double Edge)? Filter =>
         (FilterRippleDb ?? FilterEdge) is null ? null : (FilterRippleDb ?? UsualRippleDb, FilterEdge ?? 1);

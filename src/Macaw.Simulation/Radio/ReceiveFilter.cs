@@ -12,7 +12,9 @@ internal static class ReceiveFilter
     /// <summary>The response on each subcarrier, with its phase and so with the filter's own delay.</summary>
     /// <param name="system">Gives the band.</param>
     /// <param name="rippleDb">How far the gain dips within the pass band.</param>
-    /// <param name="edge">Where the pass band ends, as a share of the way from the carrier to the edge of the pilots' band.</param>
+    /// <param name="edge">
+    /// Where the pass band ends, as a share of the way from the carrier to the edge of the pilots' band.
+    /// </param>
     public static ComplexVector Response(RadioSystem system, double rippleDb, double edge)
     {
         double spread = Math.Asinh(1 / Math.Sqrt(Math.Pow(10, rippleDb / 10) - 1)) / Order;

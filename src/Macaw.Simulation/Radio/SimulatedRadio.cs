@@ -56,13 +56,17 @@ internal sealed class SimulatedRadio
     /// <inheritdoc cref="Scenario.LeavesNoiseFloor"/>
     public bool LeavesNoiseFloor { get; init; }
 
-    /// <summary>The antennas' factors that the calibration does not know, as <c>[polarisation, z, y]</c>; null without any.</summary>
+    /// <summary>
+    /// The antennas' factors that the calibration does not know, as <c>[polarisation, z, y]</c>; null without any.
+    /// </summary>
     public ComplexVector? AntennaErrors { get; }
 
     /// <summary>The antennas' whole factors, calibration included, in the same order; null if they are all 1.</summary>
     public ComplexVector? Antennas { get; }
 
-    /// <summary>The response that all chains share and the calibration does not know, on each subcarrier; null without any.</summary>
+    /// <summary>
+    /// The response that all chains share and the calibration does not know, on each subcarrier; null without any.
+    /// </summary>
     public ComplexVector? Filter { get; }
 
     /// <summary>The whole response that all chains share, calibration included; null if it is 1.</summary>
@@ -74,7 +78,9 @@ internal sealed class SimulatedRadio
 
     public int? SpurSubcarrier { get; }
 
-    /// <summary>A chain's own response, calibration included, whether or not it is dead. <see cref="Response"/> is apart.</summary>
+    /// <summary>
+    /// A chain's own response, calibration included, whether or not it is dead. <see cref="Response"/> is apart.
+    /// </summary>
     public Complex Chain(int subcarrier, int chain) =>
         (System.Description.Calibration?.Chains?[subcarrier * System.RfChains + chain].ToComplex() ?? Complex.One)
         * chainGains[chain] * Cycles.Lag(System.OffsetHz(subcarrier) * chainDelaysSeconds[chain]);
@@ -93,7 +99,9 @@ internal sealed class SimulatedRadio
         scene.Changed(path => path with { CyclesPerSymbol = path.CyclesPerSymbol + Flaws.CarrierOffsetCyclesPerSymbol }),
         Antennas, Flaws.HideFactors, Response);
 
-    /// <summary>A user's phase in each burst of the frame that has this seed. That of the last burst is in H, so it is 1 here.</summary>
+    /// <summary>
+    /// A user's phase in each burst of the frame that has this seed. That of the last burst is in H, so it is 1 here.
+    /// </summary>
     public Complex[] BurstPhases(ulong frameSeed, int user)
     {
         SeededRandom random = Draws(Part.Bursts, SeededRandom.Derive(frameSeed, (ulong)user));
@@ -121,7 +129,8 @@ internal sealed class SimulatedRadio
                 Span<ComplexSingle> sent = destination.Slice((symbol * System.Subcarriers + System.WireIndex(subcarrier)) * chains, chains);
                 for (int chain = 0; chain < chains; chain++)
                 {
-                    sent[System.WireChain(chain)] = new ComplexSingle((float)row[chain].Real, (float)(sign * row[chain].Imaginary));
+                    sent[System.WireChain(chain)] =
+                        new ComplexSingle((float)row[chain].Real, (float)(sign * row[chain].Imaginary));
                 }
             }
         }
@@ -170,7 +179,8 @@ internal sealed class SimulatedRadio
     private double[] SymbolGains(ulong noiseSeed)
     {
         int first = (int)Draws(Part.GainStep, noiseSeed).Uniform(1, System.Symbols);
-        double[] gains = [.. Enumerable.Range(0, System.Symbols).Select(symbol => symbol < first ? 1 : Amplitude(Flaws.GainStepDb))];
+        double[] gains =
+            [.. Enumerable.Range(0, System.Symbols).Select(symbol => symbol < first ? 1 : Amplitude(Flaws.GainStepDb))];
         double level = Math.Sqrt(gains.Average(gain => gain * gain));
         return [.. gains.Select(gain => gain / level)];
     }
@@ -191,7 +201,8 @@ internal sealed class SimulatedRadio
         int? jammed = JammedSymbol(noiseSeed);
         for (int symbol = 0; symbol < System.Symbols; symbol++)
         {
-            double time = System.Timing.Times[symbol], lateSeconds = Flaws.ClockPpm * 1e-6 * time * SymbolClock.PeriodSeconds(System);
+            double time = System.Timing.Times[symbol],
+                lateSeconds = Flaws.ClockPpm * 1e-6 * time * SymbolClock.PeriodSeconds(System);
             double turns = walk[symbol] + Flaws.CarrierOffsetCyclesPerSymbol * time;
             double level = deviation * (symbol == jammed ? Amplitude(Flaws.JammedSymbolDb) : 1);
             for (int subcarrier = 0; subcarrier < System.Subcarriers; subcarrier++)

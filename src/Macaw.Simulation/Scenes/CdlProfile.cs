@@ -1,12 +1,16 @@
 namespace Macaw.Simulation;
 
-/// <summary>Four angles in degrees. The standard names them for the downlink: it departs at the array, and arrives at the user.</summary>
+/// <summary>
+/// Four angles in degrees. The standard names them for the downlink: it departs at the array, and arrives at the user.
+/// </summary>
 internal readonly record struct CdlAngles(double ArrayAzimuth, double UserAzimuth, double ArrayZenith, double UserZenith);
 
 /// <summary>One row of a table. The delay is in delay spreads.</summary>
 internal readonly record struct CdlCluster(double Delay, double PowerDb, CdlAngles Angles);
 
-/// <summary>A clustered delay line of 3GPP TR 38.901, tables 7.7.1-1 to 7.7.1-5, with the columns in the standard's order.</summary>
+/// <summary>
+/// A clustered delay line of 3GPP TR 38.901, tables 7.7.1-1 to 7.7.1-5, with the columns in the standard's order.
+/// </summary>
 /// <param name="Spreads">The root mean square spread of the rays within each cluster.</param>
 /// <param name="CrossPolarisationDb">How much weaker a scattered ray is in the polarisation that was not sent.</param>
 /// <param name="HasLineOfSight">Whether the first row is a single, direct ray.</param>

@@ -4,15 +4,18 @@ using Macaw.Dsp;
 namespace Macaw.Simulation;
 
 /// <summary>
-/// The rays of a clustered delay line, by clause 7.7.1 of 3GPP TR 38.901. The array is the base station, upright and facing azimuth 0.
-/// All elements are isotropic. The user's is vertical, and so are the array's, unless it has two, slanted by +45 and -45 degrees.
+/// The rays of a clustered delay line, by clause 7.7.1 of 3GPP TR 38.901. The array is the base station, upright and facing
+/// azimuth 0. All elements are isotropic. The user's is vertical, and so are the array's, unless it has two, slanted by +45 and
+/// -45 degrees.
 /// </summary>
 internal static class CdlRoutes
 {
     /// <summary>The standard's nominal delay spread.</summary>
     private const double UsualSpreadSeconds = 100e-9;
 
-    /// <summary>Unless a spread is given, the clusters cover at most this share of the delays that the pilots tell apart.</summary>
+    /// <summary>
+    /// Unless a spread is given, the clusters cover at most this share of the delays that the pilots tell apart.
+    /// </summary>
     private const double MostOfWindow = 0.8;
 
     public static double SpreadSeconds(RadioSystem system, CdlProfile profile, double? given) => given
@@ -56,6 +59,7 @@ internal static class CdlRoutes
         double[] userAzimuths = Spread(middle.UserAzimuth, spreads.UserAzimuth);
         double[] arrayZeniths = Spread(middle.ArrayZenith, spreads.ArrayZenith);
         double[] userZeniths = Spread(middle.UserZenith, spreads.UserZenith);
-        return [.. arrayAzimuths.Select((azimuth, ray) => new CdlAngles(azimuth, userAzimuths[ray], arrayZeniths[ray], userZeniths[ray]))];
+        return [.. arrayAzimuths.Select((azimuth, ray) =>
+            new CdlAngles(azimuth, userAzimuths[ray], arrayZeniths[ray], userZeniths[ray]))];
     }
 }

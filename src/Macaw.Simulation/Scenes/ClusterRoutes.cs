@@ -46,7 +46,8 @@ internal static class ClusterRoutes
 
     /// <summary>A ray that leaves the user along <paramref name="departure"/>, and reaches the array from <paramref name="toward"/>.</summary>
     public static Route PlaneWave(
-        RadioSystem system, Vector3D toward, Vector3D departure, double metres, Complex gain, Complex secondGain = default) => displacement =>
+        RadioSystem system, Vector3D toward, Vector3D departure, double metres, Complex gain, Complex secondGain = default) =>
+            displacement =>
     {
         Vector3D across = toward.Perpendicular;
         RayFront flat = new(across, across.Cross(toward), -toward, 0, 0, 0, metres - displacement.Dot(departure), 1);

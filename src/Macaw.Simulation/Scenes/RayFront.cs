@@ -49,7 +49,8 @@ internal readonly record struct RayFront(
     public static RayFront Trace(Vector3D source, params ReadOnlySpan<Reflector> reflectors)
     {
         Vector3D leg = (reflectors.IsEmpty ? default : reflectors[0].Point) - source, across = leg.Perpendicular;
-        RayFront wave = new(across, leg.Unit.Cross(across), leg.Unit, 1 / leg.Length, 0, 1 / leg.Length, leg.Length, 1 / leg.Length);
+        RayFront wave =
+            new(across, leg.Unit.Cross(across), leg.Unit, 1 / leg.Length, 0, 1 / leg.Length, leg.Length, 1 / leg.Length);
         for (int bounce = 0; bounce < reflectors.Length; bounce++)
         {
             leg = (bounce + 1 < reflectors.Length ? reflectors[bounce + 1].Point : default) - reflectors[bounce].Point;

@@ -67,7 +67,8 @@ internal static class ScattererRoutes
         // However far the user goes, a reflection keeps most of its distance from the array.
         double Share(Vector3D point) => Slide * Math.Min(1, point.Length / options.ReachMetres);
         Vector3D from = source + displacement;
-        Reflector[] moved = [.. reflectors.Select(reflector => reflector with { Point = reflector.Point + displacement * Share(reflector.Point) })];
+        Reflector[] moved = [.. reflectors.Select(reflector =>
+            reflector with { Point = reflector.Point + displacement * Share(reflector.Point) })];
         return (options.Exact, moved) switch
         {
             (true, []) => Arrival.Traced(system, ExactFields.Sphere(from), coefficient),

@@ -24,7 +24,8 @@ internal static class Scenes
         {
             Layout.Room => RoomRoutes.InRoom(system, random, options.Paths),
             Layout.Street => RoomRoutes.InStreet(system, random, options.Paths),
-            Layout.Clusters when options.Profile is { } profile => CdlRoutes.Draw(system, random, profile, options.DelaySpreadSeconds),
+            Layout.Clusters when options.Profile is { } profile =>
+                CdlRoutes.Draw(system, random, profile, options.DelaySpreadSeconds),
             Layout.Clusters => ClusterRoutes.Draw(system, random, options.Paths),
             _ => ScattererRoutes.Draw(system, random, options),
         };
@@ -62,7 +63,9 @@ internal static class Scenes
         return shifts.Zip([.. shifts[1..], shifts[0] + 1], (shift, next) => next - shift).Min() / system.PilotSpacingHz;
     }
 
-    /// <summary>Adds the Doppler shift of a user's velocity, and an offset that is a share of the carrier, to a path's frequency offset.</summary>
+    /// <summary>
+    /// Adds the Doppler shift of a user's velocity, and an offset that is a share of the carrier, to a path's frequency offset.
+    /// </summary>
     public static Route Moving(RadioSystem system, Route route, Vector3D velocity, double carrierOffset = 0) => displacement =>
     {
         double period = SymbolClock.PeriodSeconds(system);
@@ -74,9 +77,12 @@ internal static class Scenes
 
     private static Route Shadowed(Route route, Shadow shadow) => displacement => route(displacement) with { Shadow = shadow };
 
-    /// <summary>Shares a path's power between the polarisations. Gaussian shares make every state of polarisation as likely.</summary>
+    /// <summary>
+    /// Shares a path's power between the polarisations. Gaussian shares make every state of polarisation as likely.
+    /// </summary>
     private static Route Polarised(Route route, Complex first, Complex second) => Changed(route, path =>
-        (path with { Gain = path.Gain * first, SecondGain = path.Gain * second }).Times(1 / Math.Sqrt(first.Power() + second.Power())));
+        (path with { Gain = path.Gain * first, SecondGain = path.Gain * second })
+            .Times(1 / Math.Sqrt(first.Power() + second.Power())));
 
     private static Route Changed(Route route, Func<PropagationPath, PropagationPath> change) => displacement =>
     {
@@ -94,6 +100,7 @@ internal static class Scenes
 
         // What the user's motion adds to a delay is not squeezed, since it must agree with the path's phase.
         return [.. routes.Zip(delays, (route, delay) =>
-            Changed(route, path => path with { DelaySeconds = start + (delay - first) * squeeze + (path.DelaySeconds - delay) }))];
+            Changed(route, path =>
+                path with { DelaySeconds = start + (delay - first) * squeeze + (path.DelaySeconds - delay) }))];
     }
 }

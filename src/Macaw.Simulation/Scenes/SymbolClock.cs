@@ -13,11 +13,16 @@ internal static class SymbolClock
     public static IEnumerable<(int First, int Count)> Bursts(RadioSystem system) => Enumerable.Range(0, system.Symbols)
         .GroupBy(symbol => system.Timing.BurstOf[symbol]).Select(burst => (burst.First(), burst.Count()));
 
-    /// <summary>How long after its frame's start a symbol is sent. Without <c>symbol_times_s</c>, a frame is sent all at once.</summary>
+    /// <summary>
+    /// How long after its frame's start a symbol is sent. Without <c>symbol_times_s</c>, a frame is sent all at once.
+    /// </summary>
     public static double SentSeconds(RadioSystem system, int symbol) =>
         system.Description.SymbolTimesSeconds is { } times ? times[symbol] - times[0] : 0;
 
-    /// <summary>The system's frame period. Without one it is the usual one, or longer, so that no gap within a frame exceeds the one after it.</summary>
+    /// <summary>
+    /// The system's frame period. Without one it is the usual one, or longer, so that no gap within a frame exceeds the one after
+    /// it.
+    /// </summary>
     public static double FramePeriodSeconds(RadioSystem system, double usualSeconds)
     {
         double[] sent = [.. Enumerable.Range(0, system.Symbols).Select(symbol => SentSeconds(system, symbol))];

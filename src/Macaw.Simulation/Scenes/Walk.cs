@@ -11,7 +11,9 @@ internal sealed class Walk(RadioSystem system, ulong seed, SceneOptions? options
 {
     public const double WalkingSpeed = 1.4;
 
-    /// <summary>In metres a second squared, as in a gentle bend. With the speed it sets the circle: 2 m in radius on foot.</summary>
+    /// <summary>
+    /// In metres a second squared, as in a gentle bend. With the speed it sets the circle: 2 m in radius on foot.
+    /// </summary>
     private const double SidewaysAcceleration = 1;
 
     private const double LeastRadiusMetres = 0.4;
@@ -32,7 +34,9 @@ internal sealed class Walk(RadioSystem system, ulong seed, SceneOptions? options
     /// <summary>The standard deviation of the sender's timing, on a walk with a speed.</summary>
     public double TimingJitterSeconds { get; init; } = 2e-9;
 
-    /// <summary>The user turns back at the instant of every frame whose number is a multiple of this, or sooner at the site's edge.</summary>
+    /// <summary>
+    /// The user turns back at the instant of every frame whose number is a multiple of this, or sooner at the site's edge.
+    /// </summary>
     public long? FramesPerLeg
     {
         get => 2 * RadiusMetres <= ReachMetres || SpeedMetresPerSecond is not > 0 ? field
@@ -46,19 +50,23 @@ internal sealed class Walk(RadioSystem system, ulong seed, SceneOptions? options
     /// <summary>After each run of so many frames the scene is replaced by an unrelated one. Never, when null.</summary>
     public long? FramesPerScene { get; init; }
 
-    private double RadiusMetres => Math.Max(LeastRadiusMetres, SpeedMetresPerSecond * SpeedMetresPerSecond / SidewaysAcceleration ?? 0);
+    private double RadiusMetres =>
+        Math.Max(LeastRadiusMetres, SpeedMetresPerSecond * SpeedMetresPerSecond / SidewaysAcceleration ?? 0);
 
     /// <summary>One of several users also stays within its window of delays.</summary>
     private double ReachMetres => Math.Min(
         scenes.Layout == Layout.Room ? RoomReachMetres : OpenReachMetres,
-        system.HasUsers ? Scenes.EarliestInWindow * Scenes.WindowSeconds(system) * RadioSystem.SpeedOfLight : double.PositiveInfinity);
+        system.HasUsers ? Scenes.EarliestInWindow * Scenes.WindowSeconds(system) * RadioSystem.SpeedOfLight
+            : double.PositiveInfinity);
 
     /// <summary>The scene at a frame's instant, or so long after it. The sender has that frame's phase and timing.</summary>
     public Scene At(long frame, double secondsLater = 0)
     {
         ulong sceneSeed = SeededRandom.Derive(seed, (ulong)(frame / (FramesPerScene ?? long.MaxValue)));
         IEnumerable<Route> routes = Scenes.Routes(
-            system, sceneSeed, SpeedMetresPerSecond is null ? scenes : scenes with { SpeedMetresPerSecond = 0, ReachMetres = ReachMetres });
+            system, sceneSeed, SpeedMetresPerSecond is null
+                ? scenes
+                : scenes with { SpeedMetresPerSecond = 0, ReachMetres = ReachMetres });
         if (frame >= Blockage.First && frame - Blockage.First < Blockage.Count)
         {
             Route? strongest = routes.MaxBy(route => route(default).Path.Power);

@@ -63,7 +63,8 @@ internal static class ChannelError
             for (int right = 0; right <= left; right++)
             {
                 (PropagationPath first, PropagationPath second) = (waves[left].Path, waves[right].Path);
-                products[left, right] *= Complex.Conjugate(first.Gain) * second.Gain + Complex.Conjugate(first.SecondGain) * second.SecondGain;
+                products[left, right] *= Complex.Conjugate(first.Gain) * second.Gain
+                    + Complex.Conjugate(first.SecondGain) * second.SecondGain;
                 products[right, left] = Complex.Conjugate(products[left, right]);
             }
         }

@@ -8,7 +8,8 @@ namespace Macaw.Simulation;
 internal static class ExactChannel
 {
     /// <summary>The calibration's factor for each antenna, as <c>[polarisation, z, y]</c>; null without any.</summary>
-    public static ComplexVector? CalibratedAntennas(RadioSystem system) => system.Description.Calibration?.Antennas is not { } factors
+    public static ComplexVector? CalibratedAntennas(RadioSystem system) =>
+        system.Description.Calibration?.Antennas is not { } factors
         ? null : ComplexVector.Of(system.Elements, element => factors[element % factors.Count].ToComplex());
 
     /// <summary>The calibration's response that all chains share, on each subcarrier; null without any.</summary>
@@ -16,14 +17,15 @@ internal static class ExactChannel
         system.Description.Calibration?.Response is null ? null : ComplexVector.Of(system.Subcarriers, system.CommonResponse);
 
     /// <summary>
-    /// Writes whole subcarriers of the scene's channel as <c>[subcarrier, polarisation, z, y]</c>, times the antennas' factors and the
-    /// response on each subcarrier. Either is 1 when null.
+    /// Writes whole subcarriers of the scene's channel as <c>[subcarrier, polarisation, z, y]</c>, times the antennas' factors
+    /// and the response on each subcarrier. Either is 1 when null.
     /// </summary>
     public static void Write(
         RadioSystem system, Scene scene, ComplexVector? antennas, int firstSubcarrier, Span<ComplexSingle> destination,
         ComplexVector? response = null)
     {
-        (int width, int polarisations, int planes) = (system.AntennasY, system.Polarisations, destination.Length / system.Antennas);
+        (int width, int polarisations, int planes) =
+            (system.AntennasY, system.Polarisations, destination.Length / system.Antennas);
         double firstHz = system.OffsetHz(firstSubcarrier);
         double[] cycles = new double[width], amplitudes = new double[width];
         ComplexVector sums = new(planes * width), value = new(width), step = new(width);

@@ -7,9 +7,10 @@ namespace Macaw.Simulation;
 internal static class SceneInterpolation
 {
     /// <summary>
-    /// The scene at a share of the way from one frame to the next, up to one phase and one delay. Both list the same paths in the same
-    /// order. A path's phase follows the parabola that starts with its Doppler shift, and makes as many turns as the change in its delay
-    /// gives. Both are counted from the first path's, which takes out the sender's own phase, timing and carrier. All else is linear.
+    /// The scene at a share of the way from one frame to the next, up to one phase and one delay. Both list the same paths in the
+    /// same order. A path's phase follows the parabola that starts with its Doppler shift, and makes as many turns as the change
+    /// in its delay gives. Both are counted from the first path's, which takes out the sender's own phase, timing and carrier.
+    /// All else is linear.
     /// </summary>
     public static Scene Between(RadioSystem system, Scene before, Scene after, double share, double periodSeconds)
     {
@@ -20,10 +21,12 @@ internal static class SceneInterpolation
         // Turned back by their own drift, the later gains differ from the earlier ones by one phase, and a little in size.
         PropagationPath[] back = [.. to.Select((path, at) => path.Times(Cycles.Lag(-system.CarrierHz * Drift(at))))];
         Complex overlap = from.Zip(back).Aggregate(Complex.Zero, (sum, pair) =>
-            sum + pair.First.Gain * Complex.Conjugate(pair.Second.Gain) + pair.First.SecondGain * Complex.Conjugate(pair.Second.SecondGain));
+            sum + pair.First.Gain * Complex.Conjugate(pair.Second.Gain)
+                + pair.First.SecondGain * Complex.Conjugate(pair.Second.SecondGain));
         return new Scene(before.Waves.Select((wave, at) =>
         {
-            double starting = -(from[at].CyclesPerSymbol - from[0].CyclesPerSymbol) * symbols, whole = system.CarrierHz * Drift(at);
+            double starting = -(from[at].CyclesPerSymbol - from[0].CyclesPerSymbol) * symbols,
+                whole = system.CarrierHz * Drift(at);
             PropagationPath end = back[at].Times(Complex.FromPolarCoordinates(1, overlap.Phase));
             PropagationPath path = Mixed(from[at], end with { DelaySeconds = from[at].DelaySeconds + Drift(at) }, share);
             return wave with { Path = path.Times(Cycles.Lag(share * (starting + share * (whole - starting)))) };

@@ -18,9 +18,12 @@ internal sealed record TrueChannel
     private readonly ChannelWriter? given;
 
     /// <summary>A channel of which only H is known.</summary>
-    public TrueChannel(RadioSystem system, ChannelWriter write, bool aligned) => (System, given, Aligned) = (system, write, aligned);
+    public TrueChannel(RadioSystem system, ChannelWriter write, bool aligned) =>
+        (System, given, Aligned) = (system, write, aligned);
 
-    /// <summary>The channel of a scene, times the antennas' factors and a response on each subcarrier. Either is 1 when null.</summary>
+    /// <summary>
+    /// The channel of a scene, times the antennas' factors and a response on each subcarrier. Either is 1 when null.
+    /// </summary>
     public TrueChannel(RadioSystem system, Scene scene, ComplexVector? antennas, bool aligned, ComplexVector? response = null) =>
         (System, Scene, Antennas, Aligned, Response) = (system, scene, antennas, aligned, response);
 
@@ -35,11 +38,14 @@ internal sealed record TrueChannel
     public ComplexVector? Response { get; }
 
     /// <summary>
-    /// Whether an estimate is first given its best factor for each subcarrier, polarisation and subarray, as a digital stage would.
+    /// Whether an estimate is first given its best factor for each subcarrier, polarisation and subarray, as a digital stage
+    /// would.
     /// </summary>
     public bool Aligned { get; init; }
 
-    /// <summary>Whether it is at least given its best phase and delay, one of each, since a sender's are not known ahead.</summary>
+    /// <summary>
+    /// Whether it is at least given its best phase and delay, one of each, since a sender's are not known ahead.
+    /// </summary>
     public bool UpToPhaseAndDelay { get; init; }
 
     public ChannelWriter Write => given ?? ((first, band) => ExactChannel.Write(System, Scene!, Antennas, first, band, Response));
@@ -62,7 +68,9 @@ internal sealed record TrueChannel
 
     public double NmseDb(ReadOnlySpan<PropagationPath> paths) => 10 * Math.Log10(Nmse(paths));
 
-    /// <summary>The energy of the error in an estimate's H over that of the true H: 1 without paths, and NaN if the true H is zero.</summary>
+    /// <summary>
+    /// The energy of the error in an estimate's H over that of the true H: 1 without paths, and NaN if the true H is zero.
+    /// </summary>
     public double Nmse(ChannelEstimate estimate) =>
         estimate.Response.IsEmpty && estimate.Remainder is not { IsEmpty: false } ? Nmse(estimate.Paths)
             : Nmse(ChannelOf(estimate));
@@ -70,7 +78,8 @@ internal sealed record TrueChannel
     /// <summary>The same for paths alone.</summary>
     public double Nmse(ReadOnlySpan<PropagationPath> paths)
     {
-        bool wavesAlone = (Antennas ?? Response) is null && System.Description.Calibration is null or { Antennas: null, Response: null };
+        bool wavesAlone = (Antennas ?? Response) is null
+            && System.Description.Calibration is null or { Antennas: null, Response: null };
         return Scene is { Waves.Count: > 0 and <= MostPairedWaves } && wavesAlone && !Aligned && !UpToPhaseAndDelay
             ? ChannelError.Nmse(System, Scene, paths)
             : Nmse(ChannelOf(Scene.Of(paths), null));
@@ -146,5 +155,6 @@ internal sealed record TrueChannel
         new ComplexSingle[Math.Clamp(BandValues / System.Elements, 1, System.Subcarriers) * System.Elements];
 
     private IEnumerable<(int First, int Length)> Bands(int values) =>
-        Enumerable.Range(0, System.Subcarriers).Chunk(values / System.Elements).Select(band => (band[0], band.Length * System.Elements));
+        Enumerable.Range(0, System.Subcarriers).Chunk(values / System.Elements)
+            .Select(band => (band[0], band.Length * System.Elements));
 }

@@ -44,7 +44,8 @@ public sealed class SamplingKeyTests
     [InlineData("0,2,1,3", "0,1", "chain_order: has 2 entries, but rf_chains is 4")]
     [InlineData("-0.0001", "-110", "line 7: earliest_delay_s: -110 is out of range")]
     public void A_fault_is_named_with_its_place(string good, string bad, string message) => Assert.Contains(
-        message, Assert.Throws<InputException>(() => Parse(Text.Replace(good, bad, StringComparison.Ordinal))).Message, StringComparison.Ordinal);
+        message, Assert.Throws<InputException>(() => Parse(Text.Replace(good, bad, StringComparison.Ordinal))).Message,
+        StringComparison.Ordinal);
 
     [Theory]
     [InlineData(null, new[] { 0, 0, 1, 1 }, new[] { -16.5, -15.5, -0.5, 0.5 })]
@@ -69,7 +70,8 @@ public sealed class SamplingKeyTests
         {
             Calibration = new() { Antennas = Counting(antennaFactors), Chains = Counting(12), Response = Counting(3) },
         };
-        Dictionary<string, ComplexSingle[]> files = ArraySlot.Of(written).ToDictionary(array => array.Slot.Name, array => array.Values);
+        Dictionary<string, ComplexSingle[]> files =
+            ArraySlot.Of(written).ToDictionary(array => array.Slot.Name, array => array.Values);
 
         RadioSystem read = new(Parse(Write(written), (file, slot) =>
             files[file].Length == slot.Count ? files[file] : throw new InputException("has another shape")));
@@ -81,7 +83,8 @@ public sealed class SamplingKeyTests
         Assert.NotEqual(0, second.Weight(2 * 2 + 1, 1, 2));
     }
 
-    private static SystemDescription Parse(string text, ArrayLoader? load = null) => SystemJson.Parse(Encoding.UTF8.GetBytes(text), "s.json", load);
+    private static SystemDescription Parse(string text, ArrayLoader? load = null) =>
+        SystemJson.Parse(Encoding.UTF8.GetBytes(text), "s.json", load);
 
     private static string Write(SystemDescription system)
     {

@@ -177,7 +177,8 @@ public sealed class MistakeTests
     {
         Assert.Null(Explain(Oblong, Frame(Oblong)));
         Assert.Null(Explain(Oblong, new ChannelSimulator(new RadioSystem(Oblong)).Frame(Paths, -50, 1)));
-        Assert.Equal(MistakeFinder.NoMistake, Explain(Oblong with { Combiner = CombinerDescription.SeededSrft(8) }, Frame(Oblong)));
+        Assert.Equal(
+            MistakeFinder.NoMistake, Explain(Oblong with { Combiner = CombinerDescription.SeededSrft(8) }, Frame(Oblong)));
     }
 
     [Fact]

@@ -48,7 +48,8 @@ public class ReceiverTests
         SystemDescription half = Radios.Named(radio);
 
         // A second gain adds two unknowns to a path's eight. Two runs, each of one polarisation, would have sixteen.
-        AssertNearBound(half with { Polarisations = 2, RfChains = 2 * half.RfChains }, system => new Scenario(system, Seed: 4), marginDb: 2);
+        AssertNearBound(half with { Polarisations = 2, RfChains = 2 * half.RfChains }, system =>
+            new Scenario(system, Seed: 4), marginDb: 2);
     }
 
     [Fact]
@@ -66,7 +67,8 @@ public class ReceiverTests
     [InlineData(true)]
     public void Each_user_has_its_own_phase_in_each_burst(bool tracked)
     {
-        SystemDescription shared = InBursts(16, 4, 0.5e-3) with { Subcarriers = 192, PilotSpacingHz = 480e3, UserShifts = [0, 0.25, 0.5] };
+        SystemDescription shared =
+            InBursts(16, 4, 0.5e-3) with { Subcarriers = 192, PilotSpacingHz = 480e3, UserShifts = [0, 0.25, 0.5] };
         using Bench bench = new(shared);
         ChannelEstimate[] estimates = [new(), new(), new()];
         foreach (SimulatedFrame frame in (Strolling(bench.System) with { Walks = tracked, UserLevelsDb = [0, 10, 0] }).Draw(4))
@@ -117,7 +119,8 @@ public class ReceiverTests
         Combiner = CombinerDescription.SeededSubarrays((int)Math.Sqrt(chains), (int)Math.Sqrt(chains), 3),
     };
 
-    private static Scenario Strolling(RadioSystem system) => new(system, SceneKind.Moving, Seed: 4) { SpeedMetresPerSecond = 1.4 };
+    private static Scenario Strolling(RadioSystem system) =>
+        new(system, SceneKind.Moving, Seed: 4) { SpeedMetresPerSecond = 1.4 };
 
     private static void AssertNearBound(SystemDescription description, Func<RadioSystem, Scenario> scene, double marginDb)
     {

@@ -39,7 +39,8 @@ public class StepTests
         }
 
         string[] lines = [.. File.ReadLines(Path.Combine(folder, "docs", "algorithm.md")).Select(line => line.Trim())];
-        IEnumerable<string> moves = Enum.GetValues<Step>().SkipLast(1).SelectMany(step => Steps.After(step, true) == Steps.After(step, false)
+        IEnumerable<string> moves =
+            Enum.GetValues<Step>().SkipLast(1).SelectMany(step => Steps.After(step, true) == Steps.After(step, false)
             ? new[] { $"{step} --> {Steps.After(step, true)}" }
             : [$"{step} -->|yes| {Steps.After(step, true)}", $"{step} -->|no| {Steps.After(step, false)}"]);
         Assert.Equal(moves.Order(), lines.Where(line => line.Contains(" -->", StringComparison.Ordinal)).Order());
@@ -58,7 +59,8 @@ public class StepTests
         stages.Finish(work, [traced]);
 
         Assert.Equal(bench.Estimate(frame.Samples).Paths.ToArray(), traced.Paths.ToArray());
-        Assert.InRange(trace.Lines.Count(line => line.Contains("find a path", StringComparison.Ordinal)), traced.Paths.Length, 12);
+        Assert.InRange(
+            trace.Lines.Count(line => line.Contains("find a path", StringComparison.Ordinal)), traced.Paths.Length, 12);
         Assert.Contains(trace.Lines, line => line.Contains("admit chain phases", StringComparison.Ordinal));
     }
 

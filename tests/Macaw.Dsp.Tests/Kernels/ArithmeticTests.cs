@@ -126,7 +126,8 @@ public class ArithmeticTests
             }
 
             (int Row, int Column)[] shifts = [.. Enumerable.Range(0, 5).Select(_ => (random.Next(4), random.Next(8)))];
-            PlaneStatistics statistics = kernel.Fourier.SumShifted(source, [.. shifts.Select(shift => shift.Row * source.Pitch + shift.Column)], 9, columns, sum);
+            PlaneStatistics statistics = kernel.Fourier.SumShifted(
+                source, [.. shifts.Select(shift => shift.Row * source.Pitch + shift.Column)], 9, columns, sum);
             Complex[] expected = Plain.Table(9, columns, (row, column) => shifts.Sum(shift => (double)source[row + shift.Row][column + shift.Column]));
             Plain.AssertClose(expected, Plain.Table(9, columns, (row, column) => sum[row][column]), 1e-6);
             double mean = expected.Average(value => value.Real);
@@ -148,7 +149,8 @@ public class ArithmeticTests
                 ComplexSingle[] With(float value) =>
                     [.. Enumerable.Range(0, length).Select(at => new ComplexSingle(2 * at == place ? value : 1, 2 * at + 1 == place ? value : -2))];
                 Assert.Equal(3e38f, kernel.Frames.LargestPart(With(-3e38f)));
-                Assert.All([float.NaN, float.PositiveInfinity, float.NegativeInfinity], bad => Assert.False(float.IsFinite(kernel.Frames.LargestPart(With(bad)))));
+                Assert.All([float.NaN, float.PositiveInfinity, float.NegativeInfinity], bad =>
+                    Assert.False(float.IsFinite(kernel.Frames.LargestPart(With(bad)))));
             }
         }
     }

@@ -66,7 +66,8 @@ public class FftTests
             ComplexMatrix source = random.NextMatrix(rows, columns), window = random.NextMatrix(1, rows), result = random.NextMatrix(plan.Length, columns);
             Complex[] before = result.Cells();
             float[] energies = new float[plan.Length];
-            kernel.Fourier.Spectra(plan, source, window[0], new ColumnRange(16, source.Width - 16), result, new RealMatrix(1, 16 * plan.Length), energies);
+            kernel.Fourier.Spectra(plan, source, window[0], new ColumnRange(16, source.Width - 16), result,
+                new RealMatrix(1, 16 * plan.Length), energies);
 
             Complex[] expected = Plain.Table(plan.Length, columns - 16, (bin, column) =>
                 Plain.Sum(rows, row => source[row, 16 + column] * window[0, row] * Complex.FromPolarCoordinates(1, Math.Tau * row * bin / plan.Length)));

@@ -54,7 +54,8 @@ public class ObservationKernelTests
         const int Size = 4;
         Random random = new(bits);
         (ComplexMatrix wave, ComplexMatrix factors, float[] peaks) = (random.NextMatrix(Size, Size), random.NextMatrix(Size * Size, 16), new float[16]);
-        Plain.KernelOf(bits).Fourier.PeakPowers(new FftPlan(2 * Size), wave, factors, new RealMatrix(2 * Size, (4 * Size + 1) * 16), peaks);
+        Plain.KernelOf(bits).Fourier.PeakPowers(
+            new FftPlan(2 * Size), wave, factors, new RealMatrix(2 * Size, (4 * Size + 1) * 16), peaks);
         for (int lane = 0; lane < 16; lane++)
         {
             Complex[] spectrum = Plain.Table(2 * Size, 2 * Size, (binZ, binY) => Plain.Sum(Size * Size, at =>

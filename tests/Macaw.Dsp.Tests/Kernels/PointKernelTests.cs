@@ -21,7 +21,8 @@ public class PointKernelTests
             double tilt = trial % 2 * 0.09;
             ((Span<double>)cycles)[(trial % 4 == 0 ? Polynomial.QuadraticTerms : Polynomial.CubicTerms)..].Clear();
             (ComplexMatrix values, float[] phases) = (new(1, Count), new float[Count]);
-            Plain.KernelOf(bits).Beams.Sample(new PointWave(cycles, 1000.25, 3, 1.1, tilt, -tilt), new Points(y, z, amplitudes, turns), values[0], phases);
+            Plain.KernelOf(bits).Beams.Sample(
+                new PointWave(cycles, 1000.25, 3, 1.1, tilt, -tilt), new Points(y, z, amplitudes, turns), values[0], phases);
             Complex Expected(int at) =>
                 3 * amplitudes[at] * Complex.FromPolarCoordinates(1, Math.Tau * (0.25 + turns[at])) * Plain.WaveAt(cycles.Times(1.1), tilt, -tilt, y[at], z[at]);
             Assert.All(Enumerable.Range(0, Count), at => Assert.InRange((values[0, at] / Expected(at) - 1).Magnitude, 0, 1.2e-3));

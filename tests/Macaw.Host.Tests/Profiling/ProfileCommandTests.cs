@@ -25,7 +25,8 @@ public sealed class ProfileCommandTests : IDisposable
     [Fact]
     public void Simulated_frames_take_the_simulators_flags_while_paths_stays_the_estimators() => Assert.Contains(
         "walking user at 3 m/s, 6 paths, SNR 10 dB, seed 1; a clock off by 2 ppm",
-        MacawProcess.Run("profile", "--system", Small, "--frames", "4", "--track", "--speed", "3", "--clock-ppm", "2", "--paths", "2").Succeeded().Output,
+        MacawProcess.Run("profile", "--system", Small, "--frames", "4", "--track", "--speed", "3", "--clock-ppm", "2", "--paths",
+            "2").Succeeded().Output,
         StringComparison.Ordinal);
 
     [Fact]
@@ -156,7 +157,8 @@ public sealed class ProfileCommandTests : IDisposable
 
     [Fact]
     public void A_variable_without_a_file_of_named_arrays_is_refused() =>
-        MacawProcess.Run("profile", Capture("c", SystemFile.Load(Small), 1), "--variable", "x").AssertRefused("no file of named arrays");
+        MacawProcess.Run("profile", Capture("c", SystemFile.Load(Small), 1), "--variable", "x")
+            .AssertRefused("no file of named arrays");
 
     [Fact]
     public void An_output_may_not_replace_the_capture()

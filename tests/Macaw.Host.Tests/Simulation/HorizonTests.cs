@@ -23,12 +23,18 @@ public sealed class HorizonTests
     public void The_later_channel_scores_as_right_until_the_truth_runs_out(string truth, double horizonMs, int unscoredFrames)
     {
         using SimulationRig rig = new($"{Timed}, {Kinds["users"]}");
-        rig.Run($"simulate --frames {Frames} --walk --speed 8 --turn-back-every 3 --user-levels-db 0,6 --out @c --channel @h.npy").Succeeded();
-        Scenario scenario = new(SystemFile.Load(rig.System)) { Walks = true, SpeedMetresPerSecond = 8, FramesPerLeg = 3, UserLevelsDb = [0, 6] };
+        rig.Run($"simulate --frames {Frames} --walk --speed 8 --turn-back-every 3 --user-levels-db 0,6 --out @c --channel @h.npy")
+            .Succeeded();
+        Scenario scenario =
+            new(SystemFile.Load(rig.System)) { Walks = true, SpeedMetresPerSecond = 8, FramesPerLeg = 3, UserLevelsDb = [0, 6] };
         TruthOptions options = new() { HorizonSeconds = horizonMs / 1e3 };
-        using TruthScore predicted = new(scenario.System, rig.Folder[truth], options), held = new(scenario.System, rig.Folder[truth], options);
+        using TruthScore predicted = new(scenario.System, rig.Folder[truth], options),
+            held = new(scenario.System, rig.Folder[truth], options);
 
-        foreach ((int frame, int user) in from frame in Enumerable.Range(0, Frames) from user in Enumerable.Range(0, 2) select (frame, user))
+        foreach ((int frame, int user) in from frame in Enumerable.Range(0, Frames)
+                                          from user in
+            Enumerable.Range(0, 2)
+                                          select (frame, user))
         {
             Score(predicted, frame, user, scenario.TruthAt(frame, user, horizonMs / 1e3).Scene!.Paths);
             Score(held, frame, user, scenario.TruthAt(frame, user, 0).Scene!.Paths);
@@ -37,7 +43,8 @@ public sealed class HorizonTests
         Assert.Equal((2 * (Frames - unscoredFrames), 2 * unscoredFrames), (predicted.Scored, predicted.Unscored));
         Assert.InRange(predicted.WorstNmseDb, -130, -65);
         Assert.Equal(horizonMs > 0, held.MeanNmseDb > -10);
-        Assert.Contains($"against the channel {horizonMs} ms later; after the best phase and delay", held.Summary, StringComparison.Ordinal);
+        Assert.Contains(
+            $"against the channel {horizonMs} ms later; after the best phase and delay", held.Summary, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -59,7 +66,8 @@ public sealed class HorizonTests
     {
         using SimulationRig rig = new(Timed);
         rig.WriteChannel("h.npy", new ComplexSingle[3 * RowValues]);
-        using TruthSource source = TruthSource.Open(SystemFile.Load(rig.System), rig.Folder["h.npy"], new() { HorizonSeconds = 5e-3 });
+        using TruthSource source =
+            TruthSource.Open(SystemFile.Load(rig.System), rig.Folder["h.npy"], new() { HorizonSeconds = 5e-3 });
 
         Array.ForEach<ulong>([4, 5, 7], frame => source.Find(0, frame, 0));
 

@@ -12,7 +12,8 @@ internal sealed class SimulationRig : IDisposable
 
     /// <summary>Two interleaved polarisations, and two bursts of four symbols 30 ms apart.</summary>
     public const string Sounding = """
-        "polarisations": 2, "chain_order": [0, 2, 4, 6, 1, 3, 5, 7], "combiner": {"kind": "subarrays", "tiles": [2, 2], "seed": 3},
+        "polarisations": 2, "chain_order": [0, 2, 4, 6, 1, 3, 5, 7],
+        "combiner": {"kind": "subarrays", "tiles": [2, 2], "seed": 3},
         "symbols": 8, "symbol_times_s": [0, 1e-5, 2e-5, 3e-5, 0.03, 0.03001, 0.03002, 0.03003], "frame_period_s": 0.05
         """;
 

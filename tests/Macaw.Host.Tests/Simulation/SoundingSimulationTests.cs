@@ -21,10 +21,13 @@ public sealed class SoundingSimulationTests : IDisposable
     [Fact]
     public void The_truth_file_and_the_true_H_agree_on_both_polarisations_with_the_antennas_and_the_filter()
     {
-        rig.Run("simulate --frames 2 --scene cdl-d --antenna-phase-deg 30 --filter-edge 0.9 --out @c --channel @h.npy").Succeeded();
+        rig.Run("simulate --frames 2 --scene cdl-d --antenna-phase-deg 30 --filter-edge 0.9 --out @c --channel @h.npy")
+            .Succeeded();
         RadioSystem system = SystemFile.Load(rig.Folder["c.sigmf-meta"]);
-        using TruthSource paths = TruthSource.Open(system, rig.Folder["c.truth.jsonl"], new()), array = TruthSource.Open(system, rig.Folder["h.npy"], new());
-        ComplexSingle[] channel = ArrayFile.Read(rig.Folder["h.npy"], new ArrayShape("frame, subcarrier, polarisation, z, y", 2, Subcarriers, 2, Side, Side));
+        using TruthSource paths = TruthSource.Open(system, rig.Folder["c.truth.jsonl"], new()),
+            array = TruthSource.Open(system, rig.Folder["h.npy"], new());
+        ComplexSingle[] channel = ArrayFile.Read(
+            rig.Folder["h.npy"], new ArrayShape("frame, subcarrier, polarisation, z, y", 2, Subcarriers, 2, Side, Side));
 
         foreach (ulong frame in new ulong[] { 0, 1 })
         {
@@ -90,7 +93,8 @@ public sealed class SoundingSimulationTests : IDisposable
         Assert.All(
             (string[])
             [
-                "antennas with two polarisations", "a symbol every 10 us, in 2 bursts over 30.04 ms, a frame every 50 ms", "for each polarisation",
+                "antennas with two polarisations", "a symbol every 10 us, in 2 bursts over 30.04 ms, a frame every 50 ms",
+                "for each polarisation",
                 "the chains lie at 0, 2, 4, 6, 1, 3, 5, 7", @"first has 99\.7 % of the power", @"Dead chains +1\n",
             ],
             pattern => Assert.Matches(pattern, text));
@@ -99,7 +103,8 @@ public sealed class SoundingSimulationTests : IDisposable
     [Fact]
     public void The_combiner_and_the_advice_are_those_of_one_polarisation()
     {
-        using SimulationRig half = new(""" "rf_chains": 4, "symbols": 8, "combiner": {"kind": "subarrays", "tiles": [2, 2], "seed": 3} """);
+        using SimulationRig half =
+            new(""" "rf_chains": 4, "symbols": 8, "combiner": {"kind": "subarrays", "tiles": [2, 2], "seed": 3} """);
         rig.Run("combiner --out @full.json").Succeeded();
         RadioSystem spelled = SystemFile.Load(rig.Folder["full.json"]), seeded = SystemFile.Load(rig.System);
 
@@ -131,10 +136,12 @@ public sealed class SoundingSimulationTests : IDisposable
     public void A_truth_file_without_a_gain_for_each_polarisation_is_refused(string gains, string cause)
     {
         string path = rig.Folder.Write(
-            "t.jsonl", $$"""{"frame": 0, "paths": [{"gain": [1, 0], {{gains}} "delay_s": 0, "direction": [0, 0], "curvature": [0, 0, 0]}]}""");
+            "t.jsonl",
+            $$"""{"frame": 0, "paths": [{"gain": [1, 0], {{gains}} "delay_s": 0, "direction": [0, 0], "curvature": [0, 0, 0]}]}""");
 
         Assert.Contains(
-            cause, Assert.Throws<InputException>(() => TruthSource.Open(SystemFile.Load(rig.System), path, new())).Message, StringComparison.Ordinal);
+            cause, Assert.Throws<InputException>(() => TruthSource.Open(SystemFile.Load(rig.System), path, new())).Message,
+            StringComparison.Ordinal);
     }
 
     private sealed class TimedStream : MemoryStream

@@ -23,25 +23,32 @@ public sealed class BaselineTests
     public void Least_squares_is_the_pseudo_inverse_of_the_combiner(string name)
     {
         RadioSystem plain = Radios.Named(name);
-        RadioSystem system = new(plain.Description with { Pilots = [.. Enumerable.Range(1, plain.Subcarriers).Select(m => new Complex(1, m))] });
+        RadioSystem system =
+            new(plain.Description with { Pilots = [.. Enumerable.Range(1, plain.Subcarriers).Select(m => new Complex(1, m))] });
         ComplexSingle[] samples = new ChannelSimulator(system).Frame(Scenes.Random(system, 1), 10, 1);
         Matrix<Complex> inverse = CreateMatrix.Dense(system.Observations, system.Elements, (observation, element) =>
             observation % system.RfChains / system.HalfChains != element / system.Antennas ? 0
-            : system.Weight(observation, element % system.Antennas / system.AntennasY, element % system.AntennasY)).PseudoInverse();
-        IEnumerable<Complex> expected = Enumerable.Range(0, system.Subcarriers).SelectMany(m => inverse * CreateVector.Dense(system.Observations, at =>
-            samples[(at / system.RfChains * system.Subcarriers + m) * system.RfChains + at % system.RfChains].ToComplex() / system.Pilot(0, m)));
+            : system.Weight(observation, element % system.Antennas / system.AntennasY, element % system.AntennasY))
+                .PseudoInverse();
+        IEnumerable<Complex> expected =
+            Enumerable.Range(0, system.Subcarriers).SelectMany(m => inverse * CreateVector.Dense(system.Observations, at =>
+            samples[(at / system.RfChains * system.Subcarriers + m) * system.RfChains + at % system.RfChains]
+                .ToComplex() / system.Pilot(0, m)));
 
         Complex[] actual = LiteralModel.Whole(new TrueChannel(system, new LeastSquares(system).Estimate(samples), false));
 
         Assert.InRange(LiteralModel.ErrorDb(expected, actual), -200, -100);
     }
 
-    /// <summary>Each of the 16 cells keeps its noise, less a share of 1 in 81. Of an empty cell's noise, under 1 % gets through.</summary>
+    /// <summary>
+    /// Each of the 16 cells keeps its noise, less a share of 1 in 81. Of an empty cell's noise, under 1 % gets through.
+    /// </summary>
     [Fact]
     public void The_Wiener_filter_keeps_only_the_noise_of_the_delays_that_hold_the_channel()
     {
         SeededRandom random = new(1);
-        Scene scene = Scene.Of([.. Enumerable.Range(3, 16).Select(cell => OnGrid(Panel, cell, random.Uniform(0, 8), 0, random.Phasor()))]);
+        Scene scene =
+            Scene.Of([.. Enumerable.Range(3, 16).Select(cell => OnGrid(Panel, cell, random.Uniform(0, 8), 0, random.Phasor()))]);
 
         Assert.Equal(-10, ErrorDb(new LeastSquares(Panel), Panel, scene, 10), 0.2);
         Assert.Equal(-10 + 10 * Math.Log10(16 / 128.0), ErrorDb(new WienerFilter(Panel), Panel, scene, 10), 0.7);
@@ -79,7 +86,8 @@ public sealed class BaselineTests
         });
         Scene onPanel = Scenes.Random(Panel, 1, SceneKind.CdlC), onTiles = Scenes.Random(tiled, 1, SceneKind.CdlD);
 
-        Assert.InRange(ErrorDb(new WienerFilter(Panel), Panel, onPanel, 10), -20, ErrorDb(new LeastSquares(Panel), Panel, onPanel, 10) - 4);
+        Assert.InRange(
+            ErrorDb(new WienerFilter(Panel), Panel, onPanel, 10), -20, ErrorDb(new LeastSquares(Panel), Panel, onPanel, 10) - 4);
         Assert.Equal(10 * Math.Log10(1 - 64 / 256.0), ErrorDb(new WienerFilter(tiled), tiled, onTiles, 10), 0.3);
         Assert.InRange(ErrorDb(new GridPursuit(tiled), tiled, onTiles, 10), -25, -10);
     }
@@ -92,19 +100,22 @@ public sealed class BaselineTests
         Assert.All<Baseline>([new LeastSquares(Panel), new WienerFilter(Panel), new GridPursuit(Panel)], method =>
             Assert.Equal(0, LiteralModel.Energy(LiteralModel.Whole(new TrueChannel(Panel, method.Estimate(silence), false)))));
         Assert.Equal(
-            "OMP cannot work with the system's symbol_times_s", Assert.Throws<InputException>(() => new GridPursuit(Radios.InBursts(Panel))).Message);
+            "OMP cannot work with the system's symbol_times_s",
+            Assert.Throws<InputException>(() => new GridPursuit(Radios.InBursts(Panel))).Message);
         Assert.Contains(
-            "at most 16777216", Assert.Throws<InputException>(() => new LeastSquares(LiteralModel.System(512, 512, 128))).Message, StringComparison.Ordinal);
+            "at most 16777216", Assert.Throws<InputException>(() => new LeastSquares(LiteralModel.System(512, 512, 128))).Message,
+            StringComparison.Ordinal);
     }
 
-    private static PropagationPath OnGrid(RadioSystem system, int cell, double halfBeamsY, double halfBeamsZ, Complex gain) => new()
-    {
-        Gain = gain,
-        SecondGain = system.Polarisations > 1 ? gain * Complex.ImaginaryOne : 0,
-        DelaySeconds = cell / system.BandwidthHz,
-        DirectionY = halfBeamsY / (2 * system.AntennasY),
-        DirectionZ = halfBeamsZ / (2 * system.AntennasZ),
-    };
+    private static PropagationPath OnGrid(RadioSystem system, int cell, double halfBeamsY, double halfBeamsZ, Complex gain) =>
+        new()
+        {
+            Gain = gain,
+            SecondGain = system.Polarisations > 1 ? gain * Complex.ImaginaryOne : 0,
+            DelaySeconds = cell / system.BandwidthHz,
+            DirectionY = halfBeamsY / (2 * system.AntennasY),
+            DirectionZ = halfBeamsZ / (2 * system.AntennasZ),
+        };
 
     private static double ErrorDb(Baseline method, RadioSystem system, Scene scene, double snrDb)
     {

@@ -27,7 +27,8 @@ public sealed class CramerRaoBoundTests
         // Gain, delay in cells, direction, curvatures per metre, second gain. The first two paths overlap in delay and in angle.
         double[][] truth =
         [
-            [1, 0.5, 2.2, 0.2, -0.1, 3, 1, 2, 0.1, -0.7], [-0.3, 0.6, 2.5, 0.25, -0.14, 5, -2, 4, 0, 0], [0.2, 0.1, 7, -0.3, 0.2, 1, 0, 6, 1, 1],
+            [1, 0.5, 2.2, 0.2, -0.1, 3, 1, 2, 0.1, -0.7], [-0.3, 0.6, 2.5, 0.25, -0.14, 5, -2, 4, 0, 0],
+            [0.2, 0.1, 7, -0.3, 0.2, 1, 0, 6, 1, 1],
         ];
         int[] unknowns = [.. Enumerable.Range(0, spherical ? 6 : 8), .. Enumerable.Range(8, 2 * (polarisations - 1))];
         PropagationPath ToPath(double[] p)
@@ -51,7 +52,10 @@ public sealed class CramerRaoBoundTests
             const double Step = 1e-6;
             Complex[] At(double[] p, int moved, double by) => model(ToPath([.. p.Select((value, at) => at == moved ? value + by : value)]));
             Matrix<Complex> jacobian = CreateMatrix.DenseOfColumns(
-                from p in truth from moved in unknowns select At(p, moved, Step).Zip(At(p, moved, -Step), (a, b) => (a - b) / (2 * Step)));
+                from p in truth
+                from moved in
+                    unknowns
+                select At(p, moved, Step).Zip(At(p, moved, -Step), (a, b) => (a - b) / (2 * Step)));
             return jacobian.ConjugateTransposeThisAndMultiply(jacobian).Real();
         }
 

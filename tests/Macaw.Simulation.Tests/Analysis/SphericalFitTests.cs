@@ -38,7 +38,8 @@ public sealed class SphericalFitTests
         (SphericalWave sphere, double similarity) = new SphericalFit(system).Best(new Arrival(wave));
 
         Vector3D toward = new(Math.Sqrt(1 - 4 * Math.Pow(double.Hypot(sphere.DirectionY, sphere.DirectionZ), 2)), -2 * sphere.DirectionY, -2 * sphere.DirectionZ);
-        PropagationPath fromPoint = RayFront.Trace(toward * (1 / sphere.Curvature)).ToPath(system, 1) with { Gain = 1, DelaySeconds = 0 };
+        PropagationPath fromPoint =
+            RayFront.Trace(toward * (1 / sphere.Curvature)).ToPath(system, 1) with { Gain = 1, DelaySeconds = 0 };
         Complex[] products = [.. LiteralModel.Channel(system, wave).Zip(LiteralModel.Channel(system, fromPoint), (a, b) => a * Complex.Conjugate(b))];
         Assert.Equal(products.Aggregate(Complex.Add).Magnitude / products.Length, similarity, 1e-3);
         Assert.InRange(similarity, 0.995 * expected, 1);

@@ -52,7 +52,8 @@ public sealed class ChannelSimulatorTests
         foreach ((int user, ulong frame) in new[] { (0, 1UL), (1, 1UL), (1, 2UL) })
         {
             Complex[] expected = LiteralModel.UserSamples(system, user, paths);
-            Complex[] actual = [.. new ChannelSimulator(system).Observe(Scene.Of(paths), user, frame).Samples(0, 0).Select(LiteralModel.Widen)];
+            Complex[] actual =
+                [.. new ChannelSimulator(system).Observe(Scene.Of(paths), user, frame).Samples(0, 0).Select(LiteralModel.Widen)];
             foreach ((int first, int end) in new[] { (0, 2), (2, 3), (3, 6) })
             {
                 Range burst = (first * system.SamplesPerSymbol)..(end * system.SamplesPerSymbol);
@@ -74,7 +75,8 @@ public sealed class ChannelSimulatorTests
 
         ComplexSingle[] frame = new ChannelSimulator(system).Frame(scene, double.PositiveInfinity, 0);
 
-        Assert.InRange(LiteralModel.ErrorDb(LiteralModel.Samples(system, scene.Paths), frame.Select(LiteralModel.Widen)), -200, -120);
+        Assert.InRange(
+            LiteralModel.ErrorDb(LiteralModel.Samples(system, scene.Paths), frame.Select(LiteralModel.Widen)), -200, -120);
     }
 
     [Theory]
@@ -94,7 +96,8 @@ public sealed class ChannelSimulatorTests
 
     [Theory]
     [MemberData(nameof(Radios.Names), MemberType = typeof(Radios))]
-    public void The_adjoint_is_the_conjugate_transpose_on_every_radio(string name) => Assert.True(HasAdjoint(Radios.Named(name).Half(0), 1));
+    public void The_adjoint_is_the_conjugate_transpose_on_every_radio(string name) =>
+        Assert.True(HasAdjoint(Radios.Named(name).Half(0), 1));
 
     [Fact]
     public void The_adjoint_is_the_conjugate_transpose_at_any_size() =>

@@ -20,7 +20,8 @@ public sealed class ReceiverFlawTests
         Complex[][] factors = Factors(new Flaws { FilterRippleDb = rippleDb, FilterEdge = edge });
         foreach ((int m, Complex factor) in factors.SelectMany(symbol => symbol.Index()))
         {
-            double x = (2.0 * m + 1 - Subcarriers) / Subcarriers / (edge ?? 1), chebyshev = 16 * Math.Pow(x, 5) - 20 * Math.Pow(x, 3) + 5 * x;
+            double x = (2.0 * m + 1 - Subcarriers) / Subcarriers / (edge ?? 1),
+                chebyshev = 16 * Math.Pow(x, 5) - 20 * Math.Pow(x, 3) + 5 * x;
             Assert.Equal(1 / (1 + (Math.Pow(10, (rippleDb ?? 0.5) / 10) - 1) * chebyshev * chebyshev), factor.Power(), 1e-5);
         }
     }
@@ -30,7 +31,8 @@ public sealed class ReceiverFlawTests
     public void The_filters_phase_is_that_of_the_analog_prototype()
     {
         double[] denominator = [1, 1.172491, 1.937367, 1.309575, 0.752518, 0.178923];
-        IEnumerable<Complex> expected = Enumerable.Range(0, Subcarriers).Select(m => new Complex(0, (2.0 * m + 1) / Subcarriers - 1))
+        IEnumerable<Complex> expected =
+            Enumerable.Range(0, Subcarriers).Select(m => new Complex(0, (2.0 * m + 1) / Subcarriers - 1))
             .Select(s => denominator[^1] / denominator.Aggregate(Complex.Zero, (sum, coefficient) => sum * s + coefficient));
 
         Assert.InRange(LiteralModel.ErrorDb(expected, Factors(new Flaws { FilterEdge = 1 })[0]), -200, -95);
@@ -65,7 +67,8 @@ public sealed class ReceiverFlawTests
         IEnumerable<Complex> expected =
             from time in LiteralModel.Times(Radio)
             from m in Enumerable.Range(0, Subcarriers)
-            select Complex.FromPolarCoordinates(1, Math.Tau * time * (offset - (m - 31.5) * Radio.PilotSpacingHz * ppm * 1e-6 * 10e-6));
+            select Complex.FromPolarCoordinates(
+                1, Math.Tau * time * (offset - (m - 31.5) * Radio.PilotSpacingHz * ppm * 1e-6 * 10e-6));
         TrueChannel truth = new ChannelSimulator(Radio, flaws).Truth(OneWave);
 
         Assert.InRange(LiteralModel.ErrorDb(expected, Factors(flaws).SelectMany(symbol => symbol)), -200, -120);
@@ -76,7 +79,8 @@ public sealed class ReceiverFlawTests
     public void A_radios_own_calibration_gives_its_frames_and_its_channel()
     {
         RadioSystem system = Radios.WithEveryKey(Radios.Named("seeded-dual"));
-        ChannelSimulator flawed = new(system, new Flaws { FilterEdge = 0.9, ChainPhaseDegrees = 20, AntennaGainDb = 1, DeadAntennas = 130 });
+        ChannelSimulator flawed =
+            new(system, new Flaws { FilterEdge = 0.9, ChainPhaseDegrees = 20, AntennaGainDb = 1, DeadAntennas = 130 });
         RadioSystem calibrated = new(system.Description with { Calibration = flawed.Radio.Calibration() });
         Scene scene = Scenes.Random(system, 1);
         IEnumerable<Complex> frame = flawed.Frame(scene, double.PositiveInfinity, 0).Select(LiteralModel.Widen);

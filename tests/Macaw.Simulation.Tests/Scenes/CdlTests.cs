@@ -17,7 +17,8 @@ public sealed class CdlTests
     [InlineData(SceneKind.CdlC, 24 * 20, 1)]
     [InlineData(SceneKind.CdlD, 13 * 20 + 1, 0.9937)]
     [InlineData(SceneKind.CdlE, 14 * 20 + 1, 1)]
-    public void The_rays_have_the_delay_spread_that_is_asked_and_the_power_of_one_direct_ray(SceneKind kind, int rays, double share)
+    public void The_rays_have_the_delay_spread_that_is_asked_and_the_power_of_one_direct_ray(
+        SceneKind kind, int rays, double share)
     {
         PropagationPath[] paths = new Scenario(Radio, kind) { DelaySpreadSeconds = 300e-9 }.SceneOf(0).Paths;
         double mean = Mean(paths, path => path.DelaySeconds);
@@ -34,13 +35,15 @@ public sealed class CdlTests
         double[] delays = [.. Scenes.Random(Radio, 1, kind).Paths.Select(path => path.DelaySeconds * Radio.PilotSpacingHz)];
 
         Assert.Equal(0.8, delays.Max() - delays.Min(), 1e-9);
-        Assert.Contains("spread of 100 ns", $"{new Scenario(new(Radio.Description with { PilotSpacingHz = 120e3 }), kind)}", StringComparison.Ordinal);
+        Assert.Contains("spread of 100 ns", $"{new Scenario(new(Radio.Description with { PilotSpacingHz = 120e3 }), kind)}",
+            StringComparison.Ordinal);
     }
 
     [Theory]
     [InlineData(SceneKind.CdlD, 13.3, 98.5)]
     [InlineData(SceneKind.CdlE, 22, 99.6)]
-    public void The_direct_ray_has_the_standards_Ricean_factor_and_comes_from_below_boresight(SceneKind kind, double factorDb, double zenith)
+    public void The_direct_ray_has_the_standards_Ricean_factor_and_comes_from_below_boresight(
+        SceneKind kind, double factorDb, double zenith)
     {
         PropagationPath[] paths = Scenes.Random(Dual, 1, kind).Paths, vertical = Scenes.Random(Radio, 1, kind).Paths;
         PathGeometry direct = paths[0].Geometry(Dual);
@@ -57,8 +60,10 @@ public sealed class CdlTests
     [InlineData(SceneKind.CdlC, 9, -64.5, 2, 95.3)]
     public void A_clusters_rays_spread_about_its_angles(SceneKind kind, int cluster, double azimuth, double spread, double zenith)
     {
-        PathGeometry[] rays = [.. Scenes.Random(Radio, 1, kind).Paths.Skip(20 * cluster).Take(20).Select(path => path.Geometry(Radio))];
-        double[] azimuths = [.. rays.Select(ray => ray.AzimuthDegrees!.Value)], elevations = [.. rays.Select(ray => ray.ElevationDegrees!.Value)];
+        PathGeometry[] rays =
+            [.. Scenes.Random(Radio, 1, kind).Paths.Skip(20 * cluster).Take(20).Select(path => path.Geometry(Radio))];
+        double[] azimuths = [.. rays.Select(ray => ray.AzimuthDegrees!.Value)],
+            elevations = [.. rays.Select(ray => ray.ElevationDegrees!.Value)];
 
         Assert.Equal(azimuth, azimuths.Mean(), 1e-6);
         Assert.Equal(90 - zenith, elevations.Mean(), 1e-6);
@@ -68,8 +73,8 @@ public sealed class CdlTests
     }
 
     /// <summary>
-    /// The offsets stand for a Laplacian, whose mean of cos(k x) is 1 / (1 + (k spread)^2 / 2). That gives the second moments of the
-    /// direction cosines at the array, and of the Doppler shifts over all headings, from the table alone.
+    /// The offsets stand for a Laplacian, whose mean of cos(k x) is 1 / (1 + (k spread)^2 / 2). That gives the second moments of
+    /// the direction cosines at the array, and of the Doppler shifts over all headings, from the table alone.
     /// </summary>
     [Theory]
     [MemberData(nameof(Kinds))]
@@ -88,7 +93,8 @@ public sealed class CdlTests
         double CosineZ(PropagationPath path) => path.DirectionZ * Radio.WavelengthMetres / Radio.SpacingZMetres;
         double Doppler(PropagationPath path) => path.CyclesPerSymbol / 8.92e-6 * Radio.WavelengthMetres / 10;
 
-        Assert.Equal(Expected(sine => sine(a => a.ArrayAzimuth) * sine(a => a.ArrayZenith)), Mean(paths, path => Math.Pow(CosineY(path), 2)), 1e-3);
+        Assert.Equal(Expected(sine => sine(a => a.ArrayAzimuth) * sine(a => a.ArrayZenith)),
+            Mean(paths, path => Math.Pow(CosineY(path), 2)), 1e-3);
         Assert.Equal(Expected(sine => 1 - sine(a => a.ArrayZenith)), Mean(paths, path => Math.Pow(CosineZ(path), 2)), 1e-4);
         Assert.Equal(Expected(sine => sine(a => a.UserZenith) / 2), Mean(paths, path => Math.Pow(Doppler(path), 2)), 0.05);
     }
@@ -99,10 +105,12 @@ public sealed class CdlTests
     [InlineData(SceneKind.CdlC, 7)]
     [InlineData(SceneKind.CdlD, 11)]
     [InlineData(SceneKind.CdlE, 8)]
-    public void Slanted_elements_see_the_vertical_channel_and_a_horizontal_one_that_is_weaker_by_the_ratio(SceneKind kind, double ratioDb) =>
+    public void Slanted_elements_see_the_vertical_channel_and_a_horizontal_one_that_is_weaker_by_the_ratio(
+        SceneKind kind, double ratioDb) =>
         Assert.All(Scenes.Random(Dual, 1, kind).Paths.Zip(Scenes.Random(Radio, 1, kind).Paths).Skip(1), pair =>
         {
-            (Complex sum, Complex difference) = (pair.First.Gain + pair.First.SecondGain, pair.First.Gain - pair.First.SecondGain);
+            (Complex sum, Complex difference) =
+                (pair.First.Gain + pair.First.SecondGain, pair.First.Gain - pair.First.SecondGain);
             Assert.InRange((sum / Math.Sqrt(2) / pair.Second.Gain - 1).Magnitude, 0, 1e-9);
             Assert.Equal(ratioDb, 10 * Math.Log10(sum.Power() / difference.Power()), 1e-9);
         });

@@ -119,7 +119,9 @@ public sealed class SceneTests
         }
     }
 
-    /// <summary>A state that is even over the Poincare sphere has an even share of its power in each polarisation, and any phase between.</summary>
+    /// <summary>
+    /// A state that is even over the Poincare sphere has an even share of its power in each polarisation, and any phase between.
+    /// </summary>
     [Fact]
     public void A_second_polarisation_keeps_each_paths_geometry_and_power_and_gives_it_any_state()
     {
@@ -132,7 +134,8 @@ public sealed class SceneTests
         Assert.Equal(Paths(single).Select(path => path.Times(0)), paths.Select(path => path.Times(0)));
         Assert.All(Paths(single).Zip(paths), pair => Assert.Equal(1, pair.First.Power / pair.Second.Power, 1e-12));
         Assert.All(shares.Index(), share => Assert.Equal(share.Index / 1800.0, share.Item, 0.04));
-        Assert.InRange(paths.Select(path => path.Gain * Complex.Conjugate(path.SecondGain) / path.Power).Aggregate(Complex.Add).Magnitude, 0, 50);
+        Assert.InRange(paths.Select(path => path.Gain * Complex.Conjugate(path.SecondGain) / path.Power)
+            .Aggregate(Complex.Add).Magnitude, 0, 50);
     }
 
     [Fact]

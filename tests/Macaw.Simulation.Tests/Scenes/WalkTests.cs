@@ -16,7 +16,8 @@ public sealed class WalkTests
         FramePeriodSeconds = Period,
     });
 
-    private static readonly RadioSystem Shared = new(Radio.Description with { UserShifts = [0, 0.25], Polarisations = 2, RfChains = 16 });
+    private static readonly RadioSystem Shared =
+        new(Radio.Description with { UserShifts = [0, 0.25], Polarisations = 2, RfChains = 16 });
 
     [Theory]
     [InlineData(SceneKind.Paper, 1.4)]
@@ -68,8 +69,10 @@ public sealed class WalkTests
         (Complex Turn, double Late)[] steps = [.. Enumerable.Range(0, 400).Select(frame =>
         {
             (Complex Turn, double Late)[] paths = [.. scenario.SceneOf(frame + 1).Paths.Zip(
-                scenario.SceneOf(frame, 0, Period).Paths, (next, ahead) => (next.Gain / ahead.Gain, next.DelaySeconds - ahead.DelaySeconds))];
-            Assert.All(paths, path => Assert.InRange((path.Turn - paths[0].Turn).Magnitude + Math.Abs(path.Late - paths[0].Late) * 1e9, 0, 1e-6));
+                scenario.SceneOf(frame, 0, Period).Paths, (next, ahead) =>
+                    (next.Gain / ahead.Gain, next.DelaySeconds - ahead.DelaySeconds))];
+            Assert.All(paths, path =>
+                Assert.InRange((path.Turn - paths[0].Turn).Magnitude + Math.Abs(path.Late - paths[0].Late) * 1e9, 0, 1e-6));
             return paths[0];
         })];
 
@@ -97,7 +100,8 @@ public sealed class WalkTests
     {
         RadioSystem system = Radios.InBursts(new(Radio.Description with { FramePeriodSeconds = 10e-3 }));
         Scenario scenario = Moving(system, SceneKind.Near, 30) with { SnrDb = double.PositiveInfinity };
-        Complex[] samples = [.. scenario.Frames(3, TestContext.Current.CancellationToken).Last().Samples.Select(LiteralModel.Widen)];
+        Complex[] samples =
+            [.. scenario.Frames(3, TestContext.Current.CancellationToken).Last().Samples.Select(LiteralModel.Widen)];
         foreach ((int symbol, double time) in LiteralModel.Times(system).Index())
         {
             Range range = (symbol * system.SamplesPerSymbol)..((symbol + 1) * system.SamplesPerSymbol);
@@ -114,12 +118,15 @@ public sealed class WalkTests
     [InlineData(false)]
     public void The_later_truth_starts_from_the_frames_own_and_follows_its_Doppler_shifts(bool walks)
     {
-        Scenario scenario = Moving(Shared, SceneKind.Paper, 1.4) with { Walks = walks, UserLevelsDb = [0, 7], Flaws = new() { FilterEdge = 1 } };
+        Scenario scenario =
+            Moving(Shared, SceneKind.Paper, 1.4) with { Walks = walks, UserLevelsDb = [0, 7], Flaws = new() { FilterEdge = 1 } };
         SimulatedFrame frame = scenario.Frames(4, TestContext.Current.CancellationToken).Last();
-        PropagationPath[] turned = [.. frame.Paths(1).Select(path => path.Times(Complex.FromPolarCoordinates(1, Math.Tau * path.CyclesPerSymbol * 200)))];
+        PropagationPath[] turned = [.. frame.Paths(1)
+            .Select(path => path.Times(Complex.FromPolarCoordinates(1, Math.Tau * path.CyclesPerSymbol * 200)))];
         TrueChannel later = scenario.TruthAt(3, 1, 200 * SymbolPeriod);
 
-        Assert.InRange(LiteralModel.ErrorDb(LiteralModel.Whole(frame.Truths[1]), LiteralModel.Whole(scenario.TruthAt(3, 1, 0))), double.NegativeInfinity, -130);
+        Assert.InRange(LiteralModel.ErrorDb(LiteralModel.Whole(frame.Truths[1]), LiteralModel.Whole(scenario.TruthAt(3, 1, 0))),
+            double.NegativeInfinity, -130);
         Assert.InRange(10 * Math.Log10(later.Nmse((later with { Scene = Scene.Of(turned) }).Write)), -130, -40);
         Assert.InRange(10 * Math.Log10(later.Nmse(frame.Truths[1].Write)), -25, 0);
     }
@@ -129,7 +136,8 @@ public sealed class WalkTests
     {
         TrueChannel truth = Moving(Shared, SceneKind.Paper, 1.4).TruthAt(0, 0, Period);
         double Score(Func<PropagationPath, PropagationPath> change) => truth.NmseDb(
-            [.. truth.Scene!.Paths.Select(path => change(path).Times(Complex.FromPolarCoordinates(1, 2)) with { DelaySeconds = path.DelaySeconds + 317.3e-9 })]);
+            [.. truth.Scene!.Paths.Select(path =>
+                change(path).Times(Complex.FromPolarCoordinates(1, 2)) with { DelaySeconds = path.DelaySeconds + 317.3e-9 })]);
 
         Assert.InRange(Score(path => path), -130, -120);
         Assert.Equal(-20, Score(path => path.Times(1.1)), 1e-3);
@@ -141,12 +149,14 @@ public sealed class WalkTests
     [InlineData(SceneKind.Paper, 1.4, -80)]
     [InlineData(SceneKind.Moving, 30, -60)]
     [InlineData(SceneKind.CdlD, 8.3, -80)]
-    public void Two_frames_give_the_channel_between_them_also_where_the_user_turns_back(SceneKind kind, double speed, double mostDb)
+    public void Two_frames_give_the_channel_between_them_also_where_the_user_turns_back(
+        SceneKind kind, double speed, double mostDb)
     {
         Scenario scenario = Moving(Shared, kind, speed) with { FramesPerLeg = 2 };
         foreach ((int frame, double share) in new[] { (0, 0.4), (1, 0.7), (2, 0.5), (3, 0.1) })
         {
-            Scene between = SceneInterpolation.Between(Shared, scenario.SceneOf(frame), scenario.SceneOf(frame + 1), share, Period);
+            Scene between =
+                SceneInterpolation.Between(Shared, scenario.SceneOf(frame), scenario.SceneOf(frame + 1), share, Period);
 
             Assert.InRange(scenario.TruthAt(frame, 0, share * Period).NmseDb(between.Paths), -130, mostDb);
         }

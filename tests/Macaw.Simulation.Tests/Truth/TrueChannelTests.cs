@@ -97,11 +97,13 @@ public sealed class TrueChannelTests
         ChannelSimulator simulator = new(system, new Flaws { FilterEdge = 0.93 });
         Scene scene = Scenes.Random(system, 1);
         Complex[] calibrated = [.. LiteralModel.Channel(system, scene.Paths).Select((value, at) => value
-            * (system.Description.Calibration!.Antennas![at % system.Elements].ToComplex() * system.CommonResponse(at / system.Elements)))];
+            * (system.Description.Calibration!.Antennas![at % system.Elements]
+                .ToComplex() * system.CommonResponse(at / system.Elements)))];
         Complex[] expected = [.. calibrated.Select((value, at) => value * simulator.Radio.Filter!.Value[at / system.Elements])];
         Complex[] terms = [-0.1, new(0, -4), new(-0.3, 0.1)];
         Complex Response(double x) => Complex.Exp(terms[0] + terms[1] * x + terms[2] * (3 * x * x - 1) / 2);
-        Complex[] found = [.. calibrated.Select((value, at) => value * Response((2.0 * (at / system.Elements) + 1) / system.Subcarriers - 1))];
+        Complex[] found =
+            [.. calibrated.Select((value, at) => value * Response((2.0 * (at / system.Elements) + 1) / system.Subcarriers - 1))];
         ChannelEstimate estimate = new();
         scene.Paths.CopyTo(estimate.ResizePaths(scene.Waves.Count));
         terms.CopyTo(estimate.ResizeResponse(terms.Length));
@@ -117,7 +119,8 @@ public sealed class TrueChannelTests
     {
         RadioSystem system = Radios.Named("srft-dual");
         Scene scene = Scenes.Random(system, 1);
-        PropagationPath[] turned = [.. scene.Paths.Select(path => path with { SecondGain = path.SecondGain * Complex.ImaginaryOne })];
+        PropagationPath[] turned =
+            [.. scene.Paths.Select(path => path with { SecondGain = path.SecondGain * Complex.ImaginaryOne })];
         TrueChannel truth = new ChannelSimulator(system).Truth(scene);
         double expectedDb = LiteralModel.ErrorDb(LiteralModel.Channel(system, scene.Paths), LiteralModel.Channel(system, turned));
 

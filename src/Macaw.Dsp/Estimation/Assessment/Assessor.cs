@@ -17,13 +17,15 @@ internal readonly record struct FittedFrame(ObservedFrame Frame, PathSet Paths, 
 /// <param name="Error">The predicted error of the channel, as a share of its energy.</param>
 /// <param name="HasPaths">Whether a path is too strong to be noise, and all together explain clearly more than their unknowns would take from noise.</param>
 /// <param name="LeavesMuch">Whether much of the signal is unexplained, and not in the remainder either.</param>
-/// <param name="IsBlurred">Whether as much is in doubt because the radio's flaws could explain it as well as the paths do.</param>
+/// <param name="IsBlurred">
+/// Whether as much is in doubt because the radio's flaws could explain it as well as the paths do.
+/// </param>
 internal readonly record struct Verdict(
     double Fitted, double Unexplained, double Error, bool HasPaths, bool LeavesMuch, bool IsBlurred)
 {
     /// <summary>
-    /// The part of <see cref="Error"/> that a track can lower: the noise in the paths' own values, and half of what may be hidden,
-    /// since a track searches again and again and keeps what it finds.
+    /// The part of <see cref="Error"/> that a track can lower: the noise in the paths' own values, and half of what may be
+    /// hidden, since a track searches again and again and keeps what it finds.
     /// </summary>
     public double FromNoise { get; init; }
 
@@ -93,7 +95,8 @@ internal sealed class Assessor(EstimatorPlan plan)
         unexplained = Math.Max(unexplained, Smeared(user, fit));
         double inPaths = error;
         error += (frame.Radio[Flaw.FilterGain].IsFitted ? frame.Radio[Flaw.FilterGain].Kind.Size * frame.Noise : 0) * own / all;
-        bool leavesMuch = unexplained > MuchUnexplained * (fitted + unexplained) && unexplained > NeighbourShare * elsewhere + frame.Gate(Thresholds.Clear) - frame.NoiseEnergy;
+        bool leavesMuch = unexplained > MuchUnexplained * (fitted + unexplained)
+            && unexplained > NeighbourShare * elsewhere + frame.Gate(Thresholds.Clear) - frame.NoiseEnergy;
         double diffuse = Math.Max(unexplained, faint.Energy(user, MuchUnexplained * fitted, fit)), missed = diffuse;
         if (tones is not null)
         {
@@ -177,7 +180,8 @@ internal sealed class Assessor(EstimatorPlan plan)
     /// </summary>
     private (double Own, double Elsewhere) Unexplained(int user, in FittedFrame fit)
     {
-        (double gate, double nearGate, double noise) = (fit.Frame.Gate(Thresholds.StandsOut), fit.Frame.Gate(Thresholds.Hint), fit.Frame.NoiseEnergy);
+        (double gate, double nearGate, double noise) =
+            (fit.Frame.Gate(Thresholds.StandsOut), fit.Frame.Gate(Thresholds.Hint), fit.Frame.NoiseEnergy);
         (double own, double elsewhere) = (0, 0);
         double[] energies = fit.Profile.Energies;
         for (int bin = 0; bin < energies.Length; bin++)

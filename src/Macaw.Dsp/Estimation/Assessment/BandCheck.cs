@@ -116,7 +116,8 @@ internal sealed class BandCheck(EstimatorPlan plan)
                 match += plan.Kernel.Dot(beams[beam], shifted[0]).Power();
             }
 
-            if (match < SlipRatio * inBeams[at] || match < beamCount * Thresholds.NoiseQuantile(beamCount, Thresholds.StandsOut) * outside[at])
+            if (match < SlipRatio * inBeams[at]
+                || match < beamCount * Thresholds.NoiseQuantile(beamCount, Thresholds.StandsOut) * outside[at])
             {
                 break;
             }

@@ -98,9 +98,11 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
     private StatusReasons Doubts(int user, in FittedFrame fit, in Verdict verdict)
     {
         StatusReasons reasons = assessor.IsBlind ? StatusReasons.BlindCombiner : 0;
-        bool capped = plan.FixedPaths is null && (fit.Paths.CountOf(user) >= plan.MaxPaths || fit.Paths.Count >= EstimatorPlan.FramePathLimit);
+        bool capped = plan.FixedPaths is null
+            && (fit.Paths.CountOf(user) >= plan.MaxPaths || fit.Paths.Count >= EstimatorPlan.FramePathLimit);
         capped &= !verdict.IsFiltered || verdict.LeavesMuch;
-        reasons |= (capped ? StatusReasons.PathCapReached : 0) | (verdict.IsBlurred && verdict.HasPaths ? StatusReasons.FlawsLikePaths : 0);
+        reasons |= (capped ? StatusReasons.PathCapReached : 0)
+            | (verdict.IsBlurred && verdict.HasPaths ? StatusReasons.FlawsLikePaths : 0);
         if (verdict.LeavesMuch)
         {
             bool found = verdict.HasPaths && verdict.Fitted > ChanceShare * verdict.Unexplained;
@@ -146,11 +148,15 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
         Span<Complex> terms = destination.ResizeResponse(radio.HasFilter ? gains.Length + 1 : 0);
         for (int degree = 0; degree < terms.Length; degree++)
         {
-            terms[degree] = degree == 0 ? 0 : FlawKind.LegendreScale(degree) * new Complex(gains[degree - 1], degree > 1 ? phases[degree - 2] : 0);
+            terms[degree] = degree == 0
+                ? 0
+                : FlawKind.LegendreScale(degree) * new Complex(gains[degree - 1], degree > 1 ? phases[degree - 2] : 0);
         }
     }
 
-    /// <summary>A chain's or a symbol's errors. The carrier offset is in the paths' own, so a symbol's phase is what that leaves.</summary>
+    /// <summary>
+    /// A chain's or a symbol's errors. The carrier offset is in the paths' own, so a symbol's phase is what that leaves.
+    /// </summary>
     private HardwareFinding FindingOf(Axis axis, int part, RadioResponse radio)
     {
         double offset = axis == Axis.Symbol ? Math.Tau * radio.CyclesPerSymbol * plan.System.Timing.Times[part] : 0;
@@ -158,7 +164,9 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
         return new HardwareFinding
         {
             GainDb = 20 / Math.Log(10) * radio.Total(axis, Effect.Gain)[part],
-            PhaseDegrees = hasPhase ? double.RadiansToDegrees(Math.IEEERemainder(radio.Total(axis, Effect.Phase)[part] - offset, Math.Tau)) : 0,
+            PhaseDegrees = hasPhase
+                ? double.RadiansToDegrees(Math.IEEERemainder(radio.Total(axis, Effect.Phase)[part] - offset, Math.Tau))
+                : 0,
             DelaySeconds = radio.Total(axis, Effect.Delay)[part] / (plan.RadiansPerDelay * plan.System.PilotSpacingHz),
         };
     }
@@ -169,7 +177,9 @@ internal sealed class EstimateWriter(EstimatorPlan plan, Assessor assessor)
         (SampleWeights weights, bool any) = (frame.Weights, false);
         foreach (Axis axis in (ReadOnlySpan<Axis>)[Axis.Chain, Axis.Symbol])
         {
-            (HardwarePart kind, double[] levels) = axis == Axis.Chain ? (HardwarePart.Chain, weights.ChainNoise) : (HardwarePart.Symbol, weights.SymbolNoise);
+            (HardwarePart kind, double[] levels) = axis == Axis.Chain
+                ? (HardwarePart.Chain, weights.ChainNoise)
+                : (HardwarePart.Symbol, weights.SymbolNoise);
             for (int part = 0; part < levels.Length; part++)
             {
                 HardwareFinding finding = double.IsFinite(levels[part]) ? FindingOf(axis, part, frame.Radio) : default;

@@ -92,6 +92,8 @@ internal sealed class FaintBreaks
 
         // The noise's own energy is known only to a few of its deviations, which counts in the step's favour.
         double values = beams * (plan.Frequencies.ActiveSubcarriers - smooth.Rows), excess = roughEnergy - noise * values * Thresholds.NoiseQuantile(values, 2);
-        return explained[best] > level * beams * Thresholds.NoiseQuantile(beams, 5) && explained[best] > LeastShare * excess ? best : null;
+        return explained[best] > level * beams * Thresholds.NoiseQuantile(beams, 5) && explained[best] > LeastShare * excess
+            ? best
+            : null;
     }
 }

@@ -149,7 +149,9 @@ internal sealed class DelaySpectrum : IParallelJob
         return count * plan.Frequencies.ActiveSubcarriers / transform.Length;
     }
 
-    /// <summary>One observation's noise power by its median over the bins, which a signal in a few of them hardly moves.</summary>
+    /// <summary>
+    /// One observation's noise power by its median over the bins, which a signal in a few of them hardly moves.
+    /// </summary>
     public double NoisePower(int observation)
     {
         for (int at = 0; at < evenEnergies.Length; at++)
@@ -192,7 +194,8 @@ internal sealed class DelaySpectrum : IParallelJob
     {
         for (int half = 0; half < halves.Length; half++)
         {
-            plan.Kernel.Fourier.Spectra(transform, source!, windows[half], plan.Parts[part], halves[half], scratch[part], partEnergies[2 * part + half]);
+            plan.Kernel.Fourier.Spectra(
+                transform, source!, windows[half], plan.Parts[part], halves[half], scratch[part], partEnergies[2 * part + half]);
         }
     }
 

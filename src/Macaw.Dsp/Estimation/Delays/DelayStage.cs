@@ -180,7 +180,9 @@ internal sealed class DelayStage
         for (int at = 0; at < candidates.Count; at++)
         {
             strongest = Math.Max(strongest, candidates[at].Energy - frame.NoiseEnergy);
-            candidates[at].ShareOfKnown = candidates[at].Energy > frame.Gate(Thresholds.Clear) ? ShareOfKnown(candidates[at], frame, paths) : double.PositiveInfinity;
+            candidates[at].ShareOfKnown = candidates[at].Energy > frame.Gate(Thresholds.Clear)
+                ? ShareOfKnown(candidates[at], frame, paths)
+                : double.PositiveInfinity;
             candidates[at].Misshapen = Misshapen(candidates[at], paths);
         }
 

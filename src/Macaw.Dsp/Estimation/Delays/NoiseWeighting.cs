@@ -43,7 +43,8 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
             return false;
         }
 
-        double chance = Math.Max(Thresholds.NoiseQuantile(frame.Observations, Thresholds.Clear), LeastLevel), floor = Thresholds.QuietestNoise * frame.Energy * frame.Observations;
+        double chance = Math.Max(Thresholds.NoiseQuantile(frame.Observations, Thresholds.Clear), LeastLevel),
+            floor = Thresholds.QuietestNoise * frame.Energy * frame.Observations;
         double typical = Math.Max(Ranks.Median(ordinary.AsSpan(0, count)), floor), noise = Math.Min(frame.NoiseEnergy, typical);
         double limit = chance * noise + FadingPeak * (typical - noise);
         for (int subcarrier = 0; subcarrier < weights.Length; subcarrier++)
@@ -106,7 +107,8 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
 
     /// <summary>The quick answer for a clean frame: nothing has a weight, and no level is far over the mean.</summary>
     private static bool IsEven(ReadOnlySpan<double> levels, SampleWeights weights) =>
-        !weights.AnyChanged && TensorPrimitives.MaxNumber(levels) < (1 + Evidence.KeepShare) * TensorPrimitives.Sum(levels) / levels.Length;
+        !weights.AnyChanged
+            && TensorPrimitives.MaxNumber(levels) < (1 + Evidence.KeepShare) * TensorPrimitives.Sum(levels) / levels.Length;
 
     /// <summary>A part that is left out stays so.</summary>
     private static void Publish(double[] measured, double[] destination)
@@ -160,7 +162,8 @@ internal sealed class NoiseWeighting(EstimatorPlan plan)
         bool moved = false;
         for (int at = 0; at < weights.Length; at++)
         {
-            moved |= weights[at] > 0 && levels[at] * weights[at] * weights[at] is < Evidence.KeepShare or > 1 / Evidence.KeepShare;
+            moved |= weights[at] > 0
+                && levels[at] * weights[at] * weights[at] is < Evidence.KeepShare or > 1 / Evidence.KeepShare;
         }
 
         for (int at = 0; moved && at < weights.Length; at++)

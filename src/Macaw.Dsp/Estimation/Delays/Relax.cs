@@ -161,7 +161,8 @@ internal sealed class Relax(EstimatorPlan plan, DelaySpectrum spectrum, int capa
         double here = energies[component] = Remainder(ticks, component, snapshots[component]), bend = 2 * here - before - after;
         double probes = bend > 0 ? Math.Clamp((after - before) / (2 * bend), -2, 2) : Math.Sign(after - before);
         int moved = ticks + (int)Math.Round(probes * probe);
-        if (moved != ticks && plan.SeesDelay && Clearance(moved, component) >= Math.Min(DelayProfile.MainLobeCells, Clearance(ticks, component)))
+        if (moved != ticks && plan.SeesDelay
+            && Clearance(moved, component) >= Math.Min(DelayProfile.MainLobeCells, Clearance(ticks, component)))
         {
             delays[component] = moved;
             energies[component] = Remainder(moved, component, snapshots[component]);

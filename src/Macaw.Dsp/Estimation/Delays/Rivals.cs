@@ -5,8 +5,9 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Delays;
 
 /// <summary>
-/// Where one delay holds most of the signal, errors of the chains or the symbols can take up a second path at that delay, and leave nothing
-/// for a search to find. So what they explain there is searched as if it were a snapshot. If that finds a path, the fit weighs both accounts.
+/// Where one delay holds most of the signal, errors of the chains or the symbols can take up a second path at that delay, and
+/// leave nothing for a search to find. So what they explain there is searched as if it were a snapshot. If that finds a path, the
+/// fit weighs both accounts.
 /// </summary>
 internal sealed class Rivals(EstimatorPlan plan)
 {
@@ -32,7 +33,8 @@ internal sealed class Rivals(EstimatorPlan plan)
         }
 
         candidates.Clear();
-        candidates.Add(new Candidate { Delay = delay, FirstDelay = delay, Energy = energy, FirstEnergy = energy, Effort = Effort.Rival });
+        candidates.Add(
+            new Candidate { Delay = delay, FirstDelay = delay, Energy = energy, FirstEnergy = energy, Effort = Effort.Rival });
         return true;
     }
 }

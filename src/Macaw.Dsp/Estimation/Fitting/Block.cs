@@ -1,8 +1,8 @@
 namespace Macaw.Dsp.Estimation.Fitting;
 
 /// <summary>
-/// Unknowns that come and go together. While they are not fitted they are held at zero. While they are, each has a normal prior about zero,
-/// whose spread is the one that the frame's own evidence favours.
+/// Unknowns that come and go together. While they are not fitted they are held at zero. While they are, each has a normal prior
+/// about zero, whose spread is the one that the frame's own evidence favours.
 /// </summary>
 /// <param name="name">What a trace calls it.</param>
 /// <param name="cost">The log of the odds against it before the frame is seen, which its evidence must make up.</param>
@@ -19,7 +19,9 @@ internal class Block(string name, double cost)
 
     public bool IsFitted => Spread > 0;
 
-    /// <summary>Whether the block has failed the rule, and is fitted only until a narrow prior has brought its values to zero.</summary>
+    /// <summary>
+    /// Whether the block has failed the rule, and is fitted only until a narrow prior has brought its values to zero.
+    /// </summary>
     public bool IsFading => IsFitted && double.IsFinite(droppedAt);
 
     /// <summary>The energy with which the prior pulls each unknown toward zero, where the residual has this level.</summary>

@@ -9,15 +9,18 @@ namespace Macaw.Dsp.Estimation.Fitting;
 internal readonly record struct Weighing(double LogOdds, double Spread, double Fall);
 
 /// <summary>
-/// The one rule for paths, their terms and the radio's flaws: a block is fitted if it makes the frame so much likelier that this outweighs
-/// the odds against it. The residual counts as noise of a given level, and the block's values as drawn from a normal prior.
+/// The one rule for paths, their terms and the radio's flaws: a block is fitted if it makes the frame so much likelier that this
+/// outweighs the odds against it. The residual counts as noise of a given level, and the block's values as drawn from a normal
+/// prior.
 /// </summary>
 internal sealed class Evidence(int capacity)
 {
     /// <summary>The log of the odds against a term or a flaw. Noise alone makes them up about once in 10,000 tries.</summary>
     public const double UsualCost = 7;
 
-    /// <summary>A decision stands until its grounds have fallen to this share, so that nothing comes and goes on a knife's edge.</summary>
+    /// <summary>
+    /// A decision stands until its grounds have fallen to this share, so that nothing comes and goes on a knife's edge.
+    /// </summary>
     public const double KeepShare = 0.7;
 
     /// <summary>Each pass improves the spread by MacKay's rule. The evidence is flat near its top, so few are needed.</summary>
@@ -50,12 +53,17 @@ internal sealed class Evidence(int capacity)
         return fall;
     }
 
-    /// <summary>The log of the odds against an account that leaves some energy beyond the noise's, where scattering may fill so many dimensions.</summary>
+    /// <summary>
+    /// The log of the odds against an account that leaves some energy beyond the noise's, where scattering may fill so many
+    /// dimensions.
+    /// </summary>
     public static double AgainstLeftover(double excess, double noise, double dimensions) =>
         excess > 0 ? dimensions * Math.Log(1 + excess / (dimensions * noise)) : excess / noise;
 
     /// <summary>Weighs a block that is fitted. While its prior suits it, the posterior alone says that it stays.</summary>
-    /// <param name="block">Its posterior, from <see cref="NormalEquations.PosteriorOf"/>. It is left as a marginal, unless that was not needed.</param>
+    /// <param name="block">
+    /// Its posterior, from <see cref="NormalEquations.PosteriorOf"/>. It is left as a marginal, unless that was not needed.
+    /// </param>
     /// <param name="stiffness">Of the prior that it was fitted with.</param>
     /// <param name="level">The variance of a complex sample of the residual.</param>
     /// <param name="enough">The evidence beyond which its exact value does not matter.</param>
@@ -67,7 +75,8 @@ internal sealed class Evidence(int capacity)
             return null;
         }
 
-        double variance = Improved(block.Pull.AsSpan(0, block.Size), block.Information, stiffness), fall = solver.Solve(block.Pull, block.Pull);
+        double variance = Improved(block.Pull.AsSpan(0, block.Size), block.Information, stiffness),
+            fall = solver.Solve(block.Pull, block.Pull);
         double logOdds = fall / level + (solver.LogDeterminant() + block.Size * Math.Log(stiffness)) / 2;
         if (logOdds > enough && Math.Abs(Math.Log(2 * stiffness * variance / level)) < 1)
         {
@@ -142,13 +151,16 @@ internal sealed class Evidence(int capacity)
                 squares += 2 * entry * entry;
             }
 
-            (trace, squares, pull) = (trace + block.Diagonal(row), squares + block.Diagonal(row).Squared(), pull + block.Pull[row].Squared());
+            (trace, squares, pull) =
+                (trace + block.Diagonal(row), squares + block.Diagonal(row).Squared(), pull + block.Pull[row].Squared());
         }
 
         return (trace, squares, pull);
     }
 
-    /// <summary>MacKay's rule: the values' mean square, over as many unknowns as the frame rather than the prior has settled.</summary>
+    /// <summary>
+    /// MacKay's rule: the values' mean square, over as many unknowns as the frame rather than the prior has settled.
+    /// </summary>
     private static double Improved(ReadOnlySpan<double> means, ReadOnlySpan<double> covariance, double stiffness)
     {
         (double squares, double settled) = (0, means.Length);

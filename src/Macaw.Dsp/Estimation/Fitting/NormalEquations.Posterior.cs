@@ -8,7 +8,9 @@ internal sealed partial class NormalEquations
 {
     private readonly int[] chosen = new int[capacity];
 
-    /// <summary>Writes the lower triangle of some unknowns' covariance, row after row, with zeros for those that are held.</summary>
+    /// <summary>
+    /// Writes the lower triangle of some unknowns' covariance, row after row, with zeros for those that are held.
+    /// </summary>
     public void Covariance(ReadOnlySpan<int> unknowns, Span<double> destination)
     {
         FreeCovariance(unknowns, destination);
@@ -50,7 +52,10 @@ internal sealed partial class NormalEquations
         }
     }
 
-    /// <summary>Writes fitted unknowns' covariance and means in place of a marginal's information and pull. Returns their prior's stiffness.</summary>
+    /// <summary>
+    /// Writes fitted unknowns' covariance and means in place of a marginal's information and pull. Returns their prior's
+    /// stiffness.
+    /// </summary>
     public double PosteriorOf(ReadOnlySpan<int> unknowns, Marginal destination)
     {
         destination.Begin(unknowns.Length, isIndependent: false);

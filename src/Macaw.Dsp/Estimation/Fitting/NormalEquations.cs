@@ -5,12 +5,14 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Fitting;
 
 /// <summary>
-/// A least-squares problem near its current point: a step x lowers the residual's energy by <c>2 Gradient . x - x . Matrix x</c>, and each
-/// unknown may have a prior. Unknowns that are not listed as fitted are held. It knows nothing of what they stand for.
+/// A least-squares problem near its current point: a step x lowers the residual's energy by <c>2 Gradient . x - x . Matrix x</c>,
+/// and each unknown may have a prior. Unknowns that are not listed as fitted are held. It knows nothing of what they stand for.
 /// </summary>
 internal sealed partial class NormalEquations(int capacity, int mostConstraints)
 {
-    /// <summary>The error of a sum made in single precision, as a share of its terms. Every diagonal entry is raised by as much.</summary>
+    /// <summary>
+    /// The error of a sum made in single precision, as a share of its terms. Every diagonal entry is raised by as much.
+    /// </summary>
     public const double Rounding = 1e-6;
 
     private readonly double[] cells = new double[capacity * capacity];
@@ -72,10 +74,14 @@ internal sealed partial class NormalEquations(int capacity, int mostConstraints)
 
     public bool IsFitted(int unknown) => places[unknown] >= 0;
 
-    /// <summary>Declares that the unknowns fitted since the last call are coupled only to each other, and to those after the last group.</summary>
+    /// <summary>
+    /// Declares that the unknowns fitted since the last call are coupled only to each other, and to those after the last group.
+    /// </summary>
     public void EndGroup() => groupEnds.Add(order.Count);
 
-    /// <summary>Keeps a weighted sum of some fitted unknowns' departures at zero. Returns the weights for writing, by unknown.</summary>
+    /// <summary>
+    /// Keeps a weighted sum of some fitted unknowns' departures at zero. Returns the weights for writing, by unknown.
+    /// </summary>
     public Span<double> Constrain()
     {
         Span<double> weights = constraints[constraintCount++].Weights.AsSpan(0, Size);
@@ -83,7 +89,9 @@ internal sealed partial class NormalEquations(int capacity, int mostConstraints)
         return weights;
     }
 
-    /// <summary>Writes <see cref="Step"/>, with Marquardt's damping. Returns the fall that it predicts, or null if there is none.</summary>
+    /// <summary>
+    /// Writes <see cref="Step"/>, with Marquardt's damping. Returns the fall that it predicts, or null if there is none.
+    /// </summary>
     public double? Solve(double damping)
     {
         if (solved is var (earlier, earlierFall) && earlier == damping)
@@ -168,7 +176,8 @@ internal sealed partial class NormalEquations(int capacity, int mostConstraints)
         foreach (Constraint earlier in constraints.AsSpan(0, index))
         {
             ReadOnlySpan<double> theirs = earlier.Direction.AsSpan(0, Size);
-            TensorPrimitives.MultiplyAdd(theirs, -TensorPrimitives.Dot(weights, theirs) * earlier.Stiffness, direction, direction);
+            TensorPrimitives.MultiplyAdd(
+                theirs, -TensorPrimitives.Dot(weights, theirs) * earlier.Stiffness, direction, direction);
         }
 
         own.Stiffness = TensorPrimitives.Dot<double>(weights, direction) is > 0 and var variance ? 1 / variance : 0;

@@ -26,13 +26,19 @@ internal interface IProblem
     /// <summary>The same for what a fit leaves undone, which may be more while much is still to be explained.</summary>
     double Slack(double energy);
 
-    /// <summary>Cuts the parts of the equations' step that go beyond what derivatives describe. Returns its size before that.</summary>
+    /// <summary>
+    /// Cuts the parts of the equations' step that go beyond what derivatives describe. Returns its size before that.
+    /// </summary>
     StepSize Shorten();
 
-    /// <summary>Moves by the equations' step from the point of the last <see cref="Linearise"/>, and returns the energy there.</summary>
+    /// <summary>
+    /// Moves by the equations' step from the point of the last <see cref="Linearise"/>, and returns the energy there.
+    /// </summary>
     double Try(double expectedEnergy);
 
-    /// <summary>Solves again for the unknowns that enter linearly, which is much of what a long step gets wrong. Returns the energy.</summary>
+    /// <summary>
+    /// Solves again for the unknowns that enter linearly, which is much of what a long step gets wrong. Returns the energy.
+    /// </summary>
     double Mend();
 }
 
@@ -53,7 +59,10 @@ internal sealed class Solver
     /// <summary>The share of a step's fall that the approximations in the normal matrix may leave undone.</summary>
     private const double MatrixError = 0.003;
 
-    /// <summary>A step that explains under this share of the misfit, or twice that if it went badly, ends the fit: a richer model will do more.</summary>
+    /// <summary>
+    /// A step that explains under this share of the misfit, or twice that if it went badly, ends the fit: a richer model will do
+    /// more.
+    /// </summary>
     private const double CrawlingShare = 0.15;
 
     private double damping;
@@ -90,7 +99,9 @@ internal sealed class Solver
         }
     }
 
-    /// <summary>Takes that step, and further ones if it was not the last after all. The equations' priors may have changed.</summary>
+    /// <summary>
+    /// Takes that step, and further ones if it was not the last after all. The equations' priors may have changed.
+    /// </summary>
     public void Finish(IProblem problem)
     {
         while (!Take(problem, Plan(problem)) && problem.Linearise())
@@ -122,7 +133,9 @@ internal sealed class Solver
     private bool IsLast(IProblem problem, PlannedStep plan, double miss) =>
         Undone(plan, miss) < CloseEnough * problem.Slack(problem.Energy - plan.Fall);
 
-    /// <summary>Whether the equations already show that most of the misfit is beyond these unknowns, so that more should be found first.</summary>
+    /// <summary>
+    /// Whether the equations already show that most of the misfit is beyond these unknowns, so that more should be found first.
+    /// </summary>
     private bool NeedsMore(IProblem problem, PlannedStep plan) =>
         plan.Fall < problem.Misfit / 2 && Undone(plan, miss: 0) < CrawlingShare * (problem.Misfit - plan.Fall);
 

@@ -7,7 +7,9 @@ namespace Macaw.Dsp.Estimation.Frames;
 /// <summary>The residual's energy at each delay, and where the paths in hand lie. Bin b is the delay of <c>b / Bins</c> cycles per subcarrier.</summary>
 internal sealed class DelayProfile(EstimatorPlan plan)
 {
-    /// <summary>Two delays within this many cells are one: they would share their noise more than they separate their paths.</summary>
+    /// <summary>
+    /// Two delays within this many cells are one: they would share their noise more than they separate their paths.
+    /// </summary>
     public const double MainLobeCells = 0.6;
 
     /// <summary>Within this many cells of a path its sidelobes count, and other paths are likely.</summary>
@@ -40,7 +42,8 @@ internal sealed class DelayProfile(EstimatorPlan plan)
         foreach (PathModel path in paths)
         {
             double centre = (path.Now.Delay - Math.Floor(path.Now.Delay)) * near.Length;
-            double unknowns = plan.Unknowns(path.Shape.IsFitted) + (flawUnknowns > 0 ? perEnergy * Math.Max(path.Contribution, 0) : 0);
+            double unknowns = plan.Unknowns(path.Shape.IsFitted)
+                + (flawUnknowns > 0 ? perEnergy * Math.Max(path.Contribution, 0) : 0);
             for (int bin = (int)Math.Ceiling(centre - reach); bin < centre + reach; bin++)
             {
                 near[Cyclic.Wrap(bin, near.Length)] = true;

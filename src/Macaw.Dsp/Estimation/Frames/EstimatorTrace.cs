@@ -1,7 +1,8 @@
 namespace Macaw.Dsp.Estimation.Frames;
 
 /// <summary>
-/// The estimator's decisions on one frame, a line for each. Callers write <c>trace?.Note(...)</c>, so without a trace no text is made.
+/// The estimator's decisions on one frame, a line for each. Callers write <c>trace?.Note(...)</c>, so without a trace no text is
+/// made.
 /// </summary>
 internal sealed class EstimatorTrace
 {

@@ -2,7 +2,9 @@ using Macaw.Dsp.Estimation.Plans;
 
 namespace Macaw.Dsp.Estimation.Frames;
 
-/// <summary>The one owner of a frame's noise variance. It goes by the residual's quiet delays, unless a later fit has left less than that.</summary>
+/// <summary>
+/// The one owner of a frame's noise variance. It goes by the residual's quiet delays, unless a later fit has left less than that.
+/// </summary>
 internal sealed class NoiseLevel
 {
     private double quiet;
@@ -18,10 +20,14 @@ internal sealed class NoiseLevel
     /// <summary>Takes note of the frame's energy, as loaded or as weighted since.</summary>
     public void NoteEnergy(double energy) => Set(quiet, left, Thresholds.QuietestNoise * energy);
 
-    /// <summary>Takes note of a sample's mean power at the quiet delays: this frame's, or until it has been measured, an earlier frame's.</summary>
+    /// <summary>
+    /// Takes note of a sample's mean power at the quiet delays: this frame's, or until it has been measured, an earlier frame's.
+    /// </summary>
     public void NoteQuiet(double power) => Set(power, double.PositiveInfinity, floor);
 
-    /// <summary>Takes note of a sample's mean power in a fit's residual. The quiet delays say more where the paths' sidelobes fill them.</summary>
+    /// <summary>
+    /// Takes note of a sample's mean power in a fit's residual. The quiet delays say more where the paths' sidelobes fill them.
+    /// </summary>
     public void NoteResidual(double power) => Set(quiet, Math.Min(left, power), floor);
 
     private void Set(double quietPower, double leftPower, double least)

@@ -13,8 +13,8 @@ internal sealed class ObservedFrame
     private const double UnexplainedShare = 1.0 / 3000;
 
     /// <summary>
-    /// What the model leaves is not white: scattering lies in a few beams about each path, where it can pass for a flaw. So a flaw is
-    /// weighed as if all that is unexplained lay in this many dimensions.
+    /// What the model leaves is not white: scattering lies in a few beams about each path, where it can pass for a flaw. So a
+    /// flaw is weighed as if all that is unexplained lay in this many dimensions.
     /// </summary>
     private const double ScatteringDimensions = 32;
 
@@ -27,7 +27,8 @@ internal sealed class ObservedFrame
     {
         (this.plan, RadioSystem system) = (plan, plan.System);
         (Samples, Weights, factors) = (new(system.Subcarriers, system.Observations), new(system), new(1, system.Observations));
-        (Radio, removedByChain, removedBySymbol) = (new RadioResponse(plan, Weights), new double[system.RfChains], new double[system.Symbols]);
+        (Radio, removedByChain, removedBySymbol) =
+            (new RadioResponse(plan, Weights), new double[system.RfChains], new double[system.Symbols]);
     }
 
     /// <summary>[subcarrier, observation]; zero where a subcarrier is null or an observation is left out.</summary>
@@ -51,7 +52,10 @@ internal sealed class ObservedFrame
 
     public bool LacksSymbols { get; set; }
 
-    /// <summary>Whether the paths that stand out of their snapshots have all been found, so that weaker accounts of the rest have their turn.</summary>
+    /// <summary>
+    /// Whether the paths that stand out of their snapshots have all been found, so that weaker accounts of the rest have their
+    /// turn.
+    /// </summary>
     public bool HasRelented { get; set; }
 
     /// <summary>Whether what the paths leave goes to a filter next, so that any error in their models would go into H.</summary>
@@ -105,7 +109,9 @@ internal sealed class ObservedFrame
         Rescale(mask, []);
     }
 
-    /// <summary>Takes the chains' and symbols' delays, as the radio now has them, out of the samples. That leaves the noise as it was.</summary>
+    /// <summary>
+    /// Takes the chains' and symbols' delays, as the radio now has them, out of the samples. That leaves the noise as it was.
+    /// </summary>
     public void RemoveDelays()
     {
         ReadOnlySpan<double> byChain = Radio.Total(Axis.Chain, Effect.Delay), bySymbol = Radio.Total(Axis.Symbol, Effect.Delay);

@@ -16,8 +16,12 @@ internal enum MomentKind
 }
 
 /// <summary>How well a fit knows a path.</summary>
-/// <param name="Spared">Each unknown takes up half a noise variance as error. This many noise variances of that are spared by priors.</param>
-/// <param name="Blur">The energy of the error that comes on top, because flaws or motion could explain its samples as well.</param>
+/// <param name="Spared">
+/// Each unknown takes up half a noise variance as error. This many noise variances of that are spared by priors.
+/// </param>
+/// <param name="Blur">
+/// The energy of the error that comes on top, because flaws or motion could explain its samples as well.
+/// </param>
 internal readonly record struct PathDoubt(double Spared, double Blur);
 
 /// <summary>
@@ -30,8 +34,9 @@ internal sealed class PathModel(int maxOrders, int observations)
     public const int CoefficientCount = Terms * Terms + 26;
 
     /// <summary>
-    /// The energy that a path's model may miss: in noise variances beyond its orders, and in the frame's tolerance by its expansion.
-    /// That is too little to be taken for a path, and orthogonal to what is fitted. A model is kept until it misses a few times that.
+    /// The energy that a path's model may miss: in noise variances beyond its orders, and in the frame's tolerance by its
+    /// expansion. That is too little to be taken for a path, and orthogonal to what is fitted. A model is kept until it misses a
+    /// few times that.
     /// </summary>
     public const double MissAllowed = 7;
 
@@ -150,7 +155,9 @@ internal sealed class PathModel(int maxOrders, int observations)
     /// <summary>The weights of those rows. Moments taken across the band hold the beam split already, so one set then serves every order.</summary>
     public ComplexRow CoefficientsOf(int order) => Coefficients[Moments == MomentKind.AcrossBand ? 0 : order];
 
-    /// <summary>Writes the observations of the path times one term, at one order, times a response and without the gain.</summary>
+    /// <summary>
+    /// Writes the observations of the path times one term, at one order, times a response and without the gain.
+    /// </summary>
     public void Build(Kernel kernel, int term, int order, ComplexRow factors, ComplexRow destination) =>
         kernel.Mix(CoefficientsOf(order), term * Terms, MomentRows, FirstMoment(order), Terms, destination, factors);
 

@@ -85,7 +85,8 @@ internal sealed class PathSet(EstimatorPlan plan)
     }
 
     /// <summary>
-    /// Whether the strongest path's delay holds half of the energy, and how many paths. Each counts for less the further off it lies, up to a cell.
+    /// Whether the strongest path's delay holds half of the energy, and how many paths. Each counts for less the further off it
+    /// lies, up to a cell.
     /// </summary>
     public (bool HoldsHalf, double Paths) AtStrongestDelay()
     {

@@ -5,13 +5,15 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Frames;
 
 /// <summary>
-/// A path's unknowns. Each has a column, which is a derivative of the path's samples. Where j times a column is a derivative too, the
-/// column has a second unknown: the gain's phase after its magnitude, an amplitude tilt after a direction. Every unknown is the root
-/// mean square of the change that it makes in phase or log amplitude.
+/// A path's unknowns. Each has a column, which is a derivative of the path's samples. Where j times a column is a derivative too,
+/// the column has a second unknown: the gain's phase after its magnitude, an amplitude tilt after a direction. Every unknown is
+/// the root mean square of the change that it makes in phase or log amplitude.
 /// </summary>
 internal static class PathUnknowns
 {
-    /// <summary>Columns 0 to 9 are the path times each term of the phase, so the first is the path itself. Three more follow.</summary>
+    /// <summary>
+    /// Columns 0 to 9 are the path times each term of the phase, so the first is the path itself. Three more follow.
+    /// </summary>
     public const int ByGain = 0, ByPolarisation = Polynomial.CubicTerms, ByDelay = ByPolarisation + 1, ByShift = ByDelay + 1;
 
     public const int Columns = ByShift + 1, Most = 17;
@@ -39,7 +41,9 @@ internal static class PathUnknowns
     public static Complex Factor(int column, Complex gain) =>
         gain * (column is ByGain or ByPolarisation ? 1 : column == ByShift ? Complex.ImaginaryOne : -Complex.ImaginaryOne);
 
-    /// <summary>The values of a column's unknowns, as the real and imaginary parts, for a column that is a term of the phase.</summary>
+    /// <summary>
+    /// The values of a column's unknowns, as the real and imaginary parts, for a column that is a term of the phase.
+    /// </summary>
     public static Complex Term(in PathParameters path, int column) =>
         new(path.Phase[column], column == Polynomial.Y ? path.TiltY : column == Polynomial.Z ? path.TiltZ : 0);
 

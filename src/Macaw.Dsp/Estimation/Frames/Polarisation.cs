@@ -16,9 +16,13 @@ internal readonly record struct Polarisation(Complex First, Complex Second)
 
     /// <summary>The state of two gains, and what it must be multiplied by to give them.</summary>
     public static (Polarisation State, double Size) Of(Complex first, Complex second) =>
-        Math.Sqrt((first.Power() + second.Power()) / 2) is > 0 and var size ? (new(first / size, second / size), size) : (Even, 0);
+        Math.Sqrt((first.Power() + second.Power()) / 2) is > 0 and var size
+            ? (new(first / size, second / size), size)
+            : (Even, 0);
 
-    /// <summary>The state in which some observations have most energy: the leading eigenvector of their two halves' covariance.</summary>
+    /// <summary>
+    /// The state in which some observations have most energy: the leading eigenvector of their two halves' covariance.
+    /// </summary>
     public static Polarisation StrongestIn(ComplexRow observations, int halfChains, int symbols)
     {
         (double excess, Complex cross) = (0, 0);
@@ -36,8 +40,10 @@ internal readonly record struct Polarisation(Complex First, Complex Second)
     }
 
     /// <summary>The part of another state that lies along this one.</summary>
-    public Complex ShareOf(in Polarisation other) => (Complex.Conjugate(First) * other.First + Complex.Conjugate(Second) * other.Second) / 2;
+    public Complex ShareOf(in Polarisation other) =>
+        (Complex.Conjugate(First) * other.First + Complex.Conjugate(Second) * other.Second) / 2;
 
     /// <summary>This state plus so much of <see cref="Orthogonal"/>, as <see cref="Of"/> gives it.</summary>
-    public (Polarisation State, double Size) Turned(Complex by) => Of(First + by * Orthogonal.First, Second + by * Orthogonal.Second);
+    public (Polarisation State, double Size) Turned(Complex by) =>
+        Of(First + by * Orthogonal.First, Second + by * Orthogonal.Second);
 }

@@ -30,8 +30,8 @@ internal sealed class FlawBlock(FlawKind kind, int first, double[] all) : Block(
 }
 
 /// <summary>
-/// What multiplies every path alike: the known amplitudes, the samples' weights and the radio's flaws. Every method that changes one of
-/// them leaves the products current. Whatever is common to all chains or symbols belongs to the paths.
+/// What multiplies every path alike: the known amplitudes, the samples' weights and the radio's flaws. Every method that changes
+/// one of them leaves the products current. Whatever is common to all chains or symbols belongs to the paths.
 /// </summary>
 internal sealed class RadioResponse
 {
@@ -50,14 +50,17 @@ internal sealed class RadioResponse
     {
         (this.plan, this.weights, RadioSystem system) = (plan, weights, plan.System);
         values = new double[plan.Flaws.Sum(kind => kind.Size)];
-        flaws = [.. plan.Flaws.Select((kind, at) => new FlawBlock(kind, plan.Flaws.Take(at).Sum(earlier => earlier.Size), values))];
-        (byObservation, bySubcarrier, chainFactors) = (new(1, system.Observations), new(1, system.Subcarriers), new Complex[system.RfChains]);
+        flaws = [.. plan.Flaws.Select((kind, at) =>
+            new FlawBlock(kind, plan.Flaws.Take(at).Sum(earlier => earlier.Size), values))];
+        (byObservation, bySubcarrier, chainFactors) =
+            (new(1, system.Observations), new(1, system.Subcarriers), new Complex[system.RfChains]);
         totals = [.. new[] { system.Subcarriers, system.Symbols, system.RfChains }
             .Select(parts => Array.ConvertAll(Enum.GetValues<Effect>(), _ => new double[parts]))];
     }
 
     /// <summary>The flaws that can pass for a further path at the strongest delay.</summary>
-    public static ReadOnlySpan<Flaw> LikePaths => [Flaw.PhaseNoise, Flaw.GainSteps, Flaw.ChainGains, Flaw.ChainPhases, Flaw.ChainDelays];
+    public static ReadOnlySpan<Flaw> LikePaths =>
+        [Flaw.PhaseNoise, Flaw.GainSteps, Flaw.ChainGains, Flaw.ChainPhases, Flaw.ChainDelays];
 
     public ReadOnlySpan<FlawBlock> Flaws => flaws;
 
@@ -136,7 +139,9 @@ internal sealed class RadioResponse
         }
     }
 
-    /// <summary>Adds to a flaw's values what a search has found or an earlier frame showed, and fits the flaw from then on.</summary>
+    /// <summary>
+    /// Adds to a flaw's values what a search has found or an earlier frame showed, and fits the flaw from then on.
+    /// </summary>
     public void Shift(Flaw flaw, ReadOnlySpan<double> changes)
     {
         (FlawBlock block, double squares) = (this[flaw], 0);
@@ -144,7 +149,9 @@ internal sealed class RadioResponse
         {
             // A whole turn from one symbol to the next changes nothing, and neither does one on a chain.
             double value = values[block.First + at] + changes[at];
-            values[block.First + at] = flaw is Flaw.CarrierOffset or Flaw.ChainPhases ? Math.IEEERemainder(value, Math.Tau) : value;
+            values[block.First + at] = flaw is Flaw.CarrierOffset or Flaw.ChainPhases
+                ? Math.IEEERemainder(value, Math.Tau)
+                : value;
             squares += values[block.First + at].Squared() / block.Kind.Size;
         }
 
@@ -171,7 +178,9 @@ internal sealed class RadioResponse
     /// <summary>For the frame alone to call, when it has changed its weights.</summary>
     public void Reweigh() => Update();
 
-    /// <summary>Writes <see cref="ByObservation"/> times what a path's Doppler shift, polarisation and sender do to each observation.</summary>
+    /// <summary>
+    /// Writes <see cref="ByObservation"/> times what a path's Doppler shift, polarisation and sender do to each observation.
+    /// </summary>
     public void ForPath(in PathParameters path, in Polarisation state, ComplexRow destination) =>
         ForPath(path.CyclesPerSymbol, state, PathConversion.User(path, plan), destination);
 
@@ -211,9 +220,12 @@ internal sealed class RadioResponse
         {
             (FlawBlock block, int chains) = (this[flaw], plan.System.RfChains);
             Span<float> logs = block.Kind.Effect == Effect.Gain ? destination.Re : destination.Im;
-            for (int part = 0; block.IsFitted && block.Kind.Effect != Effect.Delay && part < Total(block.Kind.Axis, Effect.Gain).Length; part++)
+            for (int part = 0;
+                block.IsFitted && block.Kind.Effect != Effect.Delay && part < Total(block.Kind.Axis, Effect.Gain).Length; part++)
             {
-                (int first, int step, int end) = block.Kind.Axis == Axis.Chain ? (part, chains, plan.System.Observations) : (part * chains, 1, (part + 1) * chains);
+                (int first, int step, int end) = block.Kind.Axis == Axis.Chain
+                    ? (part, chains, plan.System.Observations)
+                    : (part * chains, 1, (part + 1) * chains);
                 for ((int at, float value) = (first, (float)block.At(part)); at < end; at += step)
                 {
                     logs[at] += value;

@@ -11,7 +11,9 @@ internal enum Axis
     Chain,
 }
 
-/// <summary>What a flaw changes: in nepers, in radians, or in radians at the root mean square distance from the band's middle.</summary>
+/// <summary>
+/// What a flaw changes: in nepers, in radians, or in radians at the root mean square distance from the band's middle.
+/// </summary>
 internal enum Effect
 {
     Gain,
@@ -34,13 +36,17 @@ internal enum Flaw
     ChainDelays,
 }
 
-/// <summary>One way in which a radio can change every path alike. A flaw that the system cannot see has no unknowns. Immutable.</summary>
+/// <summary>
+/// One way in which a radio can change every path alike. A flaw that the system cannot see has no unknowns. Immutable.
+/// </summary>
 internal sealed class FlawKind
 {
     /// <summary>Chains' errors are fitted on systems of up to this many.</summary>
     public const int FittedChainLimit = 256;
 
-    /// <summary>A walk from symbol to symbol has at most this many unknowns. In a longer frame, each covers several steps.</summary>
+    /// <summary>
+    /// A walk from symbol to symbol has at most this many unknowns. In a longer frame, each covers several steps.
+    /// </summary>
     private const int MostSteps = 64;
 
     /// <summary>A response across the band has a term for every so many subcarriers.</summary>
@@ -68,7 +74,9 @@ internal sealed class FlawKind
     /// <summary>How many unknowns it has.</summary>
     public int Size { get; }
 
-    /// <summary>What a unit of each unknown does to each subcarrier or symbol, in the real parts. A chain has an unknown to itself.</summary>
+    /// <summary>
+    /// What a unit of each unknown does to each subcarrier or symbol, in the real parts. A chain has an unknown to itself.
+    /// </summary>
     public ComplexMatrix Shapes { get; }
 
     /// <summary>The log of the odds against it. With none, it is always fitted, and has no prior.</summary>
@@ -86,7 +94,9 @@ internal sealed class FlawKind
         SymbolTiming timing = system.Timing;
         int chains = system.HalfChains > 1 && system.RfChains <= FittedChainLimit ? system.RfChains : 0;
         bool seesDelay = activeSubcarriers > 1;
-        double[][] walk = Walk(timing), drift = system.Symbols > 1 && seesDelay ? [[.. timing.Times.Select(time => time / timing.Spread)]] : [];
+        double[][] walk = Walk(timing), drift = system.Symbols > 1 && seesDelay
+            ? [[.. timing.Times.Select(time => time / timing.Spread)]]
+            : [];
         double[][] bursts = [.. Enumerable.Range(0, timing.Bursts > 1 ? timing.Bursts : 0)
             .Select(burst => Array.ConvertAll(timing.BurstOf, own => own == burst ? 1.0 : 0))];
         return
@@ -101,7 +111,8 @@ internal sealed class FlawKind
             },
 
             // What a carrier offset does between bursts is part of their phases.
-            new("carrier offset", Axis.Symbol, Effect.Phase, timing.LongestBurst > 1 ? [timing.InBurst] : []) { Cost = MotionCost },
+            new("carrier offset", Axis.Symbol, Effect.Phase,
+                timing.LongestBurst > 1 ? [timing.InBurst] : []) { Cost = MotionCost },
             new("phase noise", Axis.Symbol, Effect.Phase, walk),
             new("gain steps", Axis.Symbol, Effect.Gain, walk),
             new("sample clock", Axis.Symbol, Effect.Delay, drift),
@@ -114,7 +125,9 @@ internal sealed class FlawKind
     /// <summary>A carrier offset and Doppler shifts are common, so the odds against them are far shorter.</summary>
     public static double MotionCost => Evidence.UsualCost / 2;
 
-    /// <summary>The coefficient of its Legendre polynomial in a unit of a filter's unknown. A filter's terms fall off with their degree.</summary>
+    /// <summary>
+    /// The coefficient of its Legendre polynomial in a unit of a filter's unknown. A filter's terms fall off with their degree.
+    /// </summary>
     public static double LegendreScale(int degree) => Math.Sqrt(2 * degree + 1) / degree;
 
     private static double[][] Legendre(RadioSystem system, int activeSubcarriers, int firstDegree)
@@ -136,7 +149,8 @@ internal sealed class FlawKind
         int symbols = timing.Times.Length, lastBurst = Array.IndexOf(timing.BurstOf, timing.Bursts - 1);
         double[] Centred(int[] steps)
         {
-            double[] ramp = [.. Enumerable.Range(0, symbols).Select(symbol => steps.Count(step => symbol >= step) / Math.Sqrt(steps.Length))];
+            double[] ramp =
+                [.. Enumerable.Range(0, symbols).Select(symbol => steps.Count(step => symbol >= step) / Math.Sqrt(steps.Length))];
             double mean = ramp.Skip(lastBurst).Average();
             return Array.ConvertAll(ramp, value => value - mean);
         }

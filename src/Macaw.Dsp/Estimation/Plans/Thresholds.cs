@@ -12,15 +12,19 @@ internal sealed class Thresholds
     public const double QuietestNoise = 1e-9;
 
     /// <summary>
-    /// How far something stands out of the noise, in deviations. A hint counts only where there is other cause to look. Noise makes one
-    /// delay look likely in a frame of seven, and stand out in a frame of a hundred. It never makes one clear.
+    /// How far something stands out of the noise, in deviations. A hint counts only where there is other cause to look. Noise
+    /// makes one delay look likely in a frame of seven, and stand out in a frame of a hundred. It never makes one clear.
     /// </summary>
     public const double Hint = 1.5, Likely = 3.2, StandsOut = 4, Clear = 6;
 
-    /// <summary>A scene's paths commonly reach 15 dB under its strongest. Beam split leaves each a residue just under that.</summary>
+    /// <summary>
+    /// A scene's paths commonly reach 15 dB under its strongest. Beam split leaves each a residue just under that.
+    /// </summary>
     public const double SceneDepth = 0.03;
 
-    /// <summary>Up to this share of a path can turn up at its own or a neighbouring delay as misfit, and look like another path.</summary>
+    /// <summary>
+    /// Up to this share of a path can turn up at its own or a neighbouring delay as misfit, and look like another path.
+    /// </summary>
     public const double LeakedShare = 0.1;
 
     /// <summary>An iteration goes on while a pass takes this share off what it is making small.</summary>
@@ -29,7 +33,9 @@ internal sealed class Thresholds
     /// <summary>A wave whose amplitude varies across the array by this share of its power is the peak of a cluster.</summary>
     public const double ClusterFading = 0.01;
 
-    /// <summary>The log of the odds against a path at one delay and in one beam, which also covers the search over curvature.</summary>
+    /// <summary>
+    /// The log of the odds against a path at one delay and in one beam, which also covers the search over curvature.
+    /// </summary>
     private const double PathCost = 9.2;
 
     /// <summary>About as many complex values as a search fits with a path's gain.</summary>
@@ -43,14 +49,15 @@ internal sealed class Thresholds
 
     public Thresholds(RadioSystem system)
     {
-        // The rule weighs a path's gain. Between bursts its Doppler shift is searched too, and the first path has a phase in each.
+        // The rule weighs a path's gain. Between bursts its Doppler shift is searched too, and the first path has a phase in
+        // each.
         (int gainUnknowns, int bursts) = (2 * system.Polarisations, system.Timing.Bursts);
         Cost = Math.Log((double)system.Antennas * system.Subcarriers * bursts) + PathCost;
         (Accept, Keep) = (Evidence.FallToEarn(Cost, gainUnknowns), Evidence.FallToEarn(Cost, gainUnknowns, isFitted: true));
         Signal = Evidence.FallToEarn(Cost + StandsOut, gainUnknowns + bursts - 1);
 
-        // A wave that only happens to fit scattering puts an error into every direction that W does not see. Where W sees them all,
-        // it does no harm, and need only beat the best of the array's beams.
+        // A wave that only happens to fit scattering puts an error into every direction that W does not see. Where W sees them
+        // all, it does no harm, and need only beat the best of the array's beams.
         unseen = Math.Max(1 - (double)system.Observations / system.Elements, 0);
         elements = system.Elements;
         overScattering = double.Lerp(Math.Log(system.Antennas) + Evidence.UsualCost, Accept, unseen);
@@ -59,7 +66,9 @@ internal sealed class Thresholds
     /// <summary>The log of the odds against a path, at any of the delays and directions that are searched.</summary>
     public double Cost { get; }
 
-    /// <summary>What a new path must explain to make up those odds: 28 on the reference system, where noise reaches about 20.</summary>
+    /// <summary>
+    /// What a new path must explain to make up those odds: 28 on the reference system, where noise reaches about 20.
+    /// </summary>
     public double Accept { get; }
 
     /// <summary>A path that the other unknowns could replace for less than this is removed.</summary>
@@ -84,7 +93,9 @@ internal sealed class Thresholds
         return root * root * root;
     }
 
-    /// <summary>What a new path must explain of the noise in so many samples, as a share, since its level is known only from them.</summary>
+    /// <summary>
+    /// What a new path must explain of the noise in so many samples, as a share, since its level is known only from them.
+    /// </summary>
     public double ShareOfNoise(double samples) => 1 - Math.Exp(-Accept / Math.Max(samples - SearchedValues, 1));
 
     /// <summary>What it must explain of its snapshot, as a share, to stand out of whatever else that holds.</summary>

@@ -7,7 +7,9 @@ namespace Macaw.Dsp.Estimation.Preparation;
 /// <summary>Checks a frame's samples, takes out what the description says is in them, and lays them out at a scale of about 1.</summary>
 internal sealed class SampleLoader(EstimatorPlan plan)
 {
-    /// <summary>The search squares powers in single precision, which is safe while a sample's mean power lies within this factor of 1.</summary>
+    /// <summary>
+    /// The search squares powers in single precision, which is safe while a sample's mean power lies within this factor of 1.
+    /// </summary>
     private const double SafePower = 1e3;
 
     private readonly RadioSystem system = plan.System;
@@ -74,7 +76,8 @@ internal sealed class SampleLoader(EstimatorPlan plan)
     {
         // The clamp keeps the factor a normal single-precision number.
         float scale = 1 / Math.Clamp(largest, 1e-37f, 1e37f);
-        FrameLayout layout = new(chainOrder is null ? system.SamplesPerSymbol : system.RfChains, system.RfChains, system.Conjugate);
+        FrameLayout layout =
+            new(chainOrder is null ? system.SamplesPerSymbol : system.RfChains, system.RfChains, system.Conjugate);
         double energy = 0;
         foreach (int subcarrier in active)
         {
@@ -85,14 +88,17 @@ internal sealed class SampleLoader(EstimatorPlan plan)
             }
 
             ComplexRow row = frame.Samples[subcarrier];
-            plan.Kernel.Frames.Gather(InOrder(samples[(system.WireIndex(subcarrier) * system.RfChains)..]), layout, symbolFactors, plan.Known.ChainCorrections(subcarrier), row);
+            plan.Kernel.Frames.Gather(InOrder(samples[(system.WireIndex(subcarrier) * system.RfChains)..]), layout, symbolFactors,
+                plan.Known.ChainCorrections(subcarrier), row);
             energy += plan.Kernel.Energy(row);
         }
 
         frame.Begin(scale, energy);
     }
 
-    /// <summary>One subcarrier's samples of every symbol: as they are, or packed with the chains in the combiner's order.</summary>
+    /// <summary>
+    /// One subcarrier's samples of every symbol: as they are, or packed with the chains in the combiner's order.
+    /// </summary>
     private ReadOnlySpan<ComplexSingle> InOrder(ReadOnlySpan<ComplexSingle> samples)
     {
         if (chainOrder is null)

@@ -25,7 +25,8 @@ internal sealed class BandProducts(EstimatorPlan plan, WorkerTeam team, int maxR
 
     /// <summary>Empties the list of vectors, for a frame with this response on its subcarriers.</summary>
     public void Clear(ComplexRow response) =>
-        (Rows, mirrored) = (0, mayMirror && IsSymmetric(response.Re[..plan.System.Subcarriers]) && !response.Im.ContainsAnyExcept(0f));
+        (Rows, mirrored) =
+            (0, mayMirror && IsSymmetric(response.Re[..plan.System.Subcarriers]) && !response.Im.ContainsAnyExcept(0f));
 
     /// <summary>Adds a delay's weighted phasor times the polynomial of an order.</summary>
     public void Add(ComplexRow phasor, int order)
@@ -80,7 +81,8 @@ internal sealed class BandProducts(EstimatorPlan plan, WorkerTeam team, int maxR
         {
             partEnergies[part] = mirrored
                 ? kernel.Frames.SubtractMirrored(job.Source, mirroredVectors, observations, Rows, columns, job.Destination)
-                : kernel.Frames.SubtractProduct(job.Source, Vectors, observations, job.Source.Rows, Rows, columns, job.Destination);
+                : kernel.Frames.SubtractProduct(
+                    job.Source, Vectors, observations, job.Source.Rows, Rows, columns, job.Destination);
         }
         else if (mirrored)
         {

@@ -8,8 +8,8 @@ using static Macaw.Dsp.Estimation.Refinement.FlawRows;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// The rows of the flaws that vary across the band. The derivative by one of them is the signal times a shape along the subcarriers, so
-/// its inner product with a path's column is a sum of overlaps of frequency vectors, each weighted by that shape.
+/// The rows of the flaws that vary across the band. The derivative by one of them is the signal times a shape along the
+/// subcarriers, so its inner product with a path's column is a sum of overlaps of frequency vectors, each weighted by that shape.
 /// </summary>
 internal sealed class FilterEquations(
     EstimatorPlan plan, PathClusters clusters, Projections projections, PathEquations pathEquations, NormalEquations equations)
@@ -25,7 +25,10 @@ internal sealed class FilterEquations(
     private readonly ComplexMatrix products = new(4 * BandResponse.MaxTerms, plan.System.Observations);
     private long matched;
 
-    /// <summary>Writes the rows of those that are fitted, and their entries in <paramref name="later"/> rows. The residual must be current.</summary>
+    /// <summary>
+    /// Writes the rows of those that are fitted, and their entries in <paramref name="later"/> rows. The residual must be
+    /// current.
+    /// </summary>
     public void Build(in FitState state, FlawRows later)
     {
         RadioResponse radio = state.Frame.Radio;
@@ -60,7 +63,10 @@ internal sealed class FilterEquations(
         }
     }
 
-    /// <summary>What the frame says of one that is held, taking its unknowns to be independent of the paths'. The residual must be current.</summary>
+    /// <summary>
+    /// What the frame says of one that is held, taking its unknowns to be independent of the paths'. The residual must be
+    /// current.
+    /// </summary>
     public void MarginalOfHeld(FlawKind kind, in FitState state, Marginal destination)
     {
         ReadOnlySpan<ComplexSingle> pulls = ByUnknown(Matches(state), kind);
@@ -68,7 +74,8 @@ internal sealed class FilterEquations(
         destination.Begin(kind.Size, isIndependent: true);
         for (int at = 0; at < kind.Size; at++)
         {
-            destination.SetIndependent(at, energy * plan.Kernel.Energy(kind.Shapes[at]), Entry(pulls[at].ToComplex(), kind.Effect));
+            destination.SetIndependent(
+                at, energy * plan.Kernel.Energy(kind.Shapes[at]), Entry(pulls[at].ToComplex(), kind.Effect));
         }
     }
 
@@ -105,14 +112,16 @@ internal sealed class FilterEquations(
 
             ComplexRow theirs = pathEquations[other].Row(signal.Column, signal.Order);
             acrossBand[0].Clear();
-            plan.Kernel.AddProducts(projections.Vector(paths[other], signal.Order), projections.Vector(paths[own.Path], own.Order), 1, acrossBand[0]);
+            plan.Kernel.AddProducts(
+                projections.Vector(paths[other], signal.Order), projections.Vector(paths[own.Path], own.Order), 1, acrossBand[0]);
             foreach (FlawBlock flaw in flaws)
             {
                 ReadOnlySpan<ComplexSingle> overlaps = ByUnknown(acrossBand[0], flaw.Kind);
                 foreach (ref readonly JacobianPiece piece in jacobian.Pieces[jacobian.PiecesOf(own.Order)])
                 {
                     ComplexRow row = jacobian.Row(piece.Column, piece.Order);
-                    Complex factor = Complex.Conjugate(piece.Factor) * signal.Factor, shared = factor * plan.Kernel.Dot(row, theirs);
+                    Complex factor = Complex.Conjugate(piece.Factor) * signal.Factor,
+                        shared = factor * plan.Kernel.Dot(row, theirs);
                     AddEntries(flaw, overlaps, piece, shared);
                     if (piece.Column == PathUnknowns.ByGain && flaw == flaws[0])
                     {
@@ -148,11 +157,15 @@ internal sealed class FilterEquations(
     {
         for (int at = 0; at < overlaps.Length; at++)
         {
-            plan.Kernel.AddScaled(byObservation[0], Complex.Conjugate(overlaps[at].ToComplex()), products[2 * (flaw.First + at) + kind]);
+            plan.Kernel.AddScaled(
+                byObservation[0], Complex.Conjugate(overlaps[at].ToComplex()), products[2 * (flaw.First + at) + kind]);
         }
     }
 
-    /// <summary>Writes a flaw's gradient, its entries with itself, and its entries in the later rows. A gain and a phase have none together.</summary>
+    /// <summary>
+    /// Writes a flaw's gradient, its entries with itself, and its entries in the later rows. A gain and a phase have none
+    /// together.
+    /// </summary>
     private void WriteOwn(FlawBlock flaw, in FitState state, FlawRows later)
     {
         int first = pathEquations.Size + flaw.First;

@@ -8,8 +8,8 @@ using static Macaw.Dsp.Estimation.Refinement.FlawRows;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// The flaws' part of the normal equations. A flaw often looks almost like a change of the paths, so the two must be solved for together.
-/// A flaw's column is the sum of the paths' own, cluster by cluster, which keeps any such likeness exact in the matrix.
+/// The flaws' part of the normal equations. A flaw often looks almost like a change of the paths, so the two must be solved for
+/// together. A flaw's column is the sum of the paths' own, cluster by cluster, which keeps any such likeness exact in the matrix.
 /// </summary>
 internal sealed class FlawEquations
 {
@@ -31,9 +31,11 @@ internal sealed class FlawEquations
     private readonly ComplexMatrix ownProducts;
     private readonly ComplexMatrix senderProducts;
 
-    public FlawEquations(EstimatorPlan plan, PathClusters clusters, Projections projections, PathEquations paths, NormalEquations equations)
+    public FlawEquations(
+        EstimatorPlan plan, PathClusters clusters, Projections projections, PathEquations paths, NormalEquations equations)
     {
-        (this.plan, this.clusters, this.projections, pathEquations, this.equations) = (plan, clusters, projections, paths, equations);
+        (this.plan, this.clusters, this.projections, pathEquations, this.equations) =
+            (plan, clusters, projections, paths, equations);
         (int observations, isWanted) = (plan.System.Observations, new bool[plan.Flaws.Length]);
         (rows, Filter) = (new FlawRows(plan, equations), new FilterEquations(plan, clusters, projections, paths, equations));
         signals = new ComplexMatrix(2 * plan.Frequencies.MaxOrders, observations);
@@ -43,7 +45,8 @@ internal sealed class FlawEquations
         {
             for (int at = 0; at < table.Rows * observations; at++)
             {
-                table[at / observations][at % observations] = kind.Shapes[at / observations].Re[at % observations / plan.System.RfChains];
+                table[at / observations][at % observations] =
+                    kind.Shapes[at / observations].Re[at % observations / plan.System.RfChains];
             }
         }
     }
@@ -53,14 +56,17 @@ internal sealed class FlawEquations
     /// <summary>Where a flaw's unknowns start among all.</summary>
     public int First(FlawBlock flaw) => pathEquations.Size + flaw.First;
 
-    /// <summary>Writes the rows of the flaws that are fitted, and of any that are <paramref name="suspected"/>. Follows the paths' rows.</summary>
+    /// <summary>
+    /// Writes the rows of the flaws that are fitted, and of any that are <paramref name="suspected"/>. Follows the paths' rows.
+    /// </summary>
     public void Build(in FitState state, ReadOnlySpan<bool> suspected)
     {
         rows.Clear();
         for (int index = 0; index < isWanted.Length; index++)
         {
             FlawBlock flaw = state.Frame.Radio.Flaws[index];
-            isWanted[index] = flaw.Kind.Axis != Axis.Band && flaw.Kind.Size > 0 && (flaw.IsFitted || (!suspected.IsEmpty && suspected[index]));
+            isWanted[index] = flaw.Kind.Axis != Axis.Band && flaw.Kind.Size > 0
+                && (flaw.IsFitted || (!suspected.IsEmpty && suspected[index]));
             if (isWanted[index])
             {
                 rows.Want(flaw.Kind, First(flaw));
@@ -102,7 +108,9 @@ internal sealed class FlawEquations
         return built;
     }
 
-    /// <summary>Writes the residual's conjugate times the signal, and if asked times its derivative by delay, each summed over the band.</summary>
+    /// <summary>
+    /// Writes the residual's conjugate times the signal, and if asked times its derivative by delay, each summed over the band.
+    /// </summary>
     public void MatchResidual(PathSet paths, ComplexRow withSignal, ComplexRow byDelay, bool withDelay)
     {
         withSignal.Clear();
@@ -116,7 +124,8 @@ internal sealed class FlawEquations
                 if (withDelay)
                 {
                     Complex factor = PathUnknowns.Factor(PathUnknowns.ByDelay, path.Now.Gain);
-                    plan.Kernel.AddProducts(projections[path, order], pathEquations[at].Row(PathUnknowns.ByDelay, order), factor, byDelay);
+                    plan.Kernel.AddProducts(
+                        projections[path, order], pathEquations[at].Row(PathUnknowns.ByDelay, order), factor, byDelay);
                 }
             }
         }
@@ -134,7 +143,8 @@ internal sealed class FlawEquations
                 {
                     SumOverCluster(paths, path, piece.Order, WithSignal);
                     ComplexRow own = pathEquations[path].Row(piece.Column, piece.Order);
-                    plan.Kernel.AddProducts(own, signals[2 * piece.Order + WithSignal], Complex.Conjugate(piece.Factor), destination);
+                    plan.Kernel.AddProducts(
+                        own, signals[2 * piece.Order + WithSignal], Complex.Conjugate(piece.Factor), destination);
                 }
             }
         }
@@ -142,7 +152,9 @@ internal sealed class FlawEquations
 
     private bool Counts(PathModel path) => rows.User is null || PathConversion.User(path.Now, plan) == rows.User;
 
-    /// <summary>Writes the entries with one user's paths, or with all. A user's own phases in the bursts see only its part of the signal.</summary>
+    /// <summary>
+    /// Writes the entries with one user's paths, or with all. A user's own phases in the bursts see only its part of the signal.
+    /// </summary>
     private void WriteForSender(PathSet paths, FlawBlock bursts, int? user)
     {
         rows.User = user;
@@ -168,7 +180,9 @@ internal sealed class FlawEquations
         }
     }
 
-    /// <summary>Writes a symbols' flaw against itself and every later one, from the products of the signal that it acts on.</summary>
+    /// <summary>
+    /// Writes a symbols' flaw against itself and every later one, from the products of the signal that it acts on.
+    /// </summary>
     private void WriteColumns(FlawBlock flaw, RealMatrix shape, ComplexMatrix products)
     {
         Range own = flaw.Kind.OfUser(rows.User ?? 0);
@@ -208,7 +222,8 @@ internal sealed class FlawEquations
                 // A path's column for its gain or its delay is also its part of the flaws' own columns.
                 if (leading.Column is PathUnknowns.ByGain or PathUnknowns.ByDelay)
                 {
-                    plan.Kernel.AddScaled(rows.Products[kind], 1, senderProducts[(leading.Column == PathUnknowns.ByGain ? 0 : 2) + kind]);
+                    plan.Kernel.AddScaled(
+                        rows.Products[kind], 1, senderProducts[(leading.Column == PathUnknowns.ByGain ? 0 : 2) + kind]);
                 }
             }
 
@@ -216,7 +231,9 @@ internal sealed class FlawEquations
         }
     }
 
-    /// <summary>Sums the columns for the gain, or for the delay, over a path's cluster, projected on one of the path's frequency vectors.</summary>
+    /// <summary>
+    /// Sums the columns for the gain, or for the delay, over a path's cluster, projected on one of the path's frequency vectors.
+    /// </summary>
     private void SumOverCluster(PathSet paths, int path, int order, int kind)
     {
         ComplexRow sum = signals[2 * order + kind];
@@ -248,10 +265,13 @@ internal sealed class FlawEquations
             for (int later = index; later < isWanted.Length && flaw.Kind.Axis == Axis.Chain && isWanted[index]; later++)
             {
                 FlawBlock other = radio.Flaws[later];
-                ReadOnlySpan<ComplexSingle> sums = rows.Sum(Axis.Chain, OwnProducts(flaw.Kind.Effect, ProductsOf(other.Kind.Effect)));
+                ReadOnlySpan<ComplexSingle> sums =
+                    rows.Sum(Axis.Chain, OwnProducts(flaw.Kind.Effect, ProductsOf(other.Kind.Effect)));
                 for (int chain = 0; chain < other.Kind.Size && isWanted[later]; chain++)
                 {
-                    Complex product = flaw.Kind.Effect == Effect.Phase ? Turned(sums[chain].ToComplex()) : sums[chain].ToComplex();
+                    Complex product = flaw.Kind.Effect == Effect.Phase
+                        ? Turned(sums[chain].ToComplex())
+                        : sums[chain].ToComplex();
                     equations.Matrix[First(other) + chain, First(flaw) + chain] = Entry(product, other.Kind.Effect);
                 }
             }

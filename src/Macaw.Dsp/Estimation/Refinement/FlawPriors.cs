@@ -4,7 +4,9 @@ using Macaw.Dsp.Estimation.Plans;
 
 namespace Macaw.Dsp.Estimation.Refinement;
 
-/// <summary>Tells the equations which of the flaws' unknowns are fitted, and with what priors; and keeps their steps within reach.</summary>
+/// <summary>
+/// Tells the equations which of the flaws' unknowns are fitted, and with what priors; and keeps their steps within reach.
+/// </summary>
 internal sealed class FlawPriors(EstimatorPlan plan, FlawEquations flaws, NormalEquations equations)
 {
     /// <summary>A gain, a phase and a delay common to each polarisation's chains, less one since a path has one delay.</summary>
@@ -27,7 +29,8 @@ internal sealed class FlawPriors(EstimatorPlan plan, FlawEquations flaws, Normal
     {
         foreach (FlawBlock flaw in frame.Radio.Flaws)
         {
-            // A flaw without a prior has nothing to settle what it shares with the paths' gains, so its last live unknown is held.
+            // A flaw without a prior has nothing to settle what it shares with the paths' gains, so its last live unknown is
+            // held.
             for (int user = 0; user < flaw.Kind.Users && flaw.IsFitted && flaw.Kind.Axis != Axis.Chain; user++)
             {
                 Range own = flaw.Kind.OfUser(user);
@@ -39,7 +42,9 @@ internal sealed class FlawPriors(EstimatorPlan plan, FlawEquations flaws, Normal
         }
     }
 
-    /// <summary>Lists the chains' flaws, chain by chain. No two chains are coupled, so each may be a group of the equations.</summary>
+    /// <summary>
+    /// Lists the chains' flaws, chain by chain. No two chains are coupled, so each may be a group of the equations.
+    /// </summary>
     public void ListChains(RadioResponse radio, double level, bool asGroups)
     {
         ReadOnlySpan<FlawBlock> ofChains = radio.Flaws[(int)Flaw.ChainGains..];
@@ -69,7 +74,9 @@ internal sealed class FlawPriors(EstimatorPlan plan, FlawEquations flaws, Normal
         }
     }
 
-    /// <summary>Cuts each flaw's part of the step to what its derivatives describe. Returns the variance of the step before that.</summary>
+    /// <summary>
+    /// Cuts each flaw's part of the step to what its derivatives describe. Returns the variance of the step before that.
+    /// </summary>
     public double Shorten(RadioResponse radio, double signalEnergy)
     {
         double total = 0;
@@ -94,7 +101,8 @@ internal sealed class FlawPriors(EstimatorPlan plan, FlawEquations flaws, Normal
         return total;
     }
 
-    private double Energy(FlawBlock flaw, int unknown) => equations.Matrix[flaws.First(flaw) + unknown, flaws.First(flaw) + unknown];
+    private double Energy(FlawBlock flaw, int unknown) =>
+        equations.Matrix[flaws.First(flaw) + unknown, flaws.First(flaw) + unknown];
 
     private int LastLive(FlawBlock flaw, Range unknowns)
     {
@@ -108,8 +116,8 @@ internal sealed class FlawPriors(EstimatorPlan plan, FlawEquations flaws, Normal
     }
 
     /// <summary>
-    /// What is common to some chains belongs to the paths, so their errors have a mean of zero. A chain counts toward it as far as
-    /// the frame shows its error, unless that stands out of the others'.
+    /// What is common to some chains belongs to the paths, so their errors have a mean of zero. A chain counts toward it as far
+    /// as the frame shows its error, unless that stands out of the others'.
     /// </summary>
     private void Centre(FlawBlock flaw, Range chains, double level)
     {
@@ -123,7 +131,8 @@ internal sealed class FlawPriors(EstimatorPlan plan, FlawEquations flaws, Normal
 
         for (int at = 0; at < values.Length; at++)
         {
-            double energy = Energy(flaw, chains.Start.Value + at), others = (squares - values[at].Squared()) / (values.Length - 1);
+            double energy = Energy(flaw, chains.Start.Value + at),
+                others = (squares - values[at].Squared()) / (values.Length - 1);
             bool standsOut = values[at].Squared() > Thresholds.StandsOut.Squared() * others;
             weights[at] = standsOut ? 0 : energy / (energy + flaw.Stiffness(level));
         }

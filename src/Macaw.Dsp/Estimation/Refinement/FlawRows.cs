@@ -7,9 +7,9 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// Writes the rows of the flaws that vary by symbol or by chain. The derivative by such a flaw is the signal, or the signal's derivative by
-/// delay, times a factor for each observation. So its inner product with any column follows from that column's products with those two,
-/// observation by observation.
+/// Writes the rows of the flaws that vary by symbol or by chain. The derivative by such a flaw is the signal, or the signal's
+/// derivative by delay, times a factor for each observation. So its inner product with any column follows from that column's
+/// products with those two, observation by observation.
 /// </summary>
 internal sealed class FlawRows
 {
@@ -31,14 +31,20 @@ internal sealed class FlawRows
     {
         (this.plan, this.equations, RadioSystem system) = (plan, equations, plan.System);
         int longest = Math.Max(system.RfChains, system.Symbols);
-        (wanted, inOrder, sums, entries) = (new(plan.Flaws.Length), [.. Enumerable.Range(0, longest)], new ComplexSingle[longest], new ComplexSingle[longest]);
+        (wanted, inOrder, sums, entries) =
+            (new(plan.Flaws.Length), [.. Enumerable.Range(0, longest)], new ComplexSingle[longest], new ComplexSingle[longest]);
         (Products, bySymbol) = (new(2, system.Observations), new(1, system.Symbols));
     }
 
-    /// <summary>A column's conjugate times the signal, and times the signal's derivative by delay, each summed over the band.</summary>
+    /// <summary>
+    /// A column's conjugate times the signal, and times the signal's derivative by delay, each summed over the band.
+    /// </summary>
     public ComplexMatrix Products { get; }
 
-    /// <summary>The one user whose signal is in <see cref="Products"/>, if it is not everybody's. Only then are that user's own flaws written.</summary>
+    /// <summary>
+    /// The one user whose signal is in <see cref="Products"/>, if it is not everybody's. Only then are that user's own flaws
+    /// written.
+    /// </summary>
     public int? User { get; set; }
 
     public bool IsEmpty => wanted.Count == 0;
@@ -67,7 +73,9 @@ internal sealed class FlawRows
         NeedsDelay |= kind.Effect == Effect.Delay;
     }
 
-    /// <summary>Writes the entries of the column in <see cref="Products"/>, and if it is paired, those of j times it at the next unknown.</summary>
+    /// <summary>
+    /// Writes the entries of the column in <see cref="Products"/>, and if it is paired, those of j times it at the next unknown.
+    /// </summary>
     public void Write(int unknown, bool paired = false) => Write(unknown, isTurned: false, paired);
 
     /// <summary>Writes those of a flaw's own unknown. For a phase, that is j times the column.</summary>
@@ -106,9 +114,12 @@ internal sealed class FlawRows
 
             // A symbol's products come conjugated. A turn, and a phase's entry, each multiply by a power of j.
             ReadOnlySpan<ComplexSingle> products = ByUnknown(kind);
-            (double sign, int turns) = (kind.Axis == Axis.Chain ? 1 : -1, (isTurned ? 1 : 0) - (kind.Effect == Effect.Phase ? 1 : 0));
+            (double sign, int turns) =
+                (kind.Axis == Axis.Chain ? 1 : -1, (isTurned ? 1 : 0) - (kind.Effect == Effect.Phase ? 1 : 0));
             (double byReal, double byImaginary) = (turns == 0 ? 1 : 0, sign * turns);
-            Span<double> cells = unknown == Residual ? equations.Gradient[first..] : equations.Matrix.Cells.AsSpan(first * equations.Size + unknown);
+            Span<double> cells = unknown == Residual
+                ? equations.Gradient[first..]
+                : equations.Matrix.Cells.AsSpan(first * equations.Size + unknown);
             int pitch = unknown == Residual ? 1 : equations.Size;
             Range own = kind.OfUser(User ?? 0);
             for (int at = own.Start.Value; at < own.End.Value; at++)

@@ -7,8 +7,8 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// A quick look at each chain and each symbol: how much signal it has, and how the residual pulls on it. A flaw that is held gets its rows in
-/// the equations only if this gives cause, which saves most of their cost on most frames.
+/// A quick look at each chain and each symbol: how much signal it has, and how the residual pulls on it. A flaw that is held gets
+/// its rows in the equations only if this gives cause, which saves most of their cost on most frames.
 /// </summary>
 internal sealed class FlawScreen(EstimatorPlan plan, FlawEquations flaws)
 {
@@ -51,7 +51,10 @@ internal sealed class FlawScreen(EstimatorPlan plan, FlawEquations flaws)
         absorbed /= total;
     }
 
-    /// <summary>Whether the errors of a flaw's parts, each taken alone, hint at more than noise of this level; or the paths could be hiding that.</summary>
+    /// <summary>
+    /// Whether the errors of a flaw's parts, each taken alone, hint at more than noise of this level; or the paths could be
+    /// hiding that.
+    /// </summary>
     public bool GivesCause(FlawKind kind, double level)
     {
         (double fall, int parts) = (0, 0);
@@ -68,7 +71,8 @@ internal sealed class FlawScreen(EstimatorPlan plan, FlawEquations flaws)
             ReadOnlySpan<float> shape = kind.Shapes[0].Re;
             for (int part = 0; part < plan.System.Symbols; part++)
             {
-                (pull, energy) = (pull + shape[part] * Pull(kind, part), energy + shape[part] * shape[part] * energies[(int)kind.Axis][part].Real);
+                (pull, energy) = (pull + shape[part] * Pull(kind, part),
+                    energy + shape[part] * shape[part] * energies[(int)kind.Axis][part].Real);
             }
 
             (fall, parts) = (pull * pull / energy, 1);
@@ -77,7 +81,9 @@ internal sealed class FlawScreen(EstimatorPlan plan, FlawEquations flaws)
         return 2 * absorbed > 1 || Evidence.OfFall(fall / (level * (1 - absorbed)), parts) > kind.Cost / 3;
     }
 
-    /// <summary>What the frame says of a chains' flaw that is held, taking the chains to be independent of each other and of the paths.</summary>
+    /// <summary>
+    /// What the frame says of a chains' flaw that is held, taking the chains to be independent of each other and of the paths.
+    /// </summary>
     public void MarginalOfHeld(FlawKind kind, Marginal destination)
     {
         destination.Begin(kind.Size, isIndependent: true);
@@ -87,7 +93,8 @@ internal sealed class FlawScreen(EstimatorPlan plan, FlawEquations flaws)
         }
     }
 
-    private static ComplexSingle[][] ByPart(RadioSystem system) => [[], new ComplexSingle[system.Symbols], new ComplexSingle[system.RfChains]];
+    private static ComplexSingle[][] ByPart(RadioSystem system) =>
+        [[], new ComplexSingle[system.Symbols], new ComplexSingle[system.RfChains]];
 
     private double Pull(FlawKind kind, int part)
     {

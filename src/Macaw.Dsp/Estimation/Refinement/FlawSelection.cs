@@ -5,10 +5,14 @@ using Macaw.Dsp.Estimation.Plans;
 
 namespace Macaw.Dsp.Estimation.Refinement;
 
-/// <summary>Puts the blocks that all paths share to the <see cref="Evidence"/>: the radio's flaws, and the Doppler shifts.</summary>
+/// <summary>
+/// Puts the blocks that all paths share to the <see cref="Evidence"/>: the radio's flaws, and the Doppler shifts.
+/// </summary>
 internal sealed class FlawSelection
 {
-    /// <summary>Beside more chains than this, the paths' few unknowns hardly matter, and each chain's error is weighed by itself.</summary>
+    /// <summary>
+    /// Beside more chains than this, the paths' few unknowns hardly matter, and each chain's error is weighed by itself.
+    /// </summary>
     private const int CoupledChains = 32;
 
     private readonly EstimatorPlan plan;
@@ -32,8 +36,9 @@ internal sealed class FlawSelection
     }
 
     /// <summary>
-    /// Admits the flaws and Doppler shifts that earn their unknowns against what would be left with all of them. What a stronger one explains
-    /// lies a little along every other, as noise does. So does the step that is <paramref name="pending"/>, for a block weighed by itself.
+    /// Admits the flaws and Doppler shifts that earn their unknowns against what would be left with all of them. What a stronger
+    /// one explains lies a little along every other, as noise does. So does the step that is <paramref name="pending"/>, for a
+    /// block weighed by itself.
     /// </summary>
     public bool Admit(in FitState state, double pending)
     {
@@ -42,13 +47,17 @@ internal sealed class FlawSelection
         Suspect(state, level, pending);
         pending += state.Residual.Energy - fit.Energy;
 
-        // With a chain for each antenna, their errors fit anything at one delay. Where that holds a cluster, the search comes first.
-        bool chainsWait = plan.System.Combiner.ChainsAreAntennas && !frame.HasRelented && state.Paths.AtStrongestDelay() is (true, > 2);
+        // With a chain for each antenna, their errors fit anything at one delay. Where that holds a cluster, the search comes
+        // first.
+        bool chainsWait = plan.System.Combiner.ChainsAreAntennas && !frame.HasRelented
+            && state.Paths.AtStrongestDelay() is (true, > 2);
         for (int index = 0; index < marginals.Length; index++)
         {
             Block block = Shared(state, index);
             bool isDue = block.MayJoin(level) && !(chainsWait && IsOfChains(block));
-            Weighing weighing = isDue && TryMarginalOfHeld(state, index) ? evidence.Weigh(marginals[index], frame.Noise) : default;
+            Weighing weighing = isDue && TryMarginalOfHeld(state, index)
+                ? evidence.Weigh(marginals[index], frame.Noise)
+                : default;
             weighings[index] = weighing.LogOdds > block.Cost ? weighing : default;
             unexplained -= weighings[index].Fall;
         }
@@ -68,7 +77,8 @@ internal sealed class FlawSelection
             weighing = weighing.Fall > 0 && own > frame.Noise ? evidence.Weigh(marginals[index], own) : weighing;
             if (weighing.LogOdds > block.Cost)
             {
-                state.Trace?.Note($"admit {block.Name}: evidence {weighing.LogOdds:0.0} against {block.Cost:0.0}, spread {weighing.Spread:G2}");
+                state.Trace?.Note(
+                    $"admit {block.Name}: evidence {weighing.LogOdds:0.0} against {block.Cost:0.0}, spread {weighing.Spread:G2}");
                 block.Admit(weighing.Spread);
                 (any, frame.Radio.Level) = (true, level);
             }
@@ -91,10 +101,14 @@ internal sealed class FlawSelection
             Weighing? weighing = block.IsFitted && block.Cost > 0 ? WeighFitted(state, index, level) : null;
             weighings[index] = weighing ?? default;
             double margin = weighing is null ? 0 : Evidence.Margin(weighings[index].LogOdds, block.Cost, isFitted: true);
-            if (weighing is not null && (block == state.Paths.Motion || block == carrier) && carrier.IsFitted && state.Paths.Motion.IsFitted)
+            if (weighing is not null && (block == state.Paths.Motion || block == carrier) && carrier.IsFitted
+                && state.Paths.Motion.IsFitted)
             {
-                // Any offset may be Doppler shifts, and they an offset, so both stay. A few paths cannot show that the shifts are nil.
-                double open = block == carrier ? block.Spread : state.Paths.OpenSpread(state.Frame.Radio) / Math.Sqrt(state.Paths.Count);
+                // Any offset may be Doppler shifts, and they an offset, so both stay. A few paths cannot show that the shifts are
+                // nil.
+                double open = block == carrier
+                    ? block.Spread
+                    : state.Paths.OpenSpread(state.Frame.Radio) / Math.Sqrt(state.Paths.Count);
                 (weighings[index], margin) = (weighings[index] with { Spread = Math.Max(weighings[index].Spread, open) }, 0);
             }
 
@@ -106,7 +120,9 @@ internal sealed class FlawSelection
         return price;
     }
 
-    /// <summary>Follows <see cref="Review"/>. Drops the one that fell shortest, if any did, and gives the others their best spreads.</summary>
+    /// <summary>
+    /// Follows <see cref="Review"/>. Drops the one that fell shortest, if any did, and gives the others their best spreads.
+    /// </summary>
     public bool DropWorst(in FitState state)
     {
         for (int index = 0; index < marginals.Length; index++)
@@ -133,11 +149,16 @@ internal sealed class FlawSelection
 
     private static bool IsIndependent(FlawKind kind) => kind is { Axis: Axis.Chain, Size: > CoupledChains };
 
-    /// <summary>The misfit at the paths' delays, or what stands out of the noise in the whole residual, if that is more.</summary>
+    /// <summary>
+    /// The misfit at the paths' delays, or what stands out of the noise in the whole residual, if that is more.
+    /// </summary>
     private double Unexplained(ObservedFrame frame) =>
-        Math.Max(fit.Misfit, fit.Energy - frame.Noise * frame.SampleCount * Thresholds.NoiseQuantile(frame.SampleCount / 2, Thresholds.StandsOut));
+        Math.Max(fit.Misfit,
+            fit.Energy - frame.Noise * frame.SampleCount * Thresholds.NoiseQuantile(frame.SampleCount / 2, Thresholds.StandsOut));
 
-    /// <summary>Builds the rows of the held flaws that are worth weighing. The step that is <paramref name="pending"/> pulls on them too.</summary>
+    /// <summary>
+    /// Builds the rows of the held flaws that are worth weighing. The step that is <paramref name="pending"/> pulls on them too.
+    /// </summary>
     private void Suspect(in FitState state, double level, double pending)
     {
         for (int index = 0; index < suspected.Length; index++)
@@ -169,7 +190,9 @@ internal sealed class FlawSelection
         fit.Refresh(fit.Energy);
     }
 
-    /// <summary>Finds what the frame says of a flaw or of the Doppler shifts, while they are held. False if there is nothing to weigh.</summary>
+    /// <summary>
+    /// Finds what the frame says of a flaw or of the Doppler shifts, while they are held. False if there is nothing to weigh.
+    /// </summary>
     private bool TryMarginalOfHeld(in FitState state, int index)
     {
         switch (Shared(state, index))
@@ -200,7 +223,8 @@ internal sealed class FlawSelection
 
         return places.IsEmpty
             ? null
-            : evidence.WeighFitted(marginals[index], fit.Equations.PosteriorOf(places, marginals[index]), level, Shared(state, index).Cost);
+            : evidence.WeighFitted(
+                marginals[index], fit.Equations.PosteriorOf(places, marginals[index]), level, Shared(state, index).Cost);
     }
 
     private ReadOnlySpan<int> UnknownsOf(in FitState state, int index)

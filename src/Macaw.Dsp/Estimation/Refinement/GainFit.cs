@@ -18,7 +18,9 @@ internal sealed class GainFit(EstimatorPlan plan, PathClusters clusters, Project
     private readonly double[] changes = new double[2 * plan.Capacity];
     private bool solved;
 
-    /// <summary>Fits the gains of the paths that are not <paramref name="dropped"/>, and corrects the projections, which must be current.</summary>
+    /// <summary>
+    /// Fits the gains of the paths that are not <paramref name="dropped"/>, and corrects the projections, which must be current.
+    /// </summary>
     public void Fit(PathSet paths, ReadOnlySpan<bool> dropped = default)
     {
         int size = 2 * paths.Count;
@@ -41,7 +43,8 @@ internal sealed class GainFit(EstimatorPlan plan, PathClusters clusters, Project
         }
 
         // The fit is for a change of gain, so the ridge that keeps coinciding paths solvable leaves no bias.
-        solved = solver.TryFactor(gram, size, NormalEquations.Rounding) || solver.TryFactor(gram, size, Math.Sqrt(NormalEquations.Rounding));
+        solved = solver.TryFactor(gram, size, NormalEquations.Rounding)
+            || solver.TryFactor(gram, size, Math.Sqrt(NormalEquations.Rounding));
         if (solved)
         {
             solver.Solve(correlations, changes);
@@ -81,7 +84,8 @@ internal sealed class GainFit(EstimatorPlan plan, PathClusters clusters, Project
     private double Distance(in PathParameters path, in PathParameters other)
     {
         double byDelay = plan.SeesDelay ? Math.Tau * plan.CellsApart(path.Delay, other.Delay) / Math.Sqrt(12) : 0;
-        double byOffset = plan.RadiansPerShift * (path.CyclesPerSymbol - other.CyclesPerSymbol), byTilt = double.Hypot(path.TiltY - other.TiltY, path.TiltZ - other.TiltZ);
+        double byOffset = plan.RadiansPerShift * (path.CyclesPerSymbol - other.CyclesPerSymbol),
+            byTilt = double.Hypot(path.TiltY - other.TiltY, path.TiltZ - other.TiltZ);
         return path.PhaseDistance(other.Phase) + byDelay * byDelay + byOffset * byOffset + byTilt * byTilt;
     }
 

@@ -5,12 +5,15 @@ using Macaw.Dsp.Estimation.Plans;
 
 namespace Macaw.Dsp.Estimation.Refinement;
 
-/// <summary>What a fit reads and changes: the frame with its radio, its paths and their residual; its clock; and its trace, if it has one.</summary>
-internal readonly record struct FitState(ObservedFrame Frame, PathSet Paths, Residual Residual, FrameClock Clock, EstimatorTrace? Trace = null);
+/// <summary>
+/// What a fit reads and changes: the frame with its radio, its paths and their residual; its clock; and its trace, if it has one.
+/// </summary>
+internal readonly record struct FitState(
+    ObservedFrame Frame, PathSet Paths, Residual Residual, FrameClock Clock, EstimatorTrace? Trace = null);
 
 /// <summary>
-/// The paper's second refinement as a problem for the <see cref="Solver"/>: all paths and the radio's flaws together, over the whole band
-/// and with beam split. It fits what the frame's blocks say is fitted, and chooses nothing.
+/// The paper's second refinement as a problem for the <see cref="Solver"/>: all paths and the radio's flaws together, over the
+/// whole band and with beam split. It fits what the frame's blocks say is fitted, and chooses nothing.
 /// </summary>
 internal sealed class JointFit : IProblem
 {
@@ -30,10 +33,13 @@ internal sealed class JointFit : IProblem
 
     public JointFit(EstimatorPlan plan, WorkerTeam team, ArrayScratch[] scratch)
     {
-        (this.plan, startPaths, startFlaws) = (plan, new PathParameters[plan.Capacity], new double[plan.Flaws.Sum(kind => kind.Size)]);
-        (evaluator, Projections, Clusters) = (new PathEvaluator(plan, team, scratch), new Projections(plan, team), new PathClusters(plan));
+        (this.plan, startPaths, startFlaws) =
+            (plan, new PathParameters[plan.Capacity], new double[plan.Flaws.Sum(kind => kind.Size)]);
+        (evaluator, Projections, Clusters) =
+            (new PathEvaluator(plan, team, scratch), new Projections(plan, team), new PathClusters(plan));
         Equations = new NormalEquations(plan.Capacity * PathUnknowns.Most + startFlaws.Length, FlawPriors.MostConstraints);
-        (Paths, Gains) = (new PathEquations(plan, team, Clusters, Projections, Equations), new GainFit(plan, Clusters, Projections));
+        (Paths, Gains) =
+            (new PathEquations(plan, team, Clusters, Projections, Equations), new GainFit(plan, Clusters, Projections));
         Flaws = new FlawEquations(plan, Clusters, Projections, Paths, Equations);
         priors = new FlawPriors(plan, Flaws, Equations);
     }
@@ -58,7 +64,9 @@ internal sealed class JointFit : IProblem
     /// <summary>The level against which the flaws and the Doppler shifts are weighed.</summary>
     private double FlawLevel => Math.Max(state.Frame.Radio.Level, state.Frame.Noise);
 
-    /// <summary>Takes up a frame. New paths have no gain yet, so while nothing else has changed, the residual is as it was.</summary>
+    /// <summary>
+    /// Takes up a frame. New paths have no gain yet, so while nothing else has changed, the residual is as it was.
+    /// </summary>
     public void Begin(in FitState frame)
     {
         (state, measured, lastStep, steps) = (frame, 0, 0, 0);
@@ -100,7 +108,10 @@ internal sealed class JointFit : IProblem
     /// <summary>Brings the residual up to date with the paths' models and gains.</summary>
     public void Subtract() => Projections.Subtract(state.Paths, state.Frame, state.Residual);
 
-    /// <summary>The same, where only the gains may have changed and an error of so many tolerances does not matter. It keeps the projections.</summary>
+    /// <summary>
+    /// The same, where only the gains may have changed and an error of so many tolerances does not matter. It keeps the
+    /// projections.
+    /// </summary>
     public void CatchUp(int tolerances = 1)
     {
         if (state.Residual.Energy - Projections.Energy > tolerances * state.Frame.Tolerance(Projections.Energy))
@@ -110,7 +121,9 @@ internal sealed class JointFit : IProblem
         }
     }
 
-    /// <summary>Gives the paths their least-squares gains, unless they have them. The residual is stale until the next subtraction.</summary>
+    /// <summary>
+    /// Gives the paths their least-squares gains, unless they have them. The residual is stale until the next subtraction.
+    /// </summary>
     public void FitGains()
     {
         if (measured == state.Residual.Stamp)
@@ -143,7 +156,8 @@ internal sealed class JointFit : IProblem
         Gains.Fit(paths);
 
         double samplesLeft = Math.Max(frame.SampleCount - paths.Count * plan.Unknowns(hasShape: false) / 2.0, 1);
-        frame.NoiseLevel.NoteResidual((Projections.Energy + NormalEquations.Rounding * (frame.Energy - Projections.Energy)) / samplesLeft);
+        frame.NoiseLevel.NoteResidual(
+            (Projections.Energy + NormalEquations.Rounding * (frame.Energy - Projections.Energy)) / samplesLeft);
         Paths.Measure(paths, frame);
         hasRows = false;
         (measured, Energy, Misfit) = (state.Residual.Stamp, Projections.Energy, Projections.Misfit(paths, frame));
@@ -187,7 +201,10 @@ internal sealed class JointFit : IProblem
         return true;
     }
 
-    /// <summary>Tells the equations what is fitted, with the priors as they now are. The larger of the chains and the paths is solved in groups.</summary>
+    /// <summary>
+    /// Tells the equations what is fitted, with the priors as they now are. The larger of the chains and the paths is solved in
+    /// groups.
+    /// </summary>
     public void List(bool withFlaws)
     {
         bool chainsFirst = withFlaws && FlawPriors.ChainUnknowns(state.Frame.Radio) > Paths.Size;
@@ -218,7 +235,11 @@ internal sealed class JointFit : IProblem
     public StepSize Shorten()
     {
         StepSize size = Paths.Shorten(state.Paths);
-        return size with { Mean = size.Mean + priors.Shorten(state.Frame.Radio, Math.Max(state.Frame.Energy - Energy, state.Frame.Noise)) };
+        return size with
+        {
+            Mean =
+            size.Mean + priors.Shorten(state.Frame.Radio, Math.Max(state.Frame.Energy - Energy, state.Frame.Noise))
+        };
     }
 
     public double Try(double expectedEnergy)

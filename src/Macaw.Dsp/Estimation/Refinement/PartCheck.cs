@@ -4,7 +4,10 @@ using Macaw.Dsp.Estimation.Plans;
 
 namespace Macaw.Dsp.Estimation.Refinement;
 
-/// <summary>Finds the chains and symbols that are too far from their model for a step to mend: those that lack their signal, or have it turned.</summary>
+/// <summary>
+/// Finds the chains and symbols that are too far from their model for a step to mend: those that lack their signal, or have it
+/// turned.
+/// </summary>
 internal sealed class PartCheck(EstimatorPlan plan, FlawScreen screen)
 {
     /// <summary>A part is dead if it shows under this share of its signal's amplitude.</summary>
@@ -13,7 +16,9 @@ internal sealed class PartCheck(EstimatorPlan plan, FlawScreen screen)
     private readonly double[] energies = new double[Math.Max(plan.System.RfChains, plan.System.Symbols)];
     private readonly double[] turns = new double[plan.System.RfChains];
 
-    /// <summary>Leaves out what is dead, and turns back the chains that are turned. True if it did either; the models are then stale.</summary>
+    /// <summary>
+    /// Leaves out what is dead, and turns back the chains that are turned. True if it did either; the models are then stale.
+    /// </summary>
     /// <param name="state">A fit that the screen has measured.</param>
     /// <param name="misfit">What the paths leave at their delays.</param>
     public bool Mend(in FitState state, double misfit)
@@ -67,7 +72,8 @@ internal sealed class PartCheck(EstimatorPlan plan, FlawScreen screen)
         ReadOnlySpan<double> logGains = state.Frame.Radio.Total(axis, Effect.Gain);
         for (int part = 0; part < parts; part++)
         {
-            // A part's gain may have been fitted down before the paths were good enough to call it dead, so it is judged without that gain.
+            // A part's gain may have been fitted down before the paths were good enough to call it dead, so it is judged without
+            // that gain.
             double gain = Math.Exp(logGains[part]);
             Complex factor = gain * (1 + Complex.Conjugate(matches[part].ToComplex()) / energies[part]);
             if (!(energies[part] > due * gain * gain && energies[part] < (1 - DeadAmplitude) * total))
@@ -77,7 +83,8 @@ internal sealed class PartCheck(EstimatorPlan plan, FlawScreen screen)
 
             if (factor.Magnitude < DeadAmplitude && !HoldsSignal(axis, part, state.Frame))
             {
-                state.Trace?.Note($"leave out {(axis == Axis.Chain ? "chain" : "symbol")} {part}: it has {factor.Magnitude:0.00} of its signal");
+                state.Trace?.Note(
+                    $"leave out {(axis == Axis.Chain ? "chain" : "symbol")} {part}: it has {factor.Magnitude:0.00} of its signal");
                 state.Frame.Weights.LeaveOut(axis, part);
                 any = true;
             }

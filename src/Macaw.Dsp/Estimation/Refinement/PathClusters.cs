@@ -10,7 +10,10 @@ namespace Macaw.Dsp.Estimation.Refinement;
 /// </summary>
 internal sealed class PathClusters(EstimatorPlan plan)
 {
-    /// <summary>Two paths are joined if a step by one could leave this share of its energy as an error in the other, or its square in a slow fit.</summary>
+    /// <summary>
+    /// Two paths are joined if a step by one could leave this share of its energy as an error in the other, or its square in a
+    /// slow fit.
+    /// </summary>
     private const double UsualCoupling = 0.025;
 
     private readonly int[] labels = new int[plan.Capacity];
@@ -35,7 +38,8 @@ internal sealed class PathClusters(EstimatorPlan plan)
             for (int other = 0; other < path; other++)
             {
                 double cells = plan.CellsApart(paths[path].Now.Delay, paths[other].Now.Delay) - reaches[path] - reaches[other];
-                if (!Together(path, other) && AreCoupled(paths[path].Now, paths[other].Now, cells, frame.Observations, careful ? UsualCoupling * UsualCoupling : UsualCoupling))
+                if (!Together(path, other) && AreCoupled(paths[path].Now, paths[other].Now, cells, frame.Observations,
+                    careful ? UsualCoupling * UsualCoupling : UsualCoupling))
                 {
                     labels.AsSpan(0, path + 1).Replace(Math.Max(labels[path], labels[other]), Math.Min(labels[path], labels[other]));
                 }
@@ -68,7 +72,8 @@ internal sealed class PathClusters(EstimatorPlan plan)
         Polynomial nearest = other.Phase;
         nearest[Polynomial.Y] = NearestAlias(path.Phase[Polynomial.Y], other.Phase[Polynomial.Y], plan.Basis.SlopeY);
         nearest[Polynomial.Z] = NearestAlias(path.Phase[Polynomial.Z], other.Phase[Polynomial.Z], plan.Basis.SlopeZ);
-        return byDelay * Math.Max((double)plan.Unknowns(hasShape: false) / observations, BeamSidelobes / path.PhaseDistance(nearest)) > limit;
+        return byDelay * Math.Max(
+            (double)plan.Unknowns(hasShape: false) / observations, BeamSidelobes / path.PhaseDistance(nearest)) > limit;
     }
 
     private static double NearestAlias(double radians, double other, double slope) =>

@@ -8,8 +8,8 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// The paths' part of the normal equations. The gradient is exact. The matrix comes from each column's main orders, and takes each cluster
-/// to lie in a frame of its own: still a Gram matrix, so it stays positive where paths overlap in delay and angle.
+/// The paths' part of the normal equations. The gradient is exact. The matrix comes from each column's main orders, and takes
+/// each cluster to lie in a frame of its own: still a Gram matrix, so it stays positive where paths overlap in delay and angle.
 /// </summary>
 internal sealed class PathEquations(
     EstimatorPlan plan, WorkerTeam team, PathClusters clusters, Projections projections, NormalEquations equations) : IParallelJob
@@ -36,11 +36,15 @@ internal sealed class PathEquations(
     /// <summary>Matches every path's derivatives with the residual, whose projections must be current.</summary>
     public void Measure(PathSet paths, ObservedFrame frame) => RunForEachPath(Job.Measure, paths, frame);
 
-    /// <summary>Places the unknowns that the paths now have, with room for so many more, and writes their rows. Follows <see cref="Measure"/>.</summary>
+    /// <summary>
+    /// Places the unknowns that the paths now have, with room for so many more, and writes their rows. Follows
+    /// <see cref="Measure"/>.
+    /// </summary>
     public void Build(PathSet paths, ObservedFrame frame, int furtherUnknowns)
     {
         // Over evenly spaced symbols that all see a wave, its Doppler shift has next to nothing in common with other unknowns.
-        bool mayCouple = plan.System.Timing.Bursts > 1 || plan.Thresholds.SeesAll || frame.Observations < plan.System.Observations;
+        bool mayCouple = plan.System.Timing.Bursts > 1 || plan.Thresholds.SeesAll
+            || frame.Observations < plan.System.Observations;
         (Size, withShifts) = (0, paths.Motion.IsFitted || mayCouple);
         foreach (int path in clusters.Order)
         {
@@ -97,7 +101,8 @@ internal sealed class PathEquations(
         for (int at = 0; at < paths.Count; at++)
         {
             Span<double> step = equations.Step.Slice(jacobians[at].FirstUnknown, jacobians[at].Unknowns);
-            double fall = Math.Abs(TensorPrimitives.Dot<double>(step, equations.Gradient.Slice(jacobians[at].FirstUnknown, step.Length)));
+            double fall =
+                Math.Abs(TensorPrimitives.Dot<double>(step, equations.Gradient.Slice(jacobians[at].FirstUnknown, step.Length)));
 
             // The gain enters linearly, so no step of it is too long.
             double variance = TensorPrimitives.SumOfSquares<double>(step[2..]);
@@ -142,7 +147,8 @@ internal sealed class PathEquations(
         {
             if (paths.Motion.IsFitted)
             {
-                equations.Fit(piece.Unknown, new Prior(path.Now.CyclesPerSymbol * plan.RadiansPerShift, paths.Motion.Stiffness(motionLevel)), damped);
+                equations.Fit(piece.Unknown,
+                    new Prior(path.Now.CyclesPerSymbol * plan.RadiansPerShift, paths.Motion.Stiffness(motionLevel)), damped);
             }
 
             return;
@@ -155,13 +161,16 @@ internal sealed class PathEquations(
         {
             equations.Fit(piece.Unknown + 1, default, damped);
         }
-        else if (piece.Paired && PathUnknowns.Term(path.Now, piece.Column).Imaginary is var tilt && !IsPinned(tilt, piece.Unknown + 1, index))
+        else if (piece.Paired && PathUnknowns.Term(path.Now, piece.Column).Imaginary is var tilt
+            && !IsPinned(tilt, piece.Unknown + 1, index))
         {
             equations.Fit(piece.Unknown + 1, OfShape(tilt), damped);
         }
     }
 
-    /// <summary>Whether a tilt is at its limit and would go further. In a cluster the gradient does not say which way it would go.</summary>
+    /// <summary>
+    /// Whether a tilt is at its limit and would go further. In a cluster the gradient does not say which way it would go.
+    /// </summary>
     private bool IsPinned(double tilt, int unknown, int path) =>
         Math.Abs(tilt) >= PathUnknowns.SteepestTilt && (tilt * equations.Gradient[unknown] > 0 || !clusters.IsAlone(path));
 
@@ -202,7 +211,8 @@ internal sealed class PathEquations(
 
     /// <summary>What lands above the diagonal is never read.</summary>
     private void AddEntries(
-        in JacobianPiece piece, ReadOnlySpan<Complex> byOrder, ReadOnlySpan<JacobianPiece> others, ReadOnlySpan<ComplexSingle> products)
+        in JacobianPiece piece, ReadOnlySpan<Complex> byOrder, ReadOnlySpan<JacobianPiece> others,
+        ReadOnlySpan<ComplexSingle> products)
     {
         Span<double> row = equations.Row(piece.Unknown), pairedRow = piece.Paired ? equations.Row(piece.Unknown + 1) : [];
         for (int at = 0; at < others.Length; at++)

@@ -43,7 +43,8 @@ internal sealed class PathEvaluator(EstimatorPlan plan, WorkerTeam team, ArraySc
     private void ChooseOrders(PathModel path, WaveExpansion expansion)
     {
         path.Orders = plan.Frequencies.MinOrders;
-        while (path.Energy * (path.Truncation = expansion.Truncation(path.Now.Phase, path.Orders)) > PathModel.MissAllowed * job.Frame.Noise
+        while (path.Energy * (path.Truncation = expansion.Truncation(path.Now.Phase, path.Orders))
+            > PathModel.MissAllowed * job.Frame.Noise
             && path.Orders < plan.Frequencies.MaxOrders)
         {
             path.Orders++;

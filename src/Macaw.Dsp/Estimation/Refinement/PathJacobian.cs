@@ -8,8 +8,8 @@ using static Macaw.Dsp.Estimation.Frames.PathUnknowns;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// One order of the derivative by an unknown: <paramref name="Factor"/> times a row of observations, times that order's frequency vector.
-/// If it is paired, the next unknown's derivative is j times that.
+/// One order of the derivative by an unknown: <paramref name="Factor"/> times a row of observations, times that order's frequency
+/// vector. If it is paired, the next unknown's derivative is j times that.
 /// </summary>
 internal readonly record struct JacobianPiece(int Column, int Order, Complex Factor, int Unknown, bool Paired);
 
@@ -36,7 +36,9 @@ internal sealed class PathJacobian(EstimatorPlan plan)
     /// <summary>The residual's power at the path's delay, and at least the noise's. Paths that are still to be found act as noise at this level.</summary>
     public double Level { get; private set; }
 
-    /// <summary>Where the path's unknowns start among all. The first two are its gain's, and the last is its Doppler shift.</summary>
+    /// <summary>
+    /// Where the path's unknowns start among all. The first two are its gain's, and the last is its Doppler shift.
+    /// </summary>
     public int FirstUnknown { get; private set; }
 
     public int Unknowns { get; private set; }
@@ -61,7 +63,9 @@ internal sealed class PathJacobian(EstimatorPlan plan)
 
     public int UnknownsOf(PathModel path) => plan.Unknowns(path.Shape.IsFitted) + (plan.SeesMotion ? 1 : 0);
 
-    /// <summary>Gives the path's unknowns their places from <paramref name="first"/> on, and returns the place after them.</summary>
+    /// <summary>
+    /// Gives the path's unknowns their places from <paramref name="first"/> on, and returns the place after them.
+    /// </summary>
     public int Place(PathModel path, int first)
     {
         (FirstUnknown, Unknowns) = (first, UnknownsOf(path));
@@ -120,7 +124,8 @@ internal sealed class PathJacobian(EstimatorPlan plan)
                 if (unknowns > 0 && (order < main || column == ByDelay) && (withShift || column != ByShift))
                 {
                     Complex factor = Factor(column, path.Now.Gain) * (column == ByDelay ? delayScale : scale);
-                    (pieces[count], rows[count++]) = (new JacobianPiece(column, order, factor, unknown, unknowns == 2), order * Columns + column);
+                    (pieces[count], rows[count++]) =
+                        (new JacobianPiece(column, order, factor, unknown, unknowns == 2), order * Columns + column);
                     BuildTerm(path, column, order);
                 }
 
@@ -139,7 +144,9 @@ internal sealed class PathJacobian(EstimatorPlan plan)
         }
     }
 
-    /// <summary>What the frame says of a shape that is held. In the aperture's basis its unknowns are all but independent of the rest.</summary>
+    /// <summary>
+    /// What the frame says of a shape that is held. In the aperture's basis its unknowns are all but independent of the rest.
+    /// </summary>
     public void MarginalOfHeldShape(PathModel path, Marginal destination)
     {
         destination.Begin(plan.Unknowns(hasShape: true) - plan.Unknowns(hasShape: false), isIndependent: true);
@@ -147,7 +154,8 @@ internal sealed class PathJacobian(EstimatorPlan plan)
         {
             if (CountOf(column, hasShape: true, plan) > CountOf(column, hasShape: false, plan))
             {
-                destination.SetIndependent(at++, path.Energy, IsShape(column, second: true) ? Slope(path, column).Imaginary : Slope(path, column).Real);
+                destination.SetIndependent(
+                    at++, path.Energy, IsShape(column, second: true) ? Slope(path, column).Imaginary : Slope(path, column).Real);
             }
         }
     }
@@ -157,7 +165,8 @@ internal sealed class PathJacobian(EstimatorPlan plan)
     {
         foreach (ref readonly JacobianPiece piece in Leading)
         {
-            PathUnknowns.Move(ref path, piece.Column, new Complex(step[piece.Unknown], piece.Paired ? step[piece.Unknown + 1] : 0), plan);
+            PathUnknowns.Move(
+                ref path, piece.Column, new Complex(step[piece.Unknown], piece.Paired ? step[piece.Unknown + 1] : 0), plan);
         }
     }
 

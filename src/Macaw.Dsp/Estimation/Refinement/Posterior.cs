@@ -11,10 +11,14 @@ internal sealed class Posterior(EstimatorPlan plan, JointFit fit)
     private readonly double[] byFlaws = new double[plan.Capacity];
     private readonly double[] errors = new double[plan.Capacity * PathUnknowns.Most];
 
-    /// <summary>How much of the variance of a path's log amplitude is there because the flaws are not known, in halves of their level.</summary>
+    /// <summary>
+    /// How much of the variance of a path's log amplitude is there because the flaws are not known, in halves of their level.
+    /// </summary>
     public double GainVarianceByFlaws(int path) => byFlaws[path];
 
-    /// <summary>Gives each path its doubt, from equations that are linearised. It leaves them listed with the priors as they now are.</summary>
+    /// <summary>
+    /// Gives each path its doubt, from equations that are linearised. It leaves them listed with the priors as they now are.
+    /// </summary>
     public void Assess(in FitState state)
     {
         PathSet paths = state.Paths;
@@ -62,12 +66,13 @@ internal sealed class Posterior(EstimatorPlan plan, JointFit fit)
     }
 
     /// <summary>
-    /// The error's energy is the trace of the covariance times the Gram matrix, over the unknowns that H depends on. Without flaws or
-    /// motion each unknown's part of that is 1.
+    /// The error's energy is the trace of the covariance times the Gram matrix, over the unknowns that H depends on. Without
+    /// flaws or motion each unknown's part of that is 1.
     /// </summary>
     private void AssessCluster(in FitState state, ReadOnlySpan<int> cluster, bool hasFlaws)
     {
-        int first = fit.Paths[cluster[0]].FirstUnknown, size = fit.Paths[cluster[^1]].FirstUnknown + fit.Paths[cluster[^1]].Unknowns - first;
+        int first = fit.Paths[cluster[0]].FirstUnknown,
+            size = fit.Paths[cluster[^1]].FirstUnknown + fit.Paths[cluster[^1]].Unknowns - first;
         fit.Equations.Covariance(inOrder.AsSpan(first, size), covariance);
         foreach (int path in cluster)
         {
@@ -108,7 +113,8 @@ internal sealed class Posterior(EstimatorPlan plan, JointFit fit)
             }
 
             double beyond = (halves - plan.Unknowns(path.Shape is { IsFitted: true, IsFading: false })) / 2;
-            path.Doubt = new PathDoubt(Math.Max(-beyond, 0), Math.Max(beyond, 0) * Math.Max(state.Frame.Radio.Level, state.Frame.Noise));
+            path.Doubt =
+                new PathDoubt(Math.Max(-beyond, 0), Math.Max(beyond, 0) * Math.Max(state.Frame.Radio.Level, state.Frame.Noise));
             byFlaws[index] = hasFlaws ? Math.Max(byFlaws[index] + covariance[own * (size + 1)], 0) : 0;
         }
     }

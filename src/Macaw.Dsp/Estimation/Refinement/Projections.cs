@@ -112,7 +112,8 @@ internal sealed class Projections
 
         // For a change d in the model, |r|^2 - |r - d|^2 is the real part of <d, r> + <d, r - d>.
         double fall = MatchOfChanges();
-        plan.Kernel.Frames.SubtractProduct(projections, overlaps, changes, band.Rows, band.Rows, new ColumnRange(0, projections.Width), projections);
+        plan.Kernel.Frames.SubtractProduct(
+            projections, overlaps, changes, band.Rows, band.Rows, new ColumnRange(0, projections.Width), projections);
         Energy = Math.Max(Energy - fall - MatchOfChanges(), 0);
     }
 

@@ -4,14 +4,17 @@ using Macaw.Dsp.Estimation.Plans;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// Removes paths, one at a time, since two that coincide each make the other look needless. Every method needs the paths' gains to have
-/// been fitted, and leaves the residual current if it removes any.
+/// Removes paths, one at a time, since two that coincide each make the other look needless. Every method needs the paths' gains
+/// to have been fitted, and leaves the residual current if it removes any.
 /// </summary>
 internal sealed class Pruning(EstimatorPlan plan, JointFit fit)
 {
     private readonly bool[] dropped = new bool[plan.Capacity];
 
-    /// <summary>Removes the paths that the others could stand in for at a loss of less than <paramref name="energy"/>. True if there were any.</summary>
+    /// <summary>
+    /// Removes the paths that the others could stand in for at a loss of less than <paramref name="energy"/>. True if there were
+    /// any.
+    /// </summary>
     public bool RemoveBelow(in FitState state, double energy)
     {
         while (LeastNeeded(state, user: null) is var least && least.Energy < energy)
@@ -83,7 +86,8 @@ internal sealed class Pruning(EstimatorPlan plan, JointFit fit)
     private void Drop(in FitState state, int index, double need)
     {
         PathModel path = state.Paths[index];
-        state.Trace?.Note($"drop the path {PathConversion.Describe(path.Now, plan)}: the rest can stand in for all but {need / state.Frame.Noise:0}");
+        double loss = need / state.Frame.Noise;
+        state.Trace?.Note($"drop the path {PathConversion.Describe(path.Now, plan)}: the rest stand in for all but {loss:0}");
         (dropped[index], path.Now.Gain) = (true, 0);
         fit.Projections.Follow(state.Paths);
         fit.Gains.Fit(state.Paths, dropped);

@@ -111,7 +111,8 @@ internal sealed class RefinementStage
 
         for (int pass = 1; solver.Approach(fit); pass++)
         {
-            state.Trace?.Note($"fit {state.Paths.Count} paths in {solver.Steps} steps: they leave a misfit of {fit.Misfit / state.Frame.Noise:0}");
+            state.Trace?.Note(
+                $"fit {state.Paths.Count} paths in {solver.Steps} steps: they leave a misfit of {fit.Misfit / state.Frame.Noise:0}");
             if (!mayChange || pass == MaxPasses || state.Clock.CutShort)
             {
                 selection.Assess(state);
@@ -173,7 +174,9 @@ internal sealed class RefinementStage
         }
     }
 
-    /// <summary>An alias must fit better than a real direction by a noise variance. The usual odds stand against an impossible one.</summary>
+    /// <summary>
+    /// An alias must fit better than a real direction by a noise variance. The usual odds stand against an impossible one.
+    /// </summary>
     private void Resolve(int index, ReadOnlySpan<PathParameters> others, in FitState state)
     {
         PathModel path = state.Paths[index];

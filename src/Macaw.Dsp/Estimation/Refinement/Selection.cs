@@ -5,8 +5,9 @@ using Macaw.Dsp.Estimation.Plans;
 namespace Macaw.Dsp.Estimation.Refinement;
 
 /// <summary>
-/// Chooses the model. At a fit's minimum it puts every block to the <see cref="Evidence"/>: flaws, Doppler shifts, each path's shape, and the
-/// paths themselves. Each is weighed with all the others free, so of two rival accounts of a misfit the dearer one goes.
+/// Chooses the model. At a fit's minimum it puts every block to the <see cref="Evidence"/>: flaws, Doppler shifts, each path's
+/// shape, and the paths themselves. Each is weighed with all the others free, so of two rival accounts of a misfit the dearer one
+/// goes.
 /// </summary>
 internal sealed class Selection
 {
@@ -27,8 +28,8 @@ internal sealed class Selection
     }
 
     /// <summary>
-    /// Makes one round of changes to a model that the solver has left linearised. True if there were any. If not, the priors have their
-    /// best spreads, and each path has its doubt.
+    /// Makes one round of changes to a model that the solver has left linearised. True if there were any. If not, the priors have
+    /// their best spreads, and each path has its doubt.
     /// </summary>
     public bool Revise(in FitState state)
     {
@@ -60,7 +61,8 @@ internal sealed class Selection
         // Where flaws and a path can each stand in for the other, the account with fewer unknowns and shorter odds stays.
         double price = flaws.Review(state, fit.Misfit - pending);
         bool isPathDearer = price > 0 && price < plan.Thresholds.Cost + plan.Unknowns(hasShape: false);
-        return (isPathDearer && DropPathBehindFlaws(state)) || flaws.DropWorst(state) || shapes.Revise(state) || DropPathBehindFlaws(state);
+        return (isPathDearer && DropPathBehindFlaws(state)) || flaws.DropWorst(state) || shapes.Revise(state)
+            || DropPathBehindFlaws(state);
     }
 
     /// <summary>Gives each path its doubt, and changes nothing else.</summary>
@@ -76,7 +78,8 @@ internal sealed class Selection
         (int worst, double least) = (-1, plan.Thresholds.Keep * state.Frame.Noise);
         for (int at = 0; at < state.Paths.Count; at++)
         {
-            double need = 1 / (1 / fit.Gains.Need(state.Paths, at) + posterior.GainVarianceByFlaws(at) * state.Frame.Radio.Level / state.Frame.Noise);
+            double need = 1 / (1 / fit.Gains.Need(state.Paths, at)
+                + posterior.GainVarianceByFlaws(at) * state.Frame.Radio.Level / state.Frame.Noise);
             need = state.Paths[at].Worth(need, state.Frame.Noise);
             (worst, least) = need < least ? (at, need) : (worst, least);
         }

@@ -15,7 +15,9 @@ internal sealed class SenderTiming(EstimatorPlan plan)
     /// <summary>So many paths are looked for, in case the strongest is blocked.</summary>
     private const int Witnesses = 2;
 
-    /// <summary>Paths that keep this share of their energy are within a quarter of a cell, which the fit's steps can mend.</summary>
+    /// <summary>
+    /// Paths that keep this share of their energy are within a quarter of a cell, which the fit's steps can mend.
+    /// </summary>
     private const double SteadyShare = 0.8;
 
     private readonly FftPlan transform = new(plan.DelayBins);

@@ -12,7 +12,9 @@ internal sealed class ShapeSelection(EstimatorPlan plan, JointFit fit)
     private readonly Marginal shape = new(PathUnknowns.Most);
     private readonly List<int> unknowns = new(PathUnknowns.Most);
 
-    /// <summary>A shape is part of H, so fitting scattering with it does no harm: it is weighed against the level at its path's delay.</summary>
+    /// <summary>
+    /// A shape is part of H, so fitting scattering with it does no harm: it is weighed against the level at its path's delay.
+    /// </summary>
     public bool Revise(in FitState state)
     {
         bool admitted = false;
@@ -28,7 +30,8 @@ internal sealed class ShapeSelection(EstimatorPlan plan, JointFit fit)
             bool earns = Evidence.Margin(weighing.LogOdds, path.Shape.Cost, wasFitted) > 0;
             if (earns != wasFitted)
             {
-                state.Trace?.Note($"{(earns ? "admit" : "drop")} the shape {PathConversion.Describe(path.Now, plan)}: evidence {weighing.LogOdds:0.0}");
+                string verb = earns ? "admit" : "drop";
+                state.Trace?.Note($"{verb} the shape {PathConversion.Describe(path.Now, plan)}: evidence {weighing.LogOdds:0.0}");
             }
 
             if (earns)
@@ -84,6 +87,7 @@ internal sealed class ShapeSelection(EstimatorPlan plan, JointFit fit)
         }
 
         ReadOnlySpan<int> places = CollectionsMarshal.AsSpan(unknowns);
-        return places.IsEmpty ? null : evidence.WeighFitted(shape, fit.Equations.PosteriorOf(places, shape), jacobian.Level, path.Shape.Cost);
+        return places.IsEmpty ? null
+            : evidence.WeighFitted(shape, fit.Equations.PosteriorOf(places, shape), jacobian.Level, path.Shape.Cost);
     }
 }

@@ -5,15 +5,18 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Wavefronts;
 
 /// <summary>
-/// Finds the sender's phase in each burst before any wavefront is known. The bursts' power spectra are added, which needs no phases, and show
-/// where the strongest path lies. In that patch every burst's spectrum is the same but for its phase, whatever the path's curvature.
+/// Finds the sender's phase in each burst before any wavefront is known. The bursts' power spectra are added, which needs no
+/// phases, and show where the strongest path lies. In that patch every burst's spectrum is the same but for its phase, whatever
+/// the path's curvature.
 /// </summary>
 internal sealed class BurstSearch
 {
     /// <summary>The widest patch, in bins along each axis.</summary>
     private const int WidestPatch = 16;
 
-    /// <summary>The first pass adds the bursts one by one. In each further one, every burst is matched with all the others.</summary>
+    /// <summary>
+    /// The first pass adds the bursts one by one. In each further one, every burst is matched with all the others.
+    /// </summary>
     private const int Passes = 3;
 
     private readonly RadioSystem system;
@@ -71,7 +74,8 @@ internal sealed class BurstSearch
     private void Transform(ComplexRow snapshot, int burst)
     {
         int[] burstOf = system.Timing.BurstOf;
-        Range own = (Array.IndexOf(burstOf, burst) * system.RfChains)..((Array.LastIndexOf(burstOf, burst) + 1) * system.RfChains);
+        Range own =
+            (Array.IndexOf(burstOf, burst) * system.RfChains)..((Array.LastIndexOf(burstOf, burst) + 1) * system.RfChains);
         ofBurst[0].Clear();
         snapshot.Re[own].CopyTo(ofBurst[0].Re[own]);
         snapshot.Im[own].CopyTo(ofBurst[0].Im[own]);
@@ -92,7 +96,8 @@ internal sealed class BurstSearch
             (int peak, double mean, double squares) = (0, 0, 0);
             for (int at = 0; at < power.Length; at++)
             {
-                (peak, mean, squares) = (power[at] > power[peak] ? at : peak, mean + power[at], squares + power[at] * (double)power[at]);
+                (peak, mean, squares) =
+                    (power[at] > power[peak] ? at : peak, mean + power[at], squares + power[at] * (double)power[at]);
             }
 
             mean /= power.Length;
@@ -109,7 +114,8 @@ internal sealed class BurstSearch
         (int rows, int columns) = (system.AntennasY, system.AntennasZ);
         for (int y = 0; y < rows; y++)
         {
-            ReadOnlySpan<float> own = power.AsSpan(y * columns, columns), other = power.AsSpan((y + alongY) % rows * columns, columns);
+            ReadOnlySpan<float> own = power.AsSpan(y * columns, columns),
+                other = power.AsSpan((y + alongY) % rows * columns, columns);
             for (int z = 0; z < columns; z++)
             {
                 spare[y * columns + z] = own[z] + other[z + alongZ < columns ? z + alongZ : z + alongZ - columns];

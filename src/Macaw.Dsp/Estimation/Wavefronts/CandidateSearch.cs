@@ -32,7 +32,9 @@ internal sealed partial class CandidateSearch(EstimatorPlan plan, ArrayScratch s
         ObservedFrame frame = input.Frame;
         SearchResult result = new() { Delay = candidate.Delay };
         bool forced = candidate.Effort == Effort.Forced;
-        double needed = candidate.Effort == Effort.Rival ? Math.Max(LeastExplained(0, frame), candidate.Energy / 3) : LeastExplained(candidate.Energy, frame);
+        double needed = candidate.Effort == Effort.Rival
+            ? Math.Max(LeastExplained(0, frame), candidate.Energy / 3)
+            : LeastExplained(candidate.Energy, frame);
         Conviction conviction = new(needed * frame.Observations, (candidate.Energy - frame.NoiseEnergy) * frame.Observations);
         response.Begin(snapshot, role, frame);
         Focus focus = Glance(snapshot, offset: 0, frame);
@@ -66,18 +68,21 @@ internal sealed partial class CandidateSearch(EstimatorPlan plan, ArrayScratch s
     }
 
     /// <summary>
-    /// Makes <paramref name="snapshot"/> what the path that was last found leaves of it. If that is much, glances at it for another path at the
-    /// same delay, which saves a round.
+    /// Makes <paramref name="snapshot"/> what the path that was last found leaves of it. If that is much, glances at it for
+    /// another path at the same delay, which saves a round.
     /// </summary>
-    public SearchResult RunAgain(in Candidate candidate, ref ComplexRow snapshot, SearchRole role, in SearchInput input, ComplexMatrix moments)
+    public SearchResult RunAgain(
+        in Candidate candidate, ref ComplexRow snapshot, SearchRole role, in SearchInput input, ComplexMatrix moments)
     {
         Complex gain = plan.Kernel.Dot(fit.Wave, snapshot) / plan.Kernel.Energy(fit.Wave);
         snapshot.CopyTo(left[0]);
         snapshot = left[0];
         plan.Kernel.AddScaled(fit.Wave, -gain, snapshot);
         double energy = plan.Kernel.Energy(snapshot), noise = input.Frame.NoiseEnergy;
-        return energy > input.Frame.Gate(Thresholds.StandsOut) && energy - noise > 2 * Thresholds.LeakedShare * (candidate.Energy - noise)
-            ? Run(candidate with { Energy = energy, Effort = Effort.Glance }, snapshot, role with { Trials = default, IsFirst = false }, input, moments)
+        return energy > input.Frame.Gate(Thresholds.StandsOut)
+            && energy - noise > 2 * Thresholds.LeakedShare * (candidate.Energy - noise)
+            ? Run(candidate with { Energy = energy, Effort = Effort.Glance }, snapshot,
+                role with { Trials = default, IsFirst = false }, input, moments)
             : default;
     }
 
@@ -89,11 +94,14 @@ internal sealed partial class CandidateSearch(EstimatorPlan plan, ArrayScratch s
         _ => Everything,
     };
 
-    /// <summary>The energy that a path must explain of its snapshot: it must stand out of the noise, and out of whatever else is there.</summary>
+    /// <summary>
+    /// The energy that a path must explain of its snapshot: it must stand out of the noise, and out of whatever else is there.
+    /// </summary>
     private double LeastExplained(double energy, ObservedFrame frame)
     {
         double overNoise = frame.Noise * frame.SampleCount * plan.Thresholds.ShareOfNoise(frame.SampleCount);
-        return Math.Max(overNoise, energy * plan.Thresholds.ShareOfSnapshot(frame.Observations, frame.HasRelented && !plan.HasRemainder));
+        return Math.Max(
+            overNoise, energy * plan.Thresholds.ShareOfSnapshot(frame.Observations, frame.HasRelented && !plan.HasRemainder));
     }
 
     /// <summary>Noise can put a faint path's peak of energy half a cell from its delay. Returns what a path must explain where it ends up.</summary>
@@ -122,7 +130,8 @@ internal sealed partial class CandidateSearch(EstimatorPlan plan, ArrayScratch s
     {
         Wavefront wavefront = fit.Refine(snapshot, response.Factors, fit.PhaseOf(focus), moments);
         double gained = response.Improve(snapshot, moments[0], frame, fit.Wave);
-        if (plan.Extended && plan.SeesMotion && tuning.Offset(fit.Wave, snapshot, response.HasFreeBursts, frame) is (not 0, _) found)
+        if (plan.Extended && plan.SeesMotion
+            && tuning.Offset(fit.Wave, snapshot, response.HasFreeBursts, frame) is (not 0, _) found)
         {
             response.Shift(found.Offset, moments[0], frame, fit.Wave);
             gained += found.Fall;
@@ -140,9 +149,11 @@ internal sealed partial class CandidateSearch(EstimatorPlan plan, ArrayScratch s
             return candidate.Effort == Effort.Rival;
         }
 
-        if (role.Trials == OffsetTrials.AtOnce && !conviction.IsClear(focus) && TryOffsets(snapshot, 1, role, conviction, input, ref focus))
+        if (role.Trials == OffsetTrials.AtOnce && !conviction.IsClear(focus)
+            && TryOffsets(snapshot, 1, role, conviction, input, ref focus))
         {
-            return conviction.IsMet(focus) || Persist(candidate, snapshot, conviction, role with { Trials = default }, input, ref focus, ref result);
+            return conviction.IsMet(focus)
+                || Persist(candidate, snapshot, conviction, role with { Trials = default }, input, ref focus, ref result);
         }
 
         search.Hold(response.Matched);
@@ -181,7 +192,8 @@ internal sealed partial class CandidateSearch(EstimatorPlan plan, ArrayScratch s
             double? first = areWholeDue ? 1 : step == Steps(candidate.Effort)[^1] ? 0.5 : null;
             if (offsets && first is { } cycles && TryOffsets(snapshot, cycles, role, conviction, input, ref focus))
             {
-                return conviction.IsMet(focus) || Persist(candidate, snapshot, conviction, role with { Trials = default }, input, ref focus, ref result);
+                return conviction.IsMet(focus)
+                    || Persist(candidate, snapshot, conviction, role with { Trials = default }, input, ref focus, ref result);
             }
         }
 

@@ -11,7 +11,9 @@ internal readonly record struct Chirp(double YY, double YZ, double ZZ)
     /// <summary>Curvatures this many bins apart are as good as one: half of it costs a line a thirtieth of its power.</summary>
     public const double Resolution = 1.5;
 
-    /// <summary>A wave that sweeps no more than this stays within its beam, at the cost of about an eighth of its power.</summary>
+    /// <summary>
+    /// A wave that sweeps no more than this stays within its beam, at the cost of about an eighth of its power.
+    /// </summary>
     public const double WithinBeam = 2 * Resolution;
 
     /// <summary>Beyond these, on a plane and on a line, there would be too many curvatures to search.</summary>

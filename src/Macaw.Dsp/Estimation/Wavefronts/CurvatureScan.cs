@@ -24,7 +24,8 @@ internal sealed class CurvatureScan
     public CurvatureScan(Kernel kernel, int size, double low, double high, Func<Chirp, double, bool> isFeasible)
     {
         (this.kernel, plan, scratch) = (kernel, new FftPlan(2 * size), new RealMatrix(2 * size, (4 * size + 1) * RealMatrix.Block));
-        double[] sweeps = [.. Enumerable.Range(0, (int)((high - low) / Chirp.WithinBeam) + 1).Select(step => low + step * Chirp.WithinBeam)];
+        double[] sweeps =
+            [.. Enumerable.Range(0, (int)((high - low) / Chirp.WithinBeam) + 1).Select(step => low + step * Chirp.WithinBeam)];
         int crossSteps = (int)Math.Ceiling((high - low) / 2 / Chirp.Resolution);
         IEnumerable<Chirp> chirps =
             from yy in sweeps

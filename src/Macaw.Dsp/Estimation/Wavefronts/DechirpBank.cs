@@ -100,7 +100,8 @@ internal sealed class DechirpBank
                 for (int at = 0; at < chirps.Length; at++)
                 {
                     TensorPrimitives.Add(offsets.AsSpan(at * Tiles, Tiles), row * spectra.Pitch + column, shifted);
-                    float peak = kernel.Fourier.SumShifted(spectra, shifted, Math.Min(PatchRows, rows - row), Math.Min(PatchColumns, columns - column), sum).Peak;
+                    float peak = kernel.Fourier.SumShifted(
+                        spectra, shifted, Math.Min(PatchRows, rows - row), Math.Min(PatchColumns, columns - column), sum).Peak;
                     scores[at] = Math.Max(scores[at], peak);
                 }
             }
@@ -144,7 +145,8 @@ internal sealed class DechirpBank
     /// <summary>How one axis of the array is cut, given the widest sweep along it.</summary>
     private sealed record Axis(int Antennas, double Sweep)
     {
-        public int Tiles { get; } = Math.Clamp((int)Math.Round(Math.Sqrt(Sweep / Chirp.WithinBeam)), 1, Math.Max(Antennas / 4, 1));
+        public int Tiles { get; } =
+            Math.Clamp((int)Math.Round(Math.Sqrt(Sweep / Chirp.WithinBeam)), 1, Math.Max(Antennas / 4, 1));
 
         public int Length => (Antennas + Tiles - 1) / Tiles;
 

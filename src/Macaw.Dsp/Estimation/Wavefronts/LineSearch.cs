@@ -65,7 +65,8 @@ internal sealed class LineSearch : WavefrontSearch
         scratch.Kernel.Waves.Modulate(copies, dechirp, spectra);
         spectra.Clear(antennas, transform.Length - antennas);
         scratch.Kernel.Fourier.Transform(transform, FftSign.Minus, Lanes, spectra);
-        (int row, int lane) = power.Locate(scratch.Kernel.Fourier.Power(spectra, transform.Position, 0, power), transform.Length, Lanes);
+        (int row, int lane) =
+            power.Locate(scratch.Kernel.Fourier.Power(spectra, transform.Position, 0, power), transform.Length, Lanes);
 
         double Magnitude(int step) => Math.Sqrt(power[Cyclic.Wrap(row + step, transform.Length)][lane]);
         (double offset, double gain) = Parabola.Vertex(Magnitude(-1), Magnitude(0), Magnitude(1));

@@ -7,8 +7,9 @@ using Macaw.Dsp.Kernels;
 namespace Macaw.Dsp.Estimation.Wavefronts;
 
 /// <summary>
-/// All that multiplies the wave of the path that is being looked for: the radio's response, and the path's polarisation and frequency offset.
-/// A sender's first path also has a phase in each burst. With these taken out, every observation belongs to one coherent search.
+/// All that multiplies the wave of the path that is being looked for: the radio's response, and the path's polarisation and
+/// frequency offset. A sender's first path also has a phase in each burst. With these taken out, every observation belongs to one
+/// coherent search.
 /// </summary>
 internal sealed class PathFactors(EstimatorPlan plan, ArrayScratch scratch)
 {
@@ -71,7 +72,9 @@ internal sealed class PathFactors(EstimatorPlan plan, ArrayScratch scratch)
         plan.Kernel.Multiply(bare, Build(Polarisation, frame, Factors), wave);
     }
 
-    /// <summary>A wave that has been found shows the bursts' phases and the polarisation far better. Returns the energy that this gains.</summary>
+    /// <summary>
+    /// A wave that has been found shows the bursts' phases and the polarisation far better. Returns the energy that this gains.
+    /// </summary>
     public double Improve(ComplexRow snapshot, ComplexRow bare, ObservedFrame frame, ComplexRow wave)
     {
         if (!HasFreeBursts && plan.System.Polarisations == 1)
@@ -116,7 +119,8 @@ internal sealed class PathFactors(EstimatorPlan plan, ArrayScratch scratch)
         (SymbolTiming timing, int chains) = (plan.System.Timing, plan.System.RfChains);
         for (int symbol = 0; HasFreeBursts && symbol < timing.Times.Length; symbol++)
         {
-            Complex turn = Complex.FromPolarCoordinates(1, Math.Tau * Offset * timing.InBurst[symbol] + phases[timing.BurstOf[symbol]]);
+            Complex turn =
+                Complex.FromPolarCoordinates(1, Math.Tau * Offset * timing.InBurst[symbol] + phases[timing.BurstOf[symbol]]);
             for (int at = symbol * chains; at < (symbol + 1) * chains; at++)
             {
                 destination[at] *= turn;

@@ -17,7 +17,9 @@ internal sealed class PlaneSearch : WavefrontSearch
     /// <summary>For a convex wavefront, YY plus or minus YZ strays outside 0 to the largest curvature by at most this share of it.</summary>
     private const double Overhang = 0.21;
 
-    /// <summary>A faint path is mostly a far one. With its mild curvature taken out, wide smoothing would only add noise to it.</summary>
+    /// <summary>
+    /// A faint path is mostly a far one. With its mild curvature taken out, wide smoothing would only add noise to it.
+    /// </summary>
     private const int SharpSmoothing = 2;
 
     private static readonly Chirp Mild = new(0.8 * Chirp.WithinBeam, 0, 0.8 * Chirp.WithinBeam);
@@ -53,8 +55,10 @@ internal sealed class PlaneSearch : WavefrontSearch
         recovery = new CoarseRecovery(system, scratch, grids[^1].Size - 2 * BoxMargin);
         bank = new DechirpBank(system, scratch.Kernel);
         patch = new WidePatch(system.AntennasY, system.AntennasZ, limit);
-        mildScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -Chirp.WithinBeam / 2, Chirp.WithinBeam / 2, (chirp, slack) => (Mild + chirp).IsFeasible(limit, slack));
-        wideScan = new CurvatureScan(scratch.Kernel, SmallestGrid, Chirp.Resolution, SmallestGrid - 2, (chirp, slack) => chirp.IsFeasible(limit, slack));
+        mildScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -Chirp.WithinBeam / 2, Chirp.WithinBeam / 2, (chirp, slack) =>
+            (Mild + chirp).IsFeasible(limit, slack));
+        wideScan = new CurvatureScan(scratch.Kernel, SmallestGrid, Chirp.Resolution, SmallestGrid - 2, (chirp, slack) =>
+            chirp.IsFeasible(limit, slack));
         bankScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -0.67 * bank.Step, 0.7 * bank.Step, (_, _) => true);
         aroundScan = new CurvatureScan(scratch.Kernel, SmallestGrid, -Chirp.WithinBeam, Chirp.WithinBeam, (_, _) => true);
     }
@@ -143,7 +147,9 @@ internal sealed class PlaneSearch : WavefrontSearch
         // Phase differences go astray where the box holds two paths, and then no curvature at all is often the better guess.
         Focus focus = grid.Dechirp(chirp);
         double boxPower = grid.BoxPower() - recovery.Floor * box.CountY * box.CountZ;
-        focus = focus.Power < Conviction.BoxShare * boxPower && grid.Dechirp(default) is var flat && flat.Power > focus.Power ? flat : focus;
+        focus = focus.Power < Conviction.BoxShare * boxPower && grid.Dechirp(default) is var flat && flat.Power > focus.Power
+            ? flat
+            : focus;
         return focus with { Chirp = removed + focus.Chirp, Purity = focus.Power / Math.Max(boxPower, focus.Power) };
     }
 

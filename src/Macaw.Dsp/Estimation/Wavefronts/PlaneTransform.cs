@@ -44,5 +44,6 @@ internal sealed class PlaneTransform
     }
 
     /// <summary>Writes the result's power in natural order from <paramref name="firstRow"/>, and returns its peak.</summary>
-    public float Power(int firstRow, RealMatrix destination) => kernel.Fourier.Power(output, across.Position, firstRow, destination);
+    public float Power(int firstRow, RealMatrix destination) =>
+        kernel.Fourier.Power(output, across.Position, firstRow, destination);
 }

@@ -30,7 +30,9 @@ internal struct SearchResult
     /// <summary>Whether the wavefront explains too much to be noise, as a path that was forced may not.</summary>
     public bool IsProven;
 
-    /// <summary>Whether only a few symbols see the wave, so that an offset of zero may mean only that they could not tell.</summary>
+    /// <summary>
+    /// Whether only a few symbols see the wave, so that an offset of zero may mean only that they could not tell.
+    /// </summary>
     public bool IsBrief;
 
     public bool OffsetsFailed;
@@ -42,7 +44,8 @@ internal struct SearchResult
 }
 
 /// <summary>What a round's searches read.</summary>
-internal readonly record struct SearchInput(ObservedFrame Frame, Residual Residual, DelayProfile Profile, FrameClock Clock, EstimatorTrace? Trace);
+internal readonly record struct SearchInput(
+    ObservedFrame Frame, Residual Residual, DelayProfile Profile, FrameClock Clock, EstimatorTrace? Trace);
 
 /// <summary>What a search does about a path that another frequency offset may hide.</summary>
 internal enum OffsetTrials
@@ -62,8 +65,11 @@ internal enum OffsetTrials
 /// <summary>The part that a search plays in its round.</summary>
 /// <param name="Trials">Whether other frequency offsets are tried.</param>
 /// <param name="IsFirst">
-/// Whether this is a sender's first path. It is searched whatever the time, and gives the sender's offset and its phases in the bursts.
+/// Whether this is a sender's first path. It is searched whatever the time, and gives the sender's offset and its phases in the
+/// bursts.
 /// </param>
 /// <param name="User">In whose window the delay lies.</param>
-/// <param name="UserOffset">That user's frequency offset beyond the frame's own, around which its further paths are looked for.</param>
+/// <param name="UserOffset">
+/// That user's frequency offset beyond the frame's own, around which its further paths are looked for.
+/// </param>
 internal readonly record struct SearchRole(OffsetTrials Trials, bool IsFirst, int User, double UserOffset);

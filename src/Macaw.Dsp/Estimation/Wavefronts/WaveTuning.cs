@@ -12,7 +12,10 @@ internal sealed class WaveTuning
     /// <summary>Tones are tried at so many steps to a cycle over the frame, or to a delay cell.</summary>
     private const int StepsPerCycle = 5;
 
-    /// <summary>Offsets are tried up to a cycle a burst, since the wave would not have shown beyond that, but to no more than this a frame.</summary>
+    /// <summary>
+    /// Offsets are tried up to a cycle a burst, since the wave would not have shown beyond that, but to no more than this a
+    /// frame.
+    /// </summary>
     private const int MostCycles = 32;
 
     private const int DelaySteps = 3;
@@ -70,13 +73,16 @@ internal sealed class WaveTuning
         return Evidence.OfFall(fall / Level(best.Power), 1) > Evidence.UsualCost ? (best.Steps * offsetStep, fall) : default;
     }
 
-    /// <summary>Whether a wave lies so much in one part of the frame that an offset of a cycle a burst would leave a quarter of its match.</summary>
+    /// <summary>
+    /// Whether a wave lies so much in one part of the frame that an offset of a cycle a burst would leave a quarter of its match.
+    /// </summary>
     public bool IsBrief(ComplexRow wave)
     {
         SumBySymbol(wave, wave);
         ComplexMatrix tones = inBursts.Rows;
         return plan.System.Timing.LongestBurst > 1
-            && 2 * plan.Kernel.Dot(bySymbol[0], tones[0]).Magnitude > plan.Kernel.Dot(bySymbol[0], tones[tones.Rows / 2]).Magnitude;
+            && 2 * plan.Kernel.Dot(bySymbol[0], tones[0]).Magnitude > plan.Kernel.Dot(
+                bySymbol[0], tones[tones.Rows / 2]).Magnitude;
     }
 
     /// <summary>The delay near <paramref name="delay"/> at which a wave explains most of the residual, and that energy.</summary>
@@ -126,7 +132,9 @@ internal sealed class WaveTuning
         return sum.Magnitude;
     }
 
-    /// <summary>[tone, symbol], for offsets that lie <paramref name="Step"/> cycles a symbol apart. The middle one is zero.</summary>
+    /// <summary>
+    /// [tone, symbol], for offsets that lie <paramref name="Step"/> cycles a symbol apart. The middle one is zero.
+    /// </summary>
     private sealed record Tones(ComplexMatrix Rows, double Step)
     {
         public static Tones Of(double[] times, double length, double cycles)
@@ -136,7 +144,8 @@ internal sealed class WaveTuning
             for (int at = 0; at < tones.Rows.Rows * times.Length; at++)
             {
                 (int tone, int symbol) = Math.DivRem(at, times.Length);
-                tones.Rows[tone, symbol] = Complex.FromPolarCoordinates(1, Math.Tau * (tone - reach) * tones.Step * times[symbol]);
+                tones.Rows[tone, symbol] =
+                    Complex.FromPolarCoordinates(1, Math.Tau * (tone - reach) * tones.Step * times[symbol]);
             }
 
             return tones;

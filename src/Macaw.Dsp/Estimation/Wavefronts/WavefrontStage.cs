@@ -8,7 +8,9 @@ namespace Macaw.Dsp.Estimation.Wavefronts;
 /// <summary>Looks for a wavefront at each of a round's delays, in parallel, and makes a path of each that it finds.</summary>
 internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayScratch[] scratch) : IParallelJob
 {
-    /// <summary>A carrier offset of more than this many cycles a burst blurs the other paths, so they wait until it has been taken out.</summary>
+    /// <summary>
+    /// A carrier offset of more than this many cycles a burst blurs the other paths, so they wait until it has been taken out.
+    /// </summary>
     private const double BlurringOffset = 0.3;
 
     /// <summary>The most paths that one delay yields in a round.</summary>
@@ -41,7 +43,9 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         for (int user = 0; user < userOffsets.Length; user++)
         {
             // One user's offset is the carrier's.
-            userOffsets[user] = paths.StrongestOf(user) is { } strongest ? (userOffsets.Length > 1 ? strongest.Now.CyclesPerSymbol : 0) : null;
+            userOffsets[user] = paths.StrongestOf(user) is { } strongest
+                ? (userOffsets.Length > 1 ? strongest.Now.CyclesPerSymbol : 0)
+                : null;
         }
 
         (lead, hasLed) = (firstNew == 0 ? 0 : null, false);
@@ -51,7 +55,8 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         }
 
         // Each delay has a slot for each path that it may yield, with that slot's spare model for its moments.
-        (slots, othersWait) = (Math.Min(PathsAtDelay * candidates.Count, plan.Capacity - paths.Count), HasBursts && lead is not null);
+        (slots, othersWait) =
+            (Math.Min(PathsAtDelay * candidates.Count, plan.Capacity - paths.Count), HasBursts && lead is not null);
         Array.Clear(results, 0, slots);
         clusters = (history.Clusters, history.ExpectsClusters);
         team.Run(this, candidates.Count);
@@ -91,8 +96,10 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     {
         (Candidates candidates, SearchInput input, PathSet paths, bool offsetsFailed) = job;
         double? userOffset = userOffsets[UserOf(part)];
-        SearchRole role = new(offsetsFailed ? OffsetTrials.None : Trials(part, paths), part == lead && !hasLed, UserOf(part), userOffset ?? 0);
-        bool isDue = candidates[part].Effort == Effort.Forced || !(candidates[part].Effort == Effort.None || input.Clock.MustStopSearch());
+        SearchRole role =
+            new(offsetsFailed ? OffsetTrials.None : Trials(part, paths), part == lead && !hasLed, UserOf(part), userOffset ?? 0);
+        bool isDue = candidates[part].Effort == Effort.Forced
+            || !(candidates[part].Effort == Effort.None || input.Clock.MustStopSearch());
 
         // Until a sender's first path has given its phases in the bursts, no other of its paths can be searched coherently.
         bool waits = othersWait || part == lead || (HasBursts && userOffset is null);
@@ -115,18 +122,20 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         }
 
         ComplexRow snapshot = candidates.Snapshots[part];
-        for (int last = part, slot = part + candidates.Count; slot < slots && MayHoldMore(candidates[part], results[last], input.Clock);
+        for (int last = part, slot = part + candidates.Count;
+            slot < slots && MayHoldMore(candidates[part], results[last], input.Clock);
             last = slot, slot += candidates.Count)
         {
-            results[slot] = searches[thread].RunAgain(candidates[part], ref snapshot, role, input, paths[paths.Count + slot].MomentRows);
+            results[slot] = searches[thread]
+                .RunAgain(candidates[part], ref snapshot, role, input, paths[paths.Count + slot].MomentRows);
         }
 
         results[part].Cluster = Fading.Judge(plan, candidates, part, results.AsSpan(0, slots), input.Frame, clusters.AreExpected);
     }
 
     /// <summary>
-    /// Takes a sender's first path for the sender. The frame's first also gives the carrier's offset. If that changes what the other delays
-    /// show, they are searched again.
+    /// Takes a sender's first path for the sender. The frame's first also gives the carrier's offset. If that changes what the
+    /// other delays show, they are searched again.
     /// </summary>
     private void Follow(int first)
     {
@@ -169,7 +178,10 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         }
     }
 
-    /// <summary>A brief wave may have given a wrong offset. If most of the paths show another, that is the carrier's, and all are searched again.</summary>
+    /// <summary>
+    /// A brief wave may have given a wrong offset. If most of the paths show another, that is the carrier's, and all are searched
+    /// again.
+    /// </summary>
     private void Outvote(RadioResponse radio)
     {
         Span<double> offsets = stackalloc double[job.Candidates.Count];
@@ -183,7 +195,8 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         offsets[..count].Sort();
         if (count > 2 && Math.Abs(offsets[count / 2]) * plan.System.Timing.Length > 2 * BlurringOffset)
         {
-            job.Input.Trace?.Note($"move the carrier's offset by {offsets[count / 2]:G3} cycles a symbol, to where most paths have it");
+            job.Input.Trace?.Note(
+                $"move the carrier's offset by {offsets[count / 2]:G3} cycles a symbol, to where most paths have it");
             radio.Shift(Flaw.CarrierOffset, [Math.Tau * offsets[count / 2]]);
             Array.Clear(results, 0, slots);
             lead = null;
@@ -196,7 +209,9 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
     private bool Blurs(in SearchResult result) =>
         result.Outcome == Outcome.Found && Math.Abs(result.Offset) * plan.System.Timing.LongestBurst > BlurringOffset;
 
-    /// <summary>The delay whose path gives the carrier's offset: the strongest, unless that cannot tell and another shows a large one.</summary>
+    /// <summary>
+    /// The delay whose path gives the carrier's offset: the strongest, unless that cannot tell and another shows a large one.
+    /// </summary>
     private int Lead(int delays)
     {
         for (int at = 0; at < Math.Min(delays, slots) && results[0].IsBrief; at++)
@@ -210,7 +225,9 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         return 0;
     }
 
-    /// <summary>Trials are costly, so one delay a round gets them, until Doppler shifts of a radian or more are to be expected.</summary>
+    /// <summary>
+    /// Trials are costly, so one delay a round gets them, until Doppler shifts of a radian or more are to be expected.
+    /// </summary>
     private OffsetTrials Trials(int part, PathSet paths) =>
         !plan.SeesMotion ? OffsetTrials.None
         : (hasLed || part != lead) && (HasBursts || paths.Motion.Spread > 1) ? OffsetTrials.AtOnce
@@ -218,7 +235,8 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         : OffsetTrials.Later;
 
     private bool MayHoldMore(in Candidate candidate, in SearchResult last, FrameClock clock) =>
-        candidate.Effort is not (Effort.Forced or Effort.Rival) && last.Outcome == Outcome.Found && !othersWait && !plan.GlanceMostlyFails && !clock.IsSearchOver
+        candidate.Effort is not (Effort.Forced or Effort.Rival) && last.Outcome == Outcome.Found && !othersWait
+            && !plan.GlanceMostlyFails && !clock.IsSearchOver
         && new PathParameters { Phase = last.Wavefront.Phase }.SplitCells(plan.Frequencies) < MuchSplitCells;
 
     /// <summary>A delay's further paths have no <paramref name="history"/>, and count as echoes however strong they are.</summary>
@@ -236,10 +254,11 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
             history?.Add(candidate, result.Outcome == Outcome.Found);
         }
 
-        (EstimatorTrace? trace, double noise) = (job.Input.Trace, job.Input.Frame.Noise);
-        trace?.Note(result.Outcome == Outcome.Found
-            ? $"find a path {PathConversion.Describe(path, plan)}: it explains {result.Wavefront.Energy / noise:0} against {result.Needed / noise:0}"
-            : (FormattableString)$"find no path {PathConversion.Describe(candidate.Delay, plan)}: {result.Wavefront.Energy / noise:0} against {result.Needed / noise:0}");
+        (double explained, double needed) =
+            (result.Wavefront.Energy / job.Input.Frame.Noise, result.Needed / job.Input.Frame.Noise);
+        job.Input.Trace?.Note(result.Outcome == Outcome.Found
+            ? $"find a path {PathConversion.Describe(path, plan)}: it explains {explained:0} against {needed:0}"
+            : (FormattableString)$"find no path {PathConversion.Describe(candidate.Delay, plan)}: {explained:0} against {needed:0}");
 
         if (result.Outcome == Outcome.Found)
         {
@@ -256,7 +275,8 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
         {
             ref PathParameters other = ref paths[at].Now;
             double split = 2 * other.SplitCells(plan.Frequencies);
-            bool near = path.PhaseDistance(other.Phase) < SameBeam && plan.CellsApart(path.Delay, other.Delay) < DelayProfile.NearCells + split;
+            bool near = path.PhaseDistance(other.Phase) < SameBeam
+                && plan.CellsApart(path.Delay, other.Delay) < DelayProfile.NearCells + split;
             if (near && energy < (Thresholds.LeakedShare + split * split) * paths[at].Energy)
             {
                 return true;

@@ -117,7 +117,8 @@ public class EvidenceTests
         double LogDensity(double own)
         {
             var prior = CreateMatrix.DenseDiagonal(Free + Size, Free + Size, at => at < Free ? 1e6 : own * own);
-            var factor = (design * prior * design.Transpose() + Level / 2 * CreateMatrix.DenseIdentity<double>(Samples)).Cholesky();
+            var factor =
+                (design * prior * design.Transpose() + Level / 2 * CreateMatrix.DenseIdentity<double>(Samples)).Cholesky();
             return -(data * factor.Solve(data) + factor.DeterminantLn) / 2;
         }
 

@@ -34,10 +34,12 @@ public class SampleLoaderTests
         rig.Load(samples, [.. Enumerable.Range(0, 8).Select(symbol => symbol != 3)]);
 
         Complex[] expected = Plain.Table(subcarriers, 64, (subcarrier, at) =>
-            rig.Work.Frame.Scale * rig.Plan.Known.SubcarrierAmplitudes[subcarrier] * rig.Work.Frame.Radio.ByObservation[at] * channel[64 * subcarrier + at]);
+            rig.Work.Frame.Scale * rig.Plan.Known.SubcarrierAmplitudes[subcarrier] * rig.Work.Frame.Radio.ByObservation[at]
+                * channel[64 * subcarrier + at]);
         Plain.AssertClose(expected, rig.Work.Frame.Samples.Cells(), 3e-6);
         Assert.Equal(1, rig.Work.Frame.Energy / expected.Sum(value => value.Magnitude * value.Magnitude), 1e-5);
-        Assert.Equal((56, true, Complex.Zero), (rig.Work.Frame.Observations, rig.Work.Frame.LacksSymbols, rig.Work.Frame.Radio.ByObservation[24]));
+        Assert.Equal((56, true, Complex.Zero),
+            (rig.Work.Frame.Observations, rig.Work.Frame.LacksSymbols, rig.Work.Frame.Radio.ByObservation[24]));
     }
 
     [Fact]

@@ -32,7 +32,8 @@ public class JacobianTests
         Assert.Equal(2 * (15 + 2 * (polarisations - 1)) + rig.Plan.Flaws.Sum(kind => kind.Size), size);
         Assert.Equal(inBursts ? 0 : 1, rig.Plan.Flaws.Count(kind => kind.Size == 0));
 
-        (Complex[] Column, double Slope)[] differences = [.. Enumerable.Range(0, size).Select(unknown => Difference(fit, rig.Work, unknown))];
+        (Complex[] Column, double Slope)[] differences =
+            [.. Enumerable.Range(0, size).Select(unknown => Difference(fit, rig.Work, unknown))];
 
         for (int row = 0; row < size; row++)
         {
@@ -40,7 +41,8 @@ public class JacobianTests
             Assert.Equal(differences[row].Slope, fit.Equations.Gradient[row], 2e-3 * Math.Sqrt(own * fit.Energy));
             for (int column = 0; column <= row; column++)
             {
-                double product = differences[row].Column.Zip(differences[column].Column, (a, b) => (Complex.Conjugate(a) * b).Real).Sum();
+                double product =
+                    differences[row].Column.Zip(differences[column].Column, (a, b) => (Complex.Conjugate(a) * b).Real).Sum();
 
                 // What the filter shares with one user's phases is left out, as is all that lies between two clusters.
                 double allowed = (users > 1 ? 0.1 : 0.04) * Math.Sqrt(own * fit.Equations.Matrix[column, column]);
@@ -49,12 +51,16 @@ public class JacobianTests
         }
     }
 
-    /// <summary>Two paths that pull on each other, each with a shape and a Doppler shift, behind a radio with every flaw.</summary>
+    /// <summary>
+    /// Two paths that pull on each other, each with a shape and a Doppler shift, behind a radio with every flaw.
+    /// </summary>
     private static JointFit Linearised(StageRig rig)
     {
-        PropagationPath first = Bench.OnePath with { DelaySeconds = 2e-8, CubicYYZ = 1e-4, TiltY = 0.01, CyclesPerSymbol = 0.002 };
+        PropagationPath first =
+            Bench.OnePath with { DelaySeconds = 2e-8, CubicYYZ = 1e-4, TiltY = 0.01, CyclesPerSymbol = 0.002 };
         first = first with { SecondGain = rig.System.Polarisations > 1 ? new Complex(0.2, 0.4) : 0 };
-        PropagationPath[] paths = [first, first with { Gain = new(0.3, 0.5), DelaySeconds = 3.2e-8, DirectionY = 0.28, CyclesPerSymbol = -0.001 }];
+        PropagationPath[] paths =
+            [first, first with { Gain = new(0.3, 0.5), DelaySeconds = 3.2e-8, DirectionY = 0.28, CyclesPerSymbol = -0.001 }];
         if (rig.System.Users > 1)
         {
             paths[1] = paths[1] with { DelaySeconds = 3e-8 + 0.5 / rig.System.PilotSpacingHz };
@@ -71,7 +77,8 @@ public class JacobianTests
 
         foreach (Flaw flaw in Enum.GetValues<Flaw>().Where(flaw => rig.Plan.Flaws[(int)flaw].Size > 0))
         {
-            work.Frame.Radio.Shift(flaw, [.. Enumerable.Range(0, rig.Plan.Flaws[(int)flaw].Size).Select(_ => 0.01 * (random.NextDouble() - 0.5))]);
+            work.Frame.Radio.Shift(
+                flaw, [.. Enumerable.Range(0, rig.Plan.Flaws[(int)flaw].Size).Select(_ => 0.01 * (random.NextDouble() - 0.5))]);
         }
 
         JointFit fit = new(rig.Plan, rig.Team, [new ArrayScratch(rig.System, rig.Plan.Kernel)]);
@@ -92,6 +99,7 @@ public class JacobianTests
         }
 
         var (before, after) = (At(-Change), At(Change));
-        return ([.. before.Residual.Zip(after.Residual, (a, b) => (a - b) / (2 * Change))], (before.Energy - after.Energy) / (4 * Change));
+        return ([.. before.Residual.Zip(after.Residual, (a, b) => (a - b) / (2 * Change))],
+            (before.Energy - after.Energy) / (4 * Change));
     }
 }
