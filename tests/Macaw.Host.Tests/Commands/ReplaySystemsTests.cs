@@ -119,7 +119,7 @@ public sealed class ReplaySystemsTests : IDisposable
 
         MacawResult result = MacawProcess.Run("replay", Record(system, [Rounded(0.1)]), "--remainder", "--channel", folder["h.npy"]).Succeeded();
 
-        Assert.Equal(["degraded"], Field(result.Records, "status"));
+        Assert.Equal(["ok"], Field(result.Records, "status"));
         Assert.DoesNotMatch("far better|mislabelled|byte order|do not look like", result.Errors + result.Output);
         Assert.InRange(ErrorDb(LoadNpy(folder["h.npy"], 1, 64, 8, 8), Rounded(0)), -60, -28);
     }

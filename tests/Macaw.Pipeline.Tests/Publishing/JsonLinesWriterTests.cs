@@ -37,6 +37,7 @@ public sealed class JsonLinesWriterTests
     public void A_record_has_these_fields()
     {
         ChannelEstimate estimate = new() { Status = EstimateStatus.Ok, SnrDb = 10.123456, NoiseVariance = 1.2e-7, NmseDb = -41.2 };
+        estimate.DiffuseShare = 0.0125;
         estimate.ResizePaths(1)[0] = new PropagationPath { Gain = new Complex(0.001, -0.002), DelaySeconds = 1.14e-7, DirectionY = -0.25 };
         long At(int microseconds) => microseconds * Microsecond;
         FrameTimes times = new(At(10), At(11), At(13), At(113), At(116), At(116), 0, new StageTicks(At(10), At(20), At(30), At(40)), 0);
@@ -44,6 +45,7 @@ public sealed class JsonLinesWriterTests
         Assert.Equal(
             """
             {"stream":2,"frame":18446744073709551615,"timestamp_ns":5,"status":"ok","snr_db":10.1235,"noise_variance":1.2E-07,"nmse_db":-41.2,
+            "diffuse_share":0.0125,
             "paths":[{"gain":[0.001,-0.002],"delay_s":1.14E-07,"direction":[-0.25,0],"curvature":[0,0,0],"azimuth_deg":30,"elevation_deg":0,"radii_m":[null,null]}],
             "latency_us":{"total":106.0,"ingest":1.0,"estimate_wait":2.0,"estimate":100.0,"prepare":10.0,"delays":20.0,"wavefronts":30.0,"refine":40.0,"publish_wait":3.0}}
             """.Replace("\n", "", StringComparison.Ordinal) + "\n",

@@ -46,7 +46,7 @@ internal sealed class DiffuseStage : IParallelJob
         memory?.Age();
 
         // A flat profile is noise, unless the symbols can show that it is signal at every delay.
-        if (profile.Peak <= state.Frame.Gate(Thresholds.StandsOut) && !cells.Repeats)
+        if ((profile.Peak <= state.Frame.Gate(Thresholds.StandsOut) && !cells.Repeats) || state.Clock.MustStop())
         {
             return;
         }
@@ -154,8 +154,11 @@ internal sealed class DiffuseStage : IParallelJob
     /// </summary>
     private void Account(RemainderTones[] tones, ObservedFrame frame)
     {
+        // The fewer delays are quiet, the likelier that what passes for noise is signal too: with none quiet, half of it.
+        double inNoise = ((double)count / atDelay.Length).Squared() / 2 * cells.Noise * cells.Dimensions * cells.ErrorScale;
         for (int index = 0; index < atDelay.Length; index++)
         {
+            TonesOf(index).Error += inNoise;
             bool counts =
                 (At(index - 1) ?? At(index) ?? At(index + 1)) is not null || cells.Smoothed[index] > cells.Gate(Thresholds.Clear);
             double signal =
