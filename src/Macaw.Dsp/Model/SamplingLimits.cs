@@ -66,8 +66,7 @@ internal static class SamplingLimits
 
         SymbolTiming timing = new(system);
         Require(timing.Length <= LongestFrame,
-            $"symbol_times_s: the frame lasts {timing.Length:G4} symbol periods, past the limit of {LongestFrame}; times are in "
-                + $"seconds");
+            $"symbol_times_s: the frame lasts {timing.Length:G4} symbol periods, over {LongestFrame}; times are in seconds");
         Require(timing.Bursts <= MaxBursts, $"symbol_times_s: makes {timing.Bursts} bursts, past the limit of {MaxBursts}");
         long values = (long)timing.Bursts * system.Polarisations * system.Antennas;
         Require(values <= MaxGroupValues,

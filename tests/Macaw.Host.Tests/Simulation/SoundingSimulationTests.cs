@@ -137,7 +137,7 @@ public sealed class SoundingSimulationTests : IDisposable
     {
         string path = rig.Folder.Write(
             "t.jsonl",
-            $$"""{"frame": 0, "paths": [{"gain": [1, 0], {{gains}} "delay_s": 0, "direction": [0, 0], "curvature": [0, 0, 0]}]}""");
+            $$"""{"frame": 0, "paths": [{"gain": [1, 0], {{gains}} "delay_s": 0, "direction": [0,0], "curvature": [0,0,0]}]}""");
 
         Assert.Contains(
             cause, Assert.Throws<InputException>(() => TruthSource.Open(SystemFile.Load(rig.System), path, new())).Message,

@@ -83,8 +83,8 @@ internal sealed class PartCheck(EstimatorPlan plan, FlawScreen screen)
 
             if (factor.Magnitude < DeadAmplitude && !HoldsSignal(axis, part, state.Frame))
             {
-                state.Trace?.Note(
-                    $"leave out {(axis == Axis.Chain ? "chain" : "symbol")} {part}: it has {factor.Magnitude:0.00} of its signal");
+                string name = axis == Axis.Chain ? "chain" : "symbol";
+                state.Trace?.Note($"leave out {name} {part}: it has {factor.Magnitude:0.00} of its signal");
                 state.Frame.Weights.LeaveOut(axis, part);
                 any = true;
             }

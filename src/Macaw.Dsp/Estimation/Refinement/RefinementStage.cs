@@ -112,7 +112,7 @@ internal sealed class RefinementStage
         for (int pass = 1; solver.Approach(fit); pass++)
         {
             state.Trace?.Note(
-                $"fit {state.Paths.Count} paths in {solver.Steps} steps: they leave a misfit of {fit.Misfit / state.Frame.Noise:0}");
+                $"fit {state.Paths.Count} paths in {solver.Steps} steps: the misfit is {fit.Misfit / state.Frame.Noise:0}");
             if (!mayChange || pass == MaxPasses || state.Clock.CutShort)
             {
                 selection.Assess(state);

@@ -258,7 +258,8 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
             (result.Wavefront.Energy / job.Input.Frame.Noise, result.Needed / job.Input.Frame.Noise);
         job.Input.Trace?.Note(result.Outcome == Outcome.Found
             ? $"find a path {PathConversion.Describe(path, plan)}: it explains {explained:0} against {needed:0}"
-            : (FormattableString)$"find no path {PathConversion.Describe(candidate.Delay, plan)}: {explained:0} against {needed:0}");
+            : (FormattableString)
+                $"find no path {PathConversion.Describe(candidate.Delay, plan)}: {explained:0} against {needed:0}");
 
         if (result.Outcome == Outcome.Found)
         {
