@@ -154,10 +154,10 @@ public sealed unsafe class ErrorTests : IDisposable
     [Fact]
     public void A_caller_with_a_newer_header_gets_zeros_and_may_not_set_what_is_unknown()
     {
-        int* words = stackalloc int[] { 56, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1 };
+        int* words = stackalloc int[] { 64, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1, -1 };
         Assert.Equal(ErrorCode.Success, GetInfo(handle, (NativeInfo*)words));
-        Assert.Equal([56, 32, 24, 40, 8, 16], new Span<int>(words, 6).ToArray());
-        Assert.Equal([0, 0, -1], new Span<int>(words + 12, 3).ToArray());
+        Assert.Equal([64, 32, 24, 40, 8, 16], new Span<int>(words, 6).ToArray());
+        Assert.Equal([0, 0, -1], new Span<int>(words + 14, 3).ToArray());
 
         int* options = stackalloc int[] { 56, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 };
         Assert.Equal(ErrorCode.Success, Open(SystemText, out nint made, (NativeOptions*)options));

@@ -49,8 +49,8 @@ internal sealed class FlawKind
     /// </summary>
     private const int MostSteps = 64;
 
-    /// <summary>A response across the band has a term for every so many subcarriers.</summary>
-    private const int SubcarriersPerTerm = 4;
+    /// <summary>A filter leaves this many subcarriers to the paths, and has a term for two in three of the rest.</summary>
+    private const int SubcarriersForPaths = 8;
 
     private FlawKind(string name, Axis axis, Effect effect, int size) =>
         (Name, Axis, Effect, Size, Shapes) = (name, axis, effect, size, new ComplexMatrix(0, 1));
@@ -132,7 +132,7 @@ internal sealed class FlawKind
 
     private static double[][] Legendre(RadioSystem system, int activeSubcarriers, int firstDegree)
     {
-        double[] terms = new double[Math.Min(BandResponse.MaxTerms, activeSubcarriers / SubcarriersPerTerm)];
+        double[] terms = new double[Math.Clamp((activeSubcarriers - SubcarriersForPaths) * 2 / 3, 0, BandResponse.MaxTerms)];
         double At(int degree, int subcarrier)
         {
             BandResponse.Legendre(subcarrier, system.Subcarriers, terms);
