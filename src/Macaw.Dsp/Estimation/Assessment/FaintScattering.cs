@@ -22,7 +22,7 @@ internal sealed class FaintScattering(EstimatorPlan plan)
     public double Energy(int user, double usualEnergy, in FittedFrame fit)
     {
         (ObservedFrame frame, double delay) = (fit.Frame, fit.Paths.StrongestOf(user)?.Now.Delay ?? 0);
-        (double odds, double weighted, double clear) = (Spans.Length, 0, 0);
+        (double odds, double weighted, double least, double none) = (0, 0, 0, 1);
         foreach (int span in Spans)
         {
             if (4 * span > plan.Frequencies.ActiveSubcarriers || !(usualEnergy > 0))
@@ -35,7 +35,10 @@ internal sealed class FaintScattering(EstimatorPlan plan)
                 rest = 1 - (double)span / plan.Frequencies.ActiveSubcarriers;
             double deviation = frame.Noise * Math.Sqrt((double)frame.Observations * span / rest);
             double found = excess / rest / deviation, rate = deviation / usualEnergy;
-            clear = found > Thresholds.Clear ? Math.Max(clear, excess) : clear;
+
+            // A frame whose noise could hide half of the usual energy gets no benefit of the doubt, whatever it measures.
+            none = Math.Max(1 - 4 * rate * rate, 0);
+            least = Math.Max(least, found > Thresholds.Clear ? excess : (1 - none) * Math.Min(2 * deviation / 3, usualEnergy));
             for (int point = 0; point < Points && found <= Thresholds.Clear; point++)
             {
                 double size = (point + 0.5) / 2, share = rate / 2 * Math.Exp(size * (found - rate - size / 2));
@@ -43,7 +46,7 @@ internal sealed class FaintScattering(EstimatorPlan plan)
             }
         }
 
-        return Math.Max(clear, weighted / odds);
+        return Math.Max(least, weighted / (odds + none * Spans.Length + double.Epsilon));
     }
 
     private double Excess(int user, double delay, int span, ObservedFrame frame, DelayProfile profile)
