@@ -134,7 +134,9 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
             work.Trace?.Note($"check the samples' order: {work.Band.Reason}");
         }
 
-        return work.Band.Reason != StatusReasons.None;
+        // Under the wrong pilots, every user would go on to fill its cap with paths of one wave.
+        return work.Band.Reason != StatusReasons.None
+            || (work.Paths.Count > plan.UserCapacity && assessor.IsSmeared(work.Fitted));
     }
 
     /// <summary>

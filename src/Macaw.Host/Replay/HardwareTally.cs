@@ -136,7 +136,8 @@ internal sealed class HardwareTally(RadioSystem system)
         {
             if (finding is { Part: HardwarePart.Symbol, IsLeftOut: false })
             {
-                Complex own = finding.Factor(0) * Complex.Conjugate(bursts[system.Timing.BurstOf[finding.Index]]);
+                Complex sender = bursts.Length > 1 ? bursts[system.Timing.BurstOf[finding.Index]] : 1;
+                Complex own = finding.Factor(0) * Complex.Conjugate(sender);
                 squares += Math.Pow(double.RadiansToDegrees(own.Phase), 2);
             }
         }

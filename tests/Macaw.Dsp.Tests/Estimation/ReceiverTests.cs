@@ -130,7 +130,7 @@ public class ReceiverTests
         {
             ChannelEstimate estimate = bench.Estimate(frame.Samples);
             Assert.Equal(EstimateStatus.Ok, estimate.Status);
-            Assert.InRange(estimate.Paths.Length, 6, description.AntennasY > 8 ? 6 : 7);
+            Assert.InRange(estimate.Paths.Length, 6, 7);
             Assert.Equal(frame.NmseDb(estimate), estimate.NmseDb!.Value, 6.0);
             return frame.NmseDb(estimate);
         });

@@ -12,8 +12,10 @@ public sealed class LiveRemainderTests
     [Fact]
     public void A_live_record_is_for_the_whole_channel_and_has_the_remainders_own_time()
     {
-        byte[] input = MacawProcess.Run("simulate", "--system", Panel, "--frames", "3", "--scene", "cdl-b").Succeeded().OutputBytes;
-        using MacawProcess macaw = new(["run", "--system", Panel, "--overload", "wait", "--frame-timeout-ms", "0", "--remainder"]);
+        byte[] input = MacawProcess.Run("simulate", "--system", Panel, "--frames", "3", "--scene", "cdl-b")
+            .Succeeded().OutputBytes;
+        using MacawProcess macaw =
+            new(["run", "--system", Panel, "--overload", "wait", "--frame-timeout-ms", "0", "--remainder"]);
         macaw.Input.Write(input);
 
         Assert.All([macaw.ReadRecord(), macaw.ReadRecord(), macaw.ReadRecord()], (JsonElement record) =>

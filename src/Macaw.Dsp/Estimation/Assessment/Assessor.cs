@@ -54,17 +54,8 @@ internal sealed class Assessor(EstimatorPlan plan)
     /// <summary>Whether the combiner has blind spots, so that no estimate can be trusted.</summary>
     public bool IsBlind => plan.Coverage.BlindShare > 0;
 
-    /// <summary>The path with the most energy in a user's window, if there is any.</summary>
-    public static PathModel? StrongestOf(int user, PathSet paths, EstimatorPlan plan)
-    {
-        PathModel? strongest = null;
-        foreach (PathModel path in paths)
-        {
-            strongest = !(path.Energy <= strongest?.Energy) && PathConversion.User(path.Now, plan) == user ? path : strongest;
-        }
-
-        return strongest;
-    }
+    /// <summary>Whether the frame's strongest path is only a chance peak of its own wave, as under the wrong pilots.</summary>
+    public bool IsSmeared(in FittedFrame fit) => Smeared(fit.Paths.Strongest, fit) > 0;
 
     public Verdict Assess(int user, in FittedFrame fit)
     {
@@ -92,7 +83,8 @@ internal sealed class Assessor(EstimatorPlan plan)
 
         double fitted = Math.Max(frame.Energy - fit.Residual.Energy, 0) * Math.Max(own / all, 0);
         (double unexplained, double elsewhere) = Unexplained(user, fit);
-        unexplained = Math.Max(unexplained, Smeared(user, fit));
+        double smeared = Math.Max(Smeared(fit.Paths.StrongestOf(user), fit), Smeared(fit.Paths.Strongest, fit));
+        unexplained = Math.Max(unexplained, smeared);
         double inPaths = error;
         error += (frame.Radio[Flaw.FilterGain].IsFitted ? frame.Radio[Flaw.FilterGain].Kind.Size * frame.Noise : 0) * own / all;
         bool leavesMuch = unexplained > MuchUnexplained * (fitted + unexplained)
@@ -144,14 +136,17 @@ internal sealed class Assessor(EstimatorPlan plan)
 
     /// <summary>
     /// Under the wrong pilots a wave is smeared over all delays and passes for noise, and paths are fitted to its chance peaks.
-    /// If the user's strongest path does not stand out of what is left along its own wave, this is the user's share of that.
+    /// If a path does not stand out of what is left along its own wave, this is one user's share of that.
     /// Otherwise 0.
     /// </summary>
-    private double Smeared(int user, in FittedFrame fit)
+    private double Smeared(PathModel? path, in FittedFrame fit)
     {
         int[] active = plan.Known.Active;
-        double limit = plan.Thresholds.Signal / active.Length, along = 0, noise = fit.Frame.Noise * active.Length;
-        if (StrongestOf(user, fit.Paths, plan) is not { } path || path.Energy > limit * fit.Residual.Energy)
+
+        // A filter's terms fit chance too.
+        int terms = fit.Frame.Radio.HasFilter ? 2 * plan.Flaws[(int)Flaw.FilterGain].Size : 0;
+        double limit = (plan.Thresholds.Signal + terms) / active.Length, along = 0, noise = fit.Frame.Noise * active.Length;
+        if (path is null || path.Energy > limit * fit.Residual.Energy)
         {
             return 0;
         }

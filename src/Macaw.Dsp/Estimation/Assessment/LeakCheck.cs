@@ -21,7 +21,7 @@ internal sealed class LeakCheck(EstimatorPlan plan)
         double share = 0;
         for (int user = 0; step is { } cycles && user < plan.Windows.Count; user++)
         {
-            share = Math.Max(share, Assessor.StrongestOf(user, fit.Paths, plan) is { } path ? ShareOf(path, cycles, fit) : 0);
+            share = Math.Max(share, fit.Paths.StrongestOf(user) is { } path ? ShareOf(path, cycles, fit) : 0);
         }
 
         return share;

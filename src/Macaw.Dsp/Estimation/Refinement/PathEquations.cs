@@ -31,6 +31,9 @@ internal sealed class PathEquations(
     /// <summary>The paths' unknowns, which come first and lie cluster after cluster.</summary>
     public int Size { get; private set; }
 
+    /// <summary>Whether the matrix holds what the Doppler shifts share with the other unknowns.</summary>
+    public bool HasShiftRows => withShifts && plan.SeesMotion;
+
     public PathJacobian this[int path] => jacobians[path];
 
     /// <summary>Matches every path's derivatives with the residual, whose projections must be current.</summary>

@@ -1,3 +1,4 @@
+using Macaw.Dsp.Estimation.Fitting;
 using Macaw.Dsp.Estimation.Frames;
 using Macaw.Dsp.Estimation.Plans;
 
@@ -8,6 +9,7 @@ internal sealed class Posterior(EstimatorPlan plan, JointFit fit)
 {
     private readonly int[] inOrder = [.. Enumerable.Range(0, plan.Capacity * PathUnknowns.Most)];
     private readonly double[] covariance = new double[plan.Capacity * PathUnknowns.Most * plan.Capacity * PathUnknowns.Most];
+    private readonly Marginal ofShift = new(1);
     private readonly double[] byFlaws = new double[plan.Capacity];
     private readonly double[] errors = new double[plan.Capacity * PathUnknowns.Most];
 
@@ -53,6 +55,26 @@ internal sealed class Posterior(EstimatorPlan plan, JointFit fit)
                 first = end;
             }
         }
+
+        for (int at = 0; at < order.Length && fit.Paths.HasShiftRows && !paths.Motion.IsFitted; at++)
+        {
+            AllowForMotion(paths[at], fit.Paths[at], state.Frame);
+        }
+    }
+
+    /// <summary>
+    /// A Doppler shift may be held only because the path's other unknowns could take it up, as in a beam sweep. What they would
+    /// then get wrong counts, for a shift of about a radian, by the chance that the rule leaves it.
+    /// </summary>
+    private void AllowForMotion(PathModel path, PathJacobian jacobian, ObservedFrame frame)
+    {
+        int shift = jacobian.FirstUnknown + jacobian.Unknowns - 1;
+        fit.Equations.MarginalOfHeld([shift], ofShift);
+        double seen = Math.Max(ofShift.Diagonal(0), 0), takenUp = fit.Equations.Matrix[shift, shift] - seen;
+        double level = Math.Max(frame.FlawLevel(fit.Misfit), jacobian.Level), mean = ofShift.Pull[0] / (seen + level / 2);
+        double chance = 1 / (1 + Math.Exp(FlawKind.MotionCost - Evidence.OfFall(mean * ofShift.Pull[0] / level, 1)));
+        double blur = chance * takenUp * (mean * mean + frame.Noise / (2 * seen + frame.Noise));
+        path.Doubt = path.Doubt with { Blur = path.Doubt.Blur + blur };
     }
 
     private void WriteLooseness(PathModel path, PathJacobian jacobian, int first, int size)
