@@ -142,10 +142,14 @@ internal sealed class Assessor(EstimatorPlan plan)
     private double Smeared(PathModel? path, in FittedFrame fit)
     {
         int[] active = plan.Known.Active;
+        double limit = plan.Thresholds.Signal / active.Length, along = 0, noise = fit.Frame.Noise * active.Length;
 
-        // A filter's terms fit chance too.
-        int terms = fit.Frame.Radio.HasFilter ? 2 * plan.Flaws[(int)Flaw.FilterGain].Size : 0;
-        double limit = (plan.Thresholds.Signal + terms) / active.Length, along = 0, noise = fit.Frame.Noise * active.Length;
+        // No receiver's filter bends the phase by radians. One that does has been fitted to the difference between two sequences.
+        if (path is not null && fit.Frame.Radio[Flaw.FilterPhase].Spread > 1)
+        {
+            return path.Energy;
+        }
+
         if (path is null || path.Energy > limit * fit.Residual.Energy)
         {
             return 0;
