@@ -139,12 +139,29 @@ internal sealed class StreamTrack : IFrameStart
         }
 
         estimate.KeepPresent();
+        double weaker = ShareOfWeaker(estimate.Paths);
         ScatteringOf(estimate.User)?.Predict(seconds, estimate);
         double lost = estimate.Paths.IsEmpty ? 0 : forecast.Write(users[estimate.User], Instant(seconds), estimate);
+        wasScattered |= plan.LeavesClustersToFilter && 2 * frames > ReviewFrames && 2 * lost > weaker;
         lost = ScatteringOf(estimate.User)?.Finish(seconds, estimate, lost) ?? lost;
         double error = Math.Pow(10, estimate.NmseDb!.Value / 10);
         estimate.NmseDb = 10 * Math.Log10(error + Math.Max(1 - error, 0) * lost);
         estimate.Moment = estimate.Moment with { AheadSeconds = seconds };
+    }
+
+    /// <summary>
+    /// The share of the power in all paths but the strongest; infinite if there are none. If a settled track cannot predict half of
+    /// that, those paths are the peaks of clusters too faint for one frame to tell.
+    /// </summary>
+    private static double ShareOfWeaker(ReadOnlySpan<PropagationPath> paths)
+    {
+        double power = 0;
+        foreach (ref readonly PropagationPath path in paths)
+        {
+            power += path.Power;
+        }
+
+        return paths.Length > 1 ? 1 - paths[0].Power / power : double.PositiveInfinity;
     }
 
     private ScatteringTrack? ScatteringOf(int user) => user < scattering.Length ? scattering[user] : null;
