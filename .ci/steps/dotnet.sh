@@ -2,6 +2,9 @@
 
 packages=$root/artifacts/packages
 
+# These take a quarter of the estimator's tests' time, and reach no kernel that the others do not.
+without_slow_tests=(-method- '*.CalibratorTests.Two_held_out_frames*' -class- '*.ScatteringTests' -class- '*.InvarianceTests')
+
 # This builds perf/ too, which `dotnet test` leaves out. An analyzer's warning is an error.
 step_build() { check "build with analyzers" dotnet build -c Release; }
 
@@ -29,15 +32,15 @@ step_test() {
   echo "== tests: after $((SECONDS - start)) s"
 
   # Each kernel's own tests run at every width, but the whole estimator's only at the widest that the processor has.
-  local estimator_tests=tests/Macaw.Dsp.Tests/bin/Release/net10.0/Macaw.Dsp.Tests
-  check "estimator without AVX-512" env DOTNET_EnableAVX512=0 "$estimator_tests" -noColor
-  check "estimator without AVX2" env DOTNET_EnableAVX2=0 "$estimator_tests" -noColor
+  # So they run again with the narrowest here, and without AVX-512 in `lengths`.
+  check "estimator without AVX2" env DOTNET_EnableAVX2=0 \
+    tests/Macaw.Dsp.Tests/bin/Release/net10.0/Macaw.Dsp.Tests -noColor "${without_slow_tests[@]}"
 }
 
 # Only a debug build checks the kernels' lengths. It is optimised here, or the tests would take many minutes.
 checked_kernels() {
   dotnet build tests/Macaw.Dsp.Tests -c Debug -p:Optimize=true -p:RunAnalyzers=false
-  tests/Macaw.Dsp.Tests/bin/Debug/net10.0/Macaw.Dsp.Tests -noColor
+  DOTNET_EnableAVX512=0 tests/Macaw.Dsp.Tests/bin/Debug/net10.0/Macaw.Dsp.Tests -noColor "${without_slow_tests[@]}"
 }
 
 step_lengths() { check "estimator with the kernels' lengths checked" checked_kernels; }

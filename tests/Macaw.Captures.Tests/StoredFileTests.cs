@@ -76,6 +76,30 @@ public sealed class StoredFileTests : CaptureTest
     }
 
     [Fact]
+    public void A_sounding_with_bursts_and_two_polarisations_is_read_and_still_gives_its_stored_estimate()
+    {
+        using CaptureReader reader = new(Stored("sounding-1.2"));
+        SystemDescription system = reader.System.Description;
+        Assert.Equal([0, 35e-6, 5e-4], system.SymbolTimesSeconds!);
+        Assert.Equal([0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15], system.ChainOrder!);
+        Assert.Equal((2, 0.005, -5e-8), (system.Polarisations, system.FramePeriodSeconds, system.EarliestDelaySeconds));
+
+        using ChannelEstimator estimator = new(reader.System);
+        using TruthReader stored = new(Stored("estimates-1.2.jsonl"));
+        ChannelEstimate estimate = new();
+        Assert.True(reader.Read());
+        estimator.Estimate(reader.Samples, estimate);
+        (PropagationPath then, PropagationPath now) = (stored.Read()!.Paths[0], estimate.Paths[0]);
+        Assert.Equal(then.DelaySeconds, now.DelaySeconds, 2e-9);
+        Assert.InRange(
+            (now.Gain - then.Gain).Magnitude + (now.SecondGain - then.SecondGain).Magnitude, 0, Math.Sqrt(then.Power) / 10);
+    }
+
+    [Fact]
+    public void A_calibration_with_a_shared_response_is_read() =>
+        Assert.Equal(Counting(8), SystemFile.Load(Stored("filter-1.2.json")).Description.Calibration!.Response!);
+
+    [Fact]
     public void A_collection_is_read()
     {
         AssertSamples(Counting(2 * FrameSamples), Read(Stored("array-1")));
