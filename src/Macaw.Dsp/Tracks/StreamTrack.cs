@@ -150,8 +150,8 @@ internal sealed class StreamTrack : IFrameStart
     }
 
     /// <summary>
-    /// The share of the power in all paths but the strongest; infinite if there are none. If a settled track cannot predict half of
-    /// that, those paths are the peaks of clusters too faint for one frame to tell.
+    /// The share of the power in all paths but the strongest; infinite if there are none. If a settled track cannot predict half
+    /// of that, those paths are the peaks of clusters too faint for one frame to tell.
     /// </summary>
     private static double ShareOfWeaker(ReadOnlySpan<PropagationPath> paths)
     {
