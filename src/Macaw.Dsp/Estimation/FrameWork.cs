@@ -94,7 +94,7 @@ internal sealed class FrameWork
     {
         Paths.Clear();
         History.Clear();
-        Frame.HasRelented = false;
+        (Frame.HasRelented, Frame.WeaklyExplained) = (false, 0);
         Residual.Reset();
         Frame.IsFiltered = false;
         Array.ForEach(Remainders, static tones => tones.Clear());

@@ -19,6 +19,7 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
 
     private readonly DelayStage delays = new(plan, team);
     private readonly BandCheck band = new(plan);
+    private readonly ChainCheck chains = new(plan);
     private readonly Rivals rivals = new(plan);
     private readonly WavefrontStage wavefronts = new(plan, team, scratch);
     private readonly RefinementStage refinement = new(plan, team, scratch);
@@ -166,6 +167,12 @@ internal sealed class Rounds(EstimatorPlan plan, WorkerTeam team, ArrayScratch[]
     {
         bool isLeft = work.Profile.Peak > work.Frame.Gate(Thresholds.Likely) && !work.History.IsScattered;
         if (work.Frame.HasRelented || !plan.Thresholds.SeesAll || !work.IsSearching || !isLeft || !MayRefit(work))
+        {
+            return false;
+        }
+
+        // Weak waves would only hide a cable that is in the wrong place.
+        if (chains.HasStrayChain(work.Fitted))
         {
             return false;
         }

@@ -83,6 +83,9 @@ internal sealed class Assessor(EstimatorPlan plan)
 
         double fitted = Math.Max(frame.Energy - fit.Residual.Energy, 0) * Math.Max(own / all, 0);
         (double unexplained, double elsewhere) = Unexplained(user, fit);
+
+        // Much that only weak waves explain may as well be a fault of the radio.
+        blur += frame.WeaklyExplained > MuchUnexplained * fit.Paths.Energy ? frame.WeaklyExplained * own / all : 0;
         double smeared = Math.Max(Smeared(fit.Paths.StrongestOf(user), fit), Smeared(fit.Paths.Strongest, fit));
         unexplained = Math.Max(unexplained, smeared);
         double inPaths = error;

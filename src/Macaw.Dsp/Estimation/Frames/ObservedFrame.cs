@@ -58,6 +58,9 @@ internal sealed class ObservedFrame
     /// </summary>
     public bool HasRelented { get; set; }
 
+    /// <summary>What the paths that were found since then explained.</summary>
+    public double WeaklyExplained { get; set; }
+
     /// <summary>Whether what the paths leave goes to a filter next, so that any error in their models would go into H.</summary>
     public bool IsFiltered { get; set; }
 

@@ -263,6 +263,7 @@ internal sealed class WavefrontStage(EstimatorPlan plan, WorkerTeam team, ArrayS
 
         if (result.Outcome == Outcome.Found)
         {
+            job.Input.Frame.WeaklyExplained += job.Input.Frame.HasRelented ? result.Wavefront.Energy : 0;
             PathModel model = paths.Add(spare, path, result.Wavefront.Energy);
             (model.Anchor, model.Moments, model.IsProven) = (new PathParameters { Phase = result.Wavefront.Anchor }, MomentKind.AtCarrier, result.IsProven);
         }
