@@ -50,6 +50,7 @@ internal static class Cases
         Scenario typical = new(seeded, SceneKind.Moving) { Flaws = new() { ChainGainDb = 0.5, ChainPhaseDegrees = 5, PhaseNoiseDegrees = 3 } };
         Flaws chains = new() { ChainGainDb = 1, ChainPhaseDegrees = 20, ChainDelaySeconds = 1e-9 };
         static Scenario Tracked(Scenario scenario) => scenario with { Walks = true, PeriodSeconds = TrackedPeriodSeconds };
+        static Scenario Walking(RadioSystem system) => Tracked(new(system, SceneKind.CdlC) { SpeedMetresPerSecond = 0.83 });
         Case Flawed(string name, Flaws flaws) => new($"flawed/{name}", ideal with { Flaws = flaws });
         return
         [
@@ -78,7 +79,8 @@ internal static class Cases
             new("standard/los", new(sixteenTiles, SceneKind.CdlD)) { Remainder = true },
             new("standard/nlos", new(sixteenTiles, SceneKind.CdlC)) { Remainder = true },
             new("standard/panel", new(DigitalPanel(), SceneKind.CdlC)) { Remainder = true },
-            new("standard/tracked", Tracked(new(fourTiles, SceneKind.CdlC) { SpeedMetresPerSecond = 0.83 })) { Remainder = true },
+            new("standard/tracked", Walking(sixteenTiles)) { Remainder = true },
+            new("standard/four-chains", Walking(fourTiles)) { Remainder = true },
             new("receiver/ripple", new(Panel()) { Flaws = new() { FilterRippleDb = 0.5 } }),
             new("sounding/slots", new(slots, SceneKind.Moving) { SpeedMetresPerSecond = 1.4 }),
             new("sounding/polarised", new(new(Panel().Description with { Polarisations = 2, RfChains = 16 }))),
