@@ -47,13 +47,13 @@ def destination(out: NDArray[np.complex64] | None, axes: Axes) -> NDArray[np.com
     return out
 
 
-def whole(name: str, value: int) -> int:
-    """A number that fits in 31 bits. The library checks its actual range."""
+def whole(name: str, value: int, bits: int = 31) -> int:
+    """A number without a sign that fits in so many bits. The library checks its actual range."""
     try:
         number = operator.index(value)
     except TypeError:
         raise TypeError(f"{name} must be a whole number, not {value!r}") from None
-    if not 0 <= number < 2 ** 31:
+    if not 0 <= number < 2 ** bits:
         raise ValueError(f"{name} is out of range: {number}")
     return number
 

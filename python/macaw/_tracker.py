@@ -1,6 +1,4 @@
 """The tracker."""
-import operator
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,16 +7,6 @@ from ._estimator import Estimator
 from ._handle import Handle
 from ._library import CFinding, CPath, CResult, library
 from ._results import Result, to_result
-
-
-def _unsigned(name: str, value: int) -> int:
-    try:
-        number = operator.index(value)
-    except TypeError:
-        raise TypeError(f"{name} must be a whole number, not {value!r}") from None
-    if not 0 <= number < 2 ** 64:
-        raise ValueError(f"{name} is out of range: {number}")
-    return number
 
 
 class Tracker(Estimator):
@@ -49,9 +37,9 @@ class Tracker(Estimator):
         samples = shaped("frame", frame, np.complex64, self._frame_axes)
         present = symbol_flags(symbols_present, {"symbol": self.frame_shape[0]})
         with self._handle.lock:
-            number = _unsigned("number", self._next_number if number is None else number)
+            number = whole("number", self._next_number if number is None else number, bits=64)
             library.macaw_track(self._handle.to_estimate(), samples.ctypes.data, samples.size, present.ctypes.data,
-                                number, _unsigned("timestamp_ns", timestamp_ns), CResult())
+                                number, whole("timestamp_ns", timestamp_ns, bits=64), CResult())
             self._next_number = number + 1
             return [self._read(user) for user in range(self.users)]
 
